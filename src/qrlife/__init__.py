@@ -1,0 +1,1 @@
+"""Quantile residual life for multi-centre registries."""

@@ -1,0 +1,1 @@
+"""One small function per rule: read files, call the statistics, write files."""

@@ -1,0 +1,65 @@
+"""The tables of `results.json`: their names, the keys that identify a row, and the CSV form of rows."""
+
+import csv
+import math
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+Row = dict[str, Any]
+Tables = dict[str, list[Row]]
+
+FORMAT = 1
+
+_CELL = ("analysis", "event_free_to", "failed_at", "landmark", "quantile")
+
+# A row may lack a key that does not apply to its method.
+KEYS: dict[str, tuple[str, ...]] = {
+    "cohorts": ("analysis",),
+    "homogeneity": ("analysis", "endpoint", "of"),
+    "estimates": (*_CELL, "group", "estimator"),
+    "tests": (*_CELL, "contrast", "inference"),
+    "associations": ("analysis", "group"),
+    "coefficients": (*_CELL, "term"),
+    "factor_tests": (*_CELL, "variable"),
+    "copula_tests": (*_CELL, "group"),
+    "hazard_ratios": ("analysis", "model", "term"),
+    "censoring_tests": ("analysis", "variable"),
+    "link_checks": (*_CELL, "link"),
+    "flow": ("analysis", "step", "reason"),
+    "baseline": ("analysis", "variable", "level", "group"),
+    "follow_up": ("analysis", "endpoint", "group"),
+    "warnings": (*_CELL, "group", "code", "message"),
+}
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def plain(value: Any) -> Any:
+    """A value as results store it: a Python scalar, with 12 significant digits, and None in place of NaN or infinity.
+
+    The rounding keeps the last bits of a sum, which depend on its order, out of the files that are compared.
+    """
+    if hasattr(value, "item"):
+        value = value.item()
+    if isinstance(value, float):
+        return float(f"{value:.12g}") + 0.0 if math.isfinite(value) else None
+    return value
+
+
+def write_csv(path: Path, rows: list[Row], columns: Iterable[str] = ()) -> None:
+    """Write rows under `columns`, or under their own keys if there are any rows.
+
+    Text that a spreadsheet would run as a formula gets a leading apostrophe.
+    """
+    header = list(dict.fromkeys(key for row in rows for key in row)) or list(columns)
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(header)
+        writer.writerows([_cell(row.get(key)) for key in header] for row in rows)
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str) and (value.startswith(_FORMULA_STARTS) or value.lstrip().startswith(_FORMULA_STARTS)):
+        return "'" + value
+    return plain(value)
