@@ -1,0 +1,122 @@
+"""Patients placed on their distinct times: the one sort that every estimator builds on.
+
+The conventions live here. Times equal up to round-off are ties. Curves are right-continuous. Being event-free at a
+landmark means a time beyond it, except that landmark 0 means everyone.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from qrlife.stats.arrays import Bools, Floats, Ints, remaining_total, running_total, sum_by
+
+ROUND_OFF = 1e-9
+
+
+def distinct_times(time: Floats) -> tuple[Floats, Ints]:
+    """The sorted distinct times, and each patient's index among them. A run of ties takes its smallest time."""
+    if not len(time):
+        return time, np.zeros(0, dtype=np.int64)
+    order = np.argsort(time)
+    ordered = time[order]
+    starts = np.ones(len(time), dtype=bool)
+    # The second term lets round-off about zero count as zero.
+    starts[1:] = np.diff(ordered) > ROUND_OFF * (ordered[1:] + 1e-3 * ordered[len(time) // 2])
+    index = np.empty(len(time), dtype=np.int64)
+    index[order] = np.cumsum(starts) - 1
+    return ordered[starts], index
+
+
+def steps_to(times: Floats, at: float) -> int:
+    """How many of the sorted `times` have passed at time `at`, those at it included."""
+    return int(np.searchsorted(times, at * (1 + ROUND_OFF), side="right"))
+
+
+def steps_to_landmark(times: Floats, landmark: float) -> int:
+    """Like `steps_to`, but nothing has passed at landmark 0."""
+    return steps_to(times, landmark) if landmark > 0 else 0
+
+
+def beyond(time: Floats, landmark: float) -> Bools:
+    """Who is still under observation after the landmark."""
+    return time > landmark * (1 + ROUND_OFF) if landmark > 0 else np.ones(len(time), dtype=bool)
+
+
+def first_reaching(curve: Floats, level: float) -> int | None:
+    """The first index at which a curve is at least `level`, up to round-off; None if it never is."""
+    reached = curve >= level - ROUND_OFF
+    return int(np.argmax(reached)) if reached.any() else None
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """Status is 0 for censored, 1 for the event and 2 or more for a competing event.
+
+    Counts have one entry a distinct time. Curves have one more: entry k is the value once k times have passed.
+    """
+
+    times: Floats
+    index: Ints
+    status: Ints
+
+    @classmethod
+    def of(cls, time: Floats, status: Ints) -> "Timeline":
+        return cls(*distinct_times(time), status)
+
+    def subset(self, rows: Bools | Ints) -> "Timeline":
+        """Some of the patients, on their own distinct times, without sorting again."""
+        index = self.index[rows]
+        used = np.bincount(index, minlength=len(self.times)) > 0
+        return Timeline(self.times[used], (np.cumsum(used) - 1)[index], self.status[rows])
+
+    def with_events(self, is_event: Bools) -> "Timeline":
+        """The same patients, with these as the events and everyone else censored."""
+        return Timeline(self.times, self.index, is_event.astype(np.int64))
+
+    def __len__(self) -> int:
+        return len(self.index)
+
+    def count(self, weights: Bools | Floats) -> Floats:
+        """Totals by distinct time."""
+        return sum_by(self.index, weights, len(self.times))
+
+    @cached_property
+    def competing(self) -> bool:
+        return bool((self.status > 1).any())
+
+    @cached_property
+    def at_risk(self) -> Floats:
+        """Patients at risk at each time, those censored at it included."""
+        return remaining_total(np.bincount(self.index, minlength=len(self.times)).astype(np.float64))
+
+    @cached_property
+    def failures(self) -> Floats:
+        """Events of any cause."""
+        return self.count(self.status > 0)
+
+    @cached_property
+    def events(self) -> Floats:
+        """Events of cause 1."""
+        return self.count(self.status == 1) if self.competing else self.failures
+
+    @cached_property
+    def survival(self) -> Floats:
+        """Kaplan-Meier curve of freedom from any event."""
+        return np.concatenate(([1.0], np.cumprod(1 - self.failures / self.at_risk)))
+
+    @cached_property
+    def incidence(self) -> Floats:
+        """Aalen-Johansen incidence of cause 1."""
+        if not self.competing:
+            return 1 - self.survival
+        return running_total(self.survival[:-1] * self.events / self.at_risk)
+
+    @property
+    def horizon(self) -> float:
+        """The last time at which the curves are known: for ever, if the last patients all had an event."""
+        return np.inf if self.survival[-1] == 0 else float(self.times[-1])
+
+    def at_risk_after(self, landmark: float) -> int:
+        steps = steps_to_landmark(self.times, landmark)
+        return int(self.at_risk[steps]) if steps < len(self.times) else 0
