@@ -1,0 +1,1 @@
+"""Residual quantiles by group, and the tests that compare them."""

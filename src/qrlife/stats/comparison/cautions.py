@@ -1,0 +1,88 @@
+"""What a reader should know before trusting a comparison."""
+
+import numpy as np
+
+from qrlife.stats.comparison.sample import Sample
+from qrlife.stats.pseudo import split
+from qrlife.stats.results import Caution, Test
+from qrlife.stats.timeline import ROUND_OFF
+
+# The level at which the checks of censoring and of the link raise a warning.
+CHECK_LEVEL = 0.05
+
+
+def fails(check: Test) -> bool:
+    return check.p_value is not None and check.p_value < CHECK_LEVEL
+
+
+def profile_cautions(sample: Sample) -> list[Caution]:
+    """Where the profile lies outside the data: those of all patients or, failing that, of a group."""
+    places = []
+    for covariate in sample.covariates:
+        wanted = sample.profile[covariate.name]
+        value = wanted if covariate.levels is None else covariate.levels.index(wanted)
+        outside = []
+        for level, rows in zip(sample.levels, sample.members, strict=True):
+            values = covariate.values[rows]
+            if not (values.min() <= value <= values.max() if covariate.levels is None else (values == value).any()):
+                outside.append(str(level))
+        if outside:
+            where = "the data" if len(outside) == len(sample.levels) else f"the data of {', '.join(outside)}"
+            shown = f"{wanted:g}" if covariate.levels is None else wanted
+            places.append(f"{covariate.name} {shown} lies outside {where}")
+    if not places and sample.covariates and _far_from_everyone(sample):
+        places.append("its combination of values is further from the average patient than any patient is")
+    message = "The profile is an extrapolation: {}. The adjusted results there rest on the model alone."
+    return [Caution(code="profile-outside-data", message=message.format("; ".join(places)))] if places else []
+
+
+def follow_up_cautions(sample: Sample, time: float) -> list[Caution]:
+    """Where the comparison time, the landmark plus the pooled quantile, lies beyond follow-up."""
+    cautions = []
+    limit = time * (1 - ROUND_OFF)
+    short = [str(level) for level, own in zip(sample.levels, sample.timelines, strict=True) if own.horizon < limit]
+    if short:
+        message = (
+            f"The comparison time lies beyond the follow-up of {', '.join(short)}. "
+            "The test fills that gap from the other patients, and may be biased."
+        )
+        cautions.append(Caution(code="beyond-follow-up", message=message))
+    if sample.strata is not None and any(part.horizon < limit for _, part in split(sample.timeline, sample.strata)):
+        message = (
+            "The comparison time lies beyond the follow-up of a censoring stratum. "
+            "The test takes that stratum to have no further events, and may be biased."
+        )
+        cautions.append(Caution(code="beyond-stratum-follow-up", message=message))
+    return cautions
+
+
+def link_caution(link: str) -> Caution:
+    message = (
+        f"The {link} link fits these covariates poorly, which can bias the test. "
+        f"Read it beside the result with the {other_link(link)} link."
+    )
+    return Caution(code="link-fit", message=message)
+
+
+def censoring_caution(variables: list[str]) -> Caution:
+    message = (
+        f"Censoring depends on {' and '.join(variables)}, and the tests assume that it does not. "
+        "Computing the pseudo-values within levels of that variable (censoring_strata) removes the resulting bias."
+    )
+    return Caution(code="dependent-censoring", message=message)
+
+
+def other_link(link: str) -> str:
+    return "logit" if link == "identity" else "identity"
+
+
+def _far_from_everyone(sample: Sample) -> bool:
+    """Hidden extrapolation: the profile's Mahalanobis distance is beyond that of every patient."""
+    matrix = sample.design.matrix
+    spread = matrix.std(axis=0)
+    if not matrix.shape[1] or not spread.all():
+        return False
+    centre = matrix.mean(axis=0) / spread
+    scaled = matrix / spread - centre
+    precision = np.linalg.pinv(scaled.T @ scaled, hermitian=True)
+    return bool(centre @ precision @ centre > np.einsum("ip,ip->i", scaled @ precision, scaled).max() * (1 + 1e-6))

@@ -1,0 +1,95 @@
+"""The residual curve after a landmark, its quantiles, and the intervals that invert the one-sample test."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from qrlife.errors import NotEstimable
+from qrlife.stats.arrays import Floats
+from qrlife.stats.comparison.curves import Curves
+from qrlife.stats.results import OK, Estimate
+from qrlife.stats.timeline import ROUND_OFF, first_reaching, steps_to, steps_to_landmark
+
+NOT_REACHED = "not reached"
+NOBODY_AT_RISK = "nobody is at risk at the landmark"
+
+
+def residual_values(incidence: Floats, survival: Floats, steps: int) -> Floats:
+    """(F(t) - F(landmark)) / S(landmark), from the landmark on."""
+    if survival[steps] < 1e-12:
+        raise NotEstimable("no patient with the profile is expected to be at risk at the landmark")
+    return np.asarray((incidence[steps:] - incidence[steps]) / survival[steps])
+
+
+class ResidualCurve:
+    """`times` count from the landmark. The first entry of `times` and `values` is the landmark itself."""
+
+    def __init__(self, curves: Curves, landmark: float) -> None:
+        timeline = curves.timeline
+        self.curves, self.at_risk = curves, timeline.at_risk_after(landmark)
+        if not self.at_risk:
+            raise NotEstimable(NOBODY_AT_RISK)
+        self.steps = steps_to_landmark(timeline.times, landmark)
+        self.end = steps_to(timeline.times, curves.horizon)
+        self.cut_short = self.end < len(timeline.times)
+        if self.end < self.steps:
+            raise NotEstimable("the landmark lies beyond the follow-up of a censoring stratum")
+        self.times = np.concatenate(([0.0], timeline.times[self.steps : self.end] - landmark))
+        self.values = residual_values(curves.incidence.values, curves.survival.values, self.steps)[: len(self.times)]
+
+    @cached_property
+    def _moments(self) -> tuple[Floats, Floats, float]:
+        """Var(F(t) - F(landmark)), its covariance with S(landmark), and the variance of that."""
+        incidence, window = self.curves.incidence, slice(self.steps, self.end + 1)
+        start, survival = incidence.totals(self.steps), self.curves.survival.totals(self.steps)
+        with_start, with_survival = incidence.covariance(start)[window], incidence.covariance(survival)[window]
+        gain = incidence.variance[window] - 2 * with_start + with_start[0]
+        return gain, with_survival - with_survival[0], float(incidence.centres.weights @ survival**2)
+
+    def standard_error(self, level: Floats | float) -> Floats:
+        """Of (F(t) - F(landmark) - level S(landmark)) / S(landmark), with the denominator taken as known."""
+        gain, shared, survival = self._moments
+        variance = np.maximum(gain - 2 * level * shared + level**2 * survival, 0)
+        return np.asarray(np.sqrt(variance) / self.curves.survival.values[self.steps])
+
+    def band(self, confidence: float) -> tuple[Floats, Floats]:
+        """Pointwise limits, symmetric on the logit scale. They are NaN where the curve is 0 or 1."""
+        inside = np.where((self.values > ROUND_OFF) & (self.values < 1 - ROUND_OFF), self.values, np.nan)
+        margin = self.curves.incidence.centres.critical(confidence) * self.standard_error(self.values)
+        margin /= inside * (1 - inside)
+        return special.expit(special.logit(inside) - margin), special.expit(special.logit(inside) + margin)
+
+    def estimate(self, quantile: float, confidence: float, estimator: str, no_limits: str | None = None) -> Estimate:
+        """The limits are the times at which the one-sample test first stops, and first starts again, to reject."""
+        reached = first_reaching(self.values[1:], quantile)
+        status = OK if reached is not None else NOT_REACHED
+        if reached is None and self.cut_short:
+            status += " within the follow-up of every censoring stratum"
+        lower, upper = (None, None) if no_limits else self._limits(quantile, confidence)
+        open_ends = [name for name, limit in (("lower", lower), ("upper", upper)) if limit is None]
+        return Estimate(
+            estimate=self._time(reached),
+            lower=self._time(lower),
+            upper=self._time(upper),
+            at_risk=self.at_risk,
+            estimator=estimator,
+            status=status,
+            limits=no_limits or (f"the data give no {' and no '.join(open_ends)} limit" if open_ends else OK),
+        )
+
+    def _limits(self, quantile: float, confidence: float) -> tuple[int | None, int | None]:
+        margin = self.curves.incidence.centres.critical(confidence) * self.standard_error(quantile)
+        lower = first_reaching((self.values + margin)[1:], quantile)
+        upper = first_reaching((self.values - margin)[1:], quantile)
+        # At 0 and 1 a curve has no spread of its own. There the chance that every patient falls on one side decides.
+        tail = (1 - confidence) / 2
+        before_any_event = lower is not None and self.values[lower] <= ROUND_OFF
+        if margin[0] >= quantile or (before_any_event and (1 - quantile) ** self.at_risk > tail):
+            lower = None
+        if upper is not None and self.values[upper + 1] >= 1 - ROUND_OFF and quantile**self.at_risk > tail:
+            upper = None
+        return lower, upper
+
+    def _time(self, step: int | None) -> float | None:
+        return None if step is None else float(self.times[step + 1])

@@ -1,0 +1,108 @@
+"""The last steps of Ahn and Logan's test: the joint GEE of the pseudo-values, and the Wald test on it."""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property, partial
+
+import numpy as np
+
+from qrlife.errors import NotEstimable
+from qrlife.stats.arrays import Floats
+from qrlife.stats.centres import INFERENCES
+from qrlife.stats.comparison.outcomes import Outcome
+from qrlife.stats.comparison.sample import Sample
+from qrlife.stats.gee.correlation import Whitener, exchangeable, unstructured
+from qrlife.stats.gee.curvature import curvature_test
+from qrlife.stats.gee.fit import Fit, MeanModel
+from qrlife.stats.gee.sandwich import Sandwich
+from qrlife.stats.results import Test
+
+NEEDS_INDEPENDENCE = "small-sample inference applies only to the independence working correlation"
+
+
+class QuantileTest:
+    """Tests that U = F(t0 + q) - F(t0) - tau S(t0) is the same in every group or, with `one_sample`, that it is 0."""
+
+    def __init__(self, sample: Sample, *, one_sample: bool = False) -> None:
+        self.sample, self.one_sample = sample, one_sample
+        groups = len(sample.levels)
+        self.contrasts = np.eye(1) if one_sample else np.eye(groups)[1:] - np.eye(groups)[0]
+
+    @cached_property
+    def _model(self) -> MeanModel:
+        sample = self.sample
+        return MeanModel(sample.group, [f"the group {level}" for level in sample.levels], sample.design, sample.cluster)
+
+    @cached_property
+    def _linear_sandwich(self) -> Sandwich:
+        """Under the identity link with independence it depends on the design alone, so every landmark shares it."""
+        return Sandwich([self._model.basis], [self.contrasts @ self._model.at_profile])
+
+    def run(
+        self,
+        outcome: Outcome,
+        landmark: float,
+        link: str = "identity",
+        correlation: str = "independence",
+        inferences: Iterable[str] = INFERENCES,
+    ) -> dict[str, Test]:
+        fitted: dict[str, Callable[[str], Test]] = {}
+        tests = {}
+        for inference in inferences:
+            # Where every patient is a cluster, there is nothing to correlate.
+            working = "independence" if inference == "independent" or self.sample.cluster is None else correlation
+            try:
+                if inference == "small-sample" and working != "independence":
+                    raise NotEstimable(NEEDS_INDEPENDENCE)
+                self._require_variation(landmark, inference)
+                if working not in fitted:
+                    fitted[working] = self._fit(outcome, link, working)
+                tests[inference] = fitted[working](inference)
+            except NotEstimable as reason:
+                tests[inference] = Test(status=str(reason))
+        return tests
+
+    def curvature(self, outcome: Outcome, link: str, risk_score: Floats) -> Test:
+        """Check the fit of the link: for the logit, on the component at the comparison time."""
+        try:
+            if not len(risk_score):
+                raise NotEstimable("there is no model of the covariates")
+            values = (outcome.combined() if link == "identity" else outcome).components[0]
+            return curvature_test(self._model.fit(values, link), risk_score)
+        except NotEstimable as reason:
+            return Test(status=str(reason))
+
+    def _require_variation(self, landmark: float, inference: str) -> None:
+        sample = self.sample
+        if not len(self.contrasts):
+            raise NotEstimable("only one group has patients")
+        for code, level in enumerate(sample.levels):
+            if not sample.timelines[code].at_risk_after(landmark):
+                raise NotEstimable(f"nobody is at risk at the landmark in {level}")
+            if reason := sample.lone_unit(code, landmark, inference):
+                raise NotEstimable(reason if self.one_sample else f"in {level}, {reason}")
+
+    def _fit(self, outcome: Outcome, link: str, correlation: str) -> Callable[[str], Test]:
+        if link == "identity":
+            outcome = outcome.combined()
+        fits = [self._model.fit(values, link, self._working(correlation)) for values in outcome.components]
+        estimate = self.contrasts @ (outcome.weights @ np.array([fit.means for fit in fits]) + outcome.constant)
+        varying = [(fit, weight) for fit, weight in zip(fits, outcome.weights, strict=True) if fit.basis is not None]
+        return partial(self._sandwich(varying).test, estimate, [fit.residual for fit, _ in varying])
+
+    def _sandwich(self, fits: list[tuple[Fit, float]]) -> Sandwich:
+        bases = [fit.basis for fit, _ in fits if fit.basis is not None]
+        if not bases:
+            raise NotEstimable("the pseudo-values do not vary within the groups")
+        if bases[0] is self._model.basis:
+            return self._linear_sandwich
+        return Sandwich(bases, [weight * self.contrasts @ fit.gradient for fit, weight in fits])
+
+    def _working(self, correlation: str) -> Callable[[Floats], Whitener] | None:
+        cluster, position = self.sample.cluster, self.sample.position
+        if correlation == "independence" or cluster is None:
+            return None
+        if correlation == "exchangeable":
+            return partial(exchangeable, cluster=cluster, coefficients=self._model.matrix.shape[1])
+        if position is None:
+            raise NotEstimable("an unstructured correlation needs each patient's position")
+        return partial(unstructured, cluster=cluster, position=position)

@@ -1,0 +1,1 @@
+"""Estimating equations for pseudo-values, and their sandwich tests."""

@@ -1,0 +1,31 @@
+"""A check of the mean model: does the outcome bend with the patients' risk in a way that the link misses?"""
+
+import numpy as np
+
+from qrlife.errors import NotEstimable
+from qrlife.stats.arrays import Floats
+from qrlife.stats.centres import wald_test
+from qrlife.stats.gee.fit import Fit
+from qrlife.stats.results import Test
+
+
+def curvature_test(fit: Fit, risk_score: Floats) -> Test:
+    """The robust score test for adding the square and the cube of a risk score to an independence fit.
+
+    It takes patients as independent: with few centres a centre-robust version has little power, and a false alarm
+    costs only a second look.
+    """
+    try:
+        if fit.basis is None or risk_score.std() == 0:
+            raise NotEstimable("the covariates do not change the risk")
+        score = (risk_score - risk_score.mean()) / risk_score.std()
+        added = np.array([score * score, score * score * score]) * fit.slope
+        added /= np.linalg.norm(added, axis=1, keepdims=True)
+        added -= (added @ fit.basis.columns) @ fit.basis.columns.T
+        strengths, directions = np.linalg.eigh(added @ added.T)
+        if strengths[-1] < 1e-10:
+            raise NotEstimable("the covariates take too few values for the model to bend")
+        shares = directions[:, strengths >= 1e-10].T @ added * fit.residual
+        return wald_test(shares.sum(axis=1), shares @ shares.T)
+    except NotEstimable as reason:
+        return Test(status=str(reason))

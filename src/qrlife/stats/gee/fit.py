@@ -1,0 +1,145 @@
+"""One GEE of pseudo-values on group and covariates, with constant working variance."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from qrlife.errors import NotEstimable
+from qrlife.stats.arrays import Floats, Ints, sum_by
+from qrlife.stats.design import Design, require_full_rank
+from qrlife.stats.gee.correlation import Whitener
+from qrlife.stats.gee.sandwich import Basis
+
+LINKS = ("identity", "logit")
+_ITERATIONS = 100
+_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Each group's mean at the profile, and the linearised fit from which its variance follows.
+
+    `gradient` is (groups, coefficients). `slope` is the derivative of each patient's mean by their linear predictor.
+    """
+
+    means: Floats
+    gradient: Floats
+    basis: Basis | None
+    residual: Floats
+    slope: Floats | float = 1.0
+
+
+class MeanModel:
+    """One intercept a group, and covariates that are zero at the profile. Groups are numbered from 0 without gaps."""
+
+    def __init__(self, group: Ints, names: list[str], design: Design, cluster: Ints | None) -> None:
+        self.group, self.design, self.cluster = group, design, cluster
+        self.groups = len(names)
+        self.sizes = np.bincount(group)
+        # Centring keeps the cross-products well conditioned when the profile is far from the data.
+        centre = design.matrix.mean(axis=0)
+        self.matrix = np.vstack([group == np.arange(self.groups)[:, None], (design.matrix - centre).T]).T
+        self.at_profile = np.hstack([np.eye(self.groups), np.tile(-centre, (self.groups, 1))])
+        self.names = [*names, *map(str, design.terms)]
+        scale = len(group) * 1e-12 * np.concatenate([np.zeros(self.groups), centre**2])
+        require_full_rank(self.matrix.T @ self.matrix, self.names, scale)
+        self.basis = Basis(self.matrix, cluster)
+
+    def fit(self, values: Floats, link: str, correlation: Callable[[Floats], Whitener] | None = None) -> Fit:
+        """`correlation` estimates the working correlation from residuals; None is independence."""
+        if link == "identity" and correlation is None:
+            rotated = self.basis.columns.T @ values
+            means = self.at_profile @ self.basis.root @ rotated
+            return Fit(means, self.at_profile, self.basis, values - self.basis.columns @ rotated)
+        problem = _Iteration(self, values, link == "logit")
+        if not problem.free.any():
+            return Fit(problem.bound, np.zeros((self.groups, 0)), None, np.zeros(len(values)))
+        whiten: Whitener = np.asarray
+        problem.solve(whiten)
+        if correlation is not None:
+            for _ in range(_ITERATIONS):
+                whiten, before = correlation(problem.residual(problem.coefficients)), problem.coefficients
+                problem.solve(whiten)
+                if problem.distance(problem.coefficients - before) < 100 * _TOLERANCE:
+                    break
+            else:
+                raise NotEstimable("the fit with this working correlation did not converge")
+        return problem.result(whiten)
+
+
+class _Iteration:
+    """Gauss-Newton steps for either link.
+
+    Under the logit, a group whose mean is 0 or 1 has its intercept at infinity. It takes that limit: its mean is the
+    bound, and its patients inform no other coefficient.
+    """
+
+    def __init__(self, model: MeanModel, values: Floats, logit: bool) -> None:
+        self.model, self.values, self.logit = model, values, logit
+        means = sum_by(model.group, values, model.groups) / model.sizes
+        self.bound = np.clip(np.round(means), 0, 1)
+        self.free = (means > 1e-9) & (means < 1 - 1e-9) if logit else np.ones(model.groups, dtype=bool)
+        self.active = self.free[model.group].astype(np.float64)
+        self.kept = np.concatenate([self.free, np.ones(len(model.design.terms), dtype=bool)])
+        self.matrix = model.matrix if self.free.all() else np.asfortranarray(model.matrix[:, self.kept])
+        self.root = model.basis.root
+        if not self.free.all():
+            self.root = np.linalg.inv(np.linalg.cholesky(self.matrix.T @ self.matrix + np.eye(self.kept.sum()))).T
+        start = special.logit(means[self.free]) if logit else means
+        self.coefficients = np.concatenate([start, np.zeros(len(model.design.terms))])
+
+    def mean(self, coefficients: Floats) -> Floats:
+        predictor = self.matrix @ coefficients
+        return special.expit(predictor) if self.logit else predictor
+
+    def residual(self, coefficients: Floats) -> Floats:
+        return (self.values - self.mean(coefficients)) * self.active
+
+    def slope(self, mean: Floats) -> Floats:
+        return mean * (1 - mean) if self.logit else np.ones(len(mean))
+
+    def distance(self, step: Floats) -> float:
+        """The root mean square change of the linear predictor."""
+        return float(np.linalg.norm(np.linalg.solve(self.root, step)) / np.sqrt(len(self.values)))
+
+    def solve(self, whiten: Whitener) -> None:
+        mean = self.mean(self.coefficients)
+        residual = whiten(((self.values - mean) * self.active)[:, None])[:, 0]
+        for _ in range(_ITERATIONS):
+            derivative = whiten(self.matrix * (self.slope(mean) * self.active)[:, None])
+            strengths, directions = np.linalg.eigh(self.root.T @ (derivative.T @ derivative) @ self.root)
+            directions = self.root @ directions
+            if strengths[0] < 1e-13:
+                raise NotEstimable(f"the logit fit has no solution, because {self._blame(directions[:, 0])} separates")
+            step = directions @ (directions.T @ (derivative.T @ residual) / strengths)
+            size = self.distance(step)
+            if size < _TOLERANCE:
+                return
+            step, squares = step / max(1.0, size / 2) if self.logit else step, residual @ residual
+            for _ in range(30):
+                mean = self.mean(self.coefficients + step)
+                residual = whiten(((self.values - mean) * self.active)[:, None])[:, 0]
+                if residual @ residual <= squares * (1 + 1e-12):
+                    break
+                step = step / 2
+            self.coefficients = self.coefficients + step
+        raise NotEstimable(f"the logit fit did not converge, most of all for {self._blame(step)}")
+
+    def result(self, whiten: Whitener) -> Fit:
+        at_profile = self.model.at_profile[:, self.kept]
+        predictor = at_profile @ self.coefficients
+        means = np.where(self.free, special.expit(predictor), self.bound) if self.logit else predictor
+        slope = self.slope(self.mean(self.coefficients)) * self.active
+        basis = Basis(whiten(self.matrix * slope[:, None]), self.model.cluster)
+        residual = whiten(self.residual(self.coefficients)[:, None])[:, 0]
+        return Fit(means, at_profile * self.slope(means)[:, None], basis, residual, slope)
+
+    def _blame(self, direction: Floats) -> str:
+        """The term that a direction moves most. A covariate's drift drags the intercepts along, so it comes first."""
+        movement = np.abs(direction) * np.sqrt(np.mean(self.matrix**2, axis=0))
+        groups = int(self.free.sum())
+        if len(movement) > groups and movement[groups:].max() > 0.05 * movement.max():
+            movement[:groups] = 0
+        return self.model.names[np.flatnonzero(self.kept)[np.argmax(movement)]]

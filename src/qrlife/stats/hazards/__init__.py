@@ -1,0 +1,1 @@
+"""Marginal Cox and Fine-Gray models, and the tests built on them."""

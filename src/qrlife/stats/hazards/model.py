@@ -1,0 +1,132 @@
+"""Marginal proportional hazards with Breslow's ties and baseline, in O(n log n).
+
+The model is Cox's if the timeline has no competing events, and Fine and Gray's if it has.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from qrlife.errors import NotEstimable
+from qrlife.stats.arrays import Floats, Ints, ratio
+from qrlife.stats.design import Design, require_full_rank
+from qrlife.stats.hazards.risk_sets import RiskSets
+from qrlife.stats.timeline import Timeline
+
+_ITERATIONS = 40
+
+
+class Stratum:
+    """One stratum at given coefficients. `x` holds the centred covariates, one row a term."""
+
+    def __init__(self, sets: RiskSets, x: Floats, coefficients: Floats) -> None:
+        self.sets, self.x = sets, x
+        events = sets.timeline.events
+        predictor = coefficients @ x
+        self.risk = np.exp(predictor)
+        self.total_risk = sets.total(self.risk)
+        self.hazard = events / self.total_risk
+        self.means = sets.total(x * self.risk) / self.total_risk
+        self.expected = self.risk * sets.exposure(self.hazard)
+        self.residual = sets.is_event - self.expected
+        self.log_likelihood = float(predictor @ sets.is_event - events @ np.log(self.total_risk))
+        self.score = x @ self.residual
+        self.information = (x * self.expected) @ x.T - (self.means * events) @ self.means.T
+
+    def score_residuals(self) -> Floats:
+        """Each patient's share of the score, with that which comes through the estimated censoring weights."""
+        sets, timeline = self.sets, self.sets.timeline
+        shares = self.x * self.residual + self.risk * sets.exposure(self.means * self.hazard)
+        shares -= self.means.take(timeline.index, axis=1) * sets.is_event
+        for group in sets.lingering:
+            effect = group.carried(self.x * self.risk) * group.to_come(self.hazard)[:-1]
+            effect -= group.carried(self.risk) * group.to_come(self.means * self.hazard)[:, :-1]
+            effect = ratio(effect, group.at_risk)
+            index = timeline.index[group.members]
+            expected = np.cumsum(effect * ratio(group.censored, group.at_risk), axis=1)
+            shares[:, group.members] += effect[:, index] * (timeline.status[group.members] == 0) - expected[:, index]
+        return shares
+
+
+@dataclass(frozen=True)
+class HazardModel:
+    """`covariance` is the model-based one. `centre` holds the means that were taken off the design's columns."""
+
+    design: Design
+    coefficients: Floats
+    covariance: Floats
+    centre: Floats
+    strata: tuple[Stratum, ...]
+
+    def score_residuals(self) -> Floats:
+        shares = np.empty(self.design.matrix.shape[::-1])
+        for stratum in self.strata:
+            shares[:, stratum.sets.rows] = stratum.score_residuals()
+        return shares.T
+
+    @cached_property
+    def influence(self) -> Floats:
+        """Each patient's influence on the coefficients. Summed within centres, it gives the robust covariance."""
+        return (self.covariance @ self.score_residuals().T).T
+
+    @property
+    def risk_at_zero(self) -> float:
+        """The relative risk of the design's row of zeros, which is the profile."""
+        return float(np.exp(np.clip(-self.centre @ self.coefficients, -200, 200)))
+
+    def cumulative_hazard(self, stratum: int = 0) -> Floats:
+        """At the design's row of zeros, after 0, 1, ... of the stratum's times."""
+        return self.risk_at_zero * np.concatenate(([0.0], np.cumsum(self.strata[stratum].hazard)))
+
+
+def null_model(
+    timeline: Timeline, design: Design, strata: Ints | None = None, censoring_strata: Ints | None = None
+) -> HazardModel:
+    """The model with every coefficient at zero. `strata` are numbered from 0 without gaps."""
+    if not (timeline.status == 1).any():
+        raise NotEstimable("there are no events")
+    columns = np.ascontiguousarray(design.matrix.T)
+    centre, zero = columns.mean(axis=1), np.zeros(len(columns))
+    members = [np.arange(len(timeline))]
+    if strata is not None:
+        members = [np.flatnonzero(strata == stratum) for stratum in range(strata.max() + 1)]
+    all_sets = [RiskSets(timeline, rows, censoring_strata) for rows in members]
+    fits = tuple(Stratum(sets, columns.take(sets.rows, axis=1) - centre[:, None], zero) for sets in all_sets)
+    information = np.sum([fit.information for fit in fits], axis=0)
+    scale = (columns.var(axis=1) + 1e-12 * centre**2) * sum(fit.sets.is_event.sum() for fit in fits)
+    require_full_rank(information, design.terms, scale)
+    return HazardModel(design, zero, np.linalg.inv(information), centre, fits)
+
+
+def fit_hazards(
+    timeline: Timeline, design: Design, strata: Ints | None = None, censoring_strata: Ints | None = None
+) -> HazardModel:
+    """Newton's method with step halving. A likelihood with no maximum is refused, with the term to blame."""
+    model = null_model(timeline, design, strata, censoring_strata)
+    if not design.terms:
+        return model
+    null_error = np.sqrt(np.diag(model.covariance))
+    null_root = np.linalg.cholesky(model.covariance)
+    fits, coefficients, covariance = model.strata, model.coefficients, model.covariance
+    step = covariance @ np.sum([fit.score for fit in fits], axis=0)
+    for _ in range(_ITERATIONS):
+        if np.max(np.abs(step) / null_error) < 1e-8:
+            return HazardModel(design, coefficients, covariance, model.centre, fits)
+        with np.errstate(all="ignore"):
+            trial = tuple(Stratum(fit.sets, fit.x, coefficients + step) for fit in fits)
+        before, after = (sum(fit.log_likelihood for fit in each) for each in (fits, trial))
+        information = np.sum([fit.information for fit in trial], axis=0)
+        if not (np.isfinite(information).all() and np.isfinite(after)) or after < before - 1e-11 * abs(before):
+            step = step / 2
+            if np.max(np.abs(step) / null_error) < 1e-7:
+                break
+            continue
+        fits, coefficients = trial, coefficients + step
+        # Where the data separate, the information drains away as a coefficient grows.
+        if np.linalg.eigvalsh(null_root.T @ information @ null_root)[0] < 1e-9:
+            break
+        covariance = np.linalg.inv(information)
+        step = covariance @ np.sum([fit.score for fit in fits], axis=0)
+    term = design.terms[int(np.argmax(np.abs(step) * design.matrix.std(axis=0)))]
+    raise NotEstimable(f"the hazard ratio of {term} is zero or infinite, because it separates the events")

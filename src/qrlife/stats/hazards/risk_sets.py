@@ -1,0 +1,82 @@
+"""Sums over the risk sets of one stratum, for the Cox and the Fine-Gray model alike."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qrlife.stats.arrays import Floats, Ints, ratio, stable_order, sum_by
+from qrlife.stats.timeline import Timeline
+
+
+def accumulate(values: Floats) -> Floats:
+    """Cumulative sums along the last axis, after a leading zero."""
+    totals = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
+    np.cumsum(values, axis=-1, out=totals[..., 1:])
+    return totals
+
+
+@dataclass(frozen=True)
+class Lingering:
+    """Patients with a competing event, who stay in Fine and Gray's risk sets with the weight G(t-) / G(own time-).
+
+    G is the Kaplan-Meier curve of censoring among `members`, with the conventions of R's cmprsk::crr.
+    """
+
+    members: Ints
+    rows: Ints
+    weight: Floats
+    uncensored: Floats
+    earlier: Ints
+    at_risk: Floats
+    censored: Floats
+
+    @classmethod
+    def of(cls, timeline: Timeline, members: Ints) -> "Lingering":
+        index, status, size = timeline.index[members], timeline.status[members], len(timeline.times)
+        at_risk = len(members) - accumulate(np.bincount(index, minlength=size).astype(np.float64))[:-1]
+        censored = sum_by(index, status == 0, size)
+        uncensored = np.concatenate(([1.0], np.cumprod(1 - ratio(censored, at_risk))[:-1]))
+        rows = members[status > 1][::-1]
+        earlier = np.searchsorted(timeline.index[rows], np.arange(size))
+        return cls(members, rows, 1 / uncensored[timeline.index[rows]], uncensored, earlier, at_risk, censored)
+
+    def carried(self, values: Floats) -> Floats:
+        """At each time, the sum of values / G(own time-) over those whose competing event came before it."""
+        return accumulate(values[..., self.rows] * self.weight)[..., self.earlier]
+
+    def to_come(self, increments: Floats) -> Floats:
+        """Entry k is the sum of G(t-) times the increments, from time k on."""
+        return accumulate((increments * self.uncensored)[..., ::-1])[..., ::-1]
+
+
+class RiskSets:
+    """One stratum's patients, latest first. Patients and times run along the last axis of every array."""
+
+    def __init__(self, timeline: Timeline, rows: Ints, censoring_strata: Ints | None) -> None:
+        whole = timeline if len(rows) == len(timeline) else timeline.subset(rows)
+        order = stable_order(whole.index)[::-1]
+        self.rows = rows[order]
+        self.timeline = Timeline(whole.times, whole.index[order], whole.status[order])
+        self.is_event = self.timeline.status == 1
+        self._last = self.timeline.at_risk.astype(np.int64) - 1
+        self.lingering: list[Lingering] = []
+        if self.timeline.competing:
+            strata = np.zeros(len(rows), dtype=np.int64) if censoring_strata is None else censoring_strata[self.rows]
+            for stratum in np.flatnonzero(np.bincount(strata)):
+                self.lingering.append(Lingering.of(self.timeline, np.flatnonzero(strata == stratum)))
+
+    def total(self, values: Floats) -> Floats:
+        """At each time, the weighted sum of the patients' values over the risk set."""
+        totals = np.cumsum(values, axis=-1).take(self._last, axis=-1)
+        for group in self.lingering:
+            totals += group.uncensored * group.carried(values)
+        return totals
+
+    def exposure(self, increments: Floats) -> Floats:
+        """For each patient, the weighted sum of the times' increments over the risk sets that hold them."""
+        totals = np.cumsum(increments, axis=-1).take(self.timeline.index, axis=-1)
+        for group in self.lingering:
+            totals[..., group.rows] += (
+                group.weight * group.to_come(increments)[..., self.timeline.index[group.rows] + 1]
+            )
+        return totals

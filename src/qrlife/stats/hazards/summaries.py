@@ -1,0 +1,95 @@
+"""What a report takes from the hazard models: hazard ratios, and the test of what censoring depends on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qrlife.errors import NotEstimable
+from qrlife.stats.arrays import Bools, Floats, Ints, renumber
+from qrlife.stats.centres import Centres, wald_test
+from qrlife.stats.design import Covariate, Design, Term
+from qrlife.stats.hazards.model import HazardModel, null_model
+from qrlife.stats.results import OK, Test
+from qrlife.stats.timeline import Timeline
+
+# With fewer degrees of freedom than this, a centre-robust test would miss nearly any dependence.
+_ENOUGH_DF = 4
+
+
+@dataclass(frozen=True, kw_only=True)
+class HazardRatio:
+    """`standard_error` is the plain sandwich of the log ratio. The limits and the p-value follow the inference."""
+
+    term: Term
+    estimate: float
+    lower: float | None = None
+    upper: float | None = None
+    standard_error: float | None = None
+    p_value: float | None = None
+    status: str = OK
+
+
+def hazard_ratios(model: HazardModel, cluster: Ints | None, inference: str, confidence: float) -> list[HazardRatio]:
+    ratios = []
+    for column, term in enumerate(model.design.terms):
+        coefficient, influence = model.coefficients[column], model.influence[:, column]
+        # A level's ratio is only as well known as the smaller side of its comparison.
+        values = model.design.matrix[:, column]
+        try:
+            centres = Centres.of(cluster, len(values), inference)
+            if term.level is not None:
+                level = values == values.max()
+                reference = _reference_rows(model.design, term)
+                sides = [Centres.of(cluster, len(values), inference, rows) for rows in (level, reference)]
+                centres = min(sides, key=lambda side: side.df)
+            variance = centres.covariance(influence)
+            test = wald_test(np.array([coefficient]), variance, centres.df)
+        except NotEstimable as reason:
+            ratios.append(HazardRatio(term=term, estimate=_exp(coefficient), status=f"at this level {reason}"))
+            continue
+        margin = centres.critical(confidence) * np.sqrt(variance[0, 0])
+        ratios.append(
+            HazardRatio(
+                term=term,
+                estimate=_exp(coefficient),
+                lower=_exp(coefficient - margin),
+                upper=_exp(coefficient + margin),
+                standard_error=float(np.linalg.norm(centres.totals(influence))),
+                p_value=test.p_value,
+            )
+        )
+    return ratios
+
+
+def censoring_test(timeline: Timeline, covariate: Covariate, cluster: Ints | None, strata: Ints | None = None) -> Test:
+    """The score test of a Cox model of censoring on one variable, within `strata`.
+
+    A score test needs no fitted coefficient, so it also works when one level has no censoring at all.
+    """
+    try:
+        if not (timeline.status == 0).any():
+            raise NotEstimable("nobody is censored")
+        design = Design.of([covariate], len(timeline))
+        if not design.terms:
+            raise NotEstimable(f"{covariate.name} has only one level")
+        within = None if strata is None else renumber(strata)
+        model = null_model(timeline.with_events(timeline.status == 0), design, within)
+        score: Floats = np.sum([stratum.score for stratum in model.strata], axis=0)
+        if cluster is not None and cluster.min() < cluster.max():
+            centres = Centres.of(cluster, len(timeline))
+            if centres.df >= _ENOUGH_DF + len(score):
+                # Centring keeps a real dependence out of the variance that it is judged against.
+                shares = model.score_residuals() - score / len(timeline)
+                return wald_test(score, centres.covariance(shares), centres.df)
+        return wald_test(score, np.linalg.inv(model.covariance))
+    except NotEstimable as reason:
+        return Test(status=str(reason))
+
+
+def _reference_rows(design: Design, term: Term) -> Bools:
+    columns = design.matrix[:, design.columns_of(term.variable)]
+    return np.asarray((columns == columns.min(axis=0)).all(axis=1))
+
+
+def _exp(value: float) -> float:
+    return float(np.exp(np.clip(value, -700, 700)))
