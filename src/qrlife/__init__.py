@@ -1,1 +1,38 @@
-"""Quantile residual life for multi-centre registries."""
+"""Quantile residual life for multi-centre registries.
+
+The names are imported on first use, so that the command line starts without the numeric libraries.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from qrlife.errors import InputError, QrlifeError
+
+if TYPE_CHECKING:
+    from qrlife.api import compare_quantiles, homogeneity_test, pseudo_values, residual_quantile
+
+__all__ = [
+    "InputError",
+    "QrlifeError",
+    "compare_quantiles",
+    "homogeneity_test",
+    "pseudo_values",
+    "residual_quantile",
+]
+
+_MODULES = {
+    "compare_quantiles": "api",
+    "homogeneity_test": "api",
+    "pseudo_values": "api",
+    "residual_quantile": "api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'qrlife' has no attribute {name!r}")
+    return getattr(import_module(f"qrlife.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -19,7 +19,7 @@ def accumulate(values: Floats) -> Floats:
 class Lingering:
     """Patients with a competing event, who stay in Fine and Gray's risk sets with the weight G(t-) / G(own time-).
 
-    G is the Kaplan-Meier curve of censoring among `members`, with the conventions of R's cmprsk::crr.
+    G is the Kaplan-Meier curve of censoring among `members`, and 0 beyond their last time, as in R's cmprsk::crr.
     """
 
     members: Ints
@@ -35,7 +35,7 @@ class Lingering:
         index, status, size = timeline.index[members], timeline.status[members], len(timeline.times)
         at_risk = len(members) - accumulate(np.bincount(index, minlength=size).astype(np.float64))[:-1]
         censored = sum_by(index, status == 0, size)
-        uncensored = np.concatenate(([1.0], np.cumprod(1 - ratio(censored, at_risk))[:-1]))
+        uncensored = np.concatenate(([1.0], np.cumprod(1 - ratio(censored, at_risk))[:-1])) * (at_risk > 0)
         rows = members[status > 1][::-1]
         earlier = np.searchsorted(timeline.index[rows], np.arange(size))
         return cls(members, rows, 1 / uncensored[timeline.index[rows]], uncensored, earlier, at_risk, censored)

@@ -1,0 +1,42 @@
+"""Slow estimators written straight from their definitions, as references for the fast ones."""
+
+import numpy as np
+
+
+def curves(time, status, at, cause=1, weights=None):
+    """Kaplan-Meier survival and Aalen-Johansen incidence at one time."""
+    weights = np.ones(len(time)) if weights is None else weights
+    survival, incidence = 1.0, 0.0
+    for moment in np.unique(time[time <= at]):
+        at_risk = weights[time >= moment].sum()
+        incidence += survival * weights[(time == moment) & (status == cause)].sum() / at_risk
+        survival *= 1 - weights[(time == moment) & (status > 0)].sum() / at_risk
+    return survival, incidence
+
+
+def pseudo_values(time, status, at, cause=None):
+    def estimate(rows):
+        return curves(time[rows], status[rows], at, cause)[cause is not None]
+
+    everyone = np.arange(len(time))
+    return np.array([len(time) * estimate(everyone) - (len(time) - 1) * estimate(everyone != i) for i in everyone])
+
+
+def centre_z(time, event, cluster, x, coefficients, covariance):
+    """The tie-corrected Commenges-Andersen statistic, one event time and one centre at a time."""
+    member = cluster[:, None] == np.unique(cluster)
+    risk = np.exp(x @ coefficients)
+    excess, expected, variance, gradient = np.zeros(member.shape[1]), 0.0, 0.0, np.zeros(x.shape[1])
+    for moment in np.unique(time[event]):
+        at_risk, failed = time >= moment, event & (time == moment)
+        n, d = at_risk.sum(), failed.sum()
+        f = (n - d) / (n - 1) if n > 1 else 1
+        w = risk * at_risk / (risk @ at_risk)
+        p = w @ member
+        q, r = np.sum(p**2), np.sum(p**3)
+        h = 2 * (excess - excess @ p - p + q)
+        expected += f * d * (1 - q)
+        variance += f * d * p @ h**2 + 2 * f**2 * d * (d - 1) * (q - 2 * r + q**2)
+        gradient += f * d * (w * (member @ h)) @ x
+        excess = excess + failed.astype(float) @ member - d * p
+    return (excess @ excess - expected) / np.sqrt(variance - gradient @ covariance @ gradient)

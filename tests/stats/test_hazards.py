@@ -1,0 +1,139 @@
+import naive
+import numpy as np
+import pytest
+
+from qrlife import homogeneity_test
+from qrlife.errors import NotEstimable
+from qrlife.stats.centres import Centres
+from qrlife.stats.design import Covariate, Design, as_covariates
+from qrlife.stats.hazards.model import fit_hazards
+from qrlife.stats.hazards.resampled import resampled_hazards
+from qrlife.stats.hazards.summaries import censoring_test, hazard_ratios
+from qrlife.stats.timeline import Timeline
+
+
+def fit(time, status, covariates, profile=None, **options):
+    timeline = Timeline.of(np.asarray(time, dtype=float), np.asarray(status, dtype=np.int64))
+    return fit_hazards(timeline, Design.of(as_covariates(covariates, len(timeline)), len(timeline), profile), **options)
+
+
+def fit_tied(tied, status, **options):
+    return fit(tied.time, status, tied[["age", "flag"]], {"age": 60, "flag": 1}, **options)
+
+
+def test_cox_on_paper():
+    # The likelihood r / (2r + 1) * 1 / (r + 1) is greatest where 2 r^2 = 1.
+    model = fit([2, 1, 3], [1, 1, 0], {"x": [0, 1, 1]}, {"x": 0})
+    r = 2**-0.5
+    assert np.exp(model.coefficients) == pytest.approx([r])
+    assert model.cumulative_hazard()[-1] == pytest.approx(1 / (2 * r + 1) + 1 / (r + 1))
+
+
+@pytest.mark.parametrize("case", ["cox", "cox_by_group"])
+def test_cox_equals_coxph(tied, from_r, case):
+    expected = from_r[case]
+    model = fit_tied(tied, tied.status > 0, strata=tied.group.to_numpy() - 1 if case == "cox_by_group" else None)
+    ratios = hazard_ratios(model, tied.centre.to_numpy() - 1, "small-sample", 0.95)
+    hazard = np.concatenate([model.cumulative_hazard(number)[1:] for number in range(len(model.strata))])
+    assert model.coefficients == pytest.approx(expected["coefficients"], abs=1e-8)
+    assert np.sqrt(np.diag(model.covariance)) == pytest.approx(expected["model"], abs=1e-8)
+    assert [ratio.standard_error for ratio in ratios] == pytest.approx(expected["robust"], abs=1e-8)
+    assert hazard == pytest.approx(expected["hazard"], abs=1e-7)
+
+
+@pytest.mark.parametrize("case", ["fine_gray", "fine_gray_strata"])
+def test_fine_gray_equals_crr(tied, from_r, case):
+    expected = from_r[case]
+    model = fit_tied(tied, tied.status, censoring_strata=tied.flag.to_numpy() if case == "fine_gray_strata" else None)
+    assert model.coefficients == pytest.approx(expected["coefficients"], abs=1e-7)
+    assert np.unique(model.cumulative_hazard())[-len(expected["hazard"]) :] == pytest.approx(
+        expected["hazard"], abs=1e-6
+    )
+    assert np.linalg.norm(model.influence, axis=0) == pytest.approx(expected["robust"], abs=1e-6)
+
+
+def test_fine_gray_recovers_a_known_coefficient():
+    # Fine and Gray's own model: F(t) = 1 - (1 - (1 - exp(-t)) / 2) ^ exp(0.7 x).
+    generator = np.random.default_rng(2)
+    x = generator.normal(size=20_000)
+    share = 2 * (1 - generator.random(len(x)) ** np.exp(-0.7 * x))
+    life = np.where(share < 1, -np.log1p(-share * (share < 1)), generator.exponential(1, len(x)))
+    loss = generator.exponential(2, len(x))
+    model = fit(np.minimum(life, loss), (life <= loss) * np.where(share < 1, 1, 2), {"x": x})
+    assert abs(model.coefficients[0] - 0.7) < 4 * np.linalg.norm(model.influence)
+
+
+@pytest.mark.parametrize(
+    ("covariates", "reason"),
+    [
+        ({"arm": ["a"] * 4 + ["b"] * 4}, "arm: b is zero or infinite"),
+        ({"noise": [3, 1, 4, 1, 5, 9, 2, 6], "dose": [8, 7, 6, 5, 4, 3, 2, 1]}, "dose is zero or infinite"),
+        ({"year": [2001.1] * 8}, "year is constant"),
+        ({"kg": [3, 1, 4, 1, 5, 9, 2, 6], "g": [30, 10, 40, 10, 50, 90, 20, 60]}, "g is collinear with kg"),
+    ],
+)
+def test_a_model_without_a_solution_names_the_variable(covariates, reason):
+    with pytest.raises(NotEstimable, match=reason):
+        fit(range(1, 9), [1] * 8, covariates)
+
+
+def test_resampled_fit_equals_a_fit_to_repeated_rows(tied):
+    model = fit_tied(tied, tied.status > 0)
+    counts = np.random.default_rng(3).multinomial(len(tied), np.full(len(tied), 1 / len(tied)))
+    repeated = tied.loc[tied.index.repeat(counts)]
+    hazard = resampled_hazards(model, counts[None, model.strata[0].sets.rows].astype(float))[0]
+    assert np.unique(hazard) == pytest.approx(
+        np.unique(fit_tied(repeated, repeated.status > 0).cumulative_hazard()), 1e-3
+    )
+
+
+def test_censoring_test_equals_the_score_test_of_coxph(tied, from_r):
+    timeline = Timeline.of(tied.time.to_numpy(float), tied.status.to_numpy())
+    test = censoring_test(timeline, Covariate("group", tied.group.to_numpy() - 1, (1, 2, 3)), None)
+    assert (test.statistic, test.df) == (pytest.approx(from_r["censoring_score"]), 2)
+
+
+def test_equal_centres_have_their_number_less_one_as_degrees_of_freedom():
+    assert Centres.of(np.repeat(np.arange(7), 3), 21).df == pytest.approx(6)
+
+
+def test_centre_test_on_paper():
+    # Centre A fails at 1 and 2, B is censored at 3. Shares of A: 2/3 then 1/2, so M = 2 - 7/6 and T = 25/18 - 17/18.
+    # The first time gives sum p H^2 = 8/81, the second 4/9: V = 44/81.
+    assert homogeneity_test([1, 2, 3], [1, 1, 0], ["A", "A", "B"]).z == pytest.approx((4 / 9) / np.sqrt(44 / 81))
+
+
+def test_centre_test_equals_the_naive_sums_in_any_row_order(tied):
+    x, event = tied[["age", "flag"]], tied.status.to_numpy() == 1
+    model = fit(tied.time, event, x)
+    expected = naive.centre_z(
+        tied.time.to_numpy(), event, tied.centre.to_numpy(), x.to_numpy(), model.coefficients, model.covariance
+    )
+    mixed = tied.sample(frac=1, random_state=4)
+    result = homogeneity_test(mixed.time, mixed.status, mixed.centre.astype(str), covariates=mixed[["age", "flag"]])
+    assert result.z == pytest.approx(expected, abs=1e-9)
+
+
+def test_centre_test_is_standard_normal_under_heavy_ties_and_the_uncorrected_one_is_not():
+    generator, results = np.random.default_rng(5), []
+    for _ in range(300):
+        life, loss = np.ceil(generator.exponential(3, (2, 1000)))
+        results.append(homogeneity_test(np.minimum(life, loss), life <= loss, generator.integers(100, size=1000)))
+    z = np.array([result.z for result in results])
+    assert abs(z.mean()) < 4 / np.sqrt(300)
+    assert abs(z.std() - 1) < 4 / np.sqrt(600)
+    assert np.mean([result.z_uncorrected for result in results]) < -1
+
+
+@pytest.mark.parametrize(
+    ("status", "cluster", "covariates", "reason"),
+    [
+        ([0] * 8, "ABABABAB", None, "no events"),
+        ([1] * 8, "AAAAAAAA", None, "one centre"),
+        ([1] * 8, "ABABABAB", {"arm": list("xxxxyyyy")}, "arm: y"),
+    ],
+)
+def test_centre_test_gives_a_reason_and_no_p_value(status, cluster, covariates, reason):
+    result = homogeneity_test(range(8), status, list(cluster), covariates=covariates)
+    assert result.p_value is None
+    assert reason in result.status
