@@ -1,0 +1,66 @@
+"""The `qrlife` command. Each subcommand is the function of that name in the module of that name."""
+
+import sys
+import traceback
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, NoReturn
+
+import typer
+
+from qrlife.errors import InputError, QrlifeError
+
+COMMANDS = ("run", "check", "init", "example", "verify", "diff", "simulate", "validate")
+DIFFERENT, BAD_INPUT, FAILED = 1, 2, 3
+_INTERRUPTED = 130
+
+
+def main() -> None:
+    """Run the command line and exit with its status."""
+    try:
+        _application()(prog_name="qrlife")
+    except InputError as error:
+        _stop(str(error), BAD_INPUT)
+    except (QrlifeError, OSError) as error:
+        _stop(str(error), FAILED)
+    except (KeyboardInterrupt, SystemExit) as stop:
+        if isinstance(stop, SystemExit) and stop.code != _INTERRUPTED:
+            raise
+        _stop("Interrupted. The same command will finish the job.", FAILED)
+    except Exception:
+        # Python's own status would be 1, which here means that a difference was found.
+        traceback.print_exc()
+        _stop("This is a fault in qrlife, not in your files. Please report it with the lines above.", FAILED)
+
+
+def _application() -> typer.Typer:
+    application = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    application.callback()(_options)
+    for name in COMMANDS:
+        if find_spec(f"qrlife.cli.{name}"):
+            application.command(name)(getattr(import_module(f"qrlife.cli.{name}"), name))
+    return application
+
+
+def _print_release(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"qrlife {version('qrlife')}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the release of qrlife.", callback=_print_release, is_eager=True)
+    ] = False,
+) -> None:
+    """Quantile residual life for multi-centre registries, from one study file to a versioned report.
+
+    Exit status: 0 done, 1 a difference was found, 2 the input is at fault, 3 anything else.
+    """
+
+
+def _stop(message: str, status: int) -> NoReturn:
+    print(f"qrlife: {message}", file=sys.stderr)
+    sys.exit(status)

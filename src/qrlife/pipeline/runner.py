@@ -1,0 +1,134 @@
+"""Running a Snakefile in a work folder. Snakemake gets a process of its own, so the caller's is left as it was."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from qrlife.errors import InputError, QrlifeError
+from qrlife.resources import WORKFLOW
+from qrlife.steps.workspace import job_environment, locked, make_private
+
+Progress = Callable[[str], None]
+
+_TOTAL = re.compile(r"total\s+(\d+)")
+_STARTED = re.compile(r"Job \d+: (.+)")
+
+
+def silent(message: str) -> None:
+    """Progress that goes nowhere."""
+
+
+def to_terminal(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def run_workflow(
+    snakefile: Path,
+    work: Path,
+    config: Mapping[str, Any],
+    cores: int | None = None,
+    profile: str | Path | None = None,
+    progress: Progress = silent,
+) -> None:
+    """Build the first rule of `snakefile` inside `work`, once no other run is using that folder.
+
+    Rules must write their outputs atomically: an output that exists is trusted. Each `message` goes to `progress`.
+    """
+    options = scheduling(cores, profile)
+    with sole_use(work.resolve(), progress) as lock:
+        run_snakemake(snakefile.resolve(), work.resolve(), config, options, lock, progress)
+
+
+@contextmanager
+def sole_use(work: Path, progress: Progress) -> Iterator[int]:
+    """Wait for the work folder, and yield the descriptor of its lock."""
+    make_private(work)
+    with locked(work / "run.lock", waiting=lambda: progress(f"Waiting for another run in {work.parent}")) as lock:
+        # What a killed Snakemake remembers, its own locks and its list of unfinished files, would only block us.
+        for state in ("locks", "incomplete", "metadata"):
+            shutil.rmtree(work / ".snakemake" / state, ignore_errors=True)
+        yield lock
+
+
+def scheduling(cores: int | None, profile: str | Path | None) -> list[str]:
+    """Snakemake's options for where jobs run. `profile` is a folder, or the name of one in workflow/profiles."""
+    if cores is not None and cores < 1:
+        raise InputError(f"The number of cores must be at least 1, not {cores}.")
+    if profile is None:
+        return ["--cores", str(cores or _usable_cores())]
+    bundled = WORKFLOW / "profiles"
+    for folder in (Path(profile), bundled / profile):
+        if any(folder.glob("config*.yaml")) or any(folder.glob("profile*.yaml")):
+            # A cluster's profile sets its own limits, and a local one needs a number of cores.
+            local = not any(re.search(r"(?m)^(executor|cores):", f.read_text("utf-8")) for f in folder.glob("*.yaml"))
+            limit = cores or (_usable_cores() if local else None)
+            return ["--profile", str(folder.resolve()), *(["--cores", str(limit)] if limit else [])]
+    names = ", ".join(sorted(path.parent.name for path in bundled.glob("*/*.yaml")))
+    raise InputError(
+        f"There is no profile {str(profile)!r}. Give a folder that holds a config.yaml, or one of: {names}."
+    )
+
+
+def run_snakemake(
+    snakefile: Path, work: Path, config: Mapping[str, Any], options: list[str], lock: int, progress: Progress
+) -> None:
+    """Run Snakemake to its end. It inherits `lock`, so the folder stays ours even if only this process is killed."""
+    (work / "config.json").write_text(json.dumps(config), encoding="utf-8")
+    command = [
+        *(sys.executable, "-P", "-m", "snakemake", "--snakefile", str(snakefile), "--directory", str(work)),
+        *("--configfile", str(work / "config.json"), "--workflow-profile", "none", "--scheduler", "greedy"),
+        *("--nolock", "--drop-metadata", "--ignore-incomplete", "--nocolor", *options),
+    ]
+    tail: deque[str] = deque(maxlen=40)
+    with subprocess.Popen(
+        command,
+        cwd=work,
+        env=_environment(work),
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        errors="replace",
+        pass_fds=[lock],
+    ) as process:
+        try:
+            _follow(process, tail, progress)
+        except BaseException:
+            process.terminate()  # Snakemake starts no more jobs, and waits for those that are running.
+            with suppress(KeyboardInterrupt):
+                process.communicate()
+            raise
+    if process.returncode:
+        raise QrlifeError(f"The workflow stopped. Its logs are in {work}. It ended with:\n{''.join(tail)}")
+
+
+def _follow(process: subprocess.Popen[str], tail: deque[str], progress: Progress) -> None:
+    started, total = 0, 0
+    for line in process.stdout or ():
+        tail.append(line)
+        if match := _TOTAL.fullmatch(line.strip()):
+            total = int(match[1]) - 1  # The target rule does no work.
+        elif match := _STARTED.match(line):
+            started += 1
+            progress(f"[{started}/{max(started, total)}] {match[1]}")
+
+
+def _environment(work: Path) -> dict[str, str]:
+    environment = {**os.environ, **job_environment(work), "PYTHONUTF8": "1"}
+    environment.pop("SNAKEMAKE_PROFILE", None)
+    if "PYTHONPATH" in environment:  # Jobs start in another folder.
+        entries = environment["PYTHONPATH"].split(os.pathsep)
+        environment["PYTHONPATH"] = os.pathsep.join(str(Path(entry).resolve()) for entry in entries)
+    return environment
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
