@@ -1,0 +1,116 @@
+"""The checked, typed cohort that every analysis starts from. It holds no patient or centre id."""
+
+import json
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qrlife.stats.arrays import Bools, Floats, Ints
+
+MISSING, CENSORED, EVENT, COMPETING = -1, 0, 1, 2
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Times in the study's unit. Where the time or the status is missing, they are NaN and -1."""
+
+    time: Floats
+    status: Ints
+    label: str = ""
+
+    def subset(self, rows: Bools | Ints) -> "Outcome":
+        return Outcome(self.time[rows], self.status[rows], self.label)
+
+
+@dataclass(frozen=True)
+class Column:
+    """Floats with NaN for missing; or, with `levels`, indices into them with -1 for missing."""
+
+    values: NDArray[Any]
+    levels: tuple[str, ...] | None = None
+    label: str = ""
+
+    @property
+    def missing(self) -> Bools:
+        return np.asarray(np.isnan(self.values) if self.levels is None else self.values < 0)
+
+    def subset(self, rows: Bools | Ints) -> "Column":
+        return Column(self.values[rows], self.levels, self.label)
+
+
+class Note(NamedTuple):
+    """A counted fact that removes no row. `subject` is an endpoint, a variable or None."""
+
+    code: str
+    subject: str | None
+    count: int  # type: ignore[assignment]
+    sentence: str
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """`cluster` and `positions` count from 0, with -1 for missing. `flow` is the rows removed, by reason, in order."""
+
+    size: int
+    endpoints: dict[str, Outcome]
+    variables: dict[str, Column] = field(default_factory=dict)
+    cluster: Ints | None = None
+    positions: dict[str, Ints] = field(default_factory=dict)
+    flow: tuple[tuple[str, int], ...] = ()
+    rows_read: int = 0
+    notes: tuple[Note, ...] = ()
+
+    def subset(self, rows: Bools | Ints) -> "Cohort":
+        return replace(
+            self,
+            size=int(rows.sum()) if rows.dtype == bool else len(rows),
+            endpoints={name: outcome.subset(rows) for name, outcome in self.endpoints.items()},
+            variables={name: column.subset(rows) for name, column in self.variables.items()},
+            cluster=None if self.cluster is None else self.cluster[rows],
+            positions={name: codes[rows] for name, codes in self.positions.items()},
+        )
+
+    def save(self, path: Path) -> None:
+        """Equal cohorts give equal bytes. Arrays are stored by number, as users' names may be anything."""
+        described = {
+            "size": self.size,
+            "endpoints": {name: outcome.label for name, outcome in self.endpoints.items()},
+            "variables": {name: [column.levels, column.label] for name, column in self.variables.items()},
+            "positions": list(self.positions),
+            "flow": self.flow,
+            "rows_read": self.rows_read,
+            "notes": self.notes,
+        }
+        arrays: dict[str, Any] = {"described": np.frombuffer(json.dumps(described).encode(), dtype=np.uint8)}
+        for index, outcome in enumerate(self.endpoints.values()):
+            arrays |= {f"time{index}": outcome.time, f"status{index}": outcome.status}
+        arrays |= {f"variable{index}": column.values for index, column in enumerate(self.variables.values())}
+        arrays |= {f"position{index}": codes for index, codes in enumerate(self.positions.values())}
+        if self.cluster is not None:
+            arrays["cluster"] = self.cluster
+        with Path(path).open("wb") as file:
+            np.savez(file, **arrays)
+
+    @classmethod
+    def load(cls, path: Path) -> "Cohort":
+        with np.load(path) as arrays:
+            described = json.loads(arrays["described"].tobytes())
+            return cls(
+                size=described["size"],
+                endpoints={
+                    name: Outcome(arrays[f"time{index}"], arrays[f"status{index}"], label)
+                    for index, (name, label) in enumerate(described["endpoints"].items())
+                },
+                variables={
+                    name: Column(arrays[f"variable{index}"], None if levels is None else tuple(levels), label)
+                    for index, (name, (levels, label)) in enumerate(described["variables"].items())
+                },
+                cluster=arrays.get("cluster"),
+                positions={name: arrays[f"position{index}"] for index, name in enumerate(described["positions"])},
+                flow=tuple((reason, count) for reason, count in described["flow"]),
+                rows_read=described["rows_read"],
+                notes=tuple(Note(*note) for note in described["notes"]),
+            )

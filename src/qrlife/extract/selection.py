@@ -1,0 +1,101 @@
+"""The patients of one analysis: those complete for it, in an order that does not depend on the extract's."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qrlife.extract.cohort import EVENT, MISSING, Cohort
+from qrlife.extract.outcomes import within
+from qrlife.stats.arrays import Bools, renumber
+from qrlife.study.analyses import Analysis, Semicompeting
+from qrlife.tables import Row
+
+
+@dataclass(frozen=True)
+class Selection:
+    """`excluded` counts each patient once, under the first reason that applies."""
+
+    cohort: Cohort
+    excluded: tuple[tuple[str, int], ...]
+
+
+def select(cohort: Cohort, analysis: Analysis) -> Selection:
+    keep = np.ones(cohort.size, dtype=bool)
+    excluded: dict[str, int] = {}
+    for reason, missing in _gaps(cohort, analysis):
+        if count := int((keep & missing).sum()):
+            excluded[reason] = excluded.get(reason, 0) + count
+            keep &= ~missing
+    chosen = cohort.subset(keep)
+    if isinstance(analysis, Semicompeting):
+        nonterminal = within(chosen.endpoints[analysis.nonterminal], chosen.endpoints[analysis.terminal])
+        chosen = replace(chosen, endpoints=chosen.endpoints | {analysis.nonterminal: nonterminal})
+    return Selection(_in_standard_order(chosen, analysis), tuple(excluded.items()))
+
+
+def cohort_row(name: str, analysis: Analysis, selection: Selection) -> Row:
+    """Events and person-time are those of the endpoint whose residual life is estimated."""
+    cohort = selection.cohort
+    outcome = cohort.endpoints[analysis.endpoint_names[-1]]
+    return {
+        "analysis": name,
+        "patients": cohort.size,
+        "events": int((outcome.status == EVENT).sum()),
+        "clusters": None if cohort.cluster is None else int(cohort.cluster.max(initial=-1)) + 1,
+        "person_time": float(outcome.time.sum()),
+    }
+
+
+def _position(analysis: Analysis) -> str | None:
+    return getattr(analysis, "position", None)
+
+
+def _gaps(cohort: Cohort, analysis: Analysis) -> Iterator[tuple[str, Bools]]:
+    for name in analysis.endpoint_names:
+        outcome = cohort.endpoints[name]
+        yield f"{outcome.label or name}: time or status missing", outcome.status == MISSING
+    if cohort.cluster is not None:
+        yield "Centre missing", cohort.cluster == MISSING
+    for name in analysis.variable_names:
+        column = cohort.variables[name]
+        yield f"{column.label or name} missing", column.missing
+    if position := _position(analysis):
+        yield "Position in the matched set missing", cohort.positions[position] == MISSING
+
+
+def _in_standard_order(cohort: Cohort, analysis: Analysis) -> Cohort:
+    """Order patients and number centres by a hash of the analysis's own data.
+
+    Sums and seeded resamples then come out the same however the extract was sorted and its centres were named.
+    """
+    if not cohort.size:
+        return cohort
+    columns: list[NDArray[Any]] = [cohort.variables[name].values for name in analysis.variable_names]
+    for name in analysis.endpoint_names:
+        outcome = cohort.endpoints[name]
+        columns += [outcome.time / (outcome.time.max() or 1.0), outcome.status]
+    if position := _position(analysis):
+        columns.append(cohort.positions[position])
+    key = np.zeros(cohort.size, dtype=np.uint64)
+    for values in columns:
+        # Dropping the low bits hides the round-off of a change of unit.
+        key = _mixed(key + (((values + 0.0).view(np.uint64) + np.uint64(2**23)) >> np.uint64(24)))
+    if cohort.cluster is not None:
+        cluster = renumber(cohort.cluster)
+        totals = np.zeros(cluster.max() + 1, dtype=np.uint64)
+        np.add.at(totals, cluster, key)
+        cluster = np.argsort(np.argsort(totals))[cluster]
+        cohort = replace(cohort, cluster=cluster)
+        key = _mixed(key + cluster.astype(np.uint64))
+    return cohort.subset(np.argsort(key))
+
+
+def _mixed(key: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """A round of SplitMix64 (Steele, Lea and Flood 2014)."""
+    key = key + np.uint64(0x9E3779B97F4A7C15)
+    key = (key ^ (key >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    key = (key ^ (key >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return key ^ (key >> np.uint64(31))

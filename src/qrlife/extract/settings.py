@@ -1,0 +1,58 @@
+"""What reading an extract depends on, known without reading it."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from qrlife.study.analyses import Compare, OneSample, Semicompeting
+from qrlife.study.model import Study
+
+
+def cohort_settings(study: Study) -> dict[str, Any]:
+    """Everything in the study file that the cohort depends on."""
+    plain = study.model_dump(mode="json", include={"time_unit", "data_lock", "data", "cohort", "endpoints"})
+    del plain["data"]["path"]
+    return plain | {
+        # Lists, because the order of levels matters and a hash may sort the keys of a mapping.
+        "variables": [
+            [name, variable.model_dump(mode="json"), variable.labels] for name, variable in study.variables.items()
+        ],
+        "positions": position_columns(study),
+        "semicompeting": semicompeting_pairs(study),
+    }
+
+
+def position_columns(study: Study) -> list[str]:
+    analyses = [one for one in study.analyses.values() if isinstance(one, Compare | OneSample)]
+    return sorted({one.position for one in analyses if one.position})
+
+
+def semicompeting_pairs(study: Study) -> list[tuple[str, str]]:
+    return sorted(
+        {(one.nonterminal, one.terminal) for one in study.analyses.values() if isinstance(one, Semicompeting)}
+    )
+
+
+def source_files(study: Study, study_path: Path | str) -> dict[str, Path]:
+    """The files that are read, by role: the extract, and a SAS catalogue if there is one."""
+    extract = study.extract_path(study_path)
+    catalogue = catalogue_path(study, extract, Path(study_path).parent)
+    return {"extract": extract} | ({"catalogue": catalogue} if catalogue else {})
+
+
+def catalogue_path(study: Study, extract: Path, study_folder: Path | None = None) -> Path | None:
+    """The declared catalogue, or else the one that lies beside a SAS extract."""
+    if study.data.catalogue is None:
+        return catalogue_beside(extract)
+    if study_folder is not None:
+        return study_folder / study.data.catalogue
+    # Without the study file's folder, it is found from the extract, which the study file places relative to it.
+    return extract.parent / os.path.relpath(study.data.catalogue, Path(study.data.path).parent)
+
+
+def catalogue_beside(extract: Path) -> Path | None:
+    """A catalogue with the extract's own name, or with the name that SAS gives one by default."""
+    if extract.suffix.lower() != ".sas7bdat":
+        return None
+    candidates = (extract.with_suffix(".sas7bcat"), extract.with_name("formats.sas7bcat"))
+    return next((path for path in candidates if path.is_file()), None)

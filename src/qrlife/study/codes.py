@@ -1,0 +1,57 @@
+"""When two spellings are the same code, and which name a misspelt one was meant to be."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+
+_NUMBER = re.compile(r"[+-]?([0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})([eE][+-]?[0-9]{1,3})?")
+
+
+def tidy(text: str) -> str:
+    """Text without stray spaces, its accents in one Unicode form."""
+    return unicodedata.normalize("NFC", " ".join(text.split()))
+
+
+def loose(text: str) -> str:
+    """Equal for spellings that differ only in spaces and letter case, or are the same number: 1, 1.0 and 01."""
+    text = tidy(text).replace("−", "-").replace("’", "'")
+    if _NUMBER.fullmatch(text):
+        number = Decimal(text)
+        return f"{number.normalize():f}" if number else "0"
+    return text.casefold()
+
+
+class Spellings:
+    """Finds which of some names a text means: by its exact spelling, or else loosely if only one name fits."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self._exact: dict[str, list[int]] = {}
+        self._loose: dict[str, list[int]] = {}
+        for index, name in enumerate(names):
+            self._exact.setdefault(tidy(name), []).append(index)
+            self._loose.setdefault(loose(name), []).append(index)
+
+    def matches(self, text: str) -> list[int]:
+        return self._exact.get(tidy(text)) or self._loose.get(loose(text), [])
+
+
+def shown(text: object, width: int = 60) -> str:
+    """A user's value, quoted and cut short, with nothing that a terminal would act on."""
+    plain = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text)[: width + 1])
+    return f"'{plain[:width]}...'" if len(plain) > width else f"'{plain}'"
+
+
+def listed(names: Iterable[object], most: int = 12) -> str:
+    names = list(names)
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(shown(name) for name in names[:most]) + rest
+
+
+def suggestion(wrong: str, known: Iterable[str], what: str = "choices") -> str:
+    """A sentence that offers the nearest known name, or else lists them."""
+    folded = {name.casefold(): name for name in known}
+    if near := difflib.get_close_matches(wrong[:100].casefold(), folded, n=1, cutoff=0.7):
+        return f"Did you mean {shown(folded[near[0]])}?"
+    return f"The {what} are {listed(folded.values(), 20)}." if folded else f"There are no {what}."

@@ -1,0 +1,135 @@
+"""Checks across the sections of a study file: every name is declared, and is used as what it is."""
+
+import math
+from collections.abc import Iterator
+
+from qrlife.study import limits
+from qrlife.study.analyses import Analysis, Compare, OneSample, Paired, Semicompeting
+from qrlife.study.codes import shown, suggestion
+from qrlife.study.document import Place
+from qrlife.study.endpoints import Dates
+from qrlife.study.messages import Problem
+from qrlife.study.model import Study
+from qrlife.study.variables import Variable
+
+_DEEPEST_FIRST_OF = 5
+
+
+def problems_of(study: Study) -> list[Problem]:
+    broken = list(_endpoints(study))
+    problems = [*broken, *_cohort(study)]
+    for name, analysis in study.analyses.items():
+        place = ("analyses", name)
+        problems += _analysis_endpoints(study, analysis, place, sound=not broken)
+        problems += _analysis_variables(study, analysis, place)
+    return problems
+
+
+def with_profiles(study: Study) -> Study:
+    """The checked study, with each value of `adjust` as a float or as a level's label."""
+    analyses = dict(study.analyses)
+    for name, analysis in analyses.items():
+        if isinstance(analysis, Compare | OneSample):
+            profile = {key: _profile_value(study.variables[key], value) for key, value in analysis.adjust.items()}
+            analyses[name] = analysis.model_copy(update={"adjust": profile})
+    return study.model_copy(update={"analyses": analyses})
+
+
+def _profile_value(variable: Variable, value: float | str) -> float | str | None:
+    if variable.labels is not None:
+        return variable.level(str(value))
+    try:
+        return float(value) if math.isfinite(float(value)) else None
+    except ValueError:
+        return None
+
+
+def _unknown_endpoint(study: Study, name: str, place: Place) -> Problem:
+    return Problem(place, f"{shown(name)} is not an endpoint. {suggestion(name, study.endpoints, 'endpoints')}")
+
+
+def _endpoints(study: Study) -> Iterator[Problem]:
+    for name, endpoint in study.endpoints.items():
+        place = ("endpoints", name, "first_of")
+        yield from (_unknown_endpoint(study, part, place) for part in endpoint.parts if part not in study.endpoints)
+        reached = {name}
+        for _ in range(_DEEPEST_FIRST_OF + 1):
+            reached = {part for one in reached if one in study.endpoints for part in study.endpoints[one].parts}
+            if name in reached:
+                yield Problem(place, f"{shown(name)} is a part of itself. Build it from other endpoints.")
+                break
+        else:
+            if reached:
+                yield Problem(place, f"`first_of` goes in a circle, or is nested more than {_DEEPEST_FIRST_OF} deep.")
+
+
+def _cohort(study: Study) -> Iterator[Problem]:
+    rules = study.cohort
+    for key in ("include", "exclude"):
+        for index, rule in enumerate(getattr(rules, key)):
+            if rule.label is None and study.column_of(rule.column) in (study.data.id, study.data.cluster):
+                message = "A rule on patients or centres needs a `label`, so that the report can name it without ids."
+                yield Problem(("cohort", key, index), message)
+    if rules.censor_at_data_lock:
+        place = ("cohort", "censor_at_data_lock")
+        undated = [name for name, one in study.endpoints.items() if one.time and not isinstance(one.time, Dates)]
+        if study.data_lock is None:
+            yield Problem(place, "There is no `data_lock` at the top of the file. Add its date.")
+        elif undated and rules.start_date is None:
+            yield Problem(place, f"{shown(undated[0])} is given as durations. Add `start_date`, their starting column.")
+
+
+def _analysis_endpoints(study: Study, analysis: Analysis, place: Place, sound: bool) -> Iterator[Problem]:
+    keys = {Semicompeting: ("nonterminal", "terminal"), Paired: ("first", "second")}.get(type(analysis), ("endpoint",))
+    for key, name in zip(keys, analysis.endpoint_names, strict=True):
+        if name not in study.endpoints:
+            yield _unknown_endpoint(study, name, (*place, key))
+        elif sound and key in ("terminal", "first", "second") and study.competing(name):
+            message = f"{shown(name)} has competing events, which this method cannot allow for. Use one without."
+            yield Problem((*place, key), message)
+    if len(set(analysis.endpoint_names)) < len(keys):
+        yield Problem((*place, keys[1]), f"`{keys[0]}` and `{keys[1]}` are the same endpoint. Change one.")
+
+
+def _analysis_variables(study: Study, analysis: Analysis, place: Place) -> Iterator[Problem]:
+    uses: list[tuple[Place, str]] = [(("group",), analysis.group)] if analysis.group else []
+    if isinstance(analysis, Semicompeting):
+        uses += [(("covariates", index), name) for index, name in enumerate(analysis.covariates)]
+    if isinstance(analysis, Compare | OneSample):
+        uses += [(("adjust", name), name) for name in analysis.adjust]
+        uses += [(("censoring_strata", index), name) for index, name in enumerate(analysis.censoring_strata)]
+        if analysis.correlation != "independence" and study.data.cluster is None:
+            yield Problem((*place, "correlation"), "A correlation within centres needs `cluster` under `data`.")
+    terms = {}
+    for where, name in uses:
+        if name not in study.variables:
+            hint = suggestion(name, study.variables, "declared variables")
+            yield Problem((*place, *where), f"{shown(name)} is not declared under `variables`. {hint}")
+            continue
+        variable = study.variables[name]
+        if message := _misuse(analysis, str(where[0]), name, variable):
+            yield Problem((*place, *where), message)
+        terms[name] = len(variable.labels) - 1 if variable.labels else 1
+    if (total := sum(terms.values())) > limits.MODEL_TERMS:
+        yield Problem(place, f"The model has {total} terms, past the limit of {limits.MODEL_TERMS}. Merge levels.")
+
+
+def _misuse(analysis: Analysis, key: str, name: str, variable: Variable) -> str | None:
+    labels = variable.labels
+    if key in ("group", "censoring_strata") and labels is None:
+        return f"{shown(name)} is a number, and `{key}` needs levels. Cut it with `bands`."
+    if key == "group" and labels is not None:
+        if len(labels) > limits.GROUPS:
+            return f"{shown(name)} has {len(labels)} levels, past the limit of {limits.GROUPS} groups. Merge some."
+        if len(labels) < 2 and isinstance(analysis, Compare):
+            return f"{shown(name)} has one level, and a comparison needs two or more."
+    if key == "adjust" and isinstance(analysis, Compare | OneSample):
+        value = analysis.adjust[name]
+        if name == analysis.group:
+            return f"{shown(name)} is the group, so it cannot also be adjusted for. Remove it here."
+        if _profile_value(variable, value) is None:
+            if labels is None:
+                return f"{shown(name)} is a number, but the profile gives it {shown(value)}."
+            known = [*labels, *(variable.levels or ())]
+            return f"{shown(value)} is not a level of {shown(name)}. {suggestion(str(value), known, 'levels')}"
+    return None

@@ -1,0 +1,80 @@
+"""The `endpoints` section: a time with a declared status, or the first of several other endpoints."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from qrlife.study.base import Codes, Names, Section, Text
+from qrlife.study.codes import loose, shown
+
+Columns = Annotated[Names, Field(min_length=1)]
+
+
+class Dates(Section):
+    start: Columns = Field(alias="from")
+    """The column of the starting date. Of several, the first that is not empty."""
+    to: Columns
+    """The column of the final date. Of several, the first that is not empty."""
+
+
+class FirstOf(Section):
+    event: Columns
+    """The endpoints that count as the event."""
+    competing: Names = ()
+    """The endpoints that compete with it."""
+
+    @model_validator(mode="after")
+    def _apart(self) -> Self:
+        if both := [name for name in self.event if name in self.competing]:
+            raise ValueError(f"{shown(both[0])} is under both `event` and `competing`. Keep one.")
+        return self
+
+
+def _kind(time: Any) -> str:
+    return "<dates>" if isinstance(time, dict | Dates) else "<columns>"
+
+
+Time = Annotated[Annotated[Columns, Tag("<columns>")] | Annotated[Dates, Tag("<dates>")], Discriminator(_kind)]
+
+
+class Endpoint(Section):
+    label: Text = ""
+    """The event as a noun phrase, such as "Relapse or death". The report's sentences are built on it."""
+    time: Time | None = None
+    """A column of durations, several (the first that is not empty), or {from: COLUMN, to: COLUMN} for dates."""
+    status: Text | None = None
+    """The column that says what happened at that time."""
+    event: Codes = ()
+    """The status codes of the event."""
+    competing: Codes = ()
+    """The status codes of competing events."""
+    censored: Codes = ()
+    """The status codes of censoring."""
+    first_of: FirstOf | None = None
+    """The earliest of other endpoints, in place of a time and a status."""
+    competing_label: Text | None = None
+    """What the report calls the competing events."""
+    terminal: bool = False
+    """True if no event can follow this one, as with death. A row where one does is impossible."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.first_of is not None:
+            if extra := [key for key in ("time", "status", "event", "competing", "censored") if getattr(self, key)]:
+                raise ValueError(f"An endpoint with `first_of` takes its times from its parts. Remove `{extra[0]}`.")
+            return self
+        if absent := [f"`{key}`" for key in ("time", "status", "event") if not getattr(self, key)]:
+            raise ValueError(
+                f"This endpoint lacks {' and '.join(absent)}. "
+                "Give `time`, `status`, `event` and `censored`, or else `first_of`."
+            )
+        meanings: dict[str, str] = {}
+        for key in ("event", "competing", "censored"):
+            for code in getattr(self, key):
+                if meanings.setdefault(loose(code), key) != key:
+                    raise ValueError(f"The code {shown(code)} is under both `{meanings[loose(code)]}` and `{key}`.")
+        return self
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        return self.first_of.event + self.first_of.competing if self.first_of else ()

@@ -1,0 +1,22 @@
+"""The largest inputs that are accepted. Each is set above real use, so that a damaged file is refused early."""
+
+ROWS = 50_000_000
+COLUMNS = 32_767
+CELL_CHARACTERS = 32_767
+LINE_BYTES = 16 * 2**20
+UNPACKED_BYTES = 64 * 2**30
+# A workbook is held in memory whole, unlike text.
+WORKBOOK_BYTES = 4 * 2**30
+WORKBOOK_CELLS = 100_000_000
+
+CODES = 5_000
+LEVELS = 200
+GROUPS = 50
+POSITIONS = 50
+MODEL_TERMS = 200
+GRID_POINTS = 200
+
+STUDY_BYTES = 2**20
+STUDY_DEPTH = 20
+STUDY_ALIASES = 1_000
+STUDY_VALUES = 100_000

@@ -1,0 +1,90 @@
+"""A whole study file. `load.load_study` also checks that its sections agree with each other."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator
+
+from qrlife.study.analyses import AnyAnalysis
+from qrlife.study.base import Date, Many, Section, Text, Unit, distinct, spelled
+from qrlife.study.endpoints import Endpoint
+from qrlife.study.rules import CohortRules
+from qrlife.study.source import Source
+from qrlife.study.variables import Variable
+
+ReportFormat = Annotated[Literal["html", "pdf", "docx"], spelled(word="docx")]
+
+
+class Prose(Section):
+    background: Text | None = None
+    """A Markdown file, relative to the study file."""
+    discussion: Text | None = None
+    """A Markdown file, relative to the study file."""
+
+
+def _author(given: Any) -> Any:
+    if isinstance(given, dict) and "name" in given and given.keys() <= {"name", "affiliation"}:
+        return f"{given['name']} ({given['affiliation']})" if given.get("affiliation") else given["name"]
+    return given
+
+
+class Study(Section):
+    format: Annotated[Literal[1], BeforeValidator(lambda given: 1 if given == "1" else given)] = 1
+    """The version of the study file's format."""
+    title: Text
+    """The title of the report."""
+    authors: Many[Annotated[Text, BeforeValidator(_author)]] = ()
+    registry: Text | None = None
+    """Where the data come from."""
+    abstract: Text | None = None
+    data_lock: Date | None = None
+    """The date of the data lock. Follow-up given as dates is censored there."""
+    time_unit: Unit
+    """The unit of landmarks and of every result."""
+    confidence: Annotated[float, Field(ge=0.5, lt=1)] = 0.95
+    """The level of every interval."""
+    seed: Annotated[int, Field(ge=0, lt=2**64)] = 1
+    """The seed of every bootstrap."""
+    formats: Annotated[Many[ReportFormat], Field(min_length=1), AfterValidator(distinct)] = ("html", "pdf")
+    """The formats of the report."""
+    paper: Annotated[Literal["a4", "letter"], spelled(us_letter="letter")] = "a4"
+    text: Prose = Field(default_factory=Prose)
+    """Your own sections of the report."""
+    templates: Text | None = None
+    """A folder of templates that replace the built-in ones, relative to the study file."""
+    data: Source
+    cohort: CohortRules = Field(default_factory=CohortRules)
+    variables: dict[Text, Variable] = Field(default_factory=dict)
+    endpoints: Annotated[dict[Text, Endpoint], Field(min_length=1)]
+    analyses: Annotated[dict[Text, AnyAnalysis], Field(min_length=1)]
+
+    @field_validator("variables")
+    @classmethod
+    def _name_variables(cls, variables: dict[str, Variable]) -> dict[str, Variable]:
+        return {
+            name: variable.model_copy(update={"label": variable.label or name, "column": variable.column or name})
+            for name, variable in variables.items()
+        }
+
+    @field_validator("endpoints")
+    @classmethod
+    def _name_endpoints(cls, endpoints: dict[str, Endpoint]) -> dict[str, Endpoint]:
+        return {name: one.model_copy(update={"label": one.label or name}) for name, one in endpoints.items()}
+
+    def extract_path(self, study_path: Path | str) -> Path:
+        return Path(study_path).parent / self.data.path
+
+    def column_of(self, name: str) -> str:
+        """The column that a rule or a `position` means, as either may name a variable."""
+        return self.variables[name].column if name in self.variables else name
+
+    def competing(self, endpoint: str) -> tuple[str, ...]:
+        """The labels of the events that compete with this endpoint's. Empty if there are none."""
+        own = self.endpoints[endpoint]
+        if own.first_of is None:
+            labels = ["Competing event"] if own.competing else []
+        else:
+            events = {self.endpoints[part].label for part in own.first_of.event}
+            labels = [self.endpoints[part].label for part in own.first_of.competing]
+            labels += [label for part in own.parts for label in self.competing(part) if label not in events]
+        return (own.competing_label,) if labels and own.competing_label else tuple(dict.fromkeys(labels))

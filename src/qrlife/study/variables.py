@@ -1,0 +1,121 @@
+"""The `variables` section: every group and covariate."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from qrlife.study import limits
+from qrlife.study.base import Code, Codes, Many, Names, Section, Text, as_list, distinct, spelled
+from qrlife.study.codes import Spellings, shown, suggestion, tidy
+
+
+class Bands(Section):
+    cuts: Annotated[Many[float], Field(min_length=1, max_length=limits.LEVELS - 1)]
+    """The boundaries between bands, in rising order."""
+    labels: Names = ()
+    """One label a band: one more than there are cuts."""
+    closed: Annotated[Literal["left", "right"], spelled()] = "left"
+    """With left, a value at a cut belongs to the band above it; with right, to the band below."""
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if any(low >= high for low, high in pairwise(self.cuts)):
+            raise ValueError("The cuts must rise from first to last.")
+        if self.labels and len(self.labels) != len(self.cuts) + 1:
+            raise ValueError(f"These cuts make {len(self.cuts) + 1} bands, but `labels` has {len(self.labels)}.")
+        return self
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        cuts = [f"{cut:.12g}" for cut in self.cuts]
+        if self.labels:
+            return self.labels
+        if self.closed == "left":
+            return (f"Under {cuts[0]}", *(f"{a} to under {b}" for a, b in pairwise(cuts)), f"{cuts[-1]} or over")
+        return (f"{cuts[0]} or under", *(f"Over {a} to {b}" for a, b in pairwise(cuts)), f"Over {cuts[-1]}")
+
+
+class Variable(Section):
+    label: Text = ""
+    """What the report calls it. Defaults to its name."""
+    column: Text = ""
+    """Its column in the extract. Defaults to its name."""
+    type: (
+        Annotated[
+            Literal["number", "category"],
+            spelled(numeric="number", continuous="number", categorical="category", factor="category"),
+        ]
+        | None
+    ) = None
+    """`number` for a numeric covariate."""
+    levels: Annotated[dict[Code, Text], Field(min_length=1, max_length=limits.CODES)] | None = None
+    """A list of codes, or code: label. The first is the reference. Codes with the same label are one level."""
+    merge: dict[Text, Codes] = Field(default_factory=dict)
+    """New label: the codes or labels of the levels that it joins."""
+    bands: Bands | None = None
+    """Cuts a numeric column into levels."""
+
+    @field_validator("levels", mode="before", json_schema_input_type=dict[Code, Text] | list[Code])
+    @classmethod
+    def _codes_are_their_own_labels(cls, given: Any) -> Any:
+        if isinstance(given, dict):
+            return given
+        if any(isinstance(code, dict | list) for code in as_list(given)):
+            raise ValueError("Write levels as a list, [a, b], or as codes with labels, {1: a, 2: b}.")
+        return {code: code for code in distinct(tuple(as_list(given)))}
+
+    @field_validator("bands", mode="before", json_schema_input_type=Bands | list[float])
+    @classmethod
+    def _cuts_alone(cls, given: Any) -> Any:
+        return {"cuts": given} if isinstance(given, list | tuple) else given
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.levels is None and self.bands is None and self.type != "number":
+            raise ValueError("Say what this variable is: give its `levels`, its `bands`, or `type: number`.")
+        if self.levels is not None and (self.bands is not None or self.type == "number"):
+            raise ValueError("A variable with `levels` cannot also have `bands` or `type: number`.")
+        if self.merge and self.levels is None:
+            raise ValueError("`merge` joins levels, so the variable needs `levels`.")
+        distinct(tuple(tidy(code) for code in self.levels or ()))
+        if len(self.labels or ()) > limits.LEVELS:
+            raise ValueError(f"A variable may have at most {limits.LEVELS} levels. Merge some.")
+        return self
+
+    @property
+    def code_labels(self) -> dict[str, str]:
+        """The label of each code, after merging."""
+        levels = self.levels or {}
+        merged: dict[str, str] = {}
+        for label, members in self.merge.items():
+            for member in members:
+                codes = _codes_of(levels, member)
+                if not codes:
+                    known = [*levels, *levels.values()]
+                    raise ValueError(f"`merge` names {shown(member)}, which is no level. {suggestion(member, known)}")
+                for code in codes:
+                    if merged.setdefault(code, label) != label:
+                        raise ValueError(f"`merge` puts {shown(member)} in two levels. Keep one.")
+        return levels | merged
+
+    @property
+    def labels(self) -> tuple[str, ...] | None:
+        """The levels' labels in order, or None for a number."""
+        if self.bands is not None:
+            return self.bands.names
+        return None if self.levels is None else tuple(dict.fromkeys(self.code_labels.values()))
+
+    def level(self, text: str) -> str | None:
+        """The label of the level that `text` names by code or by label. A code comes first."""
+        code_labels = self.code_labels
+        found = {code_labels[code] for code in _codes_of(self.levels or {}, text)}
+        if not found:
+            labels = self.labels or ()
+            found = {labels[index] for index in Spellings(labels).matches(text)}
+        return found.pop() if len(found) == 1 else None
+
+
+def _codes_of(levels: dict[str, str], text: str) -> list[str]:
+    codes = list(levels)
+    return [codes[index] for index in Spellings(codes).matches(text) or Spellings(levels.values()).matches(text)]
