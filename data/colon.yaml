@@ -1,0 +1,32 @@
+# 929 patients in a trial of adjuvant therapy for colon cancer. Credit and licence: SOURCES.md.
+title: Life remaining to colon cancer patients free of recurrence
+registry: Moertel et al. 1990, from the R package survival
+time_unit: years
+
+data: # there is no centre column, so patients are independent
+  path: colon.csv
+  id: patient
+  time_unit: days
+
+variables: # the first level is the reference
+  treatment:
+    label: Treatment
+    levels: {Obs: Observation, Lev: Levamisole, Lev+5FU: Levamisole and fluorouracil}
+  over_four_nodes: {label: Positive nodes, levels: {0: Four or fewer, 1: More than four}}
+  age: {label: Age, type: number}
+
+endpoints:
+  recurrence: {label: Recurrence, time: days_to_recurrence, status: recurred, event: [1], censored: [0]}
+  death: {label: Death, time: days_followed, status: died, event: [1], censored: [0]}
+
+analyses:
+  by_arm:
+    title: Life remaining without recurrence, by treatment
+    method: semicompeting # death prevents recurrence, but recurrence does not prevent death
+    nonterminal: recurrence
+    terminal: death
+    group: treatment
+    covariates: [treatment, over_four_nodes, age]
+    event_free_to: [0.5, 1] # each is paired with the landmarks at or after it
+    landmarks: [0.5, 1]
+    quantiles: [0.25]

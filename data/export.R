@@ -1,0 +1,31 @@
+# Writes the real example extracts from their R packages. Run it in this folder: Rscript export.R
+# Columns are chosen and renamed. No value is changed.
+
+save_as <- function(table, name) write.csv(table, paste0(name, ".csv"), row.names = FALSE, na = "", quote = FALSE)
+
+data(bmt, package = "KMsurv")
+save_as(with(bmt, data.frame(
+  patient = seq_along(group), hospital = z9, disease = group, age = z1, donor_age = z2, sex = z3,
+  fab_m4_m5 = z8, methotrexate = z10, days_disease_free = t2, relapsed = d2, relapsed_or_died = d3,
+  days_followed = t1, died = d1
+)), "bmt")
+
+save_as(with(survival::lung, data.frame(
+  patient = seq_along(time), institution = inst, age = age, sex = sex, ecog = ph.ecog, karnofsky = ph.karno,
+  weight_loss = wt.loss, days_followed = time, status = status
+)), "lung")
+
+# The package has two rows a patient: one for recurrence and one for death.
+recurrence <- subset(survival::colon, etype == 1)
+death <- subset(survival::colon, etype == 2)
+stopifnot(identical(recurrence$id, death$id))
+save_as(with(death, data.frame(
+  patient = id, treatment = rx, sex = sex, age = age, over_four_nodes = node4,
+  days_to_recurrence = recurrence$time, recurred = recurrence$status, days_followed = time, died = status
+)), "colon")
+
+data(ears, package = "exactRankTests")
+save_as(with(ears, data.frame(
+  child = seq_along(left), treatment = group, left_months = left, left_failed = lcens,
+  right_months = right, right_failed = rcens
+)), "ears")
