@@ -1,0 +1,43 @@
+"""Make any text inert in the report's Markdown, so that a label is only ever a label."""
+
+import json
+import re
+
+# Control characters, line separators, overrides of the writing direction, and what XML or UTF-8 cannot hold.
+_UNPRINTABLE = re.compile(
+    r"[\x00-\x20\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufdd0-\ufdef\ufeff\ufffe\uffff]+"
+)
+
+_MARKUP = re.compile(
+    r"""
+      [\\`*_{}\[\]<>\#|$@^~&"]        # markup wherever it stands
+    | ^[!-/:-@] | !$                  # opens a block, or joins with the template's own text
+    | (?<![^\W\d_])' | '(?![^\W\d_])  # a quotation mark; an apostrophe within a word is left to be curled
+    | (?<=-)- | (?<=\.)\.             # would become a dash or an ellipsis
+    """,
+    re.VERBOSE,
+)
+_LIST_OR_CAPTION = re.compile(r"^(?:(?:[0-9]+|[A-Za-z]|[ivxlcdm]+|[IVXLCDM]+)(?=[.)](?: |$))|[Tt]able(?=:))")
+
+# Quarto reads this string as a shortcode even when it is escaped. An invisible word joiner breaks it.
+_QUARTO_MARKER = "b58fc729-690b-4000-b19f-365a4093b2ff"
+_BROKEN_MARKER = _QUARTO_MARKER.replace("-", "\u2060-", 1)
+
+
+def one_line(text: str) -> str:
+    """The text on one line, with each run of spaces and unprintable characters as one space."""
+    return _UNPRINTABLE.sub(" ", text).strip(" ")
+
+
+def escape(text: str) -> str:
+    """Markdown that reads as `text`: in a paragraph, heading, cell, caption, link text or quoted attribute.
+
+    Punctuation is escaped only where it could mean something, so "9.4 (95% CI 7.1 to 13.0)" stays as it is.
+    """
+    escaped = _MARKUP.sub(r"\\\g<0>", one_line(text))
+    return _LIST_OR_CAPTION.sub(r"\g<0>\\", escaped).replace(_QUARTO_MARKER, _BROKEN_MARKER)
+
+
+def yaml_text(text: str) -> str:
+    """A YAML scalar, with its quotes, for the header. Header values are read as Markdown, so they are escaped too."""
+    return json.dumps(escape(text), ensure_ascii=False)
