@@ -1,14 +1,20 @@
-"""The private work folder of an output folder: its locks, and the environment of the jobs that run in it."""
+"""The private work folder of an output folder: its locks, its jobs' environment, and how they report failure."""
 
 import fcntl
+import json
 import os
+import stat
+import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from qrlife.errors import InputError, QrlifeError
 
 WORK = ".work"
+# Each job shares this lock while it runs, so a run can wait for the jobs that have outlived a killed one.
+JOBS_LOCK = "jobs.lock"
+_FAILURES = "failure-*.json"
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
@@ -17,7 +23,7 @@ def make_private(work: Path) -> None:
     try:
         work.parent.mkdir(parents=True, exist_ok=True)
         work.mkdir(mode=0o700, exist_ok=True)
-        work.chmod(0o700)
+        work.chmod(stat.S_IMODE(work.stat().st_mode) & ~0o077)
     except (PermissionError, FileExistsError, NotADirectoryError) as error:
         raise InputError(f"Cannot write to {work.parent}: {error.strerror}. Name another folder with --out.") from None
     (work / ".gitignore").write_text("*\n", encoding="utf-8")
@@ -53,3 +59,27 @@ def job_environment(work: Path) -> dict[str, str]:
         "MATPLOTLIBRC": os.devnull,
         "MPLBACKEND": "agg",
     }
+
+
+def record_failure(work: Path, error: Exception, where: str) -> None:
+    """Leave an error for the terminal. It may quote a patient's id, so it passes through no log."""
+    if isinstance(error, OSError):
+        message = f"{where}: {error}. The same command will finish the job once that is mended."
+    else:
+        message = str(error) if isinstance(error, QrlifeError) else f"{where}: {type(error).__name__}: {error}"
+    failure = {"input": isinstance(error, InputError), "message": message}
+    try:
+        (work / "tmp" / _FAILURES.replace("*", str(os.getpid()))).write_text(json.dumps(failure), encoding="utf-8")
+    except OSError as cause:
+        print(f"{where}: {cause.strerror}", file=sys.stderr)
+
+
+def take_failure(work: Path) -> QrlifeError | None:
+    """The error that a job left, if there is one. Its file is deleted."""
+    found: list[QrlifeError] = []
+    for path in sorted((work / "tmp").glob(_FAILURES)):
+        with suppress(ValueError):  # The disk was full.
+            failure = json.loads(path.read_text(encoding="utf-8"))
+            found.append((InputError if failure["input"] else QrlifeError)(failure["message"]))
+        path.unlink()
+    return next(iter(found), None)

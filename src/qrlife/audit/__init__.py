@@ -1,0 +1,1 @@
+"""Versions: their manifests, how they are checked, and what changed between two of them."""

@@ -1,0 +1,73 @@
+"""Why two versions differ: the data, the plan or the software."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from qrlife.audit import software
+from qrlife.audit.rows import shown
+
+_DATA_ROLES = ("extract", "catalogue")
+_MOST_LISTED = 12
+
+
+@dataclass(frozen=True)
+class Cause:
+    kind: Literal["data", "plan", "software"]
+    message: str
+
+
+def causes(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Cause]:
+    """From the `inputs`, `plan` and `software` of two manifests."""
+    found = []
+    before, after = (_hashes_by_role(each) for each in (old, new))
+    for role in before | after:
+        if before.get(role) == after.get(role):
+            continue
+        if role == "study":
+            edits = _listed(list(_edits(old["plan"], new["plan"]))) or "only its comments or layout"
+            found.append(Cause("plan", f"The study file changed: {edits}."))
+        else:
+            verb = "was added" if role not in before else "was removed" if role not in after else "changed"
+            kind: Literal["data", "plan"] = "data" if role in _DATA_ROLES else "plan"
+            found.append(Cause(kind, f"The {role if kind == 'data' else f'{role} file'} {verb}."))
+    if differences := software.differences(old["software"], new["software"]):
+        found.append(Cause("software", f"The software changed: {_listed(differences)}."))
+    return sorted(found, key=lambda cause: cause.kind)
+
+
+def _hashes_by_role(manifest: Mapping[str, Any]) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for source in manifest["inputs"]:
+        # A template's name decides what it replaces. The other files are named in the study file.
+        name = source["name"] if source["role"] == "template" else ""
+        found.setdefault(source["role"], []).append(name + source["sha256"])
+    return found
+
+
+def _edits(old: Any, new: Any, path: str = "") -> Iterator[str]:
+    """The settings that differ, by their path in the study file."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key in old | new:
+            yield from _edits(old.get(key), new.get(key), f"{path}.{key}" if path else key)
+        if list(old) != list(new) and set(old) == set(new) and path.endswith(("analyses", "levels")):
+            yield f"the order of {path}"
+    elif old != new:
+        was, now = _short(old), _short(new)
+        if old is None or new is None:
+            yield f"{path} {'added' if old is None else 'removed'}"
+        else:
+            yield f"{path} from {was} to {now}" if was and now else path
+
+
+def _short(value: Any) -> str | None:
+    """A value that is brief enough to quote. Lists of text are not quoted, since they may be lists of ids."""
+    if isinstance(value, list):
+        numbers = len(value) <= 8 and all(isinstance(each, float) for each in value)
+        return f"[{', '.join(map(shown, value))}]" if numbers else None
+    return None if isinstance(value, dict) or len(shown(value)) > 40 else shown(value)
+
+
+def _listed(items: list[str]) -> str:
+    more = [f"and {len(items) - _MOST_LISTED} more"] if len(items) > _MOST_LISTED else []
+    return "; ".join([*items[:_MOST_LISTED], *more])

@@ -1,0 +1,28 @@
+"""What a report says about the version before it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from qrlife.audit.causes import causes
+from qrlife.audit.diff import compare_results
+from qrlife.audit.results import Results, read_results
+from qrlife.audit.verify import damage
+from qrlife.audit.versions import read_manifest
+
+CHANGES = "changes.json"
+
+
+def changes_since(previous: Path, results: dict[str, Any], origin: Mapping[str, Any]) -> dict[str, Any]:
+    """`origin` holds the `inputs`, `plan` and `software` that the new manifest will have."""
+    problems = damage(previous)
+    sentences = []
+    if problems:
+        sentences.append(f"Version {previous.name} is damaged ({'; '.join(map(str, problems[:5]))}).")
+    if any(problem.kind == "manifest" or problem.subject.startswith(("manifest", "results")) for problem in problems):
+        sentences.append("Its results cannot be trusted, so they are not compared with these.")
+        return {"causes": sentences, "compared": False, "conclusions": [], "moved": [], "added": [], "removed": []}
+    sentences += [cause.message for cause in causes(read_manifest(previous), origin)]
+    difference = compare_results(read_results(previous), Results("new", results)).as_json()
+    found = {part: difference[part] for part in ("conclusions", "moved", "added", "removed")}
+    return {"causes": sentences or ["Only the note changed."], "compared": True, **found}

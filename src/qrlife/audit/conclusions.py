@@ -1,0 +1,51 @@
+"""Which conclusions differ between two sets of results: what is significant, and what can be estimated."""
+
+from collections.abc import Iterator
+
+from qrlife.audit.results import Results
+from qrlife.audit.rows import by_key, in_words, is_number, keys_of, shown
+from qrlife.tables import Row
+
+_SUBJECTS = {
+    "tests": "The test",
+    "estimates": "The estimate",
+    "homogeneity": "The centre test",
+    "associations": "The association",
+    "coefficients": "The coefficient",
+    "factor_tests": "The test of the factor",
+    "copula_tests": "The test of the copula",
+    "hazard_ratios": "The hazard ratio",
+    "censoring_tests": "The test of censoring",
+}
+
+
+def changed_conclusions(old: Results, new: Results) -> Iterator[str]:
+    """One sentence for each. Of the inferences only the primary one counts, even if it is now another."""
+    for table, subject in _SUBJECTS.items():
+        before, after = (by_key(table, _primary(each, table), ignoring="inference") for each in (old, new))
+        for key, row in after.items():
+            if key in before:
+                (was, because), (now, since) = _verdict(before[key], old), _verdict(row, new)
+                if was != now:
+                    yield f"{subject} ({in_words(keys_of(table, row))}) was {was}{because} and is now {now}{since}."
+
+
+def _primary(results: Results, table: str) -> list[Row]:
+    return [row for row in results.tables.get(table, []) if table != "tests" or row.get("primary", True)]
+
+
+def _verdict(row: Row, results: Results) -> tuple[str, str]:
+    """The verdict at the study's own level, and its evidence."""
+    if row.get("status", "ok") != "ok":
+        return "not estimable", f" ({row['status']})"
+    confidence = results.settings.get("confidence")
+    level = round(1 - confidence, 12) if isinstance(confidence, float) else 0.05
+    for field, name in (("p_holm", "Holm's p"), ("p_value", "p")):
+        if is_number(row.get(field)):
+            verdict = "significant" if row[field] < level else "not significant"
+            return verdict, f" at {shown(100 * level)}% ({name} = {shown(row[field], 3)})"
+    lower, upper = row.get("cross_ratio_lower"), row.get("cross_ratio_upper")
+    if isinstance(lower, float) and isinstance(upper, float):
+        limits = f" (cross-ratio {shown(lower, 3)} to {shown(upper, 3)})"
+        return ("not significant" if lower <= 1 <= upper else "significant"), limits
+    return "estimable", ""

@@ -1,0 +1,88 @@
+"""What differs between two sets of results."""
+
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from qrlife.audit.causes import Cause, causes
+from qrlife.audit.conclusions import changed_conclusions
+from qrlife.audit.results import Results
+from qrlife.audit.rows import agree, by_key, in_words, keys_of
+from qrlife.errors import InputError
+from qrlife.tables import Row
+
+TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Place:
+    """A row: its table, its keys, and those keys in words."""
+
+    table: str
+    keys: Row
+    where: str
+
+
+@dataclass(frozen=True)
+class Moved(Place):
+    field: str
+    old: Any
+    new: Any
+
+
+@dataclass(frozen=True)
+class Difference:
+    """`causes` is None if either side lacks its manifest."""
+
+    old: str
+    new: str
+    tolerance: float
+    causes: list[Cause] | None
+    conclusions: list[str]
+    moved: list[Moved]
+    added: list[Place]
+    removed: list[Place]
+
+    @property
+    def different(self) -> bool:
+        """Whether any result differs. A change of input that moves nothing does not count."""
+        return bool(self.conclusions or self.moved or self.added or self.removed)
+
+    def as_json(self) -> dict[str, Any]:
+        return {"different": self.different, **asdict(self)}
+
+
+def check_tolerance(tolerance: float) -> None:
+    if not (math.isfinite(tolerance) and tolerance >= 0):
+        raise InputError(f"The tolerance must be 0 or more, not {tolerance}.")
+
+
+def compare_results(old: Results, new: Results, tolerance: float = TOLERANCE) -> Difference:
+    check_tolerance(tolerance)
+    moved = _moved(Place("settings", {}, "all analyses"), old.settings, new.settings, 0)
+    added, removed = [], []
+    for table in old.tables | new.tables:
+        before, after = (by_key(table, each.tables.get(table, [])) for each in (old, new))
+        removed += [_place(table, row) for key, row in before.items() if key not in after]
+        for key, row in after.items():
+            if key in before:
+                moved += _moved(_place(table, row), before[key], row, tolerance)
+            else:
+                added.append(_place(table, row))
+    reasons = causes(old.manifest, new.manifest) if old.manifest and new.manifest else None
+    return Difference(
+        old.name, new.name, tolerance, reasons, list(changed_conclusions(old, new)), moved, added, removed
+    )
+
+
+def _place(table: str, row: Row) -> Place:
+    keys = keys_of(table, row)
+    return Place(table, keys, in_words(keys))
+
+
+def _moved(place: Place, old: Row, new: Row, tolerance: float) -> list[Moved]:
+    return [
+        Moved(place.table, place.keys, place.where, field, old.get(field), new.get(field))
+        for field in old | new
+        if not agree(old.get(field), new.get(field), tolerance)
+    ]

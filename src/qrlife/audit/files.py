@@ -1,0 +1,46 @@
+"""Hashes of files and of settings, and JSON files that are the same byte for byte everywhere."""
+
+import hashlib
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+
+def sha256_file(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def digest(value: Any) -> str:
+    """The SHA-256 of anything that JSON can hold. Order counts, as it does among levels and analyses."""
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()
+
+
+def files_under(folder: Path) -> dict[str, Path]:
+    """Everything below `folder` that is not itself a folder, by its relative name, in order."""
+    found = (path for path in folder.rglob("*") if path.is_symlink() or not path.is_dir())
+    return dict(sorted((path.relative_to(folder).as_posix(), path) for path in found))
+
+
+def sha256_files(folder: Path) -> dict[str, str]:
+    return {name: sha256_file(path) for name, path in files_under(folder).items()}
+
+
+def read_json(path: Path) -> Any:
+    return json.loads(path.read_text(encoding="utf-8-sig"))
+
+
+def write_json(path: Path, value: Any, *, indent: int | None = 1) -> None:
+    text = json.dumps(value, indent=indent, ensure_ascii=False, allow_nan=False)
+    # A file name that is not valid Unicode becomes a JSON escape.
+    path.write_bytes(text.encode("utf-8", "backslashreplace") + b"\n")
+
+
+def flush(path: Path) -> None:
+    """Force a file, or a folder's list of names, on to the disk."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

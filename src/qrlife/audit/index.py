@@ -1,0 +1,74 @@
+"""`index.html`: the page that lists a study's versions, newest first."""
+
+from html import escape
+from pathlib import Path
+
+from qrlife.audit.changes import CHANGES
+from qrlife.audit.files import read_json
+from qrlife.audit.verify import manifest_sha256
+from qrlife.audit.versions import MANIFEST, DamagedManifest, read_manifest, version_folders
+
+INDEX = "index.html"
+
+_LINKS = {
+    "report.html": "HTML",
+    "report.pdf": "PDF",
+    "report.docx": "Word",
+    "results.json": "Results",
+    MANIFEST: "Manifest",
+}
+_PAGE = """<!DOCTYPE html>
+<html lang="en-GB">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="generator" content="qrlife">
+<title>Versions of {title}</title>
+<style>
+body {{ font: 1rem/1.5 system-ui, sans-serif; color: #1b1f24; max-width: 50rem; margin: 2rem auto; padding: 0 1rem }}
+section {{ border-top: 1px solid #ccd; padding: .5rem 0 }}
+h2, p, ul {{ margin: .4rem 0; overflow-wrap: anywhere }}
+a {{ color: #0b5394; margin-right: .75rem }}
+small {{ color: #556 }}
+</style>
+<main>
+<h1>{title}</h1>
+<p>Every version, newest first. This page is a guide, not a proof: <code>qrlife verify</code> checks a version.</p>
+{sections}
+</main>
+</html>
+"""
+
+
+def write_index(out: Path, scratch: Path) -> None:
+    """Bring the page up to date, in one step. `scratch` is a folder on the same file system."""
+    entries = [_entry(version) for version in reversed(version_folders(out))]
+    title = next((title for title, _ in entries if title), out.name)
+    text = _PAGE.format(title=escape(title), sections="\n".join(section for _, section in entries))
+    page = text.encode("utf-8", "replace")
+    present = (out / INDEX).read_bytes() if (out / INDEX).exists() else b""
+    if present != page and (not present or b'name="generator" content="qrlife"' in present):  # Never someone else's.
+        (scratch / INDEX).write_bytes(page)
+        (scratch / INDEX).replace(out / INDEX)
+
+
+def _entry(version: Path) -> tuple[str | None, str]:
+    try:
+        manifest = read_manifest(version)
+        changes = read_json(version / CHANGES) if manifest["previous"] else {"causes": [], "conclusions": []}
+        made = f"{manifest['run']['finished'][:16].replace('T', ' ')} UTC by {manifest['run']['user']}"
+        points = [*changes["causes"], *([f"Conclusions changed: {n}."] if (n := len(changes["conclusions"])) else [])]
+    except (DamagedManifest, OSError, ValueError, KeyError, TypeError):
+        return None, f"<section><h2>{version.name}</h2><p>This version is damaged.</p></section>"
+    links = [
+        f'<a href="{version.name}/{name}">{text}</a>' for name, text in _LINKS.items() if (version / name).exists()
+    ]
+    lock = f" Data lock {manifest['plan']['data_lock']}." if manifest["plan"].get("data_lock") else ""
+    parts = [
+        f"<h2>{version.name}</h2>",
+        f"<p>Made {escape(made)}.{escape(lock)}</p>",
+        f"<p><strong>Note:</strong> {escape(manifest['note'])}</p>" if manifest["note"] else "",
+        f"<ul>{''.join(f'<li>{escape(point)}</li>' for point in points)}</ul>" if points else "",
+        f"<p>{' '.join(links)}</p>",
+        f"<p><small>Manifest SHA-256 {manifest_sha256(version)}</small></p>",
+    ]
+    return manifest["title"], f"<section>{''.join(parts)}</section>"

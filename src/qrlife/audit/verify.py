@@ -1,0 +1,89 @@
+"""Checking a version's files against its manifest, and its manifest against those of its neighbours."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from qrlife.audit.files import files_under, sha256_file
+from qrlife.audit.versions import MANIFEST, SEAL, DamagedManifest, is_version_name, read_manifest, version_folders
+from qrlife.errors import InputError
+
+
+@dataclass(frozen=True)
+class Problem:
+    kind: Literal["changed", "missing", "added", "manifest", "chain", "input", "rerun"]
+    subject: str
+
+    def __str__(self) -> str:
+        return f"{self.kind}: {self.subject}"
+
+
+def require_version(version: Path) -> None:
+    if not version.is_dir():
+        raise InputError(f"{version} is not a folder. Name a version, such as reports/bmt/v001.")
+    if not (is_version_name(version.resolve().name) or (version / MANIFEST).exists() or (version / SEAL).exists()):
+        inside = version_folders(version)
+        hint = f"Did you mean {inside[-1]}?" if inside else "Name a folder such as reports/bmt/v001."
+        raise InputError(f"{version} is not a version: it has no {MANIFEST}. {hint}")
+
+
+def check_files(version: Path) -> list[Problem]:
+    """Every file that is changed, missing or added."""
+    try:
+        manifest = read_manifest(version)
+    except DamagedManifest as damage:
+        return [Problem("manifest", str(damage))]
+    # Only files found in the folder are opened, whatever paths the manifest names.
+    present = files_under(version)
+    problems = []
+    if SEAL not in present:
+        problems.append(Problem("missing", SEAL))
+    elif not present[SEAL].is_file() or present[SEAL].read_bytes() != seal_of(version):
+        problems.append(Problem("changed", f"{MANIFEST} or {SEAL}"))
+    for name, recorded in manifest["outputs"].items():
+        if name not in present:
+            problems.append(Problem("missing", name))
+        elif not present[name].is_file() or sha256_file(present[name]) != recorded:
+            problems.append(Problem("changed", name))
+    problems += [Problem("added", name) for name in present if name not in (*manifest["outputs"], MANIFEST, SEAL)]
+    name = version.resolve().name
+    if is_version_name(name) and name != manifest["version"]:
+        problems.append(Problem("chain", f"the folder is called {name}, but it was made as {manifest['version']}"))
+    return problems
+
+
+def damage(version: Path) -> list[Problem]:
+    """What makes a version unfit to use. A file that someone has put beside the report does not."""
+    return [problem for problem in check_files(version) if problem.kind != "added"]
+
+
+def check_chain(version: Path) -> list[Problem]:
+    """Every broken link among the versions beside this one, earlier and later."""
+    version = version.resolve()
+    chain = version_folders(version.parent) if is_version_name(version.name) else [version]
+    problems = []
+    for folder in chain:
+        try:
+            link = read_manifest(folder)["previous"]
+        except DamagedManifest as reason:
+            problems += [Problem("chain", f"in {folder.name}, {reason}")] if folder != version else []
+            continue
+        if link is None:
+            continue
+        earlier = folder.parent / Path(str(link.get("version"))).name
+        if not earlier.exists():
+            problems.append(Problem("chain", f"{earlier.name} is missing, and {folder.name} follows it"))
+        elif manifest_sha256(earlier) != link.get("manifest_sha256"):
+            problems.append(
+                Problem("chain", f"the manifest of {earlier.name} is not the one that {folder.name} records")
+            )
+    return problems
+
+
+def manifest_sha256(version: Path) -> str | None:
+    return sha256_file(version / MANIFEST) if (version / MANIFEST).is_file() else None
+
+
+def seal_of(version: Path) -> bytes:
+    """The manifest's own hash, as `sha256sum --check` reads it. No later version vouches for the latest yet."""
+    return f"{manifest_sha256(version)}  {MANIFEST}\n".encode()

@@ -1,0 +1,63 @@
+"""The numbered folders of an output folder, and reading a manifest back."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from qrlife.audit.files import read_json
+from qrlife.errors import InputError
+
+MANIFEST = "manifest.json"
+SEAL = "manifest.sha256"
+MANIFEST_FORMAT = 1
+
+Manifest = dict[str, Any]
+
+_NAME = re.compile(r"v[0-9]{3,}")
+_SHAPE = {
+    "version": str,
+    "title": str,
+    "fingerprint": str,
+    "inputs": list,
+    "outputs": dict,
+    "plan": dict,
+    "previous": dict | None,
+    "note": str | None,
+    "run": dict,
+    "software": dict,
+}
+
+
+class DamagedManifest(InputError):
+    """A manifest is missing, or is not one that qrlife wrote."""
+
+
+def is_version_name(name: str) -> bool:
+    return bool(_NAME.fullmatch(name))
+
+
+def version_folders(out: Path) -> list[Path]:
+    """Oldest first."""
+    found = [path for path in out.iterdir() if is_version_name(path.name)] if out.is_dir() else []
+    return sorted(found, key=lambda path: int(path.name[1:]))
+
+
+def name_after(latest: Path | None) -> str:
+    return f"v{int(latest.name[1:]) + 1 if latest else 1:03d}"
+
+
+def read_manifest(version: Path) -> Manifest:
+    try:
+        manifest = read_json(version / MANIFEST)
+    except (FileNotFoundError, NotADirectoryError, IsADirectoryError):
+        raise DamagedManifest(f"{MANIFEST} is missing") from None
+    except ValueError:
+        raise DamagedManifest(f"{MANIFEST} is not valid JSON") from None
+    if not isinstance(manifest, dict) or not isinstance(manifest.get("format"), int):
+        raise DamagedManifest(f"{MANIFEST} is not a manifest of qrlife")
+    if manifest["format"] > MANIFEST_FORMAT:
+        raise InputError(f"{version} was made by a later release of qrlife. Upgrade qrlife to read it.")
+    for key, kind in _SHAPE.items():
+        if not isinstance(manifest.get(key, ...), kind):  # type: ignore[arg-type]
+            raise DamagedManifest(f"{MANIFEST} has no valid entry {key!r}")
+    return manifest

@@ -1,0 +1,34 @@
+"""`qrlife diff`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qrlife.errors import InputError
+
+
+def diff(
+    old: Annotated[Path, typer.Argument(help="A version, a results.json, or an output folder for its latest version.")],
+    new: Annotated[Path, typer.Argument(help="The same, for the newer results.")],
+    tolerance: Annotated[
+        float | None,
+        typer.Option(metavar="X", help="Relative above 1, absolute below. Counts must be equal.", show_default="1e-06"),
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print every difference as JSON.")] = False,
+    markdown: Annotated[bool, typer.Option("--markdown", help="Print every difference as Markdown.")] = False,
+) -> None:
+    """Say what moved between two sets of results, and why. Exits with 1 if they differ."""
+    from qrlife.audit.diff import TOLERANCE, compare_results
+    from qrlife.audit.diff_text import as_markdown, as_text
+    from qrlife.audit.results import read_results
+
+    if as_json and markdown:
+        raise InputError("Give --json or --markdown, not both.")
+    difference = compare_results(read_results(old), read_results(new), TOLERANCE if tolerance is None else tolerance)
+    if as_json:
+        print(json.dumps(difference.as_json(), indent=1))
+    else:
+        print(as_markdown(difference) if markdown else as_text(difference))
+    raise typer.Exit(int(difference.different))

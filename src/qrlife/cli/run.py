@@ -1,0 +1,73 @@
+"""`qrlife run`."""
+
+import json
+import shlex
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qrlife.errors import InputError
+
+
+def run(
+    study: Annotated[Path, typer.Argument(help="The study file.", readable=False)],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where versions go.", show_default="reports/<study file's stem>")
+    ] = None,
+    cores: Annotated[int | None, typer.Option(metavar="N", help="Jobs to run at once.", show_default="all")] = None,
+    profile: Annotated[
+        str | None, typer.Option(metavar="P", help="A Snakemake profile: a folder, or slurm for the built-in one.")
+    ] = None,
+    renderer: Annotated[str, typer.Option(metavar="NAME", help="pandoc (with Typst) or quarto.")] = "pandoc",
+    note: Annotated[str | None, typer.Option(metavar="TEXT", help="Why this version was made, for the report.")] = None,
+    baseline: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Then compare with this results.json, and exit with 1 if they differ."),
+    ] = None,
+    tolerance: Annotated[
+        float | None, typer.Option(metavar="X", help="For --baseline, as in qrlife diff.", show_default="1e-06")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the version, its path and whether it is new.")] = False,
+) -> None:
+    """Build the report of a study. A new version is made only if something has changed."""
+    from qrlife.audit.diff import TOLERANCE, check_tolerance, compare_results
+    from qrlife.audit.diff_text import as_text
+    from qrlife.audit.results import read_results
+    from qrlife.pipeline.run import build
+    from qrlife.pipeline.runner import to_terminal
+
+    if tolerance is not None and baseline is None:
+        raise InputError("--tolerance applies only with --baseline.")
+    check_tolerance(tolerance := TOLERANCE if tolerance is None else tolerance)
+    expected = read_results(baseline) if baseline else None
+    command = shlex.join(["qrlife", *sys.argv[1:]])
+    made = build(
+        study, out, cores=cores, profile=profile, renderer=renderer, note=note, command=command, progress=to_terminal
+    )
+    if made.new:
+        for warning in _warnings(made.path):
+            to_terminal(warning)
+    if as_json:
+        print(json.dumps({"version": made.version, "path": str(made.path), "new": made.new}))
+    else:
+        print(f"Made {made.version}" if made.new else f"Nothing has changed since {made.version}")
+        for report in sorted(made.path.glob("report.*")):
+            if report.suffix != ".qmd":
+                print(f"  {report.relative_to(Path.cwd()) if report.is_relative_to(Path.cwd()) else report}")
+    if expected:
+        difference = compare_results(expected, read_results(made.path), tolerance)
+        print(as_text(difference), file=sys.stderr if as_json else sys.stdout)
+        raise typer.Exit(int(difference.different))
+
+
+def _warnings(version: Path) -> list[str]:
+    """Those about the document in full. The statistical ones belong beside their results, in the report."""
+    from qrlife.audit.results import read_results
+    from qrlife.audit.versions import read_manifest
+
+    statistical = [row["message"] for row in read_results(version).tables["warnings"]]
+    raised = (warning for step in read_manifest(version)["steps"] for warning in step["warnings"])
+    lines = [f"Warning: {warning}" for warning in dict.fromkeys(raised) if warning not in statistical]
+    return [*lines, "The report holds warnings about the data or the analyses."] if statistical else lines

@@ -1,0 +1,71 @@
+"""`qrlife verify`."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from qrlife.errors import InputError
+
+if TYPE_CHECKING:
+    from qrlife.pipeline.rerun import Rerun
+
+
+def verify(
+    version: Annotated[Path, typer.Argument(help="A version's folder, such as reports/bmt/v001.")],
+    rerun: Annotated[bool, typer.Option("--rerun", help="Also recompute it, in a scratch folder.")] = False,
+    study: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="For --rerun: the study file, which says where the extract is.")
+    ] = None,
+    data: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="For --rerun: the extract. Alone, it uses the version's own study file."),
+    ] = None,
+    tolerance: Annotated[
+        float | None, typer.Option(metavar="X", help="For --rerun in another environment.", show_default="1e-06")
+    ] = None,
+    cores: Annotated[int | None, typer.Option(metavar="N", help="For --rerun.", show_default="all")] = None,
+    alone: Annotated[bool, typer.Option("--alone", help="Skip the chain: this copy came without the others.")] = False,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the findings as JSON.")] = False,
+) -> None:
+    """Check a version's files against its manifest, and its chain. Exits with 1 if anything is wrong."""
+    from qrlife.audit.diff import TOLERANCE, check_tolerance
+    from qrlife.audit.verify import check_chain, check_files, damage, manifest_sha256, require_version
+
+    if not rerun and any(option is not None for option in (study, data, tolerance, cores)):
+        raise InputError("--study, --data, --tolerance and --cores apply only with --rerun.")
+    check_tolerance(tolerance := TOLERANCE if tolerance is None else tolerance)
+    require_version(version)
+    problems = check_files(version) + ([] if alone else check_chain(version))
+    lines = [] if problems else [f"Every file is as recorded{'' if alone else ', and the chain is whole'}."]
+    again = None
+    if rerun and damage(version):
+        lines.append("Nothing was recomputed, because the version itself is damaged.")
+    elif rerun:
+        from qrlife.pipeline.rerun import rerun as recompute
+        from qrlife.pipeline.runner import to_terminal
+
+        again = recompute(version, study, data, tolerance=tolerance, cores=cores, progress=to_terminal)
+        problems += again.problems
+        lines += _in_words(again, tolerance)
+    if as_json:
+        found = {"verified": not problems, "manifest_sha256": manifest_sha256(version)}
+        summary = again and {"compared": again.compared, "count": again.count, "environment": again.environment}
+        print(json.dumps(found | {"problems": [asdict(problem) for problem in problems], "rerun": summary}, indent=1))
+    else:
+        verdict = "FAILED verification" if problems else f"is verified. Manifest SHA-256: {manifest_sha256(version)}"
+        print(*lines, *problems, f"{version} {verdict}", sep="\n")
+    raise typer.Exit(int(bool(problems)))
+
+
+def _in_words(again: "Rerun", tolerance: float) -> list[str]:
+    if again.compared is None:
+        return ["Nothing was recomputed, because the inputs are not the recorded ones."]
+    if again.compared == "bytes":
+        outcome = "with differences" if again.problems else f"and all {again.count} files are byte-identical"
+        return [f"Recomputed in the same environment, {outcome}."]
+    outcome = "some numbers differ by more than" if again.problems else f"all {again.count} numbers agree within"
+    differences = [f"  {difference}" for difference in again.environment]
+    return [f"Recomputed in another environment, and {outcome} {tolerance:g}. What differs in it:", *differences]

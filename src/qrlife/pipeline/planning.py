@@ -1,0 +1,122 @@
+"""Deciding what a run must do, and readying the work folder for it."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from qrlife.audit.code import Code
+from qrlife.audit.files import digest
+from qrlife.audit.index import write_index
+from qrlife.audit.software import environment
+from qrlife.audit.verify import damage, manifest_sha256
+from qrlife.audit.versions import name_after, read_manifest, version_folders
+from qrlife.errors import InputError
+from qrlife.pipeline.jobs import plan_jobs, seed_of
+from qrlife.pipeline.runner import Progress
+from qrlife.pipeline.sources import Inputs, hash_inputs, located, require
+from qrlife.steps.context import is_intact
+from qrlife.steps.plan import History, Plan
+from qrlife.steps.version import now
+from qrlife.steps.workspace import JOBS_LOCK, WORK, locked
+from qrlife.study.load import load_study
+
+_KEPT_LOGS = 5
+
+
+def output_folder(study_path: Path, out: str | os.PathLike[str] | None) -> Path:
+    """The folder of the versions. A study that cannot run is refused here, before anything is written."""
+    require(located(load_study(study_path), study_path))
+    folder = (Path("reports", study_path.stem) if out is None else Path(out)).resolve()
+    if any((parent / "manifest.sha256").exists() for parent in (folder, *folder.parents)):
+        raise InputError(f"{folder} is, or is inside, a version, which never changes. Name the folder above it.")
+    return folder
+
+
+def prepare(study_path: Path, out: Path, *, renderer: str, note: str | None, command: str, progress: Progress) -> Plan:
+    """Plan a run into `out`, whose work folder the caller holds."""
+    work = out / WORK
+    with locked(work / JOBS_LOCK, waiting=lambda: progress("Waiting for the jobs of a stopped run to end")):
+        study = load_study(study_path)
+        inputs = hash_inputs(study, located(study, study_path), out)
+        plan = make_plan(inputs, out, renderer, command, note=note, progress=progress)
+        ready(plan)
+    return plan
+
+
+def make_plan(
+    inputs: Inputs,
+    out: Path,
+    renderer: str,
+    command: str,
+    *,
+    progress: Progress,
+    note: str | None = None,
+    recorded: History | None = None,
+) -> Plan:
+    """The plan for the next version or, with `recorded`, for making that one again."""
+    code, token, started = Code(), secrets.token_hex(8), now()
+    software: dict[str, Any] = {**environment(renderer), "code_sha256": code.sha256}
+    named = [(each.role, each.name if each.role == "template" else "", each.sha256) for each in inputs.sources]
+    fingerprint = digest([named, software])
+    history, new = (recorded, True) if recorded else _place(out, fingerprint, (note or "").strip() or None, progress)
+    return Plan(
+        token=token,
+        command=command,
+        started=started,
+        out=str(out),
+        settings=inputs.study.model_dump(mode="json"),
+        sources=inputs.sources,
+        templates=str(inputs.templates) if inputs.templates else None,
+        software=software,
+        seeds={name: seed_of(inputs.study.seed, name) for name in inputs.study.analyses},
+        fingerprint=fingerprint,
+        history=history,
+        new=new,
+        jobs=plan_jobs(inputs, software, code, fingerprint, history, token) if new else {},
+    )
+
+
+def _place(out: Path, fingerprint: str, note: str | None, progress: Progress) -> tuple[History, bool]:
+    """The version that this run stands for, and whether it has yet to be made."""
+    latest = next(reversed(version_folders(out)), None)
+    if latest is None:
+        return History(name_after(None), None, note), True
+    if problems := damage(latest):
+        progress(f"Warning: {latest} is damaged ({'; '.join(map(str, problems))}). It stays as it is.")
+    else:
+        manifest = read_manifest(latest)
+        if manifest["fingerprint"] == fingerprint and note in (None, manifest["note"]):
+            return History(latest.name, manifest["previous"], manifest["note"]), False
+    previous = {"version": latest.name, "manifest_sha256": manifest_sha256(latest)}
+    return History(name_after(latest), previous, note), True
+
+
+def ready(plan: Plan) -> None:
+    """Discard what a stopped run left half-done, and any output that is no longer as its step made it."""
+    work = Path(plan.out) / WORK
+    _remove([work / "tmp"])
+    (work / "tmp").mkdir(exist_ok=True)
+    _remove(work / job.folder for job in plan.jobs.values() if not is_intact(work / job.folder))
+    plan.save(work)
+    if not plan.new:
+        write_index(Path(plan.out), work / "tmp")
+
+
+def prune(plan: Plan) -> None:
+    """After a new version, delete what it did not need: the work folder holds no patient of an earlier extract."""
+    work = Path(plan.out) / WORK
+    if plan.new:
+        kept = {work / name for job in plan.jobs.values() for name in (job.folder, job.log)}
+        _remove(path for folder in ("steps", "logs") for path in (work / folder).iterdir() if path not in kept)
+        _remove(sorted(work.glob(".snakemake/log/*"))[:-_KEPT_LOGS])
+
+
+def _remove(paths: Iterable[Path]) -> None:
+    for path in list(paths):
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink(missing_ok=True)

@@ -1,0 +1,128 @@
+"""Recomputing a version from its extract, in a scratch folder, and comparing the two."""
+
+import shlex
+import sys
+import tempfile
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from qrlife.audit import software
+from qrlife.audit.changes import CHANGES
+from qrlife.audit.crate import CRATE
+from qrlife.audit.diff import TOLERANCE, compare_results
+from qrlife.audit.files import read_json
+from qrlife.audit.results import read_results
+from qrlife.audit.rows import is_number, shown
+from qrlife.audit.verify import Problem
+from qrlife.audit.versions import Manifest, read_manifest
+from qrlife.errors import InputError
+from qrlife.extract.settings import catalogue_path
+from qrlife.pipeline.planning import make_plan, ready
+from qrlife.pipeline.run import execute
+from qrlife.pipeline.runner import Progress, scheduling, silent, sole_use
+from qrlife.pipeline.sources import Inputs, hash_inputs, located
+from qrlife.steps.plan import History, Source
+from qrlife.steps.version import COPIES
+from qrlife.steps.workspace import WORK
+from qrlife.study.load import load_study
+
+
+@dataclass(frozen=True)
+class Rerun:
+    """`compared` is "bytes" or "numbers", or None if the inputs are not the recorded ones and nothing was run."""
+
+    problems: list[Problem]
+    compared: str | None = None
+    count: int = 0
+    environment: list[str] = field(default_factory=list)
+
+
+def rerun(
+    version: Path,
+    study_path: Path | None,
+    extract: Path | None,
+    *,
+    tolerance: float = TOLERANCE,
+    cores: int | None = None,
+    progress: Progress = silent,
+) -> Rerun:
+    """Without `study_path`, the version's own copies of the study file and of the prose are used."""
+    manifest, options = read_manifest(version), scheduling(cores, None)
+    inputs = _inputs(version, study_path, extract)
+    if problems := _not_recorded(manifest, inputs.sources):
+        return Rerun(problems)
+    # The report names its inputs, and they may have been renamed since.
+    names = {each["role"]: each["name"] for each in manifest["inputs"] if each["role"] != "template"}
+    inputs = replace(inputs, sources=[replace(each, name=names.get(each.role, each.name)) for each in inputs.sources])
+    changes = read_json(version / CHANGES) if manifest["previous"] else None
+    history = History(Path(manifest["version"]).name, manifest["previous"], manifest["note"], changes)
+    renderer = manifest["software"]["renderer"]
+    renderer = "pandoc" if renderer == "quarto" and not software.quarto_program() else renderer
+    with tempfile.TemporaryDirectory(prefix="qrlife-") as scratch:
+        out = Path(scratch).resolve()
+        with sole_use(out / WORK, progress) as lock:
+            plan = make_plan(inputs, out, renderer, shlex.join(sys.argv), progress=progress, recorded=history)
+            ready(plan)
+            execute(plan, options, lock, progress)
+        return _compare(version, plan.version, tolerance)
+
+
+def _inputs(version: Path, study_path: Path | None, extract: Path | None) -> Inputs:
+    if study_path is None and extract is None:
+        raise InputError("A version holds no extract. Say where it is with --study STUDY, or with --data EXTRACT.")
+    path = study_path or version / COPIES["study"]
+    study = load_study(path)
+    paths = located(study, path)
+    if study_path is None:
+        if "templates" in paths:
+            raise InputError("This version was made with your own templates, so it needs --study STUDY to find them.")
+        paths |= {role: version / name for role, name in COPIES.items() if role in paths}
+    if extract is not None:
+        if not extract.is_file():
+            raise InputError(f"There is no file {extract}. Check --data.")
+        paths.pop("catalogue", None)
+        catalogue = catalogue_path(study, extract)
+        paths |= {"extract": extract} | ({"catalogue": catalogue} if catalogue else {})
+    return hash_inputs(study, paths, version.resolve().parent)
+
+
+def _not_recorded(manifest: Manifest, sources: list[Source]) -> list[Problem]:
+    def label(role: str, name: str) -> str:
+        return f"template {name}" if role == "template" else role if role == "extract" else f"{role} file"
+
+    recorded = {label(each["role"], each["name"]): each["sha256"] for each in manifest["inputs"]}
+    found = {label(each.role, each.name): each for each in sources}
+    problems = [Problem("input", f"the recorded {name} is missing") for name in recorded if name not in found]
+    for name, source in found.items():
+        if recorded.get(name) != source.sha256:
+            hashes = f"its SHA-256 is {source.sha256}, and the manifest has {recorded.get(name, 'none')}"
+            problems.append(Problem("input", f"the {name} is not the recorded one: {source.path} ({hashes})"))
+    return problems
+
+
+def _compare(version: Path, again: Path, tolerance: float) -> Rerun:
+    old, new = read_manifest(version), read_manifest(again)
+    environment = software.differences(old["software"], new["software"])
+    was, now = ("{system} {machine}".format(**each["run"]["platform"]) for each in (old, new))
+    environment += [f"platform {was} to {now}"] if was != now else []
+    numbers, count = _compare_numbers(version, again, tolerance)
+    if environment:
+        return Rerun(numbers, "numbers", count, environment)
+    names = [name for name in old["outputs"] | new["outputs"] if name != CRATE]  # The crate holds the time.
+    differing = [name for name in names if old["outputs"].get(name) != new["outputs"].get(name)]
+    return Rerun([Problem("rerun", f"{name} is not identical") for name in differing] + numbers, "bytes", len(names))
+
+
+def _compare_numbers(version: Path, again: Path, tolerance: float) -> tuple[list[Problem], int]:
+    """Every recorded number must come back. Another release may add results, and word its warnings differently."""
+    old, new = read_results(version), read_results(again)
+    difference = compare_results(old, new, tolerance)
+    recorded = {name: {key for row in rows for key in row} for name, rows in old.tables.items()}
+    found = [
+        f"{each.table}: {each.where}: {each.field} was {shown(each.old)} and is now {shown(each.new)}"
+        for each in difference.moved
+        if each.field in recorded.get(each.table, ()) and (is_number(each.old) or is_number(each.new))
+    ]
+    found += [f"{each.table}: {each.where}: the row is gone" for each in difference.removed if each.table != "warnings"]
+    count = sum(is_number(value) for rows in old.tables.values() for row in rows for value in row.values())
+    return [Problem("rerun", message) for message in (*difference.conclusions, *found)], count

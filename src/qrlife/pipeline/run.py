@@ -1,0 +1,77 @@
+"""From a study file to a version."""
+
+import os
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+from qrlife.errors import QrlifeError
+from qrlife.pipeline.planning import output_folder, prepare, prune
+from qrlife.pipeline.runner import Progress, run_snakemake, scheduling, sole_use
+from qrlife.resources import SNAKEFILE
+from qrlife.steps.plan import Plan
+from qrlife.steps.workspace import WORK, take_failure
+
+
+@dataclass(frozen=True)
+class Run:
+    """A version's name, such as "v001", its folder, and whether this run made it."""
+
+    version: str
+    path: Path
+    new: bool
+
+
+def run(
+    study: str | os.PathLike[str],
+    *,
+    out: str | os.PathLike[str] | None = None,
+    cores: int | None = None,
+    note: str | None = None,
+) -> Run:
+    """Build the report of a study file, as `qrlife run` does, and return its version.
+
+    `out` defaults to `reports/<the study file's stem>`, and `cores` to all that are free to use. Nothing is
+    printed. If nothing has changed since the latest version, that one is returned. A fault in the study file
+    or the extract raises `InputError`.
+
+    >>> qrlife.run("bmt.yaml").version  # doctest: +SKIP
+    'v001'
+    """
+    command = f"qrlife.run({os.fspath(study)!r})"
+    return build(Path(study), out, cores=cores, note=note, command=command, progress=_warn)
+
+
+def build(
+    study_path: Path,
+    out: str | os.PathLike[str] | None,
+    *,
+    command: str,
+    progress: Progress,
+    cores: int | None = None,
+    profile: str | None = None,
+    renderer: str = "pandoc",
+    note: str | None = None,
+) -> Run:
+    options, folder = scheduling(cores, profile), output_folder(study_path, out)
+    with sole_use(folder / WORK, progress) as lock:
+        plan = prepare(study_path, folder, renderer=renderer, note=note, command=command, progress=progress)
+        if plan.new:
+            execute(plan, options, lock, progress)
+            prune(plan)
+    return Run(plan.history.version, plan.version, plan.new)
+
+
+def execute(plan: Plan, options: list[str], lock: int, progress: Progress) -> None:
+    work = Path(plan.out) / WORK
+    try:
+        run_snakemake(SNAKEFILE, work, {"planned": True}, options, lock, progress)
+    except QrlifeError as stopped:
+        raise take_failure(work) or stopped from None
+    if not plan.version.is_dir():
+        raise QrlifeError("Snakemake ended without making the version. Does the profile ask for a dry run?")
+
+
+def _warn(message: str) -> None:
+    if message.startswith("Warning: "):
+        warnings.warn(message.removeprefix("Warning: "), stacklevel=2)

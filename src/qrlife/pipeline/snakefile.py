@@ -1,0 +1,100 @@
+"""What the Snakefile needs from Python. It gets a plan the same way under `qrlife run` and plain `snakemake`."""
+
+import atexit
+import shlex
+import sys
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from qrlife.errors import InputError, QrlifeError
+from qrlife.steps.plan import Plan
+from qrlife.steps.workspace import WORK, take_failure
+
+_CONFIG = ("study", "out", "renderer", "note")
+_MEGABYTE = 2**20
+
+
+class Chain:
+    """The plan of a run, as rules read it. `leads` is true if Snakemake was started directly."""
+
+    def __init__(self, config: Mapping[str, Any], workflow: Any) -> None:
+        self.leads = not config.get("planned") and workflow.is_main_process
+        if config.get("planned"):
+            self.plan = Plan.load(Path.cwd())
+        elif not self.leads:  # On a cluster's node, Snakemake reads the Snakefile again for each job.
+            self.plan = Plan.load(Path(str(config.get("out") or Path("reports", _study(config).stem))) / WORK)
+        else:
+            try:
+                self.plan = _lead(config, workflow)
+            except QrlifeError as error:
+                print(f"qrlife: {error}", file=sys.stderr)
+                sys.exit(2 if isinstance(error, InputError) else 3)
+        self.work = Path(self.plan.out) / WORK
+
+    def target(self) -> list[str]:
+        return [job.folder for job in self.plan.jobs.values() if job.step == "version"]
+
+    def needs(self, *steps: str) -> Callable[[Any], Any]:
+        """An input function: the outputs of these steps that a job reads, marked so that their dates do not count."""
+        from snakemake.io import ancient
+
+        def folders(wildcards: Any) -> Any:
+            needed = (self.plan.jobs[key] for key in self.plan.jobs[wildcards.key].needs)
+            return [ancient(job.folder) for job in needed if job.step in steps]
+
+        return folders
+
+    def analysis(self, wildcards: Any) -> str:
+        """For progress messages. No user's text enters a path or a command."""
+        return " ".join(str(self.plan.jobs[wildcards.key].analysis).split())
+
+    def scaled(self, base: int, per_megabyte: float, most: int) -> int:
+        """A resource that grows with the size of the extract."""
+        size = self.plan.source("extract").size / _MEGABYTE
+        return min(base + int(per_megabyte * size), most)
+
+    def succeeded(self) -> None:
+        if self.leads:
+            from qrlife.pipeline.planning import prune
+
+            prune(self.plan)
+            print(f"qrlife: made {self.plan.version}", file=sys.stderr)
+
+    def failed(self) -> None:
+        if self.leads and (error := take_failure(self.work)):
+            print(f"qrlife: {error}", file=sys.stderr)
+
+
+def _study(config: Mapping[str, Any]) -> Path:
+    if "study" not in config:
+        raise InputError("Name a study file: snakemake --cores 2 --config study=data/bmt.yaml")
+    return Path(str(config["study"]))
+
+
+def _lead(config: Mapping[str, Any], workflow: Any) -> Plan:
+    # Under `qrlife run` the plan is already made, and Snakemake starts sooner without these.
+    from qrlife.pipeline.planning import output_folder, prepare
+    from qrlife.pipeline.runner import sole_use, to_terminal
+
+    if unknown := [key for key in config if key not in _CONFIG]:
+        raise InputError(f"Unknown --config key {unknown[0]!r}. The keys are {', '.join(_CONFIG)}.")
+    if workflow.overwrite_workdir is not None:
+        raise InputError("The workflow runs in its own work folder. Use --config out=DIR in place of --directory.")
+    text = {key: str(value) for key, value in config.items()}
+    out = output_folder(_study(config), text.get("out"))
+    held = ExitStack()
+    atexit.register(held.close)
+    held.enter_context(sole_use(out / WORK, to_terminal))
+    plan = prepare(
+        _study(config),
+        out,
+        renderer=text.get("renderer", "pandoc"),
+        note=text.get("note"),
+        command=shlex.join(["snakemake", *sys.argv[1:]]),
+        progress=to_terminal,
+    )
+    if not plan.new:
+        to_terminal(f"qrlife: nothing has changed since {plan.version}")
+    return plan

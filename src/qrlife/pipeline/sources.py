@@ -1,0 +1,63 @@
+"""Finding and hashing the user's files: the study file, the extract, prose and templates."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from qrlife.audit.code import is_source
+from qrlife.audit.files import files_under, sha256_file
+from qrlife.errors import InputError
+from qrlife.extract.settings import source_files
+from qrlife.steps.plan import Source
+from qrlife.study.load import load_study
+from qrlife.study.model import Study
+
+_KEYS = {
+    "extract": "data.path",
+    "catalogue": "data.catalogue",
+    "background": "text.background",
+    "discussion": "text.discussion",
+}
+
+
+@dataclass(frozen=True)
+class Inputs:
+    study: Study
+    sources: list[Source]
+    templates: Path | None
+
+
+def located(study: Study, study_path: Path) -> dict[str, Path]:
+    """Where the study file says its files are, by role."""
+    named = {"background": study.text.background, "discussion": study.text.discussion, "templates": study.templates}
+    beside = {role: study_path.parent / name for role, name in named.items() if name}
+    return {"study": study_path, **source_files(study, study_path), **beside}
+
+
+def require(paths: dict[str, Path]) -> None:
+    for role, path in paths.items():
+        if not (path.is_dir() if role == "templates" else path.is_file()):
+            kind = "folder" if role == "templates" else "file"
+            raise InputError(
+                f"{paths['study']}: there is no {kind} {path}. Check `{_KEYS.get(role, role)}`, "
+                "which is relative to the study file."
+            )
+
+
+def hash_inputs(study: Study, paths: dict[str, Path], out: Path) -> Inputs:
+    require(paths)
+    sources = [_source(role, path.name, path) for role, path in paths.items() if role != "templates"]
+    templates = paths["templates"].absolute() if "templates" in paths else None
+    for name, path in files_under(templates).items() if templates else ():
+        # Templates may lie beside the study file, and so above the versions.
+        if is_source(name) and path.is_file() and not path.resolve().is_relative_to(out.resolve()):
+            sources.append(_source("template", name, path))
+    if load_study(paths["study"]) != study:
+        raise sources[0].changed()
+    return Inputs(study, sources, templates)
+
+
+def _source(role: str, name: str, path: Path) -> Source:
+    try:
+        return Source(role, name, str(path.absolute()), sha256_file(path), path.stat().st_size)
+    except PermissionError:
+        raise InputError(f"{path} cannot be read: permission denied.") from None

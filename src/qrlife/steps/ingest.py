@@ -1,0 +1,36 @@
+"""The extract to a checked, typed cohort."""
+
+from pathlib import Path
+
+from qrlife.audit.files import write_json
+from qrlife.extract.ingest import read_cohort
+from qrlife.steps.context import COHORT, Context
+from qrlife.steps.plan import Source
+
+
+def ingest(context: Context) -> None:
+    plan = context.plan
+    sources = [source for source in plan.sources if source.role in ("extract", "catalogue")]
+    before = [_state(source) for source in sources]
+    study = plan.study()
+    if study.data.catalogue:  # The file that was hashed is the one that is read.
+        data = study.data.model_copy(update={"catalogue": plan.source("catalogue").path})
+        study = study.model_copy(update={"data": data})
+    try:
+        cohort, reading = read_cohort(study, Path(plan.source("extract").path), Path(plan.source("study").path).parent)
+    finally:
+        # Also after an error, which a half-written extract would explain.
+        for source, state in zip(sources, before, strict=True):
+            source.check()
+            if _state(source) != state:
+                raise source.changed()
+    cohort.save(context.out / COHORT)
+    write_json(context.out / "reading.json", reading.as_json())
+
+
+def _state(source: Source) -> tuple[int, ...]:
+    """Enough to see that a file was rewritten while it was read, even if it was then put back."""
+    if not Path(source.path).is_file():
+        raise source.changed()
+    status = Path(source.path).stat()
+    return status.st_ino, status.st_size, status.st_mtime_ns

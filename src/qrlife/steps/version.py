@@ -1,0 +1,94 @@
+"""The last step: assemble the version in the work folder, write its manifest, and move it into place."""
+
+import getpass
+import os
+import shutil
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from qrlife.audit import software
+from qrlife.audit.crate import CRATE, crate
+from qrlife.audit.files import flush, read_json, sha256_file, sha256_files, write_json
+from qrlife.audit.index import write_index
+from qrlife.audit.verify import seal_of
+from qrlife.audit.versions import MANIFEST, MANIFEST_FORMAT, SEAL, Manifest
+from qrlife.resources import SNAKEFILE
+from qrlife.steps.context import RECORD, Context
+from qrlife.steps.plan import Job
+
+# The inputs that a version keeps. The extract is never among them.
+COPIES = {"study": "study.yaml", "background": "text/background.md", "discussion": "text/discussion.md"}
+
+
+def version(context: Context) -> None:
+    plan, staged = context.plan, context.out / "version"
+    replace(context, out=staged).copy(context.made_by("results", "render"))
+    for source in plan.sources:
+        source.check()
+        if source.role in COPIES:
+            copy = staged / COPIES[source.role]
+            copy.parent.mkdir(exist_ok=True)
+            shutil.copyfile(source.path, copy)
+            replace(source, path=str(copy)).check()
+    shutil.copyfile(SNAKEFILE, staged / "Snakefile")
+    (staged / "requirements.txt").write_text(software.requirements(plan.software), encoding="utf-8")
+
+    manifest = _manifest(context, sha256_files(staged))
+    write_json(staged / CRATE, crate(manifest, staged))
+    manifest["outputs"][CRATE] = sha256_file(staged / CRATE)
+    write_json(staged / MANIFEST, manifest)
+    (staged / SEAL).write_bytes(seal_of(staged))
+
+    for path in (*staged.rglob("*"), staged):
+        flush(path)
+    # One atomic step, which fails rather than replace a version.
+    staged.rename(plan.version)
+    flush(plan.version.parent)
+    write_index(plan.version.parent, context.out)
+
+
+def _manifest(context: Context, outputs: dict[str, str]) -> Manifest:
+    plan, origin = context.plan, context.plan.origin
+    return {
+        "format": MANIFEST_FORMAT,
+        "version": plan.history.version,
+        "title": plan.settings["title"],
+        "note": plan.history.note,
+        "previous": plan.history.previous,
+        "fingerprint": plan.fingerprint,
+        "run": {
+            "command": plan.command,
+            "started": plan.started,
+            "finished": now(),
+            "user": _user(),
+            "platform": software.this_platform(),
+            "study_git": software.git_commit(Path(plan.source("study").path)),
+            "qrlife_git": software.own_commit(),
+        },
+        "inputs": origin["inputs"],
+        "reading": read_json(context.made_by("ingest")[0] / "reading.json"),
+        "seeds": {"study": plan.settings["seed"], "analyses": plan.seeds},
+        "software": origin["software"] | {"renderers": software.renderer_versions(plan.software)},
+        "steps": [_step(context, job) for job in plan.jobs.values() if job != context.job],
+        "plan": origin["plan"],
+        "outputs": outputs,
+    }
+
+
+def _step(context: Context, job: Job) -> dict[str, Any]:
+    record = read_json(context.work / job.folder / RECORD)
+    reused = record["run"] != context.plan.token
+    return {"step": job.step, "analysis": job.analysis, "reused": reused, "warnings": record["warnings"]}
+
+
+def now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")
+
+
+def _user() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # A container's user may have no name.
+        return f"uid {os.getuid()}"
