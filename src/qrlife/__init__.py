@@ -10,6 +10,7 @@ from qrlife.errors import InputError, QrlifeError
 
 if TYPE_CHECKING:
     from qrlife.api import compare_quantiles, homogeneity_test, pseudo_values, residual_quantile
+    from qrlife.pipeline.run import run
 
 __all__ = [
     "InputError",
@@ -18,6 +19,7 @@ __all__ = [
     "homogeneity_test",
     "pseudo_values",
     "residual_quantile",
+    "run",
 ]
 
 _MODULES = {
@@ -25,6 +27,7 @@ _MODULES = {
     "homogeneity_test": "api",
     "pseudo_values": "api",
     "residual_quantile": "api",
+    "run": "pipeline.run",
 }
 
 

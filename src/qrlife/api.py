@@ -140,7 +140,7 @@ def _compare(sample: Sample, method: Method, landmark: float, quantile: float, r
     outcomes, test = Outcomes(sample), QuantileTest(sample, one_sample=reference is not None)
     outcome = try_outcome(outcomes, landmark, quantile, reference)
     result = contrasts(test, outcome, landmark, method, (method.inference,))[method.inference]
-    warnings, other = [*cautions.profile_cautions(sample), *censoring_checks(sample, "the group")[1]], None
+    warnings, other = [*cautions.profile_cautions(sample, {}), *censoring_checks(sample, "the group")[1]], None
     if not isinstance(outcome, str):
         warnings += cautions.follow_up_cautions(sample, landmark + outcome.residual_time)
         if sample.covariates:

@@ -49,7 +49,24 @@ def test_fine_gray_equals_crr(tied, from_r, case):
     assert np.unique(model.cumulative_hazard())[-len(expected["hazard"]) :] == pytest.approx(
         expected["hazard"], abs=1e-6
     )
-    assert np.linalg.norm(model.influence, axis=0) == pytest.approx(expected["robust"], abs=1e-6)
+    if case == "fine_gray":
+        assert np.linalg.norm(model.influence, axis=0) == pytest.approx(expected["robust"], abs=1e-6)
+
+
+def test_fine_gray_influence_with_censoring_strata_is_the_derivative_by_a_patients_weight(tied):
+    # With strata, crr lets a stratum's weights act on that stratum's events only, so it is no reference here.
+    # The martingale form differs from the derivative by about one part in the number at risk, here 50 or more.
+    data = tied.assign(time=tied.time + np.linspace(0, 0.5, len(tied)))
+
+    def refit(copies):
+        rows = data.loc[data.index.repeat(copies)]
+        return fit_tied(rows, rows.status, censoring_strata=rows.flag.to_numpy())
+
+    patients = data.index[(data.status == 0) & (data.time < 4)]
+    changes = [
+        refit(20 + (data.index == i)).coefficients - refit(20 - (data.index == i)).coefficients for i in patients
+    ]
+    assert refit(1).influence[patients] == pytest.approx(10 * np.array(changes), rel=0.02, abs=2e-5)
 
 
 def test_fine_gray_recovers_a_known_coefficient():

@@ -80,7 +80,9 @@ def require_full_rank(gram: Floats, names: Sequence[object], scale: Floats | Non
     for column in range(len(left)):
         if left[column, column] < 1e-10:
             weights = np.linalg.solve(gram[:column, :column], gram[:column, column]) * np.sqrt(spread[:column])
-            others = [str(names[other]) for other in np.flatnonzero(np.abs(weights) > 1e-5 * np.abs(weights).max())]
+            others = [
+                str(names[int(other)]) for other in np.flatnonzero(np.abs(weights) > 1e-5 * np.abs(weights).max())
+            ]
             raise NotEstimable(f"{names[column]} is collinear with {', '.join(others)}")
         left = left - np.outer(left[:, column], left[column]) / left[column, column]
 

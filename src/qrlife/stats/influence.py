@@ -66,8 +66,8 @@ class RobustCurve:
     def totals(self, steps: int) -> Floats:
         """Each centre's influence after so many steps."""
         final = sum(part.basis[steps] * part.final for part in self.parts)
-        early = sum(part.basis[steps] * part.early for part in self.parts if part.early is not None)
-        return final + sum_by(self.cluster, early * (self.index >= steps), len(self.centres))
+        early = np.sum([part.basis[steps] * part.early for part in self.parts if part.early is not None], axis=0)
+        return np.asarray(final + sum_by(self.cluster, early * (self.index >= steps), len(self.centres)))
 
     def covariance(self, totals: Floats) -> Floats:
         """At every step, with an estimate on which the centres have these influences."""

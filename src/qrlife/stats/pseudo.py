@@ -26,7 +26,8 @@ class Jackknife:
     slope: Floats
 
     def after(self, steps: int) -> Floats:
-        return np.where(self.timeline.index < steps, self.offset + self.slope * self.curve[steps], self.waiting[steps])
+        left = self.offset + self.slope * self.curve[steps]
+        return np.asarray(np.where(self.timeline.index < steps, left, self.waiting[steps]))
 
     def at(self, time: float) -> Floats:
         return self.after(steps_to(self.timeline.times, time))

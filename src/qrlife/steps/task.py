@@ -16,6 +16,7 @@ class Task:
     analysis: Analysis
     confidence: float
     seed: int
+    time_unit: str = "days"
 
 
 def covariates_of(cohort: Cohort, names: Iterable[str]) -> tuple[Covariate, ...]:

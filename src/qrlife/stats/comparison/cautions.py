@@ -1,7 +1,10 @@
 """What a reader should know before trusting a comparison."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
+from qrlife.stats.centres import Centres
 from qrlife.stats.comparison.sample import Sample
 from qrlife.stats.pseudo import split
 from qrlife.stats.results import Caution, Test
@@ -10,12 +13,17 @@ from qrlife.stats.timeline import ROUND_OFF
 # The level at which the checks of censoring and of the link raise a warning.
 CHECK_LEVEL = 0.05
 
+# In degrees of freedom, which is the number of centres less one if they are equal in size.
+_FEW_CENTRES = 4
+_MANY_CENTRES = 50
+_FEW_AT_RISK = 20
+
 
 def fails(check: Test) -> bool:
     return check.p_value is not None and check.p_value < CHECK_LEVEL
 
 
-def profile_cautions(sample: Sample) -> list[Caution]:
+def profile_cautions(sample: Sample, labels: Mapping[str, str]) -> list[Caution]:
     """Where the profile lies outside the data: those of all patients or, failing that, of a group."""
     places = []
     for covariate in sample.covariates:
@@ -29,7 +37,7 @@ def profile_cautions(sample: Sample) -> list[Caution]:
         if outside:
             where = "the data" if len(outside) == len(sample.levels) else f"the data of {', '.join(outside)}"
             shown = f"{wanted:g}" if covariate.levels is None else wanted
-            places.append(f"{covariate.name} {shown} lies outside {where}")
+            places.append(f"{labels.get(covariate.name, covariate.name)} {shown} lies outside {where}")
     if not places and sample.covariates and _far_from_everyone(sample):
         places.append("its combination of values is further from the average patient than any patient is")
     message = "The profile is an extrapolation: {}. The adjusted results there rest on the model alone."
@@ -54,6 +62,43 @@ def follow_up_cautions(sample: Sample, time: float) -> list[Caution]:
         )
         cautions.append(Caution(code="beyond-stratum-follow-up", message=message))
     return cautions
+
+
+def centre_cautions(sample: Sample, inference: str) -> list[Caution]:
+    """Where the number or the sizes of the centres undermine the inference in use."""
+    if sample.cluster is None or np.ptp(sample.cluster) == 0:
+        return []
+    centres, df = int(sample.cluster.max()) + 1, Centres.of(sample.cluster, len(sample)).df
+    if inference == "independent":
+        message = (
+            "This analysis treats patients as independent. "
+            "If outcomes differ between centres, its intervals and p-values can be wrong in either direction."
+        )
+        return [Caution(code="centres-ignored", message=message)]
+    if inference == "published" and df < _MANY_CENTRES:
+        message = (
+            f"The published inference needs many centres of similar size. With these {centres} "
+            "its p-values tend to be too small and its intervals too narrow."
+        )
+        return [Caution(code="few-centres", message=message)]
+    if df < _FEW_CENTRES:
+        message = (
+            f"The {centres} centres carry only as much information as {df + 1:.1f} centres of equal size. "
+            "Intervals are therefore wide, and the tests have little power to find a real difference."
+        )
+        return [Caution(code="few-centres", message=message)]
+    return []
+
+
+def at_risk_cautions(sample: Sample, landmark: float) -> list[Caution]:
+    counts = zip(sample.levels, (timeline.at_risk_after(landmark) for timeline in sample.timelines), strict=True)
+    few = [
+        f"{count} in {level}" if len(sample.levels) > 1 else str(count)
+        for level, count in counts
+        if 0 < count < _FEW_AT_RISK
+    ]
+    message = f"Few patients are at risk at this landmark ({', '.join(few)}), so its results are fragile."
+    return [Caution(code="few-at-risk", message=message)] if few else []
 
 
 def link_caution(link: str) -> Caution:

@@ -82,12 +82,18 @@ def link_checks(
     return checks
 
 
-def censoring_checks(sample: Sample, group_name: str) -> tuple[dict[str, Contrast], list[Caution]]:
+def censoring_checks(
+    sample: Sample, group_name: str, labels: Mapping[str, str] | None = None
+) -> tuple[dict[str, Contrast], list[Caution]]:
     """Test censoring against the group and each covariate, within the strata, with Holm's adjustment over them."""
     groups = [Covariate(group_name, sample.group, sample.levels)] if len(sample.levels) > 1 else []
     variables = [*groups, *sample.covariates]
     tests = [censoring_test(sample.timeline, variable, sample.cluster, sample.strata) for variable in variables]
     adjusted = with_holm([Contrast(**asdict(test)) for test in tests])
     checks = {variable.name: test for variable, test in zip(variables, adjusted, strict=True)}
-    failed = [name for name, test in checks.items() if test.p_holm is not None and test.p_holm < cautions.CHECK_LEVEL]
+    failed = [
+        (labels or {}).get(name, name)
+        for name, test in checks.items()
+        if test.p_holm is not None and test.p_holm < cautions.CHECK_LEVEL
+    ]
     return checks, [cautions.censoring_caution(failed)] if failed else []

@@ -15,6 +15,10 @@ from qrlife.stats.hazards.model import HazardModel, fit_hazards
 from qrlife.stats.results import Estimate
 
 
+def estimator_name(*, adjusted: bool, competing: bool) -> str:
+    return (("kaplan-meier", "aalen-johansen"), ("cox", "fine-gray"))[adjusted][competing]
+
+
 def hazard_models(sample: Sample, *, by_group: bool) -> tuple[HazardModel, HazardModel | None]:
     """A Cox model of any event on the covariates, and a Fine-Gray model of cause 1 if there are competing events."""
     timeline, strata = sample.timeline, sample.group if by_group else None
@@ -28,7 +32,7 @@ class GroupEstimates:
     def __init__(self, sample: Sample, method: Method, *, adjusted: bool, competing: bool | None = None) -> None:
         self.sample, self.method, self.adjusted = sample, method, adjusted
         competing = sample.timeline.competing if competing is None else competing
-        self.estimator = (("kaplan-meier", "aalen-johansen"), ("cox", "fine-gray"))[adjusted][competing]
+        self.estimator = estimator_name(adjusted=adjusted, competing=competing)
         self._curves: dict[int, Curves] = {}
 
     @cached_property

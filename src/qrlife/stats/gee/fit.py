@@ -95,7 +95,7 @@ class _Iteration:
         return special.expit(predictor) if self.logit else predictor
 
     def residual(self, coefficients: Floats) -> Floats:
-        return (self.values - self.mean(coefficients)) * self.active
+        return np.asarray((self.values - self.mean(coefficients)) * self.active)
 
     def slope(self, mean: Floats) -> Floats:
         return mean * (1 - mean) if self.logit else np.ones(len(mean))
@@ -142,4 +142,4 @@ class _Iteration:
         groups = int(self.free.sum())
         if len(movement) > groups and movement[groups:].max() > 0.05 * movement.max():
             movement[:groups] = 0
-        return self.model.names[np.flatnonzero(self.kept)[np.argmax(movement)]]
+        return self.model.names[int(np.flatnonzero(self.kept)[np.argmax(movement)])]

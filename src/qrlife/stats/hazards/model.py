@@ -37,7 +37,7 @@ class Stratum:
     def score_residuals(self) -> Floats:
         """Each patient's share of the score, with that which comes through the estimated censoring weights."""
         sets, timeline = self.sets, self.sets.timeline
-        shares = self.x * self.residual + self.risk * sets.exposure(self.means * self.hazard)
+        shares: Floats = self.x * self.residual + self.risk * sets.exposure(self.means * self.hazard)
         shares -= self.means.take(timeline.index, axis=1) * sets.is_event
         for group in sets.lingering:
             effect = group.carried(self.x * self.risk) * group.to_come(self.hazard)[:-1]

@@ -21,7 +21,7 @@ class HazardRatio:
     """`standard_error` is the plain sandwich of the log ratio. The limits and the p-value follow the inference."""
 
     term: Term
-    estimate: float
+    estimate: float | None = None
     lower: float | None = None
     upper: float | None = None
     standard_error: float | None = None
@@ -81,7 +81,7 @@ def censoring_test(timeline: Timeline, covariate: Covariate, cluster: Ints | Non
                 # Centring keeps a real dependence out of the variance that it is judged against.
                 shares = model.score_residuals() - score / len(timeline)
                 return wald_test(score, centres.covariance(shares), centres.df)
-        return wald_test(score, np.linalg.inv(model.covariance))
+        return wald_test(model.covariance @ score, model.covariance)
     except NotEstimable as reason:
         return Test(status=str(reason))
 

@@ -1,0 +1,111 @@
+"""Step curves by group with their bands, over a table of the numbers at risk in the KMunicate style."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter
+
+from qrlife.report import numbers
+from qrlife.report.figures.style import GREY, LINE, WIDTH, Legend, Page, series, wrapped
+from qrlife.report.rows import distinct, matching
+from qrlife.tables import Row
+
+_LEFT = 1.15
+_RIGHT = 0.35
+_COUNTS = {"at_risk": "At risk", "censored": "Censored", "events": "Events", "competing": "Competing"}
+# Beyond this many groups the table keeps only the numbers at risk, and beyond the second it is left to the CSV file.
+_FULL_TABLE = 8
+_ANY_TABLE = 16
+
+
+@dataclass(frozen=True)
+class Panel:
+    """`levels` are the heights of dotted lines, such as the quantiles."""
+
+    title: str
+    axis: str
+    rows: list[Row]
+    levels: Sequence[float] = ()
+
+
+def draw_curves(
+    folder: Path, name: str, panels: list[Panel], groups: Sequence[str], axis: str, risk: list[Row], *, competing: bool
+) -> None:
+    """The panels share the time axis, and `groups` holds every declared level, so that each keeps its colour."""
+    panels = [panel for panel in panels if panel.rows]
+    if not panels:
+        return
+    counted = distinct(risk, "group")
+    counts = list(_COUNTS)[: 1 if len(counted) > _FULL_TABLE else 4 if competing else 3]
+    tabled = 0 < len(counted) <= _ANY_TABLE
+    legend = Legend(groups)
+    table_height = len(counted) * ((len(counts) + (len(groups) > 1)) * LINE + 0.04) if tabled else 0
+    crowded = table_height > 3
+    if crowded:
+        # The table's own keys name the lines.
+        legend = Legend(())
+    height = (2.0 if crowded else 2.3) if len(panels) == 1 else 1.15 if crowded else 1.7
+    page = Page(legend.height + len(panels) * (height + 0.3) + 0.5 + table_height)
+    legend.draw(page)
+    ticks = distinct(risk, "time")
+    end = max(ticks or [row["time"] for panel in panels for row in panel.rows]) or 1.0
+    for number, panel in enumerate(panels):
+        axes = page.axes(_LEFT, legend.height + 0.24 + number * (height + 0.3), WIDTH - _LEFT - _RIGHT, height)
+        _draw_panel(axes, panel, groups)
+        axes.set_xlim(0, end)
+        if ticks:
+            axes.set_xticks(ticks, [numbers.given(tick) for tick in ticks])
+        if number < len(panels) - 1:
+            axes.tick_params(labelbottom=False)
+        else:
+            axes.set_xlabel(axis)
+    if tabled:
+        _draw_table(page, page.height - table_height, risk, groups, counts, end)
+    page.save(folder, name, [{"panel": panel.title, **row} for panel in panels for row in panel.rows] + risk)
+
+
+def _draw_panel(axes: Axes, panel: Panel, groups: Sequence[str]) -> None:
+    highest = max([0.05, *panel.levels])
+    for number, group in enumerate(groups):
+        rows = matching(panel.rows, group=group)
+        if not rows:
+            continue
+        time, value, lower, upper = (
+            np.array([row.get(key) for row in rows], dtype=float) for key in ("time", "value", "lower", "upper")
+        )
+        lower, upper = (np.where(np.isnan(limit), value, limit) for limit in (lower, upper))
+        style = series(number)
+        axes.fill_between(time, lower, upper, step="post", color=style["color"], alpha=0.3 / (len(groups) + 1), lw=0)
+        axes.plot(time, value, drawstyle="steps-post", **style)
+        highest = max(highest, float(upper.max()))
+    for level in panel.levels:
+        axes.axhline(level, color=GREY, linewidth=0.7, linestyle=(0, (1, 2)))
+        place = axes.get_yaxis_transform()
+        axes.text(1.008, level, numbers.percent(level), transform=place, va="center", color=GREY, size=7)
+    top = min(1.02, 1.06 * highest)
+    axes.set_ylim(-0.015 * top, top)
+    axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.3g}"))
+    axes.grid(axis="y")
+    axes.set_ylabel(panel.axis)
+    axes.set_title(wrapped(panel.title, 72, 1))
+
+
+def _draw_table(page: Page, top: float, risk: list[Row], groups: Sequence[str], counts: list[str], end: float) -> None:
+    for number, group in enumerate(groups):
+        rows = matching(risk, group=group)
+        if not rows:
+            continue
+        if len(groups) > 1:
+            page.key(0.05, top, number, wrapped(group, 90, 1), size=7.5, weight="bold")
+            top += LINE
+        for key in counts:
+            style = {"size": 7} if key == "at_risk" else {"size": 7, "color": GREY}
+            page.text(0.05, top, _COUNTS[key], **style)
+            for row in rows:
+                left = _LEFT + (WIDTH - _LEFT - _RIGHT) * row["time"] / end
+                page.text(left, top, numbers.count(row[key]), ha="center", **style)
+            top += LINE
+        top += 0.04

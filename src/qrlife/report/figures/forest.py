@@ -1,0 +1,73 @@
+"""Ratios with their intervals, one line each, on a logarithmic axis."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.markers import CARETLEFT, CARETRIGHT
+from matplotlib.ticker import NullLocator
+
+from qrlife.report import numbers
+from qrlife.report.figures.style import ACCENT, GREY, WIDTH, Page, wrapped
+from qrlife.tables import Row
+
+_STEP = 0.19
+_LINES = 38
+_LEFT = 2.5
+_RIGHT = 1.35
+
+
+def draw_forest(folder: Path, name: str, blocks: dict[str, list[tuple[str, Row]]], axis: str, interval: str) -> None:
+    """`blocks` maps a heading to its labelled rows. Long plots go on in further files: NAME-1, NAME-2 and so on."""
+    lines: list[tuple[str, Row | None]] = []
+    number = 1
+    for heading, rows in blocks.items():
+        if lines and len(lines) + len(rows) >= _LINES:
+            _draw(folder, f"{name}-{number}", lines, axis, interval)
+            lines, number = [], number + 1
+        lines += [(heading, None), *rows]
+    _draw(folder, f"{name}-{number}", lines, axis, interval)
+
+
+def _draw(folder: Path, name: str, lines: list[tuple[str, Row | None]], axis: str, interval: str) -> None:
+    rows = [row for _, row in lines if row is not None]
+    values = [row[key] for row in rows for key in ("ratio", "ratio_lower", "ratio_upper") if row.get(key)]
+    if not values:
+        return
+    reach = float(np.clip(1.1 * np.abs(np.log(values)).max(), np.log(1.3), np.log(50)))
+    low, high = np.exp(-reach), np.exp(reach)
+    page = Page(_STEP * len(lines) + 0.75)
+    axes = page.axes(_LEFT, 0.25, WIDTH - _LEFT - _RIGHT, _STEP * len(lines))
+    page.text(WIDTH - 0.02, 0.12, f"Ratio ({interval})", ha="right", weight="bold", size=7.5)
+    for number, (label, row) in enumerate(lines):
+        top = 0.25 + _STEP * (number + 0.5)
+        if row is None:
+            page.text(0.02, top, wrapped(label, 88, 1), weight="bold", size=7.5, backgroundcolor="white")
+            continue
+        page.text(0.14, top, wrapped(label, 44, 1), size=7)
+        if row.get("ratio") is None:
+            page.text(WIDTH - 0.02, top, "not estimable", ha="right", size=7, color=GREY)
+            continue
+        lower, upper = row["ratio_lower"], row["ratio_upper"]
+        page.text(WIDTH - 0.02, top, numbers.ratio_interval(row["ratio"], lower, upper), ha="right", size=7)
+        if lower is not None or upper is not None:
+            ends = (max(lower or 0, low), min(upper or np.inf, high))
+            axes.plot(ends, [number] * 2, color=ACCENT, linewidth=1)
+            for end, edge, arrow in zip(ends, (low, high), (CARETLEFT, CARETRIGHT), strict=True):
+                if end == edge:
+                    axes.plot(end, number, marker=arrow, color=ACCENT, markersize=4, clip_on=False)
+        axes.plot(row["ratio"], number, "s", color=ACCENT, markersize=4)
+    axes.axvline(1, color=GREY, linewidth=0.7)
+    axes.set(xscale="log", xlim=(low, high), ylim=(len(lines) - 0.5, -0.5), yticks=[], xlabel=axis)
+    ticks = next(each for most, each in _TICKS if high < most)
+    ticks = [tick for tick in ticks if low <= tick <= high]
+    axes.set_xticks(ticks, [numbers.given(tick) for tick in ticks])
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.spines["left"].set_visible(False)
+    page.save(folder, name, rows)
+
+
+_TICKS: tuple[tuple[float, list[float]], ...] = (
+    (2.2, [0.5, 0.67, 0.8, 1, 1.25, 1.5, 2]),
+    (12, [0.1, 0.2, 0.5, 1, 2, 5, 10]),
+    (np.inf, [0.02, 0.1, 0.3, 1, 3, 10, 50]),
+)

@@ -1,0 +1,164 @@
+"""Results as sentences that a clinician can read. None claims a cause, nor equality from a large p-value."""
+
+from dataclasses import dataclass
+
+from qrlife.report import numbers, wording
+from qrlife.report.rows import cells, distinct, first
+from qrlife.report.view import View
+from qrlife.study.analyses import Compare, OneSample, Paired, Semicompeting
+from qrlife.tables import Row
+
+_WHERE = ("event_free_to", "failed_at", "landmark", "quantile")
+# With more groups than this, a sentence gives only the shortest and the longest time.
+_NAMED_GROUPS = 4
+
+
+@dataclass(frozen=True)
+class Finding:
+    text: str
+    warnings: list[str]
+
+
+def findings(view: View) -> list[Finding]:
+    """One for each landmark and quantile, in the order of the plan and never of the p-values."""
+    found = []
+    for cell in sorted(cells(view.rows("estimates")), key=lambda cell: cell["quantile"]):
+        sentences = [_estimates(view, cell), _test(view, cell), *_regression(view, cell)]
+        warnings = [
+            row
+            for row in _warnings(view)
+            if any(row.get(key) is not None for key in _WHERE)
+            and all(row.get(key) in (None, cell.get(key)) for key in _WHERE)
+        ]
+        found.append(Finding(" ".join(filter(None, sentences)), distinct(warnings, "message")))
+    return found
+
+
+def general_warnings(view: View) -> list[str]:
+    """Those that concern the whole analysis."""
+    return distinct([row for row in _warnings(view) if all(row.get(key) is None for key in _WHERE)], "message")
+
+
+def placed_warnings(view: View) -> list[str]:
+    """Those that concern some landmarks or quantiles, each said once, with its places."""
+    places: dict[str, list[str]] = {}
+    for row in _warnings(view):
+        if place := wording.cell_name(row, view.unit):
+            places.setdefault(row["message"], []).append(wording.lowered(place))
+    return [f"{wording.raised('; '.join(dict.fromkeys(where)))}: {message}" for message, where in places.items()]
+
+
+def _warnings(view: View) -> list[Row]:
+    return [row for row in view.rows("warnings") if row.get("about") != "data"]
+
+
+def _population(view: View, cell: Row) -> str:
+    analysis, landmark = view.analysis, numbers.duration(cell["landmark"], view.unit)
+    free = wording.state([view.event, *view.competing])
+    if isinstance(analysis, Paired):
+        when = numbers.duration(cell["failed_at"], view.unit)
+        return f"Among patients with {view.first_event} at about {when} who were {free} at {landmark}"
+    if isinstance(analysis, Semicompeting) and cell["event_free_to"] > 0:
+        if cell["event_free_to"] == cell["landmark"]:
+            return f"Among patients {wording.state([view.first_event, view.event])} at {landmark}"
+        until = numbers.duration(cell["event_free_to"], view.unit)
+        return f"Among patients free of {view.first_event} to {until} and {free} at {landmark}"
+    profile = " with the profile" if view.profile else ""
+    if cell["landmark"] == 0:
+        return f"Among {'patients' + profile if profile else 'all patients'}, from the start of follow-up"
+    return f"Among patients{profile + ' who were' if profile else ''} {free} at {landmark}"
+
+
+def _estimates(view: View, cell: Row) -> str:
+    rows = view.leading(**cell)
+    known = [row for row in rows if row["estimate"] is not None]
+    open_ended = [row for row in rows if row["estimate"] is None and "not reached" in row["status"]]
+    had = f"{wording.share(cell['quantile'])} had {wording.happened(view.event)}"
+    within = "within a further" if cell["landmark"] else "within"
+    clauses = []
+    if len(known) > _NAMED_GROUPS:
+        shortest, *_, longest = sorted(known, key=lambda row: row["estimate"])
+        span = f"time that ranged from {_time(view, shortest)} to {_time(view, longest)}"
+        clauses.append(f"{had} {within if cell['landmark'] else 'within a'} {span}")
+    elif known:
+        clauses.append(f"{had} {within} {wording.listed(_time(view, row) for row in known)}")
+    if open_ended:
+        where = _in_groups(view, open_ended, len(rows))
+        clauses.append(f"{where.strip() + ', ' if where else ''}fewer than {had} by the end of follow-up")
+    sentences = [f"{_population(view, cell)}, {clauses[0]}."] if clauses else []
+    sentences += [f"{wording.raised(clause)}." for clause in clauses[1:]]
+    failed = [row for row in rows if row not in known and row not in open_ended]
+    for reason in distinct(failed, "status"):
+        where = _in_groups(view, [row for row in failed if row["status"] == reason], len(rows))
+        opening = "No estimate" if sentences else f"{wording.cell_name(cell, view.unit)}: no estimate"
+        sentences.append(f"{opening} is possible{where}: {reason}.")
+    return " ".join(sentences)
+
+
+def _in_groups(view: View, rows: list[Row], total: int) -> str:
+    if not view.analysis.group:
+        return ""
+    if len(rows) == total > 1:
+        return " in every group" if "not reached" in rows[0]["status"] else " in any group"
+    if len(rows) > _NAMED_GROUPS:
+        return f" in {len(rows)} of the {total} groups"
+    return f" in the {wording.listed('“' + row['group'] + '”' for row in rows)} group{'s' if len(rows) > 1 else ''}"
+
+
+def _time(view: View, row: Row) -> str:
+    shown = numbers.time(row["estimate"], view.unit)
+    no_limits = row["lower"] is None and row["upper"] is None
+    interval = "no confidence limits" if no_limits else f"{view.interval} {view.limits(row['lower'], row['upper'])}"
+    unit = view.unit.removesuffix("s") if shown == "1" else view.unit
+    return f"{shown}\xa0{unit} ({interval}){_in_groups(view, [row], 0)}"
+
+
+def _test(view: View, cell: Row) -> str:
+    analysis = view.analysis
+    test = first(view.rows("tests", **cell), contrast="all", primary=True)
+    if test is None or not isinstance(analysis, Compare | OneSample):
+        return ""
+    if isinstance(analysis, OneSample):
+        reference = f"the reference value of {numbers.duration(analysis.reference_value, view.unit)}"
+        failed, clear = (
+            f"The test against {reference} could not be made",
+            f"There is evidence that this differs from {reference}",
+        )
+        unclear = f"The data neither show nor rule out a difference from {reference}"
+    else:
+        failed, clear = (
+            "The groups could not be compared",
+            "There is evidence that this time differs between the groups",
+        )
+        unclear = "The data neither show nor rule out a difference between the groups"
+    if test["p_value"] is None:
+        return f"{failed}: {test['status']}."
+    sentence = f"{clear if _is_small(view, test) else unclear} ({numbers.p_clause(test['p_value'])}"
+    for check in view.rows("link_checks", **cell)[1:]:
+        other = numbers.p_clause(check["p_value"]) if check["p_value"] is not None else "no result"
+        sentence += f"; {other} with the {check['link']} link"
+    return sentence + ")."
+
+
+def _regression(view: View, cell: Row) -> list[str]:
+    terms = [row for row in view.rows("coefficients", **cell) if row["term"] != "intercept"]
+    if not terms:
+        return []
+    tested = [row for row in terms if row["p_value"] is not None]
+    if not tested:
+        return [f"The regression could not be tested: {terms[0]['status']}."]
+    clear = [
+        f"{view.term(row)} (ratio {numbers.ratio(row['ratio'])}, {view.interval} "
+        f"{numbers.ratio_limits(row['ratio_lower'], row['ratio_upper'])}, {numbers.p_clause(row['p_value'])})"
+        for row in tested
+        if _is_small(view, row)
+    ]
+    if not clear:
+        return ["The regression neither shows nor rules out an association with any of its terms."]
+    among = f" {len(clear)} of the {len(tested)} terms:" if len(clear) < len(tested) else ""
+    return [f"In the regression, the remaining time was associated with{among} {'; '.join(clear)}."]
+
+
+def _is_small(view: View, test: Row) -> bool:
+    """At the level that goes with the study's intervals."""
+    return bool(test["p_value"] < 1 - view.study.confidence)

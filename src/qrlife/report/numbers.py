@@ -1,0 +1,103 @@
+"""Numbers as a reader wants them: few digits, real minus signs, and words for what is missing."""
+
+import math
+
+MISSING = "–"
+
+
+def count(value: float) -> str:
+    return f"{round(value):,}"
+
+
+def counted(value: int, noun: str, plural: str | None = None) -> str:
+    return f"{count(value)} {noun if value == 1 else plural or noun + 's'}"
+
+
+def fixed(value: float, decimals: int) -> str:
+    text = f"{value:,.{decimals}f}"
+    return text.lstrip("-") if not text.strip("-0.") else text.replace("-", "−")
+
+
+def significant(value: float, digits: int = 3) -> str:
+    """At least `digits` significant digits, without rounding away any of a whole part."""
+    if value and not 1e-4 <= abs(value) < 1e7:
+        return f"{value:.{digits - 1}e}".replace("-", "−")
+    magnitude = math.floor(math.log10(abs(float(f"{value:.{digits}g}")))) if value else digits - 1
+    return fixed(value, max(0, digits - 1 - magnitude))
+
+
+def given(value: float) -> str:
+    """A number that the user wrote, such as a landmark, as they would write it."""
+    return f"{value:.10g}".replace("-", "−")
+
+
+def measured(value: float) -> str:
+    """A summary of a covariate: whole numbers stay whole."""
+    return given(value) if value == round(value) and abs(value) < 1e10 else significant(value)
+
+
+def time(value: float, unit: str) -> str:
+    """To about a day or two, or to two significant digits if that is finer."""
+    if unit == "days" and abs(value - round(value)) < 1e-6:
+        return count(value)
+    decimals = 2 if unit == "years" else 1
+    return significant(value, 2) if 0 < abs(value) < 10**-decimals else fixed(value, decimals)
+
+
+def duration(value: float, unit: str) -> str:
+    """A landmark with its unit: 1 month, 6 months."""
+    return f"{given(value)} {unit.removesuffix('s') if value == 1 else unit}"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.10g}%"
+
+
+def share_of(part: int, whole: int) -> str:
+    """n (%)."""
+    if not whole:
+        return count(part)
+    share = 100 * part / whole
+    shown = "<1" if 0 < share < 0.5 else ">99" if 99.5 <= share < 100 else f"{share:.0f}"
+    return f"{count(part)} ({shown}%)"
+
+
+def ratio(value: float) -> str:
+    """With a third decimal close to 1, where two would hide a ratio per year of age."""
+    return (
+        fixed(value, 3 if abs(value - 1) < 0.045 else 2)
+        if 0.1 <= value < 100
+        else significant(value, 2 if value < 1 else 3)
+    )
+
+
+def p_value(value: float) -> str:
+    """Rounding never carries a p-value across 0.05."""
+    if value < 0.001:
+        return "<0.001"
+    if value > 0.99:
+        return ">0.99"
+    if 0.0495 <= value < 0.05:
+        return f"{math.floor(value * 10_000) / 10_000:.4f}"
+    return f"{value:.3f}" if value < 0.0995 else f"{value:.2f}"
+
+
+def p_clause(value: float) -> str:
+    """p = 0.004, or p < 0.001."""
+    text = p_value(value)
+    return f"p\xa0{text[0]}\xa0{text[1:]}" if text[0] in "<>" else f"p\xa0=\xa0{text}"
+
+
+def limits(lower: str | None, upper: str | None) -> str:
+    """An interval whose ends may be open."""
+    if lower is None:
+        return "no limits" if upper is None else f"up to {upper}"
+    return f"{lower} or more" if upper is None else f"{lower} to {upper}"
+
+
+def ratio_interval(estimate: float, lower: float | None, upper: float | None) -> str:
+    return f"{ratio(estimate)} ({ratio_limits(lower, upper)})"
+
+
+def ratio_limits(lower: float | None, upper: float | None) -> str:
+    return limits(*(None if limit is None else ratio(limit) for limit in (lower, upper)))

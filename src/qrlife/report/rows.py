@@ -1,0 +1,27 @@
+"""Picking rows out of result tables."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from qrlife.tables import Row
+
+
+def matching(rows: Iterable[Row], **values: Any) -> list[Row]:
+    """The rows with these values. A key that a row lacks counts as None."""
+    return [row for row in rows if all(row.get(key) == value for key, value in values.items())]
+
+
+def first(rows: Iterable[Row], **values: Any) -> Row | None:
+    return next(iter(matching(rows, **values)), None)
+
+
+def distinct(rows: Iterable[Row], key: str) -> list[Any]:
+    """A column's values, once each, in the order of the rows."""
+    return list(dict.fromkeys(row.get(key) for row in rows))
+
+
+def cells(rows: Iterable[Row]) -> list[Row]:
+    """The combinations of conditioning time, landmark and quantile that the rows cover, in their order."""
+    keys = ("event_free_to", "failed_at", "landmark", "quantile")
+    found = dict.fromkeys(tuple((key, row[key]) for key in keys if row.get(key) is not None) for row in rows)
+    return [dict(cell) for cell in found]

@@ -1,0 +1,173 @@
+"""Who was studied, for how long, and whether centres differ."""
+
+from pathlib import Path
+from typing import Any
+
+from qrlife.report import numbers, wording
+from qrlife.report.markup import Figure, Table, drawn, sheets
+from qrlife.report.rows import distinct, first, matching
+from qrlife.report.view import View
+from qrlife.tables import Row
+
+_GROUPS_ACROSS = 4
+
+
+def contents(views: list[View], folder: Path) -> dict[str, Any]:
+    described = next((view for view in views if view.rows("cohorts")[0]["patients"]), views[0])
+    whose = f"the patients of analysis {described.number}" if len(views) > 1 else "the patients"
+    flow = Figure(
+        "overview-flow",
+        "Flow of patients from the extract to each analysis and landmark. "
+        "Each excluded patient is counted once, under the first reason that applies. "
+        "At risk are those still followed who have not had the event.",
+        "Flow diagram of the numbers of patients read, excluded, analysed and at risk.",
+    )
+    follow_up = Figure(
+        "overview-follow-up",
+        f"Follow-up for {described.event} of {whose}. "
+        "The reverse Kaplan-Meier curve shows how long patients would have been followed had they had no event.",
+        "A falling curve of the share still followed, and a histogram of observed times.",
+    )
+    centres = Figure(
+        "overview-centres",
+        f"Sizes of the centres, among {whose}. The dashed line is the mean.",
+        "Bar chart of the number of patients in each centre.",
+    )
+    notes = [row for view in views for row in view.rows("warnings", about="data")]
+    return {
+        "rows_read": views[0].rows("flow")[0]["remaining"],
+        "removed": sum(row["removed"] for row in views[0].rows("flow", step="cohort")),
+        "flow": sheets(folder, flow),
+        "sizes": _sizes(views),
+        "baselines": [table for same in _sharing(views, "baseline") for table in _baseline(same, len(views))],
+        "follow_up": _follow_up(views),
+        "follow_up_figures": drawn(folder, [follow_up]),
+        "centre_figures": drawn(folder, [centres]),
+        "notes": distinct(notes, "message"),
+        "homogeneity": _homogeneity(views),
+        "centres_differ": {of: _differing(views, of) for of in ("events", "censoring")},
+    }
+
+
+def analyses_named(views: list[View]) -> str:
+    return ("analysis " if len(views) == 1 else "analyses ") + wording.listed(str(view.number) for view in views)
+
+
+def _sharing(views: list[View], table: str) -> list[list[View]]:
+    """The analyses, with those together whose rows of a table are the same."""
+    shared: dict[str, list[View]] = {}
+    for view in views:
+        shared.setdefault(repr([row | {"analysis": view.analysis.group} for row in view.rows(table)]), []).append(view)
+    return list(shared.values())
+
+
+def _sizes(views: list[View]) -> Table:
+    clustered = views[0].study.data.cluster is not None
+    header = ["Analysis", "Patients", "Events", *["Centres"] * clustered, f"Patient-{views[0].unit}"]
+    table = Table("sizes", "Size of each analysis.", header)
+    for view in views:
+        row = view.rows("cohorts")[0]
+        counts = [row["patients"], row["events"], *[row["clusters"]] * clustered, row["person_time"]]
+        table.add(f"{view.number}. {view.title}", *map(numbers.count, counts))
+    return table
+
+
+def _baseline(same: list[View], analyses: int) -> list[Table]:
+    view, rows = same[0], same[0].rows("baseline")
+    groups = distinct(rows, "group")
+    whose = f" in {analyses_named(same)}" if len(same) < analyses else ""
+    by = f", by {wording.lowered(view.group_label)}" if view.analysis.group else ""
+    parts = -(-len(groups) // (_GROUPS_ACROSS + 1))
+    tables = []
+    for part in range(parts if view.rows("cohorts")[0]["patients"] else 0):
+        shown = groups[part * len(groups) // parts : (part + 1) * len(groups) // parts]
+        sizes = [numbers.count(matching(rows, group=group)[0]["patients"]) for group in shown]
+        table = Table(
+            f"{view.slug}-baseline-{part + 1}",
+            f"{'Continued. ' if part else ''}Patients{whose}{by}.",
+            [
+                "Characteristic",
+                *(f"{group or 'All patients'} (N\xa0=\xa0{size})" for group, size in zip(shown, sizes, strict=True)),
+            ],
+            note="Numbers are n (% of known values), or median (first quartile, third quartile).",
+        )
+        for variable in distinct(rows, "variable"):
+            own = matching(rows, variable=variable)
+            table.heading(view.label(variable))
+            for level in distinct(own, "level"):
+                table.add(
+                    level or "Median (Q1, Q3)",
+                    *(_summary(matching(own, level=level, group=group)[0]) for group in shown),
+                )
+            if any(row["missing"] for row in own):
+                table.add("Unknown", *(numbers.count(matching(own, group=group)[0]["missing"]) for group in shown))
+        tables.append(table)
+    return tables
+
+
+def _summary(row: Row) -> str:
+    if row["level"] is not None:
+        return numbers.share_of(row["count"], row["patients"] - row["missing"])
+    if row["median"] is None:
+        return numbers.MISSING
+    median, lower, upper = (numbers.measured(row[key]) for key in ("median", "lower_quartile", "upper_quartile"))
+    return f"{median} ({lower}, {upper})"
+
+
+def _follow_up(views: list[View]) -> Table:
+    unit = views[0].unit
+    causes = ["events", *["competing"] * any(view.competing for view in views), "censored"]
+    table = Table(
+        "follow-up",
+        "Events by cause, and follow-up.",
+        ["Group", "Patients", *map(wording.raised, causes), f"Follow-up, {unit}"],
+        note="Follow-up is the median (first quartile, third quartile) by reverse Kaplan-Meier. NR: not reached.",
+    )
+    for same in _sharing(views, "follow_up"):
+        view = same[0]
+        for endpoint in view.analysis.endpoint_names:
+            competing = wording.competing_names(view.study, endpoint)
+            against = f"; competing: {wording.listed(competing)}" if competing not in ([], ["competing events"]) else ""
+            table.heading(f"{wording.raised(view.study.endpoints[endpoint].label)}{against} ({analyses_named(same)})")
+            for row in view.rows("follow_up", endpoint=endpoint):
+                median, lower, upper = (
+                    "NR" if row[key] is None else numbers.time(row[key], unit)
+                    for key in ("median", "lower_quartile", "upper_quartile")
+                )
+                table.add(
+                    row["group"] or "All patients",
+                    numbers.count(row["patients"]),
+                    *(numbers.share_of(row[cause], row["patients"]) for cause in causes),
+                    f"{median} ({lower}, {upper})" if row["patients"] else numbers.MISSING,
+                )
+    return table
+
+
+def _homogeneity(views: list[View]) -> Table:
+    table = Table(
+        "centres",
+        "Score tests for differences between centres.",
+        ["Analysis", "Endpoint", "Events: z", "Events: p", "Censoring: z", "Censoring: p"],
+        text_columns=2,
+        note="The p-values are one-sided: a large z means that centres differ more than chance explains.",
+    )
+    for view in views:
+        for endpoint in distinct(view.rows("homogeneity"), "endpoint"):
+            shown = []
+            for of in ("events", "censoring"):
+                row = first(view.rows("homogeneity"), endpoint=endpoint, of=of)
+                shown += [
+                    table.number(row, "z", lambda z: numbers.fixed(z, 2)),
+                    table.number(row, "p_value", numbers.p_value),
+                ]
+            table.add(str(view.number), view.study.endpoints[endpoint].label, *shown)
+    return table
+
+
+def _differing(views: list[View], of: str) -> str | None:
+    """The analyses with evidence of a centre effect: empty if there are none, and None if no test could be made."""
+    p_values = [
+        [row["p_value"] for row in view.rows("homogeneity", of=of) if row["p_value"] is not None] for view in views
+    ]
+    differing = [view for view, own in zip(views, p_values, strict=True) if min(own, default=1) < 0.05]
+    return None if not any(p_values) else analyses_named(differing) if differing else ""

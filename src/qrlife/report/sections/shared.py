@@ -1,0 +1,75 @@
+"""What the sections of all the methods have in common."""
+
+from collections.abc import Callable
+
+from qrlife.report import numbers, wording
+from qrlife.report.markup import Figure, Table
+from qrlife.report.rows import cells, first
+from qrlife.report.view import View
+from qrlife.tables import Row
+
+# Fills one column of the table of estimates, from the table, the cell and group, and that group's rows.
+Column = Callable[[Table, Row, list[Row]], str]
+
+_OPEN_ENDS = "An interval that ends in “or more”, or starts with “up to”, has a limit that the data cannot give."
+
+
+def estimates_table(view: View, columns: dict[str, Column], note: str) -> Table:
+    """One block a landmark and quantile, and in it one row a group."""
+    table = Table(
+        f"{view.slug}-estimates",
+        f"Remaining time to {view.event}, in {view.unit} ({view.interval}).",
+        [view.group_label, "At risk", *columns],
+        note=note,
+    )
+    rows = view.rows("estimates")
+    for cell in cells(rows):
+        table.heading(wording.cell_name(cell, view.unit))
+        for group in view.groups:
+            own = view.rows("estimates", group=group, **cell)
+            shown = [column(table, cell | {"group": group}, own) for column in columns.values()]
+            table.add(group, numbers.count(own[-1]["at_risk"] or 0), *shown)
+    if any((row["lower"] is None) != (row["upper"] is None) for row in rows):
+        table.note = f"{note} {_OPEN_ENDS}".strip()
+    return table
+
+
+def estimate_column(view: View, *estimators: str) -> Column:
+    def column(table: Table, _: Row, rows: list[Row]) -> str:
+        row = next(row for row in rows if row["estimator"] in estimators)
+        has_limits = row["lower"] is not None or row["upper"] is not None
+        interval = f" ({view.limits(row['lower'], row['upper'])})"
+        if row["estimate"] is not None:
+            shown = numbers.time(row["estimate"], view.unit) + interval
+            return shown if has_limits or row.get("limits", "ok") == "ok" else table.marked(shown, row["limits"])
+        if "not reached" in row["status"]:
+            shown = "Not reached" + interval * has_limits
+            return shown if row["status"] == "not reached" else table.marked(shown, row["status"])
+        return table.marked(numbers.MISSING, row["status"])
+
+    return column
+
+
+def value_column(view: View, source: str, key: str, form: Callable[[float], str]) -> Column:
+    """A value of the cell and group's row in another table."""
+    return lambda table, where, _: table.number(first(view.rows(source, **where)), key, form)
+
+
+def statistic(row: Row) -> str:
+    """With its distribution and degrees of freedom."""
+    if row.get("statistic") is None:
+        return numbers.MISSING
+    value = numbers.fixed(row["statistic"], 2)
+    if row.get("df_denominator") is None:
+        return f"χ²({row['df']})\xa0=\xa0{value}"
+    denominator = row["df_denominator"]
+    return f"F({row['df']},\xa0{denominator:.{1 if denominator < 100 else 0}f})\xa0=\xa0{value}"
+
+
+def quantiles_figure(view: View, which: str = "") -> Figure:
+    return Figure(
+        f"{view.slug}-quantiles",
+        f"Remaining time to {view.event} against the landmark, with {view.interval}. {which}"
+        "An arrowhead marks a limit that the data cannot give, and a cross at the top a quantile with no estimate.",
+        "Estimates of the remaining time with their intervals, at each landmark.",
+    )

@@ -1,0 +1,93 @@
+"""The phrases that sentences, captions and figures share."""
+
+import re
+from collections.abc import Iterable
+
+from qrlife.report import numbers
+from qrlife.study.model import Study
+from qrlife.tables import Row
+
+_SHARES = {0.1: "a tenth", 0.2: "a fifth", 0.25: "a quarter", 0.5: "half", 0.75: "three quarters"}
+_QUANTILES = {0.25: "first quartile", 0.5: "median", 0.75: "third quartile"}
+_VERBS = {"death": "died", "death from any cause": "died", "relapse": "relapsed", "progression": "progressed"}
+# Labels such as "Overall survival" name what the event ends, and cannot stand for the event in a sentence.
+_NOT_AN_EVENT = re.compile(r"surviv|free|time|duration|life|alive|mortality|_|^[a-z]{0,3}f?s$|^.{1,2}$", re.IGNORECASE)
+
+ESTIMATORS = {
+    "kaplan-meier": "Kaplan-Meier",
+    "aalen-johansen": "Aalen-Johansen",
+    "cox": "Cox",
+    "fine-gray": "Fine-Gray",
+    "clayton": "Clayton",
+    "landmark": "Copula-free",
+    "beran": "Beran",
+    "van-der-laan": "van der Laan",
+}
+INFERENCES = {
+    "small-sample": "Small-sample",
+    "published": "Published",
+    "independent": "Independent",
+    "jeong-fine": "Jeong-Fine",
+    "lin-zhang-zhou": "Lin-Zhang-Zhou",
+}
+
+
+def listed(items: Iterable[str], conjunction: str = "and") -> str:
+    *others, last = list(items) or [""]
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
+
+
+def lowered(label: str) -> str:
+    """A label inside a sentence. Abbreviations, and names with further capitals, keep their case."""
+    return label[0].lower() + label[1:] if re.fullmatch(r"[A-Z][a-z][^A-Z<>$#{}]*", label) else label
+
+
+def raised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def share(quantile: float) -> str:
+    return _SHARES.get(quantile, numbers.percent(quantile))
+
+
+def quantile_name(quantile: float) -> str:
+    return _QUANTILES.get(quantile, f"{numbers.percent(quantile)} quantile")
+
+
+def cell_name(cell: Row, unit: str) -> str:
+    """Such as "Event-free to 6 months, landmark 12 months, median", from whichever of its keys a row has."""
+    names = {"event_free_to": "event-free to", "failed_at": "first event at", "landmark": "landmark"}
+    parts = [f"{name} {numbers.duration(cell[key], unit)}" for key, name in names.items() if cell.get(key) is not None]
+    if cell.get("quantile") is not None:
+        parts.append(quantile_name(cell["quantile"]))
+    return raised(", ".join(parts))
+
+
+def event_name(study: Study, endpoint: str) -> str:
+    """The endpoint's event as a noun phrase."""
+    own = study.endpoints[endpoint]
+    if not _NOT_AN_EVENT.search(own.label):
+        return lowered(own.label)
+    if own.first_of is not None:
+        return listed((event_name(study, part) for part in own.first_of.event), "or")
+    return f"the event of “{own.label}”"
+
+
+def happened(event: str) -> str:
+    """What follows "had": died, relapsed or died, experienced graft failure."""
+    parts = event.split(" or ")
+    return " or ".join(_VERBS[part] for part in parts) if set(parts) <= set(_VERBS) else f"experienced {event}"
+
+
+def state(events: Iterable[str]) -> str:
+    """Being free of these events: alive, alive without relapse, free of graft failure."""
+    parts = list(dict.fromkeys(part for event in events for part in event.split(" or ")))
+    others = [part for part in parts if not re.match(r"death($| from any| without| in remission| before)", part)]
+    if len(others) < len(parts):
+        return f"alive without {listed(others, 'or')}" if others else "alive"
+    return f"free of {listed(parts)}"
+
+
+def competing_names(study: Study, endpoint: str) -> list[str]:
+    labels = study.competing(endpoint)
+    return ["competing events" if label == "Competing event" else lowered(label) for label in labels]

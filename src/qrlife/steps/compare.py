@@ -1,0 +1,142 @@
+"""The tests of a `compare` or `one-sample` analysis, with the checks of their assumptions."""
+
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from qrlife.extract.cohort import Cohort
+from qrlife.extract.selection import select
+from qrlife.stats.centres import INFERENCES
+from qrlife.stats.comparison import cautions
+from qrlife.stats.comparison.comparators import jeong_fine, lin_zhang_zhou
+from qrlife.stats.comparison.comparison import Contrast, censoring_checks, contrasts, link_checks, with_holm
+from qrlife.stats.comparison.outcomes import Outcome
+from qrlife.stats.comparison.sample import Method, Sample
+from qrlife.stats.comparison.wald import QuantileTest
+from qrlife.stats.results import Caution
+from qrlife.steps import estimates, pseudo
+from qrlife.steps.samples import ALL_GROUPS, cells, comparison_of, contrasts_of, groups_of, sample_of
+from qrlife.steps.task import Task
+from qrlife.study.analyses import Compare, OneSample
+from qrlife.tables import Tables
+
+# For each contrast, then each (landmark, quantile), then each inference or comparator.
+Results = dict[str, list[dict[str, Contrast]]]
+
+
+def run(cohort: Cohort, task: Task, pseudo_file: Path) -> Tables:
+    analysis = comparison_of(task)
+    cohort = select(cohort, analysis).cohort
+    step = _Step(task, analysis, pseudo_file)
+    levels = groups_of(cohort, analysis.group)[1]
+    sample = sample_of(cohort, analysis) if cohort.size else None
+    if sample is None:
+        nothing = dict.fromkeys(INFERENCES, Contrast(status="no patient has complete data"))
+        step.add_tests({ALL_GROUPS: [nothing] * len(cells(analysis))})
+    else:
+        step.check(sample, levels, {name: column.label or name for name, column in cohort.variables.items()})
+        tested = enumerate(contrasts_of(sample))
+        step.add_tests({name: step.test(number, contrast) for number, (name, contrast) in tested})
+    method = replace(step.method, inference=analysis.inference)
+    competing = bool((cohort.endpoints[analysis.endpoint].status > 1).any())
+    return step.tables | estimates.tables(task, sample, levels, method, competing)
+
+
+class _Step:
+    def __init__(self, task: Task, analysis: Compare | OneSample, pseudo_file: Path) -> None:
+        self.task, self.analysis, self.pseudo_file = task, analysis, pseudo_file
+        self.tables: Tables = {}
+        self.falls_back = analysis.inference == "small-sample" and analysis.correlation != "independence"
+        inference = "published" if self.falls_back else analysis.inference
+        self.method = Method(
+            link=analysis.link, correlation=analysis.correlation, inference=inference, confidence=task.confidence
+        )
+
+    def add(self, table: str, **fields: Any) -> None:
+        self.tables.setdefault(table, []).append({"analysis": self.task.name, **fields})
+
+    def warn(self, found: list[Caution], **where: Any) -> None:
+        for caution in found:
+            self.add("warnings", **where, **asdict(caution))
+
+    def check(self, sample: Sample, declared: tuple[str, ...], labels: dict[str, str]) -> None:
+        tests, found = censoring_checks(sample, self.analysis.group or "", labels)
+        for variable, test in tests.items():
+            self.add("censoring_tests", variable=variable, **_without(asdict(test), "pooled_quantile"))
+        found += cautions.profile_cautions(sample, labels)
+        found += cautions.centre_cautions(sample, self.method.inference)
+        if self.falls_back:
+            message = (
+                f"Small-sample inference does not apply with the {self.method.correlation} working correlation, "
+                "so the tests use the published inference. The intervals keep the small-sample correction."
+            )
+            found.append(Caution(code="small-sample-not-applicable", message=message))
+        self.warn(found)
+        for level in declared:
+            if level not in sample.levels:
+                message = f"The group {level} has no patients, so the tests leave it out."
+                self.warn([Caution(code="empty-group", message=message)], group=level)
+        for landmark in self.analysis.landmarks:
+            self.warn(cautions.at_risk_cautions(sample, landmark), landmark=landmark)
+
+    def test(self, number: int, sample: Sample) -> list[dict[str, Contrast]]:
+        """One contrast at every landmark and quantile."""
+        test = QuantileTest(sample, one_sample=isinstance(self.analysis, OneSample))
+        results = []
+        for cell, (landmark, quantile) in enumerate(cells(self.analysis)):
+            outcome = pseudo.read_outcome(self.pseudo_file, number, cell)
+            results.append(contrasts(test, outcome, landmark, self.method))
+            if not isinstance(outcome, str):
+                found = cautions.follow_up_cautions(sample, landmark + outcome.residual_time)
+                if number == 0 and sample.covariates:
+                    found += self._check_link(test, outcome, landmark, quantile, results[-1][self.method.inference])
+                self.warn(found, landmark=landmark, quantile=quantile)
+        if isinstance(self.analysis, Compare) and len(sample.levels) <= 2:
+            self._add_comparators(self.analysis, sample, results)
+        return results
+
+    def add_tests(self, results: Results) -> None:
+        pairs = [name for name in results if name != ALL_GROUPS]
+        for cell, (landmark, quantile) in enumerate(cells(self.analysis)):
+            for inference in results[pairs[0]][cell] if pairs else ():
+                for name, test in zip(
+                    pairs, with_holm([results[name][cell][inference] for name in pairs]), strict=True
+                ):
+                    results[name][cell][inference] = test
+            for name, by_cell in results.items():
+                for inference, test in by_cell[cell].items():
+                    where = {"landmark": landmark, "quantile": quantile, "contrast": name, "inference": inference}
+                    self.add("tests", **where, **asdict(test), primary=inference == self.method.inference)
+        # The overall test and the pairs often raise the same warning.
+        unique = {tuple(row.items()): row for row in self.tables.get("warnings", [])}
+        self.tables["warnings"] = list(unique.values())
+
+    def _check_link(
+        self, test: QuantileTest, outcome: Outcome, landmark: float, quantile: float, result: Contrast
+    ) -> list[Caution]:
+        risk_score = pseudo.read_array(self.pseudo_file, "risk_score")
+        checks = link_checks(test, outcome, landmark, self.method, risk_score, result)
+        for check in checks:
+            curvature = {f"curvature_{key}": value for key, value in asdict(check.curvature).items()}
+            self.add(
+                "link_checks",
+                landmark=landmark,
+                quantile=quantile,
+                link=check.link,
+                **_without(curvature, "curvature_df_denominator"),
+                **_without(asdict(check.test), "pooled_quantile", "p_holm"),
+            )
+        return [cautions.link_caution(self.method.link)] if len(checks) > 1 else []
+
+    def _add_comparators(self, analysis: Compare, sample: Sample, results: list[dict[str, Contrast]]) -> None:
+        for comparator in analysis.comparators or ():
+            if comparator == "jeong-fine":
+                tests = [jeong_fine(sample, *cell) for cell in cells(analysis)]
+            else:
+                tests = lin_zhang_zhou(sample, cells(analysis), analysis.resamples, self.task.seed)
+            for by_inference, test in zip(results, tests, strict=True):
+                by_inference[comparator] = Contrast(**asdict(test))
+
+
+def _without(fields: dict[str, Any], *names: str) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if name not in names}
