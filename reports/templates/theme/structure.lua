@@ -1,0 +1,52 @@
+-- Label callouts, and wrap each table with its notes in a div of class "table-block".
+
+local common = require("common")
+
+-- A word as well as a colour, so that a warning survives grey print.
+local LABELS = { ["callout-warning"] = "Warning.", ["callout-note"] = "Note." }
+
+local function callout(div)
+  local word = LABELS[div.classes[1]]
+  if not word then
+    return nil
+  end
+  local label = pandoc.Span({ pandoc.Strong(word) }, { class = "callout-label" })
+  local first = div.content[1]
+  if not (first and (first.t == "Para" or first.t == "Plain")) then
+    div.content:insert(1, pandoc.Para({ label }))
+  elseif #first.content > 0 and first.content[1].t ~= "Strong" then
+    div.content[1] = pandoc.Para(common.join(label, pandoc.Space(), first.content))
+  end
+  return div
+end
+
+local function group_tables(blocks)
+  local grouped, open = pandoc.Blocks({}), nil
+  for _, block in ipairs(blocks) do
+    if block.t == "Table" then
+      open = pandoc.Div({ block }, { class = "table-block" })
+      grouped:insert(open)
+    elseif open and common.has(block, "table-note") then
+      open.content:insert(block)
+    else
+      open = nil
+      grouped:insert(block)
+    end
+  end
+  return grouped
+end
+
+local function signature(div)
+  if common.has(div, "signature") then
+    return div:walk({
+      Div = function(inner)
+        inner.classes:insert("to-sign")
+        return inner
+      end,
+    })
+  end
+end
+
+return function(doc)
+  return doc:walk({ Div = callout, Blocks = group_tables }):walk({ Div = signature })
+end

@@ -1,0 +1,165 @@
+"""The user's own Markdown, made safe to paste into the report.
+
+The file is parsed as CommonMark and written out afresh from a short list of harmless elements, with all of its
+text escaped. So nothing that pandoc, Typst or Quarto would run, include or fetch can get through.
+"""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from qrlife.errors import InputError
+from qrlife.report.render import pandoc
+from qrlife.report.text import escape
+
+Node = dict[str, Any]
+
+_READER = "commonmark+pipe_tables+strikeout+superscript+subscript+footnotes+autolink_bare_uris+smart"
+_FRONT_MATTER = re.compile(r"\A---[ \t]*\n[\w-]+:(?:.*\n)+?(?:---|\.\.\.)[ \t]*(?:\n|\Z)")
+_COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
+_MARKS = {"Emph": "*", "Strong": "**", "Strikeout": "~~", "Superscript": "^", "Subscript": "~"}
+_RULES = {"AlignLeft": ":--", "AlignRight": "--:", "AlignCenter": ":-:", "AlignDefault": "---"}
+
+
+def safe_markdown(path: Path) -> str:
+    """The Markdown file at `path`, fit to stand under a level-1 heading.
+
+    Emphasis, lists, headings, quotations, tables, footnotes and http(s) links are kept. HTML, code and shortcodes
+    are shown as the text they are; an image becomes its description; comments and a leading YAML block are dropped.
+    """
+    done = pandoc.run([f"--from={_READER}", "--to=json"], source=_FRONT_MATTER.sub("", _read(path)))
+    if done.returncode:
+        raise InputError(f"{path} cannot be read as Markdown: {done.stderr.strip()}")
+    try:
+        blocks = json.loads(done.stdout)["blocks"]
+        _shift_headings(blocks)
+        return _blocks(blocks) + "\n"
+    except RecursionError:
+        raise InputError(f"{path} nests lists or quotations too deeply. Flatten them.") from None
+
+
+def _read(path: Path) -> str:
+    try:
+        data = path.read_bytes()
+        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check `text` in the study file.") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {line}: this is not UTF-8 text. Save it as plain text in UTF-8.") from None
+    return re.sub(r"\r\n?", "\n", text)
+
+
+def _shift_headings(blocks: list[Node]) -> None:
+    """Start at level 2 and skip no level, as an accessible PDF requires."""
+    above: list[int] = []
+    for block in blocks:
+        if block["t"] == "Header":
+            above = [*(level for level in above if level < block["c"][0]), block["c"][0]]
+            block["level"] = min(len(above) + 1, 6)
+
+
+def _blocks(blocks: list[Node]) -> str:
+    return "\n\n".join(text for block in blocks if (text := _block(block)))
+
+
+def _block(block: Node) -> str:
+    content: Any = block.get("c")
+    match block["t"]:
+        case "Para" | "Plain":
+            return _inlines(content).strip()
+        case "Header":
+            title = _inlines(content[2]).replace("\\\n", " ").strip()
+            if not title or "level" not in block:  # empty, or inside a list or quotation
+                return title and f"**{title}**"
+            return f"{'#' * block['level']} {title} {{.unnumbered}}"
+        case "BulletList":
+            return _list(["- "] * len(content), content)
+        case "OrderedList":
+            return _list([f"{content[0][0] + i}. " for i in range(len(content[1]))], content[1])
+        case "BlockQuote":
+            return "\n".join(f"> {line}".rstrip() for line in _blocks(content).split("\n"))
+        case "CodeBlock":
+            return "\\\n".join(_code(line) for line in content[1].split("\n") if line.strip())
+        case "RawBlock":
+            return escape(_COMMENT.sub("", content[1]))
+        case "Table":
+            return _table(content)
+        case "HorizontalRule":
+            return "* * *"  # dashes could open a metadata block
+    return ""
+
+
+def _list(markers: list[str], items: list[list[Node]]) -> str:
+    tight = all(block["t"] != "Para" for item in items for block in item)
+    texts = [
+        marker + re.sub(r"\n(?=.)", "\n" + " " * len(marker), _blocks(item))
+        for marker, item in zip(markers, items, strict=True)
+    ]
+    return ("\n" if tight else "\n\n").join(texts)
+
+
+def _table(content: list[Any]) -> str:
+    _, _, columns, head, bodies, _ = content
+    rows = [[_blocks(cell[4]) for cell in row[1]] for row in head[1] + [row for body in bodies for row in body[3]]]
+    if not head[1]:
+        rows.insert(0, [""] * len(columns))
+    rows.insert(1, [_RULES[alignment["t"]] for alignment, _ in columns])
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+def _code(text: str) -> str:
+    """A span in a fixed-width font, because Quarto runs code and expands shortcodes between backticks."""
+    indent = "\u00a0" * (len(text) - len(text.lstrip(" ")))
+    return f"[{indent}{escape(text)}]{{.code}}"
+
+
+def _inlines(inlines: list[Node]) -> str:
+    """Runs of plain text are escaped whole, since what is markup depends on what stands beside it."""
+    written, run = "", ""
+    for inline in inlines:
+        match inline["t"]:
+            case "Str":
+                run += inline["c"]
+            case "Space" | "SoftBreak":
+                run += " "
+            case "RawInline":
+                run += _COMMENT.sub("", inline["c"][1])
+            case _:
+                written, run = written + _spaced(run) + _inline(inline), ""
+    return written + _spaced(run)
+
+
+def _spaced(text: str) -> str:
+    escaped = escape(text)
+    if not escaped:
+        return " " if text else ""
+    return " " * text.startswith(" ") + escaped + " " * text.endswith(" ")
+
+
+def _inline(inline: Node) -> str:
+    kind: str = inline["t"]
+    content: Any = inline.get("c")
+    if kind in _MARKS:
+        text = _inlines(content).strip()
+        if kind in ("Superscript", "Subscript"):
+            text = text.replace(" ", "\u00a0")
+        return text and _MARKS[kind] + text + _MARKS[kind]
+    match kind:
+        case "Quoted":
+            opening, closing = "‘’" if content[0]["t"] == "SingleQuote" else "“”"
+            return opening + _inlines(content[1]) + closing
+        case "Code":
+            return _code(content[1])
+        case "LineBreak":
+            return "\\\n"
+        case "Link" if re.match(r"https?://[^/\s]", content[2][0]):
+            address = quote(content[2][0], safe="%/:?=&#+,;@~")
+            return f"[{_inlines(content[1]).strip() or escape(content[2][0])}]({address})"
+        case "Link" | "Image":
+            return _inlines(content[1])
+        case "Note":
+            return "^[" + " ".join(_blocks(content).replace("\\\n", " ").split("\n")) + "]"
+    return ""

@@ -1,0 +1,55 @@
+"""Run the pandoc that comes in the pypandoc-binary wheel, cut off from the user's settings."""
+
+import importlib.util
+import os
+import re
+import subprocess
+from collections.abc import Sequence
+from pathlib import Path
+
+from qrlife.errors import QrlifeError
+from qrlife.report.render.scratch import Scratch
+
+# The report has no equations and no TeX, and headings get their identifiers from the filter.
+READER = "markdown-tex_math_dollars-raw_tex-latex_macros-auto_identifiers-implicit_header_references-native_divs"
+
+
+def executable() -> Path:
+    """The wheel's own pandoc. pypandoc would prefer a newer one on PATH, and the output would change with it."""
+    spec = importlib.util.find_spec("pypandoc")
+    if spec and spec.origin:
+        for name in ("pandoc", "pandoc.exe"):
+            if (path := Path(spec.origin).parent / "files" / name).is_file():
+                return path
+    raise QrlifeError("pandoc is missing. Install it with: pip install --force-reinstall pypandoc-binary")
+
+
+def run(
+    arguments: Sequence[str], *, source: str = "", cwd: Path | None = None, timestamp: int = 0
+) -> subprocess.CompletedProcess[str]:
+    """Pandoc in its sandbox, where readers and writers can open no file or address that a document names."""
+    environment = {"LC_ALL": "C.UTF-8", "TZ": "UTC", "HOME": os.devnull, "SOURCE_DATE_EPOCH": str(timestamp)}
+    return subprocess.run(
+        [executable(), "--sandbox", *arguments],
+        input=source,
+        cwd=cwd,
+        env=environment,
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        check=False,
+    )
+
+
+def convert(scratch: Scratch, writer: str, output: str, *options: str) -> None:
+    """Write report.qmd as `output`, through the theme's filter."""
+    arguments = [f"--from={READER}", f"--to={writer}", "--lua-filter=theme/filter.lua", "--wrap=none", "--eol=lf"]
+    arguments += ["--syntax-highlighting=none", *options, f"--output={output}", "report.qmd"]
+    done = run(arguments, cwd=scratch.path, timestamp=scratch.timestamp)
+    if done.returncode:
+        raise scratch.failure(f"pandoc could not write {output}", done.stderr)
+    scratch.warnings += [" ".join(text.split()) for text in re.split(r"(?m)^\[WARNING\] ", done.stderr)[1:]]
+
+
+def write_html(scratch: Scratch) -> None:
+    convert(scratch, "html5", "report.html", "--template=theme/report.html")

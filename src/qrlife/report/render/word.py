@@ -1,0 +1,93 @@
+"""The Word copy: pandoc's file, with the theme's styles, the page size and a footer put in."""
+
+import re
+import zipfile
+from pathlib import Path
+
+import typst
+
+from qrlife.report.render import pandoc
+from qrlife.report.render.fonts import fonts_for
+from qrlife.report.render.scratch import Scratch
+
+_PIXELS_AN_INCH = 200  # word.lua sizes the figures by the same number
+# In twentieths of a point.
+_PAGES = {"a4": (11906, 16838), "letter": (12240, 15840)}
+_LINE = 9360
+
+_OFFICE = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+_FOOTER = """<?xml version="1.0" encoding="UTF-8"?>
+<w:ftr xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main"><w:p>
+<w:pPr><w:pStyle w:val="Footer"/></w:pPr><w:r><w:t xml:space="preserve">{version}Page </w:t></w:r>
+<w:fldSimple w:instr="PAGE"><w:r><w:t>1</w:t></w:r></w:fldSimple></w:p></w:ftr>
+"""
+_FOOTER_RELATION = f'<Relationship Id="rIdFooter" Type="{_OFFICE}/footer" Target="footer1.xml"/>'
+_FOOTER_TYPE = (
+    '<Override PartName="/word/footer1.xml"'
+    ' ContentType="application/vnd.openxmlformats-officedocument.wordprocessingml.footer+xml"/>'
+)
+
+
+def write_word(scratch: Scratch) -> None:
+    rasterise_figures(scratch)
+    pandoc.convert(scratch, "docx", "plain.docx")
+    with zipfile.ZipFile(scratch.path / "plain.docx") as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    parts["word/styles.xml"] = (scratch.path / "theme" / "word-styles.xml").read_bytes()
+    _set_page(parts)
+    _write_archive(scratch.path / "report.docx", parts)
+
+
+def rasterise_figures(scratch: Scratch) -> None:
+    """Write a PNG beside each figure. Word before 2016 shows no SVG, and later ones lack the figures' font."""
+    if not scratch.figures:
+        return
+    compiler = typst.Compiler(root=scratch.path, font_paths=fonts_for(scratch, scratch.figures))
+    source = b"#set page(width: auto, height: auto, margin: 0pt)\n#image(sys.inputs.figure)"
+    for figure in scratch.figures:
+        try:
+            compiler.compile(
+                source,
+                output=figure.with_suffix(".png"),
+                format="png",
+                ppi=_PIXELS_AN_INCH,
+                sys_inputs={"figure": f"/figures/{figure.name}"},
+            )
+        except typst.TypstError as error:
+            raise scratch.failure(f"Typst could not draw {figure.name}", error.message) from None
+
+
+def _property(parts: dict[str, bytes], name: str) -> str:
+    """A key of the report's header, which pandoc stores, escaped for XML, as a property of the document."""
+    found = re.search(rf'name="{name}"[^>]*>\s*<vt:lpwstr>([^<]*)<', parts["docProps/custom.xml"].decode())
+    return found[1] if found else ""
+
+
+def _set_page(parts: dict[str, bytes]) -> None:
+    width, height = _PAGES["letter" if "letter" in _property(parts, "papersize") else "a4"]
+    side = (width - _LINE) // 2
+    section = (
+        '<w:sectPr><w:footerReference w:type="default" r:id="rIdFooter"/>'
+        f'<w:pgSz w:w="{width}" w:h="{height}"/><w:pgMar w:top="1250" w:right="{side}" w:bottom="1420"'
+        f' w:left="{side}" w:header="700" w:footer="700" w:gutter="0"/></w:sectPr></w:body>'
+    )
+    document = parts["word/document.xml"].decode()
+    document = re.sub(r"(?s)(?:<w:sectPr\b(?:(?!<w:sectPr\b).)*)?</w:body>", section, document, count=1)
+    # No row is split over two pages.
+    document = re.sub(r"<w:tr>(?!\s*<w:trPr)", "<w:tr><w:trPr><w:cantSplit/></w:trPr>", document)
+    parts["word/document.xml"] = document.encode()
+
+    version = _property(parts, "version")
+    parts["word/footer1.xml"] = _FOOTER.format(version=f"Version {version} · " if version else "").encode()
+    for name, end, addition in (
+        ("word/_rels/document.xml.rels", "</Relationships>", _FOOTER_RELATION),
+        ("[Content_Types].xml", "</Types>", _FOOTER_TYPE),
+    ):
+        parts[name] = parts[name].replace(end.encode(), (addition + end).encode())
+
+
+def _write_archive(path: Path, parts: dict[str, bytes]) -> None:
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in parts.items():
+            # A ZipInfo of our own carries a fixed date, where a bare name would take the clock's.
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
