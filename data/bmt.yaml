@@ -1,4 +1,5 @@
-# 137 marrow transplants for acute leukaemia in four hospitals. Credit and licence: SOURCES.md.
+# 137 marrow transplants for acute leukaemia in four hospitals.
+# The data are under the GPL (>= 3), from the R package KMsurv.
 title: Residual life after bone marrow transplantation for acute leukaemia
 registry: Copelan et al. 1991, from the R package KMsurv
 time_unit: months # of the landmarks and of every result

@@ -1,4 +1,5 @@
-# 929 patients in a trial of adjuvant therapy for colon cancer. Credit and licence: SOURCES.md.
+# 929 patients in a trial of adjuvant therapy for colon cancer.
+# The data are under the LGPL (>= 2), from the R package survival.
 title: Life remaining to colon cancer patients free of recurrence
 registry: Moertel et al. 1990, from the R package survival
 time_unit: years

@@ -1,4 +1,5 @@
-# 78 children with a ventilating tube in each ear. Credit and licence: SOURCES.md.
+# 78 children with a ventilating tube in each ear.
+# The data are under the GPL (>= 2), from the R package exactRankTests.
 title: Life of the second ventilating tube in children with otitis media
 registry: Le and Lindgren 1996, from the R package exactRankTests
 time_unit: months

@@ -1,4 +1,5 @@
-# 228 patients with advanced lung cancer in 18 institutions. Credit and licence: SOURCES.md.
+# 228 patients with advanced lung cancer in 18 institutions.
+# The data are under the LGPL (>= 2), from the R package survival.
 title: Residual life in advanced lung cancer
 registry: North Central Cancer Treatment Group (Loprinzi et al. 1994), from the R package survival
 time_unit: days

@@ -13,11 +13,15 @@ from qrlife.study.model import Study
 from qrlife.study.variables import Variable
 
 _DEEPEST_FIRST_OF = 5
+_MIXED_ORIGINS = "These endpoints count from different dates, so their times cannot be compared. Give them one `from`."
 
 
 def problems_of(study: Study) -> list[Problem]:
     broken = list(_endpoints(study))
     problems = [*broken, *_cohort(study)]
+    if not broken:
+        mixed = [name for name in study.endpoints if len(study.origins(name)) > 1]
+        problems += [Problem(("endpoints", name, "first_of"), _MIXED_ORIGINS) for name in mixed]
     for name, analysis in study.analyses.items():
         place = ("analyses", name)
         problems += _analysis_endpoints(study, analysis, place, sound=not broken)
@@ -87,6 +91,10 @@ def _analysis_endpoints(study: Study, analysis: Analysis, place: Place, sound: b
         elif sound and key in ("terminal", "first", "second") and study.competing(name):
             message = f"{shown(name)} has competing events, which this method cannot allow for. Use one without."
             yield Problem((*place, key), message)
+    if sound and isinstance(analysis, Semicompeting) and set(analysis.endpoint_names) <= study.endpoints.keys():
+        first, second = map(study.origins, analysis.endpoint_names)
+        if first and second and first != second:
+            yield Problem((*place, "terminal"), _MIXED_ORIGINS)
     if len(set(analysis.endpoint_names)) < len(keys):
         yield Problem((*place, keys[1]), f"`{keys[0]}` and `{keys[1]}` are the same endpoint. Change one.")
 

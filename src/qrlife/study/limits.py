@@ -4,10 +4,14 @@ ROWS = 50_000_000
 COLUMNS = 32_767
 CELL_CHARACTERS = 32_767
 LINE_BYTES = 16 * 2**20
-UNPACKED_BYTES = 64 * 2**30
+UNPACKED_BYTES = 32 * 2**30
 # A workbook is held in memory whole, unlike text.
 WORKBOOK_BYTES = 4 * 2**30
-WORKBOOK_CELLS = 100_000_000
+# What the reader of a binary file may use: a fixed amount, and more in proportion to the file's size.
+READER_BYTES = 3 * 2**30
+READER_BYTES_PER_BYTE = 200
+READER_SECONDS = 30
+READER_SECONDS_PER_MIB = 10
 
 CODES = 5_000
 LEVELS = 200

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
 from qrlife.study.analyses import AnyAnalysis
 from qrlife.study.base import Date, Many, Section, Text, Unit, distinct, spelled
-from qrlife.study.endpoints import Endpoint
+from qrlife.study.endpoints import Dates, Endpoint
 from qrlife.study.rules import CohortRules
 from qrlife.study.source import Source
 from qrlife.study.variables import Variable
@@ -77,6 +77,13 @@ class Study(Section):
     def column_of(self, name: str) -> str:
         """The column that a rule or a `position` means, as either may name a variable."""
         return self.variables[name].column if name in self.variables else name
+
+    def origins(self, endpoint: str) -> set[tuple[str, ...]]:
+        """The date columns from which an endpoint or its parts count. Durations have none."""
+        own = self.endpoints[endpoint]
+        if isinstance(own.time, Dates):
+            return {own.time.start}
+        return {origin for part in own.parts for origin in self.origins(part)}
 
     def competing(self, endpoint: str) -> tuple[str, ...]:
         """The labels of the events that compete with this endpoint's. Empty if there are none."""

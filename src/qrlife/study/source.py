@@ -80,10 +80,16 @@ class Source(Section):
     """The decimal mark: point or comma."""
     thousands: Annotated[Literal[".", ",", " ", "'", ""], _mark, _ANY_TEXT] | None = None
     """The thousands separator: comma, point, space, apostrophe or none."""
-    header_row: Annotated[int, Field(ge=1)] | None = None
+    header_row: Annotated[int, Field(ge=1, le=100_000)] | None = None
     """The row that holds the column names, counted from 1."""
+    first_row: Annotated[int, Field(ge=2)] | None = None
+    """The first row of data, where rows of units or labels lie under the header."""
     last_row: Annotated[int, Field(ge=1)] | None = None
     """The last row of data, where notes or totals follow the table."""
+    short_rows: Annotated[Literal["fill", "stop"], spelled()] | None = None
+    """Whether a row with fewer cells than the header is filled with empty cells, or stops the run."""
+    codes_by: Annotated[Literal["value", "label"], spelled(values="value", labels="label")] | None = None
+    """Whether codes mean the stored values or their value labels, where they could mean either."""
     sheet: Text | None = None
     """The sheet of a workbook, by name or by number from 1."""
     catalogue: Text | None = None

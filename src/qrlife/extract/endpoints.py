@@ -1,0 +1,172 @@
+"""The study's endpoints from an extract's columns: times, impossible rows, the data lock, and `first_of`."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from qrlife.extract.categories import categories
+from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, MISSING, Outcome
+from qrlife.extract.columns import Columns
+from qrlife.extract.inclusion import Flow
+from qrlife.extract.outcomes import censored_at, first_of, later
+from qrlife.extract.readers.table import day_number
+from qrlife.extract.settings import semicompeting_pairs
+from qrlife.stats.arrays import Bools, Floats
+from qrlife.study.base import DAYS_IN
+from qrlife.study.codes import shown
+from qrlife.study.endpoints import Dates, Endpoint
+from qrlife.study.model import Study
+
+_EXCLUDE = "Correct the extract, or set `cohort.impossible_rows: exclude` to leave such rows out and count them."
+
+
+@dataclass(frozen=True)
+class _Recorded:
+    """An endpoint as the extract has it. `start` is the day from which it counts, if that is known."""
+
+    outcome: Outcome
+    start: Floats | None
+    backwards: Bools
+    cell: Callable[[int], str]
+
+
+def read_endpoints(study: Study, columns: Columns, flow: Flow) -> dict[str, Outcome]:
+    recorded = {name: _read(study, name, columns) for name, one in study.endpoints.items() if one.first_of is None}
+    outcomes = _with_composites(study, {name: one.outcome for name, one in recorded.items()})
+    for what, reason, rows, cell in _impossible(study, recorded, outcomes):
+        if study.cohort.impossible_rows == "exclude":
+            flow.remove(f"Impossible record: {reason}", rows)
+        else:
+            columns.problems.add(what, rows, _EXCLUDE, cell)
+    if study.data_lock is not None and study.cohort.censor_at_data_lock is not False:
+        locked = _at_data_lock(study, day_number(study.data_lock), recorded, flow)
+        outcomes = outcomes if locked is None else _with_composites(study, locked)
+    _note_hidden_events(study, outcomes, flow)
+    return outcomes
+
+
+def _in_study_unit(study: Study, time: Floats, unit: str) -> Floats:
+    return time if unit == study.time_unit else time * DAYS_IN[unit] / DAYS_IN[study.time_unit]
+
+
+def _first_filled(names: tuple[str, ...], read: Callable[[str], Floats]) -> Floats:
+    values = read(names[0])
+    for name in names[1:]:
+        values = np.where(np.isnan(values), read(name), values)
+    return values
+
+
+def _read(study: Study, name: str, columns: Columns) -> _Recorded:
+    endpoint = study.endpoints[name]
+    assert endpoint.time and endpoint.status
+    if isinstance(endpoint.time, Dates):
+        start = _first_filled(endpoint.time.start, columns.days)
+        # Whole days are subtracted before any scaling, so that equal gaps stay exactly equal.
+        time = _in_study_unit(study, _first_filled(endpoint.time.to, columns.days) - start, "days")
+        sides = [endpoint.time.start, endpoint.time.to]
+    else:
+        start = columns.days(study.cohort.start_date) if study.cohort.start_date else None
+        time = _first_filled(endpoint.time, columns.numbers)
+        time = _in_study_unit(study, time, study.data.time_unit or study.time_unit)
+        sides = [endpoint.time]
+    fix = f"Add it under `event`, `competing` or `censored` of the endpoint {shown(name)}"
+    status = categories(columns, endpoint.status, _meanings(endpoint), "status code", fix)
+    backwards = later(np.zeros(1), time)
+    missing = np.isnan(time) | (status == MISSING) | backwards
+    time = np.maximum(time, 0.0)
+    time[missing], status[missing] = np.nan, MISSING
+
+    def cell(row: int) -> str:
+        return " to ".join(next(filter(None, (columns.cell(one)(row) for one in side)), "") for side in sides)
+
+    return _Recorded(Outcome(time, status, endpoint.label), start, backwards, cell)
+
+
+def _meanings(endpoint: Endpoint) -> dict[str, int]:
+    meanings = ((endpoint.event, EVENT), (endpoint.competing, COMPETING), (endpoint.censored, CENSORED))
+    return {code: meaning for codes, meaning in meanings for code in codes}
+
+
+def _with_composites(study: Study, recorded: dict[str, Outcome]) -> dict[str, Outcome]:
+    built = dict(recorded)
+
+    def build(name: str) -> Outcome:
+        if name not in built and (parts := study.endpoints[name].first_of):
+            events, competing = ([build(part) for part in side] for side in (parts.event, parts.competing))
+            built[name] = first_of(events, competing, study.endpoints[name].label)
+        return built[name]
+
+    return {name: build(name) for name in study.endpoints}
+
+
+def _impossible(
+    study: Study, recorded: dict[str, _Recorded], outcomes: dict[str, Outcome]
+) -> Iterator[tuple[str, str, Bools, Callable[[int], str] | None]]:
+    """Each kind of impossible row: its description in an error, its reason in the flow, and where it occurs."""
+    for name, one in recorded.items():
+        time = study.endpoints[name].time
+        if isinstance(time, Dates):
+            what = f"{shown(name)} ends ({', '.join(time.to)}) before it starts ({', '.join(time.start)})"
+        else:
+            what = f"{shown(name)} has a negative time ({', '.join(time or ())}; a code belongs under `data.missing`)"
+        yield what, "follow-up ends before it starts", one.backwards, one.cell
+    pairs = semicompeting_pairs(study) + [
+        (name, last)
+        for last, endpoint in study.endpoints.items()
+        for name in recorded
+        if endpoint.terminal and name != last and study.origins(name) == study.origins(last)
+    ]
+    # A composite hides the late event of its part, so the parts are checked too.
+    pairs += [(part, last) for name, last in pairs for part in study.endpoints[name].parts if part != last]
+    for name, last in dict.fromkeys(pairs):
+        event, end = outcomes[name], outcomes[last]
+        rows = (event.status == EVENT) & (end.status == EVENT) & later(event.time, end.time)
+        reason = f"{event.label} after {end.label}"
+        yield f"{reason} ({shown(name)} after {shown(last)})", reason, rows, None
+
+
+def _at_data_lock(study: Study, lock: int, recorded: dict[str, _Recorded], flow: Flow) -> dict[str, Outcome] | None:
+    """The endpoints censored at the lock, or None if no dates are known."""
+    starts = {name: one.start for name, one in recorded.items() if one.start is not None}
+    if not starts:
+        return None
+    # Where endpoints start on different dates, a patient is removed only if none has started by the lock.
+    flow.remove("Follow-up starts after the data lock", np.fmin.reduce(list(starts.values())) > lock)
+    locked = {name: one.outcome for name, one in recorded.items()}
+    for name, start in starts.items():
+        outcome, end = locked[name], _in_study_unit(study, lock - start, "days")
+        cut = later(outcome.time, end) & (end >= 0)
+        events = int((cut & flow.keep & (outcome.status > CENSORED)).sum())
+        sentence = f"follow-up for “{outcome.label}” was censored at the data lock; {events:,} had an event after it."
+        flow.note("censored-at-data-lock", name, cut, sentence)
+        outcome, unknown = censored_at(outcome, end), ~(end >= 0)
+        time, status = np.where(unknown, np.nan, outcome.time), np.where(unknown, MISSING, outcome.status)
+        locked[name] = replace(outcome, time=time, status=status)
+    for name in [name for name in recorded if name not in starts]:
+        sentence = f"“{locked[name].label}” is given without dates, so it was not censored at the data lock."
+        flow.note("not-censored-at-data-lock", name, locked[name].status != MISSING, sentence)
+    return locked
+
+
+def _note_hidden_events(study: Study, outcomes: dict[str, Outcome], flow: Flow) -> None:
+    for name, endpoint in study.endpoints.items():
+        if endpoint.first_of is None:
+            continue
+        outcome = outcomes[name]
+        happened = np.logical_or.reduce([outcomes[part].status > CENSORED for part in endpoint.parts])
+        sentence = (
+            f"“{outcome.label}” is censored where follow-up for one of its parts ends, which hides a later event."
+        )
+        flow.note("hidden-events", name, happened & (outcome.status == CENSORED), sentence)
+        events = np.logical_or.reduce([outcomes[part].status == EVENT for part in endpoint.first_of.event])
+        sentence = f"“{outcome.label}” is recorded after a competing event, and only the competing event counts."
+        flow.note("event-after-competing", name, events & (outcome.status == COMPETING), sentence)
+    for name, last in semicompeting_pairs(study):
+        event, end = outcomes[name], outcomes[last]
+        beyond = later(event.time, end.time)
+        sentence = f"“{event.label}” is recorded after follow-up for “{end.label}” ends, and is censored there."
+        flow.note("event-after-follow-up", name, beyond & (event.status == EVENT), sentence)
+        other = (event.status == COMPETING) & later(end.time, event.time)
+        sentence = f"an event other than “{end.label}” competes with “{event.label}”."
+        flow.note("competing-as-censoring", name, other, f"{sentence} Semi-competing analyses treat it as censoring.")

@@ -1,0 +1,122 @@
+"""Patient ids, centres and positions. They are text, so 01 is not 1, and only their numbering is kept."""
+
+import re
+import unicodedata
+from collections import Counter
+from contextlib import suppress
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from qrlife.extract.cohort import MISSING, Note
+from qrlife.extract.columns import Columns
+from qrlife.extract.missing import MARKER
+from qrlife.extract.values import Distinct, as_text
+from qrlife.stats.arrays import Bools, Ints
+from qrlife.study import limits
+from qrlife.study.codes import loose, shown, tidy
+
+
+def check_patients(columns: Columns, name: str) -> Bools:
+    """Records repeated ids as a problem, and returns the rows that have no id."""
+    text = as_text(columns.table.columns[name])
+    if _all_different_integers(text):
+        return np.zeros(columns.size, dtype=bool)
+    distinct = Distinct.of(text)
+    # A code for all columns, such as 99, may well be somebody's id.
+    own = [re.escape(tidy(code)) for code in columns.missing(name).own or ()]
+    absent = distinct.matching("|".join(["", MARKER, *own]))
+    repeated = np.flatnonzero(distinct.by_row((distinct.counts() > 1) & ~absent))
+    if len(repeated):
+        same = columns.table.rows[distinct.index == distinct.index[repeated[0]]]
+        where = np.zeros(columns.size, dtype=bool)
+        where[repeated] = True
+        fix = (
+            f"{shown(distinct.at(repeated[0]))} is in {columns.table.row_word}s {same[0]} and {same[1]}. "
+            "The extract must have one row a patient: remove the repeats, or check `data.id`."
+        )
+        columns.report(name, "has a repeated patient id", where, fix)
+    return distinct.by_row(absent)
+
+
+def _all_different_integers(text: pa.Array) -> bool:
+    """Different numbers are different texts, and sorting numbers is much quicker than hashing texts."""
+    try:
+        text[:100].cast(pa.int64())
+        return not text.null_count and bool(np.diff(np.sort(text.cast(pa.int64()).to_numpy())).all())
+    except pa.ArrowInvalid:
+        return False
+
+
+def centres(columns: Columns, name: str) -> tuple[Ints, list[str]]:
+    """Each row's centre, numbered from 0, and the id of each number."""
+    distinct, declared = _tidied(columns.distinct(name)), columns.missing(name)
+    keys = {loose(code) for code in declared.codes}
+    absent = distinct.matching(f"|{MARKER}")
+    is_na = distinct.matching("(?i:na)")
+    if is_na.any() and "na" not in keys and not (absent | distinct.matching(r"[\d.]+")).all():
+        if declared.own is None:
+            fix = f"Under `data.missing`, write `{name}: [NA]` if it means missing, or `{name}: []` if it is a centre."
+            columns.report(name, "holds NA, which may be a centre or a missing value", distinct.by_row(is_na), fix)
+        absent &= ~is_na
+    if keys:
+        absent |= np.array([loose(text) in keys for text in distinct.texts])
+    counts = distinct.counts()
+    columns.missing_counts[name] |= {t: int(counts[at]) for at in np.flatnonzero(absent) if (t := distinct.texts[at])}
+    numbers = np.where(absent, MISSING, np.cumsum(~absent) - 1)
+    return distinct.by_row(numbers), [text for text, gone in zip(distinct.texts, absent, strict=True) if not gone]
+
+
+def _tidied(distinct: Distinct) -> Distinct:
+    if pc.all(pc.ascii_is_alnum(distinct.values)).as_py():
+        return distinct
+    return distinct.replaced(pa.array([tidy(text) for text in distinct.texts], distinct.values.type))
+
+
+def look_alike(ids: list[str]) -> list[str]:
+    """The centre ids that differ from another only in leading zeros, letter case, accents, spaces or encoding."""
+    keys = [_appearance(text) for text in ids]
+    counts = Counter(keys)
+    return [text for text, key in zip(ids, keys, strict=True) if counts[key] > 1]
+
+
+def _appearance(text: str) -> str:
+    if not text.isascii():
+        with suppress(UnicodeError):
+            text = text.encode("cp1252").decode("utf-8")
+        text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    parts = re.findall(r"\d+|[^\W\d_]+", re.sub(r"[.,]0+$", "", text.casefold()))
+    return " ".join(part.lstrip("0") for part in parts) or text
+
+
+def look_alike_note(count: int) -> Note:
+    return Note(
+        "look-alike-centres",
+        None,
+        count,
+        f"{count:,} centres have ids that look alike, differing only in leading zeros, letter case, accents or "
+        "spacing. They were kept as separate centres.",
+    )
+
+
+def positions(columns: Columns, name: str, cluster: Ints | None) -> Ints:
+    """Each row's place in its matched set, numbered from 0 in the order of the values."""
+    distinct = columns.missing(name).blanked(columns.distinct(name), columns.missing_counts[name])
+    scope = columns.problems.scope
+    used = distinct.counts(scope) > 0
+    if used.sum() > limits.POSITIONS + 1 or (used & ~distinct.matching("")).sum() > limits.POSITIONS:
+        fix = "`position` is the place within a matched set, such as 1 to 4."
+        columns.report(name, f"passes the limit of {limits.POSITIONS} different positions", scope, fix)
+        return np.full(columns.size, MISSING)
+    keys = {at: loose(distinct.texts[at]) for at in np.flatnonzero(used) if distinct.texts[at]}
+    order = sorted(set(keys.values()), key=lambda key: (len(key), key))
+    numbers = np.full(len(used), MISSING)
+    numbers[list(keys)] = [order.index(key) for key in keys.values()]
+    codes = distinct.by_row(numbers)
+    if cluster is not None:
+        known = scope & (codes >= 0) & (cluster >= 0)
+        place = np.where(known, cluster * len(order) + codes + 1, 0)
+        fix = "Each member of a matched set needs a position of its own."
+        columns.report(name, "repeats a position within a centre", known & (np.bincount(place)[place] > 1), fix)
+    return codes

@@ -1,0 +1,95 @@
+"""The study's inclusion and exclusion rules, applied in order, and the count of rows that each removes."""
+
+from dataclasses import dataclass, field
+from datetime import date
+
+import numpy as np
+
+from qrlife.extract.categories import Codebook, match
+from qrlife.extract.cohort import MISSING, Note
+from qrlife.extract.columns import Columns
+from qrlife.extract.readers.table import day_number
+from qrlife.stats.arrays import Bools, Floats, Ints
+from qrlife.study.codes import Spellings, listed
+from qrlife.study.model import Study
+from qrlife.study.rules import COMPARISONS, Rule
+from qrlife.study.variables import Bands
+
+
+@dataclass
+class Flow:
+    """`keep` is changed in place, as it is also the scope of the checks. A row counts under its first reason."""
+
+    keep: Bools
+    counts: dict[str, int] = field(default_factory=dict)
+    notes: list[Note] = field(default_factory=list)
+
+    def remove(self, reason: str, rows: Bools, show_zero: bool = False) -> None:
+        if (count := int((rows & self.keep).sum())) or show_zero:
+            self.counts[reason] = self.counts.get(reason, 0) + count
+            self.keep &= ~rows
+
+    def note(self, code: str, subject: str | None, rows: Bools, sentence: str) -> None:
+        """`sentence` follows "For N patients,"."""
+        if count := int((rows & self.keep).sum()):
+            patients = "1 patient" if count == 1 else f"{count:,} patients"
+            self.notes.append(Note(code, subject, count, f"For {patients}, {sentence}"))
+
+
+def banded(values: Floats, bands: Bands) -> Ints:
+    band = np.searchsorted(bands.cuts, values, side="right" if bands.closed == "left" else "left")
+    return np.where(np.isnan(values), MISSING, band)
+
+
+def apply_rules(study: Study, columns: Columns, flow: Flow) -> None:
+    """An inclusion rule also removes the rows where it cannot be decided. An exclusion rule keeps them."""
+    for rule in study.cohort.include:
+        meets, unknown = _meets(study, columns, rule, flow)
+        flow.remove(f"Criterion not met: {rule.label or rule.condition}", ~meets & ~unknown, show_zero=True)
+        flow.remove(f"Criterion not recorded: {rule.label or rule.condition}", unknown)
+    for rule in study.cohort.exclude:
+        meets, _ = _meets(study, columns, rule, flow)
+        flow.remove(rule.label or rule.condition, meets, show_zero=True)
+
+
+def names_bands(study: Study, rule: Rule) -> bool:
+    variable = study.variables.get(rule.column)
+    return bool(variable and variable.bands and rule.values and all(variable.level(one) for one in rule.values))
+
+
+def _meets(study: Study, columns: Columns, rule: Rule, flow: Flow) -> tuple[Bools, Bools]:
+    """The rows that meet a rule, and those whose value is missing."""
+    name = study.column_of(rule.column)
+    variable = study.variables.get(rule.column)
+    if not rule.values:
+        values = columns.days(name) if rule.on_dates else columns.numbers(name)
+        meets = np.ones(columns.size, dtype=bool)
+        for key, bound in rule.bounds.items():
+            meets &= COMPARISONS[key](values, day_number(bound) if isinstance(bound, date) else bound)
+        return meets, np.isnan(values)
+    if variable and variable.bands and names_bands(study, rule):
+        band = banded(columns.numbers(name), variable.bands)
+        chosen = [variable.bands.names.index(variable.level(value) or "") for value in rule.values]
+        return np.isin(band, chosen), band == MISSING
+    # The meaning of a code is the index of the rule's value that names it; declared levels outside the rule come last.
+    levels = variable.code_labels if variable else {}
+    meanings = dict.fromkeys(levels, len(rule.values))
+    for index, value in enumerate(rule.values):
+        meanings |= dict.fromkeys(_codes_named(value, levels, (variable and variable.levels) or {}), index)
+    is_id = name in (study.data.id, study.data.cluster) and not levels
+    found = match(columns, name, Codebook(meanings, exact=is_id))
+    if unseen := [code for code, index in meanings.items() if code not in levels and index not in found]:
+        which = f"{len(unseen):,} of its values" if is_id else listed(unseen)
+        sentence = f"The cohort rule “{rule.label or rule.condition}” names {which}, which no row of the extract has."
+        flow.notes.append(Note("unmatched-rule-values", None, len(unseen), sentence))
+    by_row = columns.distinct(name).by_row(found)
+    return (by_row >= 0) & (by_row < len(rule.values)), by_row == MISSING
+
+
+def _codes_named(value: str, *labellings: dict[str, str]) -> list[str]:
+    """A rule's value is a code, a level's label before or after merging, or a code that the variable leaves out."""
+    codes = list(labellings[0])
+    for names in (codes, *(labels.values() for labels in labellings)):
+        if matches := Spellings(names).matches(value):
+            return [codes[at] for at in matches]
+    return [value]

@@ -1,0 +1,129 @@
+"""A study and its extract to a checked cohort."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+
+from qrlife.errors import InputError
+from qrlife.extract import identifiers
+from qrlife.extract.categories import categories
+from qrlife.extract.cohort import MISSING, Cohort, Column
+from qrlife.extract.columns import Columns
+from qrlife.extract.endpoints import read_endpoints
+from qrlife.extract.inclusion import Flow, apply_rules, banded, names_bands
+from qrlife.extract.readers.formats import read_table
+from qrlife.extract.readers.table import Request
+from qrlife.extract.settings import catalogue_path, position_columns
+from qrlife.study.codes import shown
+from qrlife.study.endpoints import Dates
+from qrlife.study.model import Study
+
+Kind = Literal["text", "number", "date"]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How the file was read: the settings of `data`, declared or detected, and each column's missing codes.
+
+    This differs between two files that hold the same cohort, so it belongs in the manifest and not in results.
+    """
+
+    settings: dict[str, Any]
+    missing: dict[str, dict[str, int]]
+
+    def as_json(self) -> dict[str, Any]:
+        return self.settings | {"missing": self.missing}
+
+
+@dataclass(frozen=True)
+class Ingested:
+    """The cohort, with the raw columns and centre ids that only `qrlife check` may show."""
+
+    cohort: Cohort
+    reading: Reading
+    columns: Columns
+    centre_ids: list[str]
+
+
+def read_cohort(study: Study, extract_path: Path, study_folder: Path | None = None) -> tuple[Cohort, Reading]:
+    """Read and check the extract. An InputError lists every problem in it."""
+    ingested = ingest(study, extract_path, study_folder)
+    return ingested.cohort, ingested.reading
+
+
+def ingest(study: Study, extract_path: Path, study_folder: Path | None = None) -> Ingested:
+    columns = _open(study, Path(extract_path), study_folder)
+    flow = Flow(columns.problems.scope)
+    # Before the rules, since a repeated id stops the run even in a row that they remove.
+    no_id = identifiers.check_patients(columns, study.data.id) if study.data.id else None
+    apply_rules(study, columns, flow)
+    endpoints = read_endpoints(study, columns, flow)
+    variables = {name: _variable(study, name, columns) for name in study.variables}
+    cluster, centre_ids = identifiers.centres(columns, study.data.cluster) if study.data.cluster else (None, [])
+    places = {name: identifiers.positions(columns, study.column_of(name), cluster) for name in position_columns(study)}
+    columns.problems.raise_if_any()
+    if not flow.keep.any():
+        counts = [f"{reason}: {count:,}" for reason, count in flow.counts.items()]
+        raise InputError("\n- ".join([f"No row of {extract_path} is left. Check the rules under `cohort`.", *counts]))
+    if no_id is not None:
+        flow.note("missing-ids", None, no_id, "the patient id is missing, so a repeated row would not be noticed.")
+    if cluster is not None:
+        present = np.flatnonzero(np.bincount(cluster[flow.keep] - MISSING)[1:])
+        if alike := identifiers.look_alike([centre_ids[number] for number in present]):
+            flow.notes.append(identifiers.look_alike_note(len(alike)))
+    cohort = Cohort(columns.size, endpoints, variables, cluster, places, rows_read=columns.size)
+    cohort = replace(cohort, flow=tuple(flow.counts.items()), notes=tuple(flow.notes))
+    reading = Reading(columns.settings, {name: counts for name, counts in columns.missing_counts.items() if counts})
+    return Ingested(cohort if flow.keep.all() else cohort.subset(flow.keep), reading, columns, centre_ids)
+
+
+def _open(study: Study, path: Path, study_folder: Path | None) -> Columns:
+    uses = list(column_uses(study))
+    words = [code for variable in study.variables.values() for code in variable.levels or ()]
+    words += [code for one in study.endpoints.values() for code in (*one.event, *one.competing, *one.censored)]
+    words += [code for rule in (*study.cohort.include, *study.cohort.exclude) for code in rule.values]
+    wanted: dict[str, str] = {}
+    for name, _, use in uses:
+        wanted.setdefault(name, use)
+    request = Request(path, study.data, wanted, tuple(words), catalogue_path(study, path, study_folder))
+    numeric, dated = ([name for name, kind, _ in uses if kind == which] for which in ("number", "date"))
+    return Columns(read_table(request), request, numeric, dated)
+
+
+def column_uses(study: Study) -> Iterator[tuple[str, Kind, str]]:
+    """Each column that the study reads, what it must hold, and the key that names it."""
+    for key in ("id", "cluster"):
+        if name := getattr(study.data, key):
+            yield name, "text", f"data.{key}"
+    for name, endpoint in study.endpoints.items():
+        if isinstance(endpoint.time, Dates):
+            yield from ((one, "date", f"endpoints.{name}.time") for one in (*endpoint.time.start, *endpoint.time.to))
+        else:
+            yield from ((one, "number", f"endpoints.{name}.time") for one in endpoint.time or ())
+        if endpoint.status:
+            yield endpoint.status, "text", f"endpoints.{name}.status"
+    for name, variable in study.variables.items():
+        yield variable.column, "number" if variable.levels is None else "text", f"variables.{name}"
+    for rule in (*study.cohort.include, *study.cohort.exclude):
+        numeric = not rule.values or names_bands(study, rule)
+        yield study.column_of(rule.column), "date" if rule.on_dates else "number" if numeric else "text", "cohort"
+    if study.cohort.start_date:
+        yield study.cohort.start_date, "date", "cohort.start_date"
+    yield from ((study.column_of(name), "text", "position") for name in position_columns(study))
+    # A misspelt name here would leave a code such as -99 in the data, so these columns must exist too.
+    yield from ((name, "text", "data.missing") for name in study.data.missing if name != "*")
+
+
+def _variable(study: Study, name: str, columns: Columns) -> Column:
+    variable = study.variables[name]
+    labels = variable.labels
+    if labels is None:
+        return Column(columns.numbers(variable.column), None, variable.label)
+    if variable.bands:
+        return Column(banded(columns.numbers(variable.column), variable.bands), labels, variable.label)
+    meanings = {code: labels.index(label) for code, label in variable.code_labels.items()}
+    fix = f"Add it under `levels` of the variable {shown(name)}"
+    return Column(categories(columns, variable.column, meanings, "level", fix), labels, variable.label)

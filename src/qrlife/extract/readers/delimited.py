@@ -1,0 +1,151 @@
+"""Delimited text. Arrow reads a regular file; Python's csv module reads any other, and says what is wrong with it."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyarrow import csv as arrow_csv
+
+from qrlife.errors import InputError
+from qrlife.extract.readers.encoding import TextFile, is_gzipped, survey
+from qrlife.extract.readers.grid import gather
+from qrlife.extract.readers.header import SEARCHED_ROWS, Header, find_header, locate
+from qrlife.extract.readers.table import Cells, Request, Table, check_cell_length, has_any, joined
+from qrlife.study import limits
+from qrlife.study.codes import shown
+
+_DELIMITERS = (",", ";", "\t", "|")
+_BLOCK_CHARACTERS = 2**22
+
+
+def read_delimited(request: Request) -> Table:
+    file = survey(request)
+    # The limit is global to the csv module, so it is put back afterwards.
+    previous = csv.field_size_limit(limits.LINE_BYTES)
+    try:
+        delimiter, header = _dialect(file, request)
+        hint = (
+            f"Row {header.row} was read as the header, with the delimiter {shown(delimiter)} and the encoding "
+            f"{file.encoding}. If that is wrong, set `data.header_row`, `data.delimiter` or `data.encoding`."
+        )
+        wanted = locate(header.names, request, hint)
+        table = _read_regular(file, delimiter, header, wanted, request)
+        if table is None:
+            with file.open() as lines:
+                table = gather(_records(lines, delimiter, request), header, wanted, request)
+    finally:
+        csv.field_size_limit(previous)
+    settings = {"encoding": file.encoding, "delimiter": delimiter} | ({"gzip": True} if is_gzipped(file.path) else {})
+    return replace(table, settings=settings | table.settings, guessed_encoding=file.guessed)
+
+
+def _dialect(file: TextFile, request: Request) -> tuple[str, Header]:
+    """The delimiter under which the best header appears."""
+    top: list[str] = []
+    characters = 0
+    with file.open() as lines:
+        for line in islice(lines, max(SEARCHED_ROWS, 2 * (request.source.header_row or 0))):
+            top.append(line)
+            if (characters := characters + len(line)) > limits.LINE_BYTES // 4:
+                break
+    headers = {}
+    for delimiter in [request.source.delimiter] if request.source.delimiter else _DELIMITERS:
+        try:
+            rows = list(csv.reader(top, delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            rows = []
+        header = headers[delimiter] = find_header(rows, request)
+        if request.columns and header.fit[0] == len(request.columns):
+            return delimiter, header
+    return max(headers.items(), key=lambda item: item[1].fit)
+
+
+def _read_regular(
+    file: TextFile, delimiter: str, header: Header, wanted: dict[str, int], request: Request
+) -> Table | None:
+    """None unless every line below the header is one full row of data.
+
+    Arrow passes over an unclosed quote in silence, so its count of rows must equal the count of lines.
+    """
+    source = request.source
+    if source.first_row or source.last_row or request.most_rows or delimiter == " ":
+        return None
+    pieces: dict[str, list[pa.Array]] = {str(index): [] for index in wanted.values()}
+    options = (
+        arrow_csv.ReadOptions(use_threads=False, column_names=[str(index) for index in range(len(header.names))]),
+        arrow_csv.ParseOptions(delimiter=delimiter),
+        arrow_csv.ConvertOptions(
+            column_types=dict.fromkeys(pieces, pa.large_string()),
+            include_columns=list(pieces),
+            null_values=[""],
+            strings_can_be_null=True,
+            check_utf8=False,
+        ),
+    )
+    first = end = header.row + 1
+    with file.open() as lines:
+        for _ in islice(_records(lines, delimiter, request), header.row):
+            pass
+        while text := lines.read(_BLOCK_CHARACTERS) + lines.readline():
+            # A copy that Arrow owns, because its threads cannot release Python's memory while Python exits.
+            block = pa.BufferOutputStream()
+            block.write(text.encode())
+            try:
+                batch = arrow_csv.read_csv(block.getvalue(), *options)
+            except pa.ArrowInvalid:
+                return None
+            for name, column in pieces.items():
+                check_cell_length(file.path, header.names[int(name)], batch[name], range(end, end + len(batch)))
+                column += batch[name].chunks
+            end += len(batch)
+    if end - 1 != file.lines or end == first:
+        return None
+    columns = {name: joined(pieces.pop(name)) for name in list(pieces)}
+    if not _all_rows_are_data(list(columns.values())):
+        return None
+    cells = {name: Cells(header.names[index], columns[str(index)]) for name, index in wanted.items()}
+    return Table(cells, np.arange(first, end), {"header_row": header.row})
+
+
+def _all_rows_are_data(columns: list[pa.Array]) -> bool:
+    """False if a row may be blank or a note, or if a quote came after a space, where Arrow does not see it."""
+    if any(has_any(column, b'"', b"\n", b"\r", b"\x1a") for column in columns):
+        return False
+    if sum(bool((column[-1].as_py() or "").strip()) for column in columns) < 2:
+        return False
+    blank = np.arange(len(columns[0]))
+    for column in sorted(columns, key=lambda column: column.null_count):
+        cells = column if len(blank) == len(column) else column.take(blank)
+        blank = blank[pc.utf8_is_space(cells).fill_null(True).to_numpy(zero_copy_only=False)]
+    return not len(blank)
+
+
+def _records(lines: Iterable[str], delimiter: str, request: Request) -> Iterator[list[str]]:
+    taken: list[str] = []
+
+    def remembered() -> Iterator[str]:
+        for line in lines:
+            taken.append(line)
+            # Old DOS programs end a file with Ctrl-Z.
+            yield line.rstrip("\x1a").rstrip() + "\n" if delimiter == " " else line.rstrip("\x1a")
+
+    row = 1
+    try:
+        for cells in csv.reader(remembered(), delimiter=delimiter, skipinitialspace=True):
+            if len(taken) > 1 or (cells and cells[-1].endswith(("\n", "\r"))):
+                # A cell that runs over several lines must be quoted properly, or it has swallowed other rows.
+                tight = [re.sub(rf'" +(?={re.escape(delimiter)}|\r|\n|$)', '"', line) for line in taken]
+                list(csv.reader(tight, delimiter=delimiter, skipinitialspace=True, strict=True))
+            taken.clear()
+            yield cells
+            row += 1
+    except csv.Error:
+        raise InputError(
+            f"{request.path}, row {row}: a quote opens here and is not closed where its cell ends. "
+            'Close it, and write a quote inside a cell as "".'
+        ) from None

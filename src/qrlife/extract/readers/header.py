@@ -1,0 +1,74 @@
+"""Finding the row of column names, and the study's columns in it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from qrlife.errors import InputError
+from qrlife.extract.readers.table import Request, check_size, code_text
+from qrlife.study.codes import Spellings, shown, suggestion, tidy
+
+SEARCHED_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Header:
+    """`row` counts from 1. Of two candidates, the one with the greater `fit` is the likelier header."""
+
+    row: int
+    names: list[str]
+    fit: tuple[int, int]
+
+
+def find_header(top: Sequence[Sequence[Any]], request: Request) -> Header:
+    """The declared row; else the first with most of the study's columns; else the first that spans the table."""
+    if declared := request.source.header_row:
+        return _header(declared, top[declared - 1] if declared <= len(top) else [], request)
+    best = Header(1, [], (0, 0))
+    spans = [sum(str(cell).strip() != "" for cell in cells) for cells in top]
+    for row, cells in enumerate(top if request.columns else [], start=1):
+        header = _header(row, cells, request)
+        if header.fit[0] > best.fit[0]:
+            best = header
+        if best.fit[0] == len(request.columns or ()):
+            break
+    if best.fit[0] or not any(spans):
+        return best
+    # A header may leave the column of row names unnamed, so one cell fewer than the fullest row will do.
+    filled = sorted(span for span in spans if span)
+    usual = filled[len(filled) * 3 // 4]
+    row = next(row for row, span in enumerate(spans) if span >= max(usual - (usual > 2), 1))
+    return _header(row + 1, top[row], request)
+
+
+def _header(row: int, cells: Sequence[Any], request: Request) -> Header:
+    names = [code_text(cell).replace("\ufeff", "") for cell in cells]
+    check_size(request.path, columns=len(names))
+    spellings = Spellings(names)
+    found = sum(bool(spellings.matches(name)) for name in request.columns or ())
+    return Header(row, names, (found, sum(bool(name.strip()) for name in names)))
+
+
+def locate(names: Sequence[str], request: Request, hint: str = "") -> dict[str, int]:
+    """The index of each wanted column. Every absent or repeated one is reported, with `hint` after them."""
+    check_size(request.path, columns=len(names))
+    named = [tidy(name) for name in names if tidy(name)]
+    if not named:
+        raise InputError(f"{request.path} has no column names. It may be empty. {hint}".strip())
+    if request.columns is None:
+        return {tidy(name): index for index, name in enumerate(names) if tidy(name)}
+    spellings = Spellings(names)
+    found, problems = {}, []
+    for name, use in request.columns.items():
+        matches = spellings.matches(name)
+        if len(matches) == 1:
+            found[name] = matches[0]
+        elif matches:
+            places = " and ".join(str(index + 1) for index in matches[:5])
+            problems.append(f"Columns {places} are all called {shown(name)} ({use}). Rename all but one.")
+        else:
+            problems.append(f"There is no column {shown(name)} ({use}). {suggestion(name, named, 'columns')}")
+    if problems:
+        listing = "\n- ".join([f"{request.path} does not have the columns that the study file names.", *problems])
+        raise InputError(f"{listing}\n{hint}".strip())
+    return found

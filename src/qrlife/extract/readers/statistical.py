@@ -1,0 +1,141 @@
+"""SAS, Stata and SPSS files, through pyreadstat. Dates are converted here, as it leaves some formats as numbers."""
+
+import re
+from collections import Counter
+from datetime import date
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyreadstat
+
+from qrlife.errors import InputError
+from qrlife.extract.readers.header import locate
+from qrlife.extract.readers.table import (
+    Cells,
+    Request,
+    Table,
+    check_cell_length,
+    check_size,
+    code_text,
+    day_number,
+    widened,
+)
+
+_SAS_EPOCH = day_number(date(1960, 1, 1))
+_SPSS_EPOCH = day_number(date(1582, 10, 14))
+_SECONDS = 86_400
+# For each kind of file: display formats that mean a date, the stored units in a day, and day 0.
+_SAS_DATES = (
+    (r"DATETIME|DATEAMPM|MDYAMPM|DT(DATE|MONYY|WKDATX|YEAR|YYQC)|(E|B|IS)8601(DN|DT|DX|DZ|LX)|NLDATM(?!TM|TZ).*|"
+     r"[A-Z]{3}DFDT", _SECONDS, _SAS_EPOCH),
+    (r"DATE|(DDMMYY|MMDDYY|YYMMDD|MMYY|YYMM|YYQR?)[BCDNPS]?|(E|B|IS)8601DA|WEEKDAT[EX]|WORDDAT[EX]|MONYY|YYMON|JULIAN|"
+     r"NLDATE.*|MINGUO|NENGO|[A-Z]{3}DF(DD|DE|MY|WDX|WKX)", 1, _SAS_EPOCH),
+)  # fmt: skip
+_DATE_FORMATS = {
+    "sas": _SAS_DATES,
+    "xport": _SAS_DATES,
+    "stata": ((r"%-?T?D.*", 1, _SAS_EPOCH), (r"%-?TC.*", 1000 * _SECONDS, _SAS_EPOCH)),
+    "spss": ((r"[AEJS]?DATE|DATETIME|YMDHMS|MOYR|QYR|WKYR", _SECONDS, _SPSS_EPOCH),),
+}
+# pyreadstat gives Python objects, so a long file is read a few columns at a time.
+_CELLS_AT_ONCE = 10_000_000
+
+
+def read_statistical(request: Request, kind: str) -> Table:
+    if kind == "xport" and request.path.stat().st_size % 80:
+        raise InputError(f"{request.path} is cut short: a transport file is made of 80-byte records. Copy it again.")
+    encoding = request.source.encoding
+    try:
+        return _read(request, kind, encoding)
+    except UnicodeDecodeError:
+        # Transport files and old Stata files do not say which code page they have.
+        if encoding is not None:
+            raise
+        return _read(request, kind, "cp1252")
+
+
+def _read(request: Request, kind: str, encoding: str | None) -> Table:
+    readers: dict[str, Any] = {
+        "sas": partial(pyreadstat.read_sas7bdat, user_missing=True),
+        "xport": pyreadstat.read_xport,
+        "stata": partial(pyreadstat.read_dta, user_missing=True),
+        "spss": partial(pyreadstat.read_sav, user_missing=True),
+    }
+    iconv_name = encoding and encoding.replace("iso8859", "iso-8859").replace("_", "-").removesuffix("-sig")
+    read = partial(
+        readers[kind], request.path, output_format="dict", disable_datetime_conversion=True, encoding=iconv_name
+    )
+    _, about = read(metadataonly=True)
+    check_size(request.path, rows=about.number_rows or 0)
+    wanted = {name: about.column_names[index] for name, index in locate(about.column_names, request).items()}
+    catalogue = _catalogue(request, iconv_name) if kind in ("sas", "xport") else {}
+    names = list(dict.fromkeys(wanted.values()))
+    step = max(1, _CELLS_AT_ONCE // max(1, request.most_rows or about.number_rows or 1))
+    cells, size = {}, 0
+    for start in range(0, len(names), step):
+        values, about = read(usecols=names[start : start + step], row_limit=request.most_rows or 0)
+        for name in names[start : start + step]:
+            size = len(values[name])
+            check_size(request.path, rows=size)
+            cells[name] = _cells(name, values.pop(name), about, kind, catalogue)
+            if cells[name].text is not None:
+                check_cell_length(request.path, name, cells[name].text, range(1, size + 1))
+    settings = {"encoding": encoding or about.file_encoding, "catalogue": catalogue and request.catalogue}
+    return Table(
+        {name: cells[stored] for name, stored in wanted.items()},
+        np.arange(1, size + 1),
+        {key: getattr(value, "name", value) for key, value in settings.items() if value},
+        "case" if kind == "spss" else "observation",
+        guessed_encoding=encoding != request.source.encoding,
+    )
+
+
+def _format_name(display: str | None) -> str:
+    """A display format without its width: DATE9. is DATE."""
+    return re.sub(r"\d*(\.\d*)?$", "", (display or "").upper())
+
+
+def _catalogue(request: Request, encoding: str | None) -> dict[str, dict[Any, str]]:
+    if request.catalogue is None:
+        return {}
+    try:
+        _, about = pyreadstat.read_sas7bcat(request.catalogue, output_format="dict", encoding=encoding)
+    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError) as error:
+        raise InputError(
+            f"The catalogue {request.catalogue} cannot be read: {error}. Check `data.catalogue`."
+        ) from None
+    return {_format_name(name): labels for name, labels in about.value_labels.items()}
+
+
+def _cells(name: str, values: list[Any], about: Any, kind: str, catalogue: dict[str, dict[Any, str]]) -> Cells:
+    display = _format_name(about.original_variable_types.get(name))
+    labels = about.variable_value_labels.get(name) or catalogue.get(display, {})
+    special: Counter[str] = Counter()
+    make = partial(
+        Cells,
+        name,
+        value_labels={code_text(value).strip(): label for value, label in labels.items()},
+        description=about.column_names_to_labels.get(name) or "",
+    )
+    ranges = [(one["lo"], one["hi"]) for one in about.missing_ranges.get(name, ())]
+    if about.readstat_variable_types[name] == "string":
+        absent = {low for low, _ in ranges}
+        special.update(value for value in values if value and value in absent)
+        text = pa.array([None if not value or value in absent else value for value in values], pa.large_string())
+        return make(text=text, special=dict(special))
+    # In a numeric column, SAS's .A and Stata's .a arrive as letters.
+    special.update(f".{value}" for value in values if isinstance(value, str))
+    numbers = np.array([None if isinstance(value, str) else value for value in values] if special else values, float)
+    for low, high in ranges:
+        inside = (numbers >= low) & (numbers <= high)
+        if inside.any():
+            special[code_text(low) if low == high else f"{code_text(low)} to {code_text(high)}"] += int(inside.sum())
+        numbers[inside] = np.nan
+    for pattern, in_a_day, day_zero in _DATE_FORMATS[kind]:
+        if re.fullmatch(pattern, display):
+            return make(days=np.floor(numbers / in_a_day) + day_zero, day_zero=day_zero, special=dict(special))
+    if about.readstat_variable_types[name] == "float":
+        numbers = widened(pa.array(numbers.astype(np.float32)))
+    return make(numbers=numbers, special=dict(special))
