@@ -1,7 +1,7 @@
 """A difference, written for a terminal or as Markdown for a merge request."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from qrlife.audit.diff import Difference, Moved
 from qrlife.audit.rows import shown
@@ -9,7 +9,7 @@ from qrlife.audit.rows import shown
 _MOST_ROWS = 40
 
 # A heading, the names of the columns (none for a list of sentences), and the rows.
-_Section = tuple[str, tuple[str, ...], list[tuple[str, ...]]]
+_Section = tuple[str, tuple[str, ...], Sequence[tuple[str, ...]]]
 
 
 def as_text(difference: Difference) -> str:

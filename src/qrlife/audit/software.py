@@ -2,9 +2,7 @@
 
 import json
 import platform
-import shutil
 import subprocess
-import sys
 from collections.abc import Mapping
 from importlib import metadata
 from pathlib import Path
@@ -53,9 +51,9 @@ def environment(renderer: str) -> dict[str, Any]:
 def renderer_versions(software: Mapping[str, Any]) -> dict[str, str]:
     if software["renderer"] == "quarto":
         return dict(software["programs"])
-    import pypandoc
+    from qrlife.report.render import pandoc
 
-    return {"pandoc": pypandoc.get_pandoc_version(), "typst": software["packages"]["typst"]}
+    return {"pandoc": pandoc.run(["--version"]).stdout.split()[1], "typst": software["packages"]["typst"]}
 
 
 def this_platform() -> dict[str, str]:
@@ -115,12 +113,7 @@ def _values(headers: list[str], name: str) -> list[str]:
     return [line.partition(":")[2].strip() for line in headers if line.startswith(f"{name}:")]
 
 
-def quarto_program() -> str | None:
-    return shutil.which("quarto", path=Path(sys.executable).parent) or shutil.which("quarto")
-
-
 def _quarto_version() -> str:
-    program = quarto_program()
-    if program is None:
-        raise InputError("Quarto is not installed. Install qrlife[quarto], or leave out --renderer quarto.")
-    return subprocess.run([program, "--version"], capture_output=True, check=True, text=True).stdout.strip()
+    from qrlife.report.render import quarto
+
+    return subprocess.run([quarto.executable(), "--version"], capture_output=True, check=True, text=True).stdout.strip()

@@ -58,6 +58,6 @@ def read_manifest(version: Path) -> Manifest:
     if manifest["format"] > MANIFEST_FORMAT:
         raise InputError(f"{version} was made by a later release of qrlife. Upgrade qrlife to read it.")
     for key, kind in _SHAPE.items():
-        if not isinstance(manifest.get(key, ...), kind):  # type: ignore[arg-type]
+        if not isinstance(manifest.get(key, ...), kind):
             raise DamagedManifest(f"{MANIFEST} has no valid entry {key!r}")
     return manifest

@@ -56,15 +56,23 @@ def rerun(
     inputs = replace(inputs, sources=[replace(each, name=names.get(each.role, each.name)) for each in inputs.sources])
     changes = read_json(version / CHANGES) if manifest["previous"] else None
     history = History(Path(manifest["version"]).name, manifest["previous"], manifest["note"], changes)
-    renderer = manifest["software"]["renderer"]
-    renderer = "pandoc" if renderer == "quarto" and not software.quarto_program() else renderer
+    renderer = _available(manifest["software"]["renderer"])
     with tempfile.TemporaryDirectory(prefix="qrlife-") as scratch:
         out = Path(scratch).resolve()
         with sole_use(out / WORK, progress) as lock:
             plan = make_plan(inputs, out, renderer, shlex.join(sys.argv), progress=progress, recorded=history)
             ready(plan)
             execute(plan, options, lock, progress)
-        return _compare(version, plan.version, tolerance)
+        return compare_versions(version, plan.version, tolerance)
+
+
+def _available(renderer: str) -> str:
+    """Without Quarto the numbers can still be checked, and the renderer is listed among the differences."""
+    try:
+        software.environment(renderer)
+    except InputError:
+        return "pandoc"
+    return renderer
 
 
 def _inputs(version: Path, study_path: Path | None, extract: Path | None) -> Inputs:
@@ -100,7 +108,7 @@ def _not_recorded(manifest: Manifest, sources: list[Source]) -> list[Problem]:
     return problems
 
 
-def _compare(version: Path, again: Path, tolerance: float) -> Rerun:
+def compare_versions(version: Path, again: Path, tolerance: float) -> Rerun:
     old, new = read_manifest(version), read_manifest(again)
     environment = software.differences(old["software"], new["software"])
     was, now = ("{system} {machine}".format(**each["run"]["platform"]) for each in (old, new))
