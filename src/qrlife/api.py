@@ -141,6 +141,8 @@ def _compare(sample: Sample, method: Method, landmark: float, quantile: float, r
     outcome = try_outcome(outcomes, landmark, quantile, reference)
     result = contrasts(test, outcome, landmark, method, (method.inference,))[method.inference]
     warnings, other = [*cautions.profile_cautions(sample, {}), *censoring_checks(sample, "the group")[1]], None
+    warnings += cautions.centre_cautions(sample, method.inference) + cautions.power_cautions(result)
+    warnings += cautions.at_risk_cautions(sample, landmark)
     if not isinstance(outcome, str):
         warnings += cautions.follow_up_cautions(sample, landmark + outcome.residual_time)
         if sample.covariates:

@@ -80,6 +80,12 @@ def test_warnings_for_the_profile_and_for_follow_up(tied):
     assert not compare_quantiles(tied.time, tied.status, tied.group, **CELL).warnings
 
 
+def test_warnings_for_few_centres(tied):
+    arguments = (tied.time, tied.status, tied.group)
+    assert {"few-centres", "conservative-test"} == codes(compare_quantiles(*arguments, cluster=tied.centre, **CELL))
+    assert not compare_quantiles(*arguments, cluster=tied.set, **CELL).warnings
+
+
 def test_strong_confounding_raises_the_link_warning_and_shows_the_logit():
     generator = np.random.default_rng(8)
     group = generator.integers(2, size=9000)

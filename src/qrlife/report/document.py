@@ -34,7 +34,7 @@ def write_report(
         "provenance": provenance,
         "prose": prose,
         "analyses": [_analysis(view, folder) for view in views],
-        "in_summary": max(1, min(4, _FINDINGS_IN_SUMMARY // len(views))),
+        "in_summary": max(1, min(3, _FINDINGS_IN_SUMMARY // len(views))),
         "cohort": cohort.contents(views, folder),
         "run": record.what_was_run(views),
         "limitations": record.limitations(views),

@@ -44,7 +44,7 @@ def placed_warnings(view: View) -> list[str]:
     places: dict[str, list[str]] = {}
     for row in _warnings(view):
         if place := wording.cell_name(row, view.unit):
-            places.setdefault(row["message"], []).append(wording.lowered(place))
+            places.setdefault(row["message"], []).append(place.lower())
     return [f"{wording.raised('; '.join(dict.fromkeys(where)))}: {message}" for message, where in places.items()]
 
 

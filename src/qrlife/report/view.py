@@ -80,9 +80,9 @@ class View:
     def profile(self) -> str:
         """The covariates' values at which an adjusted analysis compares; empty if it is not adjusted."""
         adjust = self.analysis.adjust if isinstance(self.analysis, Compare | OneSample) else {}
-        return "; ".join(
-            f"{self.label(name)}: {value if isinstance(value, str) else numbers.given(value)}"
-            for name, value in adjust.items()
+        values = (f"“{value}”" if isinstance(value, str) else numbers.given(value) for value in adjust.values())
+        return wording.listed(
+            f"{label} {value}" for label, value in zip(self.labels(tuple(adjust)), values, strict=True)
         )
 
     @property
@@ -92,12 +92,13 @@ class View:
             return analysis.title
         by = f" by {wording.lowered(self.group_label)}" if analysis.group else ""
         label = self.study.endpoints[analysis.endpoint_names[-1]].label
+        label = wording.raised(label) if len(label) > 4 else label
         if isinstance(analysis, Compare | OneSample):
             reference = analysis.reference_value if isinstance(analysis, OneSample) else None
             against = f" against {numbers.duration(reference, self.unit)}" if reference else ""
-            return f"{wording.raised(label)}{by}{against}{', adjusted' if analysis.adjust else ''}"
+            return f"{label}{by}{against}{', adjusted' if analysis.adjust else ''}"
         link = "among patients free of" if isinstance(analysis, Semicompeting) else "after"
-        return f"{wording.raised(label)} {link} {self.first_event}{',' if by else ''}{by}"
+        return f"{label} {link} {self.first_event}{',' if by else ''}{by}"
 
     def leading(self, **cell: object) -> list[Row]:
         """The estimates that the text leads with: the adjusted ones, or those that the step marked as primary."""

@@ -13,6 +13,12 @@ _VERBS = {"death": "died", "death from any cause": "died", "relapse": "relapsed"
 # Labels such as "Overall survival" name what the event ends, and cannot stand for the event in a sentence.
 _NOT_AN_EVENT = re.compile(r"surviv|free|time|duration|life|alive|mortality|_|^[a-z]{0,3}f?s$|^.{1,2}$", re.IGNORECASE)
 
+_COMMON_WORD = re.compile(
+    r"(Acute|Age|Arm|Cancer|Cause|Centre|Chemotherapy|Chronic|Competing|Conditioning|Death|Diagnosis|Disease|Donor|Event"
+    r"|Failure|Female|First|Graft|Group|Infection|Left|Loss|Male|Nodes|Patient|Performance|Period|Positive|Progression"
+    r"|Recipient|Recurrence|Rejection|Relapse|Right|Risk|Second|Sex|Stage|Transplant|Treatment|Tube|Tumou?rs?|Year)\b"
+)
+
 ESTIMATORS = {
     "kaplan-meier": "Kaplan-Meier",
     "aalen-johansen": "Aalen-Johansen",
@@ -38,8 +44,8 @@ def listed(items: Iterable[str], conjunction: str = "and") -> str:
 
 
 def lowered(label: str) -> str:
-    """A label inside a sentence. Abbreviations, and names with further capitals, keep their case."""
-    return label[0].lower() + label[1:] if re.fullmatch(r"[A-Z][a-z][^A-Z<>$#{}]*", label) else label
+    """A label inside a sentence. Only a word known to be common loses its capital: Karnofsky keeps his."""
+    return label[0].lower() + label[1:] if _COMMON_WORD.match(label) else label
 
 
 def raised(text: str) -> str:
@@ -70,7 +76,7 @@ def event_name(study: Study, endpoint: str) -> str:
         return lowered(own.label)
     if own.first_of is not None:
         return listed((event_name(study, part) for part in own.first_of.event), "or")
-    return f"the event of “{own.label}”"
+    return f"the “{own.label}” event"
 
 
 def happened(event: str) -> str:

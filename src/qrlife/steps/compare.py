@@ -91,6 +91,7 @@ class _Step:
                 if number == 0 and sample.covariates:
                     found += self._check_link(test, outcome, landmark, quantile, results[-1][self.method.inference])
                 self.warn(found, landmark=landmark, quantile=quantile)
+            self.warn(cautions.power_cautions(results[-1][self.method.inference]))
         if isinstance(self.analysis, Compare) and len(sample.levels) <= 2:
             self._add_comparators(self.analysis, sample, results)
         return results

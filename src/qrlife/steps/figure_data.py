@@ -12,7 +12,7 @@ _POINTS = 300
 _MONTH_STEPS = (1, 2, 3, 6, 12, 24, 36, 48, 60, 120)
 
 
-def ticks(end: float, time_unit: str, most: int = 6) -> list[float]:
+def ticks(end: float, time_unit: str, most: int = 8) -> list[float]:
     """Round times from 0 to at least `end`, in at most `most` steps. Months go by parts of a year."""
     rough = (end or 1.0) / most
     steps = [multiple * 10.0 ** np.floor(np.log10(rough)) for multiple in (1, 2, 2.5, 5, 10)]

@@ -40,7 +40,12 @@ def draw_figures(study: Study, name: str, tables: Tables, folder: Path) -> None:
         else:
             _comparison(view, folder)
         panels: dict[str, list[Row]] = {}
-        for row in view.leading():
+        between = [
+            row | {"landmark": row["time"], "estimate": row["value"], "between": True}
+            for row in view.rows("curves", curve="by_landmark")
+            if row["time"] not in view.analysis.landmarks
+        ]
+        for row in view.leading() + between:
             title = wording.cell_name(row | {"landmark": None}, view.unit)
             panels.setdefault(title + (", at the profile" if view.profile else ""), []).append(row)
         draw_quantiles(folder, f"{view.slug}-quantiles", panels, view.groups, view.unit)
@@ -66,6 +71,7 @@ def _comparison(view: View, folder: Path) -> None:
             own = matching(rows, estimator=estimator)
             panels.append(Panel(wording.raised(view.event) + kind, "Incidence (%)", own, view.analysis.quantiles))
         axis = f"Time since the landmark at {numbers.duration(landmark, view.unit)} ({view.unit})"
+        axis = axis if landmark else f"Time ({view.unit})"
         risk = view.rows("risk_tables", curve="residual", landmark=landmark)
         draw_curves(folder, f"{view.slug}-residual-{number}", panels, view.groups, axis, risk, competing=competing)
 

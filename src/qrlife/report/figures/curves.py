@@ -41,19 +41,16 @@ def draw_curves(
     counted = distinct(risk, "group")
     counts = list(_COUNTS)[: 1 if len(counted) > _FULL_TABLE else 4 if competing else 3]
     tabled = 0 < len(counted) <= _ANY_TABLE
-    legend = Legend(groups)
-    table_height = len(counted) * ((len(counts) + (len(groups) > 1)) * LINE + 0.04) if tabled else 0
-    crowded = table_height > 3
-    if crowded:
-        # The table's own keys name the lines.
-        legend = Legend(())
-    height = (2.0 if crowded else 2.3) if len(panels) == 1 else 1.15 if crowded else 1.7
-    page = Page(legend.height + len(panels) * (height + 0.3) + 0.5 + table_height)
+    # Where there is a table, its own keys name the lines.
+    legend = Legend(() if tabled else groups)
+    table_height = len(counted) * ((len(counts) + (len(groups) > 1)) * LINE + 0.03) if tabled else 0
+    height = 1.95 if len(panels) == 1 else 1.15 if table_height > 3 else 1.55
+    page = Page(legend.height + len(panels) * (height + 0.3) + 0.42 + table_height)
     legend.draw(page)
     ticks = distinct(risk, "time")
     end = max(ticks or [row["time"] for panel in panels for row in panel.rows]) or 1.0
     for number, panel in enumerate(panels):
-        axes = page.axes(_LEFT, legend.height + 0.24 + number * (height + 0.3), WIDTH - _LEFT - _RIGHT, height)
+        axes = page.axes(_LEFT, legend.height + 0.16 + number * (height + 0.3), WIDTH - _LEFT - _RIGHT, height)
         _draw_panel(axes, panel, groups)
         axes.set_xlim(0, end)
         if ticks:
@@ -63,7 +60,7 @@ def draw_curves(
         else:
             axes.set_xlabel(axis)
     if tabled:
-        _draw_table(page, page.height - table_height, risk, groups, counts, end)
+        _draw_table(page, page.height - table_height + 0.04, risk, groups, counts, end)
     page.save(folder, name, [{"panel": panel.title, **row} for panel in panels for row in panel.rows] + risk)
 
 
@@ -108,4 +105,4 @@ def _draw_table(page: Page, top: float, risk: list[Row], groups: Sequence[str], 
                 left = _LEFT + (WIDTH - _LEFT - _RIGHT) * row["time"] / end
                 page.text(left, top, numbers.count(row[key]), ha="center", **style)
             top += LINE
-        top += 0.04
+        top += 0.03

@@ -14,11 +14,14 @@ from qrlife.tables import Row
 
 
 def draw_quantiles(folder: Path, name: str, panels: dict[str, list[Row]], groups: Sequence[str], unit: str) -> None:
-    """One panel a title. Those in which nothing could be estimated are left out."""
+    """One panel a title. Those in which nothing could be estimated are left out.
+
+    Rows marked `between` lie between the landmarks of the plan. They shape the line and the band, and get no marker.
+    """
     panels = {title: rows for title, rows in panels.items() if any(row["estimate"] is not None for row in rows)}
     if not panels:
         return
-    points = max(len(rows) for rows in panels.values())
+    points = max(len(matching(rows, between=None)) for rows in panels.values())
     columns = 2 if len(panels) > 1 and (points <= 16 or len(panels) > 4) else 1
     lines = -(-len(panels) // columns)
     legend = Legend(groups)
@@ -36,42 +39,42 @@ def draw_quantiles(folder: Path, name: str, panels: dict[str, list[Row]], groups
 
 
 def _draw_panel(axes: Axes, rows: list[Row], groups: Sequence[str]) -> None:
-    landmarks = sorted(distinct(rows, "landmark"))
-    span = (landmarks[-1] - landmarks[0]) or 1.0
+    landmarks = sorted(distinct(matching(rows, between=None), "landmark"))
+    start, end = (extreme(row["landmark"] for row in rows) for extreme in (min, max))
+    span = (end - start) or 1.0
     gap = min(np.diff(landmarks), default=span)
-    spacing = min(0.6 * gap / len(groups), (0.025 if len(landmarks) > 1 else 0.15) * span)
+    spacing = min(0.6 * gap / len(groups), (0.025 if end > start else 0.15) * span)
     top = 1.12 * max(row[key] or 0 for row in rows for key in ("estimate", "lower", "upper")) or 1.0
     for number, group in enumerate(groups):
         own = sorted(matching(rows, group=group), key=lambda row: row["landmark"])
-        place, estimate, lower, upper = (
-            np.array([row[key] for row in own], dtype=float) for key in ("landmark", "estimate", "lower", "upper")
-        )
-        place += spacing * (number - (len(groups) - 1) / 2)
-        style, known = series(number), ~np.isnan(estimate)
-        limited = known & ~(np.isnan(lower) & np.isnan(upper))
-        low, high = (
-            np.where(limited, np.nan_to_num(end, nan=edge), np.nan) for end, edge in ((lower, 0), (upper, top))
-        )
-        if len(groups) <= 4:
-            axes.fill_between(place, low, high, color=style["color"], alpha=0.09, linewidth=0)
-        axes.vlines(place[limited], low[limited], high[limited], color=style["color"], linewidth=0.8)
-        axes.plot(place, estimate, marker=marker(number), markersize=4, linewidth=1.1, **style)
-        for end, edge, arrow in ((lower, 0, CARETDOWN), (upper, top, CARETUP)):
-            open_ends = place[limited & np.isnan(end)]
-            axes.plot(
-                open_ends,
-                [edge] * len(open_ends),
-                ls="",
-                marker=arrow,
-                color=style["color"],
-                markersize=4,
-                clip_on=False,
-            )
-        unknown = place[~known]
-        axes.plot(unknown, [top] * len(unknown), "x", color=style["color"], markersize=4, clip_on=False)
-    margin = max(0.08 * span, spacing * len(groups) * 0.7) if len(landmarks) > 1 else max(0.5, spacing * len(groups))
-    axes.set_xlim(landmarks[0] - margin, landmarks[-1] + margin)
-    if gap > span / 16:
+        shift = spacing * (number - (len(groups) - 1) / 2)
+        _draw_group(axes, own, number, shift, top, band=len(groups) <= 4)
+    margin = max(0.08 * span, spacing * len(groups) * 0.7) if end > start else max(0.5, spacing * len(groups))
+    axes.set_xlim(start - margin, end + margin)
+    if gap > span / 16 and (start, end) == (landmarks[0], landmarks[-1]):
         axes.set_xticks(landmarks, [numbers.given(landmark) for landmark in landmarks])
     axes.set_ylim(0, top)
     axes.grid(axis="y")
+
+
+def _draw_group(axes: Axes, rows: list[Row], number: int, shift: float, top: float, *, band: bool) -> None:
+    place, estimate, lower, upper = (
+        np.array([row[key] for row in rows], dtype=float) for key in ("landmark", "estimate", "lower", "upper")
+    )
+    place += shift
+    style, planned = series(number), np.array([not row.get("between") for row in rows])
+    colour = style["color"]
+    limited = ~np.isnan(estimate) & ~(np.isnan(lower) & np.isnan(upper))
+    low, high = np.nan_to_num(lower, nan=0), np.nan_to_num(upper, nan=top)
+    if band:
+        axes.fill_between(place, low, high, where=limited.tolist(), color=colour, alpha=0.09, linewidth=0)
+    axes.plot(place, estimate, linewidth=1.1, **style)
+    axes.plot(place[planned], estimate[planned], marker(number), color=colour, markersize=4)
+    barred = planned & limited
+    axes.vlines(place[barred], low[barred], high[barred], color=colour, linewidth=0.8)
+    for marked, height, shape in (
+        (barred & np.isnan(lower), 0, CARETDOWN),
+        (barred & np.isnan(upper), top, CARETUP),
+        (planned & np.isnan(estimate), top, "x"),
+    ):
+        axes.plot(place[marked], [height] * marked.sum(), ls="", marker=shape, color=colour, ms=4, clip_on=False)

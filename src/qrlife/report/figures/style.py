@@ -21,7 +21,7 @@ ACCENT = "#1f4e79"
 INK = "#222222"
 GREY = "#666666"
 PALE = "#e8eef5"
-LINE = 0.135
+LINE = 0.125
 
 # Okabe and Ito's colours, without the yellow. Each has its own dashes and marker, so that grey print loses nothing.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#222222", "#cc79a7", "#e69f00", "#56b4e9", "#777777")

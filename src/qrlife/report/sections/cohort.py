@@ -10,6 +10,7 @@ from qrlife.report.view import View
 from qrlife.tables import Row
 
 _GROUPS_ACROSS = 4
+_INDENT = "\u2003"
 
 
 def contents(views: list[View], folder: Path) -> dict[str, Any]:
@@ -39,7 +40,7 @@ def contents(views: list[View], folder: Path) -> dict[str, Any]:
         "removed": sum(row["removed"] for row in views[0].rows("flow", step="cohort")),
         "flow": sheets(folder, flow),
         "sizes": _sizes(views),
-        "baselines": [table for same in _sharing(views, "baseline") for table in _baseline(same, len(views))],
+        "baselines": [table for same in _largest_by_group(views) for table in _baseline(same, len(views))],
         "follow_up": _follow_up(views),
         "follow_up_figures": drawn(folder, [follow_up]),
         "centre_figures": drawn(folder, [centres]),
@@ -59,6 +60,15 @@ def _sharing(views: list[View], table: str) -> list[list[View]]:
     for view in views:
         shared.setdefault(repr([row | {"analysis": view.analysis.group} for row in view.rows(table)]), []).append(view)
     return list(shared.values())
+
+
+def _largest_by_group(views: list[View]) -> list[list[View]]:
+    """For each grouping variable, the analyses with the most patients. Every grouped table has a column for all."""
+    largest: dict[str | None, list[View]] = {}
+    for same in sorted(_sharing(views, "baseline"), key=lambda same: -same[0].rows("cohorts")[0]["patients"]):
+        if same[0].rows("baseline"):
+            largest.setdefault(same[0].analysis.group, same)
+    return [same for group, same in largest.items() if group or len(largest) == 1]
 
 
 def _sizes(views: list[View]) -> Table:
@@ -93,14 +103,15 @@ def _baseline(same: list[View], analyses: int) -> list[Table]:
         )
         for variable in distinct(rows, "variable"):
             own = matching(rows, variable=variable)
-            table.heading(view.label(variable))
+            if own[0]["level"] is not None:
+                table.add(view.label(variable), *[""] * len(shown))
             for level in distinct(own, "level"):
-                table.add(
-                    level or "Median (Q1, Q3)",
-                    *(_summary(matching(own, level=level, group=group)[0]) for group in shown),
-                )
+                summaries = (_summary(matching(own, level=level, group=group)[0]) for group in shown)
+                table.add(view.label(variable) if level is None else _INDENT + level, *summaries)
             if any(row["missing"] for row in own):
-                table.add("Unknown", *(numbers.count(matching(own, group=group)[0]["missing"]) for group in shown))
+                table.add(
+                    _INDENT + "Unknown", *(numbers.count(matching(own, group=group)[0]["missing"]) for group in shown)
+                )
         tables.append(table)
     return tables
 

@@ -26,13 +26,14 @@ _SOFTWARE_SHOWN = (
 # What each warning means for the study as a whole, in the order of the limitations section.
 _LIMITS = {
     "few-centres": "There are few centres, or they are very unequal",
-    "groups-between-centres": "Few centres carry one of the groups",
+    "conservative-test": "The centres are few for the number of groups",
     "centres-ignored": "Patients of one centre were treated as independent",
     "dependent-censoring": "Censoring depends on the group or a covariate",
     "link-fit": "The link of the mean model fits poorly",
     "profile-outside-data": "The profile lies outside the data",
     "beyond-follow-up": "A comparison falls beyond the follow-up of a group",
     "beyond-stratum-follow-up": "A comparison falls beyond the follow-up of a censoring stratum",
+    "copula-misfit": "The Clayton copula does not fit",
     "few-at-risk": "Few patients are at risk at a landmark",
 }
 
@@ -53,7 +54,7 @@ def what_was_run(views: list[View]) -> dict[str, Any]:
         "bandwidths": settings("bandwidth"),
         "intervals": settings("interval"),
         "stratified": any(settings("censoring_strata")),
-        "adjusted": any(settings("adjust")),
+        "adjusted": any(view.profile for view in views),
         "regression": any(settings("covariates")),
         "estimators": used("estimates", "estimator"),
         "inferences": used("tests", "inference"),
@@ -93,7 +94,7 @@ def changes_table(changes: dict[str, Any]) -> Table:
     table = Table("changes", "Counts and estimates that moved.", ["Result", "Value", "Before", "Now"], text_columns=2)
     if len(moved) > _CHANGES_SHOWN:
         table.note = (
-            f"These are the first {_CHANGES_SHOWN} of {numbers.count(len(moved))}. The command qrlife diff lists all."
+            f"These are the first {_CHANGES_SHOWN} of {numbers.count(len(moved))}. The file changes.json lists all."
         )
     for name in distinct(moved[:_CHANGES_SHOWN], "table"):
         table.heading(wording.raised(name.replace("_", " ")))

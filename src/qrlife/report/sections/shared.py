@@ -4,30 +4,37 @@ from collections.abc import Callable
 
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table
-from qrlife.report.rows import cells, first
+from qrlife.report.rows import cells, distinct, first, matching
 from qrlife.report.view import View
 from qrlife.tables import Row
 
 # Fills one column of the table of estimates, from the table, the cell and group, and that group's rows.
 Column = Callable[[Table, Row, list[Row]], str]
 
+_COLUMNS = 4
 _OPEN_ENDS = "An interval that ends in “or more”, or starts with “up to”, has a limit that the data cannot give."
 
 
 def estimates_table(view: View, columns: dict[str, Column], note: str) -> Table:
-    """One block a landmark and quantile, and in it one row a group."""
-    table = Table(
-        f"{view.slug}-estimates",
-        f"Remaining time to {view.event}, in {view.unit} ({view.interval}).",
-        [view.group_label, "At risk", *columns],
-        note=note,
-    )
+    """One row a group, in one block a landmark. The quantiles stand side by side if they fit, else in blocks."""
+    quantiles = view.analysis.quantiles
+    across = 1 < len(quantiles) <= _COLUMNS // len(columns)
+    header = list(columns)
+    if across:
+        names = [f", {name.lower()}" if len(columns) > 1 else "" for name in columns]
+        header = [wording.raised(wording.quantile_name(quantile)) + name for quantile in quantiles for name in names]
+    caption = f"Remaining time to {view.event}, in {view.unit} ({view.interval})."
+    table = Table(f"{view.slug}-estimates", caption, [view.group_label, "At risk", *header], note=note)
     rows = view.rows("estimates")
-    for cell in cells(rows):
-        table.heading(wording.cell_name(cell, view.unit))
+    for block in cells(row | {"quantile": None} if across else row for row in rows):
+        table.heading(wording.cell_name(block, view.unit))
         for group in view.groups:
-            own = view.rows("estimates", group=group, **cell)
-            shown = [column(table, cell | {"group": group}, own) for column in columns.values()]
+            own = matching(rows, group=group, **block)
+            shown = [
+                column(table, block | {"group": group, "quantile": quantile}, matching(own, quantile=quantile))
+                for quantile in distinct(own, "quantile")
+                for column in columns.values()
+            ]
             table.add(group, numbers.count(own[-1]["at_risk"] or 0), *shown)
     if any((row["lower"] is None) != (row["upper"] is None) for row in rows):
         table.note = f"{note} {_OPEN_ENDS}".strip()

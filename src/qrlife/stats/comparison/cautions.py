@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from qrlife.stats.arrays import Bools, Ints
 from qrlife.stats.centres import Centres
 from qrlife.stats.comparison.sample import Sample
 from qrlife.stats.pseudo import split
@@ -14,7 +15,7 @@ from qrlife.stats.timeline import ROUND_OFF
 CHECK_LEVEL = 0.05
 
 # In degrees of freedom, which is the number of centres less one if they are equal in size.
-_FEW_CENTRES = 4
+_FEW_CENTRES = 6
 _MANY_CENTRES = 50
 _FEW_AT_RISK = 20
 
@@ -81,13 +82,23 @@ def centre_cautions(sample: Sample, inference: str) -> list[Caution]:
             "its p-values tend to be too small and its intervals too narrow."
         )
         return [Caution(code="few-centres", message=message)]
-    if df < _FEW_CENTRES:
+    weakest = min(_group_df(sample.cluster, rows) for rows in sample.members)
+    if weakest < _FEW_CENTRES:
+        whose = "The patients" if len(sample.levels) == 1 else "At least one group’s patients"
         message = (
-            f"The {centres} centres carry only as much information as {df + 1:.1f} centres of equal size. "
-            "Intervals are therefore wide, and the tests have little power to find a real difference."
+            f"Few centres carry this analysis. {whose} amount to only {weakest + 1:.1f} centres of equal size, "
+            "so intervals may cover less often than stated, and tests have little power to find a real difference."
         )
         return [Caution(code="few-centres", message=message)]
     return []
+
+
+def power_cautions(test: Test) -> list[Caution]:
+    """The small-sample test of several groups at once rejects too seldom when it has few degrees of freedom."""
+    if test.df is None or test.df < 2 or test.df_denominator is None or test.df_denominator >= _FEW_CENTRES * test.df:
+        return []
+    message = "The centres are few for this many groups, so the test of all groups errs towards large p-values."
+    return [Caution(code="conservative-test", message=message)]
 
 
 def at_risk_cautions(sample: Sample, landmark: float) -> list[Caution]:
@@ -119,6 +130,10 @@ def censoring_caution(variables: list[str]) -> Caution:
 
 def other_link(link: str) -> str:
     return "logit" if link == "identity" else "identity"
+
+
+def _group_df(cluster: Ints, rows: Bools) -> float:
+    return Centres.of(cluster, len(rows), informative=rows).df if np.ptp(cluster[rows]) else 0.0
 
 
 def _far_from_everyone(sample: Sample) -> bool:

@@ -3,7 +3,6 @@
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from qrlife.errors import NotEstimable
 from qrlife.stats.arrays import Floats
@@ -54,11 +53,9 @@ class ResidualCurve:
         return np.asarray(np.sqrt(variance) / self.curves.survival.values[self.steps])
 
     def band(self, confidence: float) -> tuple[Floats, Floats]:
-        """Pointwise limits, symmetric on the logit scale. They are NaN where the curve is 0 or 1."""
-        inside = np.where((self.values > ROUND_OFF) & (self.values < 1 - ROUND_OFF), self.values, np.nan)
+        """Pointwise limits, cut off at 0 and 1."""
         margin = self.curves.incidence.centres.critical(confidence) * self.standard_error(self.values)
-        margin /= inside * (1 - inside)
-        return special.expit(special.logit(inside) - margin), special.expit(special.logit(inside) + margin)
+        return np.clip(self.values - margin, 0, 1), np.clip(self.values + margin, 0, 1)
 
     def estimate(self, quantile: float, confidence: float, estimator: str, no_limits: str | None = None) -> Estimate:
         """The limits are the times at which the one-sample test first stops, and first starts again, to reject."""
