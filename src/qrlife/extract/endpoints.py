@@ -1,7 +1,7 @@
 """The study's endpoints from an extract's columns: times, impossible rows, the data lock, and `first_of`."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -28,6 +28,7 @@ class _Recorded:
     outcome: Outcome
     start: Floats | None
     backwards: Bools
+    fell_back: Bools
     cell: Callable[[int], str]
 
 
@@ -40,8 +41,12 @@ def read_endpoints(study: Study, columns: Columns, flow: Flow) -> dict[str, Outc
         else:
             columns.problems.add(what, rows, _EXCLUDE, cell)
     if study.data_lock is not None and study.cohort.censor_at_data_lock is not False:
-        locked = _at_data_lock(study, day_number(study.data_lock), recorded, flow)
-        outcomes = outcomes if locked is None else _with_composites(study, locked)
+        outcomes = _at_data_lock(study, day_number(study.data_lock), recorded, outcomes, flow)
+    for name, one in recorded.items():
+        # With several event codes, each may rightly have a column of its own.
+        if len(study.endpoints[name].event) == 1:
+            sentence = f"“{one.outcome.label}” is recorded without its own time, so a fall-back column gave the time."
+            flow.note("event-time-from-fall-back", None, one.fell_back & (outcomes[name].status == EVENT), sentence)
     _note_hidden_events(study, outcomes, flow)
     return outcomes
 
@@ -50,28 +55,31 @@ def _in_study_unit(study: Study, time: Floats, unit: str) -> Floats:
     return time if unit == study.time_unit else time * DAYS_IN[unit] / DAYS_IN[study.time_unit]
 
 
-def _first_filled(names: tuple[str, ...], read: Callable[[str], Floats]) -> Floats:
+def _first_filled(names: tuple[str, ...], read: Callable[[str], Floats]) -> tuple[Floats, Bools]:
+    """The values, and where the first column is empty."""
     values = read(names[0])
+    fell_back = np.isnan(values)
     for name in names[1:]:
         values = np.where(np.isnan(values), read(name), values)
-    return values
+    return values, fell_back
 
 
 def _read(study: Study, name: str, columns: Columns) -> _Recorded:
     endpoint = study.endpoints[name]
     assert endpoint.time and endpoint.status
     if isinstance(endpoint.time, Dates):
-        start = _first_filled(endpoint.time.start, columns.days)
+        start, _ = _first_filled(endpoint.time.start, columns.days)
+        end, fell_back = _first_filled(endpoint.time.to, columns.days)
         # Whole days are subtracted before any scaling, so that equal gaps stay exactly equal.
-        time = _in_study_unit(study, _first_filled(endpoint.time.to, columns.days) - start, "days")
+        time = _in_study_unit(study, end - start, "days")
         sides = [endpoint.time.start, endpoint.time.to]
     else:
         start = columns.days(study.cohort.start_date) if study.cohort.start_date else None
-        time = _first_filled(endpoint.time, columns.numbers)
+        time, fell_back = _first_filled(endpoint.time, columns.numbers)
         time = _in_study_unit(study, time, study.data.time_unit or study.time_unit)
         sides = [endpoint.time]
     fix = f"Add it under `event`, `competing` or `censored` of the endpoint {shown(name)}"
-    status = categories(columns, endpoint.status, _meanings(endpoint), "status code", fix)
+    status = categories(columns, endpoint.status, status_meanings(endpoint), "status code", fix)
     backwards = later(np.zeros(1), time)
     missing = np.isnan(time) | (status == MISSING) | backwards
     time = np.maximum(time, 0.0)
@@ -80,10 +88,10 @@ def _read(study: Study, name: str, columns: Columns) -> _Recorded:
     def cell(row: int) -> str:
         return " to ".join(next(filter(None, (columns.cell(one)(row) for one in side)), "") for side in sides)
 
-    return _Recorded(Outcome(time, status, endpoint.label), start, backwards, cell)
+    return _Recorded(Outcome(time, status, endpoint.label), start, backwards, fell_back, cell)
 
 
-def _meanings(endpoint: Endpoint) -> dict[str, int]:
+def status_meanings(endpoint: Endpoint) -> dict[str, int]:
     meanings = ((endpoint.event, EVENT), (endpoint.competing, COMPETING), (endpoint.censored, CENSORED))
     return {code: meaning for codes, meaning in meanings for code in codes}
 
@@ -126,26 +134,29 @@ def _impossible(
         yield f"{reason} ({shown(name)} after {shown(last)})", reason, rows, None
 
 
-def _at_data_lock(study: Study, lock: int, recorded: dict[str, _Recorded], flow: Flow) -> dict[str, Outcome] | None:
-    """The endpoints censored at the lock, or None if no dates are known."""
+def _at_data_lock(
+    study: Study, lock: int, recorded: dict[str, _Recorded], outcomes: dict[str, Outcome], flow: Flow
+) -> dict[str, Outcome]:
+    """The endpoints censored at the lock, as far as their dates are known."""
     starts = {name: one.start for name, one in recorded.items() if one.start is not None}
     if not starts:
-        return None
+        return outcomes
     # Where endpoints start on different dates, a patient is removed only if none has started by the lock.
     flow.remove("Follow-up starts after the data lock", np.fmin.reduce(list(starts.values())) > lock)
     locked = {name: one.outcome for name, one in recorded.items()}
     for name, start in starts.items():
-        outcome, end = locked[name], _in_study_unit(study, lock - start, "days")
-        cut = later(outcome.time, end) & (end >= 0)
-        events = int((cut & flow.keep & (outcome.status > CENSORED)).sum())
-        sentence = f"follow-up for “{outcome.label}” was censored at the data lock; {events:,} had an event after it."
+        end = _in_study_unit(study, lock - start, "days")
+        outcome = locked[name] = censored_at(locked[name], end)
+        outcome.time[~(end >= 0)], outcome.status[~(end >= 0)] = np.nan, MISSING
+    locked = _with_composites(study, locked)
+    for name, before in outcomes.items():
+        cut = later(before.time, locked[name].time)
+        events = int((cut & flow.keep & (before.status > CENSORED)).sum())
+        sentence = f"follow-up for “{before.label}” was censored at the data lock; {events:,} had an event after it."
         flow.note("censored-at-data-lock", name, cut, sentence)
-        outcome, unknown = censored_at(outcome, end), ~(end >= 0)
-        time, status = np.where(unknown, np.nan, outcome.time), np.where(unknown, MISSING, outcome.status)
-        locked[name] = replace(outcome, time=time, status=status)
-    for name in [name for name in recorded if name not in starts]:
-        sentence = f"“{locked[name].label}” is given without dates, so it was not censored at the data lock."
-        flow.note("not-censored-at-data-lock", name, locked[name].status != MISSING, sentence)
+        if name in recorded and name not in starts:
+            sentence = f"“{before.label}” is given without dates, so it was not censored at the data lock."
+            flow.note("not-censored-at-data-lock", None, before.status != MISSING, sentence)
     return locked
 
 

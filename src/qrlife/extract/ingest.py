@@ -17,6 +17,7 @@ from qrlife.extract.inclusion import Flow, apply_rules, banded, names_bands
 from qrlife.extract.readers.formats import read_table
 from qrlife.extract.readers.table import Request
 from qrlife.extract.settings import catalogue_path, position_columns
+from qrlife.stats.arrays import Bools
 from qrlife.study.codes import shown
 from qrlife.study.endpoints import Dates
 from qrlife.study.model import Study
@@ -46,6 +47,7 @@ class Ingested:
     reading: Reading
     columns: Columns
     centre_ids: list[str]
+    kept: Bools
 
 
 def read_cohort(study: Study, extract_path: Path, study_folder: Path | None = None) -> tuple[Cohort, Reading]:
@@ -77,7 +79,7 @@ def ingest(study: Study, extract_path: Path, study_folder: Path | None = None) -
     cohort = Cohort(columns.size, endpoints, variables, cluster, places, rows_read=columns.size)
     cohort = replace(cohort, flow=tuple(flow.counts.items()), notes=tuple(flow.notes))
     reading = Reading(columns.settings, {name: counts for name, counts in columns.missing_counts.items() if counts})
-    return Ingested(cohort if flow.keep.all() else cohort.subset(flow.keep), reading, columns, centre_ids)
+    return Ingested(cohort if flow.keep.all() else cohort.subset(flow.keep), reading, columns, centre_ids, flow.keep)
 
 
 def _open(study: Study, path: Path, study_folder: Path | None) -> Columns:
@@ -124,6 +126,5 @@ def _variable(study: Study, name: str, columns: Columns) -> Column:
         return Column(columns.numbers(variable.column), None, variable.label)
     if variable.bands:
         return Column(banded(columns.numbers(variable.column), variable.bands), labels, variable.label)
-    meanings = {code: labels.index(label) for code, label in variable.code_labels.items()}
     fix = f"Add it under `levels` of the variable {shown(name)}"
-    return Column(categories(columns, variable.column, meanings, "level", fix), labels, variable.label)
+    return Column(categories(columns, variable.column, variable.level_numbers, "level", fix), labels, variable.label)

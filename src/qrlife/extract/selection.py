@@ -22,18 +22,21 @@ class Selection:
     excluded: tuple[tuple[str, int], ...]
 
 
-def select(cohort: Cohort, analysis: Analysis) -> Selection:
+def select(cohort: Cohort, analysis: Analysis, ordered: bool = True) -> Selection:
+    """Centres are numbered from 0 without gaps. `ordered=False` saves the sort where only counts are wanted."""
     keep = np.ones(cohort.size, dtype=bool)
     excluded: dict[str, int] = {}
     for reason, missing in _gaps(cohort, analysis):
         if count := int((keep & missing).sum()):
             excluded[reason] = excluded.get(reason, 0) + count
             keep &= ~missing
-    chosen = cohort.subset(keep)
+    chosen = cohort if keep.all() else cohort.subset(keep)
+    if chosen.cluster is not None:
+        chosen = replace(chosen, cluster=renumber(chosen.cluster))
     if isinstance(analysis, Semicompeting):
         nonterminal = within(chosen.endpoints[analysis.nonterminal], chosen.endpoints[analysis.terminal])
         chosen = replace(chosen, endpoints=chosen.endpoints | {analysis.nonterminal: nonterminal})
-    return Selection(_in_standard_order(chosen, analysis), tuple(excluded.items()))
+    return Selection(_in_standard_order(chosen, analysis) if ordered else chosen, tuple(excluded.items()))
 
 
 def cohort_row(name: str, analysis: Analysis, selection: Selection) -> Row:
@@ -84,7 +87,7 @@ def _in_standard_order(cohort: Cohort, analysis: Analysis) -> Cohort:
         # Dropping the low bits hides the round-off of a change of unit.
         key = _mixed(key + (((values + 0.0).view(np.uint64) + np.uint64(2**23)) >> np.uint64(24)))
     if cohort.cluster is not None:
-        cluster = renumber(cohort.cluster)
+        cluster = cohort.cluster
         totals = np.zeros(cluster.max() + 1, dtype=np.uint64)
         np.add.at(totals, cluster, key)
         cluster = np.argsort(np.argsort(totals))[cluster]

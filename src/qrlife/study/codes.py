@@ -37,9 +37,14 @@ class Spellings:
         return self._exact.get(tidy(text)) or self._loose.get(loose(text), [])
 
 
+def printable(text: str) -> str:
+    """Text with nothing that a terminal would act on."""
+    return text if text.isprintable() else "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
 def shown(text: object, width: int = 60) -> str:
-    """A user's value, quoted and cut short, with nothing that a terminal would act on."""
-    plain = "".join(c if c.isprintable() else repr(c)[1:-1] for c in str(text)[: width + 1])
+    """A user's value, quoted and cut short."""
+    plain = printable(str(text)[: width + 1])
     return f"'{plain[:width]}...'" if len(plain) > width else f"'{plain}'"
 
 

@@ -106,6 +106,12 @@ class Variable(Section):
             return self.bands.names
         return None if self.levels is None else tuple(dict.fromkeys(self.code_labels.values()))
 
+    @property
+    def level_numbers(self) -> dict[str, int]:
+        """The index in `labels` of each code's level."""
+        labels = self.labels or ()
+        return {code: labels.index(label) for code, label in self.code_labels.items()}
+
     def level(self, text: str) -> str | None:
         """The label of the level that `text` names by code or by label. A code comes first."""
         code_labels = self.code_labels

@@ -1,0 +1,78 @@
+"""Reading and checking a clean CSV, against `pandas.read_csv` alone. Run it with `python benchmarks/reading.py`."""
+
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+from pyarrow import csv
+
+from qrlife.extract.ingest import read_cohort
+from qrlife.resources import EXAMPLES
+from qrlife.study.load import load_study, parse_study
+from qrlife.validation.registry import extract_csv
+
+# It uses every column, so that no time is saved by leaving one unread.
+STUDY = """
+title: Benchmark
+time_unit: months
+data: {path: extract.csv, id: patient, cluster: centre, time_unit: days}
+variables:
+  disease: {levels: [AML, ALL, MDS]}
+  age: {type: number}
+endpoints:
+  recurrence: {time: relapse_days, status: relapsed, event: [1], censored: [0]}
+  death: {time: days, status: died, event: [1], censored: [0]}
+  relapse: {first_of: {event: [recurrence], competing: [death]}}
+analyses:
+  relapse: {method: compare, endpoint: relapse, group: disease, landmarks: [6], quantiles: [0.25]}
+"""
+
+
+def reading_times(rows: int = 1_000_000, times: str = "whole days") -> tuple[float, float]:
+    """Seconds of processor time: ours, then that of pandas. `times` is "whole days", "continuous" or "dates"."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "extract.csv"
+        if times == "dates":
+            study = load_study(EXAMPLES / "registry.yaml")
+            path.write_bytes(extract_csv(rows, centres=300, seed=1))
+        else:
+            study = parse_study(STUDY)
+            csv.write_csv(_durations(rows, times == "whole days"), path, csv.WriteOptions(quoting_style="none"))
+        return _fastest(lambda: read_cohort(study, path)), _fastest(lambda: pd.read_csv(path))
+
+
+def _durations(rows: int, whole_days: bool) -> pa.Table:
+    generator = np.random.default_rng(1)
+    death, relapse, end = generator.exponential([[1500], [2000], [2500]], (3, rows)).round(0 if whole_days else 6)
+    followed = np.minimum(death, end)
+    return pa.table(
+        {
+            "patient": generator.permutation(rows) + 1,
+            "centre": generator.integers(1, 301, rows),
+            "disease": generator.choice(["AML", "ALL", "MDS"], rows),
+            "age": generator.integers(180, 750, rows) / 10,
+            "relapse_days": np.minimum(relapse, followed),
+            "relapsed": (relapse <= followed).astype(int),
+            "days": followed,
+            "died": (death <= end).astype(int),
+        }
+    )
+
+
+def _fastest(work: Callable[[], object]) -> float:
+    seconds = []
+    for _ in range(3):
+        start = time.process_time()
+        work()
+        seconds.append(time.process_time() - start)
+    return min(seconds)
+
+
+if __name__ == "__main__":
+    for kind in ("whole days", "continuous", "dates"):
+        ours, theirs = reading_times(times=kind)
+        print(f"A million rows, {kind}: qrlife {ours:.2f} s, pandas {theirs:.2f} s, ratio {ours / theirs:.2f}")

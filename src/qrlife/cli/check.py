@@ -1,0 +1,38 @@
+"""`qrlife check`."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def check(
+    study: Annotated[Path, typer.Argument(help="The study file.", readable=False)],
+    data: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="An extract to read in place of data.path.", readable=False)
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print only each analysis's counts.")] = False,
+) -> None:
+    """Read and check a study file and its extract, and print what was understood. Nothing is run or written."""
+    from qrlife.errors import InputError
+    from qrlife.extract.ingest import ingest
+    from qrlife.extract.selection import cohort_row, select
+    from qrlife.extract.summary import summary
+    from qrlife.study.load import load_study
+    from qrlife.tables import plain
+
+    loaded = load_study(study)
+    files = {f"text.{key}": name for key, name in loaded.text.model_dump().items()} | {"templates": loaded.templates}
+    for key, name in files.items():
+        if name and not (study.parent / name).exists():
+            raise InputError(f"{study.parent / name} does not exist. Check `{key}`, which is relative to {study}.")
+    ingested = ingest(loaded, data or loaded.extract_path(study), study.parent)
+    if not as_json:
+        print("\n".join(summary(loaded, ingested)), end="\n\nNo problems were found.\n")
+        return
+    rows = [cohort_row(name, one, select(ingested.cohort, one, ordered=False)) for name, one in loaded.analyses.items()]
+    for note in ingested.cohort.notes:
+        print(f"Warning: {note.sentence}", file=sys.stderr)
+    print(json.dumps({"cohorts": [{key: plain(value) for key, value in row.items()} for row in rows]}))

@@ -1,0 +1,42 @@
+"""`qrlife init`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from qrlife.errors import InputError
+
+
+def init(
+    extract: Annotated[Path | None, typer.Argument(help="The extract.", readable=False)] = None,
+    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")] = None,
+    header_row: Annotated[int | None, typer.Option(metavar="N", help="The row of column names.")] = None,
+    last_row: Annotated[int | None, typer.Option(metavar="N", help="The last row of data.")] = None,
+    delimiter: Annotated[str | None, typer.Option(metavar="MARK", help="comma, semicolon, tab or bar.")] = None,
+    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="Such as windows-1250.")] = None,
+    catalogue: Annotated[str | None, typer.Option(metavar="FILE", help="A SAS catalogue of value labels.")] = None,
+    schema: Annotated[bool, typer.Option("--schema", help="Print the study file's JSON Schema instead.")] = False,
+) -> None:
+    """Print a commented draft of a study file, with the columns, labels and codes of an extract."""
+    from pydantic import ValidationError
+
+    from qrlife.study.messages import schema_problems
+    from qrlife.study.schema import SHIPPED
+    from qrlife.study.source import Source
+
+    if schema:
+        print(SHIPPED.read_text(encoding="utf-8"), end="")
+        return
+    if extract is None:
+        raise InputError("Name the extract: qrlife init EXTRACT")
+    given = {"sheet": sheet, "header_row": header_row, "last_row": last_row, "delimiter": delimiter}
+    try:
+        source = Source.model_validate(given | {"path": str(extract), "encoding": encoding, "catalogue": catalogue})
+    except ValidationError as error:
+        raise InputError("\n".join(problem.message for problem in schema_problems(error))) from None
+    from qrlife.extract.draft import draft
+
+    # A study file is UTF-8, whatever the terminal's encoding is.
+    sys.stdout.buffer.write(f"{draft(source)}\n".encode())

@@ -1,0 +1,99 @@
+"""What was understood of an extract, for the terminal. It names centres, so it never enters a version or a log."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from qrlife.extract.categories import Codebook, match
+from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, MISSING
+from qrlife.extract.endpoints import status_meanings
+from qrlife.extract.identifiers import look_alike
+from qrlife.extract.ingest import Ingested
+from qrlife.extract.selection import cohort_row, select
+from qrlife.study.codes import listed, printable, shown
+from qrlife.study.model import Study
+
+_MOST_CENTRES = 500
+_STATUS = {EVENT: "event", COMPETING: "competing", CENSORED: "censored", MISSING: "missing"}
+
+
+def summary(study: Study, ingested: Ingested) -> Iterator[str]:
+    cohort, reading = ingested.cohort, ingested.reading
+    yield "Read as"
+    for key, value in reading.settings.items():
+        yield f"  {key}: {shown(value) if key in ('delimiter', 'decimal', 'thousands', 'sheet') else value}"
+    yield from _block("Rows", [("Read", cohort.rows_read), *cohort.flow, ("In the cohort", cohort.size)])
+    missing = [(f"{name}: {code}", n) for name, codes in reading.missing.items() for code, n in codes.items()]
+    yield from _block("Codes read as missing, in all rows", missing)
+    yield from _endpoints(study, ingested)
+    yield from _variables(study, ingested)
+    yield from _centres(ingested)
+    if cohort.notes:
+        yield from ("", "Warnings", *(f"  {printable(note.sentence)}" for note in cohort.notes))
+    for name, analysis in study.analyses.items():
+        selection = select(cohort, analysis, ordered=False)
+        row = cohort_row(name, analysis, selection)
+        counts = [("Patients", row["patients"]), ("Events", row["events"]), ("Centres", row["clusters"])]
+        left_out = [(f"Left out: {reason}", count) for reason, count in selection.excluded]
+        yield from _block(f"Analysis {name}", [pair for pair in (*counts, *left_out) if pair[1] is not None])
+
+
+def _block(title: str, counts: Iterable[tuple[str, int]]) -> Iterator[str]:
+    lines = [f"  {count:>9,}  {printable(what)}" for what, count in counts]
+    if lines:
+        yield from ("", printable(title), *lines)
+
+
+def _codes(ingested: Ingested, name: str, meanings: dict[str, int]) -> list[tuple[int, str, int]]:
+    """Each spelling in the cohort's rows: its meaning, its description and its count."""
+    columns = ingested.columns
+    distinct, labels = columns.distinct(name), columns.table.columns[name].value_labels
+    found = zip(match(columns, name, Codebook(meanings)), distinct.texts, distinct.counts(ingested.kept), strict=True)
+    return sorted(
+        (int(meaning), f"{shown(text)} ({labels[text]})" if text in labels else shown(text), int(count))
+        for meaning, text, count in found
+        if count and meaning >= 0
+    )
+
+
+def _endpoints(study: Study, ingested: Ingested) -> Iterator[str]:
+    for name, outcome in ingested.cohort.endpoints.items():
+        endpoint = study.endpoints[name]
+        totals = [(word, int((outcome.status == status).sum())) for status, word in _STATUS.items()]
+        lines = [(word.capitalize(), count) for word, count in totals if count or word == "event"]
+        if endpoint.status:
+            codes = _codes(ingested, endpoint.status, status_meanings(endpoint))
+            lines += [(f"  recorded as {code}: {_STATUS[meaning]}", count) for meaning, code, count in codes]
+        known = outcome.time[outcome.status != MISSING]
+        span = f": {known.min():.6g} to {known.max():.6g} {study.time_unit}" if len(known) else ""
+        yield from _block(f"Endpoint {name}{span}", lines)
+
+
+def _variables(study: Study, ingested: Ingested) -> Iterator[str]:
+    for name, column in ingested.cohort.variables.items():
+        variable, known = study.variables[name], column.values[~column.missing]
+        missing = [("Missing", count)] if (count := ingested.cohort.size - len(known)) else []
+        if column.levels is None:
+            span = f": {known.min():.6g} to {known.max():.6g}, median {np.median(known):.6g}" if len(known) else ""
+            yield from _block(f"Variable {name}{span}", [("Recorded", len(known)), *missing])
+            continue
+        codes = _codes(ingested, variable.column, variable.level_numbers) if variable.levels else []
+        lines = []
+        for level, count in enumerate(np.bincount(known, minlength=len(column.levels)).tolist()):
+            own = [(code, number) for meaning, code, number in codes if meaning == level]
+            lines.append((column.levels[level] + (f", from {own[0][0]}" if len(own) == 1 else ""), count))
+            lines += [(f"  from {code}", number) for code, number in own if len(own) > 1]
+        yield from _block(f"Variable {name}", [*lines, *missing])
+
+
+def _centres(ingested: Ingested) -> Iterator[str]:
+    if ingested.cohort.cluster is None:
+        return
+    missing, *sizes = np.bincount(ingested.cohort.cluster - MISSING).tolist()
+    centres = [(text, size) for text, size in zip(ingested.centre_ids, sizes, strict=False) if size]
+    centres.sort(key=lambda centre: (-centre[1], centre[0]))
+    lines, rest = [(shown(text), size) for text, size in centres[:_MOST_CENTRES]], centres[_MOST_CENTRES:]
+    lines += [(f"In {len(rest):,} other centres", sum(size for _, size in rest))] if rest else []
+    yield from _block(f"Centres: {len(centres):,}", lines + ([("Missing", missing)] if missing else []))
+    if alike := look_alike([text for text, _ in centres]):
+        yield f"  These look alike: {listed(sorted(alike), 40)}"
