@@ -1,0 +1,1 @@
+"""Paired times: residual life of the second, given when the first failed (Wu 2014, chapter 4)."""

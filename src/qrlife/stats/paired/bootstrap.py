@@ -1,0 +1,65 @@
+"""Wu's bootstrap standard error, (4.10), with the bandwidth held fixed. With centres, whole centres are drawn."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from qrlife.errors import NotEstimable
+from qrlife.stats.arrays import Floats, Ints
+from qrlife.stats.limits import open_ends
+from qrlife.stats.paired.conditional import Conditional
+from qrlife.stats.paired.results import PairedEstimate
+from qrlife.stats.timeline import ROUND_OFF
+
+_BLOCK_CELLS = 2**17
+# The resamples without a quantile are those in which it is longest, so leaving many out would narrow the interval.
+_LEAST_USABLE = 0.8
+
+
+def resampled_quantiles(
+    conditional: Conditional,
+    cells: Sequence[tuple[float, float]],
+    unit: Ints,
+    units: int,
+    resamples: int,
+    generator: np.random.Generator,
+) -> Floats:
+    """One row a (landmark, quantile) and one column a resample, with NaN where the quantile is not reached."""
+    values = np.full((len(cells), resamples), np.nan)
+    times, width = conditional.timeline.times, max(1, _BLOCK_CELLS // max(units, len(unit)))
+    for first in range(0, resamples, width):
+        count = min(width, resamples - first)
+        drawn = generator.integers(units, size=(count, units)) * count + np.arange(count)[:, None]
+        copies = np.bincount(drawn.ravel(), minlength=units * count).reshape(units, count)[unit]
+        staying = 1 - conditional.product_limit.hazards(copies * conditional.weights[:, None])[: conditional.end]
+        for row, (landmark, quantile) in zip(values, cells, strict=True):
+            start = conditional.start(landmark)
+            if start < conditional.end:
+                reached = 1 - np.cumprod(staying[start:], axis=0) >= quantile - ROUND_OFF
+                row[first : first + count] = np.where(
+                    reached[-1], times[start + reached.argmax(axis=0)] - landmark, np.nan
+                )
+    return values
+
+
+def with_bootstrap_limits(
+    result: PairedEstimate, values: Floats, conditional: Conditional, landmark: float, confidence: float
+) -> PairedEstimate:
+    """The estimate plus and minus a multiple of the resamples' standard deviation, where that lies within follow-up."""
+    usable = values[~np.isnan(values)]
+    result = replace(result, lower=None, upper=None, resamples=len(usable))
+    if result.estimate is None:
+        return replace(result, limits=result.status)
+    try:
+        critical = conditional.critical(conditional.start(landmark), confidence)
+        if len(usable) < _LEAST_USABLE * len(values):
+            raise NotEstimable(f"the quantile is not reached in {len(values) - len(usable)} of {len(values)} resamples")
+        if np.ptp(usable) == 0:
+            raise NotEstimable("every resample gives the same quantile")
+    except NotEstimable as reason:
+        return replace(result, limits=str(reason))
+    error = float(usable.std(ddof=1))
+    low, high = result.estimate - critical * error, result.estimate + critical * error
+    lower, upper = low if low > 0 else None, high if landmark + high <= conditional.timeline.horizon else None
+    return replace(result, standard_error=error, lower=lower, upper=upper, limits=open_ends(lower, upper))

@@ -1,0 +1,178 @@
+"""One group's Clayton fit, which serves every landmark, and the copula-free landmark estimate beside it."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+import numpy as np
+
+from qrlife.errors import NotEstimable
+from qrlife.stats.arrays import Floats, Ints
+from qrlife.stats.centres import Centres
+from qrlife.stats.comparison.residual import NOBODY_AT_RISK
+from qrlife.stats.influence import RobustCurve
+from qrlife.stats.semicompeting.concordance import PairCounts, count_pairs
+from qrlife.stats.semicompeting.copula import joint_hazard
+from qrlife.stats.semicompeting.hazard import hazard_curve
+from qrlife.stats.semicompeting.residual import ResidualHazard
+from qrlife.stats.semicompeting.results import Association, ConditionalEstimate
+from qrlife.stats.semicompeting.sample import SemicompetingSample
+from qrlife.stats.timeline import ROUND_OFF, Timeline, steps_to_landmark
+
+CLAYTON, LANDMARK = ESTIMATORS = ("clayton", "landmark")
+
+
+class SemicompetingFit:
+    """Every variance is a weighted sum of squares of the centres' influences; without centres, of the patients'."""
+
+    def __init__(self, sample: SemicompetingSample) -> None:
+        self.sample = sample
+        self.no_limits: str | None = None
+        try:
+            self.centres = Centres.of(sample.cluster, len(sample))
+        except NotEstimable as reason:
+            self.centres = Centres(np.zeros(len(sample), dtype=np.int64), np.zeros(1), np.inf)
+            self.no_limits = str(reason)
+
+    @cached_property
+    def pairs(self) -> PairCounts:
+        return count_pairs(self.sample)
+
+    @cached_property
+    def first_event(self) -> RobustCurve:
+        return hazard_curve(self.sample.first_event, self.centres)
+
+    @cached_property
+    def death(self) -> RobustCurve:
+        return hazard_curve(self.sample.death, self.centres)
+
+    @cached_property
+    def cross_ratio(self) -> tuple[float, Floats]:
+        """The estimate, and each centre's influence on it: Hajek's projection of the two sums over pairs."""
+        concordant, discordant = self.pairs.concordant, self.pairs.discordant
+        if not concordant.any() and not discordant.any():
+            raise NotEstimable("no pair of patients can be ordered on both events")
+        if not discordant.any():
+            raise NotEstimable("there is no discordant pair, so the cross-ratio is infinite")
+        if not concordant.any():
+            raise NotEstimable("there is no concordant pair, so the cross-ratio is zero")
+        estimate = float(concordant.sum() / discordant.sum())
+        return estimate, self.centres.totals(2 * (concordant - estimate * discordant) / discordant.sum())
+
+    def association(self, confidence: float = 0.95) -> Association:
+        """Limits are symmetric in the log of the cross-ratio, and Kendall's tau is (ratio - 1) / (ratio + 1)."""
+        try:
+            estimate, totals = self.cross_ratio
+        except NotEstimable as reason:
+            return Association(status=str(reason), limits=str(reason))
+        error = float(np.sqrt(self.centres.weights @ totals**2)) / estimate
+        if self.no_limits or error < ROUND_OFF:
+            limits = self.no_limits or "there are too few centres or events to estimate the variance"
+            return Association(cross_ratio=estimate, kendall_tau=_kendall_tau(estimate), limits=limits)
+        factor = float(np.exp(min(self.centres.critical(confidence) * error, 100)))
+        return Association(
+            cross_ratio=estimate,
+            cross_ratio_lower=estimate / factor,
+            cross_ratio_upper=estimate * factor,
+            kendall_tau=_kendall_tau(estimate),
+            kendall_tau_lower=_kendall_tau(estimate / factor),
+            kendall_tau_upper=_kendall_tau(estimate * factor),
+        )
+
+    def at(self, event_free_to: float, landmark: float) -> "Condition":
+        return Condition(self, event_free_to, landmark)
+
+
+class Condition:
+    """Life after the landmark of those who were free of the non-terminal event to `event_free_to`."""
+
+    def __init__(self, fit: SemicompetingFit, event_free_to: float, landmark: float) -> None:
+        self.fit, self.event_free_to, self.landmark = fit, event_free_to, landmark
+        self.rows = fit.sample.at_risk(event_free_to, landmark)
+        self.at_risk = int(self.rows.sum())
+
+    def curve(self, estimator: str) -> ResidualHazard:
+        if not self.at_risk:
+            raise NotEstimable(NOBODY_AT_RISK)
+        return self._clayton if estimator == CLAYTON else self._landmark
+
+    def estimate(self, estimator: str, quantile: float, confidence: float = 0.95) -> ConditionalEstimate:
+        try:
+            return self.curve(estimator).estimate(quantile, confidence)
+        except NotEstimable as reason:
+            return ConditionalEstimate(
+                estimator=estimator, at_risk=self.at_risk, status=str(reason), limits=str(reason)
+            )
+
+    def joint_hazard(self, steps: Ints) -> tuple[Floats, Floats]:
+        """-log P(T1 > event_free_to, T2 > t) after these steps of the curve of death, and its gradient."""
+        return joint_hazard(*self.hazards, self.fit.death.values[steps], self._cross_ratio[0] - 1)
+
+    @cached_property
+    def hazards(self) -> tuple[float, float]:
+        """The cumulative hazards of the first event and of death, at `event_free_to`."""
+        first, both = self._event_free_steps
+        return float(self.fit.first_event.values[first]), float(self.fit.death.values[both])
+
+    @cached_property
+    def _event_free_steps(self) -> list[int]:
+        timelines = self.fit.sample.first_event, self.fit.sample.death
+        return [steps_to_landmark(timeline.times, self.event_free_to) for timeline in timelines]
+
+    @cached_property
+    def _cross_ratio(self) -> tuple[float, Floats]:
+        """While the two hazards agree the copula drops out, so the estimate does not wait on the cross-ratio."""
+        agree = abs(self.hazards[0] - self.hazards[1]) < ROUND_OFF
+        return (1.0, np.zeros(len(self.fit.centres))) if agree else self.fit.cross_ratio
+
+    @cached_property
+    def _landmark(self) -> ResidualHazard:
+        timeline = self.fit.sample.death.subset(self.rows)
+        curve = hazard_curve(timeline, self.fit.centres, self.rows)
+        steps = np.flatnonzero(timeline.failures) + 1
+        return self._residual(
+            LANDMARK, timeline, steps, curve.values[steps], curve.variance[steps], lambda k: curve.totals(steps[k])
+        )
+
+    @cached_property
+    def _clayton(self) -> ResidualHazard:
+        """H(t) - H(landmark), whose influence is a sum of five: four fixed ones, and that of death's hazard at t."""
+        fit, timeline, (first, both) = self.fit, self.fit.sample.death, self._event_free_steps
+        start = steps_to_landmark(timeline.times, self.landmark)
+        steps = np.flatnonzero(timeline.failures[start:]) + start + 1
+        joint, gradient = self.joint_hazard(np.append(start, steps))
+        if np.isinf(joint[0]):
+            raise NotEstimable("the fitted copula leaves nobody at risk at the landmark")
+        moving, loadings = gradient[2, 1:], gradient[:, 1:] - gradient[:, :1]
+        loadings[2] = -gradient[2, 0]
+        association = self._cross_ratio[1]
+        fixed = np.array([fit.first_event.totals(first), fit.death.totals(both), fit.death.totals(start), association])
+        shared = np.array([fit.death.covariance(totals)[steps] for totals in fixed])
+        among_fixed = (fixed * fit.centres.weights) @ fixed.T
+        variance = moving**2 * fit.death.variance[steps] + (
+            loadings * (2 * moving * shared + among_fixed @ loadings)
+        ).sum(0)
+        hazard = joint[1:] - joint[0]
+
+        def totals(k: int) -> Floats:
+            return np.asarray(loadings[:, k] @ fixed + moving[k] * fit.death.totals(steps[k]))
+
+        return self._residual(CLAYTON, timeline, steps, hazard, np.where(np.isinf(hazard), 0, variance), totals)
+
+    def _residual(
+        self,
+        estimator: str,
+        timeline: Timeline,
+        steps: Ints,
+        hazard: Floats,
+        variance: Floats,
+        totals: Callable[[int], Floats],
+    ) -> ResidualHazard:
+        times, follow_up = timeline.times[steps - 1] - self.landmark, float(timeline.times[-1]) - self.landmark
+        no_limits = self.fit.sample.lone_unit(self.rows)
+        return ResidualHazard(
+            estimator, times, hazard, follow_up, self.at_risk, self.fit.centres, variance, totals, no_limits
+        )
+
+
+def _kendall_tau(cross_ratio: float) -> float:
+    return (cross_ratio - 1) / (cross_ratio + 1)

@@ -1,0 +1,95 @@
+"""Minimum-dispersion tests and intervals for a fitted model, allowing for centres.
+
+The covariance of the whole equation cannot be inverted from a few centres. So the dispersion is always measured
+against the covariance for independent patients, and then divided by the design effect of the contrast under test:
+its variance with centres (CR2) over its variance without. In large samples that is the same statistic.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from qrlife.errors import NotEstimable
+from qrlife.stats.arrays import Floats
+from qrlife.stats.centres import quadratic_test
+from qrlife.stats.gee.sandwich import Basis, Sandwich
+from qrlife.stats.results import Test
+from qrlife.stats.semicompeting.dispersion import Dispersion
+from qrlife.stats.semicompeting.model import QuantileModel
+
+_NO_VARIANCE = "there are too few centres or events to estimate the variance"
+# A slope is a density, which needs a wider kernel than the equation does.
+_SLOPE_BANDWIDTH = 3
+
+
+class Inference:
+    """Terms are numbered as the coefficients are, with the intercept as 0. Methods raise NotEstimable."""
+
+    def __init__(self, model: QuantileModel) -> None:
+        self.model = model
+        self.influence = model.influence(model.root, model.equation.survivors(model.root))
+
+    def test(self, terms: list[int]) -> Test:
+        """That these coefficients are all zero."""
+        contrasts = self.model.to_coefficients[terms]
+        contrasts = contrasts / np.linalg.norm(contrasts, axis=1, keepdims=True)
+        effect, df = self._design_effect(contrasts)
+        return quadratic_test(self._dispersion.at_zero(contrasts).value / effect, len(terms), df)
+
+    def limits(self, term: int, confidence: float) -> tuple[float | None, float | None]:
+        contrast = self.model.to_coefficients[term]
+        effect, df = self._design_effect(contrast[None])
+        upper = (1 + confidence) / 2
+        threshold = float(np.sqrt(effect) * (special.ndtri(upper) if np.isinf(df) else special.stdtrit(df, upper)))
+        low, high = (self._dispersion.limit(contrast, side, threshold, self.model.supported) for side in (-1, 1))
+        return low, high
+
+    @cached_property
+    def _inverse_slope(self) -> Floats:
+        """It sets starting values and the mix of a design effect, so a common density will do if noise spoils it."""
+        model = self.model
+        slope = model.smoothed(_SLOPE_BANDWIDTH * model.equation.bandwidth).linearised(model.root)[1]
+        values = np.linalg.eigvalsh(slope)
+        if values[0] > 0.01 * values[-1] > 0:
+            return np.linalg.inv(slope)
+        return np.eye(len(slope)) * model.spread / (model.size * model.quantile * (1 - model.quantile))
+
+    @cached_property
+    def _dispersion(self) -> Dispersion:
+        model, variance = self.model, self.influence.T @ self.influence
+        if np.linalg.eigvalsh(variance)[0] < 1e-6:
+            raise NotEstimable("there are too few patients at risk to estimate the variance")
+        covariance = self._inverse_slope @ variance @ self._inverse_slope
+        return Dispersion(model.equation, model.root, np.linalg.inv(variance), covariance, model.spread)
+
+    @cached_property
+    def _centres(self) -> tuple[Basis, Floats]:
+        """The design by centre, and each centre's influence on theta after the correction for its leverage."""
+        model, cluster = self.model, self.model.sample.cluster
+        if reason := model.sample.lone_unit(model.rows):
+            raise NotEstimable(reason)
+        columns = np.zeros(self.influence.shape)
+        columns[model.rows] = model.columns.T
+        basis = Basis(columns, cluster)
+        directions = basis.eigensystem[1]
+        scores = np.einsum("cpr,cp->cr", directions, basis.totals(self.influence)) * basis.inflation
+        return basis, np.einsum("cpr,cr->cp", directions, scores) @ self._inverse_slope
+
+    def _design_effect(self, contrasts: Floats) -> tuple[float, float]:
+        """For several contrasts it is taken along their estimate, which makes it the ratio of two Wald statistics."""
+        if self.model.sample.cluster is None:
+            return 1.0, np.inf
+        basis, influence = self._centres
+        own = basis.eigensystem[1].transpose(0, 2, 1)[basis.inflation == 0]
+        if (np.abs(own @ contrasts.T) > 1e-6 * np.linalg.norm(contrasts, axis=1)).any():
+            raise NotEstimable("the effect rests on the patients of a single centre")
+        scale = np.linalg.inv(np.linalg.cholesky(contrasts @ self._dispersion.covariance @ contrasts.T))
+        totals = influence @ (scale @ contrasts).T
+        effects, estimate = totals.T @ totals, scale @ contrasts @ self.model.root
+        if np.linalg.eigvalsh(effects)[0] < 1e-10:
+            raise NotEstimable(_NO_VARIANCE)
+        if not estimate.any():
+            estimate = np.ones(len(estimate))
+        effect = estimate @ estimate / (estimate @ np.linalg.solve(effects, estimate))
+        return float(effect), Sandwich([basis], [contrasts]).df
