@@ -10,6 +10,7 @@ from qrlife.errors import InputError, QrlifeError
 
 if TYPE_CHECKING:
     from qrlife.api import compare_quantiles, homogeneity_test, pseudo_values, residual_quantile
+    from qrlife.api_bivariate import paired_quantile, semicompeting_quantile, semicompeting_regression
     from qrlife.pipeline.run import run
 
 __all__ = [
@@ -17,17 +18,23 @@ __all__ = [
     "QrlifeError",
     "compare_quantiles",
     "homogeneity_test",
+    "paired_quantile",
     "pseudo_values",
     "residual_quantile",
     "run",
+    "semicompeting_quantile",
+    "semicompeting_regression",
 ]
 
 _MODULES = {
     "compare_quantiles": "api",
     "homogeneity_test": "api",
+    "paired_quantile": "api_bivariate",
     "pseudo_values": "api",
     "residual_quantile": "api",
     "run": "pipeline.run",
+    "semicompeting_quantile": "api_bivariate",
+    "semicompeting_regression": "api_bivariate",
 }
 
 

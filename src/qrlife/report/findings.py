@@ -11,6 +11,7 @@ from qrlife.tables import Row
 _WHERE = ("event_free_to", "failed_at", "landmark", "quantile")
 # With more groups than this, a sentence gives only the shortest and the longest time.
 _NAMED_GROUPS = 4
+_NAMED_TERMS = 3
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,13 @@ def placed_warnings(view: View) -> list[str]:
 
 
 def _warnings(view: View) -> list[Row]:
-    return [row for row in view.rows("warnings") if row.get("about") != "data"]
+    """Each message names the group that it concerns."""
+    rows = [row for row in view.rows("warnings") if row.get("about") != "data"]
+    for number, row in enumerate(rows):
+        if view.analysis.group and row.get("group") and row["code"] != "empty-group":
+            message = row["message"][0].lower() + row["message"][1:]
+            rows[number] = row | {"message": f"In the “{row['group']}” group, {message}"}
+    return rows
 
 
 def _population(view: View, cell: Row) -> str:
@@ -91,7 +98,7 @@ def _estimates(view: View, cell: Row) -> str:
     for reason in distinct(failed, "status"):
         where = _in_groups(view, [row for row in failed if row["status"] == reason], len(rows))
         opening = "No estimate" if sentences else f"{wording.cell_name(cell, view.unit)}: no estimate"
-        sentences.append(f"{opening} is possible{where}: {reason}.")
+        sentences.append(f"{opening} is possible{where}, because {reason}.")
     return " ".join(sentences)
 
 
@@ -132,7 +139,7 @@ def _test(view: View, cell: Row) -> str:
         )
         unclear = "The data neither show nor rule out a difference between the groups"
     if test["p_value"] is None:
-        return f"{failed}: {test['status']}."
+        return f"{failed} ({test['status']})."
     sentence = f"{clear if _is_small(view, test) else unclear} ({numbers.p_clause(test['p_value'])}"
     for check in view.rows("link_checks", **cell)[1:]:
         other = numbers.p_clause(check["p_value"]) if check["p_value"] is not None else "no result"
@@ -146,17 +153,22 @@ def _regression(view: View, cell: Row) -> list[str]:
         return []
     tested = [row for row in terms if row["p_value"] is not None]
     if not tested:
-        return [f"The regression could not be tested: {terms[0]['status']}."]
-    clear = [
-        f"{view.term(row)} (ratio {numbers.ratio(row['ratio'])}, {view.interval} "
-        f"{numbers.ratio_limits(row['ratio_lower'], row['ratio_upper'])}, {numbers.p_clause(row['p_value'])})"
-        for row in tested
-        if _is_small(view, row)
-    ]
+        return [f"The regression could not be tested ({terms[0]['status']})."]
+    clear = [row for row in tested if _is_small(view, row)]
     if not clear:
         return ["The regression neither shows nor rules out an association with any of its terms."]
-    among = f" {len(clear)} of the {len(tested)} terms:" if len(clear) < len(tested) else ""
-    return [f"In the regression, the remaining time was associated with{among} {'; '.join(clear)}."]
+    opening = "In the regression, the remaining time was associated with"
+    if len(clear) > _NAMED_TERMS:
+        variables = wording.listed(view.labels(tuple(distinct(clear, "variable"))))
+        return [f"{opening} {variables} ({len(clear)} of the {len(tested)} terms)."]
+    return [f"{opening} {wording.listed(_effect(view, row) for row in clear)}."]
+
+
+def _effect(view: View, row: Row) -> str:
+    unit = "per unit" if row["level"] is None else f"for “{row['level']}” against “{row['reference']}”"
+    interval = f"{view.interval} {numbers.ratio_limits(row['ratio_lower'], row['ratio_upper'])}"
+    label = wording.lowered(view.label(row["variable"]))
+    return f"{label} (ratio {numbers.ratio(row['ratio'])} {unit}, {interval}, {numbers.p_clause(row['p_value'])})"
 
 
 def _is_small(view: View, test: Row) -> bool:

@@ -1,5 +1,6 @@
 """The tests of a `compare` or `one-sample` analysis, with the checks of their assumptions."""
 
+from collections.abc import Hashable
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -15,13 +16,14 @@ from qrlife.stats.comparison.sample import Method, Sample
 from qrlife.stats.comparison.wald import QuantileTest
 from qrlife.stats.results import Caution
 from qrlife.steps import estimates, pseudo
-from qrlife.steps.samples import ALL_GROUPS, cells, comparison_of, contrasts_of, groups_of, sample_of
+from qrlife.steps.samples import cells, comparison_of, contrasts_of, groups_of, sample_of
 from qrlife.steps.task import Task
 from qrlife.study.analyses import Compare, OneSample
 from qrlife.tables import Tables
 
-# For each contrast, then each (landmark, quantile), then each inference or comparator.
-Results = dict[str, list[dict[str, Contrast]]]
+# For each pair of groups, then each (landmark, quantile), then each inference or comparator.
+Results = dict[tuple[Hashable, ...], list[dict[str, Contrast]]]
+ALL_GROUPS = ()
 
 
 def run(cohort: Cohort, task: Task, pseudo_file: Path) -> Tables:
@@ -36,7 +38,7 @@ def run(cohort: Cohort, task: Task, pseudo_file: Path) -> Tables:
     else:
         step.check(sample, levels, {name: column.label or name for name, column in cohort.variables.items()})
         tested = enumerate(contrasts_of(sample))
-        step.add_tests({name: step.test(number, contrast) for number, (name, contrast) in tested})
+        step.add_tests({each.levels if number else ALL_GROUPS: step.test(number, each) for number, each in tested})
     method = replace(step.method, inference=analysis.inference)
     competing = bool((cohort.endpoints[analysis.endpoint].status > 1).any())
     return step.tables | estimates.tables(task, sample, levels, method, competing)
@@ -105,9 +107,11 @@ class _Step:
                 ):
                     results[name][cell][inference] = test
             for name, by_cell in results.items():
+                where = {"landmark": landmark, "quantile": quantile, "contrast": " vs ".join(map(str, name)) or "all"}
+                members = dict(zip(("first", "second"), name or (None, None), strict=True))
                 for inference, test in by_cell[cell].items():
-                    where = {"landmark": landmark, "quantile": quantile, "contrast": name, "inference": inference}
-                    self.add("tests", **where, **asdict(test), primary=inference == self.method.inference)
+                    primary = inference == self.method.inference
+                    self.add("tests", **where, inference=inference, **asdict(test), **members, primary=primary)
         # The overall test and the pairs often raise the same warning.
         unique = {tuple(row.items()): row for row in self.tables.get("warnings", [])}
         self.tables["warnings"] = list(unique.values())

@@ -24,7 +24,7 @@ def run(cohort: Cohort, task: Task, out: Path) -> None:
     cohort = select(cohort, analysis).cohort
     reference = analysis.reference_value if isinstance(analysis, OneSample) else None
     with zipfile.ZipFile(out, "w") as archive:
-        for contrast, (_, sample) in enumerate(contrasts_of(sample_of(cohort, analysis)) if cohort.size else ()):
+        for contrast, sample in enumerate(contrasts_of(sample_of(cohort, analysis)) if cohort.size else ()):
             outcomes = Outcomes(sample)
             if contrast == 0:
                 _write_array(archive, "risk_score", outcomes.risk_score)

@@ -13,8 +13,6 @@ from qrlife.stats.timeline import Timeline
 from qrlife.steps.task import Task, covariates_of
 from qrlife.study.analyses import Compare, OneSample
 
-ALL_GROUPS = "all"
-
 
 def comparison_of(task: Task) -> Compare | OneSample:
     if not isinstance(task.analysis, Compare | OneSample):
@@ -56,9 +54,7 @@ def sample_of(cohort: Cohort, analysis: Compare | OneSample) -> Sample:
     )
 
 
-def contrasts_of(sample: Sample) -> Iterator[tuple[str, Sample]]:
+def contrasts_of(sample: Sample) -> Iterator[Sample]:
     """All groups, and then each pair by itself."""
-    yield ALL_GROUPS, sample
-    for codes in sample.pairs():
-        pair = sample.of_groups(codes)
-        yield " vs ".join(map(str, pair.levels)), pair
+    yield sample
+    yield from map(sample.of_groups, sample.pairs())

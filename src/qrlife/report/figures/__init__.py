@@ -87,7 +87,9 @@ def _semicompeting(view: View, folder: Path) -> None:
     draw_curves(folder, f"{view.slug}-nonterminal", [panel], view.groups, f"Time ({view.unit})", risk, competing=True)
     terms = [row for row in view.rows("coefficients") if row["term"] != "intercept"]
     blocks = {
-        wording.cell_name(cell, view.unit): [(view.term(row), row) for row in matching(terms, **cell)]
+        wording.cell_name(cell, view.unit): [
+            (view.term(row | {"reference": None}), row) for row in matching(terms, **cell)
+        ]
         for cell in cells(terms)
     }
     draw_forest(folder, f"{view.slug}-forest", blocks, "Ratio of remaining time (log scale)", view.interval)

@@ -10,10 +10,16 @@ from qrlife.report import numbers
 from qrlife.report.figures.style import ACCENT, GREY, WIDTH, Page, wrapped
 from qrlife.tables import Row
 
-_STEP = 0.19
-_LINES = 38
+_LINES = 29
+_LABEL_WIDTH = 44
 _LEFT = 2.5
 _RIGHT = 1.35
+# The ticks to use while the axis ends below each ratio.
+_TICKS: tuple[tuple[float, list[float]], ...] = (
+    (2.2, [0.5, 0.67, 0.8, 1, 1.25, 1.5, 2]),
+    (12, [0.1, 0.2, 0.5, 1, 2, 5, 10]),
+    (np.inf, [0.02, 0.1, 0.3, 1, 3, 10, 50]),
+)
 
 
 def draw_forest(folder: Path, name: str, blocks: dict[str, list[tuple[str, Row]]], axis: str, interval: str) -> None:
@@ -35,15 +41,16 @@ def _draw(folder: Path, name: str, lines: list[tuple[str, Row | None]], axis: st
         return
     reach = float(np.clip(1.1 * np.abs(np.log(values)).max(), np.log(1.3), np.log(50)))
     low, high = np.exp(-reach), np.exp(reach)
-    page = Page(_STEP * len(lines) + 0.75)
-    axes = page.axes(_LEFT, 0.25, WIDTH - _LEFT - _RIGHT, _STEP * len(lines))
+    step = 0.26 if any(row and len(label) > _LABEL_WIDTH for label, row in lines) else 0.19
+    page = Page(step * len(lines) + 0.75)
+    axes = page.axes(_LEFT, 0.25, WIDTH - _LEFT - _RIGHT, step * len(lines))
     page.text(WIDTH - 0.02, 0.12, f"Ratio ({interval})", ha="right", weight="bold", size=7.5)
     for number, (label, row) in enumerate(lines):
-        top = 0.25 + _STEP * (number + 0.5)
+        top = 0.25 + step * (number + 0.5)
         if row is None:
             page.text(0.02, top, wrapped(label, 88, 1), weight="bold", size=7.5, backgroundcolor="white")
             continue
-        page.text(0.14, top, wrapped(label, 44, 1), size=7)
+        page.text(0.14, top, wrapped(label, _LABEL_WIDTH, 2), size=7, linespacing=1)
         if row.get("ratio") is None:
             page.text(WIDTH - 0.02, top, "not estimable", ha="right", size=7, color=GREY)
             continue
@@ -64,10 +71,3 @@ def _draw(folder: Path, name: str, lines: list[tuple[str, Row | None]], axis: st
     axes.xaxis.set_minor_locator(NullLocator())
     axes.spines["left"].set_visible(False)
     page.save(folder, name, rows)
-
-
-_TICKS: tuple[tuple[float, list[float]], ...] = (
-    (2.2, [0.5, 0.67, 0.8, 1, 1.25, 1.5, 2]),
-    (12, [0.1, 0.2, 0.5, 1, 2, 5, 10]),
-    (np.inf, [0.02, 0.1, 0.3, 1, 3, 10, 50]),
-)

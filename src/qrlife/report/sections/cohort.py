@@ -25,7 +25,7 @@ def contents(views: list[View], folder: Path) -> dict[str, Any]:
     )
     follow_up = Figure(
         "overview-follow-up",
-        f"Follow-up for {described.event} of {whose}. "
+        f"Follow-up of {whose}, for {described.event}. "
         "The reverse Kaplan-Meier curve shows how long patients would have been followed had they had no event.",
         "A falling curve of the share still followed, and a histogram of observed times.",
     )

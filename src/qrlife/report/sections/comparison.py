@@ -6,10 +6,13 @@ from typing import Any
 
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, drawn
-from qrlife.report.rows import cells, distinct, first
+from qrlife.report.rows import cells, distinct, first, matching
 from qrlife.report.sections.shared import estimate_column, estimates_table, quantiles_figure, statistic
 from qrlife.report.view import View
 from qrlife.study.analyses import OneSample
+
+_PAIRS_IN_FULL = 6
+_LANDMARKS_ACROSS = 12
 
 
 def contents(view: View, folder: Path) -> dict[str, Any]:
@@ -20,6 +23,7 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
         "inference": view.rows("tests", primary=True)[0]["inference"],
         "estimates": estimates_table(view, columns, ""),
         "tests": _tests(view),
+        "pairs": [_pairs(view, *each) for each in enumerate(view.analysis.quantiles, 1) if _has_many_pairs(view)],
         "sensitivity": _sensitivity(view),
         "hazard_ratios": _hazard_ratios(view),
         "checks": _checks(view),
@@ -29,8 +33,31 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
     }
 
 
+def _has_many_pairs(view: View) -> bool:
+    """Then they get a compact table of their own."""
+    return len(distinct(view.rows("tests"), "contrast")) > 1 + _PAIRS_IN_FULL
+
+
+def _pairs(view: View, number: int, quantile: float) -> Table:
+    rows = [row for row in view.rows("tests", primary=True, quantile=quantile) if row["first"] is not None]
+    landmarks = view.analysis.landmarks[:_LANDMARKS_ACROSS]
+    key = "; ".join(f"{place}, {group}" for place, group in enumerate(view.groups, 1))
+    table = Table(
+        f"{view.slug}-pairs-{number}",
+        f"Holm-adjusted p-values of each pair of groups for the {wording.quantile_name(quantile)}, "
+        f"by landmark in {view.unit}.",
+        ["Groups", *map(numbers.given, landmarks)],
+        note=f"Groups: {key}. The file tables/tests.csv has every test in full.",
+    )
+    for contrast in distinct(rows, "contrast"):
+        own = matching(rows, contrast=contrast)
+        name = "\xa0vs\xa0".join(str(view.groups.index(own[0][member]) + 1) for member in ("first", "second"))
+        table.add(name, *(table.number(first(own, landmark=each), "p_holm", numbers.p_value) for each in landmarks))
+    return table
+
+
 def _tests(view: View) -> Table:
-    rows = view.rows("tests", primary=True)
+    rows = view.rows("tests", primary=True, **({"contrast": "all"} if _has_many_pairs(view) else {}))
     pairs = len(distinct(rows, "contrast")) > 1
     analysis = view.analysis
     inference = f"{wording.INFERENCES[rows[0]['inference']].lower()} inference"
@@ -48,7 +75,7 @@ def _tests(view: View) -> Table:
         name = wording.cell_name(cell, view.unit)
         if pairs:
             table.heading(name)
-        for row in view.rows("tests", primary=True, **cell):
+        for row in matching(rows, **cell):
             is_pair = row["contrast"] != "all"
             table.add(
                 row["contrast"] if is_pair else "All groups" if pairs else name,

@@ -34,6 +34,10 @@ _LIMITS = {
     "beyond-follow-up": "A comparison falls beyond the follow-up of a group",
     "beyond-stratum-follow-up": "A comparison falls beyond the follow-up of a censoring stratum",
     "copula-misfit": "The Clayton copula does not fit",
+    "fitted-beyond-follow-up": "The regression puts some patients’ quantiles beyond follow-up",
+    "nonterminal-follow-up-ends-early": "Follow-up for the non-terminal event ends early for some patients",
+    "small-effective-size": "Few patients had their first event near the time asked for",
+    "few-events": "An estimate rests on few events",
     "few-at-risk": "Few patients are at risk at a landmark",
 }
 
@@ -65,7 +69,7 @@ def what_was_run(views: list[View]) -> dict[str, Any]:
 
 
 def limitations(views: list[View]) -> dict[str, Any]:
-    found: dict[str, list[View]] = {}
+    found: dict[str, list[View]] = {summary: [] for summary in _LIMITS.values()}
     for view in views:
         for row in view.rows("warnings"):
             if row.get("about") != "data":
@@ -81,7 +85,7 @@ def limitations(views: list[View]) -> dict[str, Any]:
         for view in views
     )
     return {
-        "diagnostics": [f"{summary} ({analyses_named(same)})." for summary, same in found.items()],
+        "diagnostics": [f"{summary} ({analyses_named(same)})." for summary, same in found.items() if same],
         "tests": sum(row["p_value"] is not None for row in tests),
         "estimates": len(estimates),
         "not_estimated": sum(row["estimate"] is None for row in estimates),

@@ -25,7 +25,7 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
     }
     note = (
         "The kernel interval is a second interval for the Clayton estimate. "
-        "The p-value tests the difference between the two estimates: a small one means that the copula does not fit."
+        "The p-value tests the difference between the two estimates: a small one speaks against the copula."
     )
     nonterminal = Figure(
         f"{view.slug}-nonterminal",
@@ -36,13 +36,13 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
     forest = Figure(
         f"{view.slug}-forest",
         f"Ratios of remaining time from the regression, with {view.interval}. Above 1 means a longer remaining time. "
-        "An arrowhead marks an interval that goes on beyond the axis.",
+        "Each level is set against its variable’s reference. An arrowhead marks an interval that goes on beyond the axis.",
         "Forest plot of the ratios of remaining time.",
     )
     return {
         "associations": _associations(view),
         "estimates": estimates_table(view, columns, note),
-        "copula_free": distinct(matching(view.leading(), estimator="landmark"), "group"),
+        "copula_free": bool(matching(view.leading(), estimator="landmark")),
         "regression": _regression(view),
         "nonterminal": drawn(folder, [nonterminal]),
         "quantiles": drawn(folder, [quantiles_figure(view, "These are the estimates that the text leads with. ")]),
