@@ -53,9 +53,7 @@ rule render:
 rule version:
     """Publishes the version. Its output is only a receipt, as Snakemake deletes the output of a job that fails."""
     input:
-        cohort=CHAIN.needs("ingest"),
-        results=CHAIN.needs("results"),
-        report=CHAIN.needs("render"),
+        every_step=CHAIN.needs(),
     output:
         directory("steps/version-{key}"),
     log:

@@ -12,6 +12,7 @@ from qrlife.resources import PACKAGE, ROOT, SNAKEFILE, TEMPLATES, WORKFLOW
 # Parsing every module would take longer than the rest of an unchanged rerun. A test compares this with a parser.
 _FROM = re.compile(r"^\s*from\s+(qrlife[\w.]*|\.[\w.]*)\s+import\s+(\([^)]*\)|.*)", re.MULTILINE)
 _IMPORT = re.compile(r"^\s*import\s+(qrlife[\w.]*)", re.MULTILINE)
+_BY_NAME = re.compile(r"\bimport_module\(")
 
 
 def is_source(name: str) -> bool:
@@ -65,7 +66,7 @@ class Code:
             modules += [module, *(f"{module}.{member}" for member in re.findall(r"\w+", members))]
         for module in modules:
             yield from self._files_of(module)
-        if "import_module(" in text and folder != "steps":  # There, the caller names the modules.
+        if _BY_NAME.search(text) and folder != "steps":  # There, the caller names the modules.
             yield from (other for other in self.package if other.startswith(folder) and other.endswith(".py"))
 
     def _files_of(self, module: str) -> list[str]:

@@ -51,5 +51,6 @@ def plan_jobs(
     results = add("results", tabulated, None)
     overview = add("overview", described, shared)
     document = add("document", [results, overview, *drawn], [fingerprint, asdict(history)])
-    add("version", [cohort, results, add("render", [document], None)], token)
+    add("render", [document], None)
+    add("version", list(jobs.values()), token)  # The manifest holds the warnings of every job.
     return jobs

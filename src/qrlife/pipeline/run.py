@@ -65,7 +65,7 @@ def build(
 def execute(plan: Plan, options: list[str], lock: int, progress: Progress) -> None:
     work = Path(plan.out) / WORK
     try:
-        run_snakemake(SNAKEFILE, work, {"planned": True}, options, lock, progress)
+        run_snakemake(SNAKEFILE, work, {"planned": plan.token}, options, lock, progress)
     except QrlifeError as stopped:
         raise take_failure(work) or stopped from None
     if not plan.version.is_dir():

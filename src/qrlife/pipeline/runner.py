@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from qrlife.audit.files import digest
 from qrlife.errors import InputError, QrlifeError
 from qrlife.resources import WORKFLOW
 from qrlife.steps.workspace import job_environment, locked, make_private
@@ -81,10 +82,14 @@ def run_snakemake(
     snakefile: Path, work: Path, config: Mapping[str, Any], options: list[str], lock: int, progress: Progress
 ) -> None:
     """Run Snakemake to its end. It inherits `lock`, so the folder stays ours even if only this process is killed."""
-    (work / "config.json").write_text(json.dumps(config), encoding="utf-8")
+    # A cluster's job that is still queued from an abandoned run will miss its file, and stop before it does anything.
+    for earlier in work.glob("config-*.json"):
+        earlier.unlink()
+    config_file = work / f"config-{digest(config)[:16]}.json"
+    config_file.write_text(json.dumps(config), encoding="utf-8")
     command = [
         *(sys.executable, "-P", "-m", "snakemake", "--snakefile", str(snakefile), "--directory", str(work)),
-        *("--configfile", str(work / "config.json"), "--workflow-profile", "none", "--scheduler", "greedy"),
+        *("--configfile", str(config_file), "--workflow-profile", "none", "--scheduler", "greedy"),
         *("--nolock", "--drop-metadata", "--ignore-incomplete", "--nocolor", *options),
     ]
     tail: deque[str] = deque(maxlen=40)

@@ -37,12 +37,12 @@ class Chain:
         return [job.folder for job in self.plan.jobs.values() if job.step == "version"]
 
     def needs(self, *steps: str) -> Callable[[Any], Any]:
-        """An input function: the outputs of these steps that a job reads, marked so that their dates do not count."""
+        """An input function: the outputs of these steps (or of any) that a job reads. Their dates do not count."""
         from snakemake.io import ancient
 
         def folders(wildcards: Any) -> Any:
             needed = (self.plan.jobs[key] for key in self.plan.jobs[wildcards.key].needs)
-            return [ancient(job.folder) for job in needed if job.step in steps]
+            return [ancient(job.folder) for job in needed if job.step in steps or not steps]
 
         return folders
 
@@ -84,6 +84,10 @@ def _lead(config: Mapping[str, Any], workflow: Any) -> Plan:
         raise InputError("The workflow runs in its own work folder. Use --config out=DIR in place of --directory.")
     text = {key: str(value) for key, value in config.items()}
     out = output_folder(_study(config), text.get("out"))
+    if "{" in str(out) and "--nolock" not in sys.argv:
+        raise InputError(
+            f"Snakemake's lock fails in a path with braces, as {out} is. Add --nolock: qrlife has its own."
+        )
     held = ExitStack()
     atexit.register(held.close)
     held.enter_context(sole_use(out / WORK, to_terminal))

@@ -71,7 +71,7 @@ def _manifest(context: Context, outputs: dict[str, str]) -> Manifest:
         "reading": read_json(context.made_by("ingest")[0] / "reading.json"),
         "seeds": {"study": plan.settings["seed"], "analyses": plan.seeds},
         "software": origin["software"] | {"renderers": software.renderer_versions(plan.software)},
-        "steps": [_step(context, job) for job in plan.jobs.values() if job != context.job],
+        "steps": [_step(context, plan.jobs[key]) for key in context.job.needs],
         "plan": origin["plan"],
         "outputs": outputs,
     }

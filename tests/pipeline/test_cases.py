@@ -1,0 +1,20 @@
+"""Real data through the whole pipeline, against the values that R gives. Each case says which R packages."""
+
+import sys
+
+import pytest
+from runs import call, run
+
+CASES = ["bmt", "lung", "gvhd", "lung-adjusted", "bladder-adjusted", "colon-semicompeting"]
+
+
+def test_no_case_is_left_out(reference):
+    assert {path.stem for path in (reference / "cases").glob("*.yaml")} == set(CASES)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_results_agree_with_r(reference, tmp_path, name):
+    cases = reference / "cases"
+    run(cases / f"{name}.yaml", tmp_path)
+    checked = call(sys.executable, cases / "check.py", tmp_path / "v001/results.json", cases / f"{name}.expected.json")
+    assert checked.stdout.strip() == "all values agree"
