@@ -11,10 +11,11 @@ local SIZES = { 9.5, 9, 8.5, 8, 7.5, 7 }
 local SMALLEST_FOR_COMFORT = 8.5 -- below this, wrapping a cell is better than shrinking the type
 local PADDING = 0.9 -- ems, both sides of a cell together
 local SHORT_CELL = 11.5
+local SHORT_HEADER = 4.4
 local LONGEST_WORD = 9
 local BOLD = 1.1
 
-local columns = {}
+local columns = { SHORT_CELL = SHORT_CELL }
 
 local WIDTHS = {} -- ems, rounded up from Libertinus Serif
 for characters, width in pairs({
@@ -66,8 +67,10 @@ local function wishes(tbl, rows)
         body, word = math.max(body, cells[i].total), math.max(word, cells[i].word)
       end
     end
-    local snug = math.max(word, math.min(body, SHORT_CELL), math.min(header / 2.5, SHORT_CELL))
-    for level, width in ipairs({ word, snug, math.max(snug, body), math.max(snug, body, header) }) do
+    local title = header <= SHORT_HEADER and header or math.min(header / 2.5, SHORT_CELL)
+    local snug = math.max(word, math.min(body, SHORT_CELL), title)
+    local easy = math.max(snug, body, header <= SHORT_CELL and header or 0)
+    for level, width in ipairs({ word, snug, easy, math.max(easy, header) }) do
       levels[level][i] = width + PADDING
     end
   end
@@ -82,9 +85,9 @@ local function sum(widths)
   return total
 end
 
-local function type_size(levels)
+local function type_size(levels, line)
   for _, size in ipairs(SIZES) do
-    if sum(levels[size > SMALLEST_FOR_COMFORT and 2 or 1]) * size <= LINE then
+    if sum(levels[size > SMALLEST_FOR_COMFORT and 2 or 1]) * size <= line then
       return size
     end
   end
@@ -110,9 +113,11 @@ local function share(levels, room)
   return widths
 end
 
--- The plan has `size` in points and, for each column, its `share` of the line, its `room` for text in ems and
--- whether its cells are all `short`; `height` is the table's estimated height in points.
-function columns.plan(tbl, to_sign)
+-- The plan has `size` in points and, for each column, its `share` of the line and its `room` for text in ems.
+-- `height` and `tallest_row` are estimates in points.
+-- `wider` allows for a font that is wider than Libertinus Serif by that factor.
+function columns.plan(tbl, to_sign, wider)
+  local line = LINE / (wider or 1)
   local rows = common.body_rows(tbl):map(function(row)
     return common.is_subheading(row) and {} or row.cells:map(function(cell)
       local total, word = cell_widths(cell, 1)
@@ -120,17 +125,17 @@ function columns.plan(tbl, to_sign)
     end)
   end)
   local levels = wishes(tbl, rows)
-  local plan = { size = type_size(levels), share = {}, room = {}, short = {}, height = 30 }
-  for i, width in ipairs(share(levels, LINE / plan.size)) do
-    plan.share[i], plan.room[i] = width * plan.size / LINE, width - PADDING
-    plan.short[i] = levels[3][i] <= SHORT_CELL + PADDING
+  local plan = { size = type_size(levels, line), share = {}, room = {}, height = 30, tallest_row = 0 }
+  for i, width in ipairs(share(levels, line / plan.size)) do
+    plan.share[i], plan.room[i] = width * plan.size / line, width - PADDING
   end
   for _, cells in ipairs(rows) do
     local lines = 1
     for i, cell in ipairs(cells) do
       lines = math.max(lines, math.ceil(cell.total / math.max(plan.room[i], 1) - 0.01))
     end
-    plan.height = plan.height + (lines * 1.2 + 0.5) * plan.size
+    local height = (lines * 1.2 + 0.5) * plan.size
+    plan.height, plan.tallest_row = plan.height + height, math.max(plan.tallest_row, height)
   end
   return plan
 end

@@ -74,4 +74,10 @@ function common.facts(meta)
   return facts
 end
 
+function common.fact_lines(meta)
+  return common.facts(meta):map(function(fact)
+    return pandoc.Para(common.join(pandoc.Strong(common.join(fact.label, pandoc.Str(":"))), pandoc.Space(), fact.value))
+  end)
+end
+
 return common

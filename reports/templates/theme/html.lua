@@ -12,7 +12,8 @@ local function base64(data)
   return (data:gsub("..?.?", function(bytes)
     local a, b, c = bytes:byte(1, 3)
     local n = a << 16 | (b or 0) << 8 | (c or 0)
-    return BASE64[n >> 18] .. BASE64[n >> 12 & 63] .. (b and BASE64[n >> 6 & 63] or "=") .. (c and BASE64[n & 63] or "=")
+    local third, fourth = b and BASE64[n >> 6 & 63] or "=", c and BASE64[n & 63] or "="
+    return BASE64[n >> 18] .. BASE64[n >> 12 & 63] .. third .. fourth
   end))
 end
 
@@ -28,7 +29,9 @@ end
 
 -- A box that scrolls must be reachable, and named, for those who use a keyboard or a screen reader.
 local function scrolling(content, name)
-  return pandoc.Div(content, { class = "scroll", tabindex = "0", role = "group", ["aria-label"] = name })
+  -- Pairs in a list, because the order of a Lua table's keys changes from run to run.
+  local attributes = { { "tabindex", "0" }, { "role", "group" }, { "aria-label", name } }
+  return pandoc.Div(content, pandoc.Attr("", { "scroll" }, attributes))
 end
 
 local function name_of(caption)
@@ -53,9 +56,9 @@ local function table_block(div)
         row.cells = { pandoc.Cell(row.cells[1].contents, "AlignLeft", 1, #tbl.colspecs) }
         row.classes = { "subheading" }
       else
-        for i, cell in ipairs(row.cells) do
+        for _, cell in ipairs(row.cells) do
           local width = columns.measure(pandoc.utils.stringify(cell.contents))
-          cell.classes = (not plan.short[i] and width > 11.5) and { "long" } or {}
+          cell.classes = width > columns.SHORT_CELL and { "long" } or {}
         end
       end
     end

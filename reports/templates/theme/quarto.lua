@@ -11,10 +11,14 @@ function Image(img)
   end
 end
 
-function Pandoc(doc)
-  for i, fact in ipairs(common.facts(doc.meta)) do
-    local label = pandoc.Strong(common.join(fact.label, pandoc.Str(":")))
-    doc.blocks:insert(i, pandoc.Para(common.join(label, pandoc.Space(), fact.value)))
+-- Pandoc's Typst writer lets a leading "= ", "- ", "+ ", "/ " or "1. " through as markup.
+function Str(str)
+  if FORMAT == "typst" and (str.text:match("^[=+/-]+$") or str.text:match("^%d+%.$")) then
+    return pandoc.RawInline("typst", (str.text:gsub("%p", "\\%0")))
   end
+end
+
+function Pandoc(doc)
+  doc.blocks:insert(1, pandoc.Div(common.fact_lines(doc.meta)))
   return doc
 end

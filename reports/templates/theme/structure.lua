@@ -20,10 +20,28 @@ local function callout(div)
   return div
 end
 
+-- A column's title wraps as "Estimate" over "(95% CI)", never within the brackets.
+local function bind_intervals(inlines)
+  for i = #inlines - 2, 1, -1 do
+    local level, name = inlines[i].text, inlines[i + 2] and inlines[i + 2].text
+    if name and name:match("^CI%)?$") and level and level:match("%d%%$") and inlines[i + 1].t == "Space" then
+      inlines[i] = pandoc.Str(level .. "\u{a0}" .. name)
+      inlines:remove(i + 1)
+      inlines:remove(i + 1)
+    end
+  end
+  return inlines
+end
+
 local function group_tables(blocks)
   local grouped, open = pandoc.Blocks({}), nil
   for _, block in ipairs(blocks) do
     if block.t == "Table" then
+      for _, row in ipairs(block.head.rows) do
+        for _, cell in ipairs(row.cells) do
+          cell.contents = cell.contents:walk({ Inlines = bind_intervals })
+        end
+      end
       open = pandoc.Div({ block }, { class = "table-block" })
       grouped:insert(open)
     elseif open and common.has(block, "table-note") then

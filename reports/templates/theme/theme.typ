@@ -12,8 +12,9 @@
 #let mono = ("DejaVu Sans Mono", "DejaVu Sans")
 #let line-width = 6.5in // as the figures, and as LINE in columns.lua
 
-// An empty space lets a line break without adding a character to text that is copied.
-#let anywhere(word) = word.clusters().join(h(0pt))
+// An empty box lets a line break without adding a character to text that is copied.
+#let anywhere(word) = word.clusters().join(box())
+#let pieces(..parts) = parts.pos().join(box())
 #let code(word) = text(font: mono, size: 0.8em, if word.len() > 24 { anywhere(word) } else { word })
 #let hash(word) = text(font: mono, size: 0.8em, anywhere(word))
 #let caption-label(word) = text(fill: accent, weight: "bold", word)
@@ -43,7 +44,7 @@
 
 #let references(body) = {
   set text(size: 9.5pt)
-  set par(hanging-indent: 1.5em, spacing: 0.85em)
+  set par(hanging-indent: 1.5em, spacing: 1em)
   body
 }
 
@@ -55,14 +56,15 @@
 )
 
 #let report-table(
-  columns: (), align: (), size: 9.5pt, whole: true, to-sign: false, caption: none, header: none, notes: [], ..cells,
+  columns: (), align: (), size: 9.5pt, whole: true, whole-rows: true, to-sign: false,
+  caption: none, header: none, notes: [], ..cells,
 ) = block(width: 100%, breakable: not whole, spacing: 1.7em, {
   if caption != none {
     block(sticky: true, below: 0.7em, text(size: 9.5pt, caption))
   }
   set text(size: size, number-width: "tabular")
   set par(leading: 0.5em)
-  set table.cell(breakable: not whole and cells.pos().len() < 4 * columns.len())
+  set table.cell(breakable: not whole-rows)
   let head = if header != none {
     let cell(title, side) = table.cell(align: side + bottom, stroke: (bottom: 0.5pt + accent), inset: (y: 0.55em), strong(title))
     (table.header(..header.zip(align).map(pair => cell(..pair))),)

@@ -6,7 +6,7 @@ local common = require("common")
 local BLOCKS = { "finding", "callout-warning", "callout-note", "table-note", "references" }
 local SPANS = { "caption-label", "hash", "code" }
 local ALIGNMENTS = { AlignRight = "right", AlignCenter = "center" }
-local LONGEST_WORD = 14 -- ems; in running text, a longer word may break anywhere
+local LONGEST_WORD = 16 -- ems; in running text, a longer word may break anywhere
 local KEEP_WHOLE = 330 -- points; a taller table may run over a page break
 
 local function raw(text)
@@ -34,11 +34,17 @@ local function inert(text)
   return (text:gsub("[!-/:-@[-`{-~]", "\\%0"))
 end
 
+-- A word too wide for its place may break after an underscore or a slash or, failing that, anywhere.
 local function breaking_words_over(room)
+  local function too_wide(text)
+    return select(2, columns.measure(text)) > room + 0.05
+  end
   return function(str)
-    local _, longest = columns.measure(str.text)
-    if longest > room + 0.05 then
-      return raw("#anywhere(" .. quoted(str.text) .. ");")
+    if too_wide(str.text) then
+      local pieces = str.text:gsub("[^_/]*[_/]?", function(piece)
+        return (too_wide(piece) and "anywhere(%s)," or "%s,"):format(quoted(piece))
+      end)
+      return raw("#pieces(" .. pieces .. ");")
     end
   end
 end
@@ -57,15 +63,17 @@ local function cell_text(cell, room)
 end
 
 local function table_block(div)
-  local tbl = div.content:remove(1)
-  local plan = columns.plan(tbl, common.has(div, "to-sign"))
+  local tbl, to_sign = div.content:remove(1), common.has(div, "to-sign")
+  local plan = columns.plan(tbl, to_sign)
   local widths, alignments = {}, {}
   for i, spec in ipairs(tbl.colspecs) do
     widths[i], alignments[i] = ("%.4ffr,"):format(plan.share[i]), (ALIGNMENTS[spec[1]] or "left") .. ","
   end
+  local notes = columns.measure(pandoc.utils.stringify({ tbl.caption.long, div.content })) / 4 -- about, in points
+  local whole, whole_rows = plan.height + notes < KEEP_WHOLE, plan.tallest_row < KEEP_WHOLE
   local text = pandoc.Inlines({
-    raw(("#report-table(columns: (%s), align: (%s), size: %gpt, whole: %s, to-sign: %s,\n"):format(
-      table.concat(widths), table.concat(alignments), plan.size, plan.height < KEEP_WHOLE, common.has(div, "to-sign"))),
+    raw(("#report-table(columns: (%s), align: (%s), "):format(table.concat(widths), table.concat(alignments))),
+    raw(("size: %gpt, whole: %s, whole-rows: %s, to-sign: %s,\n"):format(plan.size, whole, whole_rows, to_sign)),
   })
   if #tbl.caption.long > 0 then
     text:extend(call("caption: ", common.inlines(tbl.caption.long), ",\n"))
@@ -103,7 +111,8 @@ end
 
 local function heading(header)
   local number = header.attributes.number
-  local opening = ("#heading(level: %d, numbering: %s)"):format(header.level, number and "(..) => " .. quoted(number) or "none")
+  local numbering = number and "(..) => " .. quoted(number) or "none"
+  local opening = ("#heading(level: %d, numbering: %s)"):format(header.level, numbering)
   return pandoc.Para(call(opening, header.content, label(header.identifier)))
 end
 

@@ -134,6 +134,10 @@
     <w:name w:val="Table Text Small"/><w:basedOn w:val="TableText"/><w:qFormat/>
     <w:rPr><w:sz w:val="16"/></w:rPr>
   </w:style>
+  <w:style w:type="paragraph" w:styleId="TableTextTiny">
+    <w:name w:val="Table Text Tiny"/><w:basedOn w:val="TableText"/><w:qFormat/>
+    <w:rPr><w:sz w:val="14"/></w:rPr>
+  </w:style>
   <w:style w:type="paragraph" w:styleId="TableHeading">
     <w:name w:val="Table Heading"/><w:basedOn w:val="TableText"/><w:qFormat/>
     <w:pPr><w:keepNext/></w:pPr>
@@ -142,6 +146,10 @@
   <w:style w:type="paragraph" w:styleId="TableHeadingSmall">
     <w:name w:val="Table Heading Small"/><w:basedOn w:val="TableHeading"/><w:qFormat/>
     <w:rPr><w:sz w:val="16"/></w:rPr>
+  </w:style>
+  <w:style w:type="paragraph" w:styleId="TableHeadingTiny">
+    <w:name w:val="Table Heading Tiny"/><w:basedOn w:val="TableHeading"/><w:qFormat/>
+    <w:rPr><w:sz w:val="14"/></w:rPr>
   </w:style>
   <w:style w:type="paragraph" w:styleId="TableSubheading">
     <w:name w:val="Table Subheading"/><w:basedOn w:val="TableText"/><w:qFormat/>

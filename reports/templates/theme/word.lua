@@ -23,8 +23,8 @@ end
 
 local function table_block(div)
   local tbl, to_sign = div.content[1], common.has(div, "to-sign")
-  local plan = columns.plan(tbl, to_sign)
-  local small = plan.size < 9 and " Small" or ""
+  local plan = columns.plan(tbl, to_sign, 1.1) -- Calibri's digits are wider
+  local small = plan.size < 8 and " Tiny" or plan.size < 9 and " Small" or ""
   local function restyle(row, style)
     for _, cell in ipairs(row.cells) do
       cell.contents = { paragraph(style, common.inlines(cell.contents)) }
@@ -96,10 +96,7 @@ end
 
 return function(doc, sections)
   common.insert_contents(doc.blocks, contents(sections))
-  for i, fact in ipairs(common.facts(doc.meta)) do
-    local label = pandoc.Strong(common.join(fact.label, pandoc.Str(":")))
-    doc.blocks:insert(i, paragraph("Facts", common.join(label, pandoc.Space(), fact.value)))
-  end
+  doc.blocks:insert(1, styled("Facts", common.fact_lines(doc.meta)))
   -- The writer stores every other key as a document property; the footer takes the version from there.
   local meta = doc.meta
   doc.meta = {

@@ -17,6 +17,9 @@ from qrlife.report.text import escape
 Node = dict[str, Any]
 
 _READER = "commonmark+pipe_tables+strikeout+superscript+subscript+footnotes+autolink_bare_uris+smart"
+# Pandoc would expand a footnote that refers to itself until the machine's memory was gone.
+_MEMORY_LIMIT = ("+RTS", "-M128m", "-RTS")
+_OUT_OF_MEMORY = 251
 _FRONT_MATTER = re.compile(r"\A---[ \t]*\n[\w-]+:(?:.*\n)+?(?:---|\.\.\.)[ \t]*(?:\n|\Z)")
 _COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
 _MARKS = {"Emph": "*", "Strong": "**", "Strikeout": "~~", "Superscript": "^", "Subscript": "~"}
@@ -29,7 +32,9 @@ def safe_markdown(path: Path) -> str:
     Emphasis, lists, headings, quotations, tables, footnotes and http(s) links are kept. HTML, code and shortcodes
     are shown as the text they are; an image becomes its description; comments and a leading YAML block are dropped.
     """
-    done = pandoc.run([f"--from={_READER}", "--to=json"], source=_FRONT_MATTER.sub("", _read(path)))
+    done = pandoc.run([*_MEMORY_LIMIT, f"--from={_READER}", "--to=json"], source=_FRONT_MATTER.sub("", _read(path)))
+    if done.returncode == _OUT_OF_MEMORY:
+        raise InputError(f"{path} cannot be read as Markdown. Look for a footnote that refers to itself.")
     if done.returncode:
         raise InputError(f"{path} cannot be read as Markdown: {done.stderr.strip()}")
     try:
@@ -61,8 +66,8 @@ def _shift_headings(blocks: list[Node]) -> None:
             block["level"] = min(len(above) + 1, 6)
 
 
-def _blocks(blocks: list[Node]) -> str:
-    return "\n\n".join(text for block in blocks if (text := _block(block)))
+def _blocks(blocks: list[Node], gap: str = "\n\n") -> str:
+    return gap.join(text for block in blocks if (text := _block(block)))
 
 
 def _block(block: Node) -> str:
@@ -93,12 +98,13 @@ def _block(block: Node) -> str:
 
 
 def _list(markers: list[str], items: list[list[Node]]) -> str:
-    tight = all(block["t"] != "Para" for item in items for block in item)
+    tight = all(block["t"] in ("Plain", "BulletList", "OrderedList") for item in items for block in item)
+    gap = "\n" if tight else "\n\n"
     texts = [
-        marker + re.sub(r"\n(?=.)", "\n" + " " * len(marker), _blocks(item))
+        marker + re.sub(r"\n(?=.)", "\n" + " " * len(marker), _blocks(item, gap))
         for marker, item in zip(markers, items, strict=True)
     ]
-    return ("\n" if tight else "\n\n").join(texts)
+    return gap.join(texts)
 
 
 def _table(content: list[Any]) -> str:

@@ -11,7 +11,7 @@ _UNPRINTABLE = re.compile(
 _MARKUP = re.compile(
     r"""
       [\\`*_{}\[\]<>\#|$@^~&"]        # markup wherever it stands
-    | ^[!-/:-@] | !$                  # opens a block, or joins with the template's own text
+    | ^[-+=:/%(!] | !$                # opens a block, or joins with the template's own text
     | (?<![^\W\d_])' | '(?![^\W\d_])  # a quotation mark; an apostrophe within a word is left to be curled
     | (?<=-)- | (?<=\.)\.             # would become a dash or an ellipsis
     """,

@@ -24,11 +24,9 @@ def executable() -> Path:
     raise QrlifeError("pandoc is missing. Install it with: pip install --force-reinstall pypandoc-binary")
 
 
-def run(
-    arguments: Sequence[str], *, source: str = "", cwd: Path | None = None, timestamp: int = 0
-) -> subprocess.CompletedProcess[str]:
+def run(arguments: Sequence[str], *, source: str = "", cwd: Path | None = None) -> subprocess.CompletedProcess[str]:
     """Pandoc in its sandbox, where readers and writers can open no file or address that a document names."""
-    environment = {"LC_ALL": "C.UTF-8", "TZ": "UTC", "HOME": os.devnull, "SOURCE_DATE_EPOCH": str(timestamp)}
+    environment = {"LC_ALL": "C.UTF-8", "TZ": "UTC", "HOME": os.devnull, "SOURCE_DATE_EPOCH": "0"}
     return subprocess.run(
         [executable(), "--sandbox", *arguments],
         input=source,
@@ -45,7 +43,7 @@ def convert(scratch: Scratch, writer: str, output: str, *options: str) -> None:
     """Write report.qmd as `output`, through the theme's filter."""
     arguments = [f"--from={READER}", f"--to={writer}", "--lua-filter=theme/filter.lua", "--wrap=none", "--eol=lf"]
     arguments += ["--syntax-highlighting=none", *options, f"--output={output}", "report.qmd"]
-    done = run(arguments, cwd=scratch.path, timestamp=scratch.timestamp)
+    done = run(arguments, cwd=scratch.path)
     if done.returncode:
         raise scratch.failure(f"pandoc could not write {output}", done.stderr)
     scratch.warnings += [" ".join(text.split()) for text in re.split(r"(?m)^\[WARNING\] ", done.stderr)[1:]]

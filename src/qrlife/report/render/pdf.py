@@ -14,13 +14,13 @@ def write_pdf(scratch: Scratch) -> None:
     output = scratch.path / "report.pdf"
     try:
         _, warnings = compiler.compile_with_warnings(
-            output=output, pdf_standards=["a-2a", "ua-1"], timestamp=scratch.timestamp
+            output=output, pdf_standards=["a-2a", "ua-1"], timestamp=scratch.created
         )
     except typst.TypstError as inaccessible:
         # A template of the user's own may skip a heading level, or show a logo with no alt text.
         try:
             _, warnings = compiler.compile_with_warnings(
-                output=output, pdf_standards=["a-2b"], timestamp=scratch.timestamp
+                output=output, pdf_standards=["a-2b"], timestamp=scratch.created
             )
         except typst.TypstError as error:
             raise scratch.failure("Typst could not write report.pdf", error.diagnostic or error.message) from None

@@ -34,7 +34,7 @@ def write(scratch: Scratch, name: str) -> None:
     done = subprocess.run(
         command,
         cwd=scratch.path,
-        env={**os.environ, **private, "SOURCE_DATE_EPOCH": str(scratch.timestamp)},
+        env={**os.environ, **private, "SOURCE_DATE_EPOCH": str(int(scratch.created.timestamp()))},
         stdin=subprocess.DEVNULL,
         capture_output=True,
         encoding="utf-8",

@@ -15,8 +15,8 @@ THEME = TEMPLATES / "theme"
 @dataclass
 class Scratch:
     path: Path
-    timestamp: int
-    """Midnight UTC on the report's date, in seconds since 1970."""
+    created: datetime.datetime
+    """Midnight UTC on the report's date."""
     overrides: list[Path]
     warnings: list[str] = field(default_factory=list)
 
@@ -24,7 +24,7 @@ class Scratch:
     def prepare(cls, path: Path, folder: Path, templates: Path | None, date: datetime.date) -> Self:
         """Fill the empty folder `path`. The renderers see only relative names, so no output depends on a location."""
         midnight = datetime.datetime(date.year, date.month, date.day, tzinfo=datetime.UTC)
-        scratch = cls(path, max(int(midnight.timestamp()), 0), _overrides(templates) if templates else [])
+        scratch = cls(path, midnight, _overrides(templates) if templates else [])
         shutil.copyfile(folder / "report.qmd", path / "report.qmd")
         for name, files in (
             ("figures", sorted((folder / "figures").glob("*.svg"))),

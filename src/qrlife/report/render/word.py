@@ -3,6 +3,7 @@
 import re
 import zipfile
 from pathlib import Path
+from xml.etree import ElementTree
 
 import typst
 
@@ -34,7 +35,13 @@ def write_word(scratch: Scratch) -> None:
     with zipfile.ZipFile(scratch.path / "plain.docx") as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
     parts["word/styles.xml"] = (scratch.path / "theme" / "word-styles.xml").read_bytes()
+    try:
+        ElementTree.fromstring(parts["word/styles.xml"])
+    except ElementTree.ParseError as error:
+        raise scratch.failure("Word could not open a file with this word-styles.xml", str(error)) from None
     _set_page(parts)
+    created = f"{scratch.created.date().isoformat()}T00:00:00Z".encode()
+    parts["docProps/core.xml"] = re.sub(rb'(?<=W3CDTF">)[^<]*', created, parts["docProps/core.xml"])
     _write_archive(scratch.path / "report.docx", parts)
 
 
@@ -73,6 +80,8 @@ def _set_page(parts: dict[str, bytes]) -> None:
     )
     document = parts["word/document.xml"].decode()
     document = re.sub(r"(?s)(?:<w:sectPr\b(?:(?!<w:sectPr\b).)*)?</w:body>", section, document, count=1)
+    # Pandoc plans for a line of 5.5 inches.
+    document = re.sub(r'(?<=<w:gridCol w:w=")\d+', lambda found: str(int(found[0]) * _LINE // 7920), document)
     # No row is split over two pages.
     document = re.sub(r"<w:tr>(?!\s*<w:trPr)", "<w:tr><w:trPr><w:cantSplit/></w:trPr>", document)
     parts["word/document.xml"] = document.encode()
