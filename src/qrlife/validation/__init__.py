@@ -1,0 +1,1 @@
+"""The simulation study behind `qrlife validate`, and the synthetic extract."""

@@ -1,0 +1,26 @@
+"""The jobs of workflow/validation.smk: `python -m qrlife.validation STEP OUTPUT`, run in the work folder."""
+
+import json
+import sys
+from dataclasses import asdict
+from pathlib import Path
+
+
+def main(step: str, output: str) -> None:
+    config = json.loads(Path("config.json").read_text("utf-8"))
+    if step == "chunk":
+        from qrlife.validation.chunk import Chunk, run_chunk, write_readings
+
+        write_readings(Path(output), run_chunk(Chunk(**config["chunks"][output])))
+    elif step == "known":
+        from qrlife.validation.known import known_values
+
+        Path(output).write_text(json.dumps([asdict(check) for check in known_values()]), encoding="utf-8")
+    else:
+        from qrlife.validation.results import write_results
+
+        write_results(config, Path(output))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

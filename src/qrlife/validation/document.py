@@ -1,0 +1,88 @@
+"""The validation report's .qmd and figures."""
+
+import platform
+from importlib.metadata import version
+from pathlib import Path
+
+from qrlife.report import markup, numbers
+from qrlife.report.environment import fill
+from qrlife.stats.centres import INFERENCES
+from qrlife.validation import layout
+from qrlife.validation.chunk import SEED
+from qrlife.validation.figures import PRINTED, REGISTRIES, draw_figures
+from qrlife.validation.known import Known
+from qrlife.validation.scenario import Table
+from qrlife.validation.summary import FLAG_AT, Summary
+from qrlife.validation.verdict import FAIL_AT, Verdict
+
+
+def write_document(
+    tables: list[Table], rows: list[Summary], known: list[Known], verdict: Verdict, quick: bool, folder: Path
+) -> None:
+    draw_figures(tables, rows, folder / "figures")
+    flagged, missed = [row for row in rows if row.flagged], [row for row in rows if row.missed]
+    values = {
+        "quick": quick,
+        "verdict": verdict,
+        "seed": SEED,
+        "flag_at": FLAG_AT,
+        "fail_at": FAIL_AT,
+        "software": [
+            f"Python {platform.python_version()}",
+            *(f"{name} {version(name)}" for name in ("qrlife", "numpy", "scipy")),
+        ],
+        "known": _known(known),
+        "printed": sum(row.printed is not None for row in rows),
+        "targeted": sum(row.low is not None for row in rows),
+        "flagged": flagged,
+        "missed": missed,
+        "flagged_table": layout.exceptions("flagged", "Cells that disagree with print", tables, flagged, "Printed"),
+        "missed_table": layout.exceptions("missed", "Cells that miss a target (%)", tables, missed, "Target"),
+        "headline": _headline(tables, rows),
+        "printed_figures": markup.drawn(folder, [PRINTED]),
+        "registry_figures": markup.drawn(folder, [REGISTRIES]),
+        "sections": [
+            {
+                "table": table,
+                "tables": layout.tables_of(table, rows),
+                "causes": _causes(table, [row for row in flagged if row.table == table.name]),
+            }
+            for table in tables
+        ],
+    }
+    (folder / "report.qmd").write_text(fill("validation.qmd.j2", values), encoding="utf-8")
+
+
+def _causes(table: Table, flagged: list[Summary]) -> list[str]:
+    unknown = "Bold cells that no other note covers have no known cause."
+    return list(dict.fromkeys(table.cause(row.measure, row.method) or unknown for row in flagged))
+
+
+def _known(known: list[Known]) -> markup.Table:
+    header = ["Number", "Source", "Expected", "qrlife", "Agrees"]
+    table = markup.Table("known", "Numbers that involve no chance", header, text_columns=2)
+    for check in known:
+        value = numbers.MISSING if check.value is None else f"{check.value:.7g}"
+        table.add(check.name, check.source, f"{check.expected:.7g}", value, "yes" if check.agrees else "NO")
+    return table
+
+
+def _headline(tables: list[Table], rows: list[Summary]) -> markup.Table:
+    caption = "Comparisons on registry-like data with the identity link: the range over scenarios and landmarks (%)"
+    result = markup.Table("headline", caption, ["Centres", "Small-sample (default)", "Published", "Independent"])
+    centres = {s.name: s.parameters["centres"] for t in tables if t.name == "registry-comparisons" for s in t.scenarios}
+    for measure, title in (
+        (("size", "False positives at 5%"), ("coverage", "Coverage of 95% intervals")) if centres else ()
+    ):
+        result.heading(title)
+        for count in sorted(set(centres.values())):
+            own = [row for row in rows if row.measure == measure and centres.get(row.scenario) == count]
+            result.add(str(count), *(_range([row for row in own if row.method == each]) for each in INFERENCES))
+    return result
+
+
+def _range(rows: list[Summary]) -> str:
+    values = [row.value for row in rows if row.value is not None]
+    return (
+        f"{layout.shown(rows[0], min(values))} to {layout.shown(rows[0], max(values))}" if values else numbers.MISSING
+    )

@@ -1,0 +1,85 @@
+"""The two pictures of the validation report."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from qrlife.report.figures.style import GREY, PALE, Page, marker, series, styled
+from qrlife.report.markup import Figure
+from qrlife.stats.centres import INFERENCES
+from qrlife.tables import Row
+from qrlife.validation.scenario import Table
+from qrlife.validation.summary import Summary
+
+REGISTRIES = Figure(
+    "registries",
+    "False positives and coverage by the number of centres, with one mark a scenario and landmark. "
+    "The shaded bands are the targets for the default, small-sample inference.",
+    "Dot plots of false positives and of coverage against the number of centres, for three inferences.",
+)
+PRINTED = Figure(
+    "printed",
+    "Each printed rate against qrlife's. Crosses are the cells that are flagged.",
+    "Scatter plots of simulated against printed false positives, power and coverage.",
+)
+_TITLES = {"size": "False positives (%)", "power": "Power (%)", "coverage": "Coverage of 95% intervals (%)"}
+
+
+def draw_figures(tables: list[Table], rows: list[Summary], folder: Path) -> None:
+    known = [row for row in rows if row.value is not None]
+    with styled():
+        for table in tables:
+            if table.name == "registry-comparisons":
+                _registries(table, [row for row in known if row.table == table.name], folder)
+        _printed([row for row in known if row.printed is not None and row.measure in _TITLES], folder)
+
+
+def _registries(table: Table, rows: list[Summary], folder: Path) -> None:
+    centres = {scenario.name: scenario.parameters["centres"] for scenario in table.scenarios}
+    counts = sorted(set(centres.values()))
+    page, data = Page(3.4), list[Row]()
+    for panel, measure in enumerate(("size", "coverage")):
+        axes = page.axes(0.45 + 3.25 * panel, 0.55, 2.75, 2.4)
+        for number, inference in enumerate(INFERENCES):
+            for place, count in enumerate(counts):
+                own = [r for r in rows if (r.measure, r.method, centres[r.scenario]) == (measure, inference, count)]
+                spread = place + 0.28 * (number - 1) + np.linspace(-0.08, 0.08, len(own))
+                _dots(axes, list(spread), [100 * (row.value or 0) for row in own], number)
+                if own[0].low is not None and own[0].high is not None:
+                    axes.fill_between([place - 0.5, place + 0.5], 100 * own[0].low, 100 * own[0].high, color=PALE, lw=0)
+                data += [_numbers(row) for row in own]
+        axes.axhline(5 if measure == "size" else 95, color=GREY, linewidth=0.6)
+        axes.set_xticks(range(len(counts)), [str(count) for count in counts])
+        axes.set(xlabel="Centres", title=_TITLES[measure], xlim=(-0.5, len(counts) - 0.5))
+        axes.set(ylim=(0, None) if measure == "size" else (None, 100))
+    for number, inference in enumerate(INFERENCES):
+        page.line([0.5 + 1.6 * number], [0.12], marker=marker(number), markersize=4, color=series(number)["color"])
+        page.text(0.6 + 1.6 * number, 0.12, inference + " (default)" * (number == 0))
+    page.save(folder, REGISTRIES.key, data)
+
+
+def _printed(rows: list[Summary], folder: Path) -> None:
+    measures = [measure for measure in _TITLES if any(row.measure == measure for row in rows)]
+    if not measures:
+        return
+    page = Page(2.5)
+    for panel, measure in enumerate(measures):
+        axes = page.axes(0.5 + 2.13 * panel, 0.3, 1.68, 1.68)
+        for flagged in (False, True):
+            own = [row for row in rows if (row.measure, row.flagged) == (measure, flagged)]
+            points = [100 * (row.printed or 0) for row in own], [100 * (row.value or 0) for row in own]
+            axes.plot(*points, "x" if flagged else "o", markersize=4 if flagged else 2, color=series(flagged)["color"])
+        limits = min(axes.get_xlim()[0], axes.get_ylim()[0]), max(axes.get_xlim()[1], axes.get_ylim()[1])
+        axes.plot(limits, limits, color=GREY, linewidth=0.6)
+        axes.set(xlim=limits, ylim=limits, xlabel="Printed", ylabel="" if panel else "qrlife")
+        axes.set_title(_TITLES[measure].replace(" of 95% intervals", ""))
+    page.save(folder, PRINTED.key, [{**_numbers(row), "printed": row.printed} for row in rows])
+
+
+def _dots(axes: Axes, places: list[float], values: list[float], number: int) -> None:
+    axes.plot(places, values, marker(number), markersize=3, markeredgewidth=0, color=series(number)["color"])
+
+
+def _numbers(row: Summary) -> Row:
+    return {"scenario": row.scenario, "measure": row.measure, "method": row.method, "at": row.at, "value": row.value}

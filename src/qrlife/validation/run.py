@@ -1,0 +1,39 @@
+"""Running the validation workflow into a folder."""
+
+import json
+import shutil
+from collections.abc import Sequence
+from dataclasses import asdict
+from pathlib import Path
+
+from qrlife.pipeline.runner import Progress, run_snakemake, scheduling, silent, sole_use
+from qrlife.resources import WORKFLOW
+from qrlife.steps.workspace import WORK
+from qrlife.validation.plan import chosen_tables, chunks_of
+from qrlife.validation.verdict import Verdict
+
+
+def validate(
+    out: Path,
+    *,
+    quick: bool = False,
+    only: Sequence[str] = (),
+    cores: int | None = None,
+    profile: str | None = None,
+    progress: Progress = silent,
+) -> Verdict:
+    """Chunks that an earlier run finished are reused. The known values and the report are always made afresh."""
+    chunks = {
+        path: asdict(chunk)
+        for table in chosen_tables(quick, only)
+        for scenario in table.scenarios
+        for path, chunk in chunks_of(table, scenario, quick).items()
+    }
+    config = {"quick": quick, "only": list(only), "chunks": chunks}
+    options, work = scheduling(cores, profile), out.resolve() / WORK
+    with sole_use(work, progress) as lock:
+        (work / "known.json").unlink(missing_ok=True)
+        shutil.rmtree(work / "report", ignore_errors=True)
+        run_snakemake(WORKFLOW / "validation.smk", work, config, options, lock, progress)
+        shutil.copytree(work / "report", out, dirs_exist_ok=True, ignore=shutil.ignore_patterns(".*"))
+        return Verdict(**json.loads((out / "verdict.json").read_text("utf-8")))

@@ -1,0 +1,13 @@
+title: Strong confounding in a large cohort
+part: registries
+description: >-
+  Two groups lie one standard deviation apart in a covariate whose log hazard ratio is 0.8. The identity link is then
+  biased, and the report's check of the link should warn of it.
+trial: registries.Confounded
+replicates: 2000
+chunk: 1000
+targets:
+  - {measure: size, methods: ["small-sample, no warning", small-sample logit], high: 0.07}
+columns: [centres, patients]
+rows:
+  - [30, 9000]

@@ -1,0 +1,186 @@
+"""The comparisons and the centre test on registry-like data."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import exp, nan
+
+import numpy as np
+
+from qrlife.stats.centres import INFERENCES
+from qrlife.stats.comparison import cautions
+from qrlife.stats.comparison.comparison import censoring_checks
+from qrlife.stats.comparison.estimates import GroupEstimates
+from qrlife.stats.comparison.outcomes import Outcome
+from qrlife.stats.comparison.sample import Method, Sample
+from qrlife.stats.design import Covariate, Design
+from qrlife.stats.hazards.homogeneity import centre_test
+from qrlife.stats.timeline import Timeline
+from qrlife.validation.generators.centres import Registry
+from qrlife.validation.trials.base import Reading, interval_covers, number, rejects
+from qrlife.validation.trials.comparing import Tester, as_sample
+
+DEFAULT = "small-sample"
+# Months. About 87% of patients are at risk at the first, and 40% at the second.
+LANDMARKS = {"early": 3.0, "late": 24.0}
+_NORMAL_LIMIT = 1.959963984540054
+
+
+def _link_fails(tester: Tester, outcome: Outcome | None) -> float:
+    if outcome is None:
+        return nan
+    return float(cautions.fails(tester.test.curvature(outcome, "identity", tester.outcomes.risk_score)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """Size, coverage for a group drawn at random, and power where the last group's hazard is 1.5 times the others'."""
+
+    centres: int
+    allocation: str
+    groups: int
+    competing: bool
+    adjusted: bool
+    times: str
+
+    @cached_property
+    def registry(self) -> Registry:
+        plain = Registry(
+            centres=self.centres,
+            allocation=self.allocation,
+            groups=self.groups,
+            competing=self.competing,
+            times=self.times,
+        )
+        return replace(plain, age_effect=0.4, age_gap=0.5, risk_effect=0.5, risk_gap=0.2) if self.adjusted else plain
+
+    @property
+    def quantile(self) -> float:
+        return 0.25 if self.competing else 0.5
+
+    @property
+    def profile(self) -> dict[str, float]:
+        return {"age": 0.0, "risk": 1.0} if self.adjusted else {}
+
+    @cached_property
+    def truths(self) -> dict[str, float]:
+        ratio = exp(self.registry.risk_effect)
+        return {at: self.registry.quantile(landmark, self.quantile, (ratio,)) for at, landmark in LANDMARKS.items()}
+
+    def run(self, generator: np.random.Generator, replicate: int) -> Iterator[Reading]:
+        links = {"identity": INFERENCES, **({"logit": (DEFAULT,)} if self.adjusted else {})}
+        null = Tester(as_sample(self.registry.draw(generator), self.profile))
+        other = Tester(as_sample(replace(self.registry, last_group_ratio=1.5).draw(generator), self.profile))
+        for at, landmark in LANDMARKS.items():
+            outcome = null.outcome(landmark, self.quantile)
+            yield from null.rejections("size", at, outcome, landmark, links)
+            outcome = other.outcome(landmark, self.quantile)
+            yield from other.rejections("power", at, outcome, landmark, {"identity": INFERENCES})
+        yield from self._coverage(null.sample, int(generator.integers(len(null.sample.levels))))
+
+    def _coverage(self, sample: Sample, code: int) -> Iterator[Reading]:
+        fits = {each: GroupEstimates(sample, Method(inference=each), adjusted=self.adjusted) for each in INFERENCES}
+        for inference, fit in fits.items():
+            if self.adjusted:
+                fit.models = fits[DEFAULT].models
+            for at, landmark in LANDMARKS.items():
+                (estimate,) = fit.of_group(code, landmark, [self.quantile])
+                yield Reading("coverage", inference, at, interval_covers(estimate, self.truths[at]))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Warnings(Comparison):
+    """How often a study's report would warn of few centres, and of a test that errs towards large p-values."""
+
+    def run(self, generator: np.random.Generator, replicate: int) -> Iterator[Reading]:
+        tester = Tester(as_sample(self.registry.draw(generator), self.profile))
+        yield Reading("warning", "few centres", "", float(bool(cautions.centre_cautions(tester.sample, DEFAULT))))
+        landmark, link = LANDMARKS["late"], "logit" if self.adjusted else "identity"
+        outcome, warned = tester.outcome(landmark, self.quantile), nan
+        if outcome is not None:
+            test = tester.test.run(outcome, landmark, link, inferences=[DEFAULT])[DEFAULT]
+            warned = nan if test.p_value is None else float(bool(cautions.power_cautions(test)))
+        yield Reading("warning", "conservative test", "", warned)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CentreTest:
+    """Size without a frailty, and power against one of variance 0.05, in a Cox model of the group."""
+
+    centres: int
+    times: str
+
+    def run(self, generator: np.random.Generator, replicate: int) -> Iterator[Reading]:
+        for measure, frailty in (("size", 0.0), ("power", 0.05)):
+            patients = Registry(centres=self.centres, times=self.times, frailty=frailty).draw(generator)
+            design = Design.of([Covariate("group", patients.group, (0, 1))], len(patients.group))
+            test = centre_test(Timeline.of(patients.time, patients.status), design, patients.cluster)
+            yield Reading(measure, "one-sided", "", rejects(test.p_value))
+            yield Reading(measure, "two-sided", "", rejects(test.p_two_sided))
+            z = test.z_uncorrected
+            yield Reading(measure, "uncorrected two-sided", "", nan if z is None else float(abs(z) > _NORMAL_LIMIT))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Confounded:
+    """Groups one standard deviation apart in a covariate whose log hazard ratio is 0.8, and otherwise alike."""
+
+    centres: int
+    patients: int
+
+    def run(self, generator: np.random.Generator, replicate: int) -> Iterator[Reading]:
+        registry = Registry(centres=self.centres, patients=self.patients, age_effect=0.8, age_gap=1.0)
+        patients = registry.draw(generator)
+        tester = Tester(as_sample(patients, {"age": 0.0}))
+        for at, landmark in LANDMARKS.items():
+            outcome = tester.outcome(landmark, 0.5)
+            links = {"identity": (DEFAULT,), "logit": (DEFAULT,)}
+            identity, logit = tester.rejections("size", at, outcome, landmark, links)
+            warned = _link_fails(tester, outcome)
+            yield from (identity, logit, Reading("warning", "link check", at, warned))
+            yield Reading("size", f"{DEFAULT}, no warning", at, identity.value * (1 - warned))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Censoring:
+    """High-risk patients have three times the hazard, and some patients have a fifth of the follow-up.
+
+    If those are the `last group`, which has more patients at high risk, the adjusted test is biased. If they are the
+    patients at `low risk`, as recent patients often are, each group's unadjusted curve is.
+    """
+
+    centres: int
+    patients: int
+    short_follow_up: str
+
+    @cached_property
+    def registry(self) -> Registry:
+        return Registry(
+            centres=self.centres,
+            patients=self.patients,
+            risk_effect=float(np.log(3)),
+            risk_gap=0.5 if self.short_follow_up == "last group" else 0.0,
+            short_follow_up=self.short_follow_up,
+        )
+
+    @cached_property
+    def truth(self) -> float:
+        return self.registry.quantile(LANDMARKS["early"], 0.5, (1.0, 3.0))
+
+    def run(self, generator: np.random.Generator, replicate: int) -> Iterator[Reading]:
+        patients, landmark = self.registry.draw(generator), LANDMARKS["early"]
+        by_group = self.short_follow_up == "last group"
+        strata = patients.group if by_group else patients.covariates["risk"].astype(np.int64)
+        for at, used in (("no strata", None), ("strata", strata)):
+            sample = as_sample(patients, {"risk": 0.0}, used)
+            if used is None:
+                yield Reading("warning", "censoring check", at, float(bool(censoring_checks(sample, "group")[1])))
+            if by_group:
+                tester = Tester(sample)
+                yield from tester.rejections(
+                    "size", at, tester.outcome(landmark, 0.5), landmark, {"identity": [DEFAULT]}
+                )
+            else:
+                (estimate,) = GroupEstimates(sample, Method(), adjusted=False).of_group(0, landmark, [0.5])
+                yield Reading("estimate", DEFAULT, at, number(estimate.estimate), self.truth)
+                yield Reading("coverage", DEFAULT, at, interval_covers(estimate, self.truth))

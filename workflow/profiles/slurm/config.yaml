@@ -1,0 +1,7 @@
+# Each rule declares its memory and time. To add a partition or an account, copy this folder: see docs/cluster.md.
+executor: slurm
+jobs: 100
+latency-wait: 30
+# Most jobs take seconds, and the executor would otherwise wait 40 before it first looks.
+slurm-init-seconds-before-status-checks: 2
+seconds-between-status-checks: 2
