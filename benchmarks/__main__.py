@@ -1,0 +1,39 @@
+"""python -m benchmarks [NAME ...] prints the table. It fails if an answer differs from a peer's, never for a miss."""
+
+import os
+import platform
+import sys
+from importlib.metadata import version
+
+# One thread on both sides, set before NumPy loads and inherited by the peers.
+os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+
+
+def main(names: list[str]) -> int:
+    from benchmarks import kernels, reading, reports
+
+    both = (True, False)
+    benchmarks = {
+        "pseudo": map(kernels.pseudo, both),
+        "gee": map(kernels.gee, both),
+        "hazards": map(kernels.hazards, both),
+        "centres": map(kernels.centre_test, both),
+        "regression": map(kernels.regression, both),
+        "reading": [reading.reading()],
+        "example": [reports.example()],
+        "reports": map(reports.large, both),
+    }
+    if unknown := set(names) - set(benchmarks):
+        sys.exit(f"There is no benchmark {', '.join(unknown)}. Choose from: {', '.join(benchmarks)}.")
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}, NumPy {version('numpy')}")
+    print("\n| Work | Times | Ours; the yardstick | Ratio | Target | |\n|---|---|---|--:|--:|---|")
+    differ = False
+    for name in names or benchmarks:
+        for line in (line for lines in benchmarks[name] for line in lines):
+            print(line, flush=True)
+            differ |= line.agrees is False
+    return int(differ)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,116 @@
+"""Each statistic against its peers, or against a plain operation of the same size."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.cohort import COVARIATES, TIMES, generate
+from benchmarks.measure import Line, fastest, kind, seconds
+from benchmarks.peers import Peer, run_peer
+from qrlife import homogeneity_test, pseudo_values, semicompeting_regression
+from qrlife.stats.arrays import Floats
+from qrlife.stats.centres import Centres
+from qrlife.stats.design import Design, as_covariates
+from qrlife.stats.gee.fit import MeanModel
+from qrlife.stats.gee.sandwich import Sandwich
+from qrlife.stats.hazards.model import fit_hazards
+from qrlife.stats.timeline import Timeline
+
+
+def pseudo(whole_days: bool) -> Iterator[Line]:
+    # survival::pseudo is an approximation, so it agrees only to a term of order 1 / n.
+    for patients, peer, target, tolerance in (
+        (10_000, "prodlim::jackknife", 500, 1e-8),
+        (100_000, "survival::pseudo", 10, 1e-3),
+    ):
+        cohort = generate(patients, whole_days=whole_days)
+        ours = fastest(lambda cohort=cohort: _both_outcomes(cohort), 5)
+        work = f"Pseudo-values, survival and incidence, {patients:,}"
+        yield _against(work, whole_days, ours, run_peer(peer, cohort), target, tolerance)
+    cohort = generate(1_000_000, whole_days=whole_days)
+    time, status = cohort.time.to_numpy(), cohort.status.to_numpy()
+    ours, sort = (
+        fastest(lambda: pseudo_values(time, status, TIMES, cause=1))[0],
+        fastest(lambda: np.argsort(time, kind="stable"))[0],
+    )
+    yield _within("Pseudo-values, incidence, 1,000,000", whole_days, ours, "stable argsort", sort, 4)
+
+
+def gee(whole_days: bool) -> Iterator[Line]:
+    cohort = generate(10_000, whole_days=whole_days)
+    cohort["y"] = pseudo_values(cohort.time, cohort.status, [730])[:, 0]
+    group, centre, y = cohort.group.to_numpy(), cohort.centre.to_numpy(), cohort.y.to_numpy()
+
+    def test(inference: str) -> Floats:
+        model, contrasts = MeanModel(group, list("abc"), _design(cohort), centre), np.eye(3)[1:] - np.eye(3)[0]
+        fit = model.fit(y, "identity")
+        sandwich = Sandwich([model.basis], [contrasts @ fit.gradient])
+        return np.array([sandwich.test(contrasts @ fit.means, [fit.residual], inference).statistic])
+
+    # The peers have no small-sample test, so the answers are compared without the correction.
+    ours = fastest(lambda: test("small-sample"), 5)[0], test("published")
+    for peer, target in (("geepack::geese", 100), ("statsmodels", None)):
+        yield _against("GEE test, small-sample, 10,000", whole_days, ours, run_peer(peer, cohort), target, 1e-6)
+
+
+def hazards(whole_days: bool) -> Iterator[Line]:
+    cohort = generate(100_000, whole_days=whole_days)
+    ours = fastest(lambda: _robust_fit(cohort, competing=False))
+    # Only coxph handles ties as we do: mets breaks them, and lifelines uses Efron's method.
+    for peer, tolerance in (("survival::coxph", 1e-6), ("mets::phreg", 1e-3), ("lifelines", 1e-3)):
+        yield _against("Cox, centre-robust, 100,000", whole_days, ours, run_peer(peer, cohort), 3, tolerance)
+    ours = fastest(lambda: _robust_fit(cohort, competing=True))
+    yield _against("Fine-Gray, centre-robust, 100,000", whole_days, ours, run_peer("mets::cifreg", cohort), 5, 1e-3)
+
+
+def centre_test(whole_days: bool) -> Iterator[Line]:
+    cohort = generate(1_000_000, whole_days=whole_days, centres=500)
+    time, event = cohort.time.to_numpy(), (cohort.status.to_numpy() > 0).astype(np.int64)
+    ours = fastest(lambda: homogeneity_test(time, event, cohort.centre, covariates=cohort[COVARIATES]), 2)[0]
+    fit = fastest(lambda: fit_hazards(Timeline.of(time, event), _design(cohort)), 2)[0]
+    yield _within("Centre test, 500 centres, 1,000,000", whole_days, ours, "our Cox fit", fit, 3)
+
+
+def regression(whole_days: bool) -> Iterator[Line]:
+    def fit(cohort: pd.DataFrame) -> Callable[[], object]:
+        times = (cohort.time, cohort.status == 1, cohort.followed, cohort.died)
+        cell = {"event_free_to": 180, "landmark": 365, "quantile": 0.25}
+        return lambda: semicompeting_regression(*times, cohort[COVARIATES], cluster=cohort.centre, **cell)
+
+    large, small = (fastest(fit(generate(patients, whole_days=whole_days)), 2)[0] for patients in (100_000, 10_000))
+    yield _within("Semi-competing regression, 100,000", whole_days, large, "at 10,000", small, 15)
+
+
+def _both_outcomes(cohort: pd.DataFrame) -> Floats:
+    return np.concatenate(
+        [pseudo_values(cohort.time, cohort.status, TIMES, cause=cause).T.ravel() for cause in (None, 1)]
+    )
+
+
+def _design(cohort: pd.DataFrame) -> Design:
+    return Design.of(as_covariates({name: cohort[name] for name in COVARIATES}, len(cohort)), len(cohort))
+
+
+def _robust_fit(cohort: pd.DataFrame, *, competing: bool) -> Floats:
+    status = cohort.status.to_numpy()
+    model = fit_hazards(
+        Timeline.of(cohort.time.to_numpy(), status if competing else np.minimum(status, 1)), _design(cohort)
+    )
+    covariance = Centres.of(cohort.centre.to_numpy(), len(cohort), "published").covariance(model.influence)
+    return np.concatenate([model.coefficients, np.sqrt(np.diag(covariance))])
+
+
+def _against(
+    work: str, whole_days: bool, ours: tuple[float, Floats], peer: Peer | None, target: float | None, tolerance: float
+) -> Line:
+    if peer is None:
+        return Line(work, kind(whole_days), f"{seconds(ours[0])}; peer skipped", None, target, at_least=True)
+    capped = peer.answer is None
+    agrees = None if peer.answer is None else bool(np.allclose(ours[1], peer.answer, rtol=0, atol=tolerance))
+    measured = f"{seconds(ours[0])}; {peer.name} {'stopped at ' * capped}{seconds(peer.seconds)}"
+    return Line(work, kind(whole_days), measured, peer.seconds / ours[0], target, True, agrees, capped)
+
+
+def _within(work: str, whole_days: bool, ours: float, name: str, yardstick: float, target: float) -> Line:
+    return Line(work, kind(whole_days), f"{seconds(ours)}; {name} {seconds(yardstick)}", ours / yardstick, target)

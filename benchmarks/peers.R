@@ -1,0 +1,36 @@
+# Rscript peers.R PEER COHORT.csv OUT: writes the peer's processor seconds and then its answer, one number a line.
+arguments <- commandArgs(TRUE)
+package <- sub("::.*", "", arguments[1])
+if (!requireNamespace(package, quietly = TRUE)) quit(status = 4)
+suppressMessages({library(survival); library(package, character.only = TRUE)})
+d <- read.csv(arguments[2])
+at <- c(365, 730, 1095)
+# Versions of survival differ in which dimension holds the states.
+first_cause <- function(p) p[slice.index(p, which(sapply(dimnames(p), function(names) "(s0)" %in% names))) == 2]
+peers <- list(
+  "prodlim::jackknife" = function() c(
+    jackknife(prodlim(Hist(time, status > 0) ~ 1, d), times = at),
+    jackknife(prodlim(Hist(time, status) ~ 1, d), times = at, cause = 1)),
+  "survival::pseudo" = function() c(
+    pseudo(survfit(Surv(time, status > 0) ~ 1, d, se.fit = FALSE), times = at),
+    first_cause(pseudo(survfit(Surv(time, factor(status)) ~ 1, d, se.fit = FALSE), times = at))),
+  "geepack::geese" = function() {
+    fit <- geese(y ~ factor(group) + x1 + x2 + x3 + x4 + x5, id = centre, data = d[order(d$centre), ])
+    fit$beta[2:3] %*% solve(fit$vbeta[2:3, 2:3], fit$beta[2:3])
+  },
+  "survival::coxph" = function() {
+    fit <- coxph(Surv(time, status > 0) ~ x1 + x2 + x3 + x4 + x5, d, ties = "breslow", cluster = centre)
+    c(coef(fit), sqrt(diag(fit$var)))
+  },
+  "mets::phreg" = function() {
+    fit <- phreg(Surv(time, status > 0) ~ x1 + x2 + x3 + x4 + x5 + cluster(centre), d)
+    c(coef(fit), sqrt(diag(vcov(fit))))
+  },
+  "mets::cifreg" = function() {
+    fit <- cifreg(Event(time, status) ~ x1 + x2 + x3 + x4 + x5 + cluster(centre), d, cause = 1, propodds = NULL)
+    c(coef(fit), sqrt(diag(vcov(fit))))
+  })
+run <- function() { used <- system.time(answer <<- peers[[arguments[1]]]()); used[[1]] + used[[2]] }
+runs <- run()
+while (length(runs) < 3 && sum(runs) < 5) runs <- c(runs, run())
+writeLines(sprintf("%.15g", c(min(runs), answer)), arguments[3])

@@ -1,0 +1,98 @@
+"""Whole reports, through the command line: their time, memory and size, and how each step grows."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmarks.cohort import generate
+from benchmarks.measure import Line, kind, seconds
+
+_ROOT = Path(__file__).parents[1]
+_STUDY = """
+title: A synthetic cohort
+time_unit: months
+data: {path: cohort.csv, id: patient, time_unit: days%s}
+variables:
+  group: {levels: {0: A, 1: B, 2: C}}
+  x1: {type: number}
+  x2: {type: number}
+  x3: {type: number}
+  x4: {type: number}
+  x5: {type: number}
+endpoints:
+  relapse: {time: time, status: status, event: [1], competing: [2], censored: [0]}
+analyses:
+  unadjusted: {method: compare, endpoint: relapse, group: group, landmarks: [6, 12, 24], quantiles: [0.25]}
+  adjusted:
+    {method: compare, endpoint: relapse, group: group, landmarks: [6, 12, 24], quantiles: [0.25],
+     adjust: {x1: 0, x2: 0, x3: 0, x4: 0, x5: 0}}
+"""
+
+
+@dataclass(frozen=True)
+class _Report:
+    """`steps` gives the processor seconds and the peak megabytes of each step and analysis."""
+
+    seconds: float
+    html_megabytes: float
+    steps: dict[str, tuple[float, float]]
+
+
+def large(whole_days: bool) -> Iterator[Line]:
+    times = kind(whole_days)
+    for centres in (True, False):
+        sizes = (1000, 100_000, 1_000_000) if centres else (100_000, 1_000_000)
+        *small, medium, full = (_report(patients, whole_days, centres) for patients in sizes)
+        which = "500 centres" if centres else "no centres"
+        for report in small:
+            measured = f"{seconds(full.seconds)}; at 1,000 {seconds(report.seconds)}"
+            yield Line(f"Whole report, {which}, 1,000,000", times, measured, full.seconds / report.seconds, 4)
+            yield Line("Its HTML, in MB", times, "", full.html_megabytes, 5)
+        step = max(full.steps, key=lambda name: full.steps[name][1])
+        yield Line(f"Largest process, {which}, 1,000,000, in GB", times, step, full.steps[step][1] / 1000, 2)
+        for column, (what, target) in enumerate((("time", 15), ("memory", 12))):
+            growth = {name: full.steps[name][column] / medium.steps[name][column] for name in full.steps}
+            step = max(growth, key=growth.__getitem__)
+            yield Line(f"Steepest step in {what}, {which}, 100,000 to 1,000,000", times, step, growth[step], target)
+
+
+def example() -> Iterator[Line]:
+    """The command that `make report` runs, into a fresh folder and then again."""
+    imports = [sys.executable, "-c", "import snakemake.api, pandas, scipy.stats, matplotlib.pyplot"]
+    start = min(_elapsed(imports) for _ in range(3))
+    with tempfile.TemporaryDirectory() as out:
+        command = _command(_ROOT / "data" / "bmt.yaml", Path(out))
+        first, again = _elapsed(command), min(_elapsed(command) for _ in range(3))
+    for work, taken, target in (("Report on bmt", first, 8), ("Unchanged rerun", again, 1)):
+        yield Line(work, "", f"{seconds(taken)}; one Python start {seconds(start)}", taken / start, target)
+
+
+def _report(patients: int, whole_days: bool, centres: bool) -> _Report:
+    with tempfile.TemporaryDirectory() as scratch:
+        study, out = Path(scratch, "study.yaml"), Path(scratch, "out")
+        generate(patients, whole_days=whole_days, centres=500).to_csv(Path(scratch, "cohort.csv"), index=False)
+        study.write_text(_STUDY % (", cluster: centre" if centres else ""), encoding="utf-8")
+        taken = _elapsed(_command(study, out))
+        logs = [json.loads(path.read_text(encoding="utf-8")) for path in (out / ".work" / "logs").glob("*-*.log")]
+        steps = {f"{log['step']} {log['analysis'] or ''}".strip(): (log["cpu_seconds"], log["peak_mb"]) for log in logs}
+        return _Report(taken, (out / "v001" / "report.html").stat().st_size / 1e6, steps)
+
+
+def _command(study: Path, out: Path) -> list[str]:
+    return [sys.executable, "-m", "qrlife", "run", str(study), "--out", str(out)]
+
+
+def _elapsed(command: list[str]) -> float:
+    """Clock time, with the machine's own thread settings, as a user would see it."""
+    environment = {name: value for name, value in os.environ.items() if not name.endswith("_NUM_THREADS")}
+    start = time.perf_counter()
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(f"{' '.join(command)} failed:\n{done.stderr}")
+    return time.perf_counter() - start
