@@ -19,6 +19,7 @@ from qrlife.stats.semicompeting.dispersion import Dispersion
 from qrlife.stats.semicompeting.model import QuantileModel
 
 _NO_VARIANCE = "there are too few centres or events to estimate the variance"
+_TOO_FEW_PATIENTS = "there are too few patients at risk to estimate the variance"
 # A slope is a density, which needs a wider kernel than the equation does.
 _SLOPE_BANDWIDTH = 3
 
@@ -40,8 +41,7 @@ class Inference:
     def limits(self, term: int, confidence: float) -> tuple[float | None, float | None]:
         contrast = self.model.to_coefficients[term]
         effect, df = self._design_effect(contrast[None])
-        upper = (1 + confidence) / 2
-        threshold = float(np.sqrt(effect) * (special.ndtri(upper) if np.isinf(df) else special.stdtrit(df, upper)))
+        threshold = float(np.sqrt(effect) * special.stdtrit(df, (1 + confidence) / 2))
         low, high = (self._dispersion.limit(contrast, side, threshold, self.model.supported) for side in (-1, 1))
         return low, high
 
@@ -59,7 +59,7 @@ class Inference:
     def _dispersion(self) -> Dispersion:
         model, variance = self.model, self.influence.T @ self.influence
         if np.linalg.eigvalsh(variance)[0] < 1e-6:
-            raise NotEstimable("there are too few patients at risk to estimate the variance")
+            raise NotEstimable(_TOO_FEW_PATIENTS)
         covariance = self._inverse_slope @ variance @ self._inverse_slope
         return Dispersion(model.equation, model.root, np.linalg.inv(variance), covariance, model.spread)
 
@@ -79,7 +79,11 @@ class Inference:
     def _design_effect(self, contrasts: Floats) -> tuple[float, float]:
         """For several contrasts it is taken along their estimate, which makes it the ratio of two Wald statistics."""
         if self.model.sample.cluster is None:
-            return 1.0, np.inf
+            # As in least squares, the residuals have lost one degree of freedom to each coefficient.
+            df = self.model.size - len(self.model.root)
+            if df < 1:
+                raise NotEstimable(_TOO_FEW_PATIENTS)
+            return self.model.size / df, df
         basis, influence = self._centres
         own = basis.eigensystem[1].transpose(0, 2, 1)[basis.inflation == 0]
         if (np.abs(own @ contrasts.T) > 1e-6 * np.linalg.norm(contrasts, axis=1)).any():

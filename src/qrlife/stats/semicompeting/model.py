@@ -167,8 +167,8 @@ def _levels(covariates: Sequence[Covariate], at_risk: Bools) -> Iterator[tuple[B
             for code in covariate.present():
                 yield values == code, f"{covariate.name}: {covariate.levels[code]}"
         elif ((values == values.min()) | (values == values.max())).all():
-            for value in (values.min(), values.max()):
-                yield values == value, f"{covariate.name} = {value:g}"
+            yield values == values.min(), f"the lower value of {covariate.name}"
+            yield values == values.max(), f"the higher value of {covariate.name}"
 
 
 def _kinds(matrix: Floats, most: int) -> list[Bools] | None:
