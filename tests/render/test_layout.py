@@ -146,9 +146,10 @@ def test_blocks_longer_than_a_page_break_and_odd_tables_render(tmp_path):
     body = f"::: {{.callout-warning}}\n{long}\n:::\n\n" + sample_report.table(
         ["a", "b"], [["1", long]] + [["2", "3"]] * 5
     )
+    body += f"::: {{.table-note}}\n{long}\n:::\n\n"
     body += sample_report.table(["Only"], [["one"]]) + sample_report.table(["No", "rows"], [], "Empty {#tbl-e}")
     body += sample_report.table(["", ""], [["no", "header"]]) + sample_report.table(["Column"] * 30, [["1,204"] * 30])
     assert render(sample_report.write(tmp_path, body), FORMATS) == []
     counts = [page.count("word") for page in outputs.pdf_pages(tmp_path / "report.pdf")]
-    assert sum(counts) == 3000
-    assert max(counts) < 900  # a page holds about 55 lines of 13 such words
+    assert sum(counts) == 4500
+    assert max(counts) < 1100  # a page holds at most 70 lines of 15 such words

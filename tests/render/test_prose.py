@@ -118,6 +118,10 @@ def test_a_footnote_that_refers_to_itself_is_refused(tmp_path):
         _safe(tmp_path, "a[^1]\n\n[^1]: b[^1]\n")
 
 
+def test_markup_in_a_subscript_stays_text(tmp_path):
+    assert _safe(tmp_path, "H~2~O x^-1^ a~x<b>y~") == "H~2~O x^\\-1^ a\\~x\\<b\\>y\\~\n"
+
+
 def test_windows_encodings_are_read(tmp_path):
     for encoding in ("utf-8-sig", "utf-16"):
         (tmp_path / "prose.md").write_bytes("Café\r\n\r\nau lait".encode(encoding))

@@ -57,7 +57,7 @@
 
 #let report-table(
   columns: (), align: (), size: 9.5pt, whole: true, whole-rows: true, to-sign: false,
-  caption: none, header: none, notes: [], ..cells,
+  caption: none, header: none, notes: none, ..cells,
 ) = block(width: 100%, breakable: not whole, spacing: 1.7em, {
   if caption != none {
     block(sticky: true, below: 0.7em, text(size: 9.5pt, caption))

@@ -94,12 +94,21 @@ local function table_block(div)
       end
     end
   end
-  return common.join(pandoc.Plain(text), around("notes: ", div.content, ")" .. label(tbl.identifier)))
+  local closing = ")" .. label(tbl.identifier)
+  if #div.content == 0 then
+    return { pandoc.Plain(common.join(text, raw(closing))) }
+  end
+  return common.join(pandoc.Plain(text), around("notes: ", div.content, closing))
 end
 
 local function block(div)
   if common.has(div, "table-block") then
     return table_block(div)
+  end
+  -- A finding's short opening paragraph is its title, and stays with what follows.
+  local first = div.content[1]
+  if common.has(div, "finding") and #div.content > 1 and #pandoc.utils.stringify(first) < 250 then
+    div.content = common.join(around("#block(sticky: true)", { div.content:remove(1) }), div.content)
   end
   for _, class in ipairs(BLOCKS) do
     if common.has(div, class) then

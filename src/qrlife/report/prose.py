@@ -23,6 +23,7 @@ _OUT_OF_MEMORY = 251
 _FRONT_MATTER = re.compile(r"\A---[ \t]*\n[\w-]+:(?:.*\n)+?(?:---|\.\.\.)[ \t]*(?:\n|\Z)")
 _COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
 _MARKS = {"Emph": "*", "Strong": "**", "Strikeout": "~~", "Superscript": "^", "Subscript": "~"}
+_PLAIN_SCRIPT = re.compile(r"(?:[^\W_]|[−.,]|\\?[-+])+")
 _RULES = {"AlignLeft": ":--", "AlignRight": "--:", "AlignCenter": ":-:", "AlignDefault": "---"}
 
 
@@ -74,9 +75,9 @@ def _block(block: Node) -> str:
     content: Any = block.get("c")
     match block["t"]:
         case "Para" | "Plain":
-            return _inlines(content).strip()
+            return _trimmed(content)
         case "Header":
-            title = _inlines(content[2]).replace("\\\n", " ").strip()
+            title = _trimmed(content[2]).replace("\\\n", " ")
             if not title or "level" not in block:  # empty, or inside a list or quotation
                 return title and f"**{title}**"
             return f"{'#' * block['level']} {title} {{.unnumbered}}"
@@ -138,6 +139,11 @@ def _inlines(inlines: list[Node]) -> str:
     return written + _spaced(run)
 
 
+def _trimmed(inlines: list[Node]) -> str:
+    """Without spaces or line breaks at the ends. Half a line break is a backslash, which escapes what follows."""
+    return re.sub(r"\A(?: |\\\n)+|(?: |\\\n)+\Z", "", _inlines(inlines))
+
+
 def _spaced(text: str) -> str:
     escaped = escape(text)
     if not escaped:
@@ -149,9 +155,10 @@ def _inline(inline: Node) -> str:
     kind: str = inline["t"]
     content: Any = inline.get("c")
     if kind in _MARKS:
-        text = _inlines(content).strip()
-        if kind in ("Superscript", "Subscript"):
-            text = text.replace(" ", "\u00a0")
+        text = _trimmed(content)
+        # Pandoc parses what stands between these marks a second time, with its escapes gone.
+        if kind in ("Superscript", "Subscript") and not _PLAIN_SCRIPT.fullmatch(text):
+            return f"\\{_MARKS[kind]}{text}\\{_MARKS[kind]}"
         return text and _MARKS[kind] + text + _MARKS[kind]
     match kind:
         case "Quoted":
@@ -163,9 +170,10 @@ def _inline(inline: Node) -> str:
             return "\\\n"
         case "Link" if re.match(r"https?://[^/\s]", content[2][0]):
             address = quote(content[2][0], safe="%/:?=&#+,;@~")
-            return f"[{_inlines(content[1]).strip() or escape(content[2][0])}]({address})"
+            return f"[{_trimmed(content[1]) or escape(content[2][0])}]({address})"
         case "Link" | "Image":
             return _inlines(content[1])
         case "Note":
-            return "^[" + " ".join(_blocks(content).replace("\\\n", " ").split("\n")) + "]"
+            # On one line: a backslash before the space that replaces a line break only makes it a no-break space.
+            return "^[" + _blocks(content, " ").replace("\n", " ") + "]"
     return ""

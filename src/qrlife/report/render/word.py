@@ -16,6 +16,8 @@ _PIXELS_AN_INCH = 200  # word.lua sizes the figures by the same number
 _PAGES = {"a4": (11906, 16838), "letter": (12240, 15840)}
 _LINE = 9360
 
+_SHORT_TABLE = 15  # rows
+
 _OFFICE = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 _FOOTER = """<?xml version="1.0" encoding="UTF-8"?>
 <w:ftr xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main"><w:p>
@@ -50,7 +52,8 @@ def rasterise_figures(scratch: Scratch) -> None:
     if not scratch.figures:
         return
     compiler = typst.Compiler(root=scratch.path, font_paths=fonts_for(scratch, scratch.figures))
-    source = b"#set page(width: auto, height: auto, margin: 0pt)\n#image(sys.inputs.figure)"
+    source = scratch.path / "figure.typ"
+    source.write_text("#set page(width: auto, height: auto, margin: 0pt)\n#image(sys.inputs.figure)")
     for figure in scratch.figures:
         try:
             compiler.compile(
@@ -84,7 +87,7 @@ def _set_page(parts: dict[str, bytes]) -> None:
     document = re.sub(r'(?<=<w:gridCol w:w=")\d+', lambda found: str(int(found[0]) * _LINE // 7920), document)
     # No row is split over two pages.
     document = re.sub(r"<w:tr>(?!\s*<w:trPr)", "<w:tr><w:trPr><w:cantSplit/></w:trPr>", document)
-    parts["word/document.xml"] = document.encode()
+    parts["word/document.xml"] = re.sub(r"(?s)<w:tbl>.*?</w:tbl>", _whole_if_short, document).encode()
 
     version = _property(parts, "version")
     parts["word/footer1.xml"] = _FOOTER.format(version=f"Version {version} · " if version else "").encode()
@@ -93,6 +96,14 @@ def _set_page(parts: dict[str, bytes]) -> None:
         ("[Content_Types].xml", "</Types>", _FOOTER_TYPE),
     ):
         parts[name] = parts[name].replace(end.encode(), (addition + end).encode())
+
+
+def _whole_if_short(table: re.Match[str]) -> str:
+    """Word has no setting for a whole table: each row but the last is told to stay with the next."""
+    if table[0].count("<w:tr>") > _SHORT_TABLE:
+        return table[0]
+    above, opening, last = table[0].rpartition("<w:tr>")
+    return re.sub(r"<w:pStyle [^>]*/>", r"\g<0><w:keepNext/>", above) + opening + last
 
 
 def _write_archive(path: Path, parts: dict[str, bytes]) -> None:
