@@ -145,6 +145,8 @@ def _compare(sample: Sample, method: Method, landmark: float, quantile: float, r
     warnings += cautions.at_risk_cautions(sample, landmark)
     if not isinstance(outcome, str):
         warnings += cautions.follow_up_cautions(sample, landmark + outcome.residual_time)
+        if reference is not None:
+            warnings += cautions.coarse_time_cautions(sample, landmark, reference, quantile)
         if sample.covariates:
             for check in link_checks(test, outcome, landmark, method, outcomes.risk_score, result)[1:]:
                 warnings.append(cautions.link_caution(method.link))

@@ -86,6 +86,16 @@ def test_warnings_for_few_centres(tied):
     assert not compare_quantiles(*arguments, cluster=tied.set, **CELL).warnings
 
 
+def test_the_one_sample_test_warns_when_times_are_coarse():
+    time = -12 * np.log1p(-(np.arange(5000) + 0.5) / 5000)
+    fine, coarse = (
+        compare_quantiles(times, [1] * 5000, None, landmark=0, quantile=0.5, reference_value=value)
+        for times, value in ((time, 12 * np.log(2)), (np.ceil(time), 9))
+    )
+    assert (fine.p_value > 0.9, codes(fine)) == (True, set())
+    assert (coarse.p_value < 0.001, coarse.estimates["All"].estimate, codes(coarse)) == (True, 9, {"coarse-times"})
+
+
 def test_strong_confounding_raises_the_link_warning_and_shows_the_logit():
     generator = np.random.default_rng(8)
     group = generator.integers(2, size=9000)

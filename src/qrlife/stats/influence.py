@@ -87,7 +87,13 @@ class RobustCurve:
         basis = np.array([part.basis for part in self.parts])
         result: Floats = np.einsum("ak,ak->k", ((final * weights) @ final.T) @ basis, basis)
         order = CentreOrder(self.cluster, self.index, len(self.values))
-        moving = [(part.basis, part.early[order.order]) for part in self.parts if part.early is not None]
+        moving = []
+        for part in self.parts:
+            if part.early is not None:
+                # A stratum's parts are zero outside it, and many strata would otherwise cost their number squared.
+                own = part.early[order.order]
+                rows = np.flatnonzero(own) if 2 * np.count_nonzero(own) < len(own) else slice(None)
+                moving.append((part.basis, rows, order.index[rows], own[rows]))
         # (v + e)^2 - v^2 = 2 e (v + e / 2), where v is the centre's value once the patient has left and e is `early`.
         for part in self.parts:
             midway = part.final[order.cluster]
@@ -95,6 +101,6 @@ class RobustCurve:
                 own = part.early[order.order]
                 midway += order.after(own) + own / 2
             midway *= 2 * weights[order.cluster]
-            for shared, early in moving:
-                result += part.basis * shared * order.yet_to_leave(early * midway)
+            for shared, rows, index, early in moving:
+                result += part.basis * shared * remaining_total(sum_by(index, early * midway[rows], len(result)))
         return np.maximum(result, 0)

@@ -40,8 +40,7 @@ def run(cohort: Cohort, task: Task, pseudo_file: Path) -> Tables:
         tested = enumerate(contrasts_of(sample))
         step.add_tests({each.levels if number else ALL_GROUPS: step.test(number, each) for number, each in tested})
     method = replace(step.method, inference=analysis.inference)
-    competing = bool((cohort.endpoints[analysis.endpoint].status > 1).any())
-    return step.tables | estimates.tables(task, sample, levels, method, competing)
+    return step.tables | estimates.tables(task, sample, levels, method)
 
 
 class _Step:
@@ -90,6 +89,8 @@ class _Step:
             results.append(contrasts(test, outcome, landmark, self.method))
             if not isinstance(outcome, str):
                 found = cautions.follow_up_cautions(sample, landmark + outcome.residual_time)
+                if test.one_sample:
+                    found += cautions.coarse_time_cautions(sample, landmark, outcome.residual_time, quantile)
                 if number == 0 and sample.covariates:
                     found += self._check_link(test, outcome, landmark, quantile, results[-1][self.method.inference])
                 self.warn(found, landmark=landmark, quantile=quantile)

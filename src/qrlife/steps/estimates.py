@@ -17,8 +17,9 @@ from qrlife.steps.task import Task
 from qrlife.tables import Row, Tables
 
 
-def tables(task: Task, sample: Sample | None, levels: tuple[str, ...], method: Method, competing: bool) -> Tables:
-    """`levels` are all that were declared, and `competing` says whether any patient had a competing event."""
+def tables(task: Task, sample: Sample | None, levels: tuple[str, ...], method: Method) -> Tables:
+    """`levels` are all that were declared, and there is no `sample` if no patient has complete data."""
+    competing = task.competing or (sample is not None and sample.timeline.competing)
     kinds = [False, True] if getattr(task.analysis, "adjust", None) else [False]
     result: Tables = {"estimates": [], "curves": [], "risk_tables": []}
     fits = [GroupEstimates(sample, method, adjusted=kind, competing=competing) for kind in kinds] if sample else []

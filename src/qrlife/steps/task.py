@@ -10,13 +10,17 @@ from qrlife.study.analyses import Analysis
 
 @dataclass(frozen=True)
 class Task:
-    """One analysis. `seed` is derived from the study's seed and the analysis's name."""
+    """One analysis. `seed` is derived from the study's seed and the analysis's name.
+
+    `competing` says whether the study file declares competing events for its endpoint.
+    """
 
     name: str
     analysis: Analysis
     confidence: float
     seed: int
     time_unit: str = "days"
+    competing: bool = False
 
 
 def covariates_of(cohort: Cohort, names: Iterable[str]) -> tuple[Covariate, ...]:

@@ -9,7 +9,7 @@ from qrlife.stats.centres import Centres
 from qrlife.stats.comparison.sample import Sample
 from qrlife.stats.pseudo import split
 from qrlife.stats.results import Caution, Test
-from qrlife.stats.timeline import ROUND_OFF
+from qrlife.stats.timeline import ROUND_OFF, steps_to
 
 # The level at which the checks of censoring and of the link raise a warning.
 CHECK_LEVEL = 0.05
@@ -110,6 +110,20 @@ def at_risk_cautions(sample: Sample, landmark: float) -> list[Caution]:
     ]
     message = f"Few patients are at risk at this landmark ({', '.join(few)}), so its results are fragile."
     return [Caution(code="few-at-risk", message=message)] if few else []
+
+
+def coarse_time_cautions(sample: Sample, landmark: float, reference_value: float, quantile: float) -> list[Caution]:
+    """The one-sample test takes the curve to pass through the quantile, but with many tied times it jumps over it."""
+    steps = steps_to(sample.timeline.times, landmark + reference_value)
+    tied = sample.timeline.events[steps - 1] if steps else 0
+    # A jump of half a standard error raises the rate of false positives from 5% to 8% at the most.
+    if tied < max(5, np.sqrt(sample.timeline.at_risk_after(landmark) * quantile * (1 - quantile)) / 2):
+        return []
+    message = (
+        "Many events share one recorded time near the reference value, so the test can reject although the quantile "
+        "equals that value. Check whether the confidence interval contains it."
+    )
+    return [Caution(code="coarse-times", message=message)]
 
 
 def link_caution(link: str) -> Caution:
