@@ -34,6 +34,7 @@ _TIME_OF_DAY = (
     r"(?i)^(.*?\d日?)(?:[T:_]|,?\s+)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?"
     r"\s*(?:Z|UTC|GMT|[A-Z]{1,3}T)?(?:[+-]\d\d?(?::?\d\d)?)?$"
 )
+_ISO = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}|(?:1[89]|2[01]|99)[0-9]{6}")
 _PARTS = re.compile(r"[0-9]+|[^\W\d_]+")
 _SHAPE = re.compile(r"[\w\s,./'-]{1,40}")
 _NUMBER = re.compile(r"[+-]?[0-9]+([.,][0-9]*)?")
@@ -59,10 +60,13 @@ def _day(year: str, month: str, day: str, century_start: int) -> float:
 
 def readings(text: str, century_start: int) -> tuple[float, float, float, bool]:
     """The day number under each of `ORDERS`, NaN where there is none; and whether the year has two digits."""
-    if re.fullmatch(r"(1[89]|2[01]|99)[0-9]{6}", text):
-        parts = [text[:4], text[4:6], text[6:]]
-    else:
-        parts = _PARTS.findall(_FILLER.sub(" ", text.lower())) if _SHAPE.fullmatch(text) else []
+    if _ISO.fullmatch(text):
+        try:
+            day = float(day_number(date.fromisoformat(text)))
+        except ValueError:
+            day = np.nan
+        return day, day, day, False
+    parts = _PARTS.findall(_FILLER.sub(" ", text.lower())) if _SHAPE.fullmatch(text) else []
     if len(parts) != 3:
         return np.nan, np.nan, np.nan, False
     a, b, c = parts

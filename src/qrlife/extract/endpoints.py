@@ -7,11 +7,11 @@ import numpy as np
 
 from qrlife.extract.categories import categories
 from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, MISSING, Outcome
-from qrlife.extract.columns import Columns
 from qrlife.extract.inclusion import Flow
-from qrlife.extract.outcomes import censored_at, first_of, later
+from qrlife.extract.outcomes import TINY, censored_at, first_of, later
 from qrlife.extract.readers.table import day_number
 from qrlife.extract.settings import semicompeting_pairs
+from qrlife.extract.typed import TypedColumns
 from qrlife.stats.arrays import Bools, Floats
 from qrlife.study.base import DAYS_IN
 from qrlife.study.codes import shown
@@ -32,7 +32,7 @@ class _Recorded:
     cell: Callable[[int], str]
 
 
-def read_endpoints(study: Study, columns: Columns, flow: Flow) -> dict[str, Outcome]:
+def read_endpoints(study: Study, columns: TypedColumns, flow: Flow) -> dict[str, Outcome]:
     recorded = {name: _read(study, name, columns) for name, one in study.endpoints.items() if one.first_of is None}
     outcomes = _with_composites(study, {name: one.outcome for name, one in recorded.items()})
     for what, reason, rows, cell in _impossible(study, recorded, outcomes):
@@ -64,7 +64,7 @@ def _first_filled(names: tuple[str, ...], read: Callable[[str], Floats]) -> tupl
     return values, fell_back
 
 
-def _read(study: Study, name: str, columns: Columns) -> _Recorded:
+def _read(study: Study, name: str, columns: TypedColumns) -> _Recorded:
     endpoint = study.endpoints[name]
     assert endpoint.time and endpoint.status
     if isinstance(endpoint.time, Dates):
@@ -80,7 +80,7 @@ def _read(study: Study, name: str, columns: Columns) -> _Recorded:
         sides = [endpoint.time]
     fix = f"Add it under `event`, `competing` or `censored` of the endpoint {shown(name)}"
     status = categories(columns, endpoint.status, status_meanings(endpoint), "status code", fix)
-    backwards = later(np.zeros(1), time)
+    backwards = time < -TINY
     missing = np.isnan(time) | (status == MISSING) | backwards
     time = np.maximum(time, 0.0)
     time[missing], status[missing] = np.nan, MISSING

@@ -12,16 +12,19 @@ import pyarrow.compute as pc
 from qrlife.extract.cohort import MISSING, Note
 from qrlife.extract.columns import Columns
 from qrlife.extract.missing import MARKER
+from qrlife.extract.selection import mixed
 from qrlife.extract.values import Distinct, as_text
 from qrlife.stats.arrays import Bools, Ints
 from qrlife.study import limits
 from qrlife.study.codes import loose, shown, tidy
 
+_WIDEST_HASHED = 40
+
 
 def check_patients(columns: Columns, name: str) -> Bools:
     """Records repeated ids as a problem, and returns the rows that have no id."""
     text = as_text(columns.table.columns[name])
-    if _all_different_integers(text):
+    if _plainly_different(text):
         return np.zeros(columns.size, dtype=bool)
     distinct = Distinct.of(text)
     # A code for all columns, such as 99, may well be somebody's id.
@@ -40,13 +43,21 @@ def check_patients(columns: Columns, name: str) -> Bools:
     return distinct.by_row(absent)
 
 
-def _all_different_integers(text: pa.Array) -> bool:
-    """Different numbers are different texts, and sorting numbers is much quicker than hashing texts."""
-    try:
-        text[:100].cast(pa.int64())
-        return not text.null_count and bool(np.diff(np.sort(text.cast(pa.int64()).to_numpy())).all())
-    except pa.ArrowInvalid:
+def _plainly_different(text: pa.Array) -> bool:
+    """True if the ids are all present, have no spaces and differ. Sorting hashes is much quicker than a hash table."""
+    width = pc.max(pc.binary_length(text)).as_py()
+    if text.null_count or width > _WIDEST_HASHED:
         return False
+    content = np.frombuffer(text.buffers()[2], dtype=np.int8)
+    if not len(content) or content.min() <= ord(" "):
+        return False
+    words = pc.ascii_rpad(text, -(-width // 8) * 8).buffers()[2]
+    key = np.zeros(len(text), dtype=np.uint64)
+    for word in np.frombuffer(words, dtype=np.uint64).reshape(len(text), -1).T:
+        key = mixed(key + word)
+    key.sort()
+    short = text.filter(pc.and_(pc.less(pc.binary_length(text), 7), pc.invert(pc.ascii_is_decimal(text))))
+    return bool(np.diff(key).all()) and not Distinct(short, np.zeros(0, dtype=np.int64)).matching(f"|{MARKER}").any()
 
 
 def centres(columns: Columns, name: str) -> tuple[Ints, list[str]]:

@@ -7,8 +7,8 @@ import numpy as np
 
 from qrlife.extract.categories import Codebook, match
 from qrlife.extract.cohort import MISSING, Note
-from qrlife.extract.columns import Columns
 from qrlife.extract.readers.table import day_number
+from qrlife.extract.typed import TypedColumns
 from qrlife.stats.arrays import Bools, Floats, Ints
 from qrlife.study.codes import Spellings, listed
 from qrlife.study.model import Study
@@ -41,7 +41,7 @@ def banded(values: Floats, bands: Bands) -> Ints:
     return np.where(np.isnan(values), MISSING, band)
 
 
-def apply_rules(study: Study, columns: Columns, flow: Flow) -> None:
+def apply_rules(study: Study, columns: TypedColumns, flow: Flow) -> None:
     """An inclusion rule also removes the rows where it cannot be decided. An exclusion rule keeps them."""
     for rule in study.cohort.include:
         meets, unknown = _meets(study, columns, rule, flow)
@@ -57,7 +57,7 @@ def names_bands(study: Study, rule: Rule) -> bool:
     return bool(variable and variable.bands and rule.values and all(variable.level(one) for one in rule.values))
 
 
-def _meets(study: Study, columns: Columns, rule: Rule, flow: Flow) -> tuple[Bools, Bools]:
+def _meets(study: Study, columns: TypedColumns, rule: Rule, flow: Flow) -> tuple[Bools, Bools]:
     """The rows that meet a rule, and those whose value is missing."""
     name = study.column_of(rule.column)
     variable = study.variables.get(rule.column)

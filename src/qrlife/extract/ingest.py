@@ -11,12 +11,12 @@ from qrlife.errors import InputError
 from qrlife.extract import identifiers
 from qrlife.extract.categories import categories
 from qrlife.extract.cohort import MISSING, Cohort, Column
-from qrlife.extract.columns import Columns
 from qrlife.extract.endpoints import read_endpoints
 from qrlife.extract.inclusion import Flow, apply_rules, banded, names_bands
 from qrlife.extract.readers.formats import read_table
 from qrlife.extract.readers.table import Request
 from qrlife.extract.settings import catalogue_path, position_columns
+from qrlife.extract.typed import TypedColumns
 from qrlife.stats.arrays import Bools
 from qrlife.study.codes import shown
 from qrlife.study.endpoints import Dates
@@ -45,7 +45,7 @@ class Ingested:
 
     cohort: Cohort
     reading: Reading
-    columns: Columns
+    columns: TypedColumns
     centre_ids: list[str]
     kept: Bools
 
@@ -82,7 +82,7 @@ def ingest(study: Study, extract_path: Path, study_folder: Path | None = None) -
     return Ingested(cohort if flow.keep.all() else cohort.subset(flow.keep), reading, columns, centre_ids, flow.keep)
 
 
-def _open(study: Study, path: Path, study_folder: Path | None) -> Columns:
+def _open(study: Study, path: Path, study_folder: Path | None) -> TypedColumns:
     uses = list(column_uses(study))
     words = [code for variable in study.variables.values() for code in variable.levels or ()]
     words += [code for one in study.endpoints.values() for code in (*one.event, *one.competing, *one.censored)]
@@ -92,7 +92,7 @@ def _open(study: Study, path: Path, study_folder: Path | None) -> Columns:
         wanted.setdefault(name, use)
     request = Request(path, study.data, wanted, tuple(words), catalogue_path(study, path, study_folder))
     numeric, dated = ([name for name, kind, _ in uses if kind == which] for which in ("number", "date"))
-    return Columns(read_table(request), request, numeric, dated)
+    return TypedColumns(read_table(request), request, numeric, dated)
 
 
 def column_uses(study: Study) -> Iterator[tuple[str, Kind, str]]:
@@ -119,7 +119,7 @@ def column_uses(study: Study) -> Iterator[tuple[str, Kind, str]]:
     yield from ((name, "text", "data.missing") for name in study.data.missing if name != "*")
 
 
-def _variable(study: Study, name: str, columns: Columns) -> Column:
+def _variable(study: Study, name: str, columns: TypedColumns) -> Column:
     variable = study.variables[name]
     labels = variable.labels
     if labels is None:

@@ -14,7 +14,6 @@ from qrlife.study.source import Source
 
 MARKS = (".", ",")
 _SPACES = " \u00a0\u2009\u202f"
-_APOSTROPHES = "'’"
 _SAMPLE = 1000
 
 
@@ -50,8 +49,8 @@ class Written:
 
     def _separators(self, decimal: str) -> str:
         if self.thousands is None:
-            return _SPACES + _APOSTROPHES + ("," if decimal == "." else ".")
-        return {" ": _SPACES, "'": _APOSTROPHES}.get(self.thousands, self.thousands.replace(decimal, ""))
+            return _SPACES + ("'," if decimal == "." else "'.")
+        return _SPACES if self.thousands == " " else self.thousands.replace(decimal, "")
 
     @cached_property
     def fits(self) -> dict[str, Bools]:
@@ -63,7 +62,7 @@ class Written:
                 # The optional pairs are the Indian grouping, 1,23,456.
                 pattern += rf"|[1-9]\d{{0,2}}(?:,\d\d)*(?:[{separators}]\d{{3}})+(?:[{decimal}]\d*)?"
                 pattern = pattern if "," in separators else pattern.replace(r"(?:,\d\d)*", "")
-            fits[decimal] = self.distinct.matching(f"[+−-]?(?:{pattern})")
+            fits[decimal] = self.distinct.matching(f"[+-]?(?:{pattern})")
         return fits
 
     def proof(self, decimal: str) -> Bools:
@@ -98,12 +97,12 @@ class Written:
         text = pc.if_else(self.fits[decimal], self.distinct.values, None)
         if separators := self._separators(decimal):
             text = pc.replace_substring_regex(text, f"[{separators}]", "")
-        text = pc.replace_substring(pc.replace_substring(text, "−", "-"), decimal, ".")
+        text = pc.replace_substring(text, decimal, ".")
         return np.array(pc.utf8_ltrim(text, "+").cast(pa.float64()).to_numpy(zero_copy_only=False))
 
     def separator(self, decimal: str) -> str | None:
         """The thousands separator in use, if any."""
         for mark in self._separators(decimal):
             if (self.fits[decimal] & self.distinct.matching(f".*[{mark}].*")).any():
-                return " " if mark in _SPACES else "'" if mark in _APOSTROPHES else mark
+                return " " if mark in _SPACES else mark
         return None

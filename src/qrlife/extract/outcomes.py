@@ -14,7 +14,13 @@ TINY = 1e-12
 
 def later(time: Floats, other: Floats) -> Bools:
     """Where `time` is after `other` by more than round-off. False where either is missing."""
-    return time > other + (np.abs(other) * ROUND_OFF + TINY)
+    return time > _last_tie(other)
+
+
+def _last_tie(time: Floats) -> Floats:
+    last = time * (1 + ROUND_OFF)
+    last += TINY
+    return last
 
 
 def first_of(events: Sequence[Outcome], competing: Sequence[Outcome], label: str) -> Outcome:
@@ -25,8 +31,9 @@ def first_of(events: Sequence[Outcome], competing: Sequence[Outcome], label: str
         time = np.minimum(time, part.time)
     happened = np.zeros(len(time), dtype=bool)
     is_event = happened.copy()
+    last_tie = _last_tie(time)
     for index, part in enumerate(parts):
-        first = ~later(part.time, time)
+        first = part.time <= last_tie
         happened |= first & (part.status > CENSORED)
         if index < len(events):
             is_event |= first & (part.status == EVENT)

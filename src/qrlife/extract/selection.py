@@ -85,18 +85,18 @@ def _in_standard_order(cohort: Cohort, analysis: Analysis) -> Cohort:
     key = np.zeros(cohort.size, dtype=np.uint64)
     for values in columns:
         # Dropping the low bits hides the round-off of a change of unit.
-        key = _mixed(key + (((values + 0.0).view(np.uint64) + np.uint64(2**23)) >> np.uint64(24)))
+        key = mixed(key + (((values + 0.0).view(np.uint64) + np.uint64(2**23)) >> np.uint64(24)))
     if cohort.cluster is not None:
         cluster = cohort.cluster
         totals = np.zeros(cluster.max() + 1, dtype=np.uint64)
         np.add.at(totals, cluster, key)
         cluster = np.argsort(np.argsort(totals))[cluster]
         cohort = replace(cohort, cluster=cluster)
-        key = _mixed(key + cluster.astype(np.uint64))
+        key = mixed(key + cluster.astype(np.uint64))
     return cohort.subset(np.argsort(key))
 
 
-def _mixed(key: NDArray[np.uint64]) -> NDArray[np.uint64]:
+def mixed(key: NDArray[np.uint64]) -> NDArray[np.uint64]:
     """A round of SplitMix64 (Steele, Lea and Flood 2014)."""
     key = key + np.uint64(0x9E3779B97F4A7C15)
     key = (key ^ (key >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)

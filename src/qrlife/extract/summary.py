@@ -36,6 +36,8 @@ def summary(study: Study, ingested: Ingested) -> Iterator[str]:
         counts = [("Patients", row["patients"]), ("Events", row["events"]), ("Centres", row["clusters"])]
         left_out = [(f"Left out: {reason}", count) for reason, count in selection.excluded]
         yield from _block(f"Analysis {name}", [pair for pair in (*counts, *left_out) if pair[1] is not None])
+        if not row["events"]:
+            yield "  Warning: there are no events, so this analysis will estimate nothing."
 
 
 def _block(title: str, counts: Iterable[tuple[str, int]]) -> Iterator[str]:

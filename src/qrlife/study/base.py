@@ -1,6 +1,8 @@
 """The base class and the field types that the sections of a study file share."""
 
+import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date, datetime
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -62,12 +64,15 @@ def as_date(given: Any) -> date:
     """A date in a spelling that can be read in only one way."""
     if isinstance(given, date):
         return given
-    for pattern in ("%Y-%m-%d", "%Y/%m/%d", "%d %B %Y", "%d %b %Y", "%d%b%Y", "%d-%b-%Y", "%B %d, %Y"):
-        try:
-            return datetime.strptime(str(given).strip(), pattern).date()
-        except ValueError:
-            continue
-    raise ValueError(f"{shown(given)} is not a date. Write it as year-month-day, such as 2024-12-31.")
+    text = re.sub(r"[-/., ]+", " ", str(given).strip())
+    readings = set()
+    for pattern in ("%Y %m %d", "%d %m %Y", "%m %d %Y", "%d %B %Y", "%d %b %Y", "%d%b%Y", "%B %d %Y", "%b %d %Y"):
+        with suppress(ValueError):
+            readings.add(datetime.strptime(text, pattern).date())
+    if len(readings) == 1:
+        return readings.pop()
+    fault = "can be read in two ways" if readings else "is not a date"
+    raise ValueError(f"{shown(given)} {fault}. Write it as year-month-day, such as 2024-12-31.")
 
 
 def _text(allow_empty: bool) -> Callable[[Any], Any]:

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 _NUMBER = re.compile(r"[+-]?([0-9]{1,30}\.?[0-9]{0,30}|\.[0-9]{1,30})([eE][+-]?[0-9]{1,3})?")
+# Full-width letters and digits, and the minus sign and apostrophe of word processors.
+PLAIN_CHARACTERS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {ord("−"): ord("-"), ord("’"): ord("'")}
 
 
 def tidy(text: str) -> str:
@@ -16,7 +18,7 @@ def tidy(text: str) -> str:
 
 def loose(text: str) -> str:
     """Equal for spellings that differ only in spaces and letter case, or are the same number: 1, 1.0 and 01."""
-    text = tidy(text).replace("−", "-").replace("’", "'")
+    text = tidy(text).translate(PLAIN_CHARACTERS)
     if _NUMBER.fullmatch(text):
         number = Decimal(text)
         return f"{number.normalize():f}" if number else "0"

@@ -1,6 +1,8 @@
 """A study file on disk to a checked `Study`."""
 
 import codecs
+import re
+import unicodedata
 from pathlib import Path
 
 from pydantic import ValidationError
@@ -61,4 +63,6 @@ def _decode(content: bytes, path: Path) -> str:
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(f"{path}, line {line}: this is not UTF-8 text. Save the study file as UTF-8.") from None
-    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    text = unicodedata.normalize("NFC", text).replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    # Text pasted from a web page has no-break spaces where YAML needs plain ones.
+    return re.sub(r"(?m)(?:^|[:,-])[ \u00a0]+", lambda found: found[0].replace("\u00a0", " "), text)

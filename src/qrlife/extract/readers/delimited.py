@@ -13,6 +13,7 @@ from pyarrow import csv as arrow_csv
 
 from qrlife.errors import InputError
 from qrlife.extract.readers.encoding import TextFile, is_gzipped, survey
+from qrlife.extract.readers.footer import may_be_footer
 from qrlife.extract.readers.grid import gather
 from qrlife.extract.readers.header import SEARCHED_ROWS, Header, find_header, locate
 from qrlife.extract.readers.table import Cells, Request, Table, check_cell_length, has_any, joined
@@ -103,7 +104,8 @@ def _read_regular(
                 check_cell_length(file.path, header.names[int(name)], batch[name], range(end, end + len(batch)))
                 column += batch[name].chunks
             end += len(batch)
-    if end - 1 != file.lines or end == first:
+            last_line = text.rstrip("\r\n").rpartition("\n")[2].rpartition("\r")[2]
+    if end - 1 != file.lines or end == first or may_be_footer(next(csv.reader([last_line], delimiter=delimiter))):
         return None
     columns = {name: joined(pieces.pop(name)) for name in list(pieces)}
     if not _all_rows_are_data(list(columns.values())):
@@ -113,10 +115,8 @@ def _read_regular(
 
 
 def _all_rows_are_data(columns: list[pa.Array]) -> bool:
-    """False if a row may be blank or a note, or if a quote came after a space, where Arrow does not see it."""
+    """False if a row may be blank, or if a quote came after a space, where Arrow does not see it."""
     if any(has_any(column, b'"', b"\n", b"\r", b"\x1a") for column in columns):
-        return False
-    if sum(bool((column[-1].as_py() or "").strip()) for column in columns) < 2:
         return False
     blank = np.arange(len(columns[0]))
     for column in sorted(columns, key=lambda column: column.null_count):

@@ -1,7 +1,6 @@
 """Rows of cells below a header, as text files and sheets have them, gathered into columns."""
 
 from array import array
-from collections import deque
 from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Any
@@ -11,15 +10,13 @@ import pyarrow as pa
 
 from qrlife.errors import InputError
 from qrlife.extract.problems import rows_in_words
+from qrlife.extract.readers.footer import Record, is_filled, without_footer
 from qrlife.extract.readers.header import Header
 from qrlife.extract.readers.table import Cells, Request, Table, check_cell_length, day_number, joined
 from qrlife.stats.arrays import Floats
 
-Record = tuple[int, list[Any]]
-
 _BATCH_ROWS = 20_000
 _BATCH_CHARACTERS = 2**24
-_LONGEST_FOOTER = 30
 
 
 def gather(rows: Iterable[list[Any]], header: Header, wanted: dict[str, int], request: Request) -> Table:
@@ -28,7 +25,7 @@ def gather(rows: Iterable[list[Any]], header: Header, wanted: dict[str, int], re
     shape = _Shape(header, request)
     builders = {name: _Builder(header.names[index], request) for name, index in wanted.items()}
     numbers = array("q")
-    records = _without_footer(_data_rows(rows, header, request, settings), shape.named, request, settings)
+    records = without_footer(_data_rows(rows, header, request, settings), header, request, settings)
     for batch in _batches(records, shape, list(wanted.values())):
         row_numbers, *columns = zip(*batch, strict=True)
         numbers.extend(row_numbers)
@@ -40,10 +37,6 @@ def gather(rows: Iterable[list[Any]], header: Header, wanted: dict[str, int], re
     return Table({name: one.cells() for name, one in builders.items()}, np.array(numbers, dtype=np.int64), settings)
 
 
-def _filled(cell: Any) -> bool:
-    return not isinstance(cell, str) or bool(cell.strip())
-
-
 def _data_rows(rows: Iterable[list[Any]], header: Header, request: Request, found: dict[str, Any]) -> Iterator[Record]:
     first, last = request.source.first_row or header.row + 1, request.source.last_row
     if first <= header.row:
@@ -51,44 +44,12 @@ def _data_rows(rows: Iterable[list[Any]], header: Header, request: Request, foun
     found |= {key: value for key in ("first_row", "last_row") if (value := getattr(request.source, key))}
     for number, cells in enumerate(rows, start=1):
         if number >= first:
-            if any(map(_filled, cells)):
+            if any(map(is_filled, cells)):
                 yield number, cells
             else:
                 found["blank_rows"] = found.get("blank_rows", 0) + 1
         if number == last:
             return
-
-
-def _without_footer(records: Iterator[Record], width: int, request: Request, found: dict[str, Any]) -> Iterator[Record]:
-    """Leaves out the last rows if each is a phrase alone in its row, such as "Source: the registry"."""
-    if request.source.last_row or width < 2:
-        yield from records
-        return
-    held: deque[Record] = deque()
-    last = 0
-    for record in records:
-        filled = filter(_filled, record[1])
-        first = next(filled)
-        if next(filled, None) is None and _is_phrase(first):
-            held.append(record)
-            if len(held) > _LONGEST_FOOTER:
-                yield held.popleft()
-            continue
-        while held:
-            yield held.popleft()
-        last = record[0]
-        yield record
-    if held and last:
-        found |= {"last_row": last, "note_rows": len(held)}
-    else:
-        yield from held
-
-
-def _is_phrase(cell: Any) -> bool:
-    """Not a row of data with the wrong delimiter, which must not pass for a note."""
-    if not isinstance(cell, str) or max(cell.count(mark) for mark in ",;\t|") > 2:
-        return False
-    return " " in cell.strip() and any(map(str.isalpha, cell))
 
 
 class _Shape:
@@ -111,7 +72,7 @@ class _Shape:
             return cells + [""] * self.width
         if len(cells) <= self.width:
             self.exact += 1
-        elif any(map(_filled, cells[self.width :])):
+        elif any(map(is_filled, cells[self.width :])):
             self.long.append(number)
         else:
             self.padded.append(number)

@@ -10,6 +10,8 @@ from qrlife.study.codes import Spellings, shown, suggestion, tidy
 
 SEARCHED_ROWS = 200
 
+_AS_SPACES = str.maketrans("_.", "  ")
+
 
 @dataclass(frozen=True)
 class Header:
@@ -44,9 +46,18 @@ def find_header(top: Sequence[Sequence[Any]], request: Request) -> Header:
 def _header(row: int, cells: Sequence[Any], request: Request) -> Header:
     names = [code_text(cell).replace("\ufeff", "") for cell in cells]
     check_size(request.path, columns=len(names))
-    spellings = Spellings(names)
-    found = sum(bool(spellings.matches(name)) for name in request.columns or ())
+    found = sum(map(bool, _matches(names, request).values()))
     return Header(row, names, (found, sum(bool(name.strip()) for name in names)))
+
+
+def _matches(names: Sequence[str], request: Request) -> dict[str, list[int]]:
+    """As a last resort, "Days followed" is days_followed: programs that forbid spaces in names replace them."""
+    spellings = Spellings(names)
+    matched = {name: spellings.matches(name) for name in request.columns or ()}
+    if not all(matched.values()):
+        spaced = Spellings(name.translate(_AS_SPACES) for name in names)
+        matched = {name: found or spaced.matches(name.translate(_AS_SPACES)) for name, found in matched.items()}
+    return matched
 
 
 def locate(names: Sequence[str], request: Request, hint: str = "") -> dict[str, int]:
@@ -57,10 +68,10 @@ def locate(names: Sequence[str], request: Request, hint: str = "") -> dict[str, 
         raise InputError(f"{request.path} has no column names. It may be empty. {hint}".strip())
     if request.columns is None:
         return {tidy(name): index for index, name in enumerate(names) if tidy(name)}
-    spellings = Spellings(names)
+    matched = _matches(names, request)
     found, problems = {}, []
     for name, use in request.columns.items():
-        matches = spellings.matches(name)
+        matches = matched[name]
         if len(matches) == 1:
             found[name] = matches[0]
         elif matches:
