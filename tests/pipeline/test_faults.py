@@ -15,7 +15,7 @@ from runs import QRLIFE, edit, extract, qrlife, reproducible
 
 from qrlife.audit.files import sha256_files
 from qrlife.audit.verify import check_chain, check_files
-from qrlife.audit.versions import version_folders
+from qrlife.audit.versions import is_version_name, version_folders
 from qrlife.steps.workspace import locked
 
 KILLS = int(os.environ.get("QRLIFE_KILLS", "3"))
@@ -54,7 +54,7 @@ def assert_whole(story, before):
     assert {name: now.get(name) for name in before} == before
     assert [problem for name in now for problem in check_files(story.out / name)] == []
     assert check_chain(story.out / "v001") == []
-    assert {path.name for path in story.out.iterdir()} <= {*now, ".work", "index.html"}
+    assert {path.name for path in story.out.iterdir() if not is_version_name(path.name)} == {".work", "index.html"}
 
 
 def kill(process, whom):

@@ -35,6 +35,7 @@ def _run(context: Context, *files: Path) -> Any:
         confidence=study.confidence,
         seed=context.plan.seeds[name],
         time_unit=study.time_unit,
+        competing=bool(study.competing(study.analyses[name].endpoint_names[-1])),
     )
     cohort = Cohort.load(context.made_by("ingest")[0] / COHORT)
     return import_module(f"qrlife.steps.{context.job.step}").run(cohort, task, *files)
