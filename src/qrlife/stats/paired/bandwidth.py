@@ -106,7 +106,7 @@ def _differences(points: Floats) -> tuple[Floats, Floats]:
         differences = np.vstack((np.zeros(2), points[one] - points[other]))
         return differences.T, np.append(size, np.full(len(one), 2.0)) / size**2
     edges = np.linspace(-_GRID_REACH, _GRID_REACH, _GRID + 1)
-    counts = np.histogram2d(*np.clip(points, -_GRID_REACH, _GRID_REACH).T, bins=(edges, edges))[0]
+    counts = np.histogramdd(np.clip(points, -_GRID_REACH, _GRID_REACH), bins=[edges, edges])[0]
     shape = (2 * _GRID, 2 * _GRID)
     pairs = np.rint(np.fft.irfft2(np.abs(np.fft.rfft2(counts, shape)) ** 2, shape))
     lags, cells = np.fft.fftfreq(2 * _GRID) * 4 * _GRID_REACH, np.nonzero(pairs)

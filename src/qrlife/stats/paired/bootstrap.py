@@ -32,7 +32,7 @@ def resampled_quantiles(
         count = min(width, resamples - first)
         drawn = generator.integers(units, size=(count, units)) * count + np.arange(count)[:, None]
         copies = np.bincount(drawn.ravel(), minlength=units * count).reshape(units, count)[unit]
-        staying = 1 - conditional.product_limit.hazards(copies * conditional.weights[:, None])[: conditional.end]
+        staying = 1 - conditional.product_limit.hazards(conditional.weights[:, None] * copies)[: conditional.end]
         for row, (landmark, quantile) in zip(values, cells, strict=True):
             start = conditional.start(landmark)
             if start < conditional.end:

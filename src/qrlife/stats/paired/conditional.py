@@ -43,7 +43,7 @@ class Conditional:
         That is the smaller of Kish's size at the start and S (1 - S) over the weighted Greenwood variance.
         """
         hazards, kish = self.hazards[start:], self.kish[start]
-        survival = np.cumprod(1 - hazards)
+        survival = np.cumprod(1 - hazards, dtype=np.float64)
         greenwood = np.cumsum(ratio(hazards, (1 - hazards) * self.kish[start:]))
         implied = np.divide(
             1 - survival, survival * greenwood, out=np.full(len(hazards), kish), where=survival * greenwood > 0

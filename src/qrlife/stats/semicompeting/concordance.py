@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qrlife.stats.arrays import Floats, Ints, remaining_total, running_total, stable_order
+from qrlife.stats.arrays import Floats, Ints, remaining_total, running_total, stable_order, sum_by
 from qrlife.stats.semicompeting.sample import SemicompetingSample
 
 # Whole days stay exact over 44 years. Beyond this many distinct event times, neighbours are merged into ties.
@@ -79,6 +79,7 @@ def _sweep(rows: _Axis, columns: _Axis) -> tuple[Floats, Floats]:
     row_time, column_time = (np.append(axis.lines, axis.lines[-1] + 1) for axis in (rows, columns))
     late_column = np.append(rows.at_risk_beyond_cap_of(columns), 1)
     late_row = np.append(columns.at_risk_beyond_cap_of(rows), 1)
+    first_late_column = int(np.searchsorted(column_time, columns.cap, side="right"))
     leftmost = np.minimum.accumulate(column[::-1])[::-1]
     # Carried from block to block, by column: the patients still to come, and the weights gathered so far.
     waiting = np.bincount(column, minlength=width).astype(np.float64)
@@ -93,7 +94,7 @@ def _sweep(rows: _Axis, columns: _Axis) -> tuple[Floats, Floats]:
         shape = (bottom - top, width - left)
         cell = (row[block] - top) * shape[1] + column[block] - left
         leave, with_first, with_second, both = (
-            np.bincount(cell, weights=weights, minlength=shape[0] * shape[1]).reshape(shape)
+            sum_by(cell, weights, shape[0] * shape[1]).reshape(shape)
             for weights in (np.ones(len(cell)), first[block], second[block], first[block] * second[block])
         )
         later = waiting[left:] - leave.cumsum(axis=0)
@@ -102,9 +103,7 @@ def _sweep(rows: _Axis, columns: _Axis) -> tuple[Floats, Floats]:
 
         at_risk = neither + first_only + second_only + both
         at_risk[row_time[top:bottom] > rows.cap] = late_row[left:]
-        at_risk[:, max(int(np.searchsorted(column_time, columns.cap, side="right")) - left, 0) :] = late_column[
-            top:bottom, None
-        ]
+        at_risk[:, max(first_late_column - left, 0) :] = late_column[top:bottom, None]
         weight = (row_time[top:bottom, None] < column_time[left:]) / np.maximum(at_risk, 1)
 
         both_above = both_so_far[left:] + running_total(weight * both)
@@ -129,5 +128,5 @@ def _to_the_left(values: Floats) -> Floats:
 
 
 def _to_the_right(counts: Floats) -> Floats:
-    totals = counts.cumsum(axis=1)
-    return totals[:, -1:] - totals
+    totals: Floats = counts.cumsum(axis=1)
+    return np.asarray(totals[:, -1:] - totals)

@@ -36,16 +36,28 @@ class Dispersion:
         """The minimum over all theta with contrasts @ theta = 0."""
         return self._minimise(contrasts, self.root - self._path(contrasts) @ (contrasts @ self.root))
 
-    def limit(self, contrast: Floats, side: int, threshold: float, supported: Callable[[Floats], bool]) -> float | None:
+    def limit(
+        self, contrast: Floats, side: int, threshold: float, supported: Callable[[Floats], bool], null: Minimum | None
+    ) -> float | None:
         """The value of the contrast, on this side of the root, at which the minimum has the square root `threshold`.
 
         That square root is nearly linear in the contrast, so Newton's method finds it in a few steps, with bisection
         to fall back on. There is no limit if the data do not support the fit at which it is reached.
+        Under heavy censoring the minimum need not rise steadily, so `null`, the minimum at 0, bounds the search and
+        keeps the limit on the side of 0 that the test gives.
         """
         path = side * self._path(contrast[None])[:, 0]
         length = float(np.linalg.norm(path))
         distance = min(threshold * float(np.sqrt(contrast @ self.covariance @ contrast)), self.longest_step / length)
         theta, inside, outside = self.root + distance * path, 0.0, np.inf
+        if null is not None and (to_null := -side * float(contrast @ self.root)) > 0:
+            if null.value > threshold**2:
+                outside = to_null
+            else:
+                inside = to_null
+            if not inside < distance < outside:
+                distance = to_null * (1.1 if inside else 0.9)
+                theta = null.theta + (distance - to_null) * path
         for _ in range(_MOST_STEPS):
             found = self._minimise(contrast[None], theta)
             height = np.sqrt(found.value)
@@ -63,7 +75,9 @@ class Dispersion:
 
     def _path(self, contrasts: Floats) -> Floats:
         """How theta moves for each unit of the contrasts, if B is linear."""
-        return np.linalg.solve(contrasts @ self.covariance @ contrasts.T, contrasts @ self.covariance).T
+        return np.asarray(
+            np.linalg.solve(contrasts @ self.covariance @ contrasts.T, contrasts @ self.covariance).T, dtype=np.float64
+        )
 
     def _minimise(self, contrasts: Floats, theta: Floats) -> Minimum:
         """Newton's method in the directions that leave the contrasts as they are, halving steps that go uphill."""

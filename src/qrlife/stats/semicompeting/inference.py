@@ -15,7 +15,7 @@ from qrlife.stats.arrays import Floats
 from qrlife.stats.centres import quadratic_test
 from qrlife.stats.gee.sandwich import Basis, Sandwich
 from qrlife.stats.results import Test
-from qrlife.stats.semicompeting.dispersion import Dispersion
+from qrlife.stats.semicompeting.dispersion import Dispersion, Minimum
 from qrlife.stats.semicompeting.model import QuantileModel
 
 _NO_VARIANCE = "there are too few centres or events to estimate the variance"
@@ -29,21 +29,31 @@ class Inference:
 
     def __init__(self, model: QuantileModel) -> None:
         self.model = model
+        self._nulls: dict[tuple[int, ...], Minimum] = {}
         self.influence = model.influence(model.root, model.equation.survivors(model.root))
 
     def test(self, terms: list[int]) -> Test:
         """That these coefficients are all zero."""
-        contrasts = self.model.to_coefficients[terms]
-        contrasts = contrasts / np.linalg.norm(contrasts, axis=1, keepdims=True)
-        effect, df = self._design_effect(contrasts)
-        return quadratic_test(self._dispersion.at_zero(contrasts).value / effect, len(terms), df)
+        effect, df = self._design_effect(self._contrasts(terms))
+        return quadratic_test(self._null(terms).value / effect, len(terms), df)
 
     def limits(self, term: int, confidence: float) -> tuple[float | None, float | None]:
         contrast = self.model.to_coefficients[term]
         effect, df = self._design_effect(contrast[None])
         threshold = float(np.sqrt(effect) * special.stdtrit(df, (1 + confidence) / 2))
-        low, high = (self._dispersion.limit(contrast, side, threshold, self.model.supported) for side in (-1, 1))
+        null = self._null([term]) if term else None
+        low, high = (self._dispersion.limit(contrast, side, threshold, self.model.supported, null) for side in (-1, 1))
         return low, high
+
+    def _contrasts(self, terms: list[int]) -> Floats:
+        """Of length 1, so that the covariates' units do not enter the arithmetic."""
+        contrasts = self.model.to_coefficients[terms]
+        return np.asarray(contrasts / np.linalg.norm(contrasts, axis=1, keepdims=True))
+
+    def _null(self, terms: list[int]) -> Minimum:
+        if tuple(terms) not in self._nulls:
+            self._nulls[tuple(terms)] = self._dispersion.at_zero(self._contrasts(terms))
+        return self._nulls[tuple(terms)]
 
     @cached_property
     def _inverse_slope(self) -> Floats:
@@ -52,7 +62,7 @@ class Inference:
         slope = model.smoothed(_SLOPE_BANDWIDTH * model.equation.bandwidth).linearised(model.root)[1]
         values = np.linalg.eigvalsh(slope)
         if values[0] > 0.01 * values[-1] > 0:
-            return np.linalg.inv(slope)
+            return np.linalg.inv(slope).astype(np.float64)
         return np.eye(len(slope)) * model.spread / (model.size * model.quantile * (1 - model.quantile))
 
     @cached_property
@@ -61,7 +71,9 @@ class Inference:
         if np.linalg.eigvalsh(variance)[0] < 1e-6:
             raise NotEstimable(_TOO_FEW_PATIENTS)
         covariance = self._inverse_slope @ variance @ self._inverse_slope
-        return Dispersion(model.equation, model.root, np.linalg.inv(variance), covariance, model.spread)
+        return Dispersion(
+            model.equation, model.root, np.linalg.inv(variance).astype(np.float64), covariance, model.spread
+        )
 
     @cached_property
     def _centres(self) -> tuple[Basis, Floats]:

@@ -49,7 +49,7 @@ def regress(
         lower, upper, limits = _limits(inference, term, estimate, confidence)
         coefficients[name] = replace(
             blank,
-            **(asdict(test) | {"status": OK}),
+            **asdict(replace(test, status=OK)),
             estimate=estimate,
             lower=lower,
             upper=upper,

@@ -60,7 +60,7 @@ class SemicompetingSample:
     @cached_property
     def lost_early(self) -> Bools:
         """Whose follow-up for the non-terminal event ends, without one, before that for the terminal event."""
-        return (self.nonterminal.status == 0) & (self.nonterminal.index < self.terminal.index)
+        return np.asarray((self.nonterminal.status == 0) & (self.nonterminal.index < self.terminal.index))
 
     @cached_property
     def first_event(self) -> Timeline:
