@@ -1,8 +1,7 @@
-"""Reading and checking a clean CSV, against `pandas.read_csv` alone. Run it with `python benchmarks/reading.py`."""
+"""Reading and checking a clean CSV, against `pandas.read_csv` alone. Run it with `python -m benchmarks.reading`."""
 
 import tempfile
-import time
-from collections.abc import Callable
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
+from benchmarks.measure import Line, fastest, seconds
 from qrlife.extract.ingest import read_cohort
 from qrlife.resources import EXAMPLES
 from qrlife.study.load import load_study, parse_study
@@ -32,6 +32,13 @@ analyses:
 """
 
 
+def reading() -> Iterator[Line]:
+    for times in ("whole days", "continuous", "dates"):
+        ours, theirs = reading_times(times=times)
+        measured = f"{seconds(ours)}; pandas.read_csv {seconds(theirs)}"
+        yield Line("Read and check a CSV of 1,000,000 rows", times, measured, ours / theirs, 3)
+
+
 def reading_times(rows: int = 1_000_000, times: str = "whole days") -> tuple[float, float]:
     """Seconds of processor time: ours, then that of pandas. `times` is "whole days", "continuous" or "dates"."""
     with tempfile.TemporaryDirectory() as folder:
@@ -42,7 +49,7 @@ def reading_times(rows: int = 1_000_000, times: str = "whole days") -> tuple[flo
         else:
             study = parse_study(STUDY)
             csv.write_csv(_durations(rows, times == "whole days"), path, csv.WriteOptions(quoting_style="none"))
-        return _fastest(lambda: read_cohort(study, path)), _fastest(lambda: pd.read_csv(path))
+        return fastest(lambda: read_cohort(study, path))[0], fastest(lambda: pd.read_csv(path))[0]
 
 
 def _durations(rows: int, whole_days: bool) -> pa.Table:
@@ -63,16 +70,5 @@ def _durations(rows: int, whole_days: bool) -> pa.Table:
     )
 
 
-def _fastest(work: Callable[[], object]) -> float:
-    seconds = []
-    for _ in range(3):
-        start = time.process_time()
-        work()
-        seconds.append(time.process_time() - start)
-    return min(seconds)
-
-
 if __name__ == "__main__":
-    for kind in ("whole days", "continuous", "dates"):
-        ours, theirs = reading_times(times=kind)
-        print(f"A million rows, {kind}: qrlife {ours:.2f} s, pandas {theirs:.2f} s, ratio {ours / theirs:.2f}")
+    print(*reading(), sep="\n")

@@ -16,7 +16,10 @@ from qrlife.study.load import load_study, parse_study
 
 RECURRENCE = "recurrence: {label: Relapse, time: rtime, status: relapsed, event: [1], censored: [0]}"
 BOTH = f"{DEATH}, {RECURRENCE}"
-SEMI = "a: {method: semicompeting, nonterminal: recurrence, terminal: death, event_free_to: 1, landmarks: 1, quantiles: .5}"
+SEMI = (
+    "a: {method: semicompeting, nonterminal: recurrence, terminal: death,"
+    " event_free_to: 1, landmarks: 1, quantiles: 0.5}"
+)
 
 
 def notes(cohort):

@@ -238,12 +238,12 @@ def test_samples_of_dates(reference, in_process):
         return [as_text(one)[0].as_py() for one in sample(reference, name, **source) if one.days is not None]
 
     found = [tuple(as_text(one).to_pylist()) for one in sample(reference, "parso/date_format_e8601dn.sas7bdat")]
-    assert [tuple(text or "" for text in one) for one in found] == counterpart(
+    assert [tuple(text or "." for text in one) for one in found] == counterpart(
         reference, "parso/date_format_e8601dn.tsv", "\t"
     )
     assert first_dates("haven/datetime.sas7bdat") == ["2015-02-02"] * 4
     assert first_dates("haven/datetime-d.dta") == ["2015-11-02"]
-    assert first_dates("haven/types.dta") == ["1960-01-01"] * 2
+    assert first_dates("haven/types.dta") == ["1960-01-01", "2015-12-01"]  # as pandas.read_stata gives
     by_name = {one.name: as_text(one).to_pylist() for one in sample(reference, "pyreadstat/dates_xpt_v8.xpt")}
     assert by_name["dates"] == by_name["string_dates"]
     assert by_name["dt"] == [text[:10] for text in by_name["string_dt"]]

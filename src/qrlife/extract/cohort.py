@@ -64,9 +64,11 @@ class Cohort:
     notes: tuple[Note, ...] = ()
 
     def subset(self, rows: Bools | Ints) -> "Cohort":
+        # Indices are quicker than a mask, which every column would have to scan again.
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
         return replace(
             self,
-            size=int(rows.sum()) if rows.dtype == bool else len(rows),
+            size=len(rows),
             endpoints={name: outcome.subset(rows) for name, outcome in self.endpoints.items()},
             variables={name: column.subset(rows) for name, column in self.variables.items()},
             cluster=None if self.cluster is None else self.cluster[rows],

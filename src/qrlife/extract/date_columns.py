@@ -31,7 +31,7 @@ class DateColumns:
     def _settle_order(self) -> str | None:
         """None if the dates leave the order open or contradict each other, which is then a problem."""
         columns = list(self._dates.values())
-        orders = (
+        orders: list[str] = (
             [self.columns.source.date_order]
             if self.columns.source.date_order
             else possible_orders(columns, date.today())

@@ -1,10 +1,12 @@
 """Dates written as text. Each spelling gets every reading it could have, and the whole file then chooses one order."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from qrlife.extract.readers.table import day_number
@@ -94,6 +96,11 @@ class WrittenDates:
     @classmethod
     def of(cls, distinct: Distinct, century_start: int) -> "WrittenDates":
         distinct = distinct.replaced(pc.replace_substring_regex(distinct.values, _TIME_OF_DAY, r"\1"))
+        with suppress(pa.ArrowInvalid):
+            # The usual case at full speed: Arrow casts nothing but ISO dates.
+            iso = pc.if_else(distinct.matching(""), None, distinct.values).cast(pa.date32())
+            day = iso.cast(pa.int32()).cast(pa.float64()).to_numpy(zero_copy_only=False)
+            return cls(distinct, dict.fromkeys(ORDERS, day), np.full(len(day), np.nan), np.zeros(len(day), dtype=bool))
         read = np.array([readings(text, century_start) for text in distinct.texts])
         numbers = [float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else np.nan for text in distinct.texts]
         days = {order: read[:, at] for at, order in enumerate(ORDERS)}

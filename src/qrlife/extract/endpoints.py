@@ -67,6 +67,7 @@ def _first_filled(names: tuple[str, ...], read: Callable[[str], Floats]) -> tupl
 def _read(study: Study, name: str, columns: TypedColumns) -> _Recorded:
     endpoint = study.endpoints[name]
     assert endpoint.time and endpoint.status
+    start: Floats | None
     if isinstance(endpoint.time, Dates):
         start, _ = _first_filled(endpoint.time.start, columns.days)
         end, fell_back = _first_filled(endpoint.time.to, columns.days)

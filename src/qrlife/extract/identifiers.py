@@ -43,19 +43,22 @@ def check_patients(columns: Columns, name: str) -> Bools:
     return distinct.by_row(absent)
 
 
-def _plainly_different(text: pa.Array) -> bool:
+def _plainly_different(text: pa.ChunkedArray) -> bool:
     """True if the ids are all present, have no spaces and differ. Sorting hashes is much quicker than a hash table."""
     width = pc.max(pc.binary_length(text)).as_py()
-    if text.null_count or width > _WIDEST_HASHED:
+    if text.null_count or not 0 < width <= _WIDEST_HASHED:
         return False
-    content = np.frombuffer(text.buffers()[2], dtype=np.int8)
-    if not len(content) or content.min() <= ord(" "):
-        return False
-    words = pc.ascii_rpad(text, -(-width // 8) * 8).buffers()[2]
-    key = np.zeros(len(text), dtype=np.uint64)
-    for word in np.frombuffer(words, dtype=np.uint64).reshape(len(text), -1).T:
-        key = mixed(key + word)
-    key.sort()
+    keys = []
+    for chunk in filter(len, text.chunks):
+        words = np.frombuffer(pc.ascii_rpad(chunk, -(-width // 8) * 8, "~").buffers()[2], dtype=np.uint64)
+        # As signed bytes, everything outside ASCII is negative.
+        if words.view(np.int8).min() <= ord(" "):
+            return False
+        key = np.zeros(len(chunk), dtype=np.uint64)
+        for word in words.reshape(len(chunk), -1).T:
+            key = mixed(key + word)
+        keys.append(key)
+    key = np.sort(np.concatenate(keys))
     short = text.filter(pc.and_(pc.less(pc.binary_length(text), 7), pc.invert(pc.ascii_is_decimal(text))))
     return bool(np.diff(key).all()) and not Distinct(short, np.zeros(0, dtype=np.int64)).matching(f"|{MARKER}").any()
 

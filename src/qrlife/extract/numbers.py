@@ -17,7 +17,7 @@ _SPACES = " \u00a0\u2009\u202f"
 _SAMPLE = 1000
 
 
-def plain_numbers(text: pa.Array, source: Source) -> tuple[Floats, bool] | None:
+def plain_numbers(text: pa.ChunkedArray, source: Source) -> tuple[Floats, bool] | None:
     """The usual case at full speed: the values, and whether they have a decimal point. None if it is in doubt."""
     try:
         text[:_SAMPLE].cast(pa.float64())
@@ -29,7 +29,7 @@ def plain_numbers(text: pa.Array, source: Source) -> tuple[Floats, bool] | None:
     pointed = has_any(text, b".")
     if pointed and (declared_decimal(source) or _only(Written(Distinct.of(text[:_SAMPLE]), None).evidence)) != ".":
         return None
-    return np.array(values.to_numpy(zero_copy_only=False)), pointed
+    return np.require(values.to_numpy(), requirements="W"), pointed
 
 
 def declared_decimal(source: Source) -> str | None:

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from qrlife.extract.readers.table import EPOCH, Cells, code_text
+from qrlife.extract.readers.table import EPOCH, Cells, code_text, joined
 from qrlife.stats.arrays import Bools, Ints
 
 _PADDING = " \t\r\n\v\f\u00a0\u2007\u2009\u202f\u3000\u200b\ufeff"
@@ -24,16 +24,19 @@ class Distinct:
     index: Ints
 
     @classmethod
-    def of(cls, text: pa.Array) -> "Distinct":
-        encoded = (text.fill_null("") if text.null_count else text).dictionary_encode()
-        found = cls(encoded.dictionary, encoded.indices.to_numpy().astype(np.int64))
-        return found.replaced(pc.utf8_trim(found.values, _PADDING))
+    def of(cls, text: pa.ChunkedArray) -> "Distinct":
+        chunks = text.dictionary_encode(null_encoding="encode").chunks
+        index = np.concatenate([chunk.indices.to_numpy() for chunk in chunks], dtype=np.int64)
+        found = cls(chunks[-1].dictionary, index)
+        return found.replaced(pc.utf8_trim(found.values.fill_null(""), _PADDING))
 
     def replaced(self, values: pa.Array) -> "Distinct":
         """With these in place of the values. Those that have become equal are joined."""
         if values.equals(self.values):
             return self
         encoded = values.dictionary_encode()
+        if len(encoded.dictionary) == len(values):
+            return Distinct(values, self.index)
         return Distinct(encoded.dictionary, encoded.indices.to_numpy().astype(np.int64)[self.index])
 
     @cached_property
@@ -65,14 +68,14 @@ def date_text(days: float) -> str:
         return f"day {days:g}"
 
 
-def as_text(cells: Cells) -> pa.Array:
+def as_text(cells: Cells) -> pa.ChunkedArray:
     """Every cell as text, whatever it is stored as."""
     parts = [] if cells.text is None else [cells.text]
     for stored, spell in ((cells.numbers, code_text), (cells.days, date_text)):
         if stored is not None:
             encoded = pa.array(stored, mask=np.isnan(stored)).dictionary_encode()
             spellings = pa.array([spell(value) for value in encoded.dictionary.to_pylist()], pa.large_string())
-            parts.append(spellings.take(encoded.indices))
+            parts.append(joined([spellings.take(encoded.indices)]))
     return parts[0] if len(parts) == 1 else pc.coalesce(*parts)
 
 

@@ -96,7 +96,7 @@ def _analysis_endpoints(study: Study, analysis: Analysis, place: Place, sound: b
         if first and second and first != second:
             yield Problem((*place, "terminal"), _MIXED_ORIGINS)
     if len(set(analysis.endpoint_names)) < len(keys):
-        yield Problem((*place, keys[1]), f"`{keys[0]}` and `{keys[1]}` are the same endpoint. Change one.")
+        yield Problem((*place, keys[-1]), f"`{keys[0]}` and `{keys[-1]}` are the same endpoint. Change one.")
 
 
 def _analysis_variables(study: Study, analysis: Analysis, place: Place) -> Iterator[Problem]:

@@ -114,15 +114,17 @@ def _read_regular(
     return Table(cells, np.arange(first, end), {"header_row": header.row})
 
 
-def _all_rows_are_data(columns: list[pa.Array]) -> bool:
+def _all_rows_are_data(columns: list[pa.ChunkedArray]) -> bool:
     """False if a row may be blank, or if a quote came after a space, where Arrow does not see it."""
     if any(has_any(column, b'"', b"\n", b"\r", b"\x1a") for column in columns):
         return False
     blank = np.arange(len(columns[0]))
     for column in sorted(columns, key=lambda column: column.null_count):
         cells = column if len(blank) == len(column) else column.take(blank)
-        blank = blank[pc.utf8_is_space(cells).fill_null(True).to_numpy(zero_copy_only=False)]
-    return not len(blank)
+        blank = blank[pc.utf8_is_space(cells).fill_null(True).to_numpy()]
+        if not len(blank):
+            return True
+    return False
 
 
 def _records(lines: Iterable[str], delimiter: str, request: Request) -> Iterator[list[str]]:

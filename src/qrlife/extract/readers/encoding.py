@@ -38,7 +38,7 @@ class TextFile:
 
     def open(self) -> io.TextIOWrapper:
         encoding = "utf-8-sig" if self.encoding == "utf-8" else self.encoding
-        return io.TextIOWrapper(open_bytes(self.path), encoding, newline="")  # type: ignore[type-var]
+        return io.TextIOWrapper(open_bytes(self.path), encoding, newline="")  # type: ignore[arg-type]
 
 
 def is_gzipped(path: Path) -> bool:

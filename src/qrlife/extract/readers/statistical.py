@@ -20,6 +20,7 @@ from qrlife.extract.readers.table import (
     check_size,
     code_text,
     day_number,
+    joined,
     widened,
 )
 
@@ -124,7 +125,7 @@ def _cells(name: str, values: list[Any], about: Any, kind: str, catalogue: dict[
         absent = {low for low, _ in ranges}
         special.update(value for value in values if value and value in absent)
         text = pa.array([None if not value or value in absent else value for value in values], pa.large_string())
-        return make(text=text, special=dict(special))
+        return make(text=joined([text]), special=dict(special))
     # In a numeric column, SAS's .A and Stata's .a arrive as letters.
     special.update(f".{value}" for value in values if isinstance(value, str))
     numbers = np.array([None if isinstance(value, str) else value for value in values] if special else values, float)
@@ -135,7 +136,12 @@ def _cells(name: str, values: list[Any], about: Any, kind: str, catalogue: dict[
         numbers[inside] = np.nan
     for pattern, in_a_day, day_zero in _DATE_FORMATS[kind]:
         if re.fullmatch(pattern, display):
-            return make(days=np.floor(numbers / in_a_day) + day_zero, day_zero=day_zero, special=dict(special))
+            days = np.floor(numbers / in_a_day) + day_zero
+            if kind in ("sas", "xport"):
+                # SAS has no leap day in 4000 or 8000, which matters to the common stand-in 31DEC9999.
+                for leap_day in (date(4000, 2, 29), date(8000, 2, 29)):
+                    days += (days >= day_number(leap_day)) & (days < day_number(date.max))
+            return make(days=days, day_zero=day_zero, special=dict(special))
     if about.readstat_variable_types[name] == "float":
         numbers = widened(pa.array(numbers.astype(np.float32)))
     return make(numbers=numbers, special=dict(special))

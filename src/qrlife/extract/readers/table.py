@@ -52,7 +52,7 @@ class Cells:
     """
 
     name: str
-    text: pa.Array | None = None
+    text: pa.ChunkedArray | None = None
     numbers: Floats | None = None
     days: Floats | None = None
     day_zero: int | None = None
@@ -95,14 +95,14 @@ def check_cell_length(path: Path, column: str, text: pa.Array, rows: Ints | rang
         )
 
 
-def has_any(text: pa.Array, *marks: bytes) -> bool:
+def has_any(text: pa.ChunkedArray, *marks: bytes) -> bool:
     """Whether any cell holds one of these bytes, by a search of the column's memory as a whole."""
-    content = (text.buffers()[2] or pa.py_buffer(b"")).to_pybytes()
-    return any(mark in content for mark in marks)
+    contents = (chunk.buffers()[2].to_pybytes() for chunk in text.chunks if chunk.buffers()[2])
+    return any(mark in content for content in contents for mark in marks)
 
 
-def joined(pieces: list[pa.Array]) -> pa.Array:
-    return pa.chunked_array(pieces, pa.large_string()).combine_chunks()
+def joined(pieces: list[pa.Array]) -> pa.ChunkedArray:
+    return pa.chunked_array(pieces, pa.large_string())
 
 
 def widened(single: pa.Array) -> Floats:
