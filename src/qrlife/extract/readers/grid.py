@@ -15,7 +15,7 @@ from qrlife.extract.readers.header import Header
 from qrlife.extract.readers.table import Cells, Request, Table, check_cell_length, day_number, joined
 from qrlife.stats.arrays import Floats
 
-_BATCH_ROWS = 20_000
+_BATCH_ROWS = 2_000
 _BATCH_CHARACTERS = 2**24
 
 
