@@ -45,6 +45,9 @@ class Centres:
         return len(self.weights)
 
     def totals(self, influence: Floats) -> Floats:
+        if len(self) == len(self.codes) and (self.codes[1:] > self.codes[:-1]).all():
+            # Every patient is a centre, and a copy of a million rows is worth sparing.
+            return influence
         return sum_by(self.codes, influence, len(self))
 
     def covariance(self, influence: Floats) -> Floats:

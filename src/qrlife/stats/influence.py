@@ -83,9 +83,10 @@ class RobustCurve:
     @cached_property
     def variance(self) -> Floats:
         weights = self.centres.weights
-        final = np.array([part.final for part in self.parts])
-        basis = np.array([part.basis for part in self.parts])
-        result: Floats = np.einsum("ak,ak->k", ((final * weights) @ final.T) @ basis, basis)
+        result = np.zeros(len(self.values))
+        for part in self.parts:
+            weighted = weights * part.final
+            result += part.basis * sum((weighted @ other.final) * other.basis for other in self.parts)
         order = CentreOrder(self.cluster, self.index, len(self.values))
         moving = []
         for part in self.parts:

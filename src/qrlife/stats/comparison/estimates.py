@@ -34,6 +34,7 @@ class GroupEstimates:
         competing = sample.timeline.competing if competing is None else competing
         self.estimator = estimator_name(adjusted=adjusted, competing=competing)
         self._curves: dict[int, Curves] = {}
+        self._residuals: dict[tuple[int, float], ResidualCurve] = {}
 
     @cached_property
     def models(self) -> tuple[HazardModel, HazardModel | None] | str:
@@ -51,7 +52,14 @@ class GroupEstimates:
     def residual(self, code: int, landmark: float) -> ResidualCurve:
         if not self.sample.timelines[code].at_risk_after(landmark):
             raise NotEstimable(NOBODY_AT_RISK)
-        return ResidualCurve(self.curves(code), landmark)
+        if (code, landmark) not in self._residuals:
+            self._residuals[code, landmark] = ResidualCurve(self.curves(code), landmark)
+        return self._residuals[code, landmark]
+
+    def forget(self) -> None:
+        """Free the curves made so far, which hold several numbers for each patient."""
+        self._curves.clear()
+        self._residuals.clear()
 
     def of_group(self, code: int, landmark: float, quantiles: list[float]) -> list[Estimate]:
         try:

@@ -14,7 +14,7 @@ from qrlife.stats.arrays import Floats, Ints, ratio, sum_by
 from qrlife.stats.centres import wald_test
 from qrlife.stats.results import Test
 
-_CHUNK = 20_000
+_CHUNK = 4096
 
 
 class Basis:
@@ -30,11 +30,32 @@ class Basis:
         return values if self.cluster is None else sum_by(self.cluster, values, self.centres)
 
     @cached_property
-    def eigensystem(self) -> tuple[Floats, Floats]:
-        """Each centre's leverages (centres, rank) and their directions (centres, p, rank)."""
+    def leverage(self) -> Floats:
+        """(centres, rank). A patient by themselves has rank one."""
         if self.cluster is None:
-            leverage = np.einsum("ip,ip->i", self.columns, self.columns)[:, None]
-            return leverage, ratio(self.columns, np.sqrt(leverage))[:, :, None]
+            return np.asarray(np.einsum("ip,ip->i", self.columns, self.columns)[:, None])
+        return self.eigensystem[0]
+
+    def directions(self, centres: slice | Ints) -> Floats:
+        """The directions of these centres' leverages, as (p, rank, centres)."""
+        if self.cluster is None:
+            return ratio(self.columns[centres].T, np.sqrt(self.leverage[centres].T))[:, None]
+        return self.eigensystem[1][centres].transpose(1, 2, 0)
+
+    def corrected_scores(self, scores: Floats) -> Floats:
+        """CR2: the centres' totals of the patients' scores, each times (I - its block)^(-1/2)."""
+        directions = self.eigensystem[1]
+        rotated = np.einsum("cpr,cp->cr", directions, self.totals(scores)) * self.inflation
+        return np.asarray(np.einsum("cpr,cr->cp", directions, rotated))
+
+    def unshared(self) -> Floats:
+        """One row for each direction that a centre has to itself, and that therefore has no variance."""
+        centres, ranks = np.nonzero(self.inflation == 0)
+        return self.directions(centres)[:, ranks, np.arange(len(centres))].T
+
+    @cached_property
+    def eigensystem(self) -> tuple[Floats, Floats]:
+        """Of each centre's block of cross-products: (centres, p) and (centres, p, p)."""
         size = self.columns.shape[1]
         blocks = np.zeros((self.centres, size, size))
         for row in range(size):
@@ -47,7 +68,7 @@ class Basis:
     @cached_property
     def inflation(self) -> Floats:
         """(1 - leverage)^(-1/2), and 0 in a direction that one centre has to itself."""
-        rest = 1 - self.eigensystem[0]
+        rest = 1 - self.leverage
         return ratio(1.0, np.sqrt(np.where(rest > 1e-10, rest, 0)))
 
 
@@ -72,26 +93,23 @@ class Sandwich:
 
         That variance is the sum over pairs of centres of tr(W W) + tr(W)^2, where W = own_c [c = d] - b_c' b_d.
         """
-        chunks = [slice(start, start + _CHUNK) for start in range(0, self.fits[0][0].centres, _CHUNK)]
-        loadings = [loading for _, loading in self.fits]
-        contrasts = loadings[0].shape[1]
+        contrasts = self.fits[0][1].shape[1]
         expected = np.zeros((contrasts, contrasts))
-        for chunk in chunks:
-            own, shared = self._blocks(loadings, chunk)
-            flat = shared.reshape(-1, contrasts)
-            expected += own.sum(axis=0) - flat.T @ flat
+        for basis, loading in self.fits:
+            lost = basis.unshared() @ loading
+            expected += loading.T @ loading - lost.T @ lost
         values, vectors = np.linalg.eigh(expected)
-        if values[0] <= 1e-10 * values[-1]:
+        if values[0] <= 1e-10 * sum(np.sum(loading**2) for _, loading in self.fits):
             raise NotEstimable("there are too few centres for the small-sample test")
-        loadings = [loading @ vectors / np.sqrt(values) for loading in loadings]
+        loadings = [loading @ vectors / np.sqrt(values) for _, loading in self.fits]
         size = sum(len(loading) for loading in loadings)
         variance, moments = 0.0, np.zeros((size * contrasts, size * contrasts))
-        for chunk in chunks:
-            own, shared = self._blocks(loadings, chunk)
-            overlap = np.einsum("cps,cpt->cst", shared, shared)
+        for start in range(0, self.fits[0][0].centres, _CHUNK):
+            own, shared = self._blocks(loadings, slice(start, start + _CHUNK))
+            overlap = np.einsum("psc,ptc->stc", shared, shared)
             variance += _wishart_terms(own - overlap) - _wishart_terms(overlap)
-            flat = shared.reshape(len(shared), -1)
-            moments += flat.T @ flat
+            flat = shared.reshape(size * contrasts, -1)
+            moments += flat @ flat.T
         tensor = moments.reshape(size, contrasts, size, contrasts)
         variance += float(np.sum(tensor * (tensor + tensor.transpose(0, 3, 2, 1))))
         return float(contrasts * (contrasts + 1) / variance)
@@ -99,19 +117,16 @@ class Sandwich:
     def _blocks(self, loadings: Sequence[Floats], chunk: slice) -> tuple[Floats, Floats]:
         own, shared = [], []
         for (basis, _), loading in zip(self.fits, loadings, strict=True):
-            leverage, directions = (array[chunk] for array in basis.eigensystem)
-            root = np.sqrt(leverage)[:, :, None]
-            adjusted = np.tensordot(directions, loading, (1, 0)) * root * basis.inflation[chunk, :, None]
-            own.append(np.einsum("crs,crt->cst", adjusted, adjusted))
-            shared.append(np.einsum("cpr,crs->cps", directions, root * adjusted))
-        return np.sum(own, axis=0), np.concatenate(shared, axis=1)
+            directions, root = basis.directions(chunk), np.sqrt(basis.leverage[chunk].T)[:, None]
+            adjusted = np.einsum("prc,ps->rsc", directions, loading) * root * basis.inflation[chunk].T[:, None]
+            own.append(np.einsum("rsc,rtc->stc", adjusted, adjusted))
+            shared.append(np.einsum("prc,rsc->psc", directions, root * adjusted))
+        return np.sum(own, axis=0), np.concatenate(shared)
 
 
 def _influence(basis: Basis, loading: Floats, residual: Floats, inference: str) -> Floats:
     if inference == "small-sample" and basis.cluster is not None:
-        directions = basis.eigensystem[1]
-        scores = np.einsum("cpr,cp->cr", directions, basis.totals(basis.columns * residual[:, None]))
-        return np.asarray(np.einsum("cpr,cr->cp", directions, scores * basis.inflation) @ loading)
+        return basis.corrected_scores(basis.columns * residual[:, None]) @ loading
     by_patient = (loading.T @ basis.columns.T * residual).T
     if inference == "small-sample":
         return by_patient * basis.inflation
@@ -119,4 +134,4 @@ def _influence(basis: Basis, loading: Floats, residual: Floats, inference: str) 
 
 
 def _wishart_terms(blocks: Floats) -> float:
-    return float(np.sum(blocks**2) + np.sum(np.einsum("css->c", blocks) ** 2))
+    return float(np.sum(blocks**2) + np.sum(np.einsum("ssc->c", blocks) ** 2))

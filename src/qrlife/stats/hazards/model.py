@@ -109,10 +109,12 @@ def fit_hazards(
     null_error = np.sqrt(np.diag(model.covariance))
     null_root = np.linalg.cholesky(model.covariance)
     fits, coefficients, covariance = model.strata, model.coefficients, model.covariance
+    centre = model.centre
+    del model
     step = covariance @ np.sum([fit.score for fit in fits], axis=0)
     for _ in range(_ITERATIONS):
         if np.max(np.abs(step) / null_error) < 1e-8:
-            return HazardModel(design, coefficients, covariance, model.centre, fits)
+            return HazardModel(design, coefficients, covariance, centre, fits)
         with np.errstate(all="ignore"):
             trial = tuple(Stratum(fit.sets, fit.x, coefficients + step) for fit in fits)
         before, after = (sum(fit.log_likelihood for fit in each) for each in (fits, trial))

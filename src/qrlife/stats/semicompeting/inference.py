@@ -84,9 +84,7 @@ class Inference:
         columns = np.zeros(self.influence.shape)
         columns[model.rows] = model.columns.T
         basis = Basis(columns, cluster)
-        directions = basis.eigensystem[1]
-        scores = np.einsum("cpr,cp->cr", directions, basis.totals(self.influence)) * basis.inflation
-        return basis, np.einsum("cpr,cr->cp", directions, scores) @ self._inverse_slope
+        return basis, basis.corrected_scores(self.influence) @ self._inverse_slope
 
     def _design_effect(self, contrasts: Floats) -> tuple[float, float]:
         """For several contrasts it is taken along their estimate, which makes it the ratio of two Wald statistics."""
@@ -97,8 +95,7 @@ class Inference:
                 raise NotEstimable(_TOO_FEW_PATIENTS)
             return self.model.size / df, df
         basis, influence = self._centres
-        own = basis.eigensystem[1].transpose(0, 2, 1)[basis.inflation == 0]
-        if (np.abs(own @ contrasts.T) > 1e-6 * np.linalg.norm(contrasts, axis=1)).any():
+        if (np.abs(basis.unshared() @ contrasts.T) > 1e-6 * np.linalg.norm(contrasts, axis=1)).any():
             raise NotEstimable("the effect rests on the patients of a single centre")
         scale = np.linalg.inv(np.linalg.cholesky(contrasts @ self._dispersion.covariance @ contrasts.T))
         totals = influence @ (scale @ contrasts).T
