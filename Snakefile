@@ -9,7 +9,7 @@ from qrlife.pipeline.snakefile import Chain
 
 CHAIN = Chain(config, workflow)
 PYTHON = sys.executable
-STEP = "{PYTHON:q} -P -X utf8 -m qrlife.steps {CHAIN.plan.token} {wildcards.key} {output} {log} {input}"
+STEP = "{PYTHON:q} -P -m qrlife.steps {CHAIN.plan.token} {wildcards.key} {output} {log} {input}"
 
 
 workdir: CHAIN.work

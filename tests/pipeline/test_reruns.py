@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 from runs import SNAKEMAKE, call, edit, qrlife, read, recomputed, reproducible
 
+from qrlife.audit import software
 from qrlife.audit.files import sha256_files
 from qrlife.pipeline.jobs import seed_of
 from qrlife.pipeline.planning import prepare
@@ -26,6 +27,10 @@ def planned(story, **options):
     return prepare(
         story.study, story.out, **{"renderer": "pandoc", "note": None} | options, command="", progress=silent
     )
+
+
+def done(story, job):
+    return (story.out / ".work" / job.folder).exists()
 
 
 def test_a_new_title_recomputes_no_statistic_and_no_figure(story):
@@ -89,6 +94,22 @@ def test_a_changed_template_asks_for_a_new_report_and_nothing_else(copy):
         "render",
         "version",
     }
+
+
+def test_another_renderer_asks_for_a_new_report_and_nothing_else(copy, tmp_path, monkeypatch):
+    (tmp_path / "quarto").write_text("#!/bin/sh\necho 1.7.0\n")  # Planning only asks for its version.
+    (tmp_path / "quarto").chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
+    missing = {job.step for job in planned(copy, renderer="quarto").jobs.values() if not done(copy, job)}
+    assert missing == {"document", "render", "version"}
+
+
+def test_another_version_of_a_package_asks_for_everything(copy, monkeypatch):
+    upgraded = software.installed() | {"scipy": "99"}
+    monkeypatch.setattr(software, "installed", lambda: upgraded)
+    plan = planned(copy)
+    assert plan.new
+    assert not any(done(copy, job) for job in plan.jobs.values())
 
 
 def test_returning_to_an_earlier_state_is_a_new_version(copy):

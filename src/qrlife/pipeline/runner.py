@@ -19,6 +19,7 @@ from qrlife.steps.workspace import job_environment, locked, make_private
 
 Progress = Callable[[str], None]
 
+_NEARLY_FULL = 2**20
 _TOTAL = re.compile(r"total\s+(\d+)")
 _STARTED = re.compile(r"Job \d+: (.+)")
 
@@ -96,7 +97,7 @@ def run_snakemake(
     with subprocess.Popen(
         command,
         cwd=work,
-        env=_environment(work),
+        env=_environment(work, local="--profile" not in options),
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
@@ -111,6 +112,8 @@ def run_snakemake(
             with suppress(KeyboardInterrupt):
                 process.communicate()
             raise
+    if process.returncode and shutil.disk_usage(work).free < _NEARLY_FULL:
+        raise QrlifeError(f"The disk of {work.parent} is full. The same command will finish the job once it has room.")
     if process.returncode:
         raise QrlifeError(f"The workflow stopped. Its logs are in {work}. It ended with:\n{''.join(tail)}")
 
@@ -126,9 +129,11 @@ def _follow(process: subprocess.Popen[str], tail: deque[str], progress: Progress
             progress(f"[{started}/{max(started, total)}] {match[1]}")
 
 
-def _environment(work: Path) -> dict[str, str]:
-    environment = {**os.environ, **job_environment(work), "PYTHONUTF8": "1"}
+def _environment(work: Path, *, local: bool) -> dict[str, str]:
+    environment = {**os.environ, **job_environment(work), "PYTHONIOENCODING": "utf-8"}
     environment.pop("SNAKEMAKE_PROFILE", None)
+    if local:  # Wherever Snakemake's Slurm plugin is installed, it calls the cluster's controller as it loads.
+        environment["SLURM_CONF"] = os.devnull
     if "PYTHONPATH" in environment:  # Jobs start in another folder.
         entries = environment["PYTHONPATH"].split(os.pathsep)
         environment["PYTHONPATH"] = os.pathsep.join(str(Path(entry).resolve()) for entry in entries)
