@@ -29,5 +29,5 @@ analyses:
     group: treatment
     covariates: [treatment, over_four_nodes, age]
     event_free_to: [0.5, 1] # each is paired with the landmarks at or after it
-    landmarks: [0.5, 1]
-    quantiles: [0.25]
+    landmarks: [0.5, 1, 1.5]
+    quantiles: [0.15] # a low one, since most patients without recurrence outlive follow-up

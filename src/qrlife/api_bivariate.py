@@ -6,7 +6,7 @@ from typing import Any
 
 from qrlife.errors import InputError
 from qrlife.stats.arrays import Floats, Ints
-from qrlife.stats.comparison.cautions import fails
+from qrlife.stats.comparison.cautions import fails, few_at_risk
 from qrlife.stats.design import as_covariates
 from qrlife.stats.inputs import as_choice, as_cluster, as_share, as_status, as_time, as_times
 from qrlife.stats.paired import fit as paired
@@ -53,7 +53,7 @@ def semicompeting_quantile(
     condition = fit.at(*times)
     estimates = {name: condition.estimate(name, quantile, confidence) for name in ESTIMATORS}
     test = copula_test(condition, quantile)
-    found = cautions.sample_cautions(sample) + cautions.fit_cautions(fit) + cautions.at_risk_cautions(condition.at_risk)
+    found = cautions.sample_cautions(sample) + cautions.fit_cautions(fit) + few_at_risk({None: condition.at_risk})
     return SemicompetingQuantile(
         **asdict(estimates[estimator]),
         estimates=estimates,

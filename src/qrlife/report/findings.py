@@ -50,12 +50,19 @@ def placed_warnings(view: View) -> list[str]:
 
 
 def _warnings(view: View) -> list[Row]:
-    """Each message names the group that it concerns."""
-    rows = [row for row in view.rows("warnings") if row.get("about") != "data"]
-    for number, row in enumerate(rows):
-        if view.analysis.group and row.get("group") and row["code"] != "empty-group":
-            message = row["message"][0].lower() + row["message"][1:]
-            rows[number] = row | {"message": f"In the “{row['group']}” group, {message}"}
+    """Each message names the group that it concerns. One that several groups share is given once."""
+    alike: dict[object, list[Row]] = {}
+    for number, row in enumerate(view.rows("warnings", about=None)):
+        of_group = view.analysis.group and row.get("group") and row["code"] != "empty-group"
+        alike.setdefault((row["code"], *map(row.get, _WHERE)) if of_group else number, []).append(row)
+    rows = []
+    for key, (row, *others) in alike.items():
+        message = row["message"]
+        if isinstance(key, tuple):
+            message = f"In the “{row['group']}” group, {message[0].lower()}{message[1:]}"
+        if others:
+            message += f" Much the same holds{_in_groups(view, others, len(view.groups))}."
+        rows.append(row | {"message": message})
     return rows
 
 
@@ -166,9 +173,9 @@ def _regression(view: View, cell: Row) -> list[str]:
 
 def _effect(view: View, row: Row) -> str:
     unit = "per unit" if row["level"] is None else f"for “{row['level']}” against “{row['reference']}”"
-    interval = f"{view.interval} {numbers.ratio_limits(row['ratio_lower'], row['ratio_upper'])}"
+    ratio, limits = numbers.ratio_parts(row["ratio"], row["ratio_lower"], row["ratio_upper"])
     label = wording.lowered(view.label(row["variable"]))
-    return f"{label} (ratio {numbers.ratio(row['ratio'])} {unit}, {interval}, {numbers.p_clause(row['p_value'])})"
+    return f"{label} (ratio {ratio} {unit}, {view.interval} {limits}, {numbers.p_clause(row['p_value'])})"
 
 
 def _is_small(view: View, test: Row) -> bool:

@@ -62,15 +62,6 @@ def share_of(part: int, whole: int) -> str:
     return f"{count(part)} ({shown}%)"
 
 
-def ratio(value: float) -> str:
-    """With a third decimal close to 1, where two would hide a ratio per year of age."""
-    return (
-        fixed(value, 3 if abs(value - 1) < 0.045 else 2)
-        if 0.1 <= value < 100
-        else significant(value, 2 if value < 1 else 3)
-    )
-
-
 def p_value(value: float) -> str:
     """Rounding never carries a p-value across 0.05."""
     if value < 0.001:
@@ -95,9 +86,16 @@ def limits(lower: str | None, upper: str | None) -> str:
     return f"{lower} or more" if upper is None else f"{lower} to {upper}"
 
 
+def ratio_parts(estimate: float, lower: float | None, upper: float | None) -> tuple[str, str]:
+    """A ratio and its limits. A third decimal appears if two would hide the effect, or a limit's side of 1."""
+    ends = [abs(limit - 1) for limit in (lower, upper) if limit is not None]
+    decimals = 3 if ends and (min(ends) < 0.005 or max(ends) < 0.05) else 2
+
+    def shown(value: float) -> str:
+        return fixed(value, decimals) if 0.1 <= value < 100 else significant(value, 2 if value < 1 else 3)
+
+    return shown(estimate), limits(*(None if limit is None else shown(limit) for limit in (lower, upper)))
+
+
 def ratio_interval(estimate: float, lower: float | None, upper: float | None) -> str:
-    return f"{ratio(estimate)} ({ratio_limits(lower, upper)})"
-
-
-def ratio_limits(lower: float | None, upper: float | None) -> str:
-    return limits(*(None if limit is None else ratio(limit) for limit in (lower, upper)))
+    return "{} ({})".format(*ratio_parts(estimate, lower, upper))

@@ -27,7 +27,7 @@ class Rows:
         self.tables.setdefault(table, []).extend({"analysis": self.analysis, **row} for row in rows)
 
     def warn(self, found: Iterable[Caution], **where: Any) -> None:
-        self.extend("warnings", ({**where, **asdict(caution)} for caution in found))
+        self.extend("warnings", ({**where, **asdict(caution), **_about(caution)} for caution in found))
 
 
 def landmark_grid(start: float, landmarks: Sequence[float]) -> list[float]:
@@ -44,3 +44,8 @@ def point(result: Estimate, landmark: float, quantile: float) -> Row:
     """One point of the curve of a quantile against the landmark."""
     values = {"time": landmark, "value": result.estimate, "lower": result.lower, "upper": result.upper}
     return {"curve": "by_landmark", "quantile": quantile, "estimator": result.estimator, **values}
+
+
+def _about(caution: Caution) -> dict[str, str]:
+    """Events on one day are a fact of the data to be counted, and no reason to doubt a result."""
+    return {"about": "data"} if caution.code == "events-on-same-day" else {}

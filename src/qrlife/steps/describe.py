@@ -1,16 +1,18 @@
 """Who is in an analysis: the flow from the extract, the baseline table, follow-up and the sizes of the centres."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from qrlife.extract.cohort import Cohort
 from qrlife.extract.selection import Selection, cohort_row, select
 from qrlife.stats.arrays import Bools
-from qrlife.stats.timeline import Timeline, beyond, first_reaching
+from qrlife.stats.timeline import ROUND_OFF, Timeline, beyond, first_reaching
 from qrlife.steps.figure_data import curve_rows, ticks
 from qrlife.steps.samples import groups_of
 from qrlife.steps.task import Task
+from qrlife.study.analyses import Semicompeting
 from qrlife.tables import Row, Tables
 
 _QUARTILES = {"lower_quartile": 0.25, "median": 0.5, "upper_quartile": 0.75}
@@ -78,6 +80,11 @@ def _follow_up(cohort: Cohort, groups: dict[str | None, Bools], task: Task) -> I
     """Events by cause, and the quartiles of follow-up by reverse Kaplan-Meier."""
     for endpoint in task.analysis.endpoint_names:
         outcome = cohort.endpoints[endpoint]
+        if isinstance(task.analysis, Semicompeting) and endpoint == task.analysis.nonterminal:
+            # A death ends the observation of the non-terminal event, but it is no loss to follow-up.
+            terminal = cohort.endpoints[task.analysis.terminal]
+            died = (outcome.status == 0) & (terminal.status == 1) & (terminal.time <= outcome.time * (1 + ROUND_OFF))
+            outcome = replace(outcome, status=np.where(died, 2, outcome.status))
         reverse = Timeline.of(outcome.time, (outcome.status == 0).astype(np.int64))
         for group, rows in groups.items():
             own, (censored, events, competing) = reverse.subset(rows), np.bincount(outcome.status[rows], minlength=3)

@@ -8,9 +8,9 @@ from qrlife.errors import NotEstimable
 from qrlife.extract.cohort import Cohort
 from qrlife.extract.selection import select
 from qrlife.stats.centres import Centres
+from qrlife.stats.comparison.cautions import few_centres
 from qrlife.stats.paired.fit import PairedFit, PairedMethod
 from qrlife.stats.paired.results import PairedEstimate
-from qrlife.stats.semicompeting.cautions import centre_cautions
 from qrlife.steps.conditional import NO_PATIENTS, Rows, landmark_grid, point
 from qrlife.steps.figure_data import curve_rows
 from qrlife.steps.samples import groups_of
@@ -39,7 +39,7 @@ def run(cohort: Cohort, task: Task) -> Tables:
         first, second = members.endpoints[analysis.first], members.endpoints[analysis.second]
         fit = PairedFit(first.time, first.status, second.time, second.status, method, members.cluster)
         if members.cluster is not None and members.size and members.cluster.min() < members.cluster.max():
-            rows.warn(centre_cautions(Centres.of(members.cluster, members.size).df), group=level)
+            rows.warn(few_centres(Centres.of(members.cluster, members.size).df), group=level)
         for failed_at in analysis.failed_at:
             if failed_at <= max(analysis.landmarks):
                 _add_rows(rows, analysis, fit, level, failed_at)

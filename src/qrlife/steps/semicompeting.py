@@ -8,7 +8,7 @@ from qrlife.errors import NotEstimable
 from qrlife.extract.cohort import Cohort
 from qrlife.extract.selection import select
 from qrlife.stats.centres import holm
-from qrlife.stats.comparison.cautions import CHECK_LEVEL
+from qrlife.stats.comparison.cautions import CHECK_LEVEL, few_at_risk
 from qrlife.stats.semicompeting import cautions
 from qrlife.stats.semicompeting.copula_check import copula_test
 from qrlife.stats.semicompeting.fit import CLAYTON, ESTIMATORS, LANDMARK, SemicompetingFit
@@ -69,7 +69,7 @@ class _Step:
 
     def add_estimates(self, times: dict[str, float], level: str, fit: SemicompetingFit | None) -> None:
         condition = None if fit is None else fit.at(**times)
-        self.rows.warn(cautions.at_risk_cautions(condition.at_risk if condition else 0), group=level, **times)
+        self.rows.warn(few_at_risk({level: condition.at_risk if condition else 0}), group=level, **times)
         for quantile in self.analysis.quantiles:
             where = {"group": level, **times, "quantile": quantile}
             for estimator in ESTIMATORS:

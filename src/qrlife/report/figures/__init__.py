@@ -48,7 +48,8 @@ def draw_figures(study: Study, name: str, tables: Tables, folder: Path) -> None:
         for row in view.leading() + between:
             title = wording.cell_name(row | {"landmark": None}, view.unit)
             panels.setdefault(title + (", at the profile" if view.profile else ""), []).append(row)
-        draw_quantiles(folder, f"{view.slug}-quantiles", panels, view.groups, view.unit)
+        if len(view.analysis.landmarks) > 1 or isinstance(view.analysis, Semicompeting | Paired):
+            draw_quantiles(folder, f"{view.slug}-quantiles", panels, view.groups, view.unit)
 
 
 def _comparison(view: View, folder: Path) -> None:

@@ -7,6 +7,7 @@ from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, drawn, sheets
 from qrlife.report.rows import distinct, first, matching
 from qrlife.report.view import View
+from qrlife.study.analyses import Semicompeting
 from qrlife.tables import Row
 
 _GROUPS_ACROSS = 4
@@ -125,9 +126,19 @@ def _summary(row: Row) -> str:
     return f"{median} ({lower}, {upper})"
 
 
+def _competing(view: View, endpoint: str) -> list[str]:
+    if isinstance(view.analysis, Semicompeting) and endpoint == view.analysis.nonterminal:
+        return [view.event]
+    return wording.competing_names(view.study, endpoint)
+
+
 def _follow_up(views: list[View]) -> Table:
     unit = views[0].unit
-    causes = ["events", *["competing"] * any(view.competing for view in views), "censored"]
+    causes = [
+        "events",
+        *["competing"] * any(_competing(view, name) for view in views for name in view.analysis.endpoint_names),
+        "censored",
+    ]
     table = Table(
         "follow-up",
         "Events by cause, and follow-up.",
@@ -137,7 +148,7 @@ def _follow_up(views: list[View]) -> Table:
     for same in _sharing(views, "follow_up"):
         view = same[0]
         for endpoint in view.analysis.endpoint_names:
-            competing = wording.competing_names(view.study, endpoint)
+            competing = _competing(view, endpoint)
             against = f"; competing: {wording.listed(competing)}" if competing not in ([], ["competing events"]) else ""
             table.heading(f"{wording.raised(view.study.endpoints[endpoint].label)}{against} ({analyses_named(same)})")
             for row in view.rows("follow_up", endpoint=endpoint):
@@ -148,7 +159,10 @@ def _follow_up(views: list[View]) -> Table:
                 table.add(
                     row["group"] or "All patients",
                     numbers.count(row["patients"]),
-                    *(numbers.share_of(row[cause], row["patients"]) for cause in causes),
+                    *(
+                        "" if cause == "competing" and not competing else numbers.share_of(row[cause], row["patients"])
+                        for cause in causes
+                    ),
                     f"{median} ({lower}, {upper})" if row["patients"] else numbers.MISSING,
                 )
     return table

@@ -21,11 +21,12 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
         "Clayton": estimate_column(view, "clayton"),
         "Kernel interval": kernel,
         "Copula-free": estimate_column(view, "landmark"),
-        "p": value_column(view, "copula_tests", "p_value", numbers.p_value),
+        "Holm’s p": value_column(view, "copula_tests", "p_holm", numbers.p_value),
     }
     note = (
         "The kernel interval is a second interval for the Clayton estimate. "
-        "The p-value tests the difference between the two estimates: a small one speaks against the copula."
+        "The p-value, adjusted over this table, tests the difference between the two estimates. "
+        "A small one speaks against the copula."
     )
     nonterminal = Figure(
         f"{view.slug}-nonterminal",

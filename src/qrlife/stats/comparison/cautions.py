@@ -1,6 +1,6 @@
 """What a reader should know before trusting a comparison."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 
 import numpy as np
 
@@ -83,14 +83,15 @@ def centre_cautions(sample: Sample, inference: str) -> list[Caution]:
         )
         return [Caution(code="few-centres", message=message)]
     weakest = min(_group_df(sample.cluster, rows) for rows in sample.members)
-    if weakest < _FEW_CENTRES:
-        whose = "The patients" if len(sample.levels) == 1 else "At least one group’s patients"
-        message = (
-            f"Few centres carry this analysis. {whose} amount to only {weakest + 1:.1f} centres of equal size, "
-            "so intervals may cover less often than stated, and tests have little power to find a real difference."
-        )
-        return [Caution(code="few-centres", message=message)]
-    return []
+    return few_centres(weakest, "The patients" if len(sample.levels) == 1 else "At least one group’s patients")
+
+
+def few_centres(df: float, whose: str = "The patients") -> list[Caution]:
+    message = (
+        f"Few centres carry this analysis. {whose} amount to only {df + 1:.1f} centres of equal size, "
+        "so intervals may cover less often than stated, and tests have little power to find a real difference."
+    )
+    return [Caution(code="few-centres", message=message)] if df < _FEW_CENTRES else []
 
 
 def power_cautions(test: Test) -> list[Caution]:
@@ -102,12 +103,14 @@ def power_cautions(test: Test) -> list[Caution]:
 
 
 def at_risk_cautions(sample: Sample, landmark: float) -> list[Caution]:
-    counts = zip(sample.levels, (timeline.at_risk_after(landmark) for timeline in sample.timelines), strict=True)
-    few = [
-        f"{count} in {level}" if len(sample.levels) > 1 else str(count)
-        for level, count in counts
-        if 0 < count < _FEW_AT_RISK
-    ]
+    counts = (timeline.at_risk_after(landmark) for timeline in sample.timelines)
+    return few_at_risk(dict(zip(sample.levels, counts, strict=True)))
+
+
+def few_at_risk(counts: Mapping[Hashable, int]) -> list[Caution]:
+    """From each group's number at risk."""
+    named = len(counts) > 1
+    few = [f"{count}{f' in {level}' * named}" for level, count in counts.items() if 0 < count < _FEW_AT_RISK]
     message = f"Few patients are at risk at this landmark ({', '.join(few)}), so its results are fragile."
     return [Caution(code="few-at-risk", message=message)] if few else []
 

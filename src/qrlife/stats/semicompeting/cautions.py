@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 
-from qrlife.stats.comparison.cautions import CHECK_LEVEL
+from qrlife.stats.comparison.cautions import CHECK_LEVEL, few_centres
 from qrlife.stats.comparison.comparison import Contrast, with_holm
 from qrlife.stats.design import Covariate
 from qrlife.stats.hazards.summaries import censoring_test
@@ -12,14 +12,11 @@ from qrlife.stats.semicompeting.concordance import MERGED_EVENT_TIMES
 from qrlife.stats.semicompeting.fit import SemicompetingFit
 from qrlife.stats.semicompeting.sample import SemicompetingSample
 
-_FEW_CENTRES = 6
-_FEW_AT_RISK = 20
-
 COPULA_MISFIT = Caution(
     code="copula-misfit",
     message=(
-        "The Clayton copula does not fit these data: its estimates differ from the landmark estimates by more than "
-        "chance explains. Rely on the landmark estimates, which need no copula."
+        "The Clayton copula does not fit these data: its estimates differ from the copula-free ones by more than "
+        "chance explains. Rely on the copula-free estimates."
     ),
 )
 
@@ -28,7 +25,7 @@ def sample_cautions(sample: SemicompetingSample) -> list[Caution]:
     cautions = []
     if lost := int(sample.lost_early.sum()):
         message = (
-            f"For {lost} of the {len(sample)} patients, follow-up for the non-terminal event ends before follow-up for "
+            f"For {lost:,} of the {len(sample):,} patients, follow-up for the non-terminal event ends before follow-up for "
             "the terminal one. They count as free of it only until then. If that follow-up ended because of their "
             "health, the estimates can be biased."
         )
@@ -36,7 +33,7 @@ def sample_cautions(sample: SemicompetingSample) -> list[Caution]:
     together = sample.nonterminal.index == sample.terminal.index
     if same_day := int((together & (sample.nonterminal.status == 1) & (sample.terminal.status == 1)).sum()):
         message = (
-            f"For {same_day} of the {len(sample)} patients, both events fall at the same time. Both count as events, "
+            f"For {same_day:,} of the {len(sample):,} patients, both events fall at the same time. Both count as events, "
             "but a pair of patients whose earlier times coincide says nothing about the association and is not used."
         )
         cautions.append(Caution(code="events-on-same-day", message=message))
@@ -44,7 +41,7 @@ def sample_cautions(sample: SemicompetingSample) -> list[Caution]:
 
 
 def fit_cautions(fit: SemicompetingFit) -> list[Caution]:
-    cautions = centre_cautions(fit.centres.df) if fit.sample.cluster is not None else []
+    cautions = few_centres(fit.centres.df) if fit.sample.cluster is not None else []
     if fit.pairs.merged:
         message = (
             f"There are so many distinct event times that, for the association alone, neighbouring ones were merged "
@@ -52,19 +49,6 @@ def fit_cautions(fit: SemicompetingFit) -> list[Caution]:
         )
         cautions.append(Caution(code="event-times-merged", message=message))
     return cautions
-
-
-def centre_cautions(df: float) -> list[Caution]:
-    message = (
-        f"Few centres carry this analysis. The patients amount to only {df + 1:.1f} centres of equal size, "
-        "so intervals may cover less often than stated, and tests have little power to find a real difference."
-    )
-    return [Caution(code="few-centres", message=message)] if df < _FEW_CENTRES else []
-
-
-def at_risk_cautions(at_risk: int) -> list[Caution]:
-    message = f"Few patients are at risk at this landmark ({at_risk}), so its results are fragile."
-    return [Caution(code="few-at-risk", message=message)] if 0 < at_risk < _FEW_AT_RISK else []
 
 
 def censoring_checks(
