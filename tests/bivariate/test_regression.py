@@ -180,3 +180,11 @@ def test_censoring_that_depends_on_a_covariate_is_flagged():
         time, [0] * 400, time, time == death, arm, event_free_to=0, landmark=0, quantile=0.25
     )
     assert [warning.code for warning in result.warnings] == ["dependent-censoring"]
+
+
+@pytest.mark.parametrize(("centres", "warned"), [(10, True), (75, False)])
+def test_a_warning_when_few_centres_inform_a_term(tied, centres, warned):
+    result = semicompeting_regression(
+        *tied[:4], {"arm": COVARIATES["arm"]}, cluster=np.arange(150) // 2 % centres, **WHEN
+    )
+    assert ("regression-few-centres" in {warning.code for warning in result.warnings}) == warned

@@ -59,7 +59,8 @@ def sentence(*arguments):
         ("dfs", "Among patients alive without relapse at 12 months, a quarter had relapsed or died"),
         (
             "os",
-            "Among patients free of the “Overall survival” event at 12 months, a quarter had experienced the “Overall survival” event",
+            "Among patients free of the “Overall survival” event at 12 months, "
+            "a quarter had experienced the “Overall survival” event",
         ),
     ],
 )

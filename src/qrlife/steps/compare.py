@@ -16,6 +16,7 @@ from qrlife.stats.comparison.sample import Method, Sample
 from qrlife.stats.comparison.wald import QuantileTest
 from qrlife.stats.results import Caution
 from qrlife.steps import estimates, pseudo
+from qrlife.steps.rows import Rows
 from qrlife.steps.samples import cells, comparison_of, contrasts_of, groups_of, sample_of
 from qrlife.steps.task import Task
 from qrlife.study.analyses import Compare, OneSample
@@ -40,30 +41,23 @@ def run(cohort: Cohort, task: Task, pseudo_file: Path) -> Tables:
         tested = enumerate(contrasts_of(sample))
         step.add_tests({each.levels if number else ALL_GROUPS: step.test(number, each) for number, each in tested})
     method = replace(step.method, inference=analysis.inference)
-    return step.tables | estimates.tables(task, sample, levels, method)
+    return step.rows.tables | estimates.tables(task, sample, levels, method)
 
 
 class _Step:
     def __init__(self, task: Task, analysis: Compare | OneSample, pseudo_file: Path) -> None:
         self.task, self.analysis, self.pseudo_file = task, analysis, pseudo_file
-        self.tables: Tables = {}
+        self.rows = Rows(task.name)
         self.falls_back = analysis.inference == "small-sample" and analysis.correlation != "independence"
         inference = "published" if self.falls_back else analysis.inference
         self.method = Method(
             link=analysis.link, correlation=analysis.correlation, inference=inference, confidence=task.confidence
         )
 
-    def add(self, table: str, **fields: Any) -> None:
-        self.tables.setdefault(table, []).append({"analysis": self.task.name, **fields})
-
-    def warn(self, found: list[Caution], **where: Any) -> None:
-        for caution in found:
-            self.add("warnings", **where, **asdict(caution))
-
     def check(self, sample: Sample, declared: tuple[str, ...], labels: dict[str, str]) -> None:
         tests, found = censoring_checks(sample, self.analysis.group or "", labels)
         for variable, test in tests.items():
-            self.add("censoring_tests", variable=variable, **_without(asdict(test), "pooled_quantile"))
+            self.rows.add("censoring_tests", variable=variable, **_without(asdict(test), "pooled_quantile"))
         found += cautions.profile_cautions(sample, labels)
         found += cautions.centre_cautions(sample, self.method.inference)
         if self.falls_back:
@@ -72,13 +66,13 @@ class _Step:
                 "so the tests use the published inference. The intervals keep the small-sample correction."
             )
             found.append(Caution(code="small-sample-not-applicable", message=message))
-        self.warn(found)
+        self.rows.warn(found)
         for level in declared:
             if level not in sample.levels:
                 message = f"The group {level} has no patients, so the tests leave it out."
-                self.warn([Caution(code="empty-group", message=message)], group=level)
+                self.rows.warn([Caution(code="empty-group", message=message)], group=level)
         for landmark in self.analysis.landmarks:
-            self.warn(cautions.at_risk_cautions(sample, landmark), landmark=landmark)
+            self.rows.warn(cautions.at_risk_cautions(sample, landmark), landmark=landmark)
 
     def test(self, number: int, sample: Sample) -> list[dict[str, Contrast]]:
         """One contrast at every landmark and quantile."""
@@ -93,8 +87,8 @@ class _Step:
                     found += cautions.coarse_time_cautions(sample, landmark, outcome.residual_time, quantile)
                 if number == 0 and sample.covariates:
                     found += self._check_link(test, outcome, landmark, quantile, results[-1][self.method.inference])
-                self.warn(found, landmark=landmark, quantile=quantile)
-            self.warn(cautions.power_cautions(results[-1][self.method.inference]))
+                self.rows.warn(found, landmark=landmark, quantile=quantile)
+            self.rows.warn(cautions.power_cautions(results[-1][self.method.inference]))
         if isinstance(self.analysis, Compare) and len(sample.levels) <= 2:
             self._add_comparators(self.analysis, sample, results)
         return results
@@ -112,10 +106,7 @@ class _Step:
                 members = dict(zip(("first", "second"), name or (None, None), strict=True))
                 for inference, test in by_cell[cell].items():
                     primary = inference == self.method.inference
-                    self.add("tests", **where, inference=inference, **asdict(test), **members, primary=primary)
-        # The overall test and the pairs often raise the same warning.
-        unique = {tuple(row.items()): row for row in self.tables.get("warnings", [])}
-        self.tables["warnings"] = list(unique.values())
+                    self.rows.add("tests", **where, inference=inference, **asdict(test), **members, primary=primary)
 
     def _check_link(
         self, test: QuantileTest, outcome: Outcome, landmark: float, quantile: float, result: Contrast
@@ -124,7 +115,7 @@ class _Step:
         checks = link_checks(test, outcome, landmark, self.method, risk_score, result)
         for check in checks:
             curvature = {f"curvature_{key}": value for key, value in asdict(check.curvature).items()}
-            self.add(
+            self.rows.add(
                 "link_checks",
                 landmark=landmark,
                 quantile=quantile,

@@ -11,8 +11,9 @@ from qrlife.stats.centres import Centres
 from qrlife.stats.comparison.cautions import few_centres
 from qrlife.stats.paired.fit import PairedFit, PairedMethod
 from qrlife.stats.paired.results import PairedEstimate
-from qrlife.steps.conditional import NO_PATIENTS, Rows, landmark_grid, point
+from qrlife.steps.conditional import NO_PATIENTS, landmark_grid, point
 from qrlife.steps.figure_data import curve_rows
+from qrlife.steps.rows import Rows
 from qrlife.steps.samples import groups_of
 from qrlife.steps.task import Task
 from qrlife.study.analyses import Paired

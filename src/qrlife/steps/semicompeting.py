@@ -13,11 +13,12 @@ from qrlife.stats.semicompeting import cautions
 from qrlife.stats.semicompeting.copula_check import copula_test
 from qrlife.stats.semicompeting.fit import CLAYTON, ESTIMATORS, LANDMARK, SemicompetingFit
 from qrlife.stats.semicompeting.nonterminal import nonterminal_curve
-from qrlife.stats.semicompeting.regression import regress
+from qrlife.stats.semicompeting.regression import FEW_CENTRES_FOR_A_TERM, regress
 from qrlife.stats.semicompeting.results import Association, ConditionalEstimate, CopulaTest
 from qrlife.stats.semicompeting.sample import SemicompetingSample
-from qrlife.steps.conditional import NO_PATIENTS, Rows, landmark_grid, point
+from qrlife.steps.conditional import NO_PATIENTS, landmark_grid, point
 from qrlife.steps.figure_data import curve_rows
+from qrlife.steps.rows import Rows
 from qrlife.steps.samples import groups_of
 from qrlife.steps.task import Task, covariates_of
 from qrlife.study.analyses import Semicompeting
@@ -118,7 +119,9 @@ class _Step:
         for times, quantile in product(self.conditions(), self.analysis.quantiles):
             result = regress(sample, covariates, times["event_free_to"], times["landmark"], quantile, self.confidence)
             where = {**times, "quantile": quantile}
-            self.rows.warn(result.warnings, **where)
+            for caution in result.warnings:
+                # The centres are the same at every landmark, so that warning is about the whole analysis.
+                self.rows.warn([caution], **({} if caution == FEW_CENTRES_FOR_A_TERM else where))
             for term, coefficient in result.coefficients.items():
                 self.rows.add("coefficients", **where, term=term, **asdict(coefficient), at_risk=result.at_risk)
             for variable, test in result.factor_tests.items():

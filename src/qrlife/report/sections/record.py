@@ -38,6 +38,7 @@ _LIMITS = {
     "nonterminal-follow-up-ends-early": "Follow-up for the non-terminal event ends early for some patients",
     "small-effective-size": "Few patients had their first event near the time asked for",
     "coarse-times": "Times are too coarse for the one-sample test",
+    "regression-few-centres": "Few centres inform a term of the regression",
     "few-events": "An estimate rests on few events",
     "few-at-risk": "Few patients are at risk at a landmark",
 }

@@ -37,7 +37,7 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
     forest = Figure(
         f"{view.slug}-forest",
         f"Ratios of remaining time from the regression, with {view.interval}. Above 1 means a longer remaining time. "
-        "Each level is set against its variable’s reference. An arrowhead marks an interval that goes on beyond the axis.",
+        "Each level is set against its variable’s reference. An arrowhead marks an interval that leaves the axis.",
         "Forest plot of the ratios of remaining time.",
     )
     return {

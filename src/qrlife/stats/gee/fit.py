@@ -92,7 +92,7 @@ class _Iteration:
 
     def mean(self, coefficients: Floats) -> Floats:
         predictor = self.matrix @ coefficients
-        return special.expit(predictor) if self.logit else predictor
+        return np.asarray(special.expit(predictor) if self.logit else predictor)
 
     def residual(self, coefficients: Floats) -> Floats:
         return np.asarray((self.values - self.mean(coefficients)) * self.active)

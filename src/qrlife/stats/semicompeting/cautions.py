@@ -25,16 +25,16 @@ def sample_cautions(sample: SemicompetingSample) -> list[Caution]:
     cautions = []
     if lost := int(sample.lost_early.sum()):
         message = (
-            f"For {lost:,} of the {len(sample):,} patients, follow-up for the non-terminal event ends before follow-up for "
-            "the terminal one. They count as free of it only until then. If that follow-up ended because of their "
-            "health, the estimates can be biased."
+            f"For {lost:,} of the {len(sample):,} patients, follow-up for the non-terminal event ends before "
+            "follow-up for the terminal one. Such patients count as free of it only until then. If that follow-up "
+            "ended because of their health, the estimates can be biased."
         )
         cautions.append(Caution(code="nonterminal-follow-up-ends-early", message=message))
     together = sample.nonterminal.index == sample.terminal.index
     if same_day := int((together & (sample.nonterminal.status == 1) & (sample.terminal.status == 1)).sum()):
         message = (
-            f"For {same_day:,} of the {len(sample):,} patients, both events fall at the same time. Both count as events, "
-            "but a pair of patients whose earlier times coincide says nothing about the association and is not used."
+            f"For {same_day:,} of the {len(sample):,} patients, both events fall at the same time. Both count as "
+            "events, but a pair of patients whose earlier times coincide is left out of the association."
         )
         cautions.append(Caution(code="events-on-same-day", message=message))
     return cautions

@@ -15,6 +15,13 @@ from qrlife.stats.semicompeting.sample import SemicompetingSample
 
 INTERCEPT = "intercept"
 _DEATHS_PER_TERM = 5
+# Below this, a covariate that varies between centres is tested too liberally (docs/validation.md).
+_MODERATE_DF = 20
+
+FEW_CENTRES_FOR_A_TERM = Caution(
+    code="regression-few-centres",
+    message="Few centres inform a term of the regression, so a p-value just under 0.05 may be too small.",
+)
 
 
 def regress(
@@ -62,9 +69,10 @@ def regress(
     for covariate in covariates:
         terms = [column + 1 for column in design.columns_of(covariate.name)]
         factor_tests[covariate.name] = tests[terms[0]] if len(terms) == 1 else _test(inference, terms)
-    return Regression(
-        coefficients=coefficients, factor_tests=factor_tests, at_risk=model.size, warnings=_cautions(model)
-    )
+    warnings = _cautions(model)
+    if sample.cluster is not None and any((test.df_denominator or math.inf) < _MODERATE_DF for test in tests):
+        warnings += (FEW_CENTRES_FOR_A_TERM,)
+    return Regression(coefficients=coefficients, factor_tests=factor_tests, at_risk=model.size, warnings=warnings)
 
 
 def _test(inference: Inference, terms: list[int]) -> Test:
