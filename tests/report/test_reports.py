@@ -8,7 +8,7 @@ import hard_studies
 import pytest
 from browser import assert_sound_page
 from outputs import Html, pdf_pages, shown, squeezed
-from runs import STUDY, once, qrlife, read, run, write_study
+from runs import STUDY, extract, once, qrlife, read, run, write_study
 
 from qrlife.resources import EXAMPLES
 
@@ -111,6 +111,18 @@ def test_labels_stay_text_everywhere(version, label):
     cell = "'" + label if label.startswith("=") else label
     assert cell in {row["group"] for row in table(folder / "tables" / "estimates.csv")}
     assert cell in {row["group"] for row in table(folder / "figures" / "adjusted-curves.csv")}
+
+
+def test_the_second_version_says_why_and_what_moved(tmp_path):
+    study = write_study(tmp_path, STUDY + "formats: [html]\n")
+    run(study, tmp_path / "out")
+    write_study(tmp_path, study.read_text(encoding="utf-8"), extract(132, hazard_ratio=4))
+    run(study, tmp_path / "out", "--note", "A later lock")
+    text = shown(tmp_path / "out" / "v002", "html")
+    for words in ("What changed since v001", "A later lock", "The extract changed.", "Patients 120 132"):
+        assert squeezed(words) in text
+    assert squeezed("Landmark 3 months, median: New (months)") in text
+    assert squeezed("is now significant") in text
 
 
 def test_prose_and_an_overriding_template_reach_the_report(tmp_path):

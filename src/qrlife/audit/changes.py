@@ -25,10 +25,4 @@ def changes_since(previous: Path, results: dict[str, Any], origin: Mapping[str, 
     sentences += [cause.message for cause in causes(read_manifest(previous), origin)]
     difference = compare_results(read_results(previous), Results("new", results)).as_json()
     found = {part: difference[part] for part in ("conclusions", "moved", "added", "removed")}
-    # A report has room for only the first few.
-    found["moved"].sort(key=lambda moved: not _leads(moved))
     return {"causes": sentences or ["Only the note changed."], "compared": True, **found}
-
-
-def _leads(moved: Mapping[str, Any]) -> bool:
-    return moved["table"] in ("settings", "cohorts") or moved["field"] == "estimate"

@@ -37,7 +37,10 @@ def in_words(keys: Row) -> str:
 
 
 def shown(value: Any, digits: int = 12) -> str:
-    return "none" if value is None else f"{value:.{digits}g}" if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        # Round a fraction, but never the whole part.
+        return f"{value:.{max(digits, len(f'{abs(value):.0f}'))}g}"
+    return "none" if value is None else str(value)
 
 
 def is_number(value: Any) -> bool:

@@ -3,7 +3,6 @@
 import sys
 import traceback
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated, NoReturn
 
 import typer
@@ -34,11 +33,12 @@ def main() -> None:
 
 
 def _application() -> typer.Typer:
-    application = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    application = typer.Typer(
+        no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+    )
     application.callback()(_options)
     for name in COMMANDS:
-        if find_spec(f"qrlife.cli.{name}"):
-            application.command(name)(getattr(import_module(f"qrlife.cli.{name}"), name))
+        application.command(name)(getattr(import_module(f"qrlife.cli.{name}"), name))
     return application
 
 

@@ -7,7 +7,7 @@ from qrlife.report.environment import fill
 from qrlife.report.findings import findings, general_warnings, placed_warnings
 from qrlife.report.markup import Markdown
 from qrlife.report.prose import safe_markdown
-from qrlife.report.sections import cohort, comparison, paired, record, semicompeting
+from qrlife.report.sections import changes, cohort, comparison, paired, record, semicompeting
 from qrlife.report.view import View
 from qrlife.study.model import Study
 
@@ -38,7 +38,7 @@ def write_report(
         "cohort": cohort.contents(views, folder),
         "run": record.what_was_run(views),
         "limitations": record.limitations(views),
-        "changes": record.changes_table(provenance["changes"]) if provenance.get("changes") else None,
+        "changes": changes.changes_table(views, provenance["changes"]) if provenance.get("changes") else None,
         "inputs": record.inputs_table(provenance),
         "software": record.software(provenance),
     }

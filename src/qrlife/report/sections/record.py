@@ -1,4 +1,4 @@
-"""The closing sections: what was run, its limits, what changed, and where the report came from."""
+"""The closing sections: what was run, its limits, and where the report came from."""
 
 from typing import Any
 
@@ -9,7 +9,6 @@ from qrlife.report.sections.cohort import analyses_named
 from qrlife.report.text import escape
 from qrlife.report.view import View
 
-_CHANGES_SHOWN = 40
 _SOFTWARE_SHOWN = (
     "qrlife",
     "python",
@@ -93,37 +92,6 @@ def limitations(views: list[View]) -> dict[str, Any]:
         "not_estimated": sum(row["estimate"] is None for row in estimates),
         "lost": f"{numbers.significant(100 * lost, 2)}%" if lost else "",
     }
-
-
-def changes_table(changes: dict[str, Any]) -> Table:
-    moved = changes["moved"]
-    table = Table("changes", "Counts and estimates that moved.", ["Result", "Value", "Before", "Now"], text_columns=2)
-    if len(moved) > _CHANGES_SHOWN:
-        table.note = (
-            f"These are the first {_CHANGES_SHOWN} of {numbers.count(len(moved))}. The file changes.json lists all."
-        )
-    for name in distinct(moved[:_CHANGES_SHOWN], "table"):
-        table.heading(wording.raised(name.replace("_", " ")))
-        for row in moved[:_CHANGES_SHOWN]:
-            if row["table"] == name:
-                table.add(row["where"], row["field"].replace("_", " "), *_apart(row["old"], row["new"]))
-    return table
-
-
-def _apart(old: Any, new: Any) -> list[str]:
-    """Two values, with enough digits to tell them apart."""
-    for digits in range(3, 13):
-        shown = [
-            numbers.MISSING
-            if value is None
-            else numbers.significant(value, digits)
-            if isinstance(value, float)
-            else str(value)
-            for value in (old, new)
-        ]
-        if shown[0] != shown[1]:
-            break
-    return shown
 
 
 def inputs_table(provenance: dict[str, Any]) -> Table:

@@ -1,0 +1,54 @@
+"""What moved since the last version, among the results that the report leads with."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from qrlife.report import numbers, wording
+from qrlife.report.markup import Table
+from qrlife.report.rows import matching
+from qrlife.report.view import View
+from qrlife.tables import Row
+
+_ROWS_AN_ANALYSIS = 20
+
+
+def changes_table(views: list[View], changes: dict[str, Any]) -> Table:
+    table = Table("changes", "Main results that moved.", ["Result", "Before", "Now"])
+    for view in views:
+        lines = list(_lines(view, [row for row in changes["moved"] if row["keys"].get("analysis") == view.name]))
+        if lines:
+            table.heading(f"{view.number}. {view.title}")
+        for line in lines[:_ROWS_AN_ANALYSIS]:
+            table.add(*line)
+        if len(lines) > _ROWS_AN_ANALYSIS:
+            table.add(f"And {len(lines) - _ROWS_AN_ANALYSIS} more", "", "")
+    return table
+
+
+def _lines(view: View, moved: list[Row]) -> Iterator[tuple[str, str, str]]:
+    for field, name in (("patients", "Patients"), ("events", "Events"), ("clusters", "Centres")):
+        for row in matching(moved, table="cohorts", field=field):
+            yield name, *_both(row, numbers.count)
+    leading = view.leading()
+    for row in matching(moved, table="estimates", field="estimate"):
+        if matching(leading, **row["keys"]):
+            group = f": {row['keys']['group']}" if view.analysis.group else ""
+            name = f"{wording.cell_name(row['keys'], view.unit)}{group} ({view.unit})"
+            yield name, *_both(row, lambda time: numbers.time(time, view.unit))
+    primary = view.rows("tests", contrast="all", primary=True)
+    for row in matching(moved, table="tests", field="p_value"):
+        if matching(primary, **row["keys"]):
+            yield f"{wording.cell_name(row['keys'], view.unit)}: p", *_both(row, numbers.p_value)
+    for row in matching(moved, table="coefficients", field="ratio"):
+        (term,) = matching(view.rows("coefficients"), **row["keys"])
+        if term["variable"] is not None:
+            yield f"{wording.cell_name(term, view.unit)}: {view.term(term)} (ratio)", *_both(row, numbers.significant)
+
+
+def _both(row: Row, form: Callable[[float], str]) -> tuple[str, str]:
+    """The old and the new value, with more digits if the usual ones do not tell them apart."""
+    old, new = (numbers.MISSING if row[side] is None else form(row[side]) for side in ("old", "new"))
+    for digits in range(2, 13):
+        if old == new:
+            old, new = (numbers.significant(row[side], digits) for side in ("old", "new"))
+    return old, new
