@@ -18,10 +18,11 @@ def main(names: list[str]) -> int:
         "gee": map(kernels.gee, both),
         "hazards": map(kernels.hazards, both),
         "centres": map(kernels.centre_test, both),
-        "regression": map(kernels.regression, both),
+        "semicompeting": map(kernels.semicompeting, both),
         "reading": [reading.reading()],
         "example": [reports.example()],
         "reports": map(reports.large, both),
+        "two-times": map(reports.two_times, both),
     }
     if unknown := set(names) - set(benchmarks):
         sys.exit(f"There is no benchmark {', '.join(unknown)}. Choose from: {', '.join(benchmarks)}.")

@@ -1,6 +1,7 @@
 """Each statistic against its peers, or against a plain operation of the same size."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,7 @@ import pandas as pd
 from benchmarks.cohort import COVARIATES, TIMES, generate
 from benchmarks.measure import Line, fastest, kind, seconds
 from benchmarks.peers import Peer, run_peer
-from qrlife import homogeneity_test, pseudo_values, semicompeting_regression
+from qrlife import homogeneity_test, pseudo_values, semicompeting_quantile, semicompeting_regression
 from qrlife.stats.arrays import Floats
 from qrlife.stats.centres import Centres
 from qrlife.stats.design import Design, as_covariates
@@ -72,14 +73,16 @@ def centre_test(whole_days: bool) -> Iterator[Line]:
     yield _within("Centre test, 500 centres, 1,000,000", whole_days, ours, "our Cox fit", fit, 3)
 
 
-def regression(whole_days: bool) -> Iterator[Line]:
-    def fit(cohort: pd.DataFrame) -> Callable[[], object]:
+def semicompeting(whole_days: bool) -> Iterator[Line]:
+    def timed(patients: int) -> list[float]:
+        cohort = generate(patients, whole_days=whole_days)
         times = (cohort.time, cohort.status == 1, cohort.followed, cohort.died)
-        cell = {"event_free_to": 180, "landmark": 365, "quantile": 0.25}
-        return lambda: semicompeting_regression(*times, cohort[COVARIATES], cluster=cohort.centre, **cell)
+        cell = {"event_free_to": 180, "landmark": 365, "quantile": 0.25, "cluster": cohort.centre}
+        fits = (partial(semicompeting_quantile, *times), partial(semicompeting_regression, *times, cohort[COVARIATES]))
+        return [fastest(partial(fit, **cell), 2)[0] for fit in fits]
 
-    large, small = (fastest(fit(generate(patients, whole_days=whole_days)), 2)[0] for patients in (100_000, 10_000))
-    yield _within("Semi-competing regression, 100,000", whole_days, large, "at 10,000", small, 15)
+    for work, large, small in zip(("estimates", "regression"), timed(100_000), timed(10_000), strict=True):
+        yield _within(f"Semi-competing {work}, 100,000", whole_days, large, "at 10,000", small, 15)
 
 
 def _both_outcomes(cohort: pd.DataFrame) -> Floats:

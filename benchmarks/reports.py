@@ -27,11 +27,20 @@ variables:
   x5: {type: number}
 endpoints:
   relapse: {time: time, status: status, event: [1], competing: [2], censored: [0]}
-analyses:
+  recurrence: {time: time, status: status, event: [1], censored: [0, 2]}
+  death: {time: followed, status: died, event: [1], censored: [0]}
+analyses:"""
+_COMPARISONS = """
   unadjusted: {method: compare, endpoint: relapse, group: group, landmarks: [6, 12, 24], quantiles: [0.25]}
   adjusted:
     {method: compare, endpoint: relapse, group: group, landmarks: [6, 12, 24], quantiles: [0.25],
      adjust: {x1: 0, x2: 0, x3: 0, x4: 0, x5: 0}}
+"""
+_TWO_TIMES = """
+  semi:
+    {method: semicompeting, nonterminal: recurrence, terminal: death, group: group, covariates: [group, x1],
+     event_free_to: [6], landmarks: [12], quantiles: [0.25]}
+  pair: {method: paired, first: recurrence, second: death, failed_at: [6], landmarks: [12], quantiles: [0.25]}
 """
 
 
@@ -54,12 +63,23 @@ def large(whole_days: bool) -> Iterator[Line]:
             measured = f"{seconds(full.seconds)}; at 1,000 {seconds(report.seconds)}"
             yield Line(f"Whole report, {which}, 1,000,000", times, measured, full.seconds / report.seconds, 4)
             yield Line("Its HTML, in MB", times, "", full.html_megabytes, 5)
-        step = max(full.steps, key=lambda name: full.steps[name][1])
-        yield Line(f"Largest process, {which}, 1,000,000, in GB", times, step, full.steps[step][1] / 1000, 2)
-        for column, (what, target) in enumerate((("time", 15), ("memory", 12))):
-            growth = {name: full.steps[name][column] / medium.steps[name][column] for name in full.steps}
-            step = max(growth, key=growth.__getitem__)
-            yield Line(f"Steepest step in {what}, {which}, 100,000 to 1,000,000", times, step, growth[step], target)
+        yield from _growth(medium, full, which, times)
+
+
+def two_times(whole_days: bool) -> Iterator[Line]:
+    """The semi-competing and paired steps."""
+    for centres in (True, False):
+        medium, full = (_report(patients, whole_days, centres, _TWO_TIMES) for patients in (100_000, 1_000_000))
+        yield from _growth(medium, full, f"two times, {'500' if centres else 'no'} centres", kind(whole_days))
+
+
+def _growth(medium: _Report, full: _Report, which: str, times: str) -> Iterator[Line]:
+    step = max(full.steps, key=lambda name: full.steps[name][1])
+    yield Line(f"Largest process in GB, {which}, 1,000,000", times, step, full.steps[step][1] / 1024, 2)
+    for column, (what, target) in enumerate((("time", 15), ("memory", 12))):
+        growth = {name: full.steps[name][column] / medium.steps[name][column] for name in full.steps}
+        step = max(growth, key=growth.__getitem__)
+        yield Line(f"Steepest growth in {what}, {which}", times, step, growth[step], target)
 
 
 def example() -> Iterator[Line]:
@@ -73,11 +93,11 @@ def example() -> Iterator[Line]:
         yield Line(work, "", f"{seconds(taken)}; one Python start {seconds(start)}", taken / start, target)
 
 
-def _report(patients: int, whole_days: bool, centres: bool) -> _Report:
+def _report(patients: int, whole_days: bool, centres: bool, analyses: str = _COMPARISONS) -> _Report:
     with tempfile.TemporaryDirectory() as scratch:
         study, out = Path(scratch, "study.yaml"), Path(scratch, "out")
         generate(patients, whole_days=whole_days, centres=500).to_csv(Path(scratch, "cohort.csv"), index=False)
-        study.write_text(_STUDY % (", cluster: centre" if centres else ""), encoding="utf-8")
+        study.write_text(_STUDY % (", cluster: centre" if centres else "") + analyses, encoding="utf-8")
         taken = _elapsed(_command(study, out))
         logs = [json.loads(path.read_text(encoding="utf-8")) for path in (out / ".work" / "logs").glob("*-*.log")]
         steps = {f"{log['step']} {log['analysis'] or ''}".strip(): (log["cpu_seconds"], log["peak_mb"]) for log in logs}

@@ -15,7 +15,7 @@ def check(
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print only each analysis's counts.")] = False,
 ) -> None:
-    """Read and check a study file and its extract, and print what was understood. Nothing is run or written."""
+    """Check a study file and its extract. It prints what was understood, and runs and writes nothing."""
     from qrlife.errors import InputError
     from qrlife.extract.ingest import ingest
     from qrlife.extract.selection import cohort_row, select

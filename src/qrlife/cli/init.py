@@ -19,7 +19,7 @@ def init(
     catalogue: Annotated[str | None, typer.Option(metavar="FILE", help="A SAS catalogue of value labels.")] = None,
     schema: Annotated[bool, typer.Option("--schema", help="Print the study file's JSON Schema instead.")] = False,
 ) -> None:
-    """Print a commented draft of a study file, with the columns, labels and codes of an extract."""
+    """Print a commented draft of a study file. It lists the columns, labels and codes of an extract."""
     from pydantic import ValidationError
 
     from qrlife.study.messages import schema_problems

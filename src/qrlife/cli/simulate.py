@@ -15,7 +15,7 @@ def simulate(
     centres: Annotated[int, typer.Option(metavar="N", min=1, help="Centres, of unequal sizes.")] = 100,
     seed: Annotated[int, typer.Option(metavar="N", min=0, help="The same seed gives the same extract.")] = 1,
 ) -> None:
-    """Write a synthetic registry extract, its study file, and the true values that its analyses estimate."""
+    """Write a synthetic registry extract. Its study file and the true values of its estimates come with it."""
     from qrlife.cli.copies import write_study
     from qrlife.validation.registry import extract_csv
     from qrlife.validation.registry_truth import truth_csv
