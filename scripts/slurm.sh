@@ -9,7 +9,7 @@ set -euo pipefail
 
 state=${QRLIFE_SLURM:-/run/qrlife-slurm}
 export SLURM_CONF=$state/slurm.conf
-PATH=$PATH:/usr/sbin
+export PATH=$state/bin:$PATH:/usr/sbin
 
 fail() {
     echo "slurm.sh: $*" >&2
@@ -55,6 +55,11 @@ MinJobAge=3600
 $(slurmd -C | head -n 1) NodeAddr=127.0.0.1
 PartitionName=test Nodes=ALL Default=YES MaxTime=INFINITE State=UP
 END
+    # Within a job Snakemake removes every SLURM_ variable, and without SLURM_CONF srun would look for a cluster in DNS.
+    mkdir -p "$state/bin"
+    rm -f "$state/bin/srun"
+    printf '#!/usr/bin/env bash\nSLURM_CONF=%q exec %q "$@"\n' "$SLURM_CONF" "$(command -v srun)" >"$state/srun"
+    install -m 755 "$state/srun" "$state/bin/srun"
 }
 
 start() {
@@ -84,7 +89,7 @@ start() {
     listening=$(ss -Hltn '( sport = 16817 or sport = 16818 )' | awk '{print $4}' | sort | xargs)
     [[ $listening == "127.0.0.1:16817 127.0.0.1:16818" ]] || fail "it listens on $listening, not on loopback alone."
     trap - EXIT
-    echo "Slurm is listening on $listening. Use it with: export SLURM_CONF=$SLURM_CONF" >&2
+    echo "Slurm is listening on $listening. Use it with: export SLURM_CONF=$SLURM_CONF PATH=$state/bin:\$PATH" >&2
 }
 
 stop() {

@@ -53,7 +53,7 @@ rule summary:
     """summary.csv, the verdict and the report."""
     input:
         "known.json",
-        list(config["chunks"]),
+        config["chunks"],
     output:
         directory("report"),
     log:

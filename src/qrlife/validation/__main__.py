@@ -7,11 +7,11 @@ from pathlib import Path
 
 
 def main(step: str, output: str) -> None:
-    config = json.loads(Path("config.json").read_text("utf-8"))
+    plan = json.loads(Path("plan.json").read_text("utf-8"))
     if step == "chunk":
         from qrlife.validation.chunk import Chunk, run_chunk, write_readings
 
-        write_readings(Path(output), run_chunk(Chunk(**config["chunks"][output])))
+        write_readings(Path(output), run_chunk(Chunk(**plan["chunks"][output])))
     elif step == "known":
         from qrlife.validation.known import known_values
 
@@ -19,7 +19,7 @@ def main(step: str, output: str) -> None:
     else:
         from qrlife.validation.results import write_results
 
-        write_results(config, Path(output))
+        write_results(plan, Path(output))
 
 
 if __name__ == "__main__":

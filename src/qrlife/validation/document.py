@@ -19,8 +19,11 @@ from qrlife.validation.verdict import FAIL_AT, Verdict
 def write_document(
     tables: list[Table], rows: list[Summary], known: list[Known], verdict: Verdict, quick: bool, folder: Path
 ) -> None:
-    draw_figures(tables, rows, folder / "figures")
-    flagged, missed = [row for row in rows if row.flagged], [row for row in rows if row.missed]
+    # A reading that was chosen because it fits is no evidence of agreement, so it stays out of the totals.
+    reread = {table.name for table in tables if table.part == "reread"}
+    counted = [row for row in rows if row.table not in reread]
+    draw_figures(tables, counted, folder / "figures")
+    flagged, missed = [row for row in counted if row.flagged], [row for row in counted if row.missed]
     values = {
         "quick": quick,
         "verdict": verdict,
@@ -32,7 +35,7 @@ def write_document(
             *(f"{name} {version(name)}" for name in ("qrlife", "numpy", "scipy")),
         ],
         "known": _known(known),
-        "printed": sum(row.printed is not None for row in rows),
+        "printed": sum(row.printed is not None for row in counted),
         "targeted": sum(row.low is not None for row in rows),
         "flagged": flagged,
         "missed": missed,
@@ -45,7 +48,7 @@ def write_document(
             {
                 "table": table,
                 "tables": layout.tables_of(table, rows),
-                "causes": _causes(table, [row for row in flagged if row.table == table.name]),
+                "causes": _causes(table, [row for row in rows if row.flagged and row.table == table.name]),
             }
             for table in tables
         ],

@@ -96,13 +96,14 @@ def _table(table: Table, key: str, caption: str, columns: dict[str, list[Summary
     for name in columns:
         header += [name, *["Print"] * (name in printed)]
     result = markup.Table(key, f"{table.title}: {caption}", [*header, "No estimate"], note=_counts(columns))
-    heading = None
+    heading = ""
     for scenario in table.scenarios:
         places = list(dict.fromkeys(row.at for row in every if row.scenario == scenario.name))
         varied = list(scenario.varied.items())
         # Many landmarks go under their scenario; otherwise scenarios go under their first parameter.
         split = len(varied) if len(places) > 2 or (len(varied) == 1 and any(places)) else 1
-        if places and heading != (heading := describe(varied[:split])):
+        if places and heading != describe(varied[:split]):
+            heading = describe(varied[:split])
             result.heading(raised(heading))
         for at in places:
             found = {name: own.get((scenario.name, at)) for name, own in cells.items()}

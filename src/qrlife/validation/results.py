@@ -15,19 +15,19 @@ from qrlife.validation.summary import Summary, summarise
 from qrlife.validation.verdict import judge
 
 
-def write_results(config: dict[str, Any], folder: Path) -> None:
-    tables = chosen_tables(config["quick"], config["only"])
+def write_results(plan: dict[str, Any], folder: Path) -> None:
+    tables = chosen_tables(plan["quick"], plan["only"])
     rows = []
     for table in tables:
         for scenario in table.scenarios:
-            paths = [Path(path) for path, chunk in config["chunks"].items() if chunk["scenario"] == scenario.name]
+            paths = [Path(path) for path, chunk in plan["chunks"].items() if chunk["scenario"] == scenario.name]
             rows += summarise(table, scenario, read_readings(paths))
     known = [Known(**check) for check in json.loads(Path("known.json").read_text("utf-8"))]
-    verdict = judge(known, rows, tables, config["quick"])
+    verdict = judge(known, rows, tables, plan["quick"])
     (folder / "figures").mkdir(parents=True)
     write_csv(folder / "summary.csv", [_as_row(row) for row in rows])
     (folder / "verdict.json").write_text(json.dumps(asdict(verdict), indent=1) + "\n", encoding="utf-8")
-    write_document(tables, rows, known, verdict, config["quick"], folder)
+    write_document(tables, rows, known, verdict, plan["quick"], folder)
     for warning in render(folder, ["html", "pdf"], renderer="pandoc", date=None):
         print(warning)
 

@@ -29,11 +29,12 @@ def validate(
         for scenario in table.scenarios
         for path, chunk in chunks_of(table, scenario, quick).items()
     }
-    config = {"quick": quick, "only": list(only), "chunks": chunks}
+    plan = {"quick": quick, "only": list(only), "chunks": chunks}
     options, work = scheduling(cores, profile), out.resolve() / WORK
     with sole_use(work, progress) as lock:
+        (work / "plan.json").write_text(json.dumps(plan), encoding="utf-8")
         (work / "known.json").unlink(missing_ok=True)
         shutil.rmtree(work / "report", ignore_errors=True)
-        run_snakemake(WORKFLOW / "validation.smk", work, config, options, lock, progress)
+        run_snakemake(WORKFLOW / "validation.smk", work, {"chunks": list(chunks)}, options, lock, progress)
         shutil.copytree(work / "report", out, dirs_exist_ok=True, ignore=shutil.ignore_patterns(".*"))
         return Verdict(**json.loads((out / "verdict.json").read_text("utf-8")))

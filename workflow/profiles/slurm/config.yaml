@@ -3,5 +3,7 @@ executor: slurm
 jobs: 100
 latency-wait: 30
 # Most jobs take seconds, and the executor would otherwise wait 40 before it first looks.
-slurm-init-seconds-before-status-checks: 2
-seconds-between-status-checks: 2
+slurm-init-seconds-before-status-checks: 5
+seconds-between-status-checks: 5
+# The executor's default, sacct, waits for ever on a cluster that keeps no accounts.
+slurm-status-command: squeue

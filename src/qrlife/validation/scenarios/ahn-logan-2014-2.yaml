@@ -8,6 +8,15 @@ replicates: 2000
 chunk: 2000
 printed_replicates: 5000
 common: {groups: 2}
+remarks: >-
+  At gamma 0.5 the quantile is often not reached, which the report does not mention. Those replicates are counted
+  apart.
+disagreements:
+  - columns: [size/jeong-fine, power/jeong-fine]
+    cause: >-
+      Jeong and Fine's test rejects less often than printed in the smallest samples, and agrees with 200 clusters. The
+      report does not say how it estimated that test's variance. qrlife takes it at each group's own estimate, which
+      must be reached. Taking it at each candidate time closed most of the gap in Table 2 and part of it in Table 5.
 columns: [gamma, p, p_for_power, clusters, size/jeong-fine, size/published, power/jeong-fine, power/published]
 rows:
   - [1, 0.5, [0.4, 0.6], 50, 0.020, 0.052, 0.095, 0.174]

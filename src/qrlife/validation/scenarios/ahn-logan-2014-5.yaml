@@ -8,6 +8,16 @@ chunk: 2000
 printed_replicates: 5000
 quick:
   ahn-logan-2014-5_EG_0.5_100: 1000
+disagreements:
+  - columns: [size/jeong-fine, power/jeong-fine]
+    cause: >-
+      Jeong and Fine's test rejects less often than printed in the smallest samples, and agrees with 200 clusters. The
+      report does not say how it estimated that test's variance. qrlife takes it at each group's own estimate, which
+      must be reached. Taking it at each candidate time closed most of the gap in Table 2 and part of it in Table 5.
+  - columns: [power/published]
+    cause: >-
+      For the power with unlike margins (EG), the report does not say which margin has the longer median. It is the
+      Gompertz here. With the exponential, both flagged cells came within chance of print.
 columns: [margins, rho, clusters, size/jeong-fine, size/published, power/jeong-fine, power/published]
 rows:
   - [EE, 0, 50, 0.019, 0.058, 0.094, 0.164]

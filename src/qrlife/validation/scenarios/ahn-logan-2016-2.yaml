@@ -7,6 +7,17 @@ replicates: 2000
 chunk: 1000
 printed_replicates: 5000
 common: {groups: 2, bootstrap_replicates: 200}
+disagreements:
+  - columns: [power/independent, power/published, power/independent logit, power/published logit]
+    cause: >-
+      The power of the pseudo-value tests is lower than printed, most of all with the logit link. The article does not
+      define the landmark when the groups differ. With the second group's, in the second reading of this table, every
+      one of these cells agrees.
+  - columns: [power/lin-zhang-zhou]
+    cause: >-
+      Lin, Zhang and Zhou's test has more power here than printed, while its size agrees. The cause was not found. The
+      article does not say what it did with resamples that do not reach the quantile; qrlife leaves them out of the
+      variance.
 columns: [psi, clusters, size/independent, size/published, size/independent logit, size/published logit, size/lin-zhang-zhou, power/independent, power/published, power/independent logit, power/published logit, power/lin-zhang-zhou]
 rows:
   - [1, 100, 0.0552, 0.0598, 0.0540, 0.0552, 0.0594, 0.6714, 0.6742, 0.5614, 0.5712, 0.2002]

@@ -9,6 +9,16 @@ printed_replicates: 5000
 common: {competing: true}
 quick:
   ahn-logan-2016-3_3_0.5_100: 400
+disagreements:
+  - columns: [size/independent logit, size/published logit]
+    cause: >-
+      With 50 clusters the logit fit has no solution in some replicates, and qrlife then gives no test. Counting those
+      as rejections reproduces the printed one-sample rates, and overshoots those for three groups, so the article
+      probably kept whatever its fit returned.
+  - columns: [size/independent]
+    cause: >-
+      The printed 0.0007 is probably a misprint for 0.007: 5,000 replicates cannot give it, and its neighbours are
+      near 0.006.
 columns: [groups, psi, clusters, size/independent, size/published, size/independent logit, size/published logit]
 rows:
   - [1, 1, 50, 0.0560, 0.0650, 0.0914, 0.0970]

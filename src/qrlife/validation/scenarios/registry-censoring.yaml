@@ -11,6 +11,8 @@ common: {centres: 30, patients: 2000}
 targets:
   - {measure: size, methods: [small-sample], where: {at: [strata]}, low: 0.03, high: 0.065}
   - {measure: coverage, methods: [small-sample], where: {at: [strata]}, low: 0.925}
+remarks: >-
+  The test kept its size in the first case even without strata. The second shows the bias, and the strata removing it.
 columns: [short_follow_up]
 rows:
   - [last group]

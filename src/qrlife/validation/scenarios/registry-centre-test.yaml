@@ -12,6 +12,9 @@ targets:
   - {measure: size, methods: [one-sided, two-sided], centres: 30, low: 0.03, high: 0.065}
 quick:
   registry-centre-test_100_years: 1000
+remarks: >-
+  With 8 centres and the heaviest ties the two-sided test rejects too seldom. A study's report says that the test has
+  little power whenever there are fewer than 10 centres.
 columns: [centres, times]
 rows:
   - [8, days]

@@ -18,6 +18,9 @@ targets:
 quick:
   registry-comparisons_15_between_2_true_false_months: 400
   registry-comparisons_30_partly_3_false_true_days: 300
+remarks: >-
+  With few centres in a group, intervals can cover less often than stated. With many groups for the centres, the test
+  rejects too seldom. A study's report warns of both, and the section on warnings gives how often.
 columns: [centres, allocation, groups, competing, adjusted, times]
 rows:
   - [8, within, 2, false, false, days]

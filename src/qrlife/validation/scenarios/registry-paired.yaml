@@ -10,6 +10,8 @@ targets:
   - {measure: coverage, methods: [default], low: 0.925}
 quick:
   registry-paired_30: 300
+remarks: >-
+  With few centres the interval is wider than it need be, and at the later landmarks it often has no limits.
 columns: [centres]
 rows:
   - [8]

@@ -12,6 +12,9 @@ targets:
   - {measure: size, methods: [regression], high: 0.075}
   - {measure: size, methods: [regression], centres: 30, low: 0.03, high: 0.065}
   - {measure: coverage, methods: [default], low: 0.925}
+remarks: >-
+  With a covariate that differs between few centres, the regression test rejects a little too often. A study's report
+  warns of it whenever a test allows for centres and has fewer than 20 degrees of freedom.
 columns: [centres, allocation, frailty_on, times]
 rows:
   - [8, within, margins, days]

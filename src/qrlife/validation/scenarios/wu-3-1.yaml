@@ -14,6 +14,12 @@ targets:
   - {measure: coverage, methods: [default], low: 0.93, high: 0.97}
 quick:
   wu-3-1_200_0.25: 300
+disagreements:
+  - columns: [standard error/published, coverage/published kernel, coverage/published equation]
+    cause: >-
+      The estimates and their spread agree with print, but the standard errors are larger and so cover more often. The
+      printed ones fall short of the printed standard deviation by up to 15%. The dissertation's variance formula has
+      misprints in its gradient, which qrlife derives afresh; that is the likely cause.
 columns:
   - patients
   - theta

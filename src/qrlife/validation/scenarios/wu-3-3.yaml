@@ -11,6 +11,16 @@ targets:
   - {measure: size, methods: [default], low: 0.03, high: 0.065}
 quick:
   wu-3-3_0.5_false: 150
+disagreements:
+  - columns: [standard deviation/intercept, standard deviation/slope, mean squared error/intercept, mean squared error/slope]
+    cause: >-
+      The coefficients' means agree with print, but they vary less, by up to half at the last landmark. The cause was
+      not found. The spread here is about what the dissertation's own Table 3.1 implies for 100 patients a group, so
+      its grid search may have given stray solutions.
+  - columns: [size/published]
+    cause: >-
+      The published test rejects less often here than printed. qrlife finds the exact minimum of the dispersion; the
+      dissertation searches a grid, whose minimum can only be larger.
 columns:
   - theta
   - censored

@@ -12,6 +12,17 @@ printed_replicates: 1000
 targets:
   - {measure: coverage, methods: [default], low: 0.925}
 common: {bootstrap_replicates: 300}
+disagreements:
+  - columns: [estimate/published, standard deviation/published]
+    cause: >-
+      The means and spreads depend on the bandwidth, and the dissertation's cross-validation cannot be repeated
+      exactly. At theta 0.25, a bandwidth 1.3 times qrlife's reproduced Beran's estimator with 800 patients, and half
+      the second bandwidth reproduced the means of van der Laan's. No one factor reproduced every row, and the low
+      printed means of van der Laan's at theta 0.5 are unexplained.
+  - columns: [standard error/published, coverage/published]
+    cause: >-
+      The bootstrap standard errors are larger than printed, and cover more often. The dissertation remarks that its
+      own are too small. A wider bandwidth would explain part of the gap; the cause of the rest was not found.
 columns:
   - estimator
   - theta

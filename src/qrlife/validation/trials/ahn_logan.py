@@ -105,8 +105,12 @@ class Adjusted:
             return stable.as_one_sample(stable.draw(generator, [model] * 2, self.clusters, rate, (z1, z2), z3[0]))
         return stable.draw(generator, [model] * self.groups, self.clusters, rate, (z1, z2), last_group_effect)
 
+    @property
+    def group_effects(self) -> dict[str, float]:
+        return {"size": 0.0, "power": 0.5} if self.groups == 2 else {"size": 0.0}
+
     def run(self, generator: np.random.Generator, replicate: int) -> Iterator[Reading]:
-        for measure, effect in ({"size": 0.0, "power": 0.5} if self.groups == 2 else {"size": 0.0}).items():
+        for measure, effect in self.group_effects.items():
             patients, seed = self.draw(generator, effect), int(generator.integers(2**32))
             sample = as_sample(patients, dict.fromkeys(patients.covariates, 1.0))
             tester = Tester(sample, self.truth if self.groups == 1 else None)
@@ -115,3 +119,16 @@ class Adjusted:
             if replicate < self.bootstrap_replicates:
                 (test,) = lin_zhang_zhou(sample, [(self.landmark, self.quantile)], self.resamples, seed)
                 yield Reading(measure, "lin-zhang-zhou", "", rejects(test.p_value))
+
+
+@dataclass(frozen=True, kw_only=True)
+class EarlierLandmark(Adjusted):
+    """The power of 2016 Table 2, if its landmark is where the second group's survival is 0.8, and not the first's."""
+
+    @property
+    def group_effects(self) -> dict[str, float]:
+        return {"power": 0.5}
+
+    @cached_property
+    def landmark(self) -> float:
+        return self.setting[0].time_at(0.8, float(np.exp(sum(self.effects) + self.group_effects["power"])))
