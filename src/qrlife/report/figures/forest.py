@@ -62,7 +62,8 @@ def _draw(folder: Path, name: str, lines: list[tuple[str, Row | None]], axis: st
             for end, edge, arrow in zip(ends, (low, high), (CARETLEFT, CARETRIGHT), strict=True):
                 if end == edge:
                     axes.plot(end, number, marker=arrow, color=ACCENT, markersize=4, clip_on=False)
-        axes.plot(row["ratio"], number, "s", color=ACCENT, markersize=4)
+        face = "white" if lower is None and upper is None else ACCENT
+        axes.plot(row["ratio"], number, "s", color=ACCENT, markerfacecolor=face, markersize=4)
     axes.axvline(1, color=GREY, linewidth=0.7)
     axes.set(xscale="log", xlim=(low, high), ylim=(len(lines) - 0.5, -0.5), yticks=[], xlabel=axis)
     ticks = next(each for most, each in _TICKS if high < most)

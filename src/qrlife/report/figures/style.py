@@ -119,7 +119,7 @@ class Legend:
         self.labels = [wrapped(label, 90, 1) for label in labels] if len(labels) > 1 else []
         self.column_width = 0.7 + 0.066 * max(map(len, self.labels), default=0)
         self.columns = max(1, int((WIDTH - 0.7) // self.column_width))
-        self.height = 0.17 * -(-len(self.labels) // self.columns) + 0.08
+        self.height = 0.17 * -(-len(self.labels) // self.columns) + (0.16 if self.labels else 0.08)
 
     def draw(self, page: Page, *, marked: bool = False) -> None:
         for number, label in enumerate(self.labels):

@@ -21,7 +21,7 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
         Figure(
             f"{view.slug}-conditional-{number}",
             f"Share still free of {view.event}, among patients with {view.first_event} at about "
-            f"{numbers.duration(failed_at, view.unit)}.",
+            f"{numbers.duration(failed_at, view.unit)}, with pointwise {view.interval}.",
             "Falling step curves of the second time, given the first.",
         )
         for number, failed_at in enumerate(distinct(view.rows("estimates"), "failed_at"), 1)

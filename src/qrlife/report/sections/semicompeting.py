@@ -30,14 +30,15 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
     )
     nonterminal = Figure(
         f"{view.slug}-nonterminal",
-        f"Share free of {view.first_event} if {view.event} did not intervene, as the Clayton copula implies. "
-        "The data cannot confirm this curve, because nobody is seen after the terminal event.",
+        f"Share free of {view.first_event} if {view.event} did not intervene, as the Clayton copula implies, "
+        f"with pointwise {view.interval}. The data cannot confirm this curve, because nobody is seen after the terminal event.",
         "Falling step curves of the share free of the non-terminal event.",
     )
     forest = Figure(
         f"{view.slug}-forest",
         f"Ratios of remaining time from the regression, with {view.interval}. Above 1 means a longer remaining time. "
-        "Each level is set against its variable’s reference. An arrowhead marks an interval that leaves the axis.",
+        "Each level is set against its variable’s reference. An arrowhead marks an interval that leaves the axis, "
+        "and a hollow square a ratio for which the data give no limits.",
         "Forest plot of the ratios of remaining time.",
     )
     return {
