@@ -114,3 +114,15 @@ def test_an_installation_that_gives_wrong_numbers_fails(tmp_path, validate):
     assert "Failed: bmt, centre test: z is" in result.stdout
     assert "Failed: registry-centre-test_100_years: size of two-sided is" in result.stdout
     assert "This installation gives wrong numbers" in (tmp_path / "out" / "report.html").read_text()
+
+
+def test_the_committed_summary_is_of_these_scenarios_and_explains_what_it_flags():
+    with (ROOT / "docs" / "validation" / "summary.csv").open() as file:
+        rows = list(csv.DictReader(file))
+    tables = {table.name: table for table in TABLES}
+    printed = {(r["scenario"], r["measure"], r["method"], r["at"]): float(r["printed"]) for r in rows if r["printed"]}
+    scenarios = [scenario for table in TABLES for scenario in table.scenarios]
+    assert {row["scenario"] for row in rows} == {scenario.name for scenario in scenarios}
+    assert printed == {(each.name, *cell): value for each in scenarios for cell, value in each.printed.items()}
+    assert all(tables[row["table"]].cause(row["measure"], row["method"]) for row in rows if row["flagged"])
+    assert all(tables[row["table"]].remarks for row in rows if row["missed"])

@@ -11,7 +11,7 @@ from qrlife.validation import layout
 from qrlife.validation.chunk import SEED
 from qrlife.validation.figures import PRINTED, REGISTRIES, draw_figures
 from qrlife.validation.known import Known
-from qrlife.validation.scenario import Table
+from qrlife.validation.scenario import COMPARISONS, Table
 from qrlife.validation.summary import FLAG_AT, Summary
 from qrlife.validation.verdict import FAIL_AT, Verdict
 
@@ -50,7 +50,7 @@ def write_document(
                 "tables": layout.tables_of(table, rows),
                 "causes": _causes(table, [row for row in rows if row.flagged and row.table == table.name]),
             }
-            for table in tables
+            for table in sorted(tables, key=lambda table: table.name != COMPARISONS)
         ],
     }
     (folder / "report.qmd").write_text(fill("validation.qmd.j2", values), encoding="utf-8")
@@ -73,7 +73,7 @@ def _known(known: list[Known]) -> markup.Table:
 def _headline(tables: list[Table], rows: list[Summary]) -> markup.Table:
     caption = "Comparisons on registry-like data with the identity link: the range over scenarios and landmarks (%)"
     result = markup.Table("headline", caption, ["Centres", "Small-sample (default)", "Published", "Independent"])
-    centres = {s.name: s.parameters["centres"] for t in tables if t.name == "registry-comparisons" for s in t.scenarios}
+    centres = {s.name: s.parameters["centres"] for t in tables if t.name == COMPARISONS for s in t.scenarios}
     for measure, title in (
         (("size", "False positives at 5%"), ("coverage", "Coverage of 95% intervals")) if centres else ()
     ):

@@ -9,13 +9,13 @@ from qrlife.report.figures.style import GREY, PALE, Page, marker, series, styled
 from qrlife.report.markup import Figure
 from qrlife.stats.centres import INFERENCES
 from qrlife.tables import Row
-from qrlife.validation.scenario import Table
+from qrlife.validation.scenario import COMPARISONS, Table
 from qrlife.validation.summary import Summary
 
 REGISTRIES = Figure(
     "registries",
     "False positives and coverage by the number of centres, with one mark a scenario and landmark. "
-    "The shaded bands are the targets for the default, small-sample inference.",
+    "Shading marks the targets for the default small-sample inference. The left scale is the square root.",
     "Dot plots of false positives and of coverage against the number of centres, for three inferences.",
 )
 PRINTED = Figure(
@@ -30,7 +30,7 @@ def draw_figures(tables: list[Table], rows: list[Summary], folder: Path) -> None
     known = [row for row in rows if row.value is not None]
     with styled():
         for table in tables:
-            if table.name == "registry-comparisons":
+            if table.name == COMPARISONS:
                 _registries(table, [row for row in known if row.table == table.name], folder)
         _printed([row for row in known if row.printed is not None and row.measure in _TITLES], folder)
 
@@ -52,7 +52,11 @@ def _registries(table: Table, rows: list[Summary], folder: Path) -> None:
         axes.axhline(5 if measure == "size" else 95, color=GREY, linewidth=0.6)
         axes.set_xticks(range(len(counts)), [str(count) for count in counts])
         axes.set(xlabel="Centres", title=_TITLES[measure], xlim=(-0.5, len(counts) - 0.5))
-        axes.set(ylim=(0, None) if measure == "size" else (None, 100))
+        if measure == "size":
+            axes.set_yscale("function", functions=(lambda rate: np.sqrt(np.maximum(rate, 0)), np.square))
+            axes.set(ylim=(0, 100), yticks=[0, 1, 5, 10, 20, 40, 60, 80, 100])
+        else:
+            axes.set_ylim(top=100)
     for number, inference in enumerate(INFERENCES):
         page.line([0.5 + 1.6 * number], [0.12], marker=marker(number), markersize=4, color=series(number)["color"])
         page.text(0.6 + 1.6 * number, 0.12, inference + " (default)" * (number == 0))
@@ -78,7 +82,8 @@ def _printed(rows: list[Summary], folder: Path) -> None:
 
 
 def _dots(axes: Axes, places: list[float], values: list[float], number: int) -> None:
-    axes.plot(places, values, marker(number), markersize=3, markeredgewidth=0, color=series(number)["color"])
+    colour = series(number)["color"]
+    axes.plot(places, values, marker(number), markersize=3, markeredgewidth=0, color=colour, clip_on=False)
 
 
 def _numbers(row: Summary) -> Row:

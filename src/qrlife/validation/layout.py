@@ -15,6 +15,7 @@ _SHORT = {
     "standard deviation": "SD",
     "mean squared error": "MSE",
     "jeong-fine": "Jeong-Fine",
+    "van-der-laan": "van der Laan",
     "lin-zhang-zhou": "Lin et al.",
 }
 _CAPTIONS = {"size": "false positives", "warning": "replicates with a warning"}
@@ -25,7 +26,7 @@ def describe(parameters: Iterable[tuple[str, Any]]) -> str:
     words = []
     for name, value in parameters:
         if isinstance(value, str):
-            words.append(value)
+            words.append(_SHORT.get(value, value))
         elif isinstance(value, bool | list):
             words += [name] if value is True else []
         else:

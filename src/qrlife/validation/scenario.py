@@ -9,6 +9,8 @@ from typing import Any
 from ruamel.yaml import YAML
 
 FOLDER = Path(__file__).parent / "scenarios"
+# The table that the report leads with.
+COMPARISONS = "registry-comparisons"
 
 Cell = tuple[str, str, str]
 """Measure, method, and where it was taken."""

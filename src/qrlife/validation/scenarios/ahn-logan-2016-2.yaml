@@ -18,7 +18,19 @@ disagreements:
       Lin, Zhang and Zhou's test has more power here than printed, while its size agrees. The cause was not found. The
       article does not say what it did with resamples that do not reach the quantile; qrlife leaves them out of the
       variance.
-columns: [psi, clusters, size/independent, size/published, size/independent logit, size/published logit, size/lin-zhang-zhou, power/independent, power/published, power/independent logit, power/published logit, power/lin-zhang-zhou]
+columns:
+  - psi
+  - clusters
+  - size/independent
+  - size/published
+  - size/independent logit
+  - size/published logit
+  - size/lin-zhang-zhou
+  - power/independent
+  - power/published
+  - power/independent logit
+  - power/published logit
+  - power/lin-zhang-zhou
 rows:
   - [1, 100, 0.0552, 0.0598, 0.0540, 0.0552, 0.0594, 0.6714, 0.6742, 0.5614, 0.5712, 0.2002]
   - [1, 200, 0.0492, 0.0486, 0.0486, 0.0506, 0.0612, 0.9304, 0.9298, 0.8554, 0.8572, 0.5256]

@@ -4,6 +4,7 @@ title: Comparisons
 part: registries
 description: >-
   800 patients in centres of log-normal size, with gamma frailties on events (variance 0.2) and on censoring (1/3).
+  Groups are drawn evenly within each centre, from a mix that differs by centre (partly), or go by centre (between).
   The quantile is the median, or the lower quartile under competing risks, at 3 months (early) and 24 months (late).
   Adjusted scenarios have a normal and a binary covariate (log hazard ratios 0.4 and 0.5) that differ between groups.
   Power is against a hazard ratio of 1.5 in the last group.
