@@ -31,7 +31,7 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
     nonterminal = Figure(
         f"{view.slug}-nonterminal",
         f"Share free of {view.first_event} if {view.event} did not intervene, as the Clayton copula implies, "
-        f"with pointwise {view.interval}. The data cannot confirm this curve, because nobody is seen after the terminal event.",
+        f"with pointwise {view.interval}. The data cannot confirm it, as nobody is seen after the terminal event.",
         "Falling step curves of the share free of the non-terminal event.",
     )
     forest = Figure(
