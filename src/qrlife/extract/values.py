@@ -47,7 +47,7 @@ class Distinct:
         return as_bools(pc.match_substring_regex(self.values, f"^(?:{pattern})$"))
 
     def by_row(self, of_values: Any) -> NDArray[Any]:
-        result: NDArray[Any] = np.asarray(of_values)[self.index]
+        result: NDArray[Any] = np.asarray(of_values).take(self.index, axis=0)
         return result
 
     def counts(self, rows: Bools | None = None) -> Ints:

@@ -89,6 +89,7 @@ def _read_regular(
         ),
     )
     first = end = header.row + 1
+    last_block = ""
     with file.open() as lines:
         for _ in islice(_records(lines, delimiter, request), header.row):
             pass
@@ -104,7 +105,8 @@ def _read_regular(
                 check_cell_length(file.path, header.names[int(name)], batch[name], range(end, end + len(batch)))
                 column += batch[name].chunks
             end += len(batch)
-            last_line = text.rstrip("\r\n").rpartition("\n")[2].rpartition("\r")[2]
+            last_block = text
+    last_line = last_block.rstrip("\r\n").rpartition("\n")[2].rpartition("\r")[2]
     if end - 1 != file.lines or end == first or may_be_footer(next(csv.reader([last_line], delimiter=delimiter))):
         return None
     columns = {name: joined(pieces.pop(name)) for name in list(pieces)}
