@@ -112,7 +112,8 @@ class _Iteration:
             strengths, directions = np.linalg.eigh(self.root.T @ (derivative.T @ derivative) @ self.root)
             directions = self.root @ directions
             if strengths[0] < 1e-13:
-                raise NotEstimable(f"the logit fit has no solution, because {self._blame(directions[:, 0])} separates")
+                term = self._blame(directions[:, 0])
+                raise NotEstimable(f"the logit fit has no solution, because {term} separates the outcomes")
             step = directions @ (directions.T @ (derivative.T @ residual) / strengths)
             size = self.distance(step)
             if size < _TOLERANCE:
