@@ -5,6 +5,7 @@ import pytest
 from qrlife.report import numbers
 from qrlife.report.findings import findings, general_warnings
 from qrlife.report.view import View
+from qrlife.report.wording import event_name
 from qrlife.study.load import parse_study
 
 STUDY = parse_study("""
@@ -20,6 +21,7 @@ endpoints:
   relapse: {label: Relapse, first_of: {event: [recurrence], competing: [death]}}
   dfs: {label: Disease-free survival, first_of: {event: [recurrence, death]}}
   os: {label: Overall survival, time: t, status: s, event: [1], censored: [0]}
+  left: {time: t, status: s, event: [1], censored: [0]}
 analyses:
   death: {method: compare, endpoint: death, group: arm, landmarks: [12], quantiles: [0.25]}
   relapse: {method: one-sample, endpoint: relapse, reference_value: 6, landmarks: [12], quantiles: [0.25]}
@@ -90,6 +92,10 @@ def test_a_warning_goes_with_the_finding_that_it_concerns():
     seen = view("death", {"Old": (5, 2, 7)}, None, rows)
     assert findings(seen)[0].warnings == ["In the “New” group, here."]
     assert general_warnings(seen) == ["Everywhere."]
+
+
+def test_an_endpoint_without_a_label_is_quoted():
+    assert event_name(STUDY, "left") == "the “left” event"
 
 
 def test_a_name_keeps_its_capital():

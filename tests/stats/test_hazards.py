@@ -110,6 +110,12 @@ def test_censoring_test_equals_the_score_test_of_coxph(tied, from_r):
     assert (test.statistic, test.df) == (pytest.approx(from_r["censoring_score"]), 2)
 
 
+def test_censoring_is_not_tested_against_its_own_strata(tied):
+    timeline, flag = Timeline.of(tied.time.to_numpy(float), tied.status.to_numpy()), tied.flag.to_numpy()
+    test = censoring_test(timeline, Covariate("flag", flag, (0, 1)), None, flag)
+    assert (test.p_value, test.status) == (None, "the censoring strata already account for it")
+
+
 def test_equal_centres_have_their_number_less_one_as_degrees_of_freedom():
     assert Centres.of(np.repeat(np.arange(7), 3), 21).df == pytest.approx(6)
 

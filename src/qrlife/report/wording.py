@@ -13,6 +13,7 @@ _VERBS = {"death": "died", "death from any cause": "died", "relapse": "relapsed"
 # Labels such as "Overall survival" name what the event ends, and cannot stand for the event in a sentence.
 _NOT_AN_EVENT = re.compile(r"surviv|free|time|duration|life|alive|mortality|_|^[a-z]{0,3}f?s$|^.{1,2}$", re.IGNORECASE)
 
+_AN_EVENT = re.compile(r"death|relapse|recurrence|progression|failure|rejection|infection|loss", re.IGNORECASE)
 _COMMON_WORD = re.compile(
     r"(Acute|Age|Arm|Cancer|Cause|Centre|Chemotherapy|Chronic|Competing|Conditioning|Death|Diagnosis|Disease|Donor|Event"
     r"|Failure|Female|First|Graft|Group|Infection|Left|Loss|Male|Nodes|Patient|Performance|Period|Positive|Progression"
@@ -72,7 +73,9 @@ def cell_name(cell: Row, unit: str) -> str:
 def event_name(study: Study, endpoint: str) -> str:
     """The endpoint's event as a noun phrase."""
     own = study.endpoints[endpoint]
-    if not _NOT_AN_EVENT.search(own.label):
+    # Without a label there is only the endpoint's name, which may be any word.
+    named = own.label != endpoint or _AN_EVENT.search(endpoint)
+    if named and not _NOT_AN_EVENT.search(own.label):
         return lowered(own.label)
     if own.first_of is not None:
         return listed((event_name(study, part) for part in own.first_of.event), "or")

@@ -73,7 +73,10 @@ def censoring_test(timeline: Timeline, covariate: Covariate, cluster: Ints | Non
         if not design.terms:
             raise NotEstimable(f"{covariate.name} has only one level")
         within = None if strata is None else renumber(strata)
-        model = null_model(timeline.with_events(timeline.status == 0), design, within)
+        try:
+            model = null_model(timeline.with_events(timeline.status == 0), design, within)
+        except NotEstimable as reason:
+            raise reason if within is None else NotEstimable("the censoring strata already account for it") from None
         score: Floats = np.sum([stratum.score for stratum in model.strata], axis=0)
         if cluster is not None and cluster.min() < cluster.max():
             centres = Centres.of(cluster, len(timeline))
