@@ -32,23 +32,6 @@ def to_terminal(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def run_workflow(
-    snakefile: Path,
-    work: Path,
-    config: Mapping[str, Any],
-    cores: int | None = None,
-    profile: str | Path | None = None,
-    progress: Progress = silent,
-) -> None:
-    """Build the first rule of `snakefile` inside `work`, once no other run is using that folder.
-
-    Rules must write their outputs atomically: an output that exists is trusted. Each `message` goes to `progress`.
-    """
-    options = scheduling(cores, profile)
-    with sole_use(work.resolve(), progress) as lock:
-        run_snakemake(snakefile.resolve(), work.resolve(), config, options, lock, progress)
-
-
 @contextmanager
 def sole_use(work: Path, progress: Progress) -> Iterator[int]:
     """Wait for the work folder, and yield the descriptor of its lock."""

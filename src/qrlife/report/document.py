@@ -23,8 +23,8 @@ _FINDINGS_IN_SUMMARY = 8
 
 def write_report(
     study: Study, study_path: Path, results: dict[str, Any], provenance: dict[str, Any], folder: Path
-) -> list[str]:
-    """`folder` already holds the figures. Returns warnings for the manifest."""
+) -> None:
+    """`folder` already holds the figures."""
     views = [View(study, name, results) for name in study.analyses]
     home = Path(study_path).parent
     prose = {role: Markdown(safe_markdown(home / path) if path else "") for role, path in study.text}
@@ -44,7 +44,6 @@ def write_report(
     }
     text = fill("report.qmd.j2", values, home / study.templates if study.templates else None)
     (folder / "report.qmd").write_text(text, encoding="utf-8", newline="\n")
-    return []
 
 
 def _analysis(view: View, folder: Path) -> dict[str, Any]:

@@ -30,7 +30,7 @@ def document(context: Context) -> None:
     prose = study.text.model_copy(update={each.role: each.path for each in plan.sources if each.role in PROSE})
     study = study.model_copy(update={"text": prose, "templates": plan.templates})
     study_path = Path(plan.source("study").path)
-    context.warnings += write_report(study, study_path, results, _provenance(plan, changes), context.out)
+    write_report(study, study_path, results, _provenance(plan, changes), context.out)
     _check_text(plan)
 
 

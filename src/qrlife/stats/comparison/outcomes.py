@@ -11,7 +11,7 @@ from qrlife.stats.comparison.estimates import hazard_models
 from qrlife.stats.comparison.residual import NOBODY_AT_RISK, residual_values
 from qrlife.stats.comparison.sample import Sample
 from qrlife.stats.pseudo import PseudoValues
-from qrlife.stats.timeline import first_reaching, steps_to_landmark
+from qrlife.stats.timeline import ROUND_OFF, first_reaching, steps_to_landmark
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class Outcomes:
         timeline = self.sample.timeline
         if not timeline.at_risk_after(landmark):
             raise NotEstimable(NOBODY_AT_RISK)
-        if reference_value is not None and landmark + reference_value > timeline.horizon * (1 + 1e-9):
+        if reference_value is not None and landmark + reference_value > timeline.horizon * (1 + ROUND_OFF):
             raise NotEstimable("the reference value lies beyond follow-up")
         time = self.pooled_quantile(landmark, quantile) if reference_value is None else reference_value
         if timeline.competing:
