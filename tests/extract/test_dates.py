@@ -1,6 +1,7 @@
 """Dates. Expected gaps come from Python's own date arithmetic, or are counted on a calendar."""
 
 from datetime import date, timedelta
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -13,6 +14,12 @@ SPELLINGS = [
     *("%d/%m/%Y", "%d.%m.%Y", "%d-%m-%Y 7:05", "%d/%m/%y", "{day}/{month}/%Y", "%m/%d/%Y", "%m/%d/%y 1:00 PM"),
     *("%d%b%Y", "%d%b%y", "%d%b%Y:10:10:10", "%d-%b-%y", "{day} %B %Y", "%B {day}, %Y", "%A, %B {day}th, %Y"),
 ]
+
+
+@pytest.fixture(autouse=True)
+def today(monkeypatch):
+    """A two-digit year is refused if it lies in the future, so the day is fixed."""
+    monkeypatch.setattr("qrlife.extract.date_columns.date", SimpleNamespace(today=lambda: date(2025, 1, 1)))
 
 
 def extract(*pairs):

@@ -48,7 +48,7 @@ def test_a_table_survives_every_dialect(tmp_path_factory, rows, delimiter, encod
     # The study cannot tell code pages apart by a no-break space alone, so that one is declared.
     cohort, reading = read(
         tmp_path_factory.getbasetemp(),
-        gzip.compress(content) if "gzip" in quirks else content,
+        gzip.compress(content, mtime=0) if "gzip" in quirks else content,
         data="encoding: cp850" if encoding == "cp850" and "\u00a0" in marks else "",
         variables=f"site: {{levels: {[' '.join(level.split()) for level in LEVELS]}}}",
     )
@@ -160,14 +160,14 @@ def test_a_file_of_many_blocks(tmp_path):
     ],
 )
 def test_limits(tmp_path, monkeypatch, limit, value, words):
-    content = gzip.compress(b"time,status\n1,1\n22222,1\n3,1\n")
+    content = gzip.compress(b"time,status\n1,1\n22222,1\n3,1\n", mtime=0)
     assert times(tmp_path, content) == [1, 22222, 3]
     monkeypatch.setattr(limits, limit, value)
     assert words in refusal(tmp_path, content)
 
 
 def test_an_endless_line_is_refused_before_it_is_all_unpacked(tmp_path):
-    assert "line 1: the line passes the limit" in refusal(tmp_path, gzip.compress(b"x" * 2**20) * 4096)
+    assert "line 1: the line passes the limit" in refusal(tmp_path, gzip.compress(b"x" * 2**20, mtime=0) * 4096)
 
 
 @pytest.mark.parametrize(
@@ -177,9 +177,10 @@ def test_an_endless_line_is_refused_before_it_is_all_unpacked(tmp_path):
         (b"time,status\n", "no rows of data"),
         (b"time,status\n1,1\n\0\0", "line 3: this is binary data"),
         (b"\xef\xbb\xbftime,status\n1,\xff\n", "line 2: this is not utf-8"),
-        (gzip.compress(b"time,status\n1,1\n")[:-6], "incomplete gzip"),
+        (gzip.compress(b"time,status\n1,1\n", mtime=0)[:-6], "incomplete gzip"),
         (b"<html><table>", "web page"),
     ],
+    ids=["empty", "header only", "binary", "not utf-8", "cut gzip", "html"],
 )
 def test_unreadable_files(tmp_path, content, words):
     assert words in refusal(tmp_path, content)
