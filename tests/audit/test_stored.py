@@ -1,34 +1,21 @@
-"""The stored version, of a synthetic study, that every later release must verify and read."""
+"""The first stored version, of a synthetic study, that every later release must verify and read."""
 
 import json
 import shutil
-from pathlib import Path
 
 import pytest
+from audit.stored.moves import STORED, pinned
+from audit.stored.sealing import reseal
 from runs import qrlife, read
 
 from qrlife.audit.changes import changes_since
-from qrlife.audit.files import sha256_file, write_json
 from qrlife.audit.index import write_index
-from qrlife.audit.verify import seal_of
 from qrlife.pipeline.rerun import compare_versions
-
-STORED = Path(__file__).parent / "stored"
 
 
 @pytest.fixture
 def version(tmp_path):
     return shutil.copytree(STORED / "v001", tmp_path / "out" / "v001")
-
-
-def reseal(version, change):
-    """Make a version look as if it had been made that way."""
-    manifest, results = read(version / "manifest.json"), read(version / "results.json")
-    change(manifest, results)
-    write_json(version / "results.json", results)
-    manifest["outputs"]["results.json"] = sha256_file(version / "results.json")
-    write_json(version / "manifest.json", manifest)
-    (version / "manifest.sha256").write_bytes(seal_of(version))
 
 
 def test_it_is_verified():
@@ -45,8 +32,10 @@ def test_it_can_be_compared_listed_and_followed(version, tmp_path):
 
 def test_its_numbers_come_back_in_another_environment_whose_packages_are_listed(version):
     reseal(version, lambda manifest, _: manifest["software"]["packages"].update(numpy="1.0"))
-    said = qrlife("verify", version, "--rerun", "--study", STORED / "study.yaml").stdout
-    assert "numbers agree within 1e-06" in said
+    corrected = bool(pinned("v001"))
+    said = qrlife("verify", version, "--rerun", "--study", STORED / "study.yaml", status=int(corrected)).stdout
+    assert ("numbers agree within 1e-06" in said) != corrected
+    assert "rerun: " not in said
     assert "numpy 1.0 to " in said
 
 

@@ -1,7 +1,7 @@
-"""How the stored version was made: python tests/audit/stored/make.py
+"""How v001 was made: python tests/audit/stored/make.py
 
-Every later release must verify and read it, so never remake it to get a test to pass. For a new format, store
-a second version beside it.
+Every later release must verify and read it, so never remake it to get a test to pass. store.py makes the
+versions of a release.
 """
 
 import shutil
