@@ -13,6 +13,7 @@ from runs import once, qrlife, read
 from qrlife.audit.diff import TOLERANCE, compare_results
 from qrlife.audit.index import write_index
 from qrlife.audit.results import read_results
+from qrlife.audit.rows import agree
 from qrlife.audit.verify import check_chain, check_files
 from qrlife.audit.versions import version_folders
 from qrlife.study.load import load_study
@@ -36,8 +37,11 @@ def followed(tmp_path_factory):
 
 def assert_pinned(name, found):
     """Nothing else has moved, and no pinned value has moved again or moved back."""
-    values = {move.path: move.value for move in found}
-    assert values == pytest.approx(pinned(name), rel=TOLERANCE, abs=TOLERANCE), name
+    found, pins = moves.explained(name, found), read(CORRECTED).get(name, {})
+    assert set(found) == set(pins), name
+    for path, pin in pins.items():
+        assert agree(pin["value"], found[path]["value"], TOLERANCE), (name, path)
+        assert pin["correction"] == found[path]["correction"] is not None, (name, path)
 
 
 @pytest.mark.parametrize("name", VERSIONS)

@@ -1,6 +1,7 @@
 """Which conclusions differ between two sets of results: what is significant, and what can be estimated."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from qrlife.audit.results import Results
 from qrlife.audit.rows import by_key, in_words, is_number, keys_of, shown
@@ -17,17 +18,31 @@ _SUBJECTS = {
     "hazard_ratios": "The hazard ratio",
     "censoring_tests": "The test of censoring",
 }
+# The numbers that `_verdict` reads.
+DECIDING = ("p_holm", "p_value", "cross_ratio_lower", "cross_ratio_upper")
 
 
-def changed_conclusions(old: Results, new: Results) -> Iterator[str]:
-    """One sentence for each. Of the inferences only the primary one counts, even if it is now another."""
+@dataclass(frozen=True)
+class Conclusion:
+    """Two rows whose verdicts differ, and the sentence that says so."""
+
+    table: str
+    old: Row
+    new: Row
+    sentence: str
+
+
+def conclusions(old: Results, new: Results) -> Iterator[Conclusion]:
+    """Those that changed. Of the inferences only the primary one counts, even if it is now another."""
     for table, subject in _SUBJECTS.items():
         before, after = (by_key(table, _primary(each, table), ignoring="inference") for each in (old, new))
         for key, row in after.items():
             if key in before:
                 (was, because), (now, since) = _verdict(before[key], old), _verdict(row, new)
                 if was != now:
-                    yield f"{subject} ({in_words(keys_of(table, row))}) was {was}{because} and is now {now}{since}."
+                    where = in_words(keys_of(table, row))
+                    sentence = f"{subject} ({where}) was {was}{because} and is now {now}{since}."
+                    yield Conclusion(table, before[key], row, sentence)
 
 
 def _primary(results: Results, table: str) -> list[Row]:

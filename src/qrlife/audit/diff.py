@@ -5,9 +5,9 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from qrlife.audit.causes import Cause, causes
-from qrlife.audit.conclusions import changed_conclusions
+from qrlife.audit.conclusions import conclusions
 from qrlife.audit.results import Results
-from qrlife.audit.rows import agree, by_key, in_words, keys_of
+from qrlife.audit.rows import agree, by_key, in_words, is_twin, keys_of
 from qrlife.errors import InputError
 from qrlife.tables import Row
 
@@ -70,9 +70,8 @@ def compare_results(old: Results, new: Results, tolerance: float = TOLERANCE) ->
             else:
                 added.append(_place(table, row))
     reasons = causes(old.manifest, new.manifest) if old.manifest and new.manifest else None
-    return Difference(
-        old.name, new.name, tolerance, reasons, list(changed_conclusions(old, new)), moved, added, removed
-    )
+    sentences = [conclusion.sentence for conclusion in conclusions(old, new)]
+    return Difference(old.name, new.name, tolerance, reasons, sentences, moved, added, removed)
 
 
 def _place(table: str, row: Row) -> Place:
@@ -84,5 +83,5 @@ def _moved(place: Place, old: Row, new: Row, tolerance: float) -> list[Moved]:
     return [
         Moved(place.table, place.keys, place.where, field, old.get(field), new.get(field))
         for field in old | new
-        if not agree(old.get(field), new.get(field), tolerance)
+        if not is_twin(field) and not agree(old.get(field), new.get(field), tolerance)
     ]

@@ -11,9 +11,16 @@ _NAMED_BY_VALUE = ("analysis", "group", "estimator", "inference", "model", "reas
 _WORDS = {"event_free_to": "event-free to", "failed_at": "failed at"}
 
 
+def is_twin(field: str) -> bool:
+    """Whether this field says for programs what `status`, `limits` or `message` says in words."""
+    return field == "fields" or field.endswith(("_code", "_fields"))
+
+
 def keys_of(table: str, row: Row) -> Row:
     """The keys that apply to this row. A table that this release does not know is keyed by its text."""
-    names = KEYS.get(table) or [name for name, value in row.items() if isinstance(value, str) and name != "status"]
+    names = KEYS.get(table) or [
+        name for name, value in row.items() if isinstance(value, str) and name != "status" and not is_twin(name)
+    ]
     return {name: row[name] for name in names if row.get(name) is not None}
 
 

@@ -11,7 +11,7 @@ from qrlife.errors import InputError
 
 @dataclass(frozen=True)
 class Problem:
-    kind: Literal["changed", "missing", "added", "manifest", "chain", "input", "rerun"]
+    kind: Literal["changed", "missing", "added", "manifest", "chain", "input", "rerun", "corrected"]
     subject: str
 
     def __str__(self) -> str:

@@ -3,7 +3,7 @@
 import json
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -52,12 +52,42 @@ def verify(
         lines += _in_words(again, tolerance)
     if as_json:
         found = {"verified": not problems, "manifest_sha256": manifest_sha256(version)}
-        summary = again and {"compared": again.compared, "count": again.count, "environment": again.environment}
+        summary = again and _summary(again)
         print(json.dumps(found | {"problems": [asdict(problem) for problem in problems], "rerun": summary}, indent=1))
     else:
-        verdict = "FAILED verification" if problems else f"is verified. Manifest SHA-256: {manifest_sha256(version)}"
-        print(*lines, *problems, f"{version} {verdict}", sep="\n")
+        others = [problem for problem in problems if problem.kind != "corrected"]
+        if others:
+            verdict = "FAILED verification"
+        elif problems:
+            verdict = "is intact, but holds results that have since been CORRECTED. Run the study again."
+        else:
+            verdict = f"is verified. Manifest SHA-256: {manifest_sha256(version)}"
+        if again and again.corrected:
+            lines += [*_by_correction(again), "", f"Other differences: {len(others) or 'none'}"]
+        print(*lines, *others, f"{version} {verdict}", sep="\n")
     raise typer.Exit(int(bool(problems)))
+
+
+def _summary(again: "Rerun") -> dict[str, Any]:
+    corrections = [
+        {"name": each.name, "release": each.release, "reason": each.reason, "count": len(problems)}
+        for each, problems in again.corrected.items()
+    ]
+    return {
+        "compared": again.compared,
+        "count": again.count,
+        "environment": again.environment,
+        "corrections": corrections,
+    }
+
+
+def _by_correction(again: "Rerun") -> list[str]:
+    lines = []
+    for correction, problems in again.corrected.items():
+        count = f"{len(problems)} difference{'s' * (len(problems) > 1)}"
+        lines += ["", f"Corrected in {correction.release}, {correction.name} ({count}): {correction.reason}"]
+        lines += [f"  {problem.subject}" for problem in problems]
+    return lines
 
 
 def _in_words(again: "Rerun", tolerance: float) -> list[str]:

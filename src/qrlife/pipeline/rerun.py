@@ -8,11 +8,13 @@ from pathlib import Path
 
 from qrlife.audit import software
 from qrlife.audit.changes import CHANGES
+from qrlife.audit.corrections import Correction, corrections_since
 from qrlife.audit.crate import CRATE
-from qrlife.audit.diff import TOLERANCE, compare_results
+from qrlife.audit.diff import TOLERANCE, check_tolerance
 from qrlife.audit.files import read_json
+from qrlife.audit.recorded import Corrected, not_reproduced
 from qrlife.audit.results import read_results
-from qrlife.audit.rows import is_number, shown
+from qrlife.audit.rows import is_number
 from qrlife.audit.verify import Problem
 from qrlife.audit.versions import Manifest, read_manifest
 from qrlife.errors import InputError
@@ -35,6 +37,14 @@ class Rerun:
     compared: str | None = None
     count: int = 0
     environment: list[str] = field(default_factory=list)
+    corrections: list[Correction] = field(default_factory=list)
+
+    @property
+    def corrected(self) -> dict[Correction, list[Corrected]]:
+        """Of the `corrections` made since the version's release, those that explain a problem, with their problems."""
+        explained = [problem for problem in self.problems if isinstance(problem, Corrected)]
+        groups = {each: [one for one in explained if one.correction == each.name] for each in self.corrections}
+        return {correction: problems for correction, problems in groups.items() if problems}
 
 
 def rerun(
@@ -109,28 +119,19 @@ def _not_recorded(manifest: Manifest, sources: list[Source]) -> list[Problem]:
 
 
 def compare_versions(version: Path, again: Path, tolerance: float) -> Rerun:
+    check_tolerance(tolerance)
     old, new = read_manifest(version), read_manifest(again)
     environment = software.differences(old["software"], new["software"])
     was, now = ("{system} {machine}".format(**each["run"]["platform"]) for each in (old, new))
     environment += [f"platform {was} to {now}"] if was != now else []
-    numbers, count = _compare_numbers(version, again, tolerance)
+    # Code cannot have corrected its own numbers, whatever release it was installed as.
+    same_code = old["software"]["code_sha256"] == new["software"]["code_sha256"]
+    corrections = [] if same_code else corrections_since(old["software"]["packages"].get("qrlife"))
+    recorded = read_results(version)
+    numbers = not_reproduced(recorded, read_results(again), tolerance, corrections)
     if environment:
-        return Rerun(numbers, "numbers", count, environment)
+        count = sum(is_number(value) for rows in recorded.tables.values() for row in rows for value in row.values())
+        return Rerun(numbers, "numbers", count, environment, corrections)
     names = [name for name in old["outputs"] | new["outputs"] if name != CRATE]  # The crate holds the time.
     differing = [name for name in names if old["outputs"].get(name) != new["outputs"].get(name)]
     return Rerun([Problem("rerun", f"{name} is not identical") for name in differing] + numbers, "bytes", len(names))
-
-
-def _compare_numbers(version: Path, again: Path, tolerance: float) -> tuple[list[Problem], int]:
-    """Every recorded number must come back. Another release may add results, and word its warnings differently."""
-    old, new = read_results(version), read_results(again)
-    difference = compare_results(old, new, tolerance)
-    recorded = {name: {key for row in rows for key in row} for name, rows in old.tables.items()}
-    found = [
-        f"{each.table}: {each.where}: {each.field} was {shown(each.old)} and is now {shown(each.new)}"
-        for each in difference.moved
-        if each.field in recorded.get(each.table, ()) and (is_number(each.old) or is_number(each.new))
-    ]
-    found += [f"{each.table}: {each.where}: the row is gone" for each in difference.removed if each.table != "warnings"]
-    count = sum(is_number(value) for rows in old.tables.values() for row in rows for value in row.values())
-    return [Problem("rerun", message) for message in (*difference.conclusions, *found)], count

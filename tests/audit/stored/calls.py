@@ -113,7 +113,9 @@ def calls(folder):
 
 
 def returned(name, arguments):
-    return as_json(getattr(qrlife, name.partition(":")[0])(**arguments))
+    result = getattr(qrlife, name.partition(":")[0])(**arguments)
+    # Through JSON, as the record went, so that a subclass of str equals its text.
+    return json.loads(json.dumps(as_json(result)))
 
 
 def as_json(value):

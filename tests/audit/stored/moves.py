@@ -8,10 +8,12 @@ from typing import Any
 from audit.stored import calls
 from runs import read
 
+from qrlife.audit.corrections import Change, corrections_since, explaining
 from qrlife.audit.diff import TOLERANCE
 from qrlife.audit.results import read_results
 from qrlife.audit.rows import agree, by_key, in_words, keys_of
 from qrlife.audit.versions import version_folders
+from qrlife.tables import plain
 
 STORED = Path(__file__).resolve().parent
 CORRECTED = STORED / "corrected.json"
@@ -131,6 +133,21 @@ def _of_warnings(old, new, path):
     for analysis, code in dict.fromkeys((each.get("analysis"), each["code"]) for each in old):
         if (analysis, code) not in given:
             yield Move(f"{path}: {', '.join(filter(None, (analysis, code)))}", GONE)
+
+
+def explained(name, found):
+    """As corrected.json holds them: by path, the new value and its correction, which is None if no scope covers it."""
+    release = read(STORED / name / "manifest.json")["software"]["packages"]["qrlife"] if name in STUDIES else None
+    corrections, found = corrections_since(release or name.partition("/")[0]), list(found)
+    names = {}
+    for move in (move for move in found if move.table):
+        correction = explaining(Change(move.table, move.old, move.new, move.field, move.settings), corrections)
+        names[move.path] = correction and correction.name
+    for move in (move for move in found if move.field == "limits"):
+        # `limits` says why a limit is missing, so it moves with one.
+        row = move.path.removesuffix("limits")
+        names[move.path] = names.get(f"{row}upper") or names.get(f"{row}lower")
+    return {move.path: {"value": plain(move.value), "correction": names.get(move.path)} for move in found}
 
 
 def pinned(name):

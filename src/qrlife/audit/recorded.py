@@ -1,0 +1,65 @@
+"""Whether a version's recorded numbers came back, and which of those that did not have since been corrected."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from qrlife.audit.conclusions import DECIDING, Conclusion, conclusions
+from qrlife.audit.corrections import Change, Correction, explaining
+from qrlife.audit.results import Results
+from qrlife.audit.rows import agree, by_key, in_words, is_number, is_twin, keys_of, shown
+from qrlife.audit.verify import Problem
+from qrlife.tables import Row
+
+
+@dataclass(frozen=True)
+class Corrected(Problem):
+    """A difference that lies within the scope of the correction of this name."""
+
+    correction: str
+
+
+def not_reproduced(old: Results, new: Results, tolerance: float, corrections: Sequence[Correction]) -> list[Problem]:
+    """Every recorded number must come back. Another release may add results, and word its warnings differently."""
+    found = [(each.sentence, _behind(each, old, corrections)) for each in conclusions(old, new)]
+    found += [(_in_words(each), explaining(each, corrections)) for each in _changes(old, new, tolerance)]
+    return [Corrected("corrected", text, cause.name) if cause else Problem("rerun", text) for text, cause in found]
+
+
+def _changes(old: Results, new: Results, tolerance: float) -> Iterator[Change]:
+    for table, rows in old.tables.items():
+        recorded = [field for field in dict.fromkeys(field for row in rows for field in row) if not is_twin(field)]
+        after = by_key(table, new.tables.get(table, []))
+        for key, row in by_key(table, rows).items():
+            if key in after:
+                for field in recorded:
+                    was, now = row.get(field), after[key].get(field)
+                    if (is_number(was) or is_number(now)) and not agree(was, now, tolerance):
+                        yield Change(table, row, after[key], field, _settings(old, row))
+            elif table != "warnings":
+                yield Change(table, row, None, None, _settings(old, row))
+
+
+def _behind(conclusion: Conclusion, old: Results, corrections: Sequence[Correction]) -> Correction | None:
+    """The correction that covers all that decided the conclusion: its numbers or, if none moved, its status."""
+    table, before, after = conclusion.table, conclusion.old, conclusion.new
+    if keys_of(table, before) != keys_of(table, after):
+        return None
+    moved = [field for field in DECIDING if before.get(field) != after.get(field)]
+    if not moved and before.get("status") != after.get("status"):
+        moved = ["status"]
+    found = {explaining(Change(table, before, after, field, _settings(old, before)), corrections) for field in moved}
+    return found.pop() if len(found) == 1 else None
+
+
+def _settings(results: Results, row: Row) -> dict[str, Any]:
+    analyses = results.manifest["plan"].get("analyses", {}) if results.manifest else {}
+    return dict(analyses.get(row.get("analysis"), {}))
+
+
+def _in_words(change: Change) -> str:
+    where = f"{change.table}: {in_words(keys_of(change.table, change.old))}"
+    if change.new is None or change.field is None:
+        return f"{where}: the row is gone"
+    was, now = (shown(row.get(change.field)) for row in (change.old, change.new))
+    return f"{where}: {change.field} was {was} and is now {now}"
