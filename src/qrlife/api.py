@@ -3,22 +3,23 @@
 Throughout, `status` is 0 for censored, 1 for the event, and 2 and above for competing events.
 """
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from qrlife.errors import InputError
+from qrlife.messages import Caution, caution
 from qrlife.stats.arrays import Floats
 from qrlife.stats.centres import INFERENCES
 from qrlife.stats.comparison import cautions
 from qrlife.stats.comparison.comparison import (
     Comparison,
-    Contrast,
     censoring_checks,
     contrasts,
     link_checks,
+    proportionality_checks,
     try_outcome,
     with_holm,
 )
@@ -26,11 +27,11 @@ from qrlife.stats.comparison.estimates import GroupEstimates
 from qrlife.stats.comparison.outcomes import Outcomes
 from qrlife.stats.comparison.sample import EVERYONE, Method, Sample
 from qrlife.stats.comparison.wald import QuantileTest
-from qrlife.stats.design import Design, as_covariates, as_profile
+from qrlife.stats.design import Covariate, Design, as_covariates, as_profile
 from qrlife.stats.gee.correlation import CORRELATIONS
 from qrlife.stats.gee.fit import LINKS
 from qrlife.stats.hazards.homogeneity import Homogeneity, centre_test
-from qrlife.stats.inputs import as_choice, as_cluster, as_levels, as_share, as_status, as_time, as_times
+from qrlife.stats.inputs import as_choice, as_cluster, as_levels, as_share, as_status, as_time, as_times, habit_cautions
 from qrlife.stats.pseudo import PseudoValues
 from qrlife.stats.results import Estimate
 from qrlife.stats.timeline import Timeline
@@ -47,6 +48,7 @@ def pseudo_values(time: Any, status: Any, at: Any, *, cause: int | None = None, 
     """
     times = as_times(time)
     codes = as_status(status, len(times))
+    habit_cautions(codes, time=time, status=status, strata=strata)
     if cause is not None:
         if isinstance(cause, bool) or not isinstance(cause, Integral) or int(cause) < 1:
             raise InputError(f"cause is {cause!r}, but must be a status code of 1 or more.")
@@ -63,6 +65,7 @@ def homogeneity_test(time: Any, status: Any, cluster: Any, *, covariates: Any = 
     Competing events count as censored. To test the censoring times, pass `status == 0` as the status.
     """
     timeline = _timeline(time, status)
+    habit_cautions(timeline.status, time=time, status=status, cluster=cluster, covariates=covariates)
     design = Design.of(as_covariates(covariates, len(timeline)), len(timeline))
     return centre_test(timeline, design, as_levels(cluster, "cluster", len(timeline))[0])
 
@@ -91,7 +94,17 @@ def residual_quantile(
     sample = _sample(time, status, None, cluster, covariates, profile, censoring_strata, None)
     method = _method("identity", "independence", inference, confidence)
     estimates = GroupEstimates(sample, method, adjusted=bool(sample.covariates))
-    return estimates.at(as_time(landmark, "landmark"), as_share(quantile, "quantile"))[EVERYONE]
+    landmark, quantile = as_time(landmark, "landmark"), as_share(quantile, "quantile")
+    found = habit_cautions(
+        sample.timeline.status,
+        time=time,
+        status=status,
+        cluster=cluster,
+        covariates=covariates,
+        censoring_strata=censoring_strata,
+    )
+    found += _of_estimates(estimates, landmark, tested=False)
+    return replace(estimates.at(landmark, quantile)[EVERYONE], warnings=tuple(found))
 
 
 def compare_quantiles(
@@ -128,37 +141,58 @@ def compare_quantiles(
     if (correlation == "unstructured") != (position is not None) or (correlation != "independence" and cluster is None):
         raise InputError("A working correlation needs `cluster`; `position` goes with the unstructured one.")
     reference = None if reference_value is None else as_time(reference_value, "reference_value")
-    return _compare(sample, method, as_time(landmark, "landmark"), as_share(quantile, "quantile"), reference)
+    found = habit_cautions(
+        sample.timeline.status,
+        time=time,
+        status=status,
+        group=group,
+        cluster=cluster,
+        covariates=covariates,
+        position=position,
+        censoring_strata=censoring_strata,
+    )
+    result = _compare(sample, method, as_time(landmark, "landmark"), as_share(quantile, "quantile"), reference)
+    return replace(result, warnings=(*found, *result.warnings))
+
+
+def _of_estimates(fit: GroupEstimates, landmark: float, *, tested: bool) -> list[Caution]:
+    sample = fit.sample
+    strata = [] if sample.strata is None else [Covariate("censoring_strata", sample.strata)]
+    found = cautions.profile_cautions(sample) + cautions.strata_cautions(sample, strata)
+    found += proportionality_checks(fit)[1] + cautions.centre_cautions(
+        sample, fit.method.inference, landmark, tested=tested
+    )
+    return found + cautions.at_risk_cautions(sample, landmark)
 
 
 def _compare(sample: Sample, method: Method, landmark: float, quantile: float, reference: float | None) -> Comparison:
-    def of_pair(codes: tuple[int, int]) -> Contrast:
-        pair = sample.of_groups(codes)
-        outcome = try_outcome(Outcomes(pair), landmark, quantile, None)
-        return contrasts(QuantileTest(pair), outcome, landmark, method, (method.inference,))[method.inference]
-
-    outcomes, test = Outcomes(sample), QuantileTest(sample, one_sample=reference is not None)
-    outcome = try_outcome(outcomes, landmark, quantile, reference)
-    result = contrasts(test, outcome, landmark, method, (method.inference,))[method.inference]
-    warnings, other = [*cautions.profile_cautions(sample, {}), *censoring_checks(sample, "the group")[1]], None
-    warnings += cautions.centre_cautions(sample, method.inference) + cautions.power_cautions(result)
-    warnings += cautions.at_risk_cautions(sample, landmark)
-    if not isinstance(outcome, str):
-        warnings += cautions.follow_up_cautions(sample, landmark + outcome.residual_time)
-        if reference is not None:
-            warnings += cautions.coarse_time_cautions(sample, landmark, reference, quantile)
-        if sample.covariates:
-            for check in link_checks(test, outcome, landmark, method, outcomes.risk_score, result)[1:]:
-                warnings.append(cautions.link_caution(method.link))
-                other = check.test
+    fit = GroupEstimates(sample, method, adjusted=bool(sample.covariates))
+    estimates = fit.at(landmark, quantile)
+    warnings, other = _of_estimates(fit, landmark, tested=True) + censoring_checks(sample, "the group")[1], None
+    results = []
+    for own in (sample, *map(sample.of_groups, sample.pairs())):
+        outcomes, test = Outcomes(own), QuantileTest(own, one_sample=reference is not None)
+        outcome = try_outcome(outcomes, landmark, quantile, reference)
+        results.append(result := contrasts(test, outcome, landmark, method, (method.inference,))[method.inference])
+        warnings += cautions.power_cautions(result)
+        warnings += cautions.disagreements(
+            {level: estimates[level] for level in own.levels}, result, method.confidence, reference
+        )
+        if not isinstance(outcome, str):
+            warnings += cautions.follow_up_cautions(own, landmark + outcome.residual_time)
+            warnings += cautions.coarse_time_cautions(own, landmark, outcome.residual_time, quantile)
+            if sample.covariates and own is sample:
+                for check in link_checks(test, outcome, landmark, method, outcomes.risk_score, result)[1:]:
+                    warnings.append(caution("link-fit", link=method.link, other=check.link))
+                    other = check.test
     names = [(sample.levels[first], sample.levels[second]) for first, second in sample.pairs()]
     return Comparison(
-        **asdict(result),
+        **asdict(results[0]),
         inference=method.inference,
-        estimates=GroupEstimates(sample, method, adjusted=bool(sample.covariates)).at(landmark, quantile),
-        pairs=dict(zip(names, with_holm([of_pair(codes) for codes in sample.pairs()]), strict=True)),
+        estimates=estimates,
+        pairs=dict(zip(names, with_holm(results[1:]), strict=True)),
         other_link=other,
-        warnings=tuple(warnings),
+        warnings=tuple(dict.fromkeys(warnings)),
     )
 
 

@@ -1,14 +1,15 @@
 """The public functions for two times a patient. Each status is 0 for censored and 1 for the event."""
 
-from dataclasses import asdict, replace
+from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any
 
 from qrlife.errors import InputError
+from qrlife.messages import caution
 from qrlife.stats.arrays import Floats, Ints
-from qrlife.stats.comparison.cautions import fails, few_at_risk
+from qrlife.stats.comparison.cautions import fails
 from qrlife.stats.design import as_covariates
-from qrlife.stats.inputs import as_choice, as_cluster, as_share, as_status, as_time, as_times
+from qrlife.stats.inputs import as_choice, as_cluster, as_share, as_status, as_time, as_times, habit_cautions
 from qrlife.stats.paired import fit as paired
 from qrlife.stats.paired.results import PairedEstimate
 from qrlife.stats.semicompeting import cautions
@@ -53,13 +54,21 @@ def semicompeting_quantile(
     condition = fit.at(*times)
     estimates = {name: condition.estimate(name, quantile, confidence) for name in ESTIMATORS}
     test = copula_test(condition, quantile)
-    found = cautions.sample_cautions(sample) + cautions.fit_cautions(fit) + few_at_risk({None: condition.at_risk})
+    found = habit_cautions(
+        None,
+        nonterminal_time=nonterminal_time,
+        nonterminal_status=nonterminal_status,
+        terminal_time=terminal_time,
+        terminal_status=terminal_status,
+        cluster=cluster,
+    )
+    found += cautions.sample_cautions(sample) + cautions.fit_cautions(fit) + cautions.condition_cautions(condition)
+    found += [caution("copula-misfit")] if fails(test) else []
     return SemicompetingQuantile(
-        **asdict(estimates[estimator]),
+        **vars(replace(estimates[estimator], warnings=tuple(found))),
         estimates=estimates,
         copula_test=test,
         association=fit.association(confidence),
-        warnings=(*found, cautions.COPULA_MISFIT) if fails(test) else tuple(found),
     )
 
 
@@ -93,7 +102,16 @@ def semicompeting_regression(
     variables = as_covariates(covariates, len(sample))
     times = _in_order("event_free_to", event_free_to, landmark)
     result = regress(sample, variables, *times, as_share(quantile, "quantile"), as_share(confidence, "confidence"))
-    found = cautions.sample_cautions(sample) + cautions.censoring_checks(sample, variables)[1]
+    found = habit_cautions(
+        None,
+        nonterminal_time=nonterminal_time,
+        nonterminal_status=nonterminal_status,
+        terminal_time=terminal_time,
+        terminal_status=terminal_status,
+        cluster=cluster,
+        covariates=covariates,
+    )
+    found += cautions.sample_cautions(sample) + cautions.censoring_checks(sample, variables)[1]
     return replace(result, warnings=(*found, *result.warnings))
 
 
@@ -137,7 +155,16 @@ def paired_quantile(
         seed=_whole(seed, "seed", 0),
     )
     fit = paired.PairedFit(*first, *second, method, as_cluster(cluster, len(first[0])))
-    return fit.estimates(failed_at, [(landmark, as_share(quantile, "quantile"))])[0]
+    (result,) = fit.estimates(failed_at, [(landmark, as_share(quantile, "quantile"))])
+    found = habit_cautions(
+        None,
+        first_time=first_time,
+        first_status=first_status,
+        second_time=second_time,
+        second_status=second_status,
+        cluster=cluster,
+    )
+    return replace(result, warnings=(*found, *result.warnings))
 
 
 def _endpoint(time: Any, status: Any, name: str, size: int | None = None) -> tuple[Floats, Ints]:

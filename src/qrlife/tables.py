@@ -1,10 +1,13 @@
 """The tables of `results.json`: their names, the keys that identify a row, and the CSV form of rows."""
 
 import csv
+import json
 import math
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
+
+from qrlife.messages import Reason
 
 Row = dict[str, Any]
 Tables = dict[str, list[Row]]
@@ -26,6 +29,8 @@ KEYS: dict[str, tuple[str, ...]] = {
     "hazard_ratios": ("analysis", "model", "term"),
     "censoring_tests": ("analysis", "variable"),
     "link_checks": (*_CELL, "link"),
+    "proportional_hazards": ("analysis", "model", "variable"),
+    "at_risk": _CELL[:-1],
     "flow": ("analysis", "step", "reason"),
     "baseline": ("analysis", "variable", "level", "group"),
     "follow_up": ("analysis", "endpoint", "group"),
@@ -45,6 +50,18 @@ def plain(value: Any) -> Any:
     if isinstance(value, float):
         return float(f"{value:.12g}") + 0.0 if math.isfinite(value) else None
     return value
+
+
+def stored(row: Row) -> Row:
+    """A row as results store it. Beside each reason stand its code and any fields, the latter as JSON text."""
+    flat: Row = {}
+    for key, value in row.items():
+        if isinstance(value, Reason):
+            flat |= {key: str(value), f"{key}_code": value.code}
+            flat |= {f"{key}_fields": json.dumps(value.fields, ensure_ascii=False)} if value.fields else {}
+        elif key != "warnings":
+            flat[key] = plain(value)
+    return flat
 
 
 def write_csv(path: Path, rows: list[Row], columns: Iterable[str] = ()) -> None:

@@ -64,7 +64,8 @@ def test_the_curve_and_its_variance_equal_the_printed_formula_and_its_derivative
         totals = numerical_totals(fit, tied[4], hazard)
         assert curve.hazard[step] == pytest.approx(hazard(np.ones(150), fit.cross_ratio[0] - 1))
         np.testing.assert_allclose(curve.totals(step), totals, atol=1e-7)
-        assert curve.variance[step] == pytest.approx(fit.centres.weights @ totals**2)
+        at_risk = np.bincount(tied[4], weights=(tied[0] > 3) & (tied[2] > 5))
+        assert curve.variance[step] == pytest.approx(totals**2 @ (1 / (1 - at_risk / at_risk.sum())))
 
 
 def test_the_nonterminal_curve_and_band_equal_the_printed_formula_and_its_derivative(tied):
@@ -88,8 +89,10 @@ def test_the_landmark_curve_is_that_of_statsmodels(tied):
     peer = SurvfuncRight(x2[rows] - 5, d2[rows])
     curve = SemicompetingFit(SemicompetingSample.of(*tied[:4])).at(3, 5).curve("landmark")
     np.testing.assert_allclose(1 - curve.failed, peer.surv_prob, atol=1e-12)
-    # Ours is Greenwood's variance times n / (n - 1).
-    np.testing.assert_allclose(curve.variance[:10] * 149 / 150, (peer.surv_prob_se[:10] / peer.surv_prob[:10]) ** 2)
+    # Ours is Greenwood's variance times n / (n - 1), for the n at risk.
+    np.testing.assert_allclose(
+        curve.variance[:10] * (1 - 1 / rows.sum()), (peer.surv_prob_se[:10] / peer.surv_prob[:10]) ** 2
+    )
     result = curve.estimate(0.4, 0.95)
     assert (result.lower, result.upper) == peer.quantile_ci(0.4, method="cloglog")
 

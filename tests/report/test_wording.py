@@ -2,11 +2,13 @@
 
 import pytest
 
+from qrlife.messages import Reason
 from qrlife.report import numbers
 from qrlife.report.findings import findings, general_warnings
 from qrlife.report.view import View
 from qrlife.report.wording import event_name
 from qrlife.study.load import parse_study
+from qrlife.tables import stored
 
 STUDY = parse_study("""
 title: T
@@ -40,11 +42,11 @@ def view(name, estimates, p_value=None, warnings=()):
             "estimate": value,
             "lower": lower,
             "upper": upper,
-            "status": "ok" if value else "not reached",
+            **stored({"status": "ok" if value else Reason("not-reached")}),
         }
         for group, (value, lower, upper) in estimates.items()
     ]
-    tests = [cell | {"contrast": "all", "primary": True, "p_value": p_value}] if p_value else []
+    tests = [cell | {"contrast": "all", "primary": True, "p_value": p_value, "pooled_quantile": 7}] if p_value else []
     return View(
         STUDY, name, {"estimates": rows, "tests": tests, "warnings": [{"analysis": name} | row for row in warnings]}
     )
@@ -74,13 +76,15 @@ def test_an_open_interval_a_quantile_not_reached_and_a_large_p_value():
     assert sentence("death", {"Old": (5, 2, None), "New": (None, 9, None)}, 0.4) == (
         "Among patients alive at 12 months, a quarter had died within a further 5.0 months (95% CI 2.0 or more) in the "
         "“Old” group. In the “New” group, fewer than a quarter had died by the end of follow-up. "
-        "The data neither show nor rule out a difference between the groups (p = 0.40)."
+        "The data neither show nor rule out that the groups differ in the share who had died within a further "
+        "7.0 months, the pooled first quartile (p = 0.40)."
     )
 
 
 def test_a_small_p_value_is_evidence_of_a_difference():
     text = sentence("death", {"Old": (5, 2, 7), "New": (9, 8, 12)}, 0.0004)
-    assert text.endswith("There is evidence that this time differs between the groups (p < 0.001).")
+    assert "There is evidence that the groups differ in the share who had died within a further 7.0 months" in text
+    assert text.endswith("(p < 0.001).")
 
 
 def test_a_warning_goes_with_the_finding_that_it_concerns():

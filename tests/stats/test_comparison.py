@@ -76,14 +76,16 @@ def test_warnings_for_the_profile_and_for_follow_up(tied):
     assert "age 95 lies outside the data" in result.warnings[0].message
     short = (tied.group == 1) & (tied.time > 4)
     result = compare_quantiles(tied.time.mask(short, 4), tied.status.mask(short, 0), tied.group, **CELL)
-    assert {"beyond-follow-up", "dependent-censoring"} == codes(result)
-    assert not compare_quantiles(tied.time, tied.status, tied.group, **CELL).warnings
+    assert {"beyond-follow-up", "dependent-censoring", "coarse-times"} == codes(result)
+    assert codes(compare_quantiles(tied.time, tied.status, tied.group, **CELL)) == {"coarse-times"}
 
 
 def test_warnings_for_few_centres(tied):
     arguments = (tied.time, tied.status, tied.group)
-    assert {"few-centres", "conservative-test"} == codes(compare_quantiles(*arguments, cluster=tied.centre, **CELL))
-    assert not compare_quantiles(*arguments, cluster=tied.set, **CELL).warnings
+    assert {"few-centres", "conservative-test", "coarse-times"} == codes(
+        compare_quantiles(*arguments, cluster=tied.centre, **CELL)
+    )
+    assert codes(compare_quantiles(*arguments, cluster=tied.set, **CELL)) == {"coarse-times"}
 
 
 def test_the_one_sample_test_warns_when_times_are_coarse():
@@ -93,7 +95,8 @@ def test_the_one_sample_test_warns_when_times_are_coarse():
         for times, value in ((time, 12 * np.log(2)), (np.ceil(time), 9))
     )
     assert (fine.p_value > 0.9, codes(fine)) == (True, set())
-    assert (coarse.p_value < 0.001, coarse.estimates["All"].estimate, codes(coarse)) == (True, 9, {"coarse-times"})
+    assert (coarse.p_value < 0.001, coarse.estimates["All"].estimate) == (True, 9)
+    assert codes(coarse) == {"coarse-times", "interval-and-test-disagree"}
 
 
 def test_strong_confounding_raises_the_link_warning_and_shows_the_logit():

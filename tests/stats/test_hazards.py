@@ -1,12 +1,14 @@
 import naive
 import numpy as np
 import pytest
+from scipy import stats
 
 from qrlife import homogeneity_test
 from qrlife.errors import NotEstimable
 from qrlife.stats.centres import Centres
 from qrlife.stats.design import Covariate, Design, as_covariates
 from qrlife.stats.hazards.model import fit_hazards
+from qrlife.stats.hazards.proportionality import proportionality
 from qrlife.stats.hazards.resampled import resampled_hazards
 from qrlife.stats.hazards.summaries import censoring_test, hazard_ratios
 from qrlife.stats.timeline import Timeline
@@ -39,6 +41,33 @@ def test_cox_equals_coxph(tied, from_r, case):
     assert np.sqrt(np.diag(model.covariance)) == pytest.approx(expected["model"], abs=1e-8)
     assert [ratio.standard_error for ratio in ratios] == pytest.approx(expected["robust"], abs=1e-8)
     assert hazard == pytest.approx(expected["hazard"], abs=1e-7)
+
+
+def test_proportionality_on_paper():
+    # With r^2 = 1/2, both risk sets have the variance v = 2r / (2r + 1)^2 = r / (r + 1)^2, and the residuals are
+    # -+ r / (r + 1). For ranks one apart the score is r / (r + 1), and its variance v / 2.
+    (test,) = proportionality(fit([2, 1, 3], [1, 1, 0], {"x": [0, 1, 1]})).values()
+    assert test.statistic == pytest.approx(2 * 2**-0.5)
+
+
+def test_proportionality_equals_cox_zph(tied, from_r):
+    covariates = {"age": tied.age, "group": tied.group.astype(str)}
+    tests = proportionality(fit(tied.time, tied.status > 0, covariates, strata=tied.flag.to_numpy()))
+    assert [test.statistic for test in tests.values()] == pytest.approx(from_r["proportionality"], rel=1e-6)
+
+
+@pytest.mark.parametrize("competing", [False, True])
+def test_proportionality_keeps_its_size(competing):
+    # Fine and Gray's own design: F(t | x) = 1 - (1 - p (1 - exp(-t)))^exp(x / 2), and p = 1 gives Cox's model.
+    generator, share, rejected = np.random.default_rng(5), 0.6 if competing else 1.0, 0
+    for _ in range(400):
+        x, unit, lost = generator.normal(size=300), generator.random(300), generator.uniform(0, 4, 300)
+        reached = (1 - (1 - unit) ** np.exp(-x / 2)) / share
+        first = reached < 1
+        time = np.where(first, -np.log1p(-reached * first), generator.exponential(size=300))
+        model = fit(np.minimum(time, lost), (time <= lost) * (2 - first), {"x": x})
+        rejected += proportionality(model)["x"].p_value < 0.05
+    assert stats.binomtest(rejected, 400, 0.05).pvalue > 0.001
 
 
 @pytest.mark.parametrize("case", ["fine_gray", "fine_gray_strata"])

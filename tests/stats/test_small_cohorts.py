@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -11,6 +12,7 @@ from qrlife import compare_quantiles, homogeneity_test
 patient = st.tuples(*(st.integers(0, most) for most in (5, 2, 2, 3, 3)))
 
 
+@pytest.mark.filterwarnings("ignore:status holds only 1 and 2")
 @settings(max_examples=300)
 @given(
     st.lists(patient, min_size=1, max_size=25),

@@ -86,7 +86,7 @@ def _population(view: View, cell: Row) -> str:
 def _estimates(view: View, cell: Row) -> str:
     rows = view.leading(**cell)
     known = [row for row in rows if row["estimate"] is not None]
-    open_ended = [row for row in rows if row["estimate"] is None and "not reached" in row["status"]]
+    open_ended = [row for row in rows if row.get("status_code") == "not-reached"]
     had = f"{wording.share(cell['quantile'])} had {wording.happened(view.event)}"
     within = "within a further" if cell["landmark"] else "within"
     clauses = []
@@ -105,7 +105,8 @@ def _estimates(view: View, cell: Row) -> str:
     for reason in distinct(failed, "status"):
         where = _in_groups(view, [row for row in failed if row["status"] == reason], len(rows))
         opening = "No estimate" if sentences else f"{wording.cell_name(cell, view.unit)}: no estimate"
-        sentences.append(f"{opening} is possible{where}, because {reason}.")
+        subject = "the quantile is " if first(failed, status=reason, status_code="not-reached-in-strata") else ""
+        sentences.append(f"{opening} is possible{where}, because {subject}{reason}.")
     return " ".join(sentences)
 
 
@@ -113,18 +114,21 @@ def _in_groups(view: View, rows: list[Row], total: int) -> str:
     if not view.analysis.group:
         return ""
     if len(rows) == total > 1:
-        return " in every group" if "not reached" in rows[0]["status"] else " in any group"
+        return " in every group" if rows[0].get("status_code") == "not-reached" else " in any group"
     if len(rows) > _NAMED_GROUPS:
         return f" in {len(rows)} of the {total} groups"
     return f" in the {wording.listed('“' + row['group'] + '”' for row in rows)} group{'s' if len(rows) > 1 else ''}"
 
 
 def _time(view: View, row: Row) -> str:
-    shown = numbers.time(row["estimate"], view.unit)
     no_limits = row["lower"] is None and row["upper"] is None
     interval = "no confidence limits" if no_limits else f"{view.interval} {view.limits(row['lower'], row['upper'])}"
-    unit = view.unit.removesuffix("s") if shown == "1" else view.unit
-    return f"{shown}\xa0{unit} ({interval}){_in_groups(view, [row], 0)}"
+    return f"{_with_unit(view, row['estimate'])} ({interval}){_in_groups(view, [row], 0)}"
+
+
+def _with_unit(view: View, time: float) -> str:
+    shown = numbers.time(time, view.unit)
+    return f"{shown}\xa0{view.unit.removesuffix('s') if shown == '1' else view.unit}"
 
 
 def _test(view: View, cell: Row) -> str:
@@ -132,21 +136,18 @@ def _test(view: View, cell: Row) -> str:
     test = first(view.rows("tests", **cell), contrast="all", primary=True)
     if test is None or not isinstance(analysis, Compare | OneSample):
         return ""
+    within = f"who had {wording.happened(view.event)} {'within a further' if cell['landmark'] else 'within'}"
     if isinstance(analysis, OneSample):
-        reference = f"the reference value of {numbers.duration(analysis.reference_value, view.unit)}"
-        failed, clear = (
-            f"The test against {reference} could not be made",
-            f"There is evidence that this differs from {reference}",
-        )
-        unclear = f"The data neither show nor rule out a difference from {reference}"
+        time = numbers.duration(analysis.reference_value, view.unit)
+        if test["p_value"] is None:
+            return f"The test against the reference value of {time} could not be made ({test['status']})."
+        tested = f"the share {within} {time}, the reference value, differs from {wording.share(cell['quantile'])}"
+    elif test["p_value"] is None:
+        return f"The groups could not be compared ({test['status']})."
     else:
-        failed, clear = (
-            "The groups could not be compared",
-            "There is evidence that this time differs between the groups",
-        )
-        unclear = "The data neither show nor rule out a difference between the groups"
-    if test["p_value"] is None:
-        return f"{failed} ({test['status']})."
+        time = _with_unit(view, test["pooled_quantile"])
+        tested = f"the groups differ in the share {within} {time}, the pooled {wording.quantile_name(cell['quantile'])}"
+    clear, unclear = f"There is evidence that {tested}", f"The data neither show nor rule out that {tested}"
     sentence = f"{clear if _is_small(view, test) else unclear} ({numbers.p_clause(test['p_value'])}"
     for check in view.rows("link_checks", **cell)[1:]:
         other = numbers.p_clause(check["p_value"]) if check["p_value"] is not None else "no result"
@@ -160,7 +161,7 @@ def _regression(view: View, cell: Row) -> list[str]:
         return []
     tested = [row for row in terms if row["p_value"] is not None]
     if not tested:
-        return [f"The regression could not be tested ({terms[0]['status']})."]
+        return [f"The regression could not be tested ({terms[0]['limits']})."]
     clear = [row for row in tested if _is_small(view, row)]
     if not clear:
         return ["The regression neither shows nor rules out an association with any of its terms."]

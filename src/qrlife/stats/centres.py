@@ -23,7 +23,7 @@ class Centres:
 
     @classmethod
     def of(
-        cls, cluster: Ints | None, size: int, inference: str = "small-sample", informative: Bools | None = None
+        cls, cluster: Ints | None, size: int, inference: str = "small-sample", informative: Bools | Floats | None = None
     ) -> "Centres":
         """`small-sample` is CR2 with Satterthwaite's degrees of freedom, as they are for a mean.
 
@@ -34,12 +34,18 @@ class Centres:
         codes = np.arange(size) if cluster is None or independent else cluster
         sizes = np.bincount(codes, weights=informative).astype(np.float64)
         if np.count_nonzero(sizes) < 2:
-            raise NotEstimable("there is only one patient" if independent else "the patients are all in one centre")
+            raise NotEstimable("one-patient" if independent else "one-centre")
         if inference != "small-sample":
             return cls(codes, np.ones(len(sizes)), np.inf)
         share = sizes / sizes.sum()
         inflated = share**2 / (1 - share)
         return cls(codes, 1 / (1 - share), float(1 / (share @ share + inflated.sum() ** 2 - inflated @ inflated)))
+
+    def among(self, informative: Bools) -> "Centres":
+        """The same centres, with the shares and degrees of freedom of some patients, such as those at risk."""
+        if np.isinf(self.df) or np.ptp(self.codes[informative]) == 0:
+            return self
+        return Centres.of(self.codes, len(self.codes), informative=informative)
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -61,11 +67,19 @@ class Centres:
         return float(special.ndtri(upper) if np.isinf(self.df) else special.stdtrit(self.df, upper))
 
 
+def effective_centres(cluster: Ints, informative: Bools | Floats) -> float:
+    """The number of equal centres that would give these patients the same degrees of freedom."""
+    sizes = np.bincount(cluster, weights=informative)
+    if np.count_nonzero(sizes > 1e-9 * sizes.max()) < 2:
+        return 1.0
+    return 1 + Centres.of(cluster, len(cluster), informative=informative).df
+
+
 def wald_test(estimate: Floats, covariance: Floats, df: float = np.inf) -> Test:
     """Test that `estimate` is zero: by chi-square or, for a covariance on `df` degrees of freedom, Hotelling's F."""
     spread = np.sqrt(np.maximum(np.diag(covariance), 0))
     if not np.all(spread > 0) or np.linalg.eigvalsh(covariance / np.outer(spread, spread))[0] < 1e-10:
-        raise NotEstimable("there are too few centres or events to estimate the variance")
+        raise NotEstimable("no-variance")
     return quadratic_test(float(estimate @ np.linalg.solve(covariance, estimate)), len(estimate), df)
 
 
@@ -75,7 +89,7 @@ def quadratic_test(statistic: float, contrasts: int, df: float = np.inf) -> Test
         return Test(statistic=statistic, df=contrasts, p_value=float(special.chdtrc(contrasts, statistic)))
     denominator = df - contrasts + 1
     if denominator <= 1e-8:
-        raise NotEstimable("there are too few centres for the small-sample test")
+        raise NotEstimable("too-few-centres")
     scaled = statistic * denominator / (df * contrasts)
     p_value = float(special.fdtrc(contrasts, denominator, scaled))
     return Test(statistic=scaled, df=contrasts, df_denominator=denominator, p_value=p_value)

@@ -57,7 +57,7 @@ class Design:
                 continue
             levels, present = covariate.levels, covariate.present()
             if profile is not None and wanted not in [levels[code] for code in present]:
-                raise NotEstimable(f"no patient has the profile's level {wanted} of {covariate.name}")
+                raise NotEstimable("level-absent", level=wanted, term=Term(covariate.name))
             for code in present[1:]:
                 columns.append((covariate.values == code) - float(levels[code] == wanted))
                 terms.append(Term(covariate.name, levels[code], levels[present[0]]))
@@ -75,15 +75,13 @@ def require_full_rank(gram: Floats, names: Sequence[object], scale: Floats | Non
     spread = np.diag(gram)
     constant = spread <= (0.0 if scale is None else 1e-12 * scale)
     if constant.any():
-        raise NotEstimable(f"{names[int(np.argmax(constant))]} is constant among the patients who inform the model")
+        raise NotEstimable("constant", term=names[int(np.argmax(constant))])
     left = gram / np.sqrt(np.outer(spread, spread))
     for column in range(len(left)):
         if left[column, column] < 1e-10:
             weights = np.linalg.solve(gram[:column, :column], gram[:column, column]) * np.sqrt(spread[:column])
-            others = [
-                str(names[int(other)]) for other in np.flatnonzero(np.abs(weights) > 1e-5 * np.abs(weights).max())
-            ]
-            raise NotEstimable(f"{names[column]} is collinear with {', '.join(others)}")
+            others = [names[int(other)] for other in np.flatnonzero(np.abs(weights) > 1e-5 * np.abs(weights).max())]
+            raise NotEstimable("collinear", term=names[column], others=others)
         left = left - np.outer(left[:, column], left[column]) / left[column, column]
 
 

@@ -63,6 +63,14 @@ class RobustCurve:
         parts = tuple(replace(part, basis=part.basis * derivative) for part in self.parts)
         return replace(self, values=values, parts=parts)
 
+    def since(self, steps: int, centres: Centres) -> "RobustCurve":
+        """The same from so many steps on, with other weights for the centres. Those who have left no longer move."""
+        if not steps and centres is self.centres:
+            return self
+        rows = np.flatnonzero(self.index >= steps)
+        parts = tuple(part if part.early is None else replace(part, early=part.early[rows]) for part in self.parts)
+        return RobustCurve(self.values, parts, centres, self.cluster[rows], self.index[rows])
+
     def totals(self, steps: int) -> Floats:
         """Each centre's influence after so many steps."""
         final = sum(part.basis[steps] * part.final for part in self.parts)

@@ -1,12 +1,15 @@
 """Array-likes from the caller, checked in one place and never guessed at."""
 
-from collections.abc import Hashable, Sequence
+import warnings
+from collections.abc import Hashable, Mapping, Sequence
+from itertools import combinations
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from qrlife.errors import InputError
+from qrlife.messages import Caution, caution
 from qrlife.stats.arrays import Bools, Floats, Ints, renumber
 
 
@@ -94,6 +97,24 @@ def as_choice(value: Any, name: str, choices: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in choices:
         raise InputError(f"{name} is {value!r}, but must be one of: {', '.join(choices)}.")
     return value
+
+
+def habit_cautions(codes: Ints | None, /, **columns: Any) -> list[Caution]:
+    """Input that is valid but seldom meant. A script may never read `.warnings`, so Python warns of it as well."""
+    found = []
+    if codes is not None and codes.min() == 1 and codes.max() == 2:
+        found.append(caution("status-one-and-two"))
+    for name, column in list(columns.items()):
+        if isinstance(column, Mapping):
+            columns |= {f"{name}[{key!r}]": values for key, values in column.items()}
+    indexes = [(name, column.index) for name, column in columns.items() if hasattr(column, "iloc")]
+    for (first, one), (second, other) in combinations(indexes, 2):
+        if not one.equals(other) and one.isin(other).all() and other.isin(one).all():
+            found.append(caution("index-order", first=first, second=second))
+            break
+    for each in found:
+        warnings.warn(each.message, stacklevel=3)
+    return found
 
 
 def _one_per_patient(values: Any, name: str, size: int | None) -> np.ndarray[Any, Any]:

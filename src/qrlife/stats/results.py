@@ -1,6 +1,8 @@
 """What the statistics return. A number that cannot be estimated is None, and `status` then gives the reason."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+from qrlife.messages import Caution
 
 OK = "ok"
 
@@ -16,6 +18,7 @@ class Estimate:
     estimator: str
     status: str = OK
     limits: str = OK
+    warnings: tuple[Caution, ...] = field(default=(), compare=False)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,11 +32,3 @@ class Test:
     df_denominator: float | None = None
     p_value: float | None = None
     status: str = OK
-
-
-@dataclass(frozen=True, kw_only=True)
-class Caution:
-    """Something a reader should know before trusting a result."""
-
-    code: str
-    message: str

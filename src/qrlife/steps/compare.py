@@ -7,6 +7,7 @@ from typing import Any
 
 from qrlife.extract.cohort import Cohort
 from qrlife.extract.selection import select
+from qrlife.messages import Caution, Reason, caution
 from qrlife.stats.centres import INFERENCES
 from qrlife.stats.comparison import cautions
 from qrlife.stats.comparison.comparators import jeong_fine, lin_zhang_zhou
@@ -14,11 +15,12 @@ from qrlife.stats.comparison.comparison import Contrast, censoring_checks, contr
 from qrlife.stats.comparison.outcomes import Outcome
 from qrlife.stats.comparison.sample import Method, Sample
 from qrlife.stats.comparison.wald import QuantileTest
-from qrlife.stats.results import Caution
+from qrlife.stats.design import Covariate
+from qrlife.stats.results import Estimate
 from qrlife.steps import estimates, pseudo
 from qrlife.steps.rows import Rows
 from qrlife.steps.samples import cells, comparison_of, contrasts_of, groups_of, sample_of
-from qrlife.steps.task import Task
+from qrlife.steps.task import Task, covariates_of
 from qrlife.study.analyses import Compare, OneSample
 from qrlife.tables import Tables
 
@@ -30,48 +32,59 @@ ALL_GROUPS = ()
 def run(cohort: Cohort, task: Task, pseudo_file: Path) -> Tables:
     analysis = comparison_of(task)
     cohort = select(cohort, analysis).cohort
-    step = _Step(task, analysis, pseudo_file)
+    step = _Step(task, analysis, pseudo_file, cohort)
     levels = groups_of(cohort, analysis.group)[1]
     sample = sample_of(cohort, analysis) if cohort.size else None
+    step.found = estimates.add_tables(
+        step.rows, task, sample, levels, replace(step.method, inference=analysis.inference)
+    )
     if sample is None:
-        nothing = dict.fromkeys(INFERENCES, Contrast(status="no patient has complete data"))
+        nothing = dict.fromkeys(INFERENCES, Contrast(status=Reason("no-complete-data")))
         step.add_tests({ALL_GROUPS: [nothing] * len(cells(analysis))})
     else:
-        step.check(sample, levels, {name: column.label or name for name, column in cohort.variables.items()})
+        step.check(sample, levels, covariates_of(cohort, analysis.censoring_strata))
         tested = enumerate(contrasts_of(sample))
         step.add_tests({each.levels if number else ALL_GROUPS: step.test(number, each) for number, each in tested})
-    method = replace(step.method, inference=analysis.inference)
-    return step.rows.tables | estimates.tables(task, sample, levels, method)
+    return step.rows.tables
 
 
 class _Step:
-    def __init__(self, task: Task, analysis: Compare | OneSample, pseudo_file: Path) -> None:
+    def __init__(self, task: Task, analysis: Compare | OneSample, pseudo_file: Path, cohort: Cohort) -> None:
         self.task, self.analysis, self.pseudo_file = task, analysis, pseudo_file
-        self.rows = Rows(task.name)
+        self.rows = Rows(task.name, cohort)
+        self.found: dict[tuple[float, float], dict[Hashable, Estimate]] = {}
         self.falls_back = analysis.inference == "small-sample" and analysis.correlation != "independence"
         inference = "published" if self.falls_back else analysis.inference
         self.method = Method(
             link=analysis.link, correlation=analysis.correlation, inference=inference, confidence=task.confidence
         )
 
-    def check(self, sample: Sample, declared: tuple[str, ...], labels: dict[str, str]) -> None:
-        tests, found = censoring_checks(sample, self.analysis.group or "", labels)
+    def check(self, sample: Sample, declared: tuple[str, ...], strata: tuple[Covariate, ...]) -> None:
+        analysis = self.analysis
+        tests, found = censoring_checks(sample, analysis.group or "")
         for variable, test in tests.items():
             self.rows.add("censoring_tests", variable=variable, **_without(asdict(test), "pooled_quantile"))
-        found += cautions.profile_cautions(sample, labels)
-        found += cautions.centre_cautions(sample, self.method.inference)
+        self.rows.warn(found + cautions.profile_cautions(sample) + cautions.strata_cautions(sample, strata))
+        self.rows.warn_by_place(
+            [
+                ({"landmark": landmark}, cautions.centre_cautions(sample, self.method.inference, landmark))
+                for landmark in analysis.landmarks
+                if sample.timeline.at_risk_after(landmark)
+            ]
+        )
         if self.falls_back:
-            message = (
-                f"Small-sample inference does not apply with the {self.method.correlation} working correlation, "
-                "so the tests use the published inference. The intervals keep the small-sample correction."
-            )
-            found.append(Caution(code="small-sample-not-applicable", message=message))
-        self.rows.warn(found)
+            self.rows.warn([caution("small-sample-not-applicable", correlation=self.method.correlation)])
+        if analysis.position and analysis.correlation != "unstructured":
+            self.rows.warn([caution("unused-option", option="position", needs="correlation: unstructured")])
+        if isinstance(analysis, Compare):
+            if "lin-zhang-zhou" in analysis.comparators:
+                self.rows.warn([caution("strata-not-in-comparator")] if strata else [])
+            elif analysis.resamples != Compare.model_fields["resamples"].default:
+                self.rows.warn([caution("unused-option", option="resamples", needs="comparators: lin-zhang-zhou")])
         for level in declared:
             if level not in sample.levels:
-                message = f"The group {level} has no patients, so the tests leave it out."
-                self.rows.warn([Caution(code="empty-group", message=message)], group=level)
-        for landmark in self.analysis.landmarks:
+                self.rows.warn([caution("empty-group", group=level)], group=level)
+        for landmark in analysis.landmarks:
             self.rows.warn(cautions.at_risk_cautions(sample, landmark), landmark=landmark)
 
     def test(self, number: int, sample: Sample) -> list[dict[str, Contrast]]:
@@ -83,8 +96,13 @@ class _Step:
             results.append(contrasts(test, outcome, landmark, self.method))
             if not isinstance(outcome, str):
                 found = cautions.follow_up_cautions(sample, landmark + outcome.residual_time)
-                if test.one_sample:
-                    found += cautions.coarse_time_cautions(sample, landmark, outcome.residual_time, quantile)
+                found += cautions.coarse_time_cautions(sample, landmark, outcome.residual_time, quantile)
+                found += cautions.disagreements(
+                    {level: self.found[landmark, quantile][level] for level in sample.levels},
+                    results[-1][self.method.inference],
+                    self.method.confidence,
+                    outcome.residual_time if test.one_sample else None,
+                )
                 if number == 0 and sample.covariates:
                     found += self._check_link(test, outcome, landmark, quantile, results[-1][self.method.inference])
                 self.rows.warn(found, landmark=landmark, quantile=quantile)
@@ -123,7 +141,7 @@ class _Step:
                 **_without(curvature, "curvature_df_denominator"),
                 **_without(asdict(check.test), "pooled_quantile", "p_holm"),
             )
-        return [cautions.link_caution(self.method.link)] if len(checks) > 1 else []
+        return [caution("link-fit", link=self.method.link, other=check.link) for check in checks[1:]]
 
     def _add_comparators(self, analysis: Compare, sample: Sample, results: list[dict[str, Contrast]]) -> None:
         for comparator in analysis.comparators or ():

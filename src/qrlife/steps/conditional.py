@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from qrlife.messages import Reason
 from qrlife.stats.results import Estimate
 from qrlife.tables import Row
 
-NO_PATIENTS = "there are no patients"
+NO_PATIENTS = Reason("no-patients")
 _GRID_POINTS = 21
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from qrlife.audit.files import read_json, sha256_file, sha256_files, write_json
 from qrlife.errors import QrlifeError
 from qrlife.steps.plan import Job, Plan
-from qrlife.tables import Tables, plain
+from qrlife.tables import Tables, stored
 
 RECORD = "step.json"
 TABLES = "tables.json"
@@ -62,7 +62,7 @@ class Context:
         return joined
 
     def write_tables(self, tables: Tables) -> None:
-        rounded = {name: [{key: plain(row[key]) for key in row} for row in rows] for name, rows in tables.items()}
+        rounded = {name: [stored(row) for row in rows] for name, rows in tables.items()}
         write_json(self.out / TABLES, rounded, indent=None)
         self.warnings += [row["message"] for row in tables.get("warnings", [])]
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from qrlife.extract.cohort import Cohort
 from qrlife.extract.selection import select
+from qrlife.messages import Reason
 from qrlife.stats.design import Design
 from qrlife.stats.hazards.homogeneity import Homogeneity, centre_test
 from qrlife.stats.timeline import Timeline
@@ -26,8 +27,8 @@ def run(cohort: Cohort, task: Task) -> Tables:
         outcome = cohort.endpoints[endpoint]
         timeline = Timeline.of(outcome.time, outcome.status.astype(np.int64))
         for of, is_event, nobody in (
-            ("events", timeline.status == 1, "there are no events"),
-            ("censoring", timeline.status == 0, "nobody is censored"),
+            ("events", timeline.status == 1, Reason("no-events")),
+            ("censoring", timeline.status == 0, Reason("nobody-censored")),
         ):
             test = Homogeneity(status=nobody)
             if is_event.any():

@@ -12,7 +12,7 @@ from qrlife.stats.timeline import ROUND_OFF, Timeline, beyond, first_reaching
 from qrlife.steps.figure_data import curve_rows, ticks
 from qrlife.steps.samples import groups_of
 from qrlife.steps.task import Task
-from qrlife.study.analyses import Semicompeting
+from qrlife.study.analyses import Paired, Semicompeting
 from qrlife.tables import Row, Tables
 
 _QUARTILES = {"lower_quartile": 0.25, "median": 0.5, "upper_quartile": 0.75}
@@ -25,8 +25,10 @@ def run(cohort: Cohort, task: Task) -> Tables:
     # The group None stands for all patients together.
     groups: dict[str | None, Bools] = {level: group == code for code, level in enumerate(levels) if task.analysis.group}
     groups[None] = np.ones(analysed.size, dtype=bool)
+    at_risk = list(_at_risk(analysed, task))
     tables = {
-        "flow": list(_flow(cohort, selection, task)),
+        "at_risk": at_risk,
+        "flow": list(_flow(cohort, selection, at_risk)),
         "baseline": list(_baseline(analysed, groups, task.analysis.group)),
         "follow_up": list(_follow_up(analysed, groups, task)),
         "warnings": list(_notes(cohort, task)),
@@ -36,7 +38,7 @@ def run(cohort: Cohort, task: Task) -> Tables:
     return {"cohorts": [cohort_row(task.name, task.analysis, selection)], **named}
 
 
-def _flow(cohort: Cohort, selection: Selection, task: Task) -> Iterator[Row]:
+def _flow(cohort: Cohort, selection: Selection, at_risk: list[Row]) -> Iterator[Row]:
     """Each row gives the patients that a step removes, and those who remain."""
     remaining = cohort.rows_read
     yield {"step": "extract", "reason": "rows read", "removed": 0, "remaining": remaining}
@@ -44,18 +46,33 @@ def _flow(cohort: Cohort, selection: Selection, task: Task) -> Iterator[Row]:
         for reason, count in exclusions:
             remaining -= count
             yield {"step": step, "reason": reason, "removed": count, "remaining": remaining}
-    time = selection.cohort.endpoints[task.analysis.endpoint_names[-1]].time
-    for landmark in sorted(task.analysis.landmarks):
-        at_risk = int(beyond(time, landmark).sum())
-        reason = f"event or censored by {landmark:.12g}"
-        yield {
-            "step": "landmark",
-            "reason": reason,
-            "removed": remaining - at_risk,
-            "remaining": at_risk,
-            "landmark": landmark,
-        }
-        remaining = at_risk
+    # Of several conditions at one landmark the flow takes the last, whose patients are among those of the one before.
+    for landmark, row in {row["landmark"]: row for row in at_risk}.items():
+        reason, removed, remaining = (
+            f"event or censored by {landmark:.12g}",
+            remaining - row["patients"],
+            row["patients"],
+        )
+        yield {"step": "landmark", "reason": reason, "removed": removed, "remaining": remaining, "landmark": landmark}
+
+
+def _at_risk(cohort: Cohort, task: Task) -> Iterator[Row]:
+    """The patients whom the tables count at each landmark."""
+    analysis = task.analysis
+    first, last = (cohort.endpoints[analysis.endpoint_names[end]] for end in (0, -1))
+    for landmark in analysis.landmarks:
+        alive = beyond(last.time, landmark)
+        if isinstance(analysis, Semicompeting):
+            for time in (time for time in analysis.event_free_to if time <= landmark):
+                yield {
+                    "event_free_to": time,
+                    "landmark": landmark,
+                    "patients": int((alive & beyond(first.time, time)).sum()),
+                }
+        elif not isinstance(analysis, Paired):
+            yield {"landmark": landmark, "patients": int(alive.sum())}
+        elif min(analysis.failed_at) <= landmark:
+            yield {"landmark": landmark, "patients": int((alive & (first.status == 1)).sum())}
 
 
 def _baseline(cohort: Cohort, groups: dict[str | None, Bools], grouping: str | None) -> Iterator[Row]:

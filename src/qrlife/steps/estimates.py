@@ -1,12 +1,15 @@
 """The estimates and curves by group of a `compare` or `one-sample` analysis, and its supporting hazard ratios."""
 
+from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
 from qrlife.errors import NotEstimable
+from qrlife.messages import Reason
 from qrlife.stats.arrays import Floats
+from qrlife.stats.comparison.comparison import proportionality_checks
 from qrlife.stats.comparison.estimates import GroupEstimates, estimator_name
 from qrlife.stats.comparison.sample import Method, Sample
 from qrlife.stats.design import Covariate, Design
@@ -14,11 +17,12 @@ from qrlife.stats.hazards.model import fit_hazards
 from qrlife.stats.hazards.summaries import HazardRatio, hazard_ratios
 from qrlife.stats.results import Estimate
 from qrlife.steps.figure_data import curve_rows, risk_rows, ticks
+from qrlife.steps.rows import Rows
 from qrlife.steps.samples import cells, comparison_of
 from qrlife.steps.task import Task
 from qrlife.tables import Row, Tables
 
-_NO_PATIENTS = "there are no patients"
+_NO_PATIENTS = Reason("no-patients")
 
 
 @dataclass(frozen=True)
@@ -31,28 +35,44 @@ class _Drawn:
     band: tuple[Floats, Floats] | None
 
 
-def tables(task: Task, sample: Sample | None, levels: tuple[str, ...], method: Method) -> Tables:
-    """`levels` are all that were declared, and there is no `sample` if no patient has complete data."""
+def add_tables(
+    rows: Rows, task: Task, sample: Sample | None, levels: tuple[str, ...], method: Method
+) -> dict[tuple[float, float], dict[Hashable, Estimate]]:
+    """`levels` are all that were declared, and there is no `sample` if no patient has complete data.
+
+    Returns the leading estimates.
+    """
     analysis = comparison_of(task)
     kinds = [False, True] if analysis.adjust else [False]
     found: dict[tuple[object, ...], Estimate] = {}
-    result: Tables = {"estimates": [], "curves": [], "risk_tables": []}
+    result = rows.tables
+    result |= {"estimates": [], "risk_tables": []}
     if sample is not None:
         if sample.covariates:
             result["hazard_ratios"] = _hazard_ratios(task, sample, method)
         drawn: list[_Drawn] = []
         for adjusted in kinds:
-            _estimate(task, GroupEstimates(sample, method, adjusted=adjusted, competing=task.competing), found, drawn)
+            fit = GroupEstimates(sample, method, adjusted=adjusted, competing=task.competing)
+            _estimate(task, fit, found, drawn)
+            checks, failed = proportionality_checks(fit)
+            rows.warn(failed)
+            for (model, variable), check in checks.items():
+                fields = {name: value for name, value in asdict(check).items() if name != "pooled_quantile"}
+                rows.add("proportional_hazards", model=model, variable=variable, **fields)
+            del fit
         if task.competing:
             drawn += _competing_curves(sample, method)
         _add_figure_data(result, task, sample, drawn, found)
+    leading: dict[tuple[float, float], dict[Hashable, Estimate]] = {}
     for landmark, quantile in cells(analysis):
         for estimator in (estimator_name(adjusted=adjusted, competing=task.competing) for adjusted in kinds):
             empty = Estimate(estimator=estimator, status=_NO_PATIENTS, limits=_NO_PATIENTS)
-            for level in levels:
-                where = {"analysis": task.name, "group": level, "landmark": landmark, "quantile": quantile}
-                result["estimates"].append(where | asdict(found.get((landmark, quantile, estimator, level), empty)))
-    return result
+            leading[landmark, quantile] = {
+                level: found.get((landmark, quantile, estimator, level), empty) for level in levels
+            }
+            for level, estimate in leading[landmark, quantile].items():
+                rows.add("estimates", group=level, landmark=landmark, quantile=quantile, **asdict(estimate))
+    return leading
 
 
 def _estimate(task: Task, fit: GroupEstimates, found: dict[tuple[object, ...], Estimate], drawn: list[_Drawn]) -> None:
@@ -121,8 +141,8 @@ def _hazard_ratios(task: Task, sample: Sample, method: Method) -> list[Row]:
             ratios = hazard_ratios(
                 fit_hazards(timeline, design, None, sample.strata), sample.cluster, method.inference, method.confidence
             )
-        except NotEstimable as reason:
-            ratios = [HazardRatio(term=term, status=str(reason)) for term in design.terms]
+        except NotEstimable as error:
+            ratios = [HazardRatio(term=term, status=error.reason) for term in design.terms]
         for ratio in ratios:
             where = {"analysis": task.name, "model": model}
             rows.append({**where, **asdict(ratio), "term": str(ratio.term), **asdict(ratio.term)})

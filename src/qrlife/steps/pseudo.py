@@ -11,6 +11,7 @@ import numpy as np
 
 from qrlife.extract.cohort import Cohort
 from qrlife.extract.selection import select
+from qrlife.messages import Reason
 from qrlife.stats.arrays import Floats
 from qrlife.stats.comparison.comparison import try_outcome
 from qrlife.stats.comparison.outcomes import Outcome, Outcomes
@@ -32,8 +33,8 @@ def run(cohort: Cohort, task: Task, out: Path) -> None:
             apart = analysis.link == "logit" or (contrast == 0 and bool(sample.covariates))
             for cell, (landmark, quantile) in enumerate(cells(analysis)):
                 outcome = try_outcome(outcomes, landmark, quantile, reference)
-                if isinstance(outcome, str):
-                    archive.writestr(f"{contrast}-{cell}.json", json.dumps(outcome))
+                if isinstance(outcome, Reason):
+                    archive.writestr(f"{contrast}-{cell}.json", json.dumps({"code": outcome.code, **outcome.fields}))
                     continue
                 outcome = outcome if apart else outcome.combined()
                 header = [outcome.residual_time, outcome.weights.tolist(), outcome.constant]
@@ -45,8 +46,8 @@ def read_outcome(path: Path, contrast: int, cell: int) -> Outcome | str:
     """The pseudo-values, or why there are none."""
     with zipfile.ZipFile(path) as archive:
         header = json.loads(archive.read(f"{contrast}-{cell}.json"))
-    if isinstance(header, str):
-        return header
+    if isinstance(header, dict):
+        return Reason(**header)
     residual_time, weights, constant = header
     return Outcome(residual_time, read_array(path, f"{contrast}-{cell}"), np.array(weights), constant)
 

@@ -7,13 +7,14 @@ from itertools import product
 from qrlife.errors import NotEstimable
 from qrlife.extract.cohort import Cohort
 from qrlife.extract.selection import select
+from qrlife.messages import caution
 from qrlife.stats.centres import holm
-from qrlife.stats.comparison.cautions import CHECK_LEVEL, few_at_risk
+from qrlife.stats.comparison.cautions import CHECK_LEVEL
 from qrlife.stats.semicompeting import cautions
 from qrlife.stats.semicompeting.copula_check import copula_test
 from qrlife.stats.semicompeting.fit import CLAYTON, ESTIMATORS, LANDMARK, SemicompetingFit
 from qrlife.stats.semicompeting.nonterminal import nonterminal_curve
-from qrlife.stats.semicompeting.regression import FEW_CENTRES_FOR_A_TERM, regress
+from qrlife.stats.semicompeting.regression import regress
 from qrlife.stats.semicompeting.results import Association, ConditionalEstimate, CopulaTest
 from qrlife.stats.semicompeting.sample import SemicompetingSample
 from qrlife.steps.conditional import NO_PATIENTS, landmark_grid, point
@@ -37,7 +38,7 @@ def run(cohort: Cohort, task: Task) -> Tables:
         level: SemicompetingFit(sample.subset(group == code)) if (group == code).any() else None
         for code, level in enumerate(levels)
     }
-    step = _Step(task, analysis)
+    step = _Step(task, analysis, cohort)
     step.rows.warn(cautions.sample_cautions(sample))
     for level, fit in fits.items():
         step.add_association(level, fit)
@@ -53,8 +54,8 @@ def run(cohort: Cohort, task: Task) -> Tables:
 
 
 class _Step:
-    def __init__(self, task: Task, analysis: Semicompeting) -> None:
-        self.analysis, self.confidence, self.rows = analysis, task.confidence, Rows(task.name)
+    def __init__(self, task: Task, analysis: Semicompeting, cohort: Cohort) -> None:
+        self.analysis, self.confidence, self.rows = analysis, task.confidence, Rows(task.name, cohort)
 
     def conditions(self) -> Iterator[dict[str, float]]:
         for event_free_to, landmark in product(self.analysis.event_free_to, self.analysis.landmarks):
@@ -66,11 +67,13 @@ class _Step:
             Association(status=NO_PATIENTS, limits=NO_PATIENTS) if fit is None else fit.association(self.confidence)
         )
         self.rows.add("associations", group=level, **asdict(result))
-        self.rows.warn([] if fit is None else cautions.fit_cautions(fit), group=level)
+        if fit is not None:
+            self.rows.warn(cautions.fit_cautions(fit), group=level)
+            found = [(times, cautions.condition_cautions(fit.at(**times))) for times in self.conditions()]
+            self.rows.warn_by_place(found, group=level)
 
     def add_estimates(self, times: dict[str, float], level: str, fit: SemicompetingFit | None) -> None:
         condition = None if fit is None else fit.at(**times)
-        self.rows.warn(few_at_risk({level: condition.at_risk if condition else 0}), group=level, **times)
         for quantile in self.analysis.quantiles:
             where = {"group": level, **times, "quantile": quantile}
             for estimator in ESTIMATORS:
@@ -86,7 +89,7 @@ class _Step:
         for test, p_holm in zip(tests, holm([test["p_value"] for test in tests]), strict=True):
             test["p_holm"] = p_holm
         misfit = any(test["p_holm"] is not None and test["p_holm"] < CHECK_LEVEL for test in tests)
-        self.rows.warn([cautions.COPULA_MISFIT] if misfit else [])
+        self.rows.warn([caution("copula-misfit")] if misfit else [])
         for clayton, landmark in zip(estimates[::2], estimates[1::2], strict=True):
             landmark["primary"] = misfit or (clayton["estimate"] is None and landmark["estimate"] is not None)
             clayton["primary"] = not landmark["primary"]
@@ -110,19 +113,18 @@ class _Step:
     def add_regression(self, cohort: Cohort, sample: SemicompetingSample) -> None:
         covariates = covariates_of(cohort, self.analysis.covariates)
         if cohort.size:
-            labels = {name: column.label or name for name, column in cohort.variables.items()}
-            checks, found = cautions.censoring_checks(sample, covariates, labels)
+            checks, found = cautions.censoring_checks(sample, covariates)
             self.rows.warn(found)
             for variable, check in checks.items():
                 fields = {name: value for name, value in asdict(check).items() if name != "pooled_quantile"}
                 self.rows.add("censoring_tests", variable=variable, **fields)
+        placed = []
         for times, quantile in product(self.conditions(), self.analysis.quantiles):
             result = regress(sample, covariates, times["event_free_to"], times["landmark"], quantile, self.confidence)
             where = {**times, "quantile": quantile}
-            for caution in result.warnings:
-                # The centres are the same at every landmark, so that warning is about the whole analysis.
-                self.rows.warn([caution], **({} if caution == FEW_CENTRES_FOR_A_TERM else where))
+            placed.append((where, result.warnings))
             for term, coefficient in result.coefficients.items():
                 self.rows.add("coefficients", **where, term=term, **asdict(coefficient), at_risk=result.at_risk)
             for variable, test in result.factor_tests.items():
                 self.rows.add("factor_tests", **where, variable=variable, **asdict(test))
+        self.rows.warn_by_place(placed)

@@ -41,6 +41,8 @@ wald <- function(link, corstr) {
 jsonlite::write_json(digits = 12, auto_unbox = TRUE, path = "expected.json", list(
   cox = cox(Surv(time, status > 0) ~ a + f),
   cox_by_group = cox(Surv(time, status > 0) ~ a + f + strata(group)),
+  proportionality = unname(cox.zph(coxph(Surv(time, status > 0) ~ a + factor(group) + strata(flag), d, ties = "breslow",
+                                         control = coxph.control(eps = 1e-11)), "rank")$table[1:2, "chisq"]),
   fine_gray = gray(), fine_gray_strata = gray(cengroup = d$flag),
   censoring_score = coxph(Surv(time, status == 0) ~ factor(group), d, ties = "breslow")$score,
   pseudo_survival = d$y, pseudo_incidence = c(jackknife(prodlim(Hist(time, status) ~ 1, d), times = 8, cause = 2)),

@@ -19,7 +19,7 @@ from qrlife.tables import Row, Tables
 def draw_overview(study: Study, tables: Tables, folder: Path) -> None:
     """The flow of all analyses; and follow-up and centres of the first that has patients."""
     with styled():
-        draw_flow(folder, "overview-flow", tables["flow"], study.time_unit)
+        draw_flow(folder, "overview-flow", tables["flow"], tables["at_risk"], study.time_unit)
         for name in distinct(tables.get("follow_up_bins", []), "analysis")[:1]:
             view = View(study, name, tables)
             draw_follow_up(

@@ -19,12 +19,13 @@ _TALLEST = 7.8
 Box = list[str]
 
 
-def draw_flow(folder: Path, name: str, flow: list[Row], unit: str) -> None:
+def draw_flow(folder: Path, name: str, flow: list[Row], at_risk: list[Row], unit: str) -> None:
     """Analyses with the same flow share a line of boxes. Many lines go on in further files: NAME-1, NAME-2, ..."""
     analyses = distinct(flow, "analysis")
     shared: dict[tuple[tuple[str, ...], ...], list[int]] = {}
     for number, analysis in enumerate(analyses, 1):
-        shared.setdefault(tuple(map(tuple, _branch(matching(flow, analysis=analysis), unit))), []).append(number)
+        boxes = _branch(matching(flow, analysis=analysis), matching(at_risk, analysis=analysis), unit)
+        shared.setdefault(tuple(map(tuple, boxes)), []).append(number)
     own = matching(flow, analysis=analyses[0])
     rules = matching(own, step="cohort")
     head = [["Extract", numbers.counted(own[0]["remaining"], "row")]]
@@ -38,15 +39,18 @@ def draw_flow(folder: Path, name: str, flow: list[Row], unit: str) -> None:
             sheets.append([])
         sheets[-1].append(branch)
     for number, branches in enumerate(sheets, 1):
-        _draw(head, branches).save(folder, f"{name}-{number}", flow)
+        _draw(head, branches).save(folder, f"{name}-{number}", flow + at_risk)
 
 
-def _branch(rows: list[Row], unit: str) -> list[Box]:
+def _branch(rows: list[Row], at_risk: list[Row], unit: str) -> list[Box]:
     patients = [row for row in rows if row["step"] != "landmark"][-1]["remaining"]
-    landmarks = [
-        f"at {numbers.duration(row['landmark'], unit)}: {numbers.count(row['remaining'])}"
-        for row in matching(rows, step="landmark")
-    ]
+    landmarks = []
+    for free_to in sorted(distinct(at_risk, "event_free_to")):
+        landmarks += [] if free_to is None else [f"Event-free to {numbers.duration(free_to, unit)}"]
+        landmarks += [
+            f"at {numbers.duration(row['landmark'], unit)}: {numbers.count(row['patients'])}"
+            for row in matching(at_risk, event_free_to=free_to)
+        ]
     excluded = [row for row in matching(rows, step="analysis") if row["removed"]]
     return [_exclusions(excluded, 38), [numbers.counted(patients, "patient")], ["At risk", *landmarks]]
 

@@ -21,7 +21,12 @@ def contents(views: list[View], folder: Path) -> dict[str, Any]:
         "overview-flow",
         "Flow of patients from the extract to each analysis and landmark. "
         "Each excluded patient is counted once, under the first reason that applies. "
-        "At risk are those still followed who have not had the event.",
+        "At risk are those still followed who have not had the event"
+        + (
+            "; of paired times, only those whose first event was seen."
+            if any(view.analysis.method == "paired" for view in views)
+            else "."
+        ),
         "Flow diagram of the numbers of patients read, excluded, analysed and at risk.",
     )
     follow_up = Figure(
@@ -194,5 +199,7 @@ def _differing(views: list[View], of: str) -> str | None:
     p_values = [
         [row["p_value"] for row in view.rows("homogeneity", of=of) if row["p_value"] is not None] for view in views
     ]
-    differing = [view for view, own in zip(views, p_values, strict=True) if min(own, default=1) < 0.05]
+    differing = [
+        view for view, own in zip(views, p_values, strict=True) if min(own, default=1) < 1 - view.study.confidence
+    ]
     return None if not any(p_values) else analyses_named(differing) if differing else ""

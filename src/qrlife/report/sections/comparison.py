@@ -62,11 +62,10 @@ def _tests(view: View) -> Table:
     analysis = view.analysis
     inference = f"{wording.INFERENCES[rows[0]['inference']].lower()} inference"
     if isinstance(analysis, OneSample):
-        caption = (
-            f"Tests that the remaining time is {numbers.duration(analysis.reference_value, view.unit)}, by {inference}."
-        )
+        reference = numbers.duration(analysis.reference_value, view.unit)
+        caption = f"Tests that the share with the event within {reference} equals the quantile’s, by {inference}."
     else:
-        caption = f"Tests that the remaining time is the same in the groups, by {inference}."
+        caption = f"Tests that the groups have the same share with the event by the pooled quantile, by {inference}."
     pooled = not isinstance(analysis, OneSample)
     header = ["Comparison" if pairs else "Landmark and quantile", *[f"Pooled, {view.unit}"] * pooled, "Statistic", "p"]
     note = "Each pair is tested by itself, at its own pooled quantile. Holm’s adjustment covers the pairs of one block."
@@ -138,7 +137,7 @@ def _hazard_ratios(view: View) -> Table:
 def _checks(view: View) -> Table:
     table = Table(
         f"{view.slug}-checks",
-        "Checks of the test’s assumptions.",
+        "Checks of assumptions.",
         ["Check", "Statistic", "p"],
         note="A small p-value speaks against the assumption. A large one does not prove it.",
     )
@@ -147,6 +146,11 @@ def _checks(view: View) -> Table:
         adjusted = " (p adjusted by Holm’s method)" if len(censoring) > 1 else ""
         table.heading(f"Censoring{within} does not depend on the variable{adjusted}")
         for row in censoring:
+            table.add(view.label(row["variable"]), statistic(row), table.number(row, "p_holm", numbers.p_value))
+    for model in distinct(proportional := view.rows("proportional_hazards"), "model"):
+        adjusted = " (p adjusted by Holm’s method)" if len(proportional) > 1 else ""
+        table.heading(f"Hazards are proportional in the {wording.ESTIMATORS[model]} model{adjusted}")
+        for row in matching(proportional, model=model):
             table.add(view.label(row["variable"]), statistic(row), table.number(row, "p_holm", numbers.p_value))
     for link in distinct(view.rows("link_checks"), "link"):
         table.heading(f"The {link} link fits the covariates")

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from qrlife.messages.cautions import CAUTIONS
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Markdown, Table
 from qrlife.report.rows import distinct
@@ -21,26 +22,6 @@ _SOFTWARE_SHOWN = (
     "typst",
     "quarto",
 )
-
-# What each warning means for the study as a whole, in the order of the limitations section.
-_LIMITS = {
-    "few-centres": "There are few centres, or they are very unequal",
-    "conservative-test": "The centres are few for the number of groups",
-    "centres-ignored": "Patients of one centre were treated as independent",
-    "dependent-censoring": "Censoring depends on the group or a covariate",
-    "link-fit": "The link of the mean model fits poorly",
-    "profile-outside-data": "The profile lies outside the data",
-    "beyond-follow-up": "A comparison falls beyond the follow-up of a group",
-    "beyond-stratum-follow-up": "A comparison falls beyond the follow-up of a censoring stratum",
-    "copula-misfit": "The Clayton copula does not fit",
-    "fitted-beyond-follow-up": "The regression puts some patients’ quantiles beyond follow-up",
-    "nonterminal-follow-up-ends-early": "Follow-up for the non-terminal event ends early for some patients",
-    "small-effective-size": "Few patients had their first event near the time asked for",
-    "coarse-times": "Times are too coarse for the one-sample test",
-    "regression-few-centres": "Few centres inform a term of the regression",
-    "few-events": "An estimate rests on few events",
-    "few-at-risk": "Few patients are at risk at a landmark",
-}
 
 
 def what_was_run(views: list[View]) -> dict[str, Any]:
@@ -70,13 +51,11 @@ def what_was_run(views: list[View]) -> dict[str, Any]:
 
 
 def limitations(views: list[View]) -> dict[str, Any]:
-    found: dict[str, list[View]] = {summary: [] for summary in _LIMITS.values()}
+    found: dict[str, list[View]] = {each.limitation: [] for each in CAUTIONS.values() if each.limitation}
     for view in views:
         for row in view.rows("warnings"):
-            if row.get("about") != "data":
-                summary = _LIMITS.get(row["code"], "Further warnings stand beside the results")
-                if view not in (same := found.setdefault(summary, [])):
-                    same.append(view)
+            if row.get("about") != "data" and view not in (same := found[str(CAUTIONS[row["code"]].limitation)]):
+                same.append(view)
     tests = [row for view in views for row in view.rows("tests", primary=True)]
     tests += [row for view in views for row in view.rows("coefficients") if row["term"] != "intercept"]
     estimates = [row for view in views for row in view.leading()]

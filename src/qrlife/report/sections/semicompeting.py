@@ -89,7 +89,9 @@ def _regression(view: View) -> Table:
                 ratio = numbers.MISSING
                 if row["ratio"] is not None:
                     ratio = numbers.ratio_interval(row["ratio"], row["ratio_lower"], row["ratio_upper"])
-                table.add(wording.cell_name(row, view.unit), ratio, table.number(row, "p_value", numbers.p_value))
+                table.add(
+                    wording.cell_name(row, view.unit), ratio, table.number(row, "p_value", numbers.p_value, "limits")
+                )
         if len(terms) > 1:
             table.heading(f"{view.label(variable)}: all levels together")
             for cell in cells(tests := view.rows("factor_tests", variable=variable)):

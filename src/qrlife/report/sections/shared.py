@@ -49,10 +49,9 @@ def estimate_column(view: View, *estimators: str) -> Column:
         if row["estimate"] is not None:
             shown = numbers.time(row["estimate"], view.unit) + interval
             return shown if has_limits or row.get("limits", "ok") == "ok" else table.marked(shown, row["limits"])
-        if "not reached" in row["status"]:
-            shown = "Not reached" + interval * has_limits
-            return shown if row["status"] == "not reached" else table.marked(shown, row["status"])
-        return table.marked(numbers.MISSING, row["status"])
+        if row["status_code"] == "not-reached":
+            return "Not reached" + interval * has_limits
+        return table.marked(numbers.MISSING + interval * has_limits, row["status"])
 
     return column
 

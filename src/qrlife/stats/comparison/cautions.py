@@ -1,22 +1,25 @@
 """What a reader should know before trusting a comparison."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 
+from qrlife.messages import Caution, caution
 from qrlife.stats.arrays import Bools, Ints
-from qrlife.stats.centres import Centres
+from qrlife.stats.centres import effective_centres
 from qrlife.stats.comparison.sample import Sample
+from qrlife.stats.design import Covariate, Term
 from qrlife.stats.pseudo import split
-from qrlife.stats.results import Caution, Test
+from qrlife.stats.results import Estimate, Test
 from qrlife.stats.timeline import ROUND_OFF, steps_to
 
-# The level at which the checks of censoring and of the link raise a warning.
+# The level at which a check of an assumption raises a warning.
 CHECK_LEVEL = 0.05
 
-# In degrees of freedom, which is the number of centres less one if they are equal in size.
-_FEW_CENTRES = 6
-_MANY_CENTRES = 50
+# In centres of equal size.
+_FEW_CENTRES = 7
+_ENOUGH_FOR_POWER = 21
+_MANY_CENTRES = 51
 _FEW_AT_RISK = 20
 
 
@@ -24,9 +27,9 @@ def fails(check: Test) -> bool:
     return check.p_value is not None and check.p_value < CHECK_LEVEL
 
 
-def profile_cautions(sample: Sample, labels: Mapping[str, str]) -> list[Caution]:
+def profile_cautions(sample: Sample) -> list[Caution]:
     """Where the profile lies outside the data: those of all patients or, failing that, of a group."""
-    places = []
+    variables, shown, groups = [], [], []
     for covariate in sample.covariates:
         wanted = sample.profile[covariate.name]
         value = wanted if covariate.levels is None else covariate.levels.index(wanted)
@@ -34,72 +37,69 @@ def profile_cautions(sample: Sample, labels: Mapping[str, str]) -> list[Caution]
         for level, rows in zip(sample.levels, sample.members, strict=True):
             values = covariate.values[rows]
             if not (values.min() <= value <= values.max() if covariate.levels is None else (values == value).any()):
-                outside.append(str(level))
+                outside.append(level)
         if outside:
-            where = "the data" if len(outside) == len(sample.levels) else f"the data of {', '.join(outside)}"
-            shown = f"{wanted:g}" if covariate.levels is None else wanted
-            places.append(f"{labels.get(covariate.name, covariate.name)} {shown} lies outside {where}")
-    if not places and sample.covariates and _far_from_everyone(sample):
-        places.append("its combination of values is further from the average patient than any patient is")
-    message = "The profile is an extrapolation: {}. The adjusted results there rest on the model alone."
-    return [Caution(code="profile-outside-data", message=message.format("; ".join(places)))] if places else []
+            variables.append(Term(covariate.name))
+            shown.append(f"{wanted:g}" if covariate.levels is None else wanted)
+            groups.append([] if len(outside) == len(sample.levels) else outside)
+    if variables or (sample.covariates and _far_from_everyone(sample)):
+        return [caution("profile-outside-data", variables=variables, values=shown, groups=groups)]
+    return []
+
+
+def strata_cautions(sample: Sample, variables: Sequence[Covariate]) -> list[Caution]:
+    """A hazard model allows for censoring that depends on its own terms. These variables of the strata are not such."""
+    if not sample.covariates:
+        return []
+    models = [Covariate("", sample.group, sample.levels), *sample.covariates]
+    unreached = [Term(each.name) for each in variables if not any(_settles(other, each) for other in models)]
+    return [caution("strata-not-in-model", variables=unreached)] if unreached else []
 
 
 def follow_up_cautions(sample: Sample, time: float) -> list[Caution]:
     """Where the comparison time, the landmark plus the pooled quantile, lies beyond follow-up."""
-    cautions = []
     limit = time * (1 - ROUND_OFF)
-    short = [str(level) for level, own in zip(sample.levels, sample.timelines, strict=True) if own.horizon < limit]
-    if short:
-        message = (
-            f"The comparison time lies beyond the follow-up of {', '.join(short)}. "
-            "The test fills that gap from the other patients, and may be biased."
-        )
-        cautions.append(Caution(code="beyond-follow-up", message=message))
+    short = [level for level, own in zip(sample.levels, sample.timelines, strict=True) if own.horizon < limit]
+    cautions = [caution("beyond-follow-up", groups=short)] if short else []
     if sample.strata is not None and any(part.horizon < limit for _, part in split(sample.timeline, sample.strata)):
-        message = (
-            "The comparison time lies beyond the follow-up of a censoring stratum. "
-            "The test takes that stratum to have no further events, and may be biased."
-        )
-        cautions.append(Caution(code="beyond-stratum-follow-up", message=message))
+        cautions.append(caution("beyond-stratum-follow-up"))
     return cautions
 
 
-def centre_cautions(sample: Sample, inference: str) -> list[Caution]:
-    """Where the number or the sizes of the centres undermine the inference in use."""
-    if sample.cluster is None or np.ptp(sample.cluster) == 0:
+def centre_cautions(sample: Sample, inference: str, landmark: float, *, tested: bool = True) -> list[Caution]:
+    """Where the number or the sizes of the centres at risk undermine the inference in use."""
+    cluster = sample.cluster
+    rows = {code: sample.at_risk(code, landmark) for code in range(len(sample.levels))}
+    rows = {code: own for code, own in rows.items() if own.any()}
+    if cluster is None or np.ptp(cluster) == 0 or not rows:
         return []
-    centres, df = int(sample.cluster.max()) + 1, Centres.of(sample.cluster, len(sample)).df
     if inference == "independent":
-        message = (
-            "This analysis treats patients as independent. "
-            "If outcomes differ between centres, its intervals and p-values can be wrong in either direction."
-        )
-        return [Caution(code="centres-ignored", message=message)]
-    if inference == "published" and df < _MANY_CENTRES:
-        message = (
-            f"The published inference needs many centres of similar size. With these {centres} "
-            "its p-values tend to be too small and its intervals too narrow."
-        )
-        return [Caution(code="few-centres", message=message)]
-    weakest = min(_group_df(sample.cluster, rows) for rows in sample.members)
-    return few_centres(weakest, "The patients" if len(sample.levels) == 1 else "At least one group’s patients")
+        return [caution("centres-ignored")]
+    effective = {code: effective_centres(cluster, own) for code, own in rows.items()}
+    everyone = np.any(list(rows.values()), axis=0)
+    if inference == "published" and (overall := effective_centres(cluster, everyone)) < _MANY_CENTRES:
+        found = [caution("few-centres", centres=len(np.unique(cluster[everyone])), effective=overall)]
+    else:
+        found = few_centres(min(effective.values()), grouped=len(sample.levels) > 1)
+    # The test takes a centre with nobody at risk to contradict any difference, which bounds its statistic.
+    if tested and any(
+        count < min(_ENOUGH_FOR_POWER, effective_centres(cluster, sample.members[code]) / 2)
+        or (count < _ENOUGH_FOR_POWER and _present(cluster, rows[code]) < _present(cluster, sample.members[code]) / 2)
+        for code, count in effective.items()
+    ):
+        found.append(caution("little-power"))
+    return found
 
 
-def few_centres(df: float, whose: str = "The patients") -> list[Caution]:
-    message = (
-        f"Few centres carry this analysis. {whose} amount to only {df + 1:.1f} centres of equal size, "
-        "so intervals may cover less often than stated, and tests have little power to find a real difference."
-    )
-    return [Caution(code="few-centres", message=message)] if df < _FEW_CENTRES else []
+def few_centres(effective: float, *, grouped: bool = False) -> list[Caution]:
+    return [caution("few-centres", effective=effective, grouped=grouped)] if effective < _FEW_CENTRES else []
 
 
 def power_cautions(test: Test) -> list[Caution]:
     """The small-sample test of several groups at once rejects too seldom when it has few degrees of freedom."""
-    if test.df is None or test.df < 2 or test.df_denominator is None or test.df_denominator >= _FEW_CENTRES * test.df:
+    if test.df is None or test.df < 2 or test.df_denominator is None:
         return []
-    message = "The centres are few for this many groups, so the test of all groups errs towards large p-values."
-    return [Caution(code="conservative-test", message=message)]
+    return [caution("conservative-test")] if test.df_denominator < (_FEW_CENTRES - 1) * test.df else []
 
 
 def at_risk_cautions(sample: Sample, landmark: float) -> list[Caution]:
@@ -109,48 +109,57 @@ def at_risk_cautions(sample: Sample, landmark: float) -> list[Caution]:
 
 def few_at_risk(counts: Mapping[Hashable, int]) -> list[Caution]:
     """From each group's number at risk."""
-    named = len(counts) > 1
-    few = [f"{count}{f' in {level}' * named}" for level, count in counts.items() if 0 < count < _FEW_AT_RISK]
-    message = f"Few patients are at risk at this landmark ({', '.join(few)}), so its results are fragile."
-    return [Caution(code="few-at-risk", message=message)] if few else []
+    few = {level: count for level, count in counts.items() if 0 < count < _FEW_AT_RISK}
+    return [caution("few-at-risk", counts=list(few.values()), groups=list(few) * (len(counts) > 1))] if few else []
 
 
-def coarse_time_cautions(sample: Sample, landmark: float, reference_value: float, quantile: float) -> list[Caution]:
-    """The one-sample test takes the curve to pass through the quantile, but with many tied times it jumps over it."""
-    steps = steps_to(sample.timeline.times, landmark + reference_value)
-    tied = sample.timeline.events[steps - 1] if steps else 0
-    # A jump of half a standard error raises the rate of false positives from 5% to 8% at the most.
-    if tied < max(5, np.sqrt(sample.timeline.at_risk_after(landmark) * quantile * (1 - quantile)) / 2):
+def is_coarse(tied: float, at_risk: int, quantile: float) -> bool:
+    """A jump of half a standard error raises the rate of false positives from 5% to 8% at the most."""
+    return bool(tied >= max(5, np.sqrt(at_risk * quantile * (1 - quantile)) / 2))
+
+
+def coarse_time_cautions(sample: Sample, landmark: float, time: float, quantile: float) -> list[Caution]:
+    """The tests take each curve to pass through the quantile at `time`, but with many tied times it jumps over it."""
+    for timeline in (sample.timeline, *sample.timelines):
+        events = timeline.events[: steps_to(timeline.times, landmark + time)]
+        if events.any() and is_coarse(events[events > 0][-1], timeline.at_risk_after(landmark), quantile):
+            return [caution("coarse-times", at="pooled" if len(sample.levels) > 1 else "reference")]
+    return []
+
+
+def disagreements(
+    estimates: Mapping[Hashable, Estimate], test: Test, confidence: float, reference_value: float | None
+) -> list[Caution]:
+    """Where the interval of one group, or those of two, fall on another side than their test."""
+    limited = [each for each in estimates.values() if each.lower is not None or each.upper is not None]
+    if test.p_value is None or len(limited) < len(estimates) or len(estimates) > 2:
         return []
-    message = (
-        "Many events share one recorded time near the reference value, so the test can reject although the quantile "
-        "equals that value. Check whether the confidence interval contains it."
-    )
-    return [Caution(code="coarse-times", message=message)]
-
-
-def link_caution(link: str) -> Caution:
-    message = (
-        f"The {link} link fits these covariates poorly, which can bias the test. "
-        f"Read it beside the result with the {other_link(link)} link."
-    )
-    return Caution(code="link-fit", message=message)
-
-
-def censoring_caution(variables: list[str]) -> Caution:
-    message = (
-        f"Censoring depends on {' and '.join(variables)}, and the tests assume that it does not. "
-        "Computing the pseudo-values within levels of that variable (censoring_strata) removes the resulting bias."
-    )
-    return Caution(code="dependent-censoring", message=message)
+    ends = [(each.lower or 0.0, np.inf if each.upper is None else each.upper) for each in limited]
+    ends += [(reference_value, reference_value)] if reference_value is not None else []
+    apart = max(lower for lower, _ in ends) > min(upper for _, upper in ends) * (1 + 1e3 * ROUND_OFF)
+    rejects, how = test.p_value < 1 - confidence, None
+    if reference_value is not None and apart != rejects:
+        how = "reference outside" if apart else "reference inside"
+    elif reference_value is None and apart and not rejects:
+        how = "apart"
+    elif reference_value is None and rejects and limited[0].estimate == limited[1].estimate is not None:
+        how = "equal"
+    return [caution("interval-and-test-disagree", how=how, groups=list(estimates))] if how else []
 
 
 def other_link(link: str) -> str:
     return "logit" if link == "identity" else "identity"
 
 
-def _group_df(cluster: Ints, rows: Bools) -> float:
-    return Centres.of(cluster, len(rows), informative=rows).df if np.ptp(cluster[rows]) else 0.0
+def _present(cluster: Ints, rows: Bools) -> int:
+    return int(np.count_nonzero(np.bincount(cluster[rows])))
+
+
+def _settles(term: Covariate, variable: Covariate) -> bool:
+    """Whether the model's terms for one covariate tell the levels of another apart."""
+    values, codes = np.unique(term.values, return_inverse=True)
+    cells = len(np.unique(codes * (int(variable.values.max()) + 1) + variable.values))
+    return np.ptp(variable.values) == 0 or (cells == len(values) and (term.levels is not None or cells <= 2))
 
 
 def _far_from_everyone(sample: Sample) -> bool:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from qrlife.errors import NotEstimable
+from qrlife.messages import Reason
 from qrlife.stats.arrays import Floats, stable_order
 from qrlife.stats.centres import quadratic_test
 from qrlife.stats.comparison.estimates import GroupEstimates
@@ -26,15 +27,15 @@ def jeong_fine(sample: Sample, landmark: float, quantile: float) -> Test:
         for level, curve in zip(sample.levels, curves, strict=True):
             reached = first_reaching(curve.values, quantile)
             if reached is None:
-                raise NotEstimable(f"the quantile is not reached in {level}")
+                raise NotEstimable("not-reached-in-group", group=level)
             error = curve.standard_error(quantile)[reached]
             if error < 1e-7:
-                raise NotEstimable(f"there are too few patients in {level} to estimate the variance")
+                raise NotEstimable("too-few-in-group", group=level)
             steps = np.searchsorted(curve.times, candidates + ROUND_OFF * (candidates + landmark), side="right") - 1
             dispersion += ((curve.values[steps] - quantile) / error) ** 2
         return quadratic_test(float(dispersion.min()), 1)
-    except NotEstimable as reason:
-        return Test(status=str(reason))
+    except NotEstimable as error:
+        return Test(status=error.reason)
 
 
 def lin_zhang_zhou(sample: Sample, cells: list[tuple[float, float]], resamples: int, seed: int) -> list[Test]:
@@ -45,18 +46,18 @@ def lin_zhang_zhou(sample: Sample, cells: list[tuple[float, float]], resamples: 
     try:
         _require_two_groups(sample)
         if sample.timeline.competing:
-            raise NotEstimable("this test does not cover competing events")
+            raise NotEstimable("no-competing-events")
         first, second = (_bootstrap(sample.of_groups((code,)), cells, resamples, [seed, code]) for code in (0, 1))
-    except NotEstimable as reason:
-        return [Test(status=str(reason))] * len(cells)
+    except NotEstimable as error:
+        return [Test(status=error.reason)] * len(cells)
     tests = []
     for one, other in zip(first, second, strict=True):
         if np.isnan(one[0] + other[0]):
-            tests.append(Test(status="the quantile is not reached in one of the groups"))
+            tests.append(Test(status=Reason("not-reached-in-a-group")))
         elif max(np.isnan(one[1:]).mean(), np.isnan(other[1:]).mean()) >= 0.5:
-            tests.append(Test(status="the quantile is not reached in half of the resamples"))
+            tests.append(Test(status=Reason("half-of-resamples")))
         elif (variance := np.nanvar(one[1:], ddof=1) + np.nanvar(other[1:], ddof=1)) <= (ROUND_OFF * one[0]) ** 2:
-            tests.append(Test(status="the quantile is the same in every resample"))
+            tests.append(Test(status=Reason("same-in-resamples")))
         else:
             tests.append(quadratic_test(float((one[0] - other[0]) ** 2 / variance), 1))
     return tests
@@ -91,4 +92,4 @@ def _quantiles(times: Floats, hazards: Floats, cells: list[tuple[float, float]])
 
 def _require_two_groups(sample: Sample) -> None:
     if len(sample.levels) != 2:
-        raise NotEstimable("this test is for two groups")
+        raise NotEstimable("two-groups-only")

@@ -2,17 +2,23 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import asdict, dataclass, field, replace
+from typing import TypeVar
 
 from qrlife.errors import NotEstimable
+from qrlife.messages import Caution, Reason, caution
 from qrlife.stats.arrays import Floats
 from qrlife.stats.centres import INFERENCES, holm
 from qrlife.stats.comparison import cautions
+from qrlife.stats.comparison.estimates import GroupEstimates
 from qrlife.stats.comparison.outcomes import Outcome, Outcomes
 from qrlife.stats.comparison.sample import Method, Sample
 from qrlife.stats.comparison.wald import QuantileTest
-from qrlife.stats.design import Covariate
+from qrlife.stats.design import Covariate, Term
+from qrlife.stats.hazards.proportionality import proportionality
 from qrlife.stats.hazards.summaries import censoring_test
-from qrlife.stats.results import Caution, Estimate, Test
+from qrlife.stats.results import Estimate, Test
+
+Key = TypeVar("Key", str, tuple[str, str])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,12 +49,14 @@ class LinkCheck:
     test: Test
 
 
-def try_outcome(outcomes: Outcomes, landmark: float, quantile: float, reference_value: float | None) -> Outcome | str:
+def try_outcome(
+    outcomes: Outcomes, landmark: float, quantile: float, reference_value: float | None
+) -> Outcome | Reason:
     """The pseudo-values, or why there are none."""
     try:
         return outcomes.at(landmark, quantile, reference_value)
-    except NotEstimable as reason:
-        return str(reason)
+    except NotEstimable as error:
+        return error.reason
 
 
 def contrasts(
@@ -82,18 +90,34 @@ def link_checks(
     return checks
 
 
-def censoring_checks(
-    sample: Sample, group_name: str, labels: Mapping[str, str] | None = None
-) -> tuple[dict[str, Contrast], list[Caution]]:
-    """Test censoring against the group and each covariate, within the strata, with Holm's adjustment over them."""
+def failed_checks(tests: Mapping[Key, Test]) -> tuple[dict[Key, Contrast], list[Term]]:
+    """The checks of several variables with Holm's adjustment over them, and the variables that fail.
+
+    A key is a variable's name, or ends with one.
+    """
+    checks = dict(zip(tests, with_holm([Contrast(**asdict(test)) for test in tests.values()]), strict=True))
+    failed = [key for key, test in checks.items() if test.p_holm is not None and test.p_holm < cautions.CHECK_LEVEL]
+    return checks, list(dict.fromkeys(Term(key if isinstance(key, str) else key[-1]) for key in failed))
+
+
+def censoring_checks(sample: Sample, group_name: str) -> tuple[dict[str, Contrast], list[Caution]]:
+    """Test censoring against the group and each covariate, within the strata."""
     groups = [Covariate(group_name, sample.group, sample.levels)] if len(sample.levels) > 1 else []
-    variables = [*groups, *sample.covariates]
-    tests = [censoring_test(sample.timeline, variable, sample.cluster, sample.strata) for variable in variables]
-    adjusted = with_holm([Contrast(**asdict(test)) for test in tests])
-    checks = {variable.name: test for variable, test in zip(variables, adjusted, strict=True)}
-    failed = [
-        (labels or {}).get(name, name)
-        for name, test in checks.items()
-        if test.p_holm is not None and test.p_holm < cautions.CHECK_LEVEL
-    ]
-    return checks, [cautions.censoring_caution(failed)] if failed else []
+    checks, failed = failed_checks(
+        {
+            each.name: censoring_test(sample.timeline, each, sample.cluster, sample.strata)
+            for each in (*groups, *sample.covariates)
+        }
+    )
+    return checks, [caution("dependent-censoring", variables=failed, regression=False)] if failed else []
+
+
+def proportionality_checks(fit: GroupEstimates) -> tuple[dict[tuple[str, str], Contrast], list[Caution]]:
+    """Test each covariate in each of the models behind the estimates at the profile."""
+    if not fit.adjusted or isinstance(fit.models, str):
+        return {}, []
+    models = {name: model for name, model in zip(("cox", "fine-gray"), fit.models, strict=True) if model}
+    checks, failed = failed_checks(
+        {(name, variable): test for name, model in models.items() for variable, test in proportionality(model).items()}
+    )
+    return checks, [caution("non-proportional-hazards", variables=failed)] if failed else []

@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from qrlife.errors import NotEstimable
+from qrlife.messages import Reason
 from qrlife.stats.arrays import Bools, Ints, renumber
 from qrlife.stats.centres import Centres
 from qrlife.stats.comparison.curves import Curves, model_curves, own_curves
-from qrlife.stats.comparison.residual import NOBODY_AT_RISK, ResidualCurve
+from qrlife.stats.comparison.residual import ResidualCurve
 from qrlife.stats.comparison.sample import Method, Sample
 from qrlife.stats.hazards.model import HazardModel, fit_hazards
 from qrlife.stats.results import Estimate
@@ -37,12 +38,12 @@ class GroupEstimates:
         self._residuals: dict[tuple[int, float], ResidualCurve] = {}
 
     @cached_property
-    def models(self) -> tuple[HazardModel, HazardModel | None] | str:
+    def models(self) -> tuple[HazardModel, HazardModel | None] | Reason:
         """The models, or why they cannot be fitted."""
         try:
             return hazard_models(self.sample, by_group=True)
-        except NotEstimable as reason:
-            return str(reason)
+        except NotEstimable as error:
+            return error.reason
 
     def curves(self, code: int) -> Curves:
         if code not in self._curves:
@@ -51,9 +52,13 @@ class GroupEstimates:
 
     def residual(self, code: int, landmark: float) -> ResidualCurve:
         if not self.sample.timelines[code].at_risk_after(landmark):
-            raise NotEstimable(NOBODY_AT_RISK)
+            raise NotEstimable("nobody-at-risk")
         if (code, landmark) not in self._residuals:
-            self._residuals[code, landmark] = ResidualCurve(self.curves(code), landmark)
+            curves, at_risk = self.curves(code), self.sample.at_risk(code, landmark)
+            centres = curves.incidence.centres
+            if landmark > 0:
+                centres = centres.among(at_risk if self.adjusted else at_risk[self.sample.members[code]])
+            self._residuals[code, landmark] = ResidualCurve(curves, landmark, centres)
         return self._residuals[code, landmark]
 
     def forget(self) -> None:
@@ -64,11 +69,11 @@ class GroupEstimates:
     def of_group(self, code: int, landmark: float, quantiles: list[float]) -> list[Estimate]:
         try:
             curve = self.residual(code, landmark)
-        except NotEstimable as reason:
+        except NotEstimable as error:
             at_risk = self.sample.timelines[code].at_risk_after(landmark)
-            return [Estimate(at_risk=at_risk, estimator=self.estimator, status=str(reason), limits=str(reason))] * len(
-                quantiles
-            )
+            return [
+                Estimate(at_risk=at_risk, estimator=self.estimator, status=error.reason, limits=error.reason)
+            ] * len(quantiles)
         no_limits = self.sample.lone_unit(code, landmark, self.method.inference)
         return [curve.estimate(quantile, self.method.confidence, self.estimator, no_limits) for quantile in quantiles]
 

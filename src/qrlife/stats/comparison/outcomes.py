@@ -8,10 +8,10 @@ import numpy as np
 from qrlife.errors import NotEstimable
 from qrlife.stats.arrays import Floats
 from qrlife.stats.comparison.estimates import hazard_models
-from qrlife.stats.comparison.residual import NOBODY_AT_RISK, residual_values
+from qrlife.stats.comparison.residual import residual_values
 from qrlife.stats.comparison.sample import Sample
-from qrlife.stats.pseudo import PseudoValues
-from qrlife.stats.timeline import ROUND_OFF, first_reaching, steps_to_landmark
+from qrlife.stats.pseudo import PseudoValues, split
+from qrlife.stats.timeline import ROUND_OFF, first_reaching, steps_to, steps_to_landmark
 
 
 @dataclass(frozen=True)
@@ -39,14 +39,25 @@ class Outcomes:
 
     @cached_property
     def _pooled(self) -> tuple[Floats, Floats, Floats] | str:
-        """Incidence, survival and each patient's risk score; or why the models cannot be fitted."""
+        """Incidence, survival and each patient's risk score; or why the models cannot be fitted.
+
+        Without covariates the curves are the means of the strata's, and end where the shortest of those does.
+        """
         timeline = self.sample.timeline
         if not self.sample.covariates or not (timeline.status == 1).any():
-            return timeline.incidence, timeline.survival, np.zeros(0)
+            strata = [stratum for _, stratum in split(timeline, self.sample.strata)]
+            shares = [
+                (len(own) / len(timeline), own, np.append(0, np.searchsorted(own.times, timeline.times, "right")))
+                for own in strata
+            ]
+            known = slice(steps_to(timeline.times, min(own.horizon for own in strata)) + 1)
+            incidence = np.sum([share * own.incidence[steps] for share, own, steps in shares], axis=0)
+            survival = np.sum([share * own.survival[steps] for share, own, steps in shares], axis=0)
+            return incidence[known], survival[known], np.zeros(0)
         try:
             any_event, cause = hazard_models(self.sample, by_group=False)
-        except NotEstimable as reason:
-            return str(reason)
+        except NotEstimable as error:
+            return error.reason
         cause = cause or any_event
         score = self.sample.design.matrix @ cause.coefficients
         return -np.expm1(-cause.cumulative_hazard()), np.exp(-any_event.cumulative_hazard()), score
@@ -69,18 +80,21 @@ class Outcomes:
             raise NotEstimable(self._pooled)
         times = self.sample.timeline.times
         steps = steps_to_landmark(times, landmark)
-        reached = first_reaching(residual_values(*self._pooled[:2], steps)[1:], quantile)
+        incidence, survival, _ = self._pooled
+        if steps >= len(survival):
+            raise NotEstimable("landmark-beyond-stratum")
+        reached = first_reaching(residual_values(incidence, survival, steps)[1:], quantile)
         if reached is None:
-            raise NotEstimable("the pooled quantile is not reached")
+            raise NotEstimable("pooled-not-reached" if len(survival) > len(times) else "pooled-not-reached-in-strata")
         return float(times[steps + reached] - landmark)
 
     def at(self, landmark: float, quantile: float, reference_value: float | None = None) -> Outcome:
         """At the pooled quantile or, for the one-sample test, at the reference value."""
         timeline = self.sample.timeline
         if not timeline.at_risk_after(landmark):
-            raise NotEstimable(NOBODY_AT_RISK)
+            raise NotEstimable("nobody-at-risk")
         if reference_value is not None and landmark + reference_value > timeline.horizon * (1 + ROUND_OFF):
-            raise NotEstimable("the reference value lies beyond follow-up")
+            raise NotEstimable("reference-beyond-follow-up")
         time = self.pooled_quantile(landmark, quantile) if reference_value is None else reference_value
         if timeline.competing:
             later, weights, constant = self._incidence.at(landmark + time), [1.0, -1.0, -quantile], -quantile

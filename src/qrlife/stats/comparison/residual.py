@@ -5,42 +5,43 @@ from functools import cached_property
 import numpy as np
 
 from qrlife.errors import NotEstimable
+from qrlife.messages import Reason
 from qrlife.stats.arrays import Floats
+from qrlife.stats.centres import Centres
 from qrlife.stats.comparison.curves import Curves
+from qrlife.stats.limits import exact_at_a_jump, open_ends
 from qrlife.stats.results import OK, Estimate
 from qrlife.stats.timeline import ROUND_OFF, first_reaching, steps_to, steps_to_landmark
-
-NOT_REACHED = "not reached"
-NOBODY_AT_RISK = "nobody is at risk at the landmark"
 
 
 def residual_values(incidence: Floats, survival: Floats, steps: int) -> Floats:
     """(F(t) - F(landmark)) / S(landmark), from the landmark on."""
     if survival[steps] < 1e-12:
-        raise NotEstimable("no patient with the profile is expected to be at risk at the landmark")
+        raise NotEstimable("profile-not-at-risk")
     return np.asarray((incidence[steps:] - incidence[steps]) / survival[steps])
 
 
 class ResidualCurve:
     """`times` count from the landmark. The first entry of `times` and `values` is the landmark itself."""
 
-    def __init__(self, curves: Curves, landmark: float) -> None:
+    def __init__(self, curves: Curves, landmark: float, centres: Centres) -> None:
         timeline = curves.timeline
-        self.curves, self.at_risk = curves, timeline.at_risk_after(landmark)
+        self.curves, self.landmark, self.centres = curves, landmark, centres
+        self.at_risk = timeline.at_risk_after(landmark)
         if not self.at_risk:
-            raise NotEstimable(NOBODY_AT_RISK)
+            raise NotEstimable("nobody-at-risk")
         self.steps = steps_to_landmark(timeline.times, landmark)
         self.end = steps_to(timeline.times, curves.horizon)
         self.cut_short = self.end < len(timeline.times)
         if self.end < self.steps:
-            raise NotEstimable("the landmark lies beyond the follow-up of a censoring stratum")
+            raise NotEstimable("landmark-beyond-stratum")
         self.times = np.concatenate(([0.0], timeline.times[self.steps : self.end] - landmark))
         self.values = residual_values(curves.incidence.values, curves.survival.values, self.steps)[: len(self.times)]
 
     @cached_property
     def _moments(self) -> tuple[Floats, Floats, float]:
         """Var(F(t) - F(landmark)), its covariance with S(landmark), and the variance of that."""
-        incidence, window = self.curves.incidence, slice(self.steps, self.end + 1)
+        incidence, window = self.curves.incidence.since(self.steps, self.centres), slice(self.steps, self.end + 1)
         start, survival = incidence.totals(self.steps), self.curves.survival.totals(self.steps)
         with_start, with_survival = incidence.covariance(start)[window], incidence.covariance(survival)[window]
         gain = incidence.variance[window] - 2 * with_start + with_start[0]
@@ -54,29 +55,37 @@ class ResidualCurve:
 
     def band(self, confidence: float) -> tuple[Floats, Floats]:
         """Pointwise limits, cut off at 0 and 1."""
-        margin = self.curves.incidence.centres.critical(confidence) * self.standard_error(self.values)
+        margin = self.centres.critical(confidence) * self.standard_error(self.values)
         return np.clip(self.values - margin, 0, 1), np.clip(self.values + margin, 0, 1)
 
     def estimate(self, quantile: float, confidence: float, estimator: str, no_limits: str | None = None) -> Estimate:
         """The limits are the times at which the one-sample test first stops, and first starts again, to reject."""
         reached = first_reaching(self.values[1:], quantile)
-        status = OK if reached is not None else NOT_REACHED
-        if reached is None and self.cut_short:
-            status += " within the follow-up of every censoring stratum"
-        lower, upper = (None, None) if no_limits else self._limits(quantile, confidence)
-        open_ends = [name for name, limit in (("lower", lower), ("upper", upper)) if limit is None]
+        missing = Reason("not-reached-in-strata" if self.cut_short else "not-reached")
+        estimate = self._time(reached)
+        lower, upper = (None, None) if no_limits else map(self._time, self._limits(quantile, confidence))
+        if reached is not None and estimate is not None:
+            lower, upper = exact_at_a_jump(
+                (lower, upper),
+                estimate,
+                self.values[reached],
+                quantile,
+                confidence,
+                self.curves.timeline,
+                self.landmark,
+            )
         return Estimate(
-            estimate=self._time(reached),
-            lower=self._time(lower),
-            upper=self._time(upper),
+            estimate=estimate,
+            lower=lower,
+            upper=upper,
             at_risk=self.at_risk,
             estimator=estimator,
-            status=status,
-            limits=no_limits or (f"the data give no {' and no '.join(open_ends)} limit" if open_ends else OK),
+            status=missing if reached is None else OK,
+            limits=no_limits or open_ends(lower, upper),
         )
 
     def _limits(self, quantile: float, confidence: float) -> tuple[int | None, int | None]:
-        margin = self.curves.incidence.centres.critical(confidence) * self.standard_error(quantile)
+        margin = self.centres.critical(confidence) * self.standard_error(quantile)
         lower = first_reaching((self.values + margin)[1:], quantile)
         upper = first_reaching((self.values - margin)[1:], quantile)
         # At 0 and 1 a curve has no spread of its own. There the chance that every patient falls on one side decides.

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from qrlife.messages import Reason
 from qrlife.stats.arrays import Bools, Ints, renumber
 from qrlife.stats.design import Covariate, Design
 from qrlife.stats.timeline import Timeline, steps_to_landmark
@@ -70,11 +71,14 @@ class Sample:
             position=None if self.position is None else self.position[rows],
         )
 
-    def lone_unit(self, code: int, landmark: float, inference: str) -> str | None:
+    def at_risk(self, code: int, landmark: float) -> Bools:
+        return self.members[code] & (self.timeline.index >= steps_to_landmark(self.timeline.times, landmark))
+
+    def lone_unit(self, code: int, landmark: float, inference: str) -> Reason | None:
         """Why a group has no variance at this landmark: its patients at risk are a single independent unit."""
-        at_risk = self.members[code] & (self.timeline.index >= steps_to_landmark(self.timeline.times, landmark))
+        at_risk = self.at_risk(code, landmark)
         if np.count_nonzero(at_risk) == 1:
-            return "only one patient is at risk"
+            return Reason("one-at-risk")
         if self.cluster is not None and inference != "independent" and np.ptp(self.cluster[at_risk]) == 0:
-            return "the patients at risk are all in one centre"
+            return Reason("one-centre-at-risk")
         return None

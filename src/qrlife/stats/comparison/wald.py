@@ -6,6 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from qrlife.errors import NotEstimable
+from qrlife.messages import Reason
 from qrlife.stats.arrays import Floats
 from qrlife.stats.centres import INFERENCES
 from qrlife.stats.comparison.outcomes import Outcome
@@ -15,8 +16,6 @@ from qrlife.stats.gee.curvature import curvature_test
 from qrlife.stats.gee.fit import Fit, MeanModel
 from qrlife.stats.gee.sandwich import Sandwich
 from qrlife.stats.results import Test
-
-NEEDS_INDEPENDENCE = "small-sample inference applies only to the independence working correlation"
 
 
 class QuantileTest:
@@ -52,34 +51,34 @@ class QuantileTest:
             working = "independence" if inference == "independent" or self.sample.cluster is None else correlation
             try:
                 if inference == "small-sample" and working != "independence":
-                    raise NotEstimable(NEEDS_INDEPENDENCE)
+                    raise NotEstimable("needs-independence")
                 self._require_variation(landmark, inference)
                 if working not in fitted:
                     fitted[working] = self._fit(outcome, link, working)
                 tests[inference] = fitted[working](inference)
-            except NotEstimable as reason:
-                tests[inference] = Test(status=str(reason))
+            except NotEstimable as error:
+                tests[inference] = Test(status=error.reason)
         return tests
 
     def curvature(self, outcome: Outcome, link: str, risk_score: Floats) -> Test:
         """Check the fit of the link: for the logit, on the component at the comparison time."""
         try:
             if not len(risk_score):
-                raise NotEstimable("there is no model of the covariates")
+                raise NotEstimable("no-model")
             values = (outcome.combined() if link == "identity" else outcome).components[0]
             return curvature_test(self._model.fit(values, link), risk_score)
-        except NotEstimable as reason:
-            return Test(status=str(reason))
+        except NotEstimable as error:
+            return Test(status=error.reason)
 
     def _require_variation(self, landmark: float, inference: str) -> None:
         sample = self.sample
         if not len(self.contrasts):
-            raise NotEstimable("only one group has patients")
+            raise NotEstimable("one-group")
         for code, level in enumerate(sample.levels):
             if not sample.timelines[code].at_risk_after(landmark):
-                raise NotEstimable(f"nobody is at risk at the landmark in {level}")
+                raise NotEstimable("nobody-at-risk-in", where=level)
             if reason := sample.lone_unit(code, landmark, inference):
-                raise NotEstimable(reason if self.one_sample else f"in {level}, {reason}")
+                raise NotEstimable(reason if self.one_sample else Reason("in-group", group=level, reason=reason.code))
 
     def _fit(self, outcome: Outcome, link: str, correlation: str) -> Callable[[str], Test]:
         if link == "identity":
@@ -92,7 +91,7 @@ class QuantileTest:
     def _sandwich(self, fits: list[tuple[Fit, float]]) -> Sandwich:
         bases = [fit.basis for fit, _ in fits if fit.basis is not None]
         if not bases:
-            raise NotEstimable("the pseudo-values do not vary within the groups")
+            raise NotEstimable("no-variation-in-groups")
         if bases[0] is self._model.basis:
             return self._linear_sandwich
         return Sandwich(bases, [weight * self.contrasts @ fit.gradient for fit, weight in fits])
@@ -104,5 +103,5 @@ class QuantileTest:
         if correlation == "exchangeable":
             return partial(exchangeable, cluster=cluster, coefficients=self._model.matrix.shape[1])
         if position is None:
-            raise NotEstimable("an unstructured correlation needs each patient's position")
+            raise NotEstimable("no-positions")
         return partial(unstructured, cluster=cluster, position=position)

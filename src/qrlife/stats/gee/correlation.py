@@ -20,11 +20,11 @@ def exchangeable(residual: Floats, cluster: Ints, coefficients: int) -> Whitener
     pairs = float(sizes @ (sizes - 1)) / 2
     squares = float(residual @ residual)
     if pairs <= coefficients or squares == 0:
-        raise NotEstimable("too few patients share a centre to estimate the exchangeable correlation")
+        raise NotEstimable("too-few-pairs")
     products = (np.sum(sum_by(cluster, residual, len(sizes)) ** 2) - squares) / 2
     correlation = products / (pairs - coefficients) / (squares / (len(residual) - coefficients))
     if not -1 / (sizes.max() - 1) < correlation < 1:
-        raise NotEstimable(f"the exchangeable fit did not converge: {correlation:.3g} is no possible correlation")
+        raise NotEstimable("impossible-correlation", correlation=correlation)
     shrinkage = (1 - np.sqrt((1 - correlation) / (1 + (sizes - 1) * correlation))) / np.maximum(sizes, 1)
     return lambda values: values - (sum_by(cluster, values, len(sizes)) * shrinkage[:, None])[cluster]
 
@@ -32,19 +32,19 @@ def exchangeable(residual: Floats, cluster: Ints, coefficients: int) -> Whitener
 def unstructured(residual: Floats, cluster: Ints, position: Ints) -> Whitener:
     """One correlation for each pair of positions, from the centres that have both, as geepack estimates it."""
     if position.max() >= MOST_POSITIONS:
-        raise NotEstimable(f"an unstructured correlation needs matched sets of at most {MOST_POSITIONS} positions")
+        raise NotEstimable("too-many-positions", most=MOST_POSITIONS)
     rows = np.full((cluster.max() + 1, position.max() + 1), -1)
     rows[cluster, position] = np.arange(len(residual))
     present = rows >= 0
     if present.sum() < len(residual):
-        raise NotEstimable("two patients of one matched set have the same position")
+        raise NotEstimable("repeated-position")
     if not residual.any():
-        raise NotEstimable("the pseudo-values do not vary")
+        raise NotEstimable("no-variation")
     table = np.where(present, residual[rows], 0.0)
     correlation = table.T @ table / np.maximum(present.T @ present.astype(np.float64), 1) / np.mean(residual**2)
     np.fill_diagonal(correlation, 1)
     if np.linalg.eigvalsh(correlation)[0] < 1e-8:
-        raise NotEstimable("the unstructured fit did not converge: its correlations are not jointly possible")
+        raise NotEstimable("impossible-correlations")
     pattern = present @ (1 << np.arange(present.shape[1]))
     blocks = []
     for code in np.unique(pattern[pattern > 0]):

@@ -17,15 +17,15 @@ def curvature_test(fit: Fit, risk_score: Floats) -> Test:
     """
     try:
         if fit.basis is None or risk_score.std() == 0:
-            raise NotEstimable("the covariates do not change the risk")
+            raise NotEstimable("no-risk-score")
         score = (risk_score - risk_score.mean()) / risk_score.std()
         added = np.array([score * score, score * score * score]) * fit.slope
         added /= np.linalg.norm(added, axis=1, keepdims=True)
         added -= (added @ fit.basis.columns) @ fit.basis.columns.T
         strengths, directions = np.linalg.eigh(added @ added.T)
         if strengths[-1] < 1e-10:
-            raise NotEstimable("the covariates take too few values for the model to bend")
+            raise NotEstimable("cannot-bend")
         shares = directions[:, strengths >= 1e-10].T @ added * fit.residual
         return wald_test(shares.sum(axis=1), shares @ shares.T)
-    except NotEstimable as reason:
-        return Test(status=str(reason))
+    except NotEstimable as error:
+        return Test(status=error.reason)

@@ -42,7 +42,7 @@ class MeanModel:
         centre = design.matrix.mean(axis=0)
         self.matrix = np.vstack([group == np.arange(self.groups)[:, None], (design.matrix - centre).T]).T
         self.at_profile = np.hstack([np.eye(self.groups), np.tile(-centre, (self.groups, 1))])
-        self.names = [*names, *map(str, design.terms)]
+        self.names = [*names, *design.terms]
         scale = len(group) * 1e-12 * np.concatenate([np.zeros(self.groups), centre**2])
         require_full_rank(self.matrix.T @ self.matrix, self.names, scale)
         self.basis = Basis(self.matrix, cluster)
@@ -65,7 +65,7 @@ class MeanModel:
                 if problem.distance(problem.coefficients - before) < 100 * _TOLERANCE:
                     break
             else:
-                raise NotEstimable("the fit with this working correlation did not converge")
+                raise NotEstimable("correlation-diverges")
         return problem.result(whiten)
 
 
@@ -113,7 +113,7 @@ class _Iteration:
             directions = self.root @ directions
             if strengths[0] < 1e-13:
                 term = self._blame(directions[:, 0])
-                raise NotEstimable(f"the logit fit has no solution, because {term} separates the outcomes")
+                raise NotEstimable("logit-separates", term=term)
             step = directions @ (directions.T @ (derivative.T @ residual) / strengths)
             size = self.distance(step)
             if size < _TOLERANCE:
@@ -126,7 +126,7 @@ class _Iteration:
                     break
                 step = step / 2
             self.coefficients = self.coefficients + step
-        raise NotEstimable(f"the logit fit did not converge, most of all for {self._blame(step)}")
+        raise NotEstimable("logit-diverges", term=self._blame(step))
 
     def result(self, whiten: Whitener) -> Fit:
         at_profile = self.model.at_profile[:, self.kept]
@@ -137,7 +137,7 @@ class _Iteration:
         residual = whiten(self.residual(self.coefficients)[:, None])[:, 0]
         return Fit(means, at_profile * self.slope(means)[:, None], basis, residual, slope)
 
-    def _blame(self, direction: Floats) -> str:
+    def _blame(self, direction: Floats) -> object:
         """The term that a direction moves most. A covariate's drift drags the intercepts along, so it comes first."""
         movement = np.abs(direction) * np.sqrt(np.mean(self.matrix**2, axis=0))
         groups = int(self.free.sum())

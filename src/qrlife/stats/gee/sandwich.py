@@ -84,7 +84,7 @@ class Sandwich:
         covariance = influence.T @ influence
         # Pseudo-values are of order one, so a variance this far below the design's own is round-off.
         if np.any(np.diag(covariance) <= 1e-14 * sum((loading**2).sum(axis=0) for _, loading in self.fits)):
-            raise NotEstimable("there are too few centres or events to estimate the variance")
+            raise NotEstimable("no-variance")
         return wald_test(estimate, covariance, self.df if inference == "small-sample" else np.inf)
 
     @cached_property
@@ -100,7 +100,7 @@ class Sandwich:
             expected += loading.T @ loading - lost.T @ lost
         values, vectors = np.linalg.eigh(expected)
         if values[0] <= 1e-10 * sum(np.sum(loading**2) for _, loading in self.fits):
-            raise NotEstimable("there are too few centres for the small-sample test")
+            raise NotEstimable("too-few-centres")
         loadings = [loading @ vectors / np.sqrt(values) for _, loading in self.fits]
         size = sum(len(loading) for loading in loadings)
         variance, moments = 0.0, np.zeros((size * contrasts, size * contrasts))

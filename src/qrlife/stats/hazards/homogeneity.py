@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from qrlife.errors import NotEstimable
+from qrlife.messages import Reason
 from qrlife.stats.arrays import Floats, Ints, ratio, running_total
 from qrlife.stats.design import Design
 from qrlife.stats.hazards.model import HazardModel, fit_hazards
@@ -29,13 +30,13 @@ def centre_test(timeline: Timeline, design: Design, cluster: Ints) -> Homogeneit
     """For the cause-specific hazard of cause 1, given the design's covariates."""
     try:
         if cluster.min() == cluster.max():
-            raise NotEstimable("the patients are all in one centre")
+            raise NotEstimable("one-centre")
         score = _Score(fit_hazards(timeline.with_events(timeline.status == 1), design), cluster)
         z = score.z(ties=True)
-    except NotEstimable as reason:
-        return Homogeneity(status=str(reason))
+    except NotEstimable as error:
+        return Homogeneity(status=error.reason)
     if z is None:
-        return Homogeneity(status="there are too few centres or events to tell centres apart from the covariates")
+        return Homogeneity(status=Reason("centres-are-covariates"))
     two_sided = 2 * float(special.ndtr(-abs(z)))
     return Homogeneity(z=z, p_value=float(special.ndtr(-z)), p_two_sided=two_sided, z_uncorrected=score.z(ties=False))
 

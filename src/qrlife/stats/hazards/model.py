@@ -34,6 +34,15 @@ class Stratum:
         self.score = x @ self.residual
         self.information = (x * self.expected) @ x.T - (self.means * events) @ self.means.T
 
+    def expected_of(self, weight: Floats) -> Floats:
+        """Each patient's expected events, with a weight on each time."""
+        return self.risk * self.sets.exposure(self.hazard * weight)
+
+    def information_of(self, weight: Floats) -> Floats:
+        """The covariance of x over each risk set, summed over the events with a weight on each time."""
+        second_moments = (self.x * self.expected_of(weight)) @ self.x.T
+        return np.asarray(second_moments - (self.means * self.sets.timeline.events * weight) @ self.means.T)
+
     def score_residuals(self) -> Floats:
         """Each patient's share of the score, with that which comes through the estimated censoring weights."""
         sets, timeline = self.sets, self.sets.timeline
@@ -85,7 +94,7 @@ def null_model(
 ) -> HazardModel:
     """The model with every coefficient at zero. `strata` are numbered from 0 without gaps."""
     if not (timeline.status == 1).any():
-        raise NotEstimable("there are no events")
+        raise NotEstimable("no-events")
     columns = np.ascontiguousarray(design.matrix.T)
     centre, zero = columns.mean(axis=1), np.zeros(len(columns))
     members = [np.arange(len(timeline))]
@@ -131,4 +140,4 @@ def fit_hazards(
         covariance = np.linalg.inv(information)
         step = covariance @ np.sum([fit.score for fit in fits], axis=0)
     term = design.terms[int(np.argmax(np.abs(step) * design.matrix.std(axis=0)))]
-    raise NotEstimable(f"the hazard ratio of {term} is zero or infinite, because it separates the events")
+    raise NotEstimable("hazard-separates", term=term)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qrlife.errors import NotEstimable
+from qrlife.messages import Reason
 from qrlife.stats.arrays import Bools, Floats, Ints, renumber
 from qrlife.stats.centres import Centres, wald_test
 from qrlife.stats.design import Covariate, Design, Term
@@ -44,8 +45,10 @@ def hazard_ratios(model: HazardModel, cluster: Ints | None, inference: str, conf
                 centres = min(sides, key=lambda side: side.df)
             variance = centres.covariance(influence)
             test = wald_test(np.array([coefficient]), variance, centres.df)
-        except NotEstimable as reason:
-            ratios.append(HazardRatio(term=term, estimate=_exp(coefficient), status=f"at this level {reason}"))
+        except NotEstimable as error:
+            ratios.append(
+                HazardRatio(term=term, estimate=_exp(coefficient), status=Reason("at-level", reason=error.reason.code))
+            )
             continue
         margin = centres.critical(confidence) * np.sqrt(variance[0, 0])
         ratios.append(
@@ -68,15 +71,15 @@ def censoring_test(timeline: Timeline, covariate: Covariate, cluster: Ints | Non
     """
     try:
         if not (timeline.status == 0).any():
-            raise NotEstimable("nobody is censored")
+            raise NotEstimable("nobody-censored")
         design = Design.of([covariate], len(timeline))
         if not design.terms:
-            raise NotEstimable(f"{covariate.name} has only one level")
+            raise NotEstimable("one-level", term=Term(covariate.name))
         within = None if strata is None else renumber(strata)
         try:
             model = null_model(timeline.with_events(timeline.status == 0), design, within)
-        except NotEstimable as reason:
-            raise reason if within is None else NotEstimable("the censoring strata already account for it") from None
+        except NotEstimable as error:
+            raise error if within is None else NotEstimable("within-strata") from None
         score: Floats = np.sum([stratum.score for stratum in model.strata], axis=0)
         if cluster is not None and cluster.min() < cluster.max():
             centres = Centres.of(cluster, len(timeline))
@@ -85,8 +88,8 @@ def censoring_test(timeline: Timeline, covariate: Covariate, cluster: Ints | Non
                 shares = model.score_residuals() - score / len(timeline)
                 return wald_test(score, centres.covariance(shares), centres.df)
         return wald_test(model.covariance @ score, model.covariance)
-    except NotEstimable as reason:
-        return Test(status=str(reason))
+    except NotEstimable as error:
+        return Test(status=error.reason)
 
 
 def _reference_rows(design: Design, term: Term) -> Bools:

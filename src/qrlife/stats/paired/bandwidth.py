@@ -21,7 +21,7 @@ def by_rule(times: Floats) -> float:
     """
     least = ROUND_OFF * float(times.max(initial=0))
     if not len(times) or np.ptp(times) <= least:
-        raise NotEstimable("a bandwidth needs at least two distinct failure times")
+        raise NotEstimable("one-failure-time")
     spread = float(np.ptp(np.quantile(times, [0.25, 0.75]))) / 1.349
     return float((spread if spread > least else times.std(ddof=1)) * len(times) ** (-1 / 3))
 
@@ -35,7 +35,7 @@ def by_cross_validation(points: Floats) -> Floats:
     covariance = np.cov(points.T) if size > 2 else np.zeros((2, 2))
     spread = np.sqrt(np.diag(covariance))
     if size < 5 or spread.min() <= ROUND_OFF * points.max() or abs(covariance[0, 1]) > (1 - 1e-8) * spread.prod():
-        raise NotEstimable("cross-validation needs at least five pairs of times that do not lie on a line")
+        raise NotEstimable("times-on-a-line")
     root = np.linalg.cholesky(covariance)
     criterion = CrossValidation((points - points.mean(axis=0)) @ np.linalg.inv(root).T)
     width = math.log(criterion.pilot) / 2

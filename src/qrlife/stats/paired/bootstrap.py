@@ -44,7 +44,12 @@ def resampled_quantiles(
 
 
 def with_bootstrap_limits(
-    result: PairedEstimate, values: Floats, conditional: Conditional, landmark: float, confidence: float
+    result: PairedEstimate,
+    values: Floats,
+    conditional: Conditional,
+    landmark: float,
+    quantile: float,
+    confidence: float,
 ) -> PairedEstimate:
     """The estimate plus and minus a multiple of the resamples' standard deviation, where that lies within follow-up."""
     usable = values[~np.isnan(values)]
@@ -54,12 +59,18 @@ def with_bootstrap_limits(
     try:
         critical = conditional.critical(conditional.start(landmark), confidence)
         if len(usable) < _LEAST_USABLE * len(values):
-            raise NotEstimable(f"the quantile is not reached in {len(values) - len(usable)} of {len(values)} resamples")
+            raise NotEstimable("many-resamples", failed=len(values) - len(usable), resamples=len(values))
         if np.ptp(usable) == 0:
-            raise NotEstimable("every resample gives the same quantile")
-    except NotEstimable as reason:
-        return replace(result, limits=str(reason))
-    error = float(usable.std(ddof=1))
-    low, high = result.estimate - critical * error, result.estimate + critical * error
+            raise NotEstimable("resamples-agree")
+    except NotEstimable as error:
+        return replace(result, limits=error.reason)
+    spread = float(usable.std(ddof=1))
+    low, high = result.estimate - critical * spread, result.estimate + critical * spread
     lower, upper = low if low > 0 else None, high if landmark + high <= conditional.timeline.horizon else None
-    return replace(result, standard_error=error, lower=lower, upper=upper, limits=open_ends(lower, upper))
+    # Every resample that reaches the quantile by the last few events puts it among them, however little they show.
+    earliest, latest = conditional.exact(
+        (result.estimate, result.estimate), result.estimate, landmark, quantile, confidence
+    )
+    if latest is None:
+        lower, upper = None if lower is None or earliest is None else min(lower, earliest), None
+    return replace(result, standard_error=spread, lower=lower, upper=upper, limits=open_ends(lower, upper))

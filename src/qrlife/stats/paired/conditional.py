@@ -1,22 +1,25 @@
 """The curve of the second time given one time of the first failure, its quantiles and their score intervals."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from qrlife.errors import NotEstimable
+from qrlife.messages import Caution, Reason, caution
 from qrlife.stats.arrays import Floats, Ints, ratio, remaining_total, running_total
-from qrlife.stats.centres import Centres
-from qrlife.stats.comparison.residual import NOT_REACHED
-from qrlife.stats.limits import open_ends
+from qrlife.stats.centres import Centres, effective_centres
+from qrlife.stats.comparison.cautions import few_centres
+from qrlife.stats.limits import exact_at_a_jump, open_ends
 from qrlife.stats.paired.curve import ProductLimit
 from qrlife.stats.paired.results import PairedEstimate
 from qrlife.stats.results import OK
-from qrlife.stats.timeline import first_reaching, steps_to_landmark
+from qrlife.stats.timeline import Timeline, first_reaching, steps_to_landmark
 
 # In bandwidths. A normal kernel never reaches 0, so without this bound distant patients would stand in unnoticed.
 NEAR = 3.0
+_FEW_EFFECTIVE = 10
 
 
 class Conditional:
@@ -26,7 +29,7 @@ class Conditional:
         self.product_limit, self.timeline, self.cluster = product_limit, product_limit.timeline, cluster
         self.near = np.abs(distance) <= NEAR * (1 + 1e-9)
         if not self.near.any():
-            raise NotEstimable("no first failure was observed near that time")
+            raise NotEstimable("none-near")
         self.weights = np.exp(-np.minimum(distance**2 / 2, 150))
         # Follow-up ends with that of the last patient who is near.
         self.end = int(self.timeline.index[self.near].max()) + 1
@@ -54,11 +57,11 @@ class Conditional:
         """With degrees of freedom from each centre's share of the weight at risk."""
         at_risk = self.timeline.index >= start
         if np.count_nonzero(at_risk & self.near) == 1:
-            raise NotEstimable("only one patient is at risk")
+            raise NotEstimable("one-at-risk")
         if self.cluster is None:
             return None
         if np.ptp(self.cluster[at_risk & self.near]) == 0:
-            raise NotEstimable("the patients at risk are all in one centre")
+            raise NotEstimable("one-centre-at-risk")
         return Centres.of(self.cluster, len(self.cluster), informative=self.weights * at_risk)
 
     def critical(self, start: int, confidence: float) -> float:
@@ -69,7 +72,7 @@ class Conditional:
         """The limits are where the curve passes quantile -+ z sqrt(quantile (1 - quantile) / effective size)."""
         start, blank = self.start(landmark), replace(blank, at_risk=self.timeline.at_risk_after(landmark))
         if start >= self.end:
-            reason = "nobody whose first failure was near that time is at risk at the landmark"
+            reason = Reason("none-near-at-risk")
             return replace(blank, status=reason, limits=reason)
         survival, sizes = self.curve(start)
 
@@ -80,16 +83,47 @@ class Conditional:
         reached = first_reaching(1 - survival, quantile)
         step = len(survival) - 1 if reached is None else reached
         size = float(sizes[step])
-        status = NOT_REACHED if reached is None else OK
+        status = Reason("not-reached") if reached is None else OK
         result = replace(blank, estimate=time_at(quantile), effective_size=size, status=status)
         try:
             size = min(size, self._size_with_centres(start, step, float(survival[step])))
             margin = self.critical(start, confidence) * np.sqrt(quantile * (1 - quantile) / size)
-        except NotEstimable as reason:
-            return replace(result, limits=str(reason))
+        except NotEstimable as error:
+            return replace(result, limits=error.reason)
         lower, upper = time_at(quantile - margin) if margin < quantile else None, time_at(quantile + margin)
+        if reached is not None and result.estimate is not None:
+            lower, upper = self.exact((lower, upper), result.estimate, landmark, quantile, confidence)
         limits = open_ends(lower, upper)
         return replace(result, lower=lower, upper=upper, effective_size=size, limits=limits)
+
+    def exact(
+        self,
+        limits: tuple[float | None, float | None],
+        estimate: float,
+        landmark: float,
+        quantile: float,
+        confidence: float,
+    ) -> tuple[float | None, float | None]:
+        """The limits, as far as the patients who are near bear them out."""
+        failed = 1 - self.curve(self.start(landmark))[0]
+        reached = first_reaching(failed, quantile)
+        before = failed[reached - 1] if reached else 0.0
+        return exact_at_a_jump(limits, estimate, before, quantile, confidence, self._near_timeline, landmark)
+
+    @cached_property
+    def _near_timeline(self) -> Timeline:
+        return self.timeline.subset(self.near)
+
+    def cautions(self, result: PairedEstimate, landmark: float) -> tuple[Caution, ...]:
+        if result.effective_size is None:
+            return ()
+        found = []
+        if self.cluster is not None:
+            at_risk = self.timeline.index >= self.start(landmark)
+            found += few_centres(effective_centres(self.cluster, self.weights * at_risk))
+        if result.effective_size < _FEW_EFFECTIVE:
+            found.append(caution("small-effective-size", size=result.effective_size))
+        return tuple(found)
 
     def whole_curve(self, confidence: float) -> tuple[Floats, Floats, tuple[Floats, Floats] | None]:
         """Times from 0, survival, and Wilson's pointwise limits, with the centres' design effect at the median."""

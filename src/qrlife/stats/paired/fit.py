@@ -52,7 +52,7 @@ class PairedFit:
         """Over the first time and, for van der Laan's estimator, over the second."""
         choice, both = self.method.bandwidth, self.method.estimator == "van-der-laan"
         if not len(self.rows):
-            raise NotEstimable("no first failure was observed")
+            raise NotEstimable("no-first-failure")
         second = self.second.times[self.second.index]
         if choice == "rule":
             return bandwidth.by_rule(self.first), bandwidth.by_rule(second[self.second.status == 1]) if both else None
@@ -77,16 +77,20 @@ class PairedFit:
         try:
             blank = replace(blank, bandwidth=self.bandwidths[0], second_bandwidth=self.bandwidths[1])
             conditional = self.given(failed_at)
-        except NotEstimable as reason:
-            return [replace(blank, status=str(reason), limits=str(reason))] * len(cells)
+        except NotEstimable as error:
+            return [replace(blank, status=error.reason, limits=error.reason)] * len(cells)
         results = [conditional.estimate(blank, *cell, method.confidence) for cell in cells]
+        results = [
+            replace(result, warnings=conditional.cautions(result, landmark))
+            for result, (landmark, _) in zip(results, cells, strict=True)
+        ]
         if method.interval == "score":
             return results
         generator = np.random.default_rng(method.seed)
         resampled = resampled_quantiles(conditional, cells, *self._units, method.resamples, generator)
         return [
-            with_bootstrap_limits(result, values, conditional, landmark, method.confidence)
-            for result, values, (landmark, _) in zip(results, resampled, cells, strict=True)
+            with_bootstrap_limits(result, values, conditional, *cell, method.confidence)
+            for result, values, cell in zip(results, resampled, cells, strict=True)
         ]
 
     @cached_property

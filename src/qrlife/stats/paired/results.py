@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 
-from qrlife.stats.results import Caution, Estimate
-
-_FEW_EFFECTIVE = 10
+from qrlife.stats.results import Estimate
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,13 +18,3 @@ class PairedEstimate(Estimate):
     interval: str = "score"
     standard_error: float | None = None
     resamples: int | None = None
-
-    @property
-    def warnings(self) -> tuple[Caution, ...]:
-        if self.effective_size is None or self.effective_size >= _FEW_EFFECTIVE:
-            return ()
-        message = (
-            f"The patients whose first failure was near this time carry only as much information as "
-            f"{self.effective_size:.1f} patients, so the estimate is fragile."
-        )
-        return (Caution(code="small-effective-size", message=message),)

@@ -20,17 +20,17 @@ def copula_test(condition: Condition, quantile: float) -> CopulaTest:
         steps = [first_reaching(curve.failed, quantile) for curve in curves]
         times = [float(curve.times[step]) for curve, step in zip(curves, steps, strict=True) if step is not None]
         if not times:
-            raise NotEstimable("neither estimate is reached")
+            raise NotEstimable("neither-reached")
         difference = times[0] - times[1] if len(times) == 2 else None
         test = _compare(condition, condition.landmark + min(sum(times) / len(times), curves[1].follow_up))
-    except NotEstimable as reason:
-        return CopulaTest(difference=difference, status=str(reason))
+    except NotEstimable as error:
+        return CopulaTest(difference=difference, status=error.reason)
     return CopulaTest(difference=difference, **asdict(test))
 
 
 def _compare(condition: Condition, time: float) -> Test:
     """The curves come from the same patients, so the variance is that of the difference of their influences."""
-    centres = condition.fit.centres
+    centres = condition.centres
     gap, totals = 0.0, np.zeros(len(centres))
     for sign, estimator in zip((1, -1), ESTIMATORS, strict=True):
         curve = condition.curve(estimator)
@@ -38,14 +38,14 @@ def _compare(condition: Condition, time: float) -> Test:
             raise NotEstimable(curve.no_limits)
         if step := steps_to(curve.times + condition.landmark, time):
             if np.isinf(curve.hazard[step - 1]):
-                raise NotEstimable("a curve falls to zero at the quantile")
+                raise NotEstimable("curve-at-zero")
             gap, totals = gap + sign * curve.hazard[step - 1], totals + sign * curve.totals(step - 1)
     if abs(gap) < ROUND_OFF:
         # The estimators coincide, as they do when nobody has had the non-terminal event yet.
         return quadratic_test(0.0, 1, centres.df)
     variance = max(float(centres.weights @ totals**2), _least_variance(condition, time))
     if variance < ROUND_OFF**2:
-        raise NotEstimable("there are too few centres or events to estimate the variance")
+        raise NotEstimable("no-variance")
     return quadratic_test(float(gap**2 / variance), 1, centres.df)
 
 

@@ -74,7 +74,7 @@ class Equation:
                 short, long = (length, long) if left > 0 else (short, length)
                 length = min(2 * length, (short + long) / 2)
             theta = reached
-        raise NotEstimable("the estimating equation has no root that could be found")
+        raise NotEstimable("no-root")
 
     def _terms(self, theta: Floats, *, curvature: bool = False) -> Iterator[tuple[Floats, Floats, Floats, Floats]]:
         """For each block: its columns, the weighted indicator, and that's derivatives in the fitted value."""

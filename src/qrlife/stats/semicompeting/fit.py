@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from qrlife.errors import NotEstimable
+from qrlife.messages import Reason
 from qrlife.stats.arrays import Floats, Ints
 from qrlife.stats.centres import Centres
-from qrlife.stats.comparison.residual import NOBODY_AT_RISK
 from qrlife.stats.influence import RobustCurve
 from qrlife.stats.semicompeting.concordance import PairCounts, count_pairs
 from qrlife.stats.semicompeting.copula import joint_hazard
@@ -29,9 +29,9 @@ class SemicompetingFit:
         self.no_limits: str | None = None
         try:
             self.centres = Centres.of(sample.cluster, len(sample))
-        except NotEstimable as reason:
+        except NotEstimable as error:
             self.centres = Centres(np.zeros(len(sample), dtype=np.int64), np.zeros(1), np.inf)
-            self.no_limits = str(reason)
+            self.no_limits = error.reason
 
     @cached_property
     def pairs(self) -> PairCounts:
@@ -50,11 +50,11 @@ class SemicompetingFit:
         """The estimate, and each centre's influence on it: Hajek's projection of the two sums over pairs."""
         concordant, discordant = self.pairs.concordant, self.pairs.discordant
         if not concordant.any() and not discordant.any():
-            raise NotEstimable("no pair of patients can be ordered on both events")
+            raise NotEstimable("no-ordered-pair")
         if not discordant.any():
-            raise NotEstimable("there is no discordant pair, so the cross-ratio is infinite")
+            raise NotEstimable("no-discordant-pair")
         if not concordant.any():
-            raise NotEstimable("there is no concordant pair, so the cross-ratio is zero")
+            raise NotEstimable("no-concordant-pair")
         estimate = float(concordant.sum() / discordant.sum())
         return estimate, self.centres.totals(2 * (concordant - estimate * discordant) / discordant.sum())
 
@@ -62,13 +62,13 @@ class SemicompetingFit:
         """Limits are symmetric in the log of the cross-ratio, and Kendall's tau is (ratio - 1) / (ratio + 1)."""
         try:
             estimate, totals = self.cross_ratio
-        except NotEstimable as reason:
-            return Association(status=str(reason), limits=str(reason))
-        error = float(np.sqrt(self.centres.weights @ totals**2)) / estimate
-        if self.no_limits or error < ROUND_OFF:
-            limits = self.no_limits or "there are too few centres or events to estimate the variance"
+        except NotEstimable as error:
+            return Association(status=error.reason, limits=error.reason)
+        spread = float(np.sqrt(self.centres.weights @ totals**2)) / estimate
+        if self.no_limits or spread < ROUND_OFF:
+            limits = self.no_limits or Reason("no-variance")
             return Association(cross_ratio=estimate, kendall_tau=_kendall_tau(estimate), limits=limits)
-        factor = float(np.exp(min(self.centres.critical(confidence) * error, 100)))
+        factor = float(np.exp(min(self.centres.critical(confidence) * spread, 100)))
         return Association(
             cross_ratio=estimate,
             cross_ratio_lower=estimate / factor,
@@ -92,20 +92,25 @@ class Condition:
 
     def curve(self, estimator: str) -> ResidualHazard:
         if not self.at_risk:
-            raise NotEstimable(NOBODY_AT_RISK)
+            raise NotEstimable("nobody-at-risk")
         return self._clayton if estimator == CLAYTON else self._landmark
 
     def estimate(self, estimator: str, quantile: float, confidence: float = 0.95) -> ConditionalEstimate:
         try:
             return self.curve(estimator).estimate(quantile, confidence)
-        except NotEstimable as reason:
+        except NotEstimable as error:
             return ConditionalEstimate(
-                estimator=estimator, at_risk=self.at_risk, status=str(reason), limits=str(reason)
+                estimator=estimator, at_risk=self.at_risk, status=error.reason, limits=error.reason
             )
 
     def joint_hazard(self, steps: Ints) -> tuple[Floats, Floats]:
         """-log P(T1 > event_free_to, T2 > t) after these steps of the curve of death, and its gradient."""
         return joint_hazard(*self.hazards, self.fit.death.values[steps], self._cross_ratio[0] - 1)
+
+    @cached_property
+    def centres(self) -> Centres:
+        """With the shares and degrees of freedom of the patients at risk."""
+        return self.fit.centres.among(self.rows)
 
     @cached_property
     def hazards(self) -> tuple[float, float]:
@@ -127,7 +132,7 @@ class Condition:
     @cached_property
     def _landmark(self) -> ResidualHazard:
         timeline = self.fit.sample.death.subset(self.rows)
-        curve = hazard_curve(timeline, self.fit.centres, self.rows)
+        curve = hazard_curve(timeline, self.centres, self.rows)
         steps = np.flatnonzero(timeline.failures) + 1
         return self._residual(
             LANDMARK, timeline, steps, curve.values[steps], curve.variance[steps], lambda k: curve.totals(steps[k])
@@ -141,16 +146,17 @@ class Condition:
         steps = np.flatnonzero(timeline.failures[start:]) + start + 1
         joint, gradient = self.joint_hazard(np.append(start, steps))
         if np.isinf(joint[0]):
-            raise NotEstimable("the fitted copula leaves nobody at risk at the landmark")
+            raise NotEstimable("copula-leaves-nobody")
         moving, loadings = gradient[2, 1:], gradient[:, 1:] - gradient[:, :1]
         loadings[2] = -gradient[2, 0]
         association = self._cross_ratio[1]
         fixed = np.array([fit.first_event.totals(first), fit.death.totals(both), fit.death.totals(start), association])
-        shared = np.array([fit.death.covariance(totals)[steps] for totals in fixed])
-        among_fixed = (fixed * fit.centres.weights) @ fixed.T
-        variance = moving**2 * fit.death.variance[steps] + (
-            loadings * (2 * moving * shared + among_fixed @ loadings)
-        ).sum(0)
+        death = fit.death.since(start, self.centres)
+        shared = np.array([death.covariance(totals)[steps] for totals in fixed])
+        among_fixed = (fixed * self.centres.weights) @ fixed.T
+        variance = moving**2 * death.variance[steps] + (loadings * (2 * moving * shared + among_fixed @ loadings)).sum(
+            0
+        )
         hazard = joint[1:] - joint[0]
 
         def totals(k: int) -> Floats:
@@ -170,7 +176,17 @@ class Condition:
         times, follow_up = timeline.times[steps - 1] - self.landmark, float(timeline.times[-1]) - self.landmark
         no_limits = self.fit.sample.lone_unit(self.rows)
         return ResidualHazard(
-            estimator, times, hazard, follow_up, self.at_risk, self.fit.centres, variance, totals, no_limits
+            estimator,
+            times,
+            hazard,
+            follow_up,
+            self.at_risk,
+            self.centres,
+            variance,
+            totals,
+            timeline,
+            self.landmark,
+            no_limits,
         )
 
 

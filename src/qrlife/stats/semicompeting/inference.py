@@ -18,8 +18,6 @@ from qrlife.stats.results import Test
 from qrlife.stats.semicompeting.dispersion import Dispersion, Minimum
 from qrlife.stats.semicompeting.model import QuantileModel
 
-_NO_VARIANCE = "there are too few centres or events to estimate the variance"
-_TOO_FEW_PATIENTS = "there are too few patients at risk to estimate the variance"
 # A slope is a density, which needs a wider kernel than the equation does.
 _SLOPE_BANDWIDTH = 3
 
@@ -69,7 +67,7 @@ class Inference:
     def _dispersion(self) -> Dispersion:
         model, variance = self.model, self.influence.T @ self.influence
         if np.linalg.eigvalsh(variance)[0] < 1e-6:
-            raise NotEstimable(_TOO_FEW_PATIENTS)
+            raise NotEstimable("too-few-at-risk")
         covariance = self._inverse_slope @ variance @ self._inverse_slope
         return Dispersion(
             model.equation, model.root, np.linalg.inv(variance).astype(np.float64), covariance, model.spread
@@ -92,16 +90,16 @@ class Inference:
             # As in least squares, the residuals have lost one degree of freedom to each coefficient.
             df = self.model.size - len(self.model.root)
             if df < 1:
-                raise NotEstimable(_TOO_FEW_PATIENTS)
+                raise NotEstimable("too-few-at-risk")
             return self.model.size / df, df
         basis, influence = self._centres
         if (np.abs(basis.unshared() @ contrasts.T) > 1e-6 * np.linalg.norm(contrasts, axis=1)).any():
-            raise NotEstimable("the effect rests on the patients of a single centre")
+            raise NotEstimable("effect-in-one-centre")
         scale = np.linalg.inv(np.linalg.cholesky(contrasts @ self._dispersion.covariance @ contrasts.T))
         totals = influence @ (scale @ contrasts).T
         effects, estimate = totals.T @ totals, scale @ contrasts @ self.model.root
         if np.linalg.eigvalsh(effects)[0] < 1e-10:
-            raise NotEstimable(_NO_VARIANCE)
+            raise NotEstimable("no-variance")
         if not estimate.any():
             estimate = np.ones(len(estimate))
         effect = estimate @ estimate / (estimate @ np.linalg.solve(effects, estimate))

@@ -8,8 +8,7 @@ import numpy as np
 
 from qrlife.errors import NotEstimable
 from qrlife.stats.arrays import Bools, Floats, ratio, remaining_total
-from qrlife.stats.comparison.residual import NOBODY_AT_RISK, NOT_REACHED
-from qrlife.stats.design import Covariate, Design, require_full_rank
+from qrlife.stats.design import Covariate, Design, Term, require_full_rank
 from qrlife.stats.gee.sandwich import Basis
 from qrlife.stats.semicompeting.censoring import Censoring, SmoothWeights
 from qrlife.stats.semicompeting.equation import Equation
@@ -23,12 +22,16 @@ _SHARPENING = (5, 25, 125)
 
 @dataclass(frozen=True)
 class _Level:
-    """The patients at risk in one level: the log times of their own quantile, and of the ends of what they show."""
+    """The patients at risk in one level: the log times of their own quantile, and of the ends of what they show.
+
+    `tied` counts the events at that quantile.
+    """
 
     rows: Bools
     quantile: float
     first_time: float
     last_death: float
+    tied: float
 
 
 class QuantileModel:
@@ -49,7 +52,7 @@ class QuantileModel:
         self.sample, self.quantile, self.rows = sample, quantile, sample.at_risk(event_free_to, landmark)
         self.size = int(self.rows.sum())
         if not self.size:
-            raise NotEstimable(NOBODY_AT_RISK)
+            raise NotEstimable("nobody-at-risk")
         self.censoring = Censoring(sample.death, landmark)
         self.index = sample.death.index[self.rows] - steps_to_landmark(sample.death.times, landmark)
         self.status = sample.death.status[self.rows]
@@ -62,7 +65,7 @@ class QuantileModel:
         start = self.columns.mean(axis=1) * self.levels[0].quantile
         self.root = self.equation.root(self.smoothed(self.spread / 3).root(start, self.spread), self.spread)
         if self.beyond_follow_up(self.root) > MOST_BEYOND_FOLLOW_UP * self.size:
-            raise NotEstimable("the fitted quantile of many patients lies beyond follow-up")
+            raise NotEstimable("fitted-beyond-follow-up")
 
     def smoothed(self, bandwidth: float) -> Equation:
         weights = SmoothWeights(self.censoring, self.log_times, bandwidth)
@@ -112,18 +115,22 @@ class QuantileModel:
         last = self.index == self.index.max()
         return np.inf if self.status[last].all() else float(self.log_times[self.index.max()])
 
-    def _level(self, rows: Bools, name: str) -> _Level:
-        where = f" in {name}" if name else ""
+    def _level(self, rows: Bools, name: Term | str) -> _Level:
+        def missing(code: str) -> NotEstimable:
+            return NotEstimable(f"{code}-in", where=name) if name else NotEstimable(code)
+
         if not rows.any():
-            raise NotEstimable(NOBODY_AT_RISK + where)
+            raise missing("nobody-at-risk")
         timeline = Timeline(self.log_times, self.index, self.status).subset(rows)
         reached = first_reaching(timeline.incidence[1:], self.quantile)
         if reached is None:
-            raise NotEstimable(NOT_REACHED + where)
+            raise missing("not-reached")
         if self.censoring.times[0] <= 0 and timeline.times[reached] == self.log_times[0]:
-            raise NotEstimable(f"the quantile is 0{where}, which has no logarithm")
+            raise missing("quantile-zero")
         last_death = np.inf if timeline.survival[-1] == 0 else timeline.times[np.flatnonzero(timeline.failures)[-1]]
-        return _Level(rows, float(timeline.times[reached]), float(timeline.times[0]), float(last_death))
+        return _Level(
+            rows, float(timeline.times[reached]), float(timeline.times[0]), float(last_death), timeline.events[reached]
+        )
 
     def _set_basis(self, design: Design) -> None:
         means = self.matrix.mean(axis=0)
@@ -139,7 +146,7 @@ class QuantileModel:
         deaths = self.log_times[self.index[(self.status == 1) & (self.censoring.times[self.index] > 0)]]
         distinct = np.unique(deaths)
         if len(distinct) < 2:
-            raise NotEstimable("the patients at risk have fewer than two distinct times of death")
+            raise NotEstimable("one-event-time")
         spread = float(np.ptp(np.quantile(deaths, [0.25, 0.75]))) / 1.349 or float(deaths.std())
         own = np.searchsorted(distinct, [level.quantile for level in self.levels])
         ties = np.bincount(np.searchsorted(distinct, deaths))[own]
@@ -158,14 +165,14 @@ def _logarithms(times: Floats) -> Floats:
     return np.log(np.maximum(times, positive[0] / 1000 if len(positive) else 1.0))
 
 
-def _levels(covariates: Sequence[Covariate], at_risk: Bools) -> Iterator[tuple[Bools, str]]:
+def _levels(covariates: Sequence[Covariate], at_risk: Bools) -> Iterator[tuple[Bools, Term | str]]:
     """Everyone at risk, then each level of each covariate. A number with two values has two levels."""
     yield np.ones(int(at_risk.sum()), dtype=bool), ""
     for covariate in covariates:
         values = covariate.values[at_risk]
         if covariate.levels is not None:
             for code in covariate.present():
-                yield values == code, f"{covariate.name}: {covariate.levels[code]}"
+                yield values == code, Term(covariate.name, covariate.levels[code])
         elif ((values == values.min()) | (values == values.max())).all():
             yield values == values.min(), f"the lower value of {covariate.name}"
             yield values == values.max(), f"the higher value of {covariate.name}"

@@ -61,8 +61,8 @@ def published_test(
         model = QuantileModel(
             sample, [covariate], Design.of([covariate], len(sample)), event_free_to, landmark, quantile
         )
-    except NotEstimable as reason:
-        return Test(status=str(reason))
+    except NotEstimable as error:
+        return Test(status=error.reason)
     fitted, censoring = model.sharp_root @ model.columns, model.censoring
     survivors = ratio(
         1.0 * (model.log_times[model.index] > fitted + ROUND_OFF), censoring.curve[censoring.steps(fitted)]

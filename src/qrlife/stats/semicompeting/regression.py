@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 
 from qrlife.errors import NotEstimable
+from qrlife.messages import Caution, Reason, caution
+from qrlife.stats.comparison.cautions import is_coarse
 from qrlife.stats.design import Covariate, Design
 from qrlife.stats.limits import open_ends
-from qrlife.stats.results import OK, Caution, Test
+from qrlife.stats.results import OK, Test
 from qrlife.stats.semicompeting.inference import Inference
 from qrlife.stats.semicompeting.model import QuantileModel
 from qrlife.stats.semicompeting.results import Coefficient, Regression
@@ -17,11 +19,6 @@ INTERCEPT = "intercept"
 _DEATHS_PER_TERM = 5
 # Below this, a covariate that varies between centres is tested too liberally (docs/validation.md).
 _MODERATE_DF = 20
-
-FEW_CENTRES_FOR_A_TERM = Caution(
-    code="regression-few-centres",
-    message="Few centres inform a term of the regression, so a p-value just under 0.05 may be too small.",
-)
 
 
 def regress(
@@ -38,8 +35,8 @@ def regress(
     blanks = [Coefficient(), *(Coefficient(**asdict(term)) for term in design.terms)]
     try:
         model = QuantileModel(sample, covariates, design, event_free_to, landmark, quantile)
-    except NotEstimable as reason:
-        status = str(reason)
+    except NotEstimable as error:
+        status = error.reason
         return Regression(
             coefficients={
                 name: replace(blank, status=status, limits=status) for name, blank in zip(names, blanks, strict=True)
@@ -71,15 +68,21 @@ def regress(
         factor_tests[covariate.name] = tests[terms[0]] if len(terms) == 1 else _test(inference, terms)
     warnings = _cautions(model)
     if sample.cluster is not None and any((test.df_denominator or math.inf) < _MODERATE_DF for test in tests):
-        warnings += (FEW_CENTRES_FOR_A_TERM,)
+        warnings += (caution("regression-few-centres"),)
+    if confidence is not None and (
+        at_odds := [
+            term for term, name in zip(design.terms, names[1:], strict=True) if _at_odds(coefficients[name], confidence)
+        ]
+    ):
+        warnings += (caution("interval-and-test-disagree", how="term", terms=at_odds),)
     return Regression(coefficients=coefficients, factor_tests=factor_tests, at_risk=model.size, warnings=warnings)
 
 
 def _test(inference: Inference, terms: list[int]) -> Test:
     try:
-        return inference.test(terms) if terms else Test(status="it has only one level")
-    except NotEstimable as reason:
-        return Test(status=str(reason))
+        return inference.test(terms) if terms else Test(status=Reason("no-terms"))
+    except NotEstimable as error:
+        return Test(status=error.reason)
 
 
 def _limits(
@@ -87,11 +90,11 @@ def _limits(
 ) -> tuple[float | None, float | None, str]:
     """The limits come from the smoothed equation, so on coarse times they may have to stretch to the estimate."""
     if confidence is None:
-        return None, None, "not asked for"
+        return None, None, Reason("not-asked-for")
     try:
         lower, upper = inference.limits(term, confidence)
-    except NotEstimable as reason:
-        return None, None, str(reason)
+    except NotEstimable as error:
+        return None, None, error.reason
     return (
         None if lower is None else min(lower, estimate),
         None if upper is None else max(upper, estimate),
@@ -104,16 +107,22 @@ def _ratio(coefficient: float | None) -> float | None:
     return None if coefficient is None or coefficient > 700 else math.exp(coefficient)
 
 
+def _at_odds(coefficient: Coefficient, confidence: float) -> bool:
+    """Whether the limits and the test fall on different sides of no effect."""
+    if coefficient.p_value is None:
+        return False
+    lower = -math.inf if coefficient.lower is None else coefficient.lower
+    upper = math.inf if coefficient.upper is None else coefficient.upper
+    return (lower <= 1e-12 and upper >= -1e-12) == (coefficient.p_value < 1 - confidence)
+
+
 def _cautions(model: QuantileModel) -> tuple[Caution, ...]:
     cautions = []
     if beyond := model.beyond_follow_up(model.root):
-        message = (
-            f"The regression puts the quantile beyond follow-up for {beyond} of the {model.size} patients at risk. "
-            "That tends to shrink the estimated effects."
-        )
-        cautions.append(Caution(code="fitted-beyond-follow-up", message=message))
+        cautions.append(caution("fitted-beyond-follow-up", beyond=beyond, at_risk=model.size))
     deaths, terms = int(model.status.sum()), len(model.root)
     if deaths < _DEATHS_PER_TERM * terms:
-        message = f"The regression has only {deaths} events for its {terms} coefficients, so its results are fragile."
-        cautions.append(Caution(code="few-events", message=message))
+        cautions.append(caution("few-events", events=deaths, terms=terms))
+    if terms > 1 and any(is_coarse(level.tied, int(level.rows.sum()), model.quantile) for level in model.levels):
+        cautions.append(caution("coarse-times", at="fitted"))
     return tuple(cautions)

@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
+from qrlife.messages import Reason
 from qrlife.stats.arrays import Floats
 from qrlife.stats.centres import Centres
-from qrlife.stats.comparison.residual import NOT_REACHED
-from qrlife.stats.limits import open_ends
+from qrlife.stats.limits import exact_at_a_jump, open_ends
 from qrlife.stats.results import OK
 from qrlife.stats.semicompeting.results import ConditionalEstimate
-from qrlife.stats.timeline import first_reaching
+from qrlife.stats.timeline import Timeline, first_reaching
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,8 @@ class ResidualHazard:
     centres: Centres
     variance: Floats
     totals: Callable[[int], Floats]
+    timeline: Timeline
+    landmark: float
     no_limits: str | None = None
 
     @cached_property
@@ -43,12 +45,17 @@ class ResidualHazard:
             estimator=self.estimator,
             estimate=self._time(reached),
             at_risk=self.at_risk,
-            status=NOT_REACHED if reached is None else OK,
+            status=Reason("not-reached") if reached is None else OK,
         )
         if self.no_limits:
             return replace(result, limits=self.no_limits)
         critical = self.centres.critical(confidence)
         lower, upper = self._limits(quantile, confidence, critical)
+        if reached is not None and result.estimate is not None:
+            before = self.failed[reached - 1] if reached else 0.0
+            lower, upper = exact_at_a_jump(
+                (lower, upper), result.estimate, before, quantile, confidence, self.timeline, self.landmark
+            )
         result = replace(result, lower=lower, upper=upper, limits=open_ends(lower, upper))
         error = None if reached is None else self._kernel_error(reached, quantile)
         if error is None or result.estimate is None:

@@ -3,7 +3,8 @@
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 
-from qrlife.stats.results import OK, Caution, Estimate, Test
+from qrlife.messages import Caution
+from qrlife.stats.results import OK, Estimate, Test
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,7 +44,6 @@ class SemicompetingQuantile(ConditionalEstimate):
     estimates: Mapping[str, ConditionalEstimate]
     copula_test: CopulaTest
     association: Association
-    warnings: tuple[Caution, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

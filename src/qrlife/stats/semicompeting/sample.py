@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from qrlife.errors import InputError
+from qrlife.messages import Reason
 from qrlife.stats.arrays import Bools, Floats, Ints, renumber
 from qrlife.stats.timeline import Timeline, distinct_times, steps_to_landmark
 
@@ -78,12 +79,12 @@ class SemicompetingSample:
         free = self.nonterminal.index >= steps_to_landmark(self.times, event_free_to)
         return free & (self.terminal.index >= steps_to_landmark(self.times, landmark))
 
-    def lone_unit(self, rows: Bools) -> str | None:
+    def lone_unit(self, rows: Bools) -> Reason | None:
         """Why these patients give no variance: they are a single independent unit."""
         if np.count_nonzero(rows) == 1:
-            return "only one patient is at risk"
+            return Reason("one-at-risk")
         if self.cluster is not None and np.ptp(self.cluster[rows]) == 0:
-            return "the patients at risk are all in one centre"
+            return Reason("one-centre-at-risk")
         return None
 
 

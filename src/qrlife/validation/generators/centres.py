@@ -24,7 +24,8 @@ class Registry:
     """`age` is standard normal about a mean that rises by `age_gap` from the first group to the last. `risk` is binary,
     and its share of one half rises by `risk_gap`. The effects are log hazard ratios; a covariate with none is absent.
 
-    `short_follow_up` names the patients, `last group` or `low risk`, who are censored five times as fast.
+    `short_follow_up` names the patients, `last group` or `low risk`, who are censored five times as fast. With
+    `crossing_at`, the last group's times are drawn towards that time, so that the curves agree there alone.
     """
 
     centres: int
@@ -40,6 +41,7 @@ class Registry:
     risk_gap: float = 0.0
     last_group_ratio: float = 1.0
     short_follow_up: str | None = None
+    crossing_at: float | None = None
 
     def draw(self, generator: np.random.Generator) -> Patients:
         cluster = unequal_centres(generator, self.centres, self.patients)
@@ -50,6 +52,8 @@ class Registry:
         ratio = np.exp(self.age_effect * age + self.risk_effect * risk) * np.where(last, self.last_group_ratio, 1)
         ratio *= gamma_frailty(generator, self.frailty, self.centres)[cluster]
         event = SCALE * (generator.exponential(size=self.patients) / ratio) ** (1 / SHAPE)
+        if self.crossing_at is not None:
+            event = np.where(last, np.sqrt(self.crossing_at * event), event)
         cause = np.where(generator.random(self.patients) < self._first_cause, 1, 2)
         censoring = generator.exponential(MEAN_FOLLOW_UP, self.patients)
         censoring /= gamma_frailty(generator, CENSORING_FRAILTY, self.centres)[cluster]

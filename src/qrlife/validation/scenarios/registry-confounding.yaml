@@ -7,7 +7,9 @@ trial: registries.Confounded
 replicates: 2000
 chunk: 1000
 targets:
-  - {measure: size, methods: ["small-sample, no warning", small-sample logit], high: 0.07}
+  - {measure: size, methods: [small-sample, small-sample logit], high: 0.07}
+remarks: >-
+  The identity link misses its target here. A study's report then warns, and shows the logit link's result beside it.
 columns: [centres, patients]
 rows:
   - [30, 9000]

@@ -16,6 +16,7 @@ from qrlife.stats.comparison.sample import Method, Sample
 from qrlife.stats.design import Covariate, Design
 from qrlife.stats.hazards.homogeneity import centre_test
 from qrlife.stats.timeline import Timeline
+from qrlife.validation.generators.base import observe
 from qrlife.validation.generators.centres import Registry
 from qrlife.validation.trials.base import Reading, interval_covers, number, rejects
 from qrlife.validation.trials.comparing import Tester, as_sample
@@ -94,13 +95,15 @@ class Warnings(Comparison):
 
     def run(self, generator: np.random.Generator, replicate: int) -> Iterator[Reading]:
         tester = Tester(as_sample(self.registry.draw(generator), self.profile))
-        yield Reading("warning", "few centres", "", float(bool(cautions.centre_cautions(tester.sample, DEFAULT))))
+        for at, landmark in LANDMARKS.items():
+            codes = [each.code for each in cautions.centre_cautions(tester.sample, DEFAULT, landmark)]
+            yield Reading("warning", "few centres", at, float("few-centres" in codes))
         landmark, link = LANDMARKS["late"], "logit" if self.adjusted else "identity"
         outcome, warned = tester.outcome(landmark, self.quantile), nan
         if outcome is not None:
             test = tester.test.run(outcome, landmark, link, inferences=[DEFAULT])[DEFAULT]
             warned = nan if test.p_value is None else float(bool(cautions.power_cautions(test)))
-        yield Reading("warning", "conservative test", "", warned)
+        yield Reading("warning", "conservative test", "late", warned)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -138,7 +141,6 @@ class Confounded:
             identity, logit = tester.rejections("size", at, outcome, landmark, links)
             warned = _link_fails(tester, outcome)
             yield from (identity, logit, Reading("warning", "link check", at, warned))
-            yield Reading("size", f"{DEFAULT}, no warning", at, identity.value * (1 - warned))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -184,3 +186,44 @@ class Censoring:
                 (estimate,) = GroupEstimates(sample, Method(), adjusted=False).of_group(0, landmark, [0.5])
                 yield Reading("estimate", DEFAULT, at, number(estimate.estimate), self.truth)
                 yield Reading("coverage", DEFAULT, at, interval_covers(estimate, self.truth))
+
+
+@dataclass(frozen=True, kw_only=True)
+class CrossingCurves:
+    """Two groups with one median and different shapes, whose low-risk patients are censored five times as fast."""
+
+    centres: int
+    patients: int
+
+    def run(self, generator: np.random.Generator, replicate: int) -> Iterator[Reading]:
+        registry = Registry(centres=self.centres, patients=self.patients, risk_effect=float(np.log(3)))
+        registry = replace(registry, short_follow_up="low risk", crossing_at=registry.quantile(0, 0.5, (1.0, 3.0)))
+        for measure, ratio in (("size", 1.0), ("power", 1.5)):
+            patients = replace(registry, last_group_ratio=ratio).draw(generator)
+            for at, strata in (("no strata", None), ("strata", patients.covariates["risk"].astype(np.int64))):
+                tester = Tester(as_sample(patients, strata=strata))
+                yield from tester.rejections(measure, at, tester.outcome(0, 0.5), 0, {"identity": [DEFAULT]})
+
+
+@dataclass(frozen=True, kw_only=True)
+class FewFollowed:
+    """Only some of the centres follow their patients past the late landmark."""
+
+    centres: int
+    followed: int
+    adjusted: bool
+
+    def run(self, generator: np.random.Generator, replicate: int) -> Iterator[Reading]:
+        registry = Registry(centres=self.centres, patients=3000, age_effect=0.4 * self.adjusted)
+        landmark, profile = LANDMARKS["late"], {"age": 0.0} if self.adjusted else {}
+        for measure, ratio in (("power", 1.5), ("size", 1.0)):
+            patients = replace(registry, last_group_ratio=ratio).draw(generator)
+            end = np.where(patients.cluster < self.followed, np.inf, generator.uniform(6, 23, len(patients.time)))
+            time, status = observe(patients.time, patients.status, registry.recorded(end))
+            tester = Tester(as_sample(replace(patients, time=time, status=status), profile))
+            yield from tester.rejections(measure, "", tester.outcome(landmark, 0.25), landmark, {"identity": [DEFAULT]})
+        (estimate,) = GroupEstimates(tester.sample, Method(), adjusted=self.adjusted).of_group(0, landmark, [0.25])
+        yield Reading("coverage", DEFAULT, "", interval_covers(estimate, registry.quantile(landmark, 0.25)))
+        codes = [each.code for each in cautions.centre_cautions(tester.sample, DEFAULT, landmark)]
+        yield Reading("warning", "few centres", "", float("few-centres" in codes))
+        yield Reading("warning", "little power", "", float("little-power" in codes))

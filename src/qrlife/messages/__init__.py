@@ -1,0 +1,83 @@
+"""Why a number is missing, and what a reader should know: each a code with its fields.
+
+Programs go by the code. The words are made from it and are never parsed back.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from string import Formatter
+from typing import Any, Self
+
+from qrlife.messages.cautions import CAUTIONS
+from qrlife.messages.reasons import REASONS
+
+Fields = Mapping[str, Any]
+# What to call a variable, given its name.
+Label = Callable[[str], str]
+
+
+class Reason(str):
+    """Why there is no number. As text it is the `status` or the `limits` of a result."""
+
+    code: str
+    fields: Fields
+
+    def __new__(cls, code: str, **fields: Any) -> Self:
+        fields = _plain(fields)
+        reason = super().__new__(cls, reason_in_words(code, fields))
+        reason.code, reason.fields = code, fields
+        return reason
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(Reason, self.code, **self.fields), ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Caution:
+    """Something a reader should know before trusting a result."""
+
+    code: str
+    message: str
+    fields: Fields = field(default_factory=dict, compare=False, repr=False)
+
+
+def caution(code: str, **fields: Any) -> Caution:
+    fields = _plain(fields)
+    return Caution(code=code, message=caution_in_words(code, fields), fields=fields)
+
+
+def reason_in_words(code: str, fields: Fields, label: Label = str) -> str:
+    return _Words(label).vformat(REASONS[code], (), fields)
+
+
+def caution_in_words(code: str, fields: Fields, label: Label = str) -> str:
+    text = CAUTIONS[code].text
+    return _Words(label).vformat(text if isinstance(text, str) else text(fields), (), fields)
+
+
+class _Words(Formatter):
+    """A list is joined by commas, or by the word after the colon. A mapping is a variable or one of its levels."""
+
+    def __init__(self, label: Label) -> None:
+        self.label = label
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if isinstance(value, list):
+            return (f" {format_spec} " if format_spec else ", ").join(self.format_field(each, "") for each in value)
+        if isinstance(value, dict):
+            return self.label(value["variable"]) + ("" if value["level"] is None else f": {value['level']}")
+        return REASONS[value] if format_spec == "reason" else format(value, format_spec)
+
+
+def _plain(value: Any) -> Any:
+    """As JSON can hold it."""
+    if isinstance(value, dict):
+        return {name: _plain(each) for name, each in value.items()}
+    if isinstance(value, list):
+        return [_plain(each) for each in value]
+    if hasattr(value, "variable"):
+        return {"variable": value.variable, "level": _plain(value.level)}
+    if isinstance(value, float):
+        return float(f"{value:.9g}")
+    return value if value is None or isinstance(value, int) else str(value)

@@ -1,0 +1,195 @@
+"""The words for each warning, in the order of the report's limitations."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+_Fields = Mapping[str, Any]
+
+
+class Wording(NamedTuple):
+    """`limitation` is what it means for the study as a whole. A note on the data, which is no warning, has none."""
+
+    limitation: str | None
+    text: str | Callable[[_Fields], str]
+
+
+def _few_centres(fields: _Fields) -> str:
+    if "centres" in fields:
+        return (
+            "The published inference needs many centres of similar size. With these {centres} "
+            "its p-values tend to be too small and its intervals too narrow."
+        )
+    whose = "At least one group’s patients" if fields["grouped"] else "The patients"
+    return (
+        f"Few centres carry this analysis. {whose} at risk amount to as few as {{effective:.1f}} centres of equal "
+        "size, so intervals may cover less often than stated, and tests have little power to find a real difference."
+    )
+
+
+def _dependent_censoring(fields: _Fields) -> str:
+    if fields["regression"]:
+        return (
+            "Censoring depends on {variables:and}. The regression assumes that it does not, and can be biased. "
+            "Estimates by group allow censoring to differ between the groups."
+        )
+    return (
+        "Censoring depends on {variables:and}, and the tests assume that it does not. Computing the pseudo-values "
+        "within levels of that variable (censoring_strata) removes the resulting bias from the tests and from the "
+        "unadjusted estimates."
+    )
+
+
+def _profile(fields: _Fields) -> str:
+    places = [
+        f"{{variables[{number}]}} {{values[{number}]}} lies outside the data" + f" of {{groups[{number}]}}" * bool(own)
+        for number, own in enumerate(fields["groups"])
+    ]
+    where = "; ".join(places) or "its combination of values is further from the average patient than any patient is"
+    return f"The profile is an extrapolation: {where}. The adjusted results there rest on the model alone."
+
+
+def _coarse_times(fields: _Fields) -> str:
+    return {
+        "reference": "Many events share one recorded time near the reference value, so the test can reject although "
+        "the quantile equals that value. Check whether the confidence interval contains it.",
+        "pooled": "Many events share the recorded time of the pooled quantile. The test compares the shares who had "
+        "the event by that time, so it can reject although the groups’ quantiles are equal. Read it beside them.",
+        "fitted": "Many events share the recorded time of a fitted quantile, so the regression’s tests can reject "
+        "although the quantiles are equal. Read them beside the ratios.",
+    }[fields["at"]]
+
+
+def _disagreement(fields: _Fields) -> str:
+    return {
+        "reference inside": "The interval and the test disagree: the interval contains the reference value, and the "
+        "test rejects it. They are made in different ways, so neither settles the question.",
+        "reference outside": "The interval and the test disagree: the reference value lies outside the interval, and "
+        "the test does not reject it. They are made in different ways, so neither settles the question.",
+        "apart": "The intervals and the test disagree: the intervals of {groups:and} do not overlap, and their test "
+        "finds no difference. They are made in different ways, so neither settles the question.",
+        "equal": "The estimates and the test disagree: {groups:and} have the same estimate, and their test finds a "
+        "difference. It compares the shares who had the event by the pooled quantile.",
+        "term": "The interval and the test of {terms:and} disagree about a ratio of 1, so neither settles the "
+        "question.",
+    }[fields["how"]]
+
+
+def _few_at_risk(fields: _Fields) -> str:
+    counts = (
+        f"{count}" + f" in {{groups[{number}]}}" * bool(fields["groups"])
+        for number, count in enumerate(fields["counts"])
+    )
+    return f"Few patients are at risk at this landmark ({', '.join(counts)}), so its results are fragile."
+
+
+CAUTIONS = {
+    "few-centres": Wording("There are few centres, or they are very unequal", _few_centres),
+    "little-power": Wording(
+        "Most centres have nobody at risk at a landmark, so a test has little power",
+        "Most of the centres have few patients at risk at this landmark, or none. The test uses the whole cohort, and "
+        "then has little power: a large p-value says next to nothing.",
+    ),
+    "conservative-test": Wording(
+        "The centres are few for the number of groups",
+        "The centres are few for this many groups, so the test of all groups errs towards large p-values.",
+    ),
+    "centres-ignored": Wording(
+        "Patients of one centre were treated as independent",
+        "This analysis treats patients as independent. "
+        "If outcomes differ between centres, its intervals and p-values can be wrong in either direction.",
+    ),
+    "dependent-censoring": Wording("Censoring depends on the group or a covariate", _dependent_censoring),
+    "strata-not-in-model": Wording(
+        "The censoring strata do not reach the hazard models",
+        "The censoring strata reach the pseudo-values and the unadjusted estimates. They do not reach the hazard "
+        "models, which give the estimates and the pooled quantile at the profile, and the hazard ratios. If the "
+        "outcome depends on {variables:or}, these are biased and the test is made at the wrong time. "
+        "Adjusting for it as well removes that bias.",
+    ),
+    "strata-not-in-comparator": Wording(
+        "The censoring strata do not reach a comparator",
+        "The censoring strata do not reach the test of Lin, Zhang and Zhou.",
+    ),
+    "non-proportional-hazards": Wording(
+        "Hazards are not proportional, as the estimates at the profile assume",
+        "The hazards are not proportional for {variables:and}. The estimates, intervals and pooled quantile at the "
+        "profile assume that they are, and can be wrong. Analysing each level by itself needs no such assumption.",
+    ),
+    "link-fit": Wording(
+        "The link of the mean model fits poorly",
+        "The {link} link fits these covariates poorly, which can bias the test. "
+        "Read it beside the result with the {other} link.",
+    ),
+    "interval-and-test-disagree": Wording("An interval and its test point different ways", _disagreement),
+    "profile-outside-data": Wording("The profile lies outside the data", _profile),
+    "beyond-follow-up": Wording(
+        "A comparison falls beyond the follow-up of a group",
+        "The comparison time lies beyond the follow-up of {groups}. "
+        "The test fills that gap from the other patients, and may be biased.",
+    ),
+    "beyond-stratum-follow-up": Wording(
+        "A comparison falls beyond the follow-up of a censoring stratum",
+        "The comparison time lies beyond the follow-up of a censoring stratum. "
+        "The test takes that stratum to have no further events, and may be biased.",
+    ),
+    "copula-misfit": Wording(
+        "The Clayton copula does not fit",
+        "The Clayton copula does not fit these data: its estimates differ from the copula-free ones by more than "
+        "chance explains. Rely on the copula-free estimates.",
+    ),
+    "fitted-beyond-follow-up": Wording(
+        "The regression puts some patients’ quantiles beyond follow-up",
+        "The regression puts the quantile beyond follow-up for {beyond} of the {at_risk} patients at risk. "
+        "That tends to shrink the estimated effects.",
+    ),
+    "nonterminal-follow-up-ends-early": Wording(
+        "Follow-up for the non-terminal event ends early for some patients",
+        "For {count:,} of the {patients:,} patients, follow-up for the non-terminal event ends before follow-up for "
+        "the terminal one. Such patients count as free of it only until then. If that follow-up ended because of "
+        "their health, the estimates can be biased.",
+    ),
+    "small-effective-size": Wording(
+        "Few patients had their first event near the time asked for",
+        "The patients whose first failure was near this time carry only as much information as {size:.1f} patients, "
+        "so the estimate is fragile.",
+    ),
+    "coarse-times": Wording("Times are too coarse for a test of quantiles", _coarse_times),
+    "regression-few-centres": Wording(
+        "Few centres inform a term of the regression",
+        "Few centres inform a term of the regression, so a p-value just under 0.05 may be too small.",
+    ),
+    "few-events": Wording(
+        "An estimate rests on few events",
+        "The regression has only {events} events for its {terms} coefficients, so its results are fragile.",
+    ),
+    "few-at-risk": Wording("Few patients are at risk at a landmark", _few_at_risk),
+    "empty-group": Wording("A group has no patients", "The group {group} has no patients, so the tests leave it out."),
+    "small-sample-not-applicable": Wording(
+        "A test has no correction for few centres",
+        "Small-sample inference does not apply with the {correlation} working correlation, so the tests use the "
+        "published inference. The intervals keep the small-sample correction.",
+    ),
+    "unused-option": Wording(
+        "A setting of the plan has no effect", "The setting “{option}” has no effect without “{needs}”."
+    ),
+    "event-times-merged": Wording(
+        "Neighbouring event times were merged for an association",
+        "There are so many distinct event times that, for the association alone, neighbouring ones were merged into "
+        "{ties:,} ties. The effect is far smaller than the width of its interval.",
+    ),
+    "events-on-same-day": Wording(
+        None,
+        "For {count:,} of the {patients:,} patients, both events fall at the same time. Both count as events, but a "
+        "pair of patients whose earlier times coincide is left out of the association.",
+    ),
+    "index-order": Wording(
+        None,
+        "{first} and {second} have the same index in different orders. Patients are matched by position and not by "
+        "index, so put both in one order, for instance with .sort_index().",
+    ),
+    "status-one-and-two": Wording(
+        None,
+        "status holds only 1 and 2, so nobody counts as censored: 1 is the event and 2 a competing event. "
+        "If 1 means alive and 2 means dead, pass status == 2.",
+    ),
+}

@@ -1,0 +1,16 @@
+title: Equal medians with censoring strata
+part: registries
+description: >-
+  Two groups have the same median from time 0 and curves that cross there. High-risk patients have three times the
+  hazard, and low-risk patients are censored five times as fast. Without strata the pooled median is too early, where
+  the curves differ. Power is against a hazard ratio of 1.5 in the last group.
+trial: registries.CrossingCurves
+replicates: 2000
+chunk: 1000
+common: {centres: 100}
+targets:
+  - {measure: size, methods: [small-sample], where: {at: [strata]}, low: 0.03, high: 0.065}
+columns: [patients]
+rows:
+  - [2000]
+  - [9000]
