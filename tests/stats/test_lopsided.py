@@ -135,6 +135,13 @@ def test_the_last_deaths_give_no_upper_limit_and_no_zero_width(estimator, last):
     assert result.lower == (None if (estimator, len(last)) == ("beran", 2) else pytest.approx(lost[len(last) - 11]))
 
 
+@pytest.mark.parametrize("estimator", ["clayton", "landmark"])
+def test_one_last_death_gives_no_kernel_interval(estimator):
+    time, status = np.r_[1:31, np.linspace(31, 90, 69), 100], np.repeat([1, 0, 1], [30, 69, 1])
+    result = ESTIMATORS[estimator](time, status, **MEDIAN)
+    assert (result.standard_error, result.kernel_lower, result.kernel_upper) == (None, None, None)
+
+
 def test_a_bootstrap_makes_up_no_limit_from_the_last_deaths():
     time, status = np.r_[1:31, np.linspace(31, 90, 68), 99, 100], np.repeat([1, 0, 1], [30, 68, 2])
     result = ESTIMATORS["beran"](time, status, interval="bootstrap", **MEDIAN)

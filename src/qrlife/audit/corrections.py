@@ -14,6 +14,7 @@ from qrlife.audit.rows import is_number
 from qrlife.tables import Row
 
 _LIMITS = ("lower", "upper")
+_KERNEL = ("standard_error", "kernel_lower", "kernel_upper")
 _TEST = ("statistic", "df_denominator", "p_value")
 
 
@@ -62,7 +63,7 @@ def _centres_at_risk(change: Change) -> bool:
     if change.table != "estimates":
         return False
     if change.old.get("estimator") in ("clayton", "landmark"):
-        return change.field in (*_LIMITS, "standard_error", "kernel_lower", "kernel_upper")
+        return change.field in (*_LIMITS, *_KERNEL)
     return (
         change.old.get("estimator") in ("kaplan-meier", "aalen-johansen", "cox", "fine-gray")
         and change.field in _LIMITS
@@ -71,8 +72,10 @@ def _centres_at_risk(change: Change) -> bool:
 
 
 def _limits_from_last_events(change: Change) -> bool:
-    if change.table != "estimates" or change.new is None or change.field is None or change.field not in _LIMITS:
+    if change.table != "estimates" or change.new is None or change.field not in (*_LIMITS, *_KERNEL):
         return False
+    if change.field in _KERNEL:
+        return change.new.get("standard_error") is None
     was, now = change.old.get(change.field), change.new.get(change.field)
     if not is_number(was):
         return False

@@ -90,7 +90,7 @@ class ResidualHazard:
         start, end = np.searchsorted(self.failed, [quantile - share, quantile + share])
         start, end = max(min(start, reached - 1), 0), min(max(end, reached + 1), len(self.times) - 1)
         width, time = (self.times[end] - self.times[start]) / np.sqrt(12), self.times[reached]
-        if width <= 0 or self.variance[reached] <= 0:
+        if width <= 0 or self.variance[reached] <= 0 or np.isinf(self.hazard[reached]):
             return None
         kernel = np.exp(-(((self.times - time) / width) ** 2) / 2) / (width * np.sqrt(2 * np.pi))
         within_follow_up = special.ndtr((self.follow_up - time) / width) - special.ndtr(-time / width)
