@@ -104,7 +104,9 @@ def residual_quantile(
         censoring_strata=censoring_strata,
     )
     found += _of_estimates(estimates, landmark, tested=False)
-    return replace(estimates.at(landmark, quantile)[EVERYONE], warnings=tuple(found))
+    result = estimates.at(landmark, quantile)
+    found += cautions.tied_model_cautions(sample, landmark, quantile, result) if estimates.adjusted else []
+    return replace(result[EVERYONE], warnings=tuple(found))
 
 
 def compare_quantiles(
@@ -169,6 +171,7 @@ def _compare(sample: Sample, method: Method, landmark: float, quantile: float, r
     fit = GroupEstimates(sample, method, adjusted=bool(sample.covariates))
     estimates = fit.at(landmark, quantile)
     warnings, other = _of_estimates(fit, landmark, tested=True) + censoring_checks(sample, "the group")[1], None
+    warnings += cautions.tied_model_cautions(sample, landmark, quantile, estimates) if fit.adjusted else []
     results = []
     for own in (sample, *map(sample.of_groups, sample.pairs())):
         outcomes, test = Outcomes(own), QuantileTest(own, one_sample=reference is not None)

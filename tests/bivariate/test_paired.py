@@ -137,3 +137,9 @@ def test_distant_patients_do_not_stand_in():
 def test_bad_options_are_refused(wrong):
     with pytest.raises(InputError, match=next(iter(wrong))):
         paired_quantile(*DATA.columns, **(WHEN | wrong))
+
+
+def test_the_event_of_a_distant_patient_leaves_the_effective_size_as_it_was():
+    columns = [1, 1, 1, 7], [1] * 4, [9, 9, 9, 8], [0, 0, 0, 1]
+    result = paired_quantile(*columns, cluster=[0, 1, 2, 3], failed_at=1, landmark=1, quantile=0.5, bandwidth=0.5)
+    assert (result.status, result.effective_size) == ("not reached", pytest.approx(3))

@@ -138,6 +138,12 @@ def test_jeong_fine_on_paper():
     assert jeong_fine(sample, 0, 0.5).statistic == pytest.approx(1)
 
 
+def test_lin_zhang_zhou_is_withheld_where_a_quantile_is_one_last_death():
+    time, status = np.r_[1:31, 1:30, 40], np.r_[[1] * 35, [0] * 24, 1]
+    (test,) = lin_zhang_zhou(two_groups(time, status, np.repeat([0, 1], 30)), [(0, 0.5)], 100, seed=1)
+    assert test.status.code == "last-events"
+
+
 def test_lin_zhang_zhou_is_near_its_large_sample_value_and_ignores_row_order():
     # The median of n unit exponentials has variance 1 / n, so the statistic is near (log(2) / 2)^2 / (3.25 / n).
     size = 2000

@@ -55,6 +55,26 @@ def test_no_pooled_quantile_is_made_up_beyond_a_short_stratum():
     assert result.estimates[0].status.code == "not-reached-in-strata"
 
 
+def test_no_one_sample_test_is_made_beyond_a_short_stratum():
+    time, status = np.r_[1:91, [2] * 10], np.repeat([1, 0], [90, 10])
+    result = compare_quantiles(time, status, None, reference_value=45, censoring_strata=status, **MEDIAN)
+    assert (result.p_value, result.status.code) == (None, "beyond-stratum")
+
+
+def test_strata_on_the_group_are_said_not_to_reach_the_pooled_quantile(unequal_censoring):
+    low, group, event, lost, _ = unequal_censoring
+    options = {"covariates": group, "profile": 0, "censoring_strata": low, **MEDIAN}
+    result = compare_quantiles(np.minimum(event, lost), event <= lost, low, **options)
+    assert any("do not reach the pooled quantile" in warning.message for warning in result.warnings)
+
+
+def test_heavy_ties_raise_a_warning_on_the_estimate_at_the_profile():
+    # 55% die in each month, so the median is 1, while 1 - exp(-0.55) is 0.42.
+    time = np.ceil(np.log((np.arange(1000) + 0.5) / 1000) / np.log(0.45))
+    result = ESTIMATORS["cox"](time, np.ones(1000, int), **MEDIAN)
+    assert (result.estimate, codes(result)) == (2, {"coarse-times"})
+
+
 def three_of_thirty(generator):
     centre = np.repeat(np.arange(30), 100)
     event = generator.exponential(43 / generator.gamma(5, 0.2, 30)[centre])
@@ -183,6 +203,11 @@ def test_series_in_different_orders_raise_a_warning(name):
         result = CALLS[name](PATIENTS.time, PATIENTS.status, PATIENTS.other.sort_values())
     assert caught[0].filename == __file__
     assert not hasattr(result, "warnings") or "index-order" in codes(result)
+
+
+def test_indexes_of_different_kinds_are_matched_by_position():
+    time = PATIENTS.time.set_axis(pd.MultiIndex.from_product([[0, 1], [0, 1, 2]]))
+    assert residual_quantile(time, PATIENTS.status, **MEDIAN).estimate == 5
 
 
 @pytest.mark.parametrize("name", list(CALLS)[:4])

@@ -86,6 +86,19 @@ def _limits_from_last_events(change: Change) -> bool:
     return outwards and (collapsed or not _centres_at_risk(change))
 
 
+def _tests_withheld(change: Change) -> bool:
+    # A pair that is withheld also moves the others' adjustment, and a check of the link goes with its test.
+    if change.table == "link_checks":
+        return change.new is None and bool(change.settings.get("censoring_strata"))
+    resampled = change.old.get("inference") == "lin-zhang-zhou"
+    return (
+        change.table == "tests"
+        and change.new is not None
+        and (change.field == "p_holm" or change.new.get("status_code") in ("beyond-stratum", "last-events"))
+        and (resampled or bool(change.settings.get("censoring_strata")))
+    )
+
+
 def _flow_at_risk(change: Change) -> bool:
     times = change.settings.get("event_free_to") or change.settings.get("failed_at")
     if change.table != "flow" or change.old.get("step") != "landmark" or not times:
@@ -107,6 +120,13 @@ CORRECTIONS = (
         "The pooled quantile ignored the censoring strata; it now comes from the mean of their curves, and is "
         "withheld unless it is reached within the follow-up of every stratum.",
         _pooled_quantile_strata,
+    ),
+    Correction(
+        "tests-withheld",
+        "0.2.0",
+        "A test was made beyond the follow-up of a censoring stratum, or by a bootstrap of a group's last few events; "
+        "it is now withheld.",
+        _tests_withheld,
     ),
     Correction(
         "limits-from-last-events",

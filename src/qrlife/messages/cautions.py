@@ -39,6 +39,21 @@ def _dependent_censoring(fields: _Fields) -> str:
     )
 
 
+def _strata(fields: _Fields) -> str:
+    if not fields["variables"]:
+        return (
+            "The censoring strata do not reach the pooled quantile at the profile, which comes from a model without "
+            "the group. If the groups’ curves cross, the test is made at the wrong time and can reject although their "
+            "quantiles are equal. Read it beside the estimates."
+        )
+    return (
+        "The censoring strata reach the pseudo-values and the unadjusted estimates. They do not reach the hazard "
+        "models, which give the estimates and the pooled quantile at the profile, and the hazard ratios. If the "
+        "outcome depends on {variables:or}, these are biased and the test is made at the wrong time. "
+        "Adjusting for it as well removes that bias."
+    )
+
+
 def _profile(fields: _Fields) -> str:
     places = [
         f"{{variables[{number}]}} {{values[{number}]}} lies outside the data" + f" of {{groups[{number}]}}" * bool(own)
@@ -54,6 +69,8 @@ def _coarse_times(fields: _Fields) -> str:
         "the quantile equals that value. Check whether the confidence interval contains it.",
         "pooled": "Many events share the recorded time of the pooled quantile. The test compares the shares who had "
         "the event by that time, so it can reject although the groups’ quantiles are equal. Read it beside them.",
+        "model": "So many events share each recorded time that the hazard model understates the risk. The times at "
+        "the profile are too long, and a quantile can seem not to be reached. The unadjusted ones have no such bias.",
         "fitted": "Many events share the recorded time of a fitted quantile, so the regression’s tests can reject "
         "although the quantiles are equal. Read them beside the ratios.",
     }[fields["at"]]
@@ -99,13 +116,7 @@ CAUTIONS = {
         "If outcomes differ between centres, its intervals and p-values can be wrong in either direction.",
     ),
     "dependent-censoring": Wording("Censoring depends on the group or a covariate", _dependent_censoring),
-    "strata-not-in-model": Wording(
-        "The censoring strata do not reach the hazard models",
-        "The censoring strata reach the pseudo-values and the unadjusted estimates. They do not reach the hazard "
-        "models, which give the estimates and the pooled quantile at the profile, and the hazard ratios. If the "
-        "outcome depends on {variables:or}, these are biased and the test is made at the wrong time. "
-        "Adjusting for it as well removes that bias.",
-    ),
+    "strata-not-in-model": Wording("The censoring strata do not reach the hazard models", _strata),
     "strata-not-in-comparator": Wording(
         "The censoring strata do not reach a comparator",
         "The censoring strata do not reach the test of Lin, Zhang and Zhou.",
@@ -126,11 +137,6 @@ CAUTIONS = {
         "A comparison falls beyond the follow-up of a group",
         "The comparison time lies beyond the follow-up of {groups}. "
         "The test fills that gap from the other patients, and may be biased.",
-    ),
-    "beyond-stratum-follow-up": Wording(
-        "A comparison falls beyond the follow-up of a censoring stratum",
-        "The comparison time lies beyond the follow-up of a censoring stratum. "
-        "The test takes that stratum to have no further events, and may be biased.",
     ),
     "copula-misfit": Wording(
         "The Clayton copula does not fit",
@@ -153,7 +159,7 @@ CAUTIONS = {
         "The patients whose first failure was near this time carry only as much information as {size:.1f} patients, "
         "so the estimate is fragile.",
     ),
-    "coarse-times": Wording("Times are too coarse for a test of quantiles", _coarse_times),
+    "coarse-times": Wording("The recorded times are coarse", _coarse_times),
     "regression-few-centres": Wording(
         "Few centres inform a term of the regression",
         "Few centres inform a term of the regression, so a p-value just under 0.05 may be too small.",

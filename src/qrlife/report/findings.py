@@ -98,7 +98,8 @@ def _estimates(view: View, cell: Row) -> str:
         clauses.append(f"{had} {within} {wording.listed(_time(view, row) for row in known)}")
     if open_ended:
         where = _in_groups(view, open_ended, len(rows))
-        clauses.append(f"{where.strip() + ', ' if where else ''}fewer than {had} by the end of follow-up")
+        fewer = "the model estimates that fewer" if view.profile else "fewer"
+        clauses.append(f"{where.strip() + ', ' if where else ''}{fewer} than {had} by the end of follow-up")
     sentences = [f"{_population(view, cell)}, {clauses[0]}."] if clauses else []
     sentences += [f"{wording.raised(clause)}." for clause in clauses[1:]]
     failed = [row for row in rows if row not in known and row not in open_ended]

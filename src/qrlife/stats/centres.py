@@ -39,7 +39,9 @@ class Centres:
             return cls(codes, np.ones(len(sizes)), np.inf)
         share = sizes / sizes.sum()
         inflated = share**2 / (1 - share)
-        return cls(codes, 1 / (1 - share), float(1 / (share @ share + inflated.sum() ** 2 - inflated @ inflated)))
+        # The last two terms are a sum over pairs, which keeps its digits when one centre has nearly everyone.
+        pairs = 2 * inflated[1:] @ np.cumsum(inflated)[:-1]
+        return cls(codes, 1 / (1 - share), float(1 / (share @ share + pairs)))
 
     def among(self, informative: Bools) -> "Centres":
         """The same centres, with the shares and degrees of freedom of some patients, such as those at risk."""

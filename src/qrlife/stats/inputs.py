@@ -109,7 +109,7 @@ def habit_cautions(codes: Ints | None, /, **columns: Any) -> list[Caution]:
             columns |= {f"{name}[{key!r}]": values for key, values in column.items()}
     indexes = [(name, column.index) for name, column in columns.items() if hasattr(column, "iloc")]
     for (first, one), (second, other) in combinations(indexes, 2):
-        if not one.equals(other) and one.isin(other).all() and other.isin(one).all():
+        if one.nlevels == other.nlevels and not one.equals(other) and one.isin(other).all() and other.isin(one).all():
             found.append(caution("index-order", first=first, second=second))
             break
     for each in found:

@@ -9,6 +9,7 @@ import numpy as np
 from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
 from qrlife.stats.arrays import Floats
+from qrlife.stats.comparison.cautions import tied_model_cautions
 from qrlife.stats.comparison.comparison import proportionality_checks
 from qrlife.stats.comparison.estimates import GroupEstimates, estimator_name
 from qrlife.stats.comparison.sample import Method, Sample
@@ -72,6 +73,9 @@ def add_tables(
             }
             for level, estimate in leading[landmark, quantile].items():
                 rows.add("estimates", group=level, landmark=landmark, quantile=quantile, **asdict(estimate))
+        if sample is not None and sample.covariates:
+            own = {level: leading[landmark, quantile][level] for level in sample.levels}
+            rows.warn(tied_model_cautions(sample, landmark, quantile, own), landmark=landmark, quantile=quantile)
     return leading
 
 

@@ -9,9 +9,8 @@ from qrlife.stats.arrays import Bools, Ints
 from qrlife.stats.centres import effective_centres
 from qrlife.stats.comparison.sample import Sample
 from qrlife.stats.design import Covariate, Term
-from qrlife.stats.pseudo import split
 from qrlife.stats.results import Estimate, Test
-from qrlife.stats.timeline import ROUND_OFF, steps_to
+from qrlife.stats.timeline import ROUND_OFF, steps_to, steps_to_landmark
 
 # The level at which a check of an assumption raises a warning.
 CHECK_LEVEL = 0.05
@@ -21,6 +20,7 @@ _FEW_CENTRES = 7
 _ENOUGH_FOR_POWER = 21
 _MANY_CENTRES = 51
 _FEW_AT_RISK = 20
+_TIED = 5
 
 
 def fails(check: Test) -> bool:
@@ -51,19 +51,32 @@ def strata_cautions(sample: Sample, variables: Sequence[Covariate]) -> list[Caut
     """A hazard model allows for censoring that depends on its own terms. These variables of the strata are not such."""
     if not sample.covariates:
         return []
-    models = [Covariate("", sample.group, sample.levels), *sample.covariates]
-    unreached = [Term(each.name) for each in variables if not any(_settles(other, each) for other in models)]
-    return [caution("strata-not-in-model", variables=unreached)] if unreached else []
+    unreached = [each for each in variables if not any(_settles(term, each) for term in sample.covariates)]
+    group = Covariate("", sample.group, sample.levels)
+    # The estimates have a baseline for each group, but the model of the pooled quantile has none.
+    if others := [Term(each.name) for each in unreached if not _settles(group, each)]:
+        return [caution("strata-not-in-model", variables=others)]
+    return [caution("strata-not-in-model", variables=[])] if unreached else []
+
+
+def tied_model_cautions(
+    sample: Sample, landmark: float, quantile: float, estimates: Mapping[Hashable, Estimate]
+) -> list[Caution]:
+    """exp(-cumulative hazard) lies above the product-limit curve, by about half the sum of the squared hazards."""
+    for timeline, result in zip(sample.timelines, estimates.values(), strict=True):
+        end = np.inf if result.estimate is None else landmark + result.estimate
+        steps = slice(steps_to_landmark(timeline.times, landmark), steps_to(timeline.times, end))
+        hazard = (timeline.failures / timeline.at_risk * (timeline.failures >= _TIED))[steps]
+        if result.at_risk and (1 - quantile) * (hazard @ hazard) >= np.sqrt(quantile * (1 - quantile) / result.at_risk):
+            return [caution("coarse-times", at="model")]
+    return []
 
 
 def follow_up_cautions(sample: Sample, time: float) -> list[Caution]:
     """Where the comparison time, the landmark plus the pooled quantile, lies beyond follow-up."""
     limit = time * (1 - ROUND_OFF)
     short = [level for level, own in zip(sample.levels, sample.timelines, strict=True) if own.horizon < limit]
-    cautions = [caution("beyond-follow-up", groups=short)] if short else []
-    if sample.strata is not None and any(part.horizon < limit for _, part in split(sample.timeline, sample.strata)):
-        cautions.append(caution("beyond-stratum-follow-up"))
-    return cautions
+    return [caution("beyond-follow-up", groups=short)] if short else []
 
 
 def centre_cautions(sample: Sample, inference: str, landmark: float, *, tested: bool = True) -> list[Caution]:
@@ -115,7 +128,7 @@ def few_at_risk(counts: Mapping[Hashable, int]) -> list[Caution]:
 
 def is_coarse(tied: float, at_risk: int, quantile: float) -> bool:
     """A jump of half a standard error raises the rate of false positives from 5% to 8% at the most."""
-    return bool(tied >= max(5, np.sqrt(at_risk * quantile * (1 - quantile)) / 2))
+    return bool(tied >= max(_TIED, np.sqrt(at_risk * quantile * (1 - quantile)) / 2))
 
 
 def coarse_time_cautions(sample: Sample, landmark: float, time: float, quantile: float) -> list[Caution]:

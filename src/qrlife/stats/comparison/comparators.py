@@ -11,9 +11,11 @@ from qrlife.stats.comparison.sample import Method, Sample
 from qrlife.stats.hazards.model import fit_hazards
 from qrlife.stats.hazards.resampled import resampled_hazards
 from qrlife.stats.results import Test
-from qrlife.stats.timeline import ROUND_OFF, first_reaching, steps_to_landmark
+from qrlife.stats.timeline import ROUND_OFF, Timeline, first_reaching, steps_to, steps_to_landmark
 
 _CELLS = 500_000
+# With fewer at risk at the quantile, a resample either has those patients and their time, or has no quantile.
+_FEWEST_AT_RISK = 4
 
 
 def jeong_fine(sample: Sample, landmark: float, quantile: float) -> Test:
@@ -51,9 +53,11 @@ def lin_zhang_zhou(sample: Sample, cells: list[tuple[float, float]], resamples: 
     except NotEstimable as error:
         return [Test(status=error.reason)] * len(cells)
     tests = []
-    for one, other in zip(first, second, strict=True):
+    for (landmark, _), one, other in zip(cells, first, second, strict=True):
         if np.isnan(one[0] + other[0]):
             tests.append(Test(status=Reason("not-reached-in-a-group")))
+        elif min(map(_at_risk_at, sample.timelines, (landmark + one[0], landmark + other[0]))) < _FEWEST_AT_RISK:
+            tests.append(Test(status=Reason("last-events")))
         elif max(np.isnan(one[1:]).mean(), np.isnan(other[1:]).mean()) >= 0.5:
             tests.append(Test(status=Reason("half-of-resamples")))
         elif (variance := np.nanvar(one[1:], ddof=1) + np.nanvar(other[1:], ddof=1)) <= (ROUND_OFF * one[0]) ** 2:
@@ -88,6 +92,10 @@ def _quantiles(times: Floats, hazards: Floats, cells: list[tuple[float, float]])
             reached = hazards[:, steps + 1 :] - hazards[:, steps, None] >= -np.log1p(ROUND_OFF - quantile)
             quantiles[row] = np.where(reached[:, -1], times[steps + reached.argmax(axis=1)] - landmark, np.nan)
     return quantiles
+
+
+def _at_risk_at(timeline: Timeline, time: float) -> float:
+    return float(timeline.at_risk[steps_to(timeline.times, time) - 1])
 
 
 def _require_two_groups(sample: Sample) -> None:

@@ -96,6 +96,8 @@ class Outcomes:
         if reference_value is not None and landmark + reference_value > timeline.horizon * (1 + ROUND_OFF):
             raise NotEstimable("reference-beyond-follow-up")
         time = self.pooled_quantile(landmark, quantile) if reference_value is None else reference_value
+        if any(landmark + time > own.timeline.horizon * (1 + ROUND_OFF) for _, own in self._survival.strata):
+            raise NotEstimable("beyond-stratum")
         if timeline.competing:
             later, weights, constant = self._incidence.at(landmark + time), [1.0, -1.0, -quantile], -quantile
             earlier = [self._incidence, self._survival]

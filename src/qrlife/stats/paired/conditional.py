@@ -48,9 +48,9 @@ class Conditional:
         hazards, kish = self.hazards[start:], self.kish[start]
         survival = np.cumprod(1 - hazards, dtype=np.float64)
         greenwood = np.cumsum(ratio(hazards, (1 - hazards) * self.kish[start:]))
-        implied = np.divide(
-            1 - survival, survival * greenwood, out=np.full(len(hazards), kish), where=survival * greenwood > 0
-        )
+        # The events of distant patients move the curve by less than its round-off, and imply no size.
+        moved = (survival * greenwood > 0) & (survival < 1 - 1e-12)
+        implied = np.divide(1 - survival, survival * greenwood, out=np.full(len(hazards), kish), where=moved)
         return survival, np.minimum(implied, kish)
 
     def centres(self, start: int) -> Centres | None:
