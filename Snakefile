@@ -34,6 +34,7 @@ include: "workflow/rules/dependence.smk"
 include: "workflow/rules/compare.smk"
 include: "workflow/rules/semicompeting.smk"
 include: "workflow/rules/paired.smk"
+include: "workflow/rules/analyse.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/report.smk"
 

@@ -10,9 +10,10 @@ from benchmarks.cohort import COVARIATES, TIMES, generate
 from benchmarks.measure import Line, fastest, kind, seconds
 from benchmarks.peers import Peer, run_peer
 from qrlife import homogeneity_test, pseudo_values, semicompeting_quantile, semicompeting_regression
+from qrlife.methods.arguments import as_covariates
 from qrlife.stats.arrays import Floats
 from qrlife.stats.centres import Centres
-from qrlife.stats.design import Design, as_covariates
+from qrlife.stats.design import Design
 from qrlife.stats.gee.fit import MeanModel
 from qrlife.stats.gee.sandwich import Sandwich
 from qrlife.stats.hazards.model import fit_hazards
@@ -100,8 +101,9 @@ def _robust_fit(cohort: pd.DataFrame, *, competing: bool) -> Floats:
     model = fit_hazards(
         Timeline.of(cohort.time.to_numpy(), status if competing else np.minimum(status, 1)), _design(cohort)
     )
-    covariance = Centres.of(cohort.centre.to_numpy(), len(cohort), "published").covariance(model.influence)
-    return np.concatenate([model.coefficients, np.sqrt(np.diag(covariance))])
+    centres = Centres.of(cohort.centre.to_numpy(), len(cohort), "published")
+    robust = centres.linear(model.coefficients, centres.totals(model.influence))
+    return np.concatenate([robust.estimate, robust.standard_errors])
 
 
 def _against(

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 from qrlife.errors import InputError, QrlifeError
 
 if TYPE_CHECKING:
-    from qrlife.api import compare_quantiles, homogeneity_test, pseudo_values, residual_quantile
-    from qrlife.api_bivariate import paired_quantile, semicompeting_quantile, semicompeting_regression
+    from qrlife.api import homogeneity_test, pseudo_values
+    from qrlife.methods.compare.api import compare_quantiles, residual_quantile
+    from qrlife.methods.paired.api import paired_quantile
+    from qrlife.methods.semicompeting.api import semicompeting_quantile, semicompeting_regression
     from qrlife.pipeline.run import run
 
 __all__ = [
@@ -27,14 +29,14 @@ __all__ = [
 ]
 
 _MODULES = {
-    "compare_quantiles": "api",
+    "compare_quantiles": "methods.compare.api",
     "homogeneity_test": "api",
-    "paired_quantile": "api_bivariate",
+    "paired_quantile": "methods.paired.api",
     "pseudo_values": "api",
-    "residual_quantile": "api",
+    "residual_quantile": "methods.compare.api",
     "run": "pipeline.run",
-    "semicompeting_quantile": "api_bivariate",
-    "semicompeting_regression": "api_bivariate",
+    "semicompeting_quantile": "methods.semicompeting.api",
+    "semicompeting_regression": "methods.semicompeting.api",
 }
 
 

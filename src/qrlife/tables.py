@@ -1,11 +1,11 @@
-"""The tables of `results.json`: their names, the keys that identify a row, and the CSV form of rows."""
+"""The lists of `results.json` that all methods share, and how a row is stored."""
 
 import csv
 import json
 import math
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from qrlife.messages import Reason
 
@@ -14,28 +14,30 @@ Tables = dict[str, list[Row]]
 
 FORMAT = 1
 
-_CELL = ("analysis", "event_free_to", "failed_at", "landmark", "quantile")
 
-# A row may lack a key that does not apply to its method.
-KEYS: dict[str, tuple[str, ...]] = {
-    "cohorts": ("analysis",),
-    "homogeneity": ("analysis", "endpoint", "of"),
-    "estimates": (*_CELL, "group", "estimator"),
-    "tests": (*_CELL, "contrast", "inference"),
-    "associations": ("analysis", "group"),
-    "coefficients": (*_CELL, "term"),
-    "factor_tests": (*_CELL, "variable"),
-    "copula_tests": (*_CELL, "group"),
-    "hazard_ratios": ("analysis", "model", "term"),
-    "censoring_tests": ("analysis", "variable"),
-    "link_checks": (*_CELL, "link"),
-    "proportional_hazards": ("analysis", "model", "variable"),
-    "at_risk": _CELL[:-1],
-    "flow": ("analysis", "step", "reason"),
-    "baseline": ("analysis", "variable", "level", "group"),
-    "follow_up": ("analysis", "endpoint", "group"),
-    "warnings": (*_CELL, "group", "code", "message"),
+class ResultList(NamedTuple):
+    """A row may lack a key that does not apply to it. With a `subject`, `diff` names each conclusion that changes."""
+
+    keys: tuple[str, ...]
+    subject: str | None
+
+
+CELL = ("analysis", "event_free_to", "failed_at", "landmark", "quantile")
+
+SHARED_LISTS = {
+    "cohorts": ResultList(("analysis",), None),
+    "homogeneity": ResultList(("analysis", "endpoint", "of"), "The centre test"),
+    "estimates": ResultList((*CELL, "group", "estimator"), "The estimate"),
+    "censoring_tests": ResultList(("analysis", "variable"), "The test of censoring"),
+    "proportional_hazards": ResultList(("analysis", "model", "variable"), "The test of proportional hazards"),
+    "at_risk": ResultList(CELL[:-1], None),
+    "flow": ResultList(("analysis", "step", "reason"), None),
+    "baseline": ResultList(("analysis", "variable", "level", "group"), None),
+    "follow_up": ResultList(("analysis", "endpoint", "group"), None),
+    "warnings": ResultList((*CELL, "group", "code", "message"), None),
 }
+# The points of the figures. A version keeps them beside each figure, and not in results.json.
+DRAWN = ("curves", "risk_tables", "follow_up_curve", "follow_up_bins", "centre_sizes")
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 

@@ -17,10 +17,10 @@ from runs import read
 from qrlife.audit import corrections
 from qrlife.audit.changes import changes_since
 from qrlife.audit.diff import compare_results
-from qrlife.audit.results import read_results
+from qrlife.audit.results_file import read_results
 from qrlife.cli.verify import verify
 from qrlife.pipeline.rerun import compare_versions
-from qrlife.study.analyses import METHODS
+from qrlife.study.analysis import METHODS
 
 POOLED, CENTRES, LAST, FLOW = "pooled-quantile-strata", "centres-at-risk", "limits-from-last-events", "flow-at-risk"
 RELEASE = STORED / "0.1.0"

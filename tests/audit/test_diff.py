@@ -9,7 +9,7 @@ from qrlife import InputError
 from qrlife.audit.causes import causes
 from qrlife.audit.diff import compare_results
 from qrlife.audit.diff_text import as_markdown, as_text
-from qrlife.audit.results import Results, read_results
+from qrlife.audit.results_file import Results, read_results
 
 CELL = {"analysis": "a", "landmark": 6.0, "quantile": 0.5, "status": "ok"}
 BASE = {

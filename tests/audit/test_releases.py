@@ -12,7 +12,7 @@ from runs import once, qrlife, read
 
 from qrlife.audit.diff import TOLERANCE, compare_results
 from qrlife.audit.index import write_index
-from qrlife.audit.results import read_results
+from qrlife.audit.results_file import read_results
 from qrlife.audit.rows import agree
 from qrlife.audit.verify import check_chain, check_files
 from qrlife.audit.versions import version_folders

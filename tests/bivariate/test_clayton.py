@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from statsmodels.duration.survfunc import SurvfuncRight
 
-from qrlife import InputError
-from qrlife.api_bivariate import semicompeting_quantile
-from qrlife.stats.semicompeting.copula import joint_hazard
-from qrlife.stats.semicompeting.fit import SemicompetingFit
-from qrlife.stats.semicompeting.nonterminal import nonterminal_curve
-from qrlife.stats.semicompeting.sample import SemicompetingSample
+from qrlife import InputError, semicompeting_quantile
+from qrlife.methods.semicompeting.copula import joint_hazard
+from qrlife.methods.semicompeting.fit import SemicompetingFit
+from qrlife.methods.semicompeting.joint_times import JointTimes
+from qrlife.methods.semicompeting.nonterminal import nonterminal_curve
+from qrlife.stats.linear import critical
 
 WHEN = {"event_free_to": 3, "landmark": 5, "quantile": 0.4}
 
@@ -54,9 +54,9 @@ def test_under_independence_the_hazards_add():
 
 
 def test_the_curve_and_its_variance_equal_the_printed_formula_and_its_derivative(tied):
-    fit = SemicompetingFit(SemicompetingSample.of(*tied))
+    fit = SemicompetingFit(JointTimes.of(*tied))
     curve = fit.at(3, 5).curve("clayton")
-    for step in (0, 4, 9):
+    for step in (1, 5, 10):
 
         def hazard(weights, eta, time=5 + curve.times[step]):
             return np.log(naive_joint(tied, weights, eta, 3, 5) / naive_joint(tied, weights, eta, 3, time))
@@ -69,7 +69,7 @@ def test_the_curve_and_its_variance_equal_the_printed_formula_and_its_derivative
 
 
 def test_the_nonterminal_curve_and_band_equal_the_printed_formula_and_its_derivative(tied):
-    fit = SemicompetingFit(SemicompetingSample.of(*tied))
+    fit = SemicompetingFit(JointTimes.of(*tied))
     curve = nonterminal_curve(fit)
     assert np.all(np.diff(curve.values) <= 0)
     for step in (2, 5):
@@ -78,7 +78,7 @@ def test_the_nonterminal_curve_and_band_equal_the_printed_formula_and_its_deriva
             return -np.log(naive_joint(tied, weights, eta, time, -1))
 
         value, totals = hazard(np.ones(150), fit.cross_ratio[0] - 1), numerical_totals(fit, tied[4], hazard)
-        factor = np.exp(fit.centres.critical(0.95) * np.sqrt(fit.centres.weights @ totals**2) / value)
+        factor = np.exp(critical(0.95, fit.centres.df) * np.sqrt(fit.centres.weights @ totals**2) / value)
         found = curve.values[step], curve.band[0][step], curve.band[1][step]
         assert found == pytest.approx(np.exp([-value, -value * factor, -value / factor]))
 
@@ -87,13 +87,13 @@ def test_the_landmark_curve_is_that_of_statsmodels(tied):
     x1, _, x2, d2, _ = tied
     rows = (x1 > 3) & (x2 > 5)
     peer = SurvfuncRight(x2[rows] - 5, d2[rows])
-    curve = SemicompetingFit(SemicompetingSample.of(*tied[:4])).at(3, 5).curve("landmark")
-    np.testing.assert_allclose(1 - curve.failed, peer.surv_prob, atol=1e-12)
+    curve = SemicompetingFit(JointTimes.of(*tied[:4])).at(3, 5).curve("landmark")
+    np.testing.assert_allclose(1 - curve.values[1:], peer.surv_prob, atol=1e-12)
     # Ours is Greenwood's variance times n / (n - 1), for the n at risk.
     np.testing.assert_allclose(
-        curve.variance[:10] * (1 - 1 / rows.sum()), (peer.surv_prob_se[:10] / peer.surv_prob[:10]) ** 2
+        curve.variance[1:11] * (1 - 1 / rows.sum()), (peer.surv_prob_se[:10] / peer.surv_prob[:10]) ** 2
     )
-    result = curve.estimate(0.4, 0.95)
+    result = curve.quantile(0.4, 0.95)
     assert (result.lower, result.upper) == peer.quantile_ci(0.4, method="cloglog")
 
 

@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from qrlife.stats.semicompeting import concordance
-from qrlife.stats.semicompeting.fit import SemicompetingFit
-from qrlife.stats.semicompeting.sample import SemicompetingSample
+from qrlife.methods.semicompeting import concordance
+from qrlife.methods.semicompeting.fit import SemicompetingFit
+from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.validation.generators.wu import Clayton
 
 
 def sample_of(x1, d1, x2, d2):
-    return SemicompetingSample.of(np.array(x1, float), np.array(d1), np.array(x2, float), np.array(d2))
+    return JointTimes.of(np.array(x1, float), np.array(d1), np.array(x2, float), np.array(d2))
 
 
 def naive_pairs(x1, d1, x2, d2):
@@ -46,7 +46,7 @@ def test_three_patients_on_paper():
 @pytest.mark.parametrize("block", [1, 100, 2**15])
 def test_equals_the_sum_over_pairs_on_tied_data(tied, block, monkeypatch):
     monkeypatch.setattr(concordance, "_BLOCK_CELLS", block)
-    counts = concordance.count_pairs(SemicompetingSample.of(*tied))
+    counts = concordance.count_pairs(JointTimes.of(*tied))
     np.testing.assert_allclose([counts.concordant, counts.discordant], naive_pairs(*tied[:4]), atol=1e-12)
 
 

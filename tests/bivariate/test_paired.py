@@ -3,10 +3,10 @@ import pytest
 from scipy import optimize, stats
 from statsmodels.duration.survfunc import SurvfuncRight
 
-from qrlife import InputError
-from qrlife.api_bivariate import paired_quantile
-from qrlife.stats.paired import bandwidth, curve
-from qrlife.stats.paired.fit import PairedFit, PairedMethod
+from qrlife import InputError, paired_quantile
+from qrlife.methods.paired import bandwidth
+from qrlife.methods.paired import product_limit as curve
+from qrlife.methods.paired.fit import PairedFit, PairedMethod
 from qrlife.validation.generators.wu import Clayton
 
 WHEN = {"failed_at": 0.44, "landmark": 0.58, "quantile": 0.5}

@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from qrlife.api_bivariate import semicompeting_regression
-from qrlife.stats.design import Design, as_covariates
-from qrlife.stats.semicompeting.inference import Inference
-from qrlife.stats.semicompeting.model import QuantileModel
-from qrlife.stats.semicompeting.sample import SemicompetingSample
+from qrlife import semicompeting_regression
+from qrlife.methods.arguments import as_covariates
+from qrlife.methods.semicompeting.dispersion_tests import DispersionTests
+from qrlife.methods.semicompeting.joint_times import JointTimes
+from qrlife.methods.semicompeting.model import QuantileModel
+from qrlife.stats.design import Design
 
 WHEN = {"event_free_to": 3, "landmark": 5, "quantile": 0.4}
 COVARIATES = {"arm": np.array(list("abc") * 50), "age": np.random.default_rng(1).normal(50, 10, 150)}
@@ -15,7 +16,7 @@ COVARIATES = {"arm": np.array(list("abc") * 50), "age": np.random.default_rng(1)
 @pytest.fixture(scope="module")
 def model(tied):
     covariates = as_covariates(COVARIATES, 150)
-    return QuantileModel(SemicompetingSample.of(*tied[:4]), covariates, Design.of(covariates, 150), *WHEN.values())
+    return QuantileModel(JointTimes.of(*tied[:4]), covariates, Design.of(covariates, 150), *WHEN.values())
 
 
 def uncensored(time, status, weights, at):
@@ -85,7 +86,7 @@ def test_the_influence_is_the_derivative_in_a_patients_weight(tied, model):
 
 
 def test_tests_and_limits_agree_with_a_general_minimiser(model):
-    inference = Inference(model)
+    inference = DispersionTests(model)
     precision, start = np.linalg.inv(inference.influence.T @ inference.influence), model.to_coefficients @ model.root
     df = model.size - 4
 

@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
+from qrlife.methods.paired.fit import PairedFit, PairedMethod
+from qrlife.methods.semicompeting.copula_check import copula_test
+from qrlife.methods.semicompeting.fit import SemicompetingFit
+from qrlife.methods.semicompeting.joint_times import JointTimes
+from qrlife.methods.semicompeting.regression import regress
 from qrlife.stats.design import Covariate
-from qrlife.stats.paired.fit import PairedFit, PairedMethod
-from qrlife.stats.semicompeting.copula_check import copula_test
-from qrlife.stats.semicompeting.fit import SemicompetingFit
-from qrlife.stats.semicompeting.published import published_estimate, published_test
-from qrlife.stats.semicompeting.regression import regress
-from qrlife.stats.semicompeting.sample import SemicompetingSample
 from qrlife.validation.generators.wu import TIME_POINTS, Clayton
+from qrlife.validation.trials.as_printed import published_estimate, published_test
 
 REPLICATES = 400
 MARGIN = 3.3 * np.sqrt(0.05 * 0.95 / REPLICATES)
@@ -47,7 +47,7 @@ def test_semicompeting_error_rates(scenario):
     generator, truth, errors = np.random.default_rng(11), scenario.semicompeting_quantile(0.44, 0.58), []
     for _ in range(REPLICATES):
         data = scenario.semicompeting(generator)
-        fit = SemicompetingFit(SemicompetingSample.of(*data.columns, data.cluster))
+        fit = SemicompetingFit(JointTimes.of(*data.columns, data.cluster))
         condition, association = fit.at(0.44, 0.58), fit.association()
         estimates = [condition.estimate(estimator, 0.5) for estimator in ("clayton", "landmark")]
         regression = regress(fit.sample, [Covariate("arm", data.group, (0, 1))], 0.44, 0.58, 0.5, None)
@@ -78,7 +78,7 @@ def test_the_published_variants_are_near_the_printed_tables():
     generator, errors, rejections = np.random.default_rng(13), [], []
     for _ in range(200):
         data = Clayton(theta=0.25).semicompeting(generator)
-        sample = SemicompetingSample.of(*data.columns)
+        sample = JointTimes.of(*data.columns)
         errors.append(published_estimate(SemicompetingFit(sample).at(0.44, 0.44), 0.5).standard_error)
         rejections.append(published_test(sample, Covariate("arm", data.group, (0, 1)), 0.44, 0.44, 0.5).p_value < 0.05)
     # The first rows of Wu's Tables 3.1 and 3.4.
@@ -88,6 +88,6 @@ def test_the_published_variants_are_near_the_printed_tables():
 
 def test_the_regression_finds_a_known_effect():
     data = Clayton(theta=0.5, patients=20_000, time_ratio=1.5).semicompeting(np.random.default_rng(14))
-    result = regress(SemicompetingSample.of(*data.columns), [Covariate("arm", data.group, (0, 1))], 0, 0, 0.5, 0.999)
+    result = regress(JointTimes.of(*data.columns), [Covariate("arm", data.group, (0, 1))], 0, 0, 0.5, 0.999)
     effect = result.coefficients["arm: 1"]
     assert 1.3 < effect.ratio_lower < 1.5 < effect.ratio_upper < 1.7

@@ -9,9 +9,10 @@ from extracts import DATED, DEATH, read, refusal, study_text
 from qrlife.extract.cohort import Cohort
 from qrlife.extract.ingest import read_cohort
 from qrlife.extract.selection import cohort_row, select
+from qrlife.methods.compare.settings import Compare
+from qrlife.methods.semicompeting.settings import Semicompeting
 from qrlife.resources import EXAMPLES
 from qrlife.stats.timeline import beyond, distinct_times
-from qrlife.study.analyses import Compare, Semicompeting
 from qrlife.study.load import load_study, parse_study
 
 RECURRENCE = "recurrence: {label: Relapse, time: rtime, status: relapsed, event: [1], censored: [0]}"
@@ -23,7 +24,7 @@ SEMI = (
 
 
 def notes(cohort):
-    return {(note.code, note.subject): note.count for note in cohort.notes}
+    return {(note.code, note.subject): note.fields["count"] for note in cohort.notes}
 
 
 @pytest.mark.parametrize(("event", "censored", "expected"), [(2, 1, [0, 1]), (1, 2, [1, 0])])

@@ -12,7 +12,7 @@ from rocrate.rocrate import ROCrate
 from runs import MARK, call, read
 
 from qrlife.audit.files import files_under
-from qrlife.tables import KEYS
+from qrlife.methods import LISTS
 
 
 def sha256(path):
@@ -22,7 +22,7 @@ def sha256(path):
 def test_a_version_has_the_promised_files(story):
     names = set(files_under(story.out / "v001"))
     assert {"report.html", "report.pdf", "report.qmd", "study.yaml", "results.json", "manifest.json"} < names
-    assert {f"tables/{table}.csv" for table in KEYS} < names
+    assert {f"tables/{table}.csv" for table in LISTS} < names
     assert any(name.startswith("figures/survival-") and name.endswith(".svg") for name in names)
     assert not any(part.startswith(".") for name in names for part in name.split("/"))
 

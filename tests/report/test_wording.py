@@ -47,7 +47,7 @@ def view(name, estimates, p_value=None, warnings=()):
         for group, (value, lower, upper) in estimates.items()
     ]
     tests = [cell | {"contrast": "all", "primary": True, "p_value": p_value, "pooled_quantile": 7}] if p_value else []
-    return View(
+    return View.of(
         STUDY, name, {"estimates": rows, "tests": tests, "warnings": [{"analysis": name} | row for row in warnings]}
     )
 

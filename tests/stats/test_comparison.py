@@ -1,14 +1,14 @@
 import doctest
+from importlib import import_module
 
 import numpy as np
 import pandas as pd
 import pytest
+from patients import patients_of
 
-from qrlife import InputError, api, compare_quantiles, pseudo_values, residual_quantile
-from qrlife.stats.comparison.comparators import jeong_fine, lin_zhang_zhou
-from qrlife.stats.comparison.sample import Sample
-from qrlife.stats.design import as_covariates
-from qrlife.stats.timeline import Timeline
+import qrlife
+from qrlife import InputError, compare_quantiles, pseudo_values, residual_quantile
+from qrlife.methods.compare.comparators import jeong_fine, lin_zhang_zhou
 
 CELL = {"landmark": 2, "quantile": 0.25}
 
@@ -17,8 +17,10 @@ def codes(result):
     return {warning.code for warning in result.warnings}
 
 
-def test_examples_in_the_docstrings():
-    assert doctest.testmod(api) == (0, 4)
+@pytest.mark.parametrize("module", sorted(set(qrlife._MODULES.values()) - {"pipeline.run"}))
+def test_examples_in_the_docstrings(module):
+    failed, tried = doctest.testmod(import_module(f"qrlife.{module}"))
+    assert (failed, tried > 0) == (0, True)
 
 
 def test_each_pair_is_tested_by_itself(tied):
@@ -126,10 +128,7 @@ def test_censoring_strata_remove_the_bias_of_dependent_censoring():
 
 
 def two_groups(time, status, group, covariates=None, profile=None):
-    timeline = Timeline.of(np.asarray(time, dtype=float), np.asarray(status, dtype=int))
-    return Sample(
-        timeline, np.asarray(group), ("a", "b"), None, as_covariates(covariates, len(timeline)), profile or {}
-    )
+    return patients_of(time, status, group=group, covariates=covariates, profile=profile)
 
 
 def test_jeong_fine_on_paper():

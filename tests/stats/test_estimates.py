@@ -1,13 +1,14 @@
+from dataclasses import replace
+
 import naive
 import numpy as np
 import pytest
+from patients import patients_of
 from scipy import stats
+from statsmodels.duration.survfunc import SurvfuncRight
 
 from qrlife import compare_quantiles, pseudo_values, residual_quantile
-from qrlife.stats.comparison.estimates import GroupEstimates
-from qrlife.stats.comparison.sample import Method, Sample
-from qrlife.stats.design import as_covariates
-from qrlife.stats.timeline import Timeline
+from qrlife.stats.curves.by_group import GroupCurves
 
 
 def test_median_on_a_plateau_is_its_left_end_and_has_no_invented_limit():
@@ -71,25 +72,24 @@ def test_limits_are_where_the_one_sample_test_starts_and_stops_to_reject(tied, s
 
 
 def test_variance_at_every_step_equals_that_of_the_pseudo_values(tied):
-    timeline, centre = Timeline.of(tied.time.to_numpy(float), tied.status.to_numpy()), tied.centre.to_numpy() - 1
-    sample = Sample(timeline, np.zeros(len(tied), dtype=int), ("All",), centre, strata=tied.flag.to_numpy())
-    curve = GroupEstimates(sample, Method(inference="published"), adjusted=False).curves(0).incidence
+    patients = patients_of(tied.time, tied.status, cluster=tied.centre, censoring_strata=tied.flag)
+    timeline, centre = patients.timeline, patients.cluster
+    curve = GroupCurves(patients, "published", adjusted=False).whole(0).incidence
     values = pseudo_values(tied.time, tied.status, timeline.times, cause=1, strata=tied.flag)
     totals = (centre == np.arange(9)[:, None]) @ (values - values.mean(axis=0)) / len(tied)
     assert curve.variance[1:] == pytest.approx((totals**2).sum(axis=0), abs=1e-12)
 
 
+@pytest.mark.filterwarnings("ignore:status holds only 1 and 2")
 @pytest.mark.parametrize("competing", [False, True])
 def test_adjusted_variance_equals_that_from_perturbing_each_centre(tied, competing):
     # Without censoring Fine and Gray's weights are known. Copies of the data stand in for small changes of weight.
     data = tied[tied.status > 0].reset_index(drop=True)
 
     def curve(frame):
-        status = frame.status.to_numpy() if competing else np.ones(len(frame), dtype=int)
-        covariates = as_covariates(frame[["age"]], len(frame))
-        timeline = Timeline.of(frame.time.to_numpy(float), status)
-        sample = Sample(timeline, frame.flag.to_numpy(), (0, 1), frame.centre.to_numpy() - 1, covariates, {"age": 62})
-        return GroupEstimates(sample, Method(inference="published"), adjusted=True).curves(1).incidence
+        options = {"group": frame.flag, "cluster": frame.centre, "covariates": frame[["age"]], "profile": [62]}
+        patients = patients_of(frame.time, frame.status if competing else frame.status > 0, **options)
+        return GroupCurves(patients, "published", adjusted=True).whole(1).incidence
 
     def moved(centre, change):
         return curve(data.loc[data.index.repeat(50 + change * (data.centre == centre))]).values
@@ -117,3 +117,12 @@ def test_interval_covers_the_true_quantile_with_unequal_centres():
         result = residual_quantile(np.minimum(life, loss), life <= loss, landmark=0.3, quantile=0.5, cluster=centre)
         covered += (result.lower or 0) <= truth <= (result.upper or np.inf)
     assert stats.binomtest(covered, 300, 0.95).pvalue > 0.001
+
+
+def test_a_timeline_with_entry_times_and_weights_is_that_of_statsmodels(tied):
+    entry, weight = (tied.time * (tied.age % 4) // 5).to_numpy(float), (1.0 + tied.position).to_numpy()
+    patients = replace(patients_of(tied.time, tied.status > 0), entry=entry, weight=weight)
+    # statsmodels has a patient at risk from the time of entry on, and whole-number times make half a day harmless.
+    peer = SurvfuncRight(tied.time, tied.status > 0, entry=entry + 0.5, freq_weights=weight)
+    assert patients.timeline.survival[1:][patients.timeline.events > 0] == pytest.approx(peer.surv_prob)
+    assert len(patients.at(3)) == patients.timeline.at_risk_after(3) == ((entry <= 3) & (tied.time > 3)).sum()

@@ -1,30 +1,23 @@
 import numpy as np
 import pytest
 import statsmodels.api as sm
+from patients import patients_of
 from statsmodels.stats.multitest import multipletests
 
 from qrlife import compare_quantiles, pseudo_values
-from qrlife.stats.centres import holm
-from qrlife.stats.comparison.outcomes import Outcome
-from qrlife.stats.comparison.sample import Sample
-from qrlife.stats.comparison.wald import QuantileTest
-from qrlife.stats.design import as_covariates
-from qrlife.stats.timeline import Timeline
+from qrlife.methods.compare.pseudo_outcomes import PseudoOutcome
+from qrlife.methods.compare.wald import QuantileTest
+from qrlife.stats.linear import holm
 
 ADJUSTED = {"profile": {"age": 60, "flag": 1}, "landmark": 2, "quantile": 0.25}
 
 
 def survival_at_8(tied, cluster, link="identity", correlation="independence"):
-    sample = Sample(
-        Timeline.of(tied.time.to_numpy(float), tied.status.to_numpy()),
-        tied.group.to_numpy() - 1,
-        (1, 2, 3),
-        cluster=None if cluster is None else tied[cluster].to_numpy() - 1,
-        covariates=as_covariates(tied[["age", "flag"]], len(tied)),
-        profile=ADJUSTED["profile"],
-        position=tied.position.to_numpy() - 1,
+    columns = {"group": tied.group, "cluster": cluster and tied[cluster], "position": tied.position}
+    sample = patients_of(
+        tied.time, tied.status, covariates=tied[["age", "flag"]], profile=ADJUSTED["profile"], **columns
     )
-    outcome = Outcome(8, pseudo_values(tied.time, tied.status, [8]).T, np.ones(1))
+    outcome = PseudoOutcome(8, pseudo_values(tied.time, tied.status, [8]).T, np.ones(1))
     return QuantileTest(sample).run(outcome, 0, link, correlation)
 
 

@@ -5,11 +5,12 @@ from scipy import stats
 
 from qrlife import homogeneity_test
 from qrlife.errors import NotEstimable
+from qrlife.methods.arguments import as_covariates
+from qrlife.methods.compare.resampled_cox import resampled_hazards
 from qrlife.stats.centres import Centres
-from qrlife.stats.design import Covariate, Design, as_covariates
+from qrlife.stats.design import Covariate, Design
 from qrlife.stats.hazards.model import fit_hazards
 from qrlife.stats.hazards.proportionality import proportionality
-from qrlife.stats.hazards.resampled import resampled_hazards
 from qrlife.stats.hazards.summaries import censoring_test, hazard_ratios
 from qrlife.stats.timeline import Timeline
 

@@ -1,7 +1,7 @@
 rule figures:
     """The curves and forest plots of one analysis."""
     input:
-        tables=CHAIN.needs("describe", "dependence", "compare", "semicompeting", "paired"),
+        results=CHAIN.needs("results"),
     output:
         directory("steps/figures-{key}"),
     log:
@@ -20,7 +20,7 @@ rule figures:
 rule overview:
     """The figures of the whole cohort."""
     input:
-        tables=CHAIN.needs("describe"),
+        results=CHAIN.needs("results"),
     output:
         directory("steps/overview-{key}"),
     log:

@@ -1,7 +1,7 @@
 rule results:
     """results.json and tables/."""
     input:
-        tables=CHAIN.needs("describe", "dependence", "compare", "semicompeting", "paired"),
+        every_analysis=CHAIN.needs(),
     output:
         directory("steps/results-{key}"),
     log:

@@ -6,7 +6,7 @@ from typing import Any
 
 from qrlife.audit.causes import causes
 from qrlife.audit.diff import compare_results
-from qrlife.audit.results import Results, read_results
+from qrlife.audit.results_file import Results, read_results
 from qrlife.audit.verify import damage
 from qrlife.audit.versions import read_manifest
 

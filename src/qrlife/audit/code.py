@@ -20,7 +20,7 @@ def is_source(name: str) -> bool:
     return not name.endswith("~") and not any(part == "__pycache__" or part[0] == "." for part in name.split("/"))
 
 
-class Code:
+class SourceCode:
     """The files as they are now. Their names are the same in a checkout and in a wheel, and so are the hashes."""
 
     def __init__(self) -> None:

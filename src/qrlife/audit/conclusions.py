@@ -3,21 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from qrlife.audit.results import Results
+from qrlife.audit.results_file import Results
 from qrlife.audit.rows import by_key, in_words, is_number, keys_of, shown
+from qrlife.methods import LISTS
 from qrlife.tables import Row
 
-_SUBJECTS = {
-    "tests": "The test",
-    "estimates": "The estimate",
-    "homogeneity": "The centre test",
-    "associations": "The association",
-    "coefficients": "The coefficient",
-    "factor_tests": "The test of the factor",
-    "copula_tests": "The test of the copula",
-    "hazard_ratios": "The hazard ratio",
-    "censoring_tests": "The test of censoring",
-}
 # The numbers that `_verdict` reads.
 DECIDING = ("p_holm", "p_value", "cross_ratio_lower", "cross_ratio_upper")
 
@@ -34,7 +24,7 @@ class Conclusion:
 
 def conclusions(old: Results, new: Results) -> Iterator[Conclusion]:
     """Those that changed. Of the inferences only the primary one counts, even if it is now another."""
-    for table, subject in _SUBJECTS.items():
+    for table, subject in ((name, kind.subject) for name, kind in LISTS.items() if kind.subject):
         before, after = (by_key(table, _primary(each, table), ignoring="inference") for each in (old, new))
         for key, row in after.items():
             if key in before:
@@ -46,7 +36,7 @@ def conclusions(old: Results, new: Results) -> Iterator[Conclusion]:
 
 
 def _primary(results: Results, table: str) -> list[Row]:
-    return [row for row in results.tables.get(table, []) if table != "tests" or row.get("primary", True)]
+    return [row for row in results.tables.get(table, []) if "inference" not in row or row.get("primary", True)]
 
 
 def _verdict(row: Row, results: Results) -> tuple[str, str]:

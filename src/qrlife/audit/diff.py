@@ -6,7 +6,7 @@ from typing import Any
 
 from qrlife.audit.causes import Cause, causes
 from qrlife.audit.conclusions import conclusions
-from qrlife.audit.results import Results
+from qrlife.audit.results_file import Results
 from qrlife.audit.rows import agree, by_key, in_words, is_twin, keys_of
 from qrlife.errors import InputError
 from qrlife.tables import Row
@@ -15,7 +15,7 @@ TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True)
-class Place:
+class RowPlace:
     """A row: its table, its keys, and those keys in words."""
 
     table: str
@@ -24,7 +24,7 @@ class Place:
 
 
 @dataclass(frozen=True)
-class Moved(Place):
+class Moved(RowPlace):
     field: str
     old: Any
     new: Any
@@ -40,8 +40,8 @@ class Difference:
     causes: list[Cause] | None
     conclusions: list[str]
     moved: list[Moved]
-    added: list[Place]
-    removed: list[Place]
+    added: list[RowPlace]
+    removed: list[RowPlace]
 
     @property
     def different(self) -> bool:
@@ -59,7 +59,7 @@ def check_tolerance(tolerance: float) -> None:
 
 def compare_results(old: Results, new: Results, tolerance: float = TOLERANCE) -> Difference:
     check_tolerance(tolerance)
-    moved = _moved(Place("settings", {}, "all analyses"), old.settings, new.settings, 0)
+    moved = _moved(RowPlace("settings", {}, "all analyses"), old.settings, new.settings, 0)
     added, removed = [], []
     for table in old.tables | new.tables:
         before, after = (by_key(table, each.tables.get(table, [])) for each in (old, new))
@@ -74,12 +74,12 @@ def compare_results(old: Results, new: Results, tolerance: float = TOLERANCE) ->
     return Difference(old.name, new.name, tolerance, reasons, sentences, moved, added, removed)
 
 
-def _place(table: str, row: Row) -> Place:
+def _place(table: str, row: Row) -> RowPlace:
     keys = keys_of(table, row)
-    return Place(table, keys, in_words(keys))
+    return RowPlace(table, keys, in_words(keys))
 
 
-def _moved(place: Place, old: Row, new: Row, tolerance: float) -> list[Moved]:
+def _moved(place: RowPlace, old: Row, new: Row, tolerance: float) -> list[Moved]:
     return [
         Moved(place.table, place.keys, place.where, field, old.get(field), new.get(field))
         for field in old | new

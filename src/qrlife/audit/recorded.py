@@ -6,24 +6,26 @@ from typing import Any
 
 from qrlife.audit.conclusions import DECIDING, Conclusion, conclusions
 from qrlife.audit.corrections import Change, Correction, explaining
-from qrlife.audit.results import Results
+from qrlife.audit.results_file import Results
 from qrlife.audit.rows import agree, by_key, in_words, is_number, is_twin, keys_of, shown
-from qrlife.audit.verify import Problem
+from qrlife.audit.verify import Discrepancy
 from qrlife.tables import Row
 
 
 @dataclass(frozen=True)
-class Corrected(Problem):
+class Corrected(Discrepancy):
     """A difference that lies within the scope of the correction of this name."""
 
     correction: str
 
 
-def not_reproduced(old: Results, new: Results, tolerance: float, corrections: Sequence[Correction]) -> list[Problem]:
+def not_reproduced(
+    old: Results, new: Results, tolerance: float, corrections: Sequence[Correction]
+) -> list[Discrepancy]:
     """Every recorded number must come back. Another release may add results, and word its warnings differently."""
     found = [(each.sentence, _behind(each, old, corrections)) for each in conclusions(old, new)]
     found += [(_in_words(each), explaining(each, corrections)) for each in _changes(old, new, tolerance)]
-    return [Corrected("corrected", text, cause.name) if cause else Problem("rerun", text) for text, cause in found]
+    return [Corrected("corrected", text, cause.name) if cause else Discrepancy("rerun", text) for text, cause in found]
 
 
 def _changes(old: Results, new: Results, tolerance: float) -> Iterator[Change]:

@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from qrlife.tables import KEYS, Row
+from qrlife.methods import LISTS
+from qrlife.tables import Row
 
 _NAMED_BY_VALUE = ("analysis", "group", "estimator", "inference", "model", "reason", "message")
 _WORDS = {"event_free_to": "event-free to", "failed_at": "failed at"}
@@ -18,9 +19,11 @@ def is_twin(field: str) -> bool:
 
 def keys_of(table: str, row: Row) -> Row:
     """The keys that apply to this row. A table that this release does not know is keyed by its text."""
-    names = KEYS.get(table) or [
-        name for name, value in row.items() if isinstance(value, str) and name != "status" and not is_twin(name)
-    ]
+    names = (
+        LISTS[table].keys
+        if table in LISTS
+        else [name for name, value in row.items() if isinstance(value, str) and name != "status" and not is_twin(name)]
+    )
     return {name: row[name] for name in names if row.get(name) is not None}
 
 

@@ -10,7 +10,7 @@ from qrlife.errors import InputError
 
 
 @dataclass(frozen=True)
-class Problem:
+class Discrepancy:
     kind: Literal["changed", "missing", "added", "manifest", "chain", "input", "rerun", "corrected"]
     subject: str
 
@@ -27,37 +27,37 @@ def require_version(version: Path) -> None:
         raise InputError(f"{version} is not a version: it has no {MANIFEST}. {hint}")
 
 
-def check_files(version: Path) -> list[Problem]:
+def check_files(version: Path) -> list[Discrepancy]:
     """Every file that is changed, missing or added."""
     try:
         manifest = read_manifest(version)
     except DamagedManifest as damage:
-        return [Problem("manifest", str(damage))]
+        return [Discrepancy("manifest", str(damage))]
     # Only files found in the folder are opened, whatever paths the manifest names.
     present = files_under(version)
     problems = []
     if SEAL not in present:
-        problems.append(Problem("missing", SEAL))
+        problems.append(Discrepancy("missing", SEAL))
     elif not present[SEAL].is_file() or present[SEAL].read_bytes() != seal_of(version):
-        problems.append(Problem("changed", f"{MANIFEST} or {SEAL}"))
+        problems.append(Discrepancy("changed", f"{MANIFEST} or {SEAL}"))
     for name, recorded in manifest["outputs"].items():
         if name not in present:
-            problems.append(Problem("missing", name))
+            problems.append(Discrepancy("missing", name))
         elif not present[name].is_file() or sha256_file(present[name]) != recorded:
-            problems.append(Problem("changed", name))
-    problems += [Problem("added", name) for name in present if name not in (*manifest["outputs"], MANIFEST, SEAL)]
+            problems.append(Discrepancy("changed", name))
+    problems += [Discrepancy("added", name) for name in present if name not in (*manifest["outputs"], MANIFEST, SEAL)]
     name = version.resolve().name
     if is_version_name(name) and name != manifest["version"]:
-        problems.append(Problem("chain", f"the folder is called {name}, but it was made as {manifest['version']}"))
+        problems.append(Discrepancy("chain", f"the folder is called {name}, but it was made as {manifest['version']}"))
     return problems
 
 
-def damage(version: Path) -> list[Problem]:
+def damage(version: Path) -> list[Discrepancy]:
     """What makes a version unfit to use. A file that someone has put beside the report does not."""
     return [problem for problem in check_files(version) if problem.kind != "added"]
 
 
-def check_chain(version: Path) -> list[Problem]:
+def check_chain(version: Path) -> list[Discrepancy]:
     """Every broken link among the versions beside this one, earlier and later."""
     version = version.resolve()
     chain = version_folders(version.parent) if is_version_name(version.name) else [version]
@@ -66,16 +66,16 @@ def check_chain(version: Path) -> list[Problem]:
         try:
             link = read_manifest(folder)["previous"]
         except DamagedManifest as reason:
-            problems += [Problem("chain", f"in {folder.name}, {reason}")] if folder != version else []
+            problems += [Discrepancy("chain", f"in {folder.name}, {reason}")] if folder != version else []
             continue
         if link is None:
             continue
         earlier = folder.parent / Path(str(link.get("version"))).name
         if not earlier.exists():
-            problems.append(Problem("chain", f"{earlier.name} is missing, and {folder.name} follows it"))
+            problems.append(Discrepancy("chain", f"{earlier.name} is missing, and {folder.name} follows it"))
         elif manifest_sha256(earlier) != link.get("manifest_sha256"):
             problems.append(
-                Problem("chain", f"the manifest of {earlier.name} is not the one that {folder.name} records")
+                Discrepancy("chain", f"the manifest of {earlier.name} is not the one that {folder.name} records")
             )
     return problems
 

@@ -22,7 +22,7 @@ def diff(
     """Say what moved between two sets of results, and why. Exits with 1 if they differ."""
     from qrlife.audit.diff import TOLERANCE, compare_results
     from qrlife.audit.diff_text import as_markdown, as_text
-    from qrlife.audit.results import read_results
+    from qrlife.audit.results_file import read_results
 
     if as_json and markdown:
         raise InputError("Give --json or --markdown, not both.")

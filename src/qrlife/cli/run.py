@@ -34,7 +34,7 @@ def run(
     """Build the report of a study. A new version is made only if something has changed."""
     from qrlife.audit.diff import TOLERANCE, check_tolerance, compare_results
     from qrlife.audit.diff_text import as_text
-    from qrlife.audit.results import read_results
+    from qrlife.audit.results_file import read_results
     from qrlife.pipeline.run import build
     from qrlife.pipeline.runner import to_terminal
 
@@ -64,7 +64,7 @@ def run(
 
 def _warnings(version: Path) -> list[str]:
     """Those about the document in full. The statistical ones belong beside their results, in the report."""
-    from qrlife.audit.results import read_results
+    from qrlife.audit.results_file import read_results
     from qrlife.audit.versions import read_manifest
 
     statistical = [row["message"] for row in read_results(version).tables["warnings"]]

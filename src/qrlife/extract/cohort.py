@@ -8,21 +8,22 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from qrlife.messages import caution_in_words
 from qrlife.stats.arrays import Bools, Floats, Ints
 
 MISSING, CENSORED, EVENT, COMPETING = -1, 0, 1, 2
 
 
 @dataclass(frozen=True)
-class Outcome:
+class EventTimes:
     """Times in the study's unit. Where the time or the status is missing, they are NaN and -1."""
 
     time: Floats
     status: Ints
     label: str = ""
 
-    def subset(self, rows: Bools | Ints) -> "Outcome":
-        return Outcome(self.time[rows], self.status[rows], self.label)
+    def subset(self, rows: Bools | Ints) -> "EventTimes":
+        return EventTimes(self.time[rows], self.status[rows], self.label)
 
 
 @dataclass(frozen=True)
@@ -46,8 +47,11 @@ class Note(NamedTuple):
 
     code: str
     subject: str | None
-    count: int  # type: ignore[assignment]
-    sentence: str
+    fields: dict[str, Any]
+
+    @property
+    def sentence(self) -> str:
+        return caution_in_words(self.code, self.fields)
 
 
 @dataclass(frozen=True)
@@ -55,7 +59,7 @@ class Cohort:
     """`cluster` and `positions` count from 0, with -1 for missing. `flow` is the rows removed, by reason, in order."""
 
     size: int
-    endpoints: dict[str, Outcome]
+    endpoints: dict[str, EventTimes]
     variables: dict[str, Column] = field(default_factory=dict)
     cluster: Ints | None = None
     positions: dict[str, Ints] = field(default_factory=dict)
@@ -103,7 +107,7 @@ class Cohort:
             return cls(
                 size=described["size"],
                 endpoints={
-                    name: Outcome(arrays[f"time{index}"], arrays[f"status{index}"], label)
+                    name: EventTimes(arrays[f"time{index}"], arrays[f"status{index}"], label)
                     for index, (name, label) in enumerate(described["endpoints"].items())
                 },
                 variables={

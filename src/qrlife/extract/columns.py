@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from qrlife.extract.missing import MissingCodes
 from qrlife.extract.problems import Problems
-from qrlife.extract.readers.table import Request, Table
+from qrlife.extract.readers.table import RawTable, Request
 from qrlife.extract.values import Distinct, as_text, cell_text
 from qrlife.stats.arrays import Bools, Floats
 from qrlife.study.codes import PLAIN_CHARACTERS, shown
@@ -19,7 +19,7 @@ MEND_OR_DECLARE = "Correct it, or list it under `data.missing` if it means missi
 
 
 class Columns:
-    def __init__(self, table: Table, request: Request) -> None:
+    def __init__(self, table: RawTable, request: Request) -> None:
         self.table = table
         self.source = request.source
         self.size = len(table.rows)

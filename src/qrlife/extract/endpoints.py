@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from qrlife.extract.categories import categories
-from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, MISSING, Outcome
+from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, MISSING, EventTimes
+from qrlife.extract.event_times import TINY, censored_at, first_of, later
 from qrlife.extract.inclusion import Flow
-from qrlife.extract.outcomes import TINY, censored_at, first_of, later
 from qrlife.extract.readers.table import day_number
-from qrlife.extract.settings import semicompeting_pairs
+from qrlife.extract.settings import nested_endpoints
 from qrlife.extract.typed import TypedColumns
 from qrlife.stats.arrays import Bools, Floats
 from qrlife.study.base import DAYS_IN
@@ -25,14 +25,14 @@ _EXCLUDE = "Correct the extract, or set `cohort.impossible_rows: exclude` to lea
 class _Recorded:
     """An endpoint as the extract has it. `start` is the day from which it counts, if that is known."""
 
-    outcome: Outcome
+    outcome: EventTimes
     start: Floats | None
     backwards: Bools
     fell_back: Bools
     cell: Callable[[int], str]
 
 
-def read_endpoints(study: Study, columns: TypedColumns, flow: Flow) -> dict[str, Outcome]:
+def read_endpoints(study: Study, columns: TypedColumns, flow: Flow) -> dict[str, EventTimes]:
     recorded = {name: _read(study, name, columns) for name, one in study.endpoints.items() if one.first_of is None}
     outcomes = _with_composites(study, {name: one.outcome for name, one in recorded.items()})
     for what, reason, rows, cell in _impossible(study, recorded, outcomes):
@@ -45,8 +45,12 @@ def read_endpoints(study: Study, columns: TypedColumns, flow: Flow) -> dict[str,
     for name, one in recorded.items():
         # With several event codes, each may rightly have a column of its own.
         if len(study.endpoints[name].event) == 1:
-            sentence = f"“{one.outcome.label}” is recorded without its own time, so a fall-back column gave the time."
-            flow.note("event-time-from-fall-back", None, one.fell_back & (outcomes[name].status == EVENT), sentence)
+            flow.note(
+                "event-time-from-fall-back",
+                None,
+                one.fell_back & (outcomes[name].status == EVENT),
+                event=one.outcome.label,
+            )
     _note_hidden_events(study, outcomes, flow)
     return outcomes
 
@@ -89,7 +93,7 @@ def _read(study: Study, name: str, columns: TypedColumns) -> _Recorded:
     def cell(row: int) -> str:
         return " to ".join(next(filter(None, (columns.cell(one)(row) for one in side)), "") for side in sides)
 
-    return _Recorded(Outcome(time, status, endpoint.label), start, backwards, fell_back, cell)
+    return _Recorded(EventTimes(time, status, endpoint.label), start, backwards, fell_back, cell)
 
 
 def status_meanings(endpoint: Endpoint) -> dict[str, int]:
@@ -97,10 +101,10 @@ def status_meanings(endpoint: Endpoint) -> dict[str, int]:
     return {code: meaning for codes, meaning in meanings for code in codes}
 
 
-def _with_composites(study: Study, recorded: dict[str, Outcome]) -> dict[str, Outcome]:
+def _with_composites(study: Study, recorded: dict[str, EventTimes]) -> dict[str, EventTimes]:
     built = dict(recorded)
 
-    def build(name: str) -> Outcome:
+    def build(name: str) -> EventTimes:
         if name not in built and (parts := study.endpoints[name].first_of):
             events, competing = ([build(part) for part in side] for side in (parts.event, parts.competing))
             built[name] = first_of(events, competing, study.endpoints[name].label)
@@ -110,7 +114,7 @@ def _with_composites(study: Study, recorded: dict[str, Outcome]) -> dict[str, Ou
 
 
 def _impossible(
-    study: Study, recorded: dict[str, _Recorded], outcomes: dict[str, Outcome]
+    study: Study, recorded: dict[str, _Recorded], outcomes: dict[str, EventTimes]
 ) -> Iterator[tuple[str, str, Bools, Callable[[int], str] | None]]:
     """Each kind of impossible row: its description in an error, its reason in the flow, and where it occurs."""
     for name, one in recorded.items():
@@ -120,7 +124,7 @@ def _impossible(
         else:
             what = f"{shown(name)} has a negative time ({', '.join(time or ())}; a code belongs under `data.missing`)"
         yield what, "follow-up ends before it starts", one.backwards, one.cell
-    pairs = semicompeting_pairs(study) + [
+    pairs = nested_endpoints(study) + [
         (name, last)
         for last, endpoint in study.endpoints.items()
         for name in recorded
@@ -136,8 +140,8 @@ def _impossible(
 
 
 def _at_data_lock(
-    study: Study, lock: int, recorded: dict[str, _Recorded], outcomes: dict[str, Outcome], flow: Flow
-) -> dict[str, Outcome]:
+    study: Study, lock: int, recorded: dict[str, _Recorded], outcomes: dict[str, EventTimes], flow: Flow
+) -> dict[str, EventTimes]:
     """The endpoints censored at the lock, as far as their dates are known."""
     starts = {name: one.start for name, one in recorded.items() if one.start is not None}
     if not starts:
@@ -153,32 +157,24 @@ def _at_data_lock(
     for name, before in outcomes.items():
         cut = later(before.time, locked[name].time)
         events = int((cut & flow.keep & (before.status > CENSORED)).sum())
-        sentence = f"follow-up for “{before.label}” was censored at the data lock; {events:,} had an event after it."
-        flow.note("censored-at-data-lock", name, cut, sentence)
+        flow.note("censored-at-data-lock", name, cut, event=before.label, events=events)
         if name in recorded and name not in starts:
-            sentence = f"“{before.label}” is given without dates, so it was not censored at the data lock."
-            flow.note("not-censored-at-data-lock", None, before.status != MISSING, sentence)
+            flow.note("not-censored-at-data-lock", None, before.status != MISSING, event=before.label)
     return locked
 
 
-def _note_hidden_events(study: Study, outcomes: dict[str, Outcome], flow: Flow) -> None:
+def _note_hidden_events(study: Study, outcomes: dict[str, EventTimes], flow: Flow) -> None:
     for name, endpoint in study.endpoints.items():
         if endpoint.first_of is None:
             continue
         outcome = outcomes[name]
         happened = np.logical_or.reduce([outcomes[part].status > CENSORED for part in endpoint.parts])
-        sentence = (
-            f"“{outcome.label}” is censored where follow-up for one of its parts ends, which hides a later event."
-        )
-        flow.note("hidden-events", name, happened & (outcome.status == CENSORED), sentence)
+        flow.note("hidden-events", name, happened & (outcome.status == CENSORED), event=outcome.label)
         events = np.logical_or.reduce([outcomes[part].status == EVENT for part in endpoint.first_of.event])
-        sentence = f"“{outcome.label}” is recorded after a competing event, and only the competing event counts."
-        flow.note("event-after-competing", name, events & (outcome.status == COMPETING), sentence)
-    for name, last in semicompeting_pairs(study):
+        flow.note("event-after-competing", name, events & (outcome.status == COMPETING), event=outcome.label)
+    for name, last in nested_endpoints(study):
         event, end = outcomes[name], outcomes[last]
         beyond = later(event.time, end.time)
-        sentence = f"“{event.label}” is recorded after follow-up for “{end.label}” ends, and is censored there."
-        flow.note("event-after-follow-up", name, beyond & (event.status == EVENT), sentence)
+        flow.note("event-after-follow-up", name, beyond & (event.status == EVENT), event=event.label, end=end.label)
         other = (event.status == COMPETING) & later(end.time, event.time)
-        sentence = f"an event other than “{end.label}” competes with “{event.label}”."
-        flow.note("competing-as-censoring", name, other, f"{sentence} Semi-competing analyses treat it as censoring.")
+        flow.note("competing-as-censoring", name, other, event=event.label, end=end.label)

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from qrlife.extract.cohort import MISSING, Note
+from qrlife.extract.cohort import MISSING
 from qrlife.extract.columns import Columns
 from qrlife.extract.missing import MARKER
 from qrlife.extract.selection import mixed
@@ -102,16 +102,6 @@ def _appearance(text: str) -> str:
         text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     parts = re.findall(r"\d+|[^\W\d_]+", re.sub(r"[.,]0+$", "", text.casefold()))
     return " ".join(part.lstrip("0") for part in parts) or text
-
-
-def look_alike_note(count: int) -> Note:
-    return Note(
-        "look-alike-centres",
-        None,
-        count,
-        f"{count:,} centres have ids that look alike, differing only in leading zeros, letter case, accents or "
-        "spacing. They were kept as separate centres.",
-    )
 
 
 def positions(columns: Columns, name: str, cluster: Ints | None) -> Ints:

@@ -29,11 +29,9 @@ class Flow:
             self.counts[reason] = self.counts.get(reason, 0) + count
             self.keep &= ~rows
 
-    def note(self, code: str, subject: str | None, rows: Bools, sentence: str) -> None:
-        """`sentence` follows "For N patients,"."""
+    def note(self, code: str, subject: str | None, rows: Bools, **fields: object) -> None:
         if count := int((rows & self.keep).sum()):
-            patients = "1 patient" if count == 1 else f"{count:,} patients"
-            self.notes.append(Note(code, subject, count, f"For {patients}, {sentence}"))
+            self.notes.append(Note(code, subject, {"count": count, **fields}))
 
 
 def banded(values: Floats, bands: Bands) -> Ints:
@@ -80,8 +78,7 @@ def _meets(study: Study, columns: TypedColumns, rule: Rule, flow: Flow) -> tuple
     found = match(columns, name, Codebook(meanings, exact=is_id))
     if unseen := [code for code, index in meanings.items() if code not in levels and index not in found]:
         which = f"{len(unseen):,} of its values" if is_id else listed(unseen)
-        sentence = f"The cohort rule “{rule.label or rule.condition}” names {which}, which no row of the extract has."
-        flow.notes.append(Note("unmatched-rule-values", None, len(unseen), sentence))
+        flow.notes.append(Note("unmatched-rule-values", None, {"rule": rule.label or rule.condition, "which": which}))
     by_row = columns.distinct(name).by_row(found)
     return (by_row >= 0) & (by_row < len(rule.values)), by_row == MISSING
 

@@ -10,7 +10,7 @@ import numpy as np
 from qrlife.errors import InputError
 from qrlife.extract import identifiers
 from qrlife.extract.categories import categories
-from qrlife.extract.cohort import MISSING, Cohort, Column
+from qrlife.extract.cohort import MISSING, Cohort, Column, Note
 from qrlife.extract.endpoints import read_endpoints
 from qrlife.extract.inclusion import Flow, apply_rules, banded, names_bands
 from qrlife.extract.readers.formats import read_table
@@ -26,7 +26,7 @@ Kind = Literal["text", "number", "date"]
 
 
 @dataclass(frozen=True)
-class Reading:
+class HowRead:
     """How the file was read: the settings of `data`, declared or detected, and each column's missing codes.
 
     This differs between two files that hold the same cohort, so it belongs in the manifest and not in results.
@@ -44,13 +44,13 @@ class Ingested:
     """The cohort, with the raw columns and centre ids that only `qrlife check` may show."""
 
     cohort: Cohort
-    reading: Reading
+    reading: HowRead
     columns: TypedColumns
     centre_ids: list[str]
     kept: Bools
 
 
-def read_cohort(study: Study, extract_path: Path, study_folder: Path | None = None) -> tuple[Cohort, Reading]:
+def read_cohort(study: Study, extract_path: Path, study_folder: Path | None = None) -> tuple[Cohort, HowRead]:
     """Read and check the extract. An InputError lists every problem in it."""
     ingested = ingest(study, extract_path, study_folder)
     return ingested.cohort, ingested.reading
@@ -71,14 +71,14 @@ def ingest(study: Study, extract_path: Path, study_folder: Path | None = None) -
         counts = [f"{reason}: {count:,}" for reason, count in flow.counts.items()]
         raise InputError("\n- ".join([f"No row of {extract_path} is left. Check the rules under `cohort`.", *counts]))
     if no_id is not None:
-        flow.note("missing-ids", None, no_id, "the patient id is missing, so a repeated row would not be noticed.")
+        flow.note("missing-ids", None, no_id)
     if cluster is not None:
         present = np.flatnonzero(np.bincount(cluster[flow.keep] - MISSING)[1:])
         if alike := identifiers.look_alike([centre_ids[number] for number in present]):
-            flow.notes.append(identifiers.look_alike_note(len(alike)))
+            flow.notes.append(Note("look-alike-centres", None, {"count": len(alike)}))
     cohort = Cohort(columns.size, endpoints, variables, cluster, places, rows_read=columns.size)
     cohort = replace(cohort, flow=tuple(flow.counts.items()), notes=tuple(flow.notes))
-    reading = Reading(columns.settings, {name: counts for name, counts in columns.missing_counts.items() if counts})
+    reading = HowRead(columns.settings, {name: counts for name, counts in columns.missing_counts.items() if counts})
     return Ingested(cohort if flow.keep.all() else cohort.subset(flow.keep), reading, columns, centre_ids, flow.keep)
 
 

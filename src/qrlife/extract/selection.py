@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qrlife.extract.cohort import EVENT, MISSING, Cohort
-from qrlife.extract.outcomes import within
+from qrlife.extract.event_times import within
 from qrlife.stats.arrays import Bools, renumber
-from qrlife.study.analyses import Analysis, Semicompeting
+from qrlife.study.analysis import Analysis
 from qrlife.tables import Row
 
 
@@ -33,9 +33,11 @@ def select(cohort: Cohort, analysis: Analysis, ordered: bool = True) -> Selectio
     chosen = cohort if keep.all() else cohort.subset(keep)
     if chosen.cluster is not None:
         chosen = replace(chosen, cluster=renumber(chosen.cluster))
-    if isinstance(analysis, Semicompeting):
-        nonterminal = within(chosen.endpoints[analysis.nonterminal], chosen.endpoints[analysis.terminal])
-        chosen = replace(chosen, endpoints=chosen.endpoints | {analysis.nonterminal: nonterminal})
+    if analysis.ends_with_the_last:
+        first, last = analysis.endpoint_names
+        chosen = replace(
+            chosen, endpoints=chosen.endpoints | {first: within(*map(chosen.endpoints.__getitem__, (first, last)))}
+        )
     return Selection(_in_standard_order(chosen, analysis) if ordered else chosen, tuple(excluded.items()))
 
 
@@ -52,10 +54,6 @@ def cohort_row(name: str, analysis: Analysis, selection: Selection) -> Row:
     }
 
 
-def _position(analysis: Analysis) -> str | None:
-    return getattr(analysis, "position", None)
-
-
 def _gaps(cohort: Cohort, analysis: Analysis) -> Iterator[tuple[str, Bools]]:
     for name in analysis.endpoint_names:
         outcome = cohort.endpoints[name]
@@ -65,7 +63,7 @@ def _gaps(cohort: Cohort, analysis: Analysis) -> Iterator[tuple[str, Bools]]:
     for name in analysis.variable_names:
         column = cohort.variables[name]
         yield f"{column.label or name} missing", column.missing
-    if position := _position(analysis):
+    if position := analysis.position:
         yield "Position in the matched set missing", cohort.positions[position] == MISSING
 
 
@@ -80,7 +78,7 @@ def _in_standard_order(cohort: Cohort, analysis: Analysis) -> Cohort:
     for name in analysis.endpoint_names:
         outcome = cohort.endpoints[name]
         columns += [outcome.time / (outcome.time.max() or 1.0), outcome.status]
-    if position := _position(analysis):
+    if position := analysis.position:
         columns.append(cohort.positions[position])
     key = np.zeros(cohort.size, dtype=np.uint64)
     for values in columns:

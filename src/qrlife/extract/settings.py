@@ -4,7 +4,6 @@ import os
 from pathlib import Path
 from typing import Any
 
-from qrlife.study.analyses import Compare, OneSample, Semicompeting
 from qrlife.study.model import Study
 
 
@@ -18,19 +17,17 @@ def cohort_settings(study: Study) -> dict[str, Any]:
             [name, variable.model_dump(mode="json"), variable.labels] for name, variable in study.variables.items()
         ],
         "positions": position_columns(study),
-        "semicompeting": semicompeting_pairs(study),
+        "nested": nested_endpoints(study),
     }
 
 
 def position_columns(study: Study) -> list[str]:
-    analyses = [one for one in study.analyses.values() if isinstance(one, Compare | OneSample)]
-    return sorted({one.position for one in analyses if one.position})
+    return sorted({one.position for one in study.analyses.values() if one.position})
 
 
-def semicompeting_pairs(study: Study) -> list[tuple[str, str]]:
-    return sorted(
-        {(one.nonterminal, one.terminal) for one in study.analyses.values() if isinstance(one, Semicompeting)}
-    )
+def nested_endpoints(study: Study) -> list[tuple[str, ...]]:
+    """The pairs of which the first can be seen only until the second."""
+    return sorted({one.endpoint_names for one in study.analyses.values() if one.ends_with_the_last})
 
 
 def source_files(study: Study, study_path: Path | str) -> dict[str, Path]:

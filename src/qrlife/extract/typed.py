@@ -3,11 +3,11 @@
 from qrlife.extract.columns import Columns
 from qrlife.extract.date_columns import DateColumns
 from qrlife.extract.number_columns import NumberColumns
-from qrlife.extract.readers.table import Request, Table
+from qrlife.extract.readers.table import RawTable, Request
 
 
 class TypedColumns(Columns):
-    def __init__(self, table: Table, request: Request, numeric: list[str], dated: list[str]) -> None:
+    def __init__(self, table: RawTable, request: Request, numeric: list[str], dated: list[str]) -> None:
         super().__init__(table, request)
         self.numbers = NumberColumns(self, numeric)
         self.days = DateColumns(self, dated)

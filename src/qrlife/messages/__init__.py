@@ -12,6 +12,8 @@ from typing import Any, Self
 from qrlife.messages.cautions import CAUTIONS
 from qrlife.messages.reasons import REASONS
 
+OK = "ok"
+
 Fields = Mapping[str, Any]
 # What to call a variable, given its name.
 Label = Callable[[str], str]
@@ -67,6 +69,8 @@ class _Words(Formatter):
             return (f" {format_spec} " if format_spec else ", ").join(self.format_field(each, "") for each in value)
         if isinstance(value, dict):
             return self.label(value["variable"]) + ("" if value["level"] is None else f": {value['level']}")
+        if format_spec == "patients":
+            return "1 patient" if value == 1 else f"{value:,} patients"
         return REASONS[value] if format_spec == "reason" else format(value, format_spec)
 
 

@@ -99,6 +99,18 @@ def _few_at_risk(fields: _Fields) -> str:
     return f"Few patients are at risk at this landmark ({', '.join(counts)}), so its results are fragile."
 
 
+_NOTES = {
+    "missing-ids": "the patient id is missing, so a repeated row would not be noticed.",
+    "event-time-from-fall-back": "“{event}” is recorded without its own time, so a fall-back column gave the time.",
+    "censored-at-data-lock": "follow-up for “{event}” was censored at the data lock; {events:,} had an event after it.",
+    "not-censored-at-data-lock": "“{event}” is given without dates, so it was not censored at the data lock.",
+    "hidden-events": "“{event}” is censored where follow-up for one of its parts ends, which hides a later event.",
+    "event-after-competing": "“{event}” is recorded after a competing event, and only the competing event counts.",
+    "event-after-follow-up": "“{event}” is recorded after follow-up for “{end}” ends, and is censored there.",
+    "competing-as-censoring": "an event other than “{end}” competes with “{event}”. "
+    "Semi-competing analyses treat it as censoring.",
+}
+
 CAUTIONS = {
     "few-centres": Wording("There are few centres, or they are very unequal", _few_centres),
     "little-power": Wording(
@@ -187,6 +199,13 @@ CAUTIONS = {
         None,
         "For {count:,} of the {patients:,} patients, both events fall at the same time. Both count as events, but a "
         "pair of patients whose earlier times coincide is left out of the association.",
+    ),
+    **{code: Wording(None, f"For {{count:patients}}, {text}") for code, text in _NOTES.items()},
+    "unmatched-rule-values": Wording(None, "The cohort rule “{rule}” names {which}, which no row of the extract has."),
+    "look-alike-centres": Wording(
+        None,
+        "{count:,} centres have ids that look alike, differing only in leading zeros, letter case, accents or "
+        "spacing. They were kept as separate centres.",
     ),
     "index-order": Wording(
         None,

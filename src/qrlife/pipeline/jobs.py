@@ -1,14 +1,14 @@
 """The jobs of a study, each named by a hash of all that its output depends on. File dates play no part."""
 
-from collections.abc import Mapping
-from dataclasses import asdict
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, replace
 from typing import Any
 
-from qrlife.audit.code import Code
+from qrlife.audit.code import SourceCode
 from qrlife.audit.files import digest
 from qrlife.extract.settings import cohort_settings
 from qrlife.pipeline.sources import Inputs
-from qrlife.steps.context import modules_of
+from qrlife.steps.job_files import entry_of
 from qrlife.steps.plan import History, Job
 
 # Words and looks, which no statistic and no figure reads.
@@ -22,35 +22,40 @@ def seed_of(study_seed: int, analysis: str) -> int:
 
 
 def plan_jobs(
-    inputs: Inputs, software: Mapping[str, Any], code: Code, fingerprint: str, history: History, token: str
+    inputs: Inputs, software: Mapping[str, Any], code: SourceCode, fingerprint: str, history: History, token: str
 ) -> dict[str, Job]:
     """Every job by its key, each after those that it needs. The last one publishes the version."""
     study, jobs = inputs.study, {}
 
-    def add(step: str, needs: list[Job], settings: Any, analysis: str | None = None) -> Job:
-        keys, code_sha256 = [job.key for job in needs], code.sha256_reached(modules_of(step))
-        key = digest([step, analysis, keys, settings, code_sha256, software["python"], software["packages"]])[:32]
-        jobs[key] = Job(step, key, keys, code_sha256, analysis)
+    def add(step: str, needs: list[Job], settings: Any, name: str | None = None, parts: Iterable[str] = ()) -> Job:
+        keys, modules = [job.key for job in needs], ["qrlife.steps.__main__", entry_of(step)[0], *parts]
+        code_sha256 = code.sha256_reached(modules)
+        key = digest([step, name, keys, settings, code_sha256, software["python"], software["packages"]])[:32]
+        jobs[key] = Job(step, key, keys, modules, code_sha256, name)
         return jobs[key]
 
     # A file's suffix may decide how it is read.
     data = [(each.name, each.sha256) for each in inputs.sources if each.role in ("extract", "catalogue")]
     cohort = add("ingest", [], [data, cohort_settings(study)])
     shared = study.model_dump(mode="json", exclude={*_PROSE, "analyses"})
-    described, tabulated, drawn = [], [], []
+    tabulated = {}
     for name, analysis in study.analyses.items():
         own = [analysis.model_dump(mode="json", exclude=_HEADINGS), study.confidence, study.seed]
-        parts = [add("describe", [cohort], own, name), add("dependence", [cohort], own, name)]
-        if analysis.method in ("compare", "one-sample"):
-            parts.append(add("compare", [cohort, add("pseudo", [cohort], own, name)], own, name))
-        else:
-            parts.append(add(analysis.method, [cohort], own, name))
-        described.append(parts[0])
-        tabulated += parts
-        drawn.append(add("figures", parts, shared, name))
-    results = add("results", tabulated, None)
-    overview = add("overview", described, shared)
-    document = add("document", [results, overview, *drawn], [fingerprint, asdict(history)])
+        tabulated[name] = [add("describe", [cohort], own, name), add("dependence", [cohort], own, name)]
+        earlier: list[Job] = []
+        for step in analysis.steps:
+            earlier = [add(step, [cohort, *earlier], own, name, [analysis.module("analyse")])]
+        tabulated[name] += earlier
+    results = add("results", [job for parts in tabulated.values() for job in parts], None)
+    drawn = [add("overview", [results], shared)]
+    for name, analysis in study.analyses.items():
+        # It reads the results, but only its own analysis's, so its key leaves the other analyses out.
+        job = add(
+            "figures", tabulated[name], [shared, results.code_sha256], name, map(analysis.module, ("report", "figures"))
+        )
+        jobs[job.key] = replace(job, needs=[results.key])
+        drawn.append(job)
+    document = add("document", [results, *drawn], [fingerprint, asdict(history)])
     add("render", [document], None)
     add("version", list(jobs.values()), token)  # The manifest holds the warnings of every job.
     return jobs

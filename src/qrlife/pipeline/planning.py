@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from qrlife.audit.code import Code
+from qrlife.audit.code import SourceCode
 from qrlife.audit.files import digest
 from qrlife.audit.index import write_index
 from qrlife.audit.software import environment
@@ -17,7 +17,7 @@ from qrlife.errors import InputError
 from qrlife.pipeline.jobs import plan_jobs, seed_of
 from qrlife.pipeline.runner import Progress
 from qrlife.pipeline.sources import Inputs, hash_inputs, located, require
-from qrlife.steps.context import is_intact
+from qrlife.steps.job_files import is_intact
 from qrlife.steps.plan import History, Plan
 from qrlife.steps.version import now
 from qrlife.steps.workspace import JOBS_LOCK, WORK, locked
@@ -57,7 +57,7 @@ def make_plan(
     recorded: History | None = None,
 ) -> Plan:
     """The plan for the next version or, with `recorded`, for making that one again."""
-    code, token, started = Code(), secrets.token_hex(8), now()
+    code, token, started = SourceCode(), secrets.token_hex(8), now()
     software: dict[str, Any] = {**environment(renderer), "code_sha256": code.sha256}
     named = [(each.role, each.name if each.role == "template" else "", each.sha256) for each in inputs.sources]
     fingerprint = digest([named, software])

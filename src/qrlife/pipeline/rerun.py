@@ -13,9 +13,9 @@ from qrlife.audit.crate import CRATE
 from qrlife.audit.diff import TOLERANCE, check_tolerance
 from qrlife.audit.files import read_json
 from qrlife.audit.recorded import Corrected, not_reproduced
-from qrlife.audit.results import read_results
+from qrlife.audit.results_file import read_results
 from qrlife.audit.rows import is_number
-from qrlife.audit.verify import Problem
+from qrlife.audit.verify import Discrepancy
 from qrlife.audit.versions import Manifest, read_manifest
 from qrlife.errors import InputError
 from qrlife.extract.settings import catalogue_path
@@ -23,7 +23,7 @@ from qrlife.pipeline.planning import make_plan, ready
 from qrlife.pipeline.run import execute
 from qrlife.pipeline.runner import Progress, scheduling, silent, sole_use
 from qrlife.pipeline.sources import Inputs, hash_inputs, located
-from qrlife.steps.plan import History, Source
+from qrlife.steps.plan import History, InputFile
 from qrlife.steps.version import COPIES
 from qrlife.steps.workspace import WORK
 from qrlife.study.load import load_study
@@ -33,7 +33,7 @@ from qrlife.study.load import load_study
 class Rerun:
     """`compared` is "bytes" or "numbers", or None if the inputs are not the recorded ones and nothing was run."""
 
-    problems: list[Problem]
+    problems: list[Discrepancy]
     compared: str | None = None
     count: int = 0
     environment: list[str] = field(default_factory=list)
@@ -104,17 +104,17 @@ def _inputs(version: Path, study_path: Path | None, extract: Path | None) -> Inp
     return hash_inputs(study, paths, version.resolve().parent)
 
 
-def _not_recorded(manifest: Manifest, sources: list[Source]) -> list[Problem]:
+def _not_recorded(manifest: Manifest, sources: list[InputFile]) -> list[Discrepancy]:
     def label(role: str, name: str) -> str:
         return f"template {name}" if role == "template" else role if role == "extract" else f"{role} file"
 
     recorded = {label(each["role"], each["name"]): each["sha256"] for each in manifest["inputs"]}
     found = {label(each.role, each.name): each for each in sources}
-    problems = [Problem("input", f"the recorded {name} is missing") for name in recorded if name not in found]
+    problems = [Discrepancy("input", f"the recorded {name} is missing") for name in recorded if name not in found]
     for name, source in found.items():
         if recorded.get(name) != source.sha256:
             hashes = f"its SHA-256 is {source.sha256}, and the manifest has {recorded.get(name, 'none')}"
-            problems.append(Problem("input", f"the {name} is not the recorded one: {source.path} ({hashes})"))
+            problems.append(Discrepancy("input", f"the {name} is not the recorded one: {source.path} ({hashes})"))
     return problems
 
 
@@ -134,4 +134,6 @@ def compare_versions(version: Path, again: Path, tolerance: float) -> Rerun:
         return Rerun(numbers, "numbers", count, environment, corrections)
     names = [name for name in old["outputs"] | new["outputs"] if name != CRATE]  # The crate holds the time.
     differing = [name for name in names if old["outputs"].get(name) != new["outputs"].get(name)]
-    return Rerun([Problem("rerun", f"{name} is not identical") for name in differing] + numbers, "bytes", len(names))
+    return Rerun(
+        [Discrepancy("rerun", f"{name} is not identical") for name in differing] + numbers, "bytes", len(names)
+    )

@@ -41,6 +41,8 @@ class Chain:
         from snakemake.io import ancient
 
         def folders(wildcards: Any) -> Any:
+            if (self.work / self.plan.jobs[wildcards.key].folder).exists():
+                return []  # Or Snakemake would run it again after an input that its key leaves out.
             needed = (self.plan.jobs[key] for key in self.plan.jobs[wildcards.key].needs)
             return [ancient(job.folder) for job in needed if job.step in steps or not steps]
 

@@ -7,7 +7,7 @@ from qrlife.audit.code import is_source
 from qrlife.audit.files import files_under, sha256_file
 from qrlife.errors import InputError
 from qrlife.extract.settings import source_files
-from qrlife.steps.plan import Source
+from qrlife.steps.plan import InputFile
 from qrlife.study.load import load_study
 from qrlife.study.model import Study
 
@@ -22,7 +22,7 @@ _KEYS = {
 @dataclass(frozen=True)
 class Inputs:
     study: Study
-    sources: list[Source]
+    sources: list[InputFile]
     templates: Path | None
 
 
@@ -56,8 +56,8 @@ def hash_inputs(study: Study, paths: dict[str, Path], out: Path) -> Inputs:
     return Inputs(study, sources, templates)
 
 
-def _source(role: str, name: str, path: Path) -> Source:
+def _source(role: str, name: str, path: Path) -> InputFile:
     try:
-        return Source(role, name, str(path.absolute()), sha256_file(path), path.stat().st_size)
+        return InputFile(role, name, str(path.absolute()), sha256_file(path), path.stat().st_size)
     except PermissionError:
         raise InputError(f"{path} cannot be read: permission denied.") from None

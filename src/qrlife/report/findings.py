@@ -5,13 +5,11 @@ from dataclasses import dataclass
 from qrlife.report import numbers, wording
 from qrlife.report.rows import cells, distinct, first
 from qrlife.report.view import View
-from qrlife.study.analyses import Compare, OneSample, Paired, Semicompeting
 from qrlife.tables import Row
 
 _WHERE = ("event_free_to", "failed_at", "landmark", "quantile")
 # With more groups than this, a sentence gives only the shortest and the longest time.
 _NAMED_GROUPS = 4
-_NAMED_TERMS = 3
 
 
 @dataclass(frozen=True)
@@ -24,7 +22,7 @@ def findings(view: View) -> list[Finding]:
     """One for each landmark and quantile, in the order of the plan and never of the p-values."""
     found = []
     for cell in sorted(cells(view.rows("estimates")), key=lambda cell: cell["quantile"]):
-        sentences = [_estimates(view, cell), _test(view, cell), *_regression(view, cell)]
+        sentences = [_estimates(view, cell), *view.sentences(cell)]
         warnings = [
             row
             for row in _warnings(view)
@@ -66,23 +64,6 @@ def _warnings(view: View) -> list[Row]:
     return rows
 
 
-def _population(view: View, cell: Row) -> str:
-    analysis, landmark = view.analysis, numbers.duration(cell["landmark"], view.unit)
-    free = wording.state([view.event, *view.competing])
-    if isinstance(analysis, Paired):
-        when = numbers.duration(cell["failed_at"], view.unit)
-        return f"Among patients with {view.first_event} at about {when} who were {free} at {landmark}"
-    if isinstance(analysis, Semicompeting) and cell["event_free_to"] > 0:
-        if cell["event_free_to"] == cell["landmark"]:
-            return f"Among patients {wording.state([view.first_event, view.event])} at {landmark}"
-        until = numbers.duration(cell["event_free_to"], view.unit)
-        return f"Among patients free of {view.first_event} to {until} and {free} at {landmark}"
-    profile = " with the profile" if view.profile else ""
-    if cell["landmark"] == 0:
-        return f"Among {'patients' + profile if profile else 'all patients'}, from the start of follow-up"
-    return f"Among patients{profile + ' who were' if profile else ''} {free} at {landmark}"
-
-
 def _estimates(view: View, cell: Row) -> str:
     rows = view.leading(**cell)
     known = [row for row in rows if row["estimate"] is not None]
@@ -100,7 +81,7 @@ def _estimates(view: View, cell: Row) -> str:
         where = _in_groups(view, open_ended, len(rows))
         fewer = "the model estimates that fewer" if view.profile else "fewer"
         clauses.append(f"{where.strip() + ', ' if where else ''}{fewer} than {had} by the end of follow-up")
-    sentences = [f"{_population(view, cell)}, {clauses[0]}."] if clauses else []
+    sentences = [f"{view.population(cell)}, {clauses[0]}."] if clauses else []
     sentences += [f"{wording.raised(clause)}." for clause in clauses[1:]]
     failed = [row for row in rows if row not in known and row not in open_ended]
     for reason in distinct(failed, "status"):
@@ -124,62 +105,9 @@ def _in_groups(view: View, rows: list[Row], total: int) -> str:
 def _time(view: View, row: Row) -> str:
     no_limits = row["lower"] is None and row["upper"] is None
     interval = "no confidence limits" if no_limits else f"{view.interval} {view.limits(row['lower'], row['upper'])}"
-    return f"{_with_unit(view, row['estimate'])} ({interval}){_in_groups(view, [row], 0)}"
+    return f"{with_unit(view, row['estimate'])} ({interval}){_in_groups(view, [row], 0)}"
 
 
-def _with_unit(view: View, time: float) -> str:
+def with_unit(view: View, time: float) -> str:
     shown = numbers.time(time, view.unit)
     return f"{shown}\xa0{view.unit.removesuffix('s') if shown == '1' else view.unit}"
-
-
-def _test(view: View, cell: Row) -> str:
-    analysis = view.analysis
-    test = first(view.rows("tests", **cell), contrast="all", primary=True)
-    if test is None or not isinstance(analysis, Compare | OneSample):
-        return ""
-    within = f"who had {wording.happened(view.event)} {'within a further' if cell['landmark'] else 'within'}"
-    if isinstance(analysis, OneSample):
-        time = numbers.duration(analysis.reference_value, view.unit)
-        if test["p_value"] is None:
-            return f"The test against the reference value of {time} could not be made ({test['status']})."
-        tested = f"the share {within} {time}, the reference value, differs from {wording.share(cell['quantile'])}"
-    elif test["p_value"] is None:
-        return f"The groups could not be compared ({test['status']})."
-    else:
-        time = _with_unit(view, test["pooled_quantile"])
-        tested = f"the groups differ in the share {within} {time}, the pooled {wording.quantile_name(cell['quantile'])}"
-    clear, unclear = f"There is evidence that {tested}", f"The data neither show nor rule out that {tested}"
-    sentence = f"{clear if _is_small(view, test) else unclear} ({numbers.p_clause(test['p_value'])}"
-    for check in view.rows("link_checks", **cell)[1:]:
-        other = numbers.p_clause(check["p_value"]) if check["p_value"] is not None else "no result"
-        sentence += f"; {other} with the {check['link']} link"
-    return sentence + ")."
-
-
-def _regression(view: View, cell: Row) -> list[str]:
-    terms = [row for row in view.rows("coefficients", **cell) if row["term"] != "intercept"]
-    if not terms:
-        return []
-    tested = [row for row in terms if row["p_value"] is not None]
-    if not tested:
-        return [f"The regression could not be tested ({terms[0]['limits']})."]
-    clear = [row for row in tested if _is_small(view, row)]
-    if not clear:
-        return ["The regression neither shows nor rules out an association with any of its terms."]
-    opening = "In the regression, the remaining time was associated with"
-    if len(clear) > _NAMED_TERMS:
-        variables = wording.listed(view.labels(tuple(distinct(clear, "variable"))))
-        return [f"{opening} {variables} ({len(clear)} of the {len(tested)} terms)."]
-    return [f"{opening} {wording.listed(_effect(view, row) for row in clear)}."]
-
-
-def _effect(view: View, row: Row) -> str:
-    unit = "per unit" if row["level"] is None else f"for “{row['level']}” against “{row['reference']}”"
-    ratio, limits = numbers.ratio_parts(row["ratio"], row["ratio_lower"], row["ratio_upper"])
-    label = wording.lowered(view.label(row["variable"]))
-    return f"{label} (ratio {ratio} {unit}, {view.interval} {limits}, {numbers.p_clause(row['p_value'])})"
-
-
-def _is_small(view: View, test: Row) -> bool:
-    """At the level that goes with the study's intervals."""
-    return bool(test["p_value"] < 1 - view.study.confidence)

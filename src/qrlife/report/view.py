@@ -1,20 +1,65 @@
 """One analysis as the report sees it: its settings, its rows, and what to call things."""
 
+import json
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
 
+from qrlife.messages import caution_in_words, reason_in_words
 from qrlife.report import numbers, wording
 from qrlife.report.names import slug
 from qrlife.report.rows import matching
-from qrlife.study.analyses import Analysis, Compare, OneSample, Semicompeting
+from qrlife.study.analysis import Analysis
 from qrlife.study.model import Study
 from qrlife.tables import Row, Tables
 
 
 @dataclass(frozen=True)
-class View:
+class View(ABC):
+    """Each method's `report.Report` fills in what is particular to it."""
+
+    template: ClassVar[str]
+    """Its files in reports/templates/sections and reports/templates/methods."""
+
     study: Study
     name: str
     tables: Tables
+
+    @staticmethod
+    def of(study: Study, name: str, results: Tables) -> "View":
+        """Reasons and warnings are put into words here, from their codes and with the study's labels."""
+        own = {table: matching(rows, analysis=name) for table, rows in results.items() if isinstance(rows, list)}
+        worded = {table: [_in_words(row, study) for row in rows] for table, rows in own.items()}
+        view: View = study.analyses[name].part("report").Report(study, name, worded)
+        return view
+
+    @abstractmethod
+    def contents(self, folder: Path) -> dict[str, Any]:
+        """The tables and figures of its template. `folder` already holds the figures."""
+
+    def subject(self, label: str, by: str) -> str:
+        """The title if the study file gives none, from the endpoint's label and a phrase for the group."""
+        return label + by
+
+    def population(self, cell: Row) -> str:
+        """Whom a finding is about."""
+        if cell["landmark"] == 0:
+            return (
+                f"Among {'patients with the profile' if self.profile else 'all patients'}, from the start of follow-up"
+            )
+        return f"Among patients{' with the profile who were' * bool(self.profile)} {self.free_at(cell)}"
+
+    def sentences(self, cell: Row) -> list[str]:
+        """What a finding says after its estimates."""
+        return []
+
+    def free_at(self, cell: Row) -> str:
+        return f"{wording.state([self.event, *self.competing])} at {numbers.duration(cell['landmark'], self.unit)}"
+
+    def is_small(self, p_value: float) -> bool:
+        """At the level that goes with the study's intervals."""
+        return p_value < 1 - self.study.confidence
 
     def rows(self, table: str, **values: object) -> list[Row]:
         return matching(self.tables.get(table, []), analysis=self.name, **values)
@@ -49,7 +94,7 @@ class View:
         return self.label(self.analysis.group) if self.analysis.group else "Patients"
 
     def label(self, variable: str) -> str:
-        return self.study.variables[variable].label
+        return self.study.label(variable)
 
     def labels(self, variables: tuple[str, ...]) -> list[str]:
         """As they stand in a sentence."""
@@ -79,7 +124,7 @@ class View:
     @property
     def profile(self) -> str:
         """The covariates' values at which an adjusted analysis compares; empty if it is not adjusted."""
-        adjust = self.analysis.adjust if isinstance(self.analysis, Compare | OneSample) else {}
+        adjust = self.analysis.adjust
         values = (f"“{value}”" if isinstance(value, str) else numbers.given(value) for value in adjust.values())
         return wording.listed(
             f"{label} {value}" for label, value in zip(self.labels(tuple(adjust)), values, strict=True)
@@ -92,13 +137,7 @@ class View:
             return analysis.title
         by = f" by {wording.lowered(self.group_label)}" if analysis.group else ""
         label = self.study.endpoints[analysis.endpoint_names[-1]].label
-        label = wording.raised(label) if len(label) > 4 else label
-        if isinstance(analysis, Compare | OneSample):
-            reference = analysis.reference_value if isinstance(analysis, OneSample) else None
-            against = f" against {numbers.duration(reference, self.unit)}" if reference else ""
-            return f"{label}{by}{against}{', adjusted' if analysis.adjust else ''}"
-        link = "among patients free of" if isinstance(analysis, Semicompeting) else "after"
-        return f"{label} {link} {self.first_event}{',' if by else ''}{by}"
+        return self.subject(wording.raised(label) if len(label) > 4 else label, by)
 
     def leading(self, **cell: object) -> list[Row]:
         """The estimates that the text leads with: the adjusted ones, or those that the step marked as primary."""
@@ -109,3 +148,14 @@ class View:
 
     def limits(self, lower: float | None, upper: float | None) -> str:
         return numbers.limits(*(None if limit is None else numbers.time(limit, self.unit) for limit in (lower, upper)))
+
+
+def _in_words(row: Row, study: Study) -> Row:
+    words = {
+        key: reason_in_words(row[f"{key}_code"], json.loads(row.get(f"{key}_fields", "{}")), study.label)
+        for key in row
+        if f"{key}_code" in row
+    }
+    if "fields" in row:
+        words["message"] = caution_in_words(row["code"], json.loads(row["fields"]), study.label)
+    return row | words

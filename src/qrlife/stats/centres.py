@@ -1,14 +1,13 @@
 """Variances that allow for centres, from each patient's influence on an estimate."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
 from qrlife.errors import NotEstimable
+from qrlife.messages import Reason
 from qrlife.stats.arrays import Bools, Floats, Ints, sum_by
-from qrlife.stats.results import Test
+from qrlife.stats.linear import Linear
 
 INFERENCES = ("small-sample", "published", "independent")
 
@@ -43,6 +42,14 @@ class Centres:
         pairs = 2 * inflated[1:] @ np.cumsum(inflated)[:-1]
         return cls(codes, 1 / (1 - share), float(1 / (share @ share + pairs)))
 
+    @classmethod
+    def or_none(cls, cluster: Ints | None, members: Bools, inference: str = "small-sample") -> "Centres":
+        """Or, for a single unit, one centre of no weight: a curve can still be drawn, and `lone_unit` bars limits."""
+        try:
+            return cls.of(cluster, len(members), inference, members)
+        except NotEstimable:
+            return cls(np.zeros(len(members), dtype=np.int64), np.zeros(1), np.inf)
+
     def among(self, informative: Bools) -> "Centres":
         """The same centres, with the shares and degrees of freedom of some patients, such as those at risk."""
         if np.isinf(self.df) or np.ptp(self.codes[informative]) == 0:
@@ -58,15 +65,17 @@ class Centres:
             return influence
         return sum_by(self.codes, influence, len(self))
 
-    def covariance(self, influence: Floats) -> Floats:
-        """Of estimates whose errors are the column sums of `influence`, which has one row a patient."""
-        totals = self.totals(influence.reshape(len(influence), -1))
-        return np.asarray((totals.T * self.weights) @ totals)
+    def linear(self, estimate: Floats | float, totals: Floats) -> Linear:
+        """Estimates on which the centres have these influences, one row a centre."""
+        totals = totals.reshape(len(totals), -1)
+        return Linear(np.atleast_1d(estimate), (totals.T * self.weights) @ totals, self.df)
 
-    def critical(self, confidence: float) -> float:
-        """The multiple of a standard error that gives a two-sided interval."""
-        upper = (1 + confidence) / 2
-        return float(special.ndtri(upper) if np.isinf(self.df) else special.stdtrit(self.df, upper))
+
+def lone_unit(cluster: Ints | None, at_risk: Bools) -> Reason | None:
+    """Why these patients give no variance: they are a single independent unit."""
+    if np.count_nonzero(at_risk) == 1:
+        return Reason("one-at-risk")
+    return Reason("one-centre-at-risk") if cluster is not None and np.ptp(cluster[at_risk]) == 0 else None
 
 
 def effective_centres(cluster: Ints, informative: Bools | Floats) -> float:
@@ -75,34 +84,3 @@ def effective_centres(cluster: Ints, informative: Bools | Floats) -> float:
     if np.count_nonzero(sizes > 1e-9 * sizes.max()) < 2:
         return 1.0
     return 1 + Centres.of(cluster, len(cluster), informative=informative).df
-
-
-def wald_test(estimate: Floats, covariance: Floats, df: float = np.inf) -> Test:
-    """Test that `estimate` is zero: by chi-square or, for a covariance on `df` degrees of freedom, Hotelling's F."""
-    spread = np.sqrt(np.maximum(np.diag(covariance), 0))
-    if not np.all(spread > 0) or np.linalg.eigvalsh(covariance / np.outer(spread, spread))[0] < 1e-10:
-        raise NotEstimable("no-variance")
-    return quadratic_test(float(estimate @ np.linalg.solve(covariance, estimate)), len(estimate), df)
-
-
-def quadratic_test(statistic: float, contrasts: int, df: float = np.inf) -> Test:
-    """Refer a quadratic form in `contrasts` estimates to its distribution."""
-    if np.isinf(df):
-        return Test(statistic=statistic, df=contrasts, p_value=float(special.chdtrc(contrasts, statistic)))
-    denominator = df - contrasts + 1
-    if denominator <= 1e-8:
-        raise NotEstimable("too-few-centres")
-    scaled = statistic * denominator / (df * contrasts)
-    p_value = float(special.fdtrc(contrasts, denominator, scaled))
-    return Test(statistic=scaled, df=contrasts, df_denominator=denominator, p_value=p_value)
-
-
-def holm(p_values: Sequence[float | None]) -> list[float | None]:
-    """Holm's step-down adjustment over the tests that could be made."""
-    ranked = sorted((p_value, position) for position, p_value in enumerate(p_values) if p_value is not None)
-    adjusted: list[float | None] = [None] * len(p_values)
-    largest = 0.0
-    for rank, (p_value, position) in enumerate(ranked):
-        largest = max(largest, min(1.0, (len(ranked) - rank) * p_value))
-        adjusted[position] = largest
-    return adjusted

@@ -2,14 +2,12 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from qrlife.errors import InputError, NotEstimable
+from qrlife.errors import NotEstimable
 from qrlife.stats.arrays import Bools, Floats, Ints
-from qrlife.stats.inputs import as_levels, as_numbers
 
 
 @dataclass(frozen=True)
@@ -23,8 +21,12 @@ class Covariate:
     def subset(self, rows: Bools | Ints) -> "Covariate":
         return replace(self, values=self.values[rows])
 
+    @property
+    def codes(self) -> Ints:
+        return self.values.astype(np.int64, copy=False)
+
     def present(self) -> list[int]:
-        return [int(code) for code in np.flatnonzero(np.bincount(self.values.astype(np.int64, copy=False)))]
+        return [int(code) for code in np.flatnonzero(np.bincount(self.codes))]
 
 
 @dataclass(frozen=True)
@@ -83,56 +85,3 @@ def require_full_rank(gram: Floats, names: Sequence[object], scale: Floats | Non
             others = [names[int(other)] for other in np.flatnonzero(np.abs(weights) > 1e-5 * np.abs(weights).max())]
             raise NotEstimable("collinear", term=names[column], others=others)
         left = left - np.outer(left[:, column], left[column]) / left[column, column]
-
-
-def as_covariates(covariates: Any, size: int) -> tuple[Covariate, ...]:
-    """From a data frame, a mapping of names to columns, one column, or a matrix (whose columns are x1, x2, ...).
-
-    Text, booleans and pandas categoricals are levels; everything else is a number.
-    """
-    if covariates is None:
-        return ()
-    if isinstance(covariates, Mapping) or hasattr(covariates, "columns"):
-        columns = [(str(name), column) for name, column in covariates.items()]
-    elif hasattr(covariates, "name") and hasattr(covariates, "dtype"):
-        columns = [("x1" if covariates.name is None else str(covariates.name), covariates)]
-    else:
-        matrix = covariates if isinstance(covariates, np.ndarray) else np.asarray(covariates, dtype=object)
-        if matrix.ndim not in (1, 2) or len(matrix) != size:
-            raise InputError(f"covariates has shape {matrix.shape}, but needs one row for each of {size} patients.")
-        columns = [(f"x{number + 1}", column) for number, column in enumerate(matrix.reshape(size, -1).T)]
-    if len({name for name, _ in columns}) < len(columns):
-        raise InputError("covariates has two columns of one name. Rename one.")
-    return tuple(_as_covariate(name, column, size) for name, column in columns)
-
-
-def as_profile(profile: Any, covariates: Sequence[Covariate]) -> dict[str, Any]:
-    """A value for each covariate, from a mapping by name or a list in the covariates' order."""
-    names = [covariate.name for covariate in covariates]
-    if profile is None and not names:
-        return {}
-    if profile is None or not names:
-        raise InputError("covariates and profile go together: give the covariates, and the values to compare at.")
-    if hasattr(profile, "items"):
-        values = {str(name): value for name, value in profile.items()}
-    else:
-        listed = np.atleast_1d(np.asarray(profile, dtype=object)).tolist()
-        values = dict(zip(names, listed, strict=True)) if len(listed) == len(names) else {}
-    if set(values) != set(names):
-        raise InputError(f"profile is {profile!r}, but must give one value for each of: {', '.join(names)}.")
-    for covariate in covariates:
-        value = values[covariate.name]
-        if covariate.levels is None and not (isinstance(value, Real) and np.isfinite(float(value))):
-            raise InputError(f"profile gives {value!r} for {covariate.name}, which needs a number.")
-        if covariate.levels is not None and value not in covariate.levels:
-            known = ", ".join(map(repr, covariate.levels))
-            raise InputError(f"profile gives {value!r} for {covariate.name}, whose levels are {known}.")
-    return values
-
-
-def _as_covariate(name: str, column: Any, size: int) -> Covariate:
-    array = np.asarray(column)
-    first = array.flat[0] if array.size else None
-    if hasattr(getattr(column, "dtype", None), "categories") or isinstance(first, str | bool | np.bool_):
-        return Covariate(name, *as_levels(column, name, size))
-    return Covariate(name, as_numbers(column, name, size))

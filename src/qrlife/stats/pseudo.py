@@ -72,6 +72,7 @@ class PseudoValues:
     """Pseudo-values computed within strata, which keeps them unbiased when censoring differs between the strata."""
 
     def __init__(self, timeline: Timeline, strata: Ints | None, *, incidence: bool) -> None:
+        assert timeline.plain
         self.size = len(timeline)
         self.strata = [(rows, jackknife(part, incidence=incidence)) for rows, part in split(timeline, strata)]
 

@@ -4,7 +4,7 @@ The conventions live here. Times equal up to round-off are ties. Curves are righ
 landmark means a time beyond it, except that landmark 0 means everyone.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -59,27 +59,34 @@ class Timeline:
     times: Floats
     index: Ints
     status: Ints
+    entry: Floats | None = None
+    weight: Floats | None = None
 
     @classmethod
-    def of(cls, time: Floats, status: Ints) -> "Timeline":
-        return cls(*distinct_times(time), status)
+    def of(cls, time: Floats, status: Ints, entry: Floats | None = None, weight: Floats | None = None) -> "Timeline":
+        return cls(*distinct_times(time), status, entry, weight)
 
     def subset(self, rows: Bools | Ints) -> "Timeline":
         """Some of the patients, on their own distinct times, without sorting again."""
         index = self.index[rows]
         used = np.bincount(index, minlength=len(self.times)) > 0
-        return Timeline(self.times[used], (np.cumsum(used) - 1)[index], self.status[rows])
+        entry, weight = (None if column is None else column[rows] for column in (self.entry, self.weight))
+        return Timeline(self.times[used], (np.cumsum(used) - 1)[index], self.status[rows], entry, weight)
 
     def with_events(self, is_event: Bools) -> "Timeline":
         """The same patients, with these as the events and everyone else censored."""
-        return Timeline(self.times, self.index, is_event.astype(np.int64))
+        return replace(self, status=is_event.astype(np.int64))
+
+    def observed(self, steps: int, time: float) -> Bools:
+        """Who has entered by `time`, and not left in so many steps."""
+        return (self.index >= steps) & (self.entry is None or self.entry <= time * (1 + ROUND_OFF))
 
     def __len__(self) -> int:
         return len(self.index)
 
     def count(self, weights: Bools | Floats) -> Floats:
         """Totals by distinct time."""
-        return sum_by(self.index, weights, len(self.times))
+        return sum_by(self.index, weights if self.weight is None else weights * self.weight, len(self.times))
 
     @cached_property
     def competing(self) -> bool:
@@ -88,7 +95,11 @@ class Timeline:
     @cached_property
     def at_risk(self) -> Floats:
         """Patients at risk at each time, those censored at it included."""
-        return remaining_total(np.bincount(self.index, minlength=len(self.times)).astype(np.float64))
+        moves = np.bincount(self.index, self.weight, len(self.times)).astype(np.float64)
+        if self.entry is not None:
+            missed = np.searchsorted(self.times, self.entry * (1 + ROUND_OFF), side="right") * (self.entry > 0)
+            moves -= np.bincount(missed, self.weight, len(self.times) + 1)[1:]
+        return remaining_total(moves)
 
     @cached_property
     def failures(self) -> Floats:
@@ -119,4 +130,11 @@ class Timeline:
 
     def at_risk_after(self, landmark: float) -> int:
         steps = steps_to_landmark(self.times, landmark)
+        if not self.plain:
+            return int(self.observed(steps, landmark).sum())
         return int(self.at_risk[steps]) if steps < len(self.times) else 0
+
+    @property
+    def plain(self) -> bool:
+        """Whether everyone is observed from time 0 and counts once, as pseudo-values and hazard models need."""
+        return self.entry is None and self.weight is None

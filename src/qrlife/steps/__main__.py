@@ -15,10 +15,10 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from qrlife.audit.code import Code
+from qrlife.audit.code import SourceCode
 from qrlife.audit.files import write_json
 from qrlife.errors import QrlifeError
-from qrlife.steps.context import MODULES, Context, modules_of
+from qrlife.steps.job_files import JobFiles, entry_of
 from qrlife.steps.plan import Plan
 from qrlife.steps.workspace import JOBS_LOCK, job_environment, locked, record_failure
 
@@ -33,10 +33,10 @@ def main(token: str, key: str, output: str, log: str, *inputs: str) -> int:
             return 1
         job = plan.jobs[key]
         scratch = work / "tmp" / f"{key}-{os.getpid()}"
-        context = Context(plan, job, work, [work / folder for folder in inputs], scratch)
+        files = JobFiles(plan, job, work, [work / folder for folder in inputs], scratch)
         entry: dict[str, Any] = {"step": job.step, "analysis": job.analysis}
         try:
-            entry |= _run(context)
+            entry |= _run(files)
             write_json(work / log, entry | _usage(started))
             scratch.rename(work / output)
         except Exception as error:
@@ -50,18 +50,19 @@ def main(token: str, key: str, output: str, log: str, *inputs: str) -> int:
     return 0
 
 
-def _run(context: Context) -> dict[str, Any]:
-    step = context.job.step
-    context.out.mkdir(parents=True)
+def _run(files: JobFiles) -> dict[str, Any]:
+    step = files.job.step
+    files.out.mkdir(parents=True)
     with warnings.catch_warnings(record=True) as caught:
-        getattr(import_module(MODULES[step]), step)(context)
+        module, function = entry_of(step)
+        getattr(import_module(module), function)(files)
     for warning in caught:
         # A library that reads the extract may quote a value from it.
         said = f"in {Path(warning.filename).name}" if step == "ingest" else warning.message
-        context.warnings.append(f"{warning.category.__name__}: {said}")
-    if Code().sha256_reached(modules_of(step)) != context.job.code_sha256:
+        files.warnings.append(f"{warning.category.__name__}: {said}")
+    if SourceCode().sha256_reached(files.job.modules) != files.job.code_sha256:
         raise QrlifeError("The code of qrlife changed during the run. Run again.")
-    return context.write_record()
+    return files.write_record()
 
 
 def _usage(started: float) -> dict[str, float]:

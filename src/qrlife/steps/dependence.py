@@ -1,37 +1,25 @@
 """The centre score tests of an analysis, on the events and on the censoring of each of its endpoints."""
 
-from dataclasses import asdict
-
-import numpy as np
-
-from qrlife.extract.cohort import Cohort
 from qrlife.extract.selection import select
 from qrlife.messages import Reason
+from qrlife.methods.tabulation import Tabulation
 from qrlife.stats.design import Design
 from qrlife.stats.hazards.homogeneity import Homogeneity, centre_test
 from qrlife.stats.timeline import Timeline
-from qrlife.steps.task import Task, covariates_of
-from qrlife.tables import Tables
+from qrlife.steps.analyse import patients_of, settings_and_cohort
+from qrlife.steps.job_files import JobFiles
 
 
-def run(cohort: Cohort, task: Task) -> Tables:
-    analysis = task.analysis
-    cohort = select(cohort, analysis).cohort
-    if cohort.cluster is None:
-        return {}
-    names = [analysis.group] if analysis.group else []
-    names += getattr(analysis, "adjust", None) or getattr(analysis, "covariates", None) or ()
-    design = Design.of(covariates_of(cohort, names), cohort.size)
-    rows = []
-    for endpoint in analysis.endpoint_names:
-        outcome = cohort.endpoints[endpoint]
-        timeline = Timeline.of(outcome.time, outcome.status.astype(np.int64))
-        for of, is_event, nobody in (
-            ("events", timeline.status == 1, Reason("no-events")),
-            ("censoring", timeline.status == 0, Reason("nobody-censored")),
-        ):
-            test = Homogeneity(status=nobody)
-            if is_event.any():
-                test = centre_test(timeline.with_events(is_event), design, cohort.cluster.astype(np.int64))
-            rows.append({"analysis": task.name, "endpoint": endpoint, "of": of, **asdict(test)})
-    return {"homogeneity": rows}
+def dependence(files: JobFiles) -> None:
+    settings, cohort = settings_and_cohort(files)
+    cohort, found = select(cohort, settings).cohort, Tabulation()
+    patients = patients_of(cohort, settings)
+    design = Design.of(list({each.name: each for each in (patients.group, *patients.covariates)}.values()), cohort.size)
+    for endpoint in settings.endpoint_names if patients.cluster is not None else ():
+        timeline = Timeline.of(cohort.endpoints[endpoint].time, cohort.endpoints[endpoint].status)
+        for of, status, nobody in (("events", 1, "no-events"), ("censoring", 0, "nobody-censored")):
+            test = Homogeneity(status=Reason(nobody))
+            if patients.cluster is not None and (timeline.status == status).any():
+                test = centre_test(timeline.with_events(timeline.status == status), design, patients.cluster)
+            found.add("homogeneity", {"endpoint": endpoint, "of": of}, test)
+    files.write_tables(found.tables(str(files.job.analysis), str))

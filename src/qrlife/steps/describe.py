@@ -7,35 +7,40 @@ import numpy as np
 
 from qrlife.extract.cohort import Cohort
 from qrlife.extract.selection import Selection, cohort_row, select
+from qrlife.messages import caution
+from qrlife.methods.figure_data import curve_rows, ticks
+from qrlife.methods.tabulation import Tabulation
 from qrlife.stats.arrays import Bools
 from qrlife.stats.timeline import ROUND_OFF, Timeline, beyond, first_reaching
-from qrlife.steps.figure_data import curve_rows, ticks
-from qrlife.steps.samples import groups_of
-from qrlife.steps.task import Task
-from qrlife.study.analyses import Paired, Semicompeting
-from qrlife.tables import Row, Tables
+from qrlife.steps.analyse import settings_and_cohort
+from qrlife.steps.job_files import JobFiles
+from qrlife.study.analysis import Analysis
+from qrlife.tables import Row
 
 _QUARTILES = {"lower_quartile": 0.25, "median": 0.5, "upper_quartile": 0.75}
 
 
-def run(cohort: Cohort, task: Task) -> Tables:
-    selection = select(cohort, task.analysis)
+def describe(files: JobFiles) -> None:
+    (settings, cohort), name, found = settings_and_cohort(files), str(files.job.analysis), Tabulation()
+    selection = select(cohort, settings)
     analysed = selection.cohort
-    group, levels = groups_of(analysed, task.analysis.group)
     # The group None stands for all patients together.
-    groups: dict[str | None, Bools] = {level: group == code for code, level in enumerate(levels) if task.analysis.group}
+    groups: dict[str | None, Bools] = {}
+    if settings.group:
+        column = analysed.variables[settings.group]
+        groups = {level: column.values == code for code, level in enumerate(column.levels or ())}
     groups[None] = np.ones(analysed.size, dtype=bool)
-    at_risk = list(_at_risk(analysed, task))
-    tables = {
-        "at_risk": at_risk,
-        "flow": list(_flow(cohort, selection, at_risk)),
-        "baseline": list(_baseline(analysed, groups, task.analysis.group)),
-        "follow_up": list(_follow_up(analysed, groups, task)),
-        "warnings": list(_notes(cohort, task)),
-        **_figure_data(analysed, task),
-    }
-    named = {table: [{"analysis": task.name, **row} for row in rows] for table, rows in tables.items()}
-    return {"cohorts": [cohort_row(task.name, task.analysis, selection)], **named}
+    at_risk = list(_at_risk(analysed, settings))
+    found.extend("cohorts", [cohort_row(name, settings, selection)])
+    found.extend("at_risk", at_risk)
+    found.extend("flow", _flow(cohort, selection, at_risk))
+    found.extend("baseline", _baseline(analysed, groups, settings.group))
+    found.extend("follow_up", _follow_up(analysed, groups, settings))
+    used = {None, *settings.endpoint_names, *settings.variable_names}
+    found.warn(caution(note.code, **note.fields) for note in cohort.notes if note.subject in used)
+    if analysed.size:
+        _add_figure_data(found, analysed, settings.endpoint_names[-1], files.plan.settings["time_unit"])
+    files.write_tables(found.tables(name, str))
 
 
 def _flow(cohort: Cohort, selection: Selection, at_risk: list[Row]) -> Iterator[Row]:
@@ -56,23 +61,16 @@ def _flow(cohort: Cohort, selection: Selection, at_risk: list[Row]) -> Iterator[
         yield {"step": "landmark", "reason": reason, "removed": removed, "remaining": remaining, "landmark": landmark}
 
 
-def _at_risk(cohort: Cohort, task: Task) -> Iterator[Row]:
-    """The patients whom the tables count at each landmark."""
-    analysis = task.analysis
-    first, last = (cohort.endpoints[analysis.endpoint_names[end]] for end in (0, -1))
-    for landmark in analysis.landmarks:
-        alive = beyond(last.time, landmark)
-        if isinstance(analysis, Semicompeting):
-            for time in (time for time in analysis.event_free_to if time <= landmark):
-                yield {
-                    "event_free_to": time,
-                    "landmark": landmark,
-                    "patients": int((alive & beyond(first.time, time)).sum()),
-                }
-        elif not isinstance(analysis, Paired):
-            yield {"landmark": landmark, "patients": int(alive.sum())}
-        elif min(analysis.failed_at) <= landmark:
-            yield {"landmark": landmark, "patients": int((alive & (first.status == 1)).sum())}
+def _at_risk(cohort: Cohort, settings: Analysis) -> Iterator[Row]:
+    """The patients whom the tables count at each landmark. At whatever time the first event came, it must be seen."""
+    first, last = (cohort.endpoints[settings.endpoint_names[end]] for end in (0, -1))
+    for when in {
+        (each["landmark"], each.get("event_free_to")): each
+        for each in sorted(settings.conditions(), key=lambda each: each["landmark"])
+    }.values():
+        rows = beyond(last.time, when["landmark"]) & beyond(first.time, when.get("event_free_to", 0))
+        rows &= when.pop("failed_at", None) is None or first.status == 1
+        yield {**when, "patients": int(rows.sum())}
 
 
 def _baseline(cohort: Cohort, groups: dict[str | None, Bools], grouping: str | None) -> Iterator[Row]:
@@ -93,13 +91,13 @@ def _baseline(cohort: Cohort, groups: dict[str | None, Bools], grouping: str | N
                 )
 
 
-def _follow_up(cohort: Cohort, groups: dict[str | None, Bools], task: Task) -> Iterator[Row]:
+def _follow_up(cohort: Cohort, groups: dict[str | None, Bools], settings: Analysis) -> Iterator[Row]:
     """Events by cause, and the quartiles of follow-up by reverse Kaplan-Meier."""
-    for endpoint in task.analysis.endpoint_names:
+    for endpoint in settings.endpoint_names:
         outcome = cohort.endpoints[endpoint]
-        if isinstance(task.analysis, Semicompeting) and endpoint == task.analysis.nonterminal:
+        if settings.ends_with_the_last and endpoint == settings.endpoint_names[0]:
             # A death ends the observation of the non-terminal event, but it is no loss to follow-up.
-            terminal = cohort.endpoints[task.analysis.terminal]
+            terminal = cohort.endpoints[settings.endpoint_names[-1]]
             died = (outcome.status == 0) & (terminal.status == 1) & (terminal.time <= outcome.time * (1 + ROUND_OFF))
             outcome = replace(outcome, status=np.where(died, 2, outcome.status))
         reverse = Timeline.of(outcome.time, (outcome.status == 0).astype(np.int64))
@@ -117,30 +115,18 @@ def _follow_up(cohort: Cohort, groups: dict[str | None, Bools], task: Task) -> I
             }
 
 
-def _notes(cohort: Cohort, task: Task) -> Iterator[Row]:
-    used = {None, *task.analysis.endpoint_names, *task.analysis.variable_names}
-    for note in cohort.notes:
-        if note.subject in used:
-            yield {"code": note.code, "message": note.sentence, "about": "data"}
-
-
-def _figure_data(cohort: Cohort, task: Task) -> Tables:
-    if not cohort.size:
-        return {}
-    endpoint = task.analysis.endpoint_names[-1]
+def _add_figure_data(found: Tabulation, cohort: Cohort, endpoint: str, time_unit: str) -> None:
     outcome = cohort.endpoints[endpoint]
     reverse = Timeline.of(outcome.time, (outcome.status == 0).astype(np.int64))
     keys = {"curve": "follow-up", "endpoint": endpoint}
-    edges = np.array(ticks(float(outcome.time.max()), task.time_unit, most=20))
+    edges = np.array(ticks(float(outcome.time.max()), time_unit, most=20))
     clipped = np.minimum(outcome.time, edges[-1])
     censored, ended = (np.histogram(clipped[rows], edges)[0] for rows in (outcome.status == 0, outcome.status > 0))
     bins = zip(edges[:-1], edges[1:], censored, ended, strict=True)
     sizes = np.zeros(0, dtype=np.int64) if cohort.cluster is None else np.bincount(cohort.cluster)
     size, centres = np.unique(sizes, return_counts=True)
-    return {
-        "follow_up_curve": curve_rows(keys, np.concatenate(([0], reverse.times)), reverse.survival, None),
-        "follow_up_bins": [dict(zip(("from", "to", "censored", "events"), row, strict=True)) for row in bins],
-        "centre_sizes": [
-            {"patients": pair[0], "centres": pair[1]} for pair in zip(size[::-1], centres[::-1], strict=True)
-        ],
-    }
+    found.extend("follow_up_curve", curve_rows(keys, np.concatenate(([0], reverse.times)), reverse.survival, None))
+    found.extend("follow_up_bins", (dict(zip(("from", "to", "censored", "events"), row, strict=True)) for row in bins))
+    found.extend(
+        "centre_sizes", ({"patients": a, "centres": b} for a, b in zip(size[::-1], centres[::-1], strict=True))
+    )

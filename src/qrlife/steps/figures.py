@@ -1,12 +1,12 @@
 """The figures of one analysis, and those of the whole cohort."""
 
 from qrlife.report.figures import draw_figures, draw_overview
-from qrlife.steps.context import Context
+from qrlife.steps.job_files import JobFiles
 
 
-def figures(context: Context) -> None:
-    draw_figures(context.plan.study(), str(context.job.analysis), context.tables(), context.out)
+def figures(files: JobFiles) -> None:
+    draw_figures(files.plan.study(), str(files.job.analysis), files.results(), files.out)
 
 
-def overview(context: Context) -> None:
-    draw_overview(context.plan.study(), context.tables(), context.out)
+def overview(files: JobFiles) -> None:
+    draw_overview(files.plan.study(), files.results(), files.out)

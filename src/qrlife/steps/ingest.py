@@ -4,12 +4,12 @@ from pathlib import Path
 
 from qrlife.audit.files import write_json
 from qrlife.extract.ingest import read_cohort
-from qrlife.steps.context import COHORT, Context
-from qrlife.steps.plan import Source
+from qrlife.steps.job_files import COHORT, JobFiles
+from qrlife.steps.plan import InputFile
 
 
-def ingest(context: Context) -> None:
-    plan = context.plan
+def ingest(files: JobFiles) -> None:
+    plan = files.plan
     sources = [source for source in plan.sources if source.role in ("extract", "catalogue")]
     before = [_state(source) for source in sources]
     study = plan.study()
@@ -24,11 +24,11 @@ def ingest(context: Context) -> None:
             source.check()
             if _state(source) != state:
                 raise source.changed()
-    cohort.save(context.out / COHORT)
-    write_json(context.out / "reading.json", reading.as_json())
+    cohort.save(files.out / COHORT)
+    write_json(files.out / "reading.json", reading.as_json())
 
 
-def _state(source: Source) -> tuple[int, ...]:
+def _state(source: InputFile) -> tuple[int, ...]:
     """Enough to see that a file was rewritten while it was read, even if it was then put back."""
     if not Path(source.path).is_file():
         raise source.changed()

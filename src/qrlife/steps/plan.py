@@ -14,7 +14,7 @@ PLAN = "plan.json"
 
 
 @dataclass(frozen=True)
-class Source:
+class InputFile:
     """One of the user's files, as it was when the run began."""
 
     role: str
@@ -36,11 +36,15 @@ class Source:
 
 @dataclass(frozen=True)
 class Job:
-    """One run of one rule. `key` hashes all that its output depends on, and `needs` holds the keys of its inputs."""
+    """One run of one rule. `key` hashes all that its output depends on, and `needs` holds the keys of its inputs.
+
+    Its code is all that `modules` import.
+    """
 
     step: str
     key: str
     needs: list[str]
+    modules: list[str]
     code_sha256: str
     analysis: str | None = None
 
@@ -72,7 +76,7 @@ class Plan:
     started: str
     out: str
     settings: dict[str, Any]
-    sources: list[Source]
+    sources: list[InputFile]
     templates: str | None
     software: dict[str, Any]
     seeds: dict[str, int]
@@ -96,7 +100,7 @@ class Plan:
 
         return Study.model_validate(self.settings)
 
-    def source(self, role: str) -> Source:
+    def source(self, role: str) -> InputFile:
         return next(source for source in self.sources if source.role == role)
 
     def save(self, work: Path) -> None:
@@ -106,7 +110,7 @@ class Plan:
     @classmethod
     def load(cls, work: Path) -> Self:
         fields = read_json(work / PLAN)
-        fields["sources"] = [Source(**source) for source in fields["sources"]]
+        fields["sources"] = [InputFile(**source) for source in fields["sources"]]
         fields["history"] = History(**fields["history"])
         fields["jobs"] = {key: Job(**job) for key, job in fields["jobs"].items()}
         return cls(**fields)

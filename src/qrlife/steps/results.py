@@ -1,15 +1,20 @@
-"""The tables of every analysis, gathered into `results.json` and `tables/`."""
+"""The one point that every number passes on its way to a page: `results.json`, `tables/` and the figures' points."""
 
-from qrlife.audit.files import write_json
-from qrlife.steps.context import Context
-from qrlife.tables import FORMAT, KEYS, write_csv
+from qrlife.audit.files import read_json, write_json
+from qrlife.audit.results_file import RESULTS
+from qrlife.methods import LISTS
+from qrlife.steps.job_files import POINTS, TABLES, JobFiles
+from qrlife.tables import DRAWN, FORMAT, Tables, write_csv
 
 
-def results(context: Context) -> None:
-    gathered, settings = context.tables(), context.plan.settings
-    tables = {name: gathered.get(name, []) for name in KEYS}
-    header = {"format": FORMAT, "time_unit": settings["time_unit"], "confidence": settings["confidence"]}
-    write_json(context.out / "results.json", header | tables)
-    (context.out / "tables").mkdir()
-    for name, rows in tables.items():
-        write_csv(context.out / "tables" / f"{name}.csv", rows, KEYS[name])
+def results(files: JobFiles) -> None:
+    lists: Tables = {name: [] for name in (*LISTS, *DRAWN)}
+    for folder in files.made_by():
+        for name, rows in read_json(folder / TABLES).items():
+            lists[name] += rows  # A list that no method declares is a fault, and stops the run.
+    write_json(files.out / POINTS, {name: lists.pop(name) for name in DRAWN}, indent=None)
+    header = {"format": FORMAT, **{key: files.plan.settings[key] for key in ("time_unit", "confidence")}}
+    write_json(files.out / RESULTS, header | lists)
+    (files.out / "tables").mkdir()
+    for name, rows in lists.items():
+        write_csv(files.out / "tables" / f"{name}.csv", rows, LISTS[name].keys)

@@ -15,16 +15,17 @@ from qrlife.audit.index import write_index
 from qrlife.audit.verify import seal_of
 from qrlife.audit.versions import MANIFEST, MANIFEST_FORMAT, SEAL, Manifest
 from qrlife.resources import SNAKEFILE
-from qrlife.steps.context import RECORD, Context
+from qrlife.steps.job_files import POINTS, RECORD, JobFiles
 from qrlife.steps.plan import Job
 
 # The inputs that a version keeps. The extract is never among them.
 COPIES = {"study": "study.yaml", "background": "text/background.md", "discussion": "text/discussion.md"}
 
 
-def version(context: Context) -> None:
-    plan, staged = context.plan, context.out / "version"
-    replace(context, out=staged).copy(context.made_by("results", "render"))
+def version(files: JobFiles) -> None:
+    plan, staged = files.plan, files.out / "version"
+    replace(files, out=staged).copy(files.made_by("results", "render"))
+    (staged / POINTS).unlink()
     for source in plan.sources:
         source.check()
         if source.role in COPIES:
@@ -35,7 +36,7 @@ def version(context: Context) -> None:
     shutil.copyfile(SNAKEFILE, staged / "Snakefile")
     (staged / "requirements.txt").write_text(software.requirements(plan.software), encoding="utf-8")
 
-    manifest = _manifest(context, sha256_files(staged))
+    manifest = _manifest(files, sha256_files(staged))
     write_json(staged / CRATE, crate(manifest, staged))
     manifest["outputs"][CRATE] = sha256_file(staged / CRATE)
     write_json(staged / MANIFEST, manifest)
@@ -46,11 +47,11 @@ def version(context: Context) -> None:
     # One atomic step, which fails rather than replace a version.
     staged.rename(plan.version)
     flush(plan.version.parent)
-    write_index(plan.version.parent, context.out)
+    write_index(plan.version.parent, files.out)
 
 
-def _manifest(context: Context, outputs: dict[str, str]) -> Manifest:
-    plan, origin = context.plan, context.plan.origin
+def _manifest(files: JobFiles, outputs: dict[str, str]) -> Manifest:
+    plan, origin = files.plan, files.plan.origin
     return {
         "format": MANIFEST_FORMAT,
         "version": plan.history.version,
@@ -68,18 +69,18 @@ def _manifest(context: Context, outputs: dict[str, str]) -> Manifest:
             "qrlife_git": software.own_commit(),
         },
         "inputs": origin["inputs"],
-        "reading": read_json(context.made_by("ingest")[0] / "reading.json"),
+        "reading": read_json(files.made_by("ingest")[0] / "reading.json"),
         "seeds": {"study": plan.settings["seed"], "analyses": plan.seeds},
         "software": origin["software"] | {"renderers": software.renderer_versions(plan.software)},
-        "steps": [_step(context, plan.jobs[key]) for key in context.job.needs],
+        "steps": [_step(files, plan.jobs[key]) for key in files.job.needs],
         "plan": origin["plan"],
         "outputs": outputs,
     }
 
 
-def _step(context: Context, job: Job) -> dict[str, Any]:
-    record = read_json(context.work / job.folder / RECORD)
-    reused = record["run"] != context.plan.token
+def _step(files: JobFiles, job: Job) -> dict[str, Any]:
+    record = read_json(files.work / job.folder / RECORD)
+    reused = record["run"] != files.plan.token
     return {"step": job.step, "analysis": job.analysis, "reused": reused, "warnings": record["warnings"]}
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from qrlife.study import limits
-from qrlife.study.analyses import Analysis, Compare, OneSample, Paired, Semicompeting
+from qrlife.study.analysis import Analysis
 from qrlife.study.codes import shown, suggestion
 from qrlife.study.document import Place
 from qrlife.study.endpoints import Dates
@@ -26,6 +26,7 @@ def problems_of(study: Study) -> list[Problem]:
         place = ("analyses", name)
         problems += _analysis_endpoints(study, analysis, place, sound=not broken)
         problems += _analysis_variables(study, analysis, place)
+        problems += [Problem((*place, key), message) for key, message in analysis.faults(study)]
     return problems
 
 
@@ -33,7 +34,7 @@ def with_profiles(study: Study) -> Study:
     """The checked study, with each value of `adjust` as a float or as a level's label."""
     analyses = dict(study.analyses)
     for name, analysis in analyses.items():
-        if isinstance(analysis, Compare | OneSample):
+        if analysis.adjust:
             profile = {key: _profile_value(study.variables[key], value) for key, value in analysis.adjust.items()}
             analyses[name] = analysis.model_copy(update={"adjust": profile})
     return study.model_copy(update={"analyses": analyses})
@@ -84,32 +85,24 @@ def _cohort(study: Study) -> Iterator[Problem]:
 
 
 def _analysis_endpoints(study: Study, analysis: Analysis, place: Place, sound: bool) -> Iterator[Problem]:
-    keys = {Semicompeting: ("nonterminal", "terminal"), Paired: ("first", "second")}.get(type(analysis), ("endpoint",))
+    keys = analysis.endpoint_keys
     for key, name in zip(keys, analysis.endpoint_names, strict=True):
         if name not in study.endpoints:
             yield _unknown_endpoint(study, name, (*place, key))
-        elif sound and key in ("terminal", "first", "second") and study.competing(name):
+        elif sound and key in analysis.without_competing and study.competing(name):
             message = f"{shown(name)} has competing events, which this method cannot allow for. Use one without."
             yield Problem((*place, key), message)
-    if sound and isinstance(analysis, Semicompeting) and set(analysis.endpoint_names) <= study.endpoints.keys():
+    if sound and analysis.ends_with_the_last and set(analysis.endpoint_names) <= study.endpoints.keys():
         first, second = map(study.origins, analysis.endpoint_names)
         if first and second and first != second:
-            yield Problem((*place, "terminal"), _MIXED_ORIGINS)
+            yield Problem((*place, keys[-1]), _MIXED_ORIGINS)
     if len(set(analysis.endpoint_names)) < len(keys):
         yield Problem((*place, keys[-1]), f"`{keys[0]}` and `{keys[-1]}` are the same endpoint. Change one.")
 
 
 def _analysis_variables(study: Study, analysis: Analysis, place: Place) -> Iterator[Problem]:
-    uses: list[tuple[Place, str]] = [(("group",), analysis.group)] if analysis.group else []
-    if isinstance(analysis, Semicompeting):
-        uses += [(("covariates", index), name) for index, name in enumerate(analysis.covariates)]
-    if isinstance(analysis, Compare | OneSample):
-        uses += [(("adjust", name), name) for name in analysis.adjust]
-        uses += [(("censoring_strata", index), name) for index, name in enumerate(analysis.censoring_strata)]
-        if analysis.correlation != "independence" and study.data.cluster is None:
-            yield Problem((*place, "correlation"), "A correlation within centres needs `cluster` under `data`.")
     terms = {}
-    for where, name in uses:
+    for where, name in analysis.uses():
         if name not in study.variables:
             hint = suggestion(name, study.variables, "declared variables")
             yield Problem((*place, *where), f"{shown(name)} is not declared under `variables`. {hint}")
@@ -126,12 +119,9 @@ def _misuse(analysis: Analysis, key: str, name: str, variable: Variable) -> str 
     labels = variable.labels
     if key in ("group", "censoring_strata") and labels is None:
         return f"{shown(name)} is a number, and `{key}` needs levels. Cut it with `bands`."
-    if key == "group" and labels is not None:
-        if len(labels) > limits.GROUPS:
-            return f"{shown(name)} has {len(labels)} levels, past the limit of {limits.GROUPS} groups. Merge some."
-        if len(labels) < 2 and isinstance(analysis, Compare):
-            return f"{shown(name)} has one level, and a comparison needs two or more."
-    if key == "adjust" and isinstance(analysis, Compare | OneSample):
+    if key == "group" and labels is not None and len(labels) > limits.GROUPS:
+        return f"{shown(name)} has {len(labels)} levels, past the limit of {limits.GROUPS} groups. Merge some."
+    if key == "adjust":
         value = analysis.adjust[name]
         if name == analysis.group:
             return f"{shown(name)} is the group, so it cannot also be adjusted for. Remove it here."

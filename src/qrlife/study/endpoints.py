@@ -7,18 +7,18 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from qrlife.study.base import Codes, Names, Section, Text
 from qrlife.study.codes import loose, shown
 
-Columns = Annotated[Names, Field(min_length=1)]
+_SomeNames = Annotated[Names, Field(min_length=1)]
 
 
 class Dates(Section):
-    start: Columns = Field(alias="from")
+    start: _SomeNames = Field(alias="from")
     """The column of the starting date. Of several, the first that is not empty."""
-    to: Columns
+    to: _SomeNames
     """The column of the final date. Of several, the first that is not empty."""
 
 
 class FirstOf(Section):
-    event: Columns
+    event: _SomeNames
     """The endpoints that count as the event."""
     competing: Names = ()
     """The endpoints that compete with it."""
@@ -34,7 +34,7 @@ def _kind(time: Any) -> str:
     return "<dates>" if isinstance(time, dict | Dates) else "<columns>"
 
 
-Time = Annotated[Annotated[Columns, Tag("<columns>")] | Annotated[Dates, Tag("<dates>")], Discriminator(_kind)]
+Time = Annotated[Annotated[_SomeNames, Tag("<columns>")] | Annotated[Dates, Tag("<dates>")], Discriminator(_kind)]
 
 
 class Endpoint(Section):

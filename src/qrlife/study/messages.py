@@ -8,7 +8,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from qrlife.errors import InputError
-from qrlife.study.analyses import METHODS
+from qrlife.methods import METHODS
 from qrlife.study.codes import shown, suggestion
 from qrlife.study.document import Document, Place
 from qrlife.study.endpoints import Dates, Endpoint, FirstOf
@@ -99,6 +99,8 @@ def _meant(location: Place) -> str:
     steps = [str(step) for step in location[:-1] if not isinstance(step, int)]
     if steps[:1] == ["analyses"]:
         section: type[BaseModel] = METHODS[steps[2].strip("<>")]
+        if others := [name for name, method in METHODS.items() if key in method.model_fields and key not in _OUR_WORDS]:
+            return f"This method does not support it. Those that do: {', '.join(others)}."
     else:
         if steps[:1] in (["variables"], ["endpoints"]):
             del steps[1]

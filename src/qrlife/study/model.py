@@ -1,11 +1,14 @@
 """A whole study file. `load.load_study` also checks that its sections agree with each other."""
 
+import operator
+from functools import reduce
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, field_validator
 
-from qrlife.study.analyses import AnyAnalysis
+from qrlife.methods import METHODS
+from qrlife.study.analysis import Analysis
 from qrlife.study.base import Date, Many, Section, Text, Unit, distinct, spelled
 from qrlife.study.endpoints import Dates, Endpoint
 from qrlife.study.rules import CohortRules
@@ -13,6 +16,21 @@ from qrlife.study.source import Source
 from qrlife.study.variables import Variable
 
 ReportFormat = Annotated[Literal["html", "pdf", "docx"], spelled(word="docx")]
+
+
+def _method(given: Any) -> str | None:
+    method = given.get("method") if isinstance(given, dict) else getattr(given, "method", None)
+    letters = "".join(filter(str.isalpha, str(method).lower()))
+    return next((f"<{name}>" for name in METHODS if name.replace("-", "") == letters), None)
+
+
+if TYPE_CHECKING:
+    AnyAnalysis = Analysis
+else:
+    AnyAnalysis = Annotated[
+        reduce(operator.or_, (Annotated[method, Tag(f"<{name}>")] for name, method in METHODS.items())),
+        Discriminator(_method, custom_error_type="method", custom_error_message="unknown method"),
+    ]
 
 
 class Prose(Section):
@@ -73,6 +91,9 @@ class Study(Section):
 
     def extract_path(self, study_path: Path | str) -> Path:
         return Path(study_path).parent / self.data.path
+
+    def label(self, variable: str) -> str:
+        return self.variables[variable].label
 
     def column_of(self, name: str) -> str:
         """The column that a rule or a `position` means, as either may name a variable."""

@@ -10,7 +10,7 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
-from qrlife.study.analyses import METHODS
+from qrlife.methods import METHODS
 from qrlife.study.model import Study
 
 SHIPPED = Path(__file__).with_name("study.schema.json")

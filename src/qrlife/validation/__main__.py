@@ -17,7 +17,7 @@ def main(step: str, output: str) -> None:
 
         Path(output).write_text(json.dumps([asdict(check) for check in known_values()]), encoding="utf-8")
     else:
-        from qrlife.validation.results import write_results
+        from qrlife.validation.conclude import write_results
 
         write_results(plan, Path(output))
 

@@ -11,13 +11,13 @@ from qrlife.validation import layout
 from qrlife.validation.chunk import SEED
 from qrlife.validation.figures import PRINTED, REGISTRIES, draw_figures
 from qrlife.validation.known import Known
-from qrlife.validation.scenario import COMPARISONS, Table
+from qrlife.validation.scenario import COMPARISONS, ScenarioTable
 from qrlife.validation.summary import FLAG_AT, Summary
 from qrlife.validation.verdict import FAIL_AT, Verdict
 
 
 def write_document(
-    tables: list[Table], rows: list[Summary], known: list[Known], verdict: Verdict, quick: bool, folder: Path
+    tables: list[ScenarioTable], rows: list[Summary], known: list[Known], verdict: Verdict, quick: bool, folder: Path
 ) -> None:
     # A reading that was chosen because it fits is no evidence of agreement, so it stays out of the totals.
     reread = {table.name for table in tables if table.part == "reread"}
@@ -56,7 +56,7 @@ def write_document(
     (folder / "report.qmd").write_text(fill("validation.qmd.j2", values), encoding="utf-8")
 
 
-def _causes(table: Table, flagged: list[Summary]) -> list[str]:
+def _causes(table: ScenarioTable, flagged: list[Summary]) -> list[str]:
     unknown = "Bold cells that no other note covers have no known cause."
     return list(dict.fromkeys(table.cause(row.measure, row.method) or unknown for row in flagged))
 
@@ -70,7 +70,7 @@ def _known(known: list[Known]) -> markup.Table:
     return table
 
 
-def _headline(tables: list[Table], rows: list[Summary]) -> markup.Table:
+def _headline(tables: list[ScenarioTable], rows: list[Summary]) -> markup.Table:
     caption = "Comparisons on registry-like data with the identity link: the range over scenarios and landmarks (%)"
     result = markup.Table("headline", caption, ["Centres", "Small-sample (default)", "Published", "Independent"])
     centres = {s.name: s.parameters["centres"] for t in tables if t.name == COMPARISONS for s in t.scenarios}

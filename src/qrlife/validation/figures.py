@@ -9,7 +9,7 @@ from qrlife.report.figures.style import GREY, PALE, Page, marker, series, styled
 from qrlife.report.markup import Figure
 from qrlife.stats.centres import INFERENCES
 from qrlife.tables import Row
-from qrlife.validation.scenario import COMPARISONS, Table
+from qrlife.validation.scenario import COMPARISONS, ScenarioTable
 from qrlife.validation.summary import Summary
 
 REGISTRIES = Figure(
@@ -26,7 +26,7 @@ PRINTED = Figure(
 _TITLES = {"size": "False positives (%)", "power": "Power (%)", "coverage": "Coverage of 95% intervals (%)"}
 
 
-def draw_figures(tables: list[Table], rows: list[Summary], folder: Path) -> None:
+def draw_figures(tables: list[ScenarioTable], rows: list[Summary], folder: Path) -> None:
     known = [row for row in rows if row.value is not None]
     with styled():
         for table in tables:
@@ -35,7 +35,7 @@ def draw_figures(tables: list[Table], rows: list[Summary], folder: Path) -> None
         _printed([row for row in known if row.printed is not None and row.measure in _TITLES], folder)
 
 
-def _registries(table: Table, rows: list[Summary], folder: Path) -> None:
+def _registries(table: ScenarioTable, rows: list[Summary], folder: Path) -> None:
     centres = {scenario.name: scenario.parameters["centres"] for scenario in table.scenarios}
     counts = sorted(set(centres.values()))
     page, data = Page(3.4), list[Row]()

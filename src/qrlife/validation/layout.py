@@ -5,7 +5,7 @@ from typing import Any
 
 from qrlife.report import markup, numbers
 from qrlife.report.wording import listed, raised
-from qrlife.validation.scenario import Table
+from qrlife.validation.scenario import ScenarioTable
 from qrlife.validation.summary import RATES, Summary
 
 _MOST_COLUMNS = 4
@@ -45,12 +45,12 @@ def with_error(row: Summary) -> str:
     return markup.Markdown(f"**{markup.as_markdown(text)}**") if row.flagged or row.missed else text
 
 
-def tables_of(table: Table, rows: list[Summary]) -> list[markup.Table]:
+def tables_of(table: ScenarioTable, rows: list[Summary]) -> list[markup.Table]:
     blocks = _blocks([row for row in rows if row.table == table.name])
     return [_table(table, f"{table.name}-{number}", *block) for number, block in enumerate(blocks, 1)]
 
 
-def exceptions(key: str, caption: str, tables: list[Table], rows: list[Summary], against: str) -> markup.Table:
+def exceptions(key: str, caption: str, tables: list[ScenarioTable], rows: list[Summary], against: str) -> markup.Table:
     """A list of single cells, against what was "Printed" or against the "Target"."""
     result = markup.Table(key, caption, ["Scenario", "Measure", "qrlife (SE)", against], text_columns=2)
     for table in tables:
@@ -88,7 +88,7 @@ def _blocks(rows: list[Summary]) -> Iterator[tuple[str, dict[str, list[Summary]]
             yield caption, columns
 
 
-def _table(table: Table, key: str, caption: str, columns: dict[str, list[Summary]]) -> markup.Table:
+def _table(table: ScenarioTable, key: str, caption: str, columns: dict[str, list[Summary]]) -> markup.Table:
     cells = {name: {(row.scenario, row.at): row for row in own} for name, own in columns.items()}
     every = [row for own in columns.values() for row in own]
     printed = {name for name, own in columns.items() if any(row.printed is not None for row in own)}

@@ -12,10 +12,10 @@ from pathlib import Path
 from qrlife.errors import InputError
 from qrlife.resources import PACKAGE
 from qrlife.validation.chunk import Chunk
-from qrlife.validation.scenario import Scenario, Table, load_tables
+from qrlife.validation.scenario import Scenario, ScenarioTable, load_tables
 
 
-def chosen_tables(quick: bool = False, only: Sequence[str] = ()) -> list[Table]:
+def chosen_tables(quick: bool = False, only: Sequence[str] = ()) -> list[ScenarioTable]:
     """The tables whose names start with one of `only`; for the quick check, cut down to its scenarios."""
     tables = load_tables()
     if quick:
@@ -31,7 +31,7 @@ def chosen_tables(quick: bool = False, only: Sequence[str] = ()) -> list[Table]:
     return [table for table in tables if not only or table.name.startswith(tuple(only))]
 
 
-def chunks_of(table: Table, scenario: Scenario, quick: bool = False) -> dict[str, Chunk]:
+def chunks_of(table: ScenarioTable, scenario: Scenario, quick: bool = False) -> dict[str, Chunk]:
     """By the name of their file in the work folder, in the order of their replicates."""
     replicates = table.quick[scenario.name] if quick else table.replicates
     code = code_digest(f"qrlife.validation.trials.{table.trial.partition('.')[0]}")

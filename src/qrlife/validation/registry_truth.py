@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
+from qrlife.methods.paired.settings import Paired
+from qrlife.methods.semicompeting.settings import Semicompeting
 from qrlife.stats.arrays import Floats
-from qrlife.study.analyses import Paired, Semicompeting
 from qrlife.study.load import load_study
 from qrlife.study.model import Study
 from qrlife.tables import Row

@@ -56,7 +56,7 @@ class Scenario:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Table:
+class ScenarioTable:
     """`chunk` is the replicates of one job, and `quick` those of the scenarios in the quick check, by name."""
 
     name: str
@@ -77,11 +77,11 @@ class Table:
         return next((known.cause for known in self.disagreements if f"{measure}/{method}" in known.columns), None)
 
 
-def load_tables(folder: Path = FOLDER) -> list[Table]:
+def load_tables(folder: Path = FOLDER) -> list[ScenarioTable]:
     return [load_table(path) for path in sorted(folder.glob("*.yaml"))]
 
 
-def load_table(path: Path) -> Table:
+def load_table(path: Path) -> ScenarioTable:
     """A column is a parameter, `at`, or `measure/method` for a printed value. Rows of equal parameters are merged."""
     content = YAML(typ="safe").load(path.read_text("utf-8"))
     columns, common = content.pop("columns"), content.pop("common", {})
@@ -98,7 +98,9 @@ def load_table(path: Path) -> Table:
                 scenario.printed[measure, method, at] = value
     targets = [Target(**target) for target in content.pop("targets", [])]
     known = [Disagreement(**disagreement) for disagreement in content.pop("disagreements", [])]
-    return Table(name=path.stem, targets=targets, disagreements=known, scenarios=list(scenarios.values()), **content)
+    return ScenarioTable(
+        name=path.stem, targets=targets, disagreements=known, scenarios=list(scenarios.values()), **content
+    )
 
 
 def _slug(value: Any) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 
 from qrlife.stats.arrays import Floats
 from qrlife.validation.chunk import Readings, Series
-from qrlife.validation.scenario import Cell, Scenario, Table
+from qrlife.validation.scenario import Cell, Scenario, ScenarioTable
 
 RATES = ("size", "power", "coverage", "warning")
 FLAG_AT = 3.3
@@ -48,14 +48,14 @@ class Summary:
         return self.value is None or not self.low <= self.value <= self.high
 
 
-def summarise(table: Table, scenario: Scenario, readings: Readings) -> list[Summary]:
+def summarise(table: ScenarioTable, scenario: Scenario, readings: Readings) -> list[Summary]:
     rows = [row for cell, series in readings.items() for row in _rows(table, scenario, cell, series)]
     if unmatched := scenario.printed.keys() - {(row.measure, row.method, row.at) for row in rows}:
         raise ValueError(f"{scenario.name} has printed values that its trial does not measure: {sorted(unmatched)}")
     return rows
 
 
-def _rows(table: Table, scenario: Scenario, cell: Cell, series: Series) -> Iterator[Summary]:
+def _rows(table: ScenarioTable, scenario: Scenario, cell: Cell, series: Series) -> Iterator[Summary]:
     values = np.array([value for value in series.values if value is not None])
     derived = ("standard deviation", "mean squared error") if cell[0] == "estimate" else ()
     for measure in (cell[0], *derived):
@@ -91,7 +91,7 @@ def _statistic(measure: str, values: Floats, truth: float) -> tuple[float, float
     return float(terms.mean()), float(terms.var())
 
 
-def _distance(measure: str, value: float, variance: float, count: int, printed: float, table: Table) -> float:
+def _distance(measure: str, value: float, variance: float, count: int, printed: float, table: ScenarioTable) -> float:
     theirs = table.printed_replicates or 0
     if measure in RATES:
         # The pooled rate keeps the error above zero where one of the two rates is 0 or 1.

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from math import sqrt
 
 from qrlife.validation.known import Known
-from qrlife.validation.scenario import Table
+from qrlife.validation.scenario import ScenarioTable
 from qrlife.validation.summary import Summary
 
 # Wider than the bound at which a cell is flagged: over some hundred checks, chance alone passes it once in 150 runs.
@@ -17,7 +17,7 @@ class Verdict:
     failures: list[str]
 
 
-def judge(known: list[Known], rows: list[Summary], tables: list[Table], quick: bool) -> Verdict:
+def judge(known: list[Known], rows: list[Summary], tables: list[ScenarioTable], quick: bool) -> Verdict:
     """A full run reports its misses and is judged by the known values alone."""
     failures = [f"{check.name} is {check.value}, and should be {check.expected}" for check in known if not check.agrees]
     checked = [row for row in rows if quick and (row.low is not None or _has_sound_print(row, tables))]
@@ -27,7 +27,7 @@ def judge(known: list[Known], rows: list[Summary], tables: list[Table], quick: b
     return Verdict(len(known) + len(checked), failures)
 
 
-def _has_sound_print(row: Summary, tables: list[Table]) -> bool:
+def _has_sound_print(row: Summary, tables: list[ScenarioTable]) -> bool:
     return (
         row.printed is not None
         and next(t for t in tables if t.name == row.table).cause(row.measure, row.method) is None

@@ -10,7 +10,7 @@ from runs import read
 
 from qrlife.audit.corrections import Change, corrections_since, explaining
 from qrlife.audit.diff import TOLERANCE
-from qrlife.audit.results import read_results
+from qrlife.audit.results_file import read_results
 from qrlife.audit.rows import agree, by_key, in_words, keys_of
 from qrlife.audit.versions import version_folders
 from qrlife.tables import plain

@@ -1,1 +1,1 @@
-"""One reader for each kind of file. Each gives a `Table` of raw cells, and interprets nothing."""
+"""One reader for each kind of file. Each gives a `RawTable` of raw cells, and interprets nothing."""

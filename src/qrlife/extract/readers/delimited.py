@@ -16,7 +16,7 @@ from qrlife.extract.readers.encoding import TextFile, is_gzipped, survey
 from qrlife.extract.readers.footer import may_be_footer
 from qrlife.extract.readers.grid import gather
 from qrlife.extract.readers.header import SEARCHED_ROWS, Header, find_header, locate
-from qrlife.extract.readers.table import Cells, Request, Table, check_cell_length, has_any, joined
+from qrlife.extract.readers.table import Cells, RawTable, Request, check_cell_length, has_any, joined
 from qrlife.study import limits
 from qrlife.study.codes import shown
 
@@ -24,7 +24,7 @@ _DELIMITERS = (",", ";", "\t", "|")
 _BLOCK_CHARACTERS = 2**22
 
 
-def read_delimited(request: Request) -> Table:
+def read_delimited(request: Request) -> RawTable:
     file = survey(request)
     # The limit is global to the csv module, so it is put back afterwards.
     previous = csv.field_size_limit(limits.LINE_BYTES)
@@ -68,7 +68,7 @@ def _dialect(file: TextFile, request: Request) -> tuple[str, Header]:
 
 def _read_regular(
     file: TextFile, delimiter: str, header: Header, wanted: dict[str, int], request: Request
-) -> Table | None:
+) -> RawTable | None:
     """None unless every line below the header is one full row of data.
 
     Arrow passes over an unclosed quote in silence, so its count of rows must equal the count of lines.
@@ -113,7 +113,7 @@ def _read_regular(
     if not _all_rows_are_data(list(columns.values())):
         return None
     cells = {name: Cells(header.names[index], columns[str(index)]) for name, index in wanted.items()}
-    return Table(cells, np.arange(first, end), {"header_row": header.row})
+    return RawTable(cells, np.arange(first, end), {"header_row": header.row})
 
 
 def _all_rows_are_data(columns: list[pa.ChunkedArray]) -> bool:

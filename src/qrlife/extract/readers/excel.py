@@ -9,12 +9,12 @@ from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, Shee
 from qrlife.errors import InputError
 from qrlife.extract.readers.grid import gather
 from qrlife.extract.readers.header import SEARCHED_ROWS, Header, find_header, locate
-from qrlife.extract.readers.table import Request, Table
+from qrlife.extract.readers.table import RawTable, Request
 from qrlife.study import limits
 from qrlife.study.codes import Spellings, listed, shown, suggestion
 
 
-def read_excel(request: Request) -> Table:
+def read_excel(request: Request) -> RawTable:
     _check_archive(request)
     try:
         # From a stream, calamine goes by the content and not by the file's name.

@@ -10,7 +10,7 @@ from qrlife.errors import InputError
 from qrlife.extract.readers.delimited import read_delimited
 from qrlife.extract.readers.encoding import is_gzipped, open_bytes
 from qrlife.extract.readers.isolated import KIND_NAMES, read_isolated
-from qrlife.extract.readers.table import Request, Table
+from qrlife.extract.readers.table import RawTable, Request
 
 _SIGNATURES = {
     "excel": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
@@ -30,7 +30,7 @@ _UNREAD = {
 }
 
 
-def read_table(request: Request) -> Table:
+def read_table(request: Request) -> RawTable:
     path = request.path
     try:
         if not path.is_file():

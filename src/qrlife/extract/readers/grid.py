@@ -12,14 +12,14 @@ from qrlife.errors import InputError
 from qrlife.extract.problems import rows_in_words
 from qrlife.extract.readers.footer import Record, is_filled, without_footer
 from qrlife.extract.readers.header import Header
-from qrlife.extract.readers.table import Cells, Request, Table, check_cell_length, day_number, joined
+from qrlife.extract.readers.table import Cells, RawTable, Request, check_cell_length, day_number, joined
 from qrlife.stats.arrays import Floats
 
 _BATCH_ROWS = 2_000
 _BATCH_CHARACTERS = 2**24
 
 
-def gather(rows: Iterable[list[Any]], header: Header, wanted: dict[str, int], request: Request) -> Table:
+def gather(rows: Iterable[list[Any]], header: Header, wanted: dict[str, int], request: Request) -> RawTable:
     """`rows` starts at row 1. Blank rows, and notes under the table, are left out and recorded."""
     settings: dict[str, Any] = {"header_row": header.row}
     shape = _Shape(header, request)
@@ -34,7 +34,7 @@ def gather(rows: Iterable[list[Any]], header: Header, wanted: dict[str, int], re
         if request.most_rows and len(numbers) >= request.most_rows:
             break
     settings |= shape.verdict()
-    return Table({name: one.cells() for name, one in builders.items()}, np.array(numbers, dtype=np.int64), settings)
+    return RawTable({name: one.cells() for name, one in builders.items()}, np.array(numbers, dtype=np.int64), settings)
 
 
 def _data_rows(rows: Iterable[list[Any]], header: Header, request: Request, found: dict[str, Any]) -> Iterator[Record]:

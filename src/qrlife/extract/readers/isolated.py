@@ -11,7 +11,7 @@ import subprocess
 import sys
 
 from qrlife.errors import InputError, QrlifeError
-from qrlife.extract.readers.table import Request, Table
+from qrlife.extract.readers.table import RawTable, Request
 from qrlife.study import limits
 
 KIND_NAMES = {
@@ -25,7 +25,7 @@ KIND_NAMES = {
 _STARTED = b"+"
 
 
-def read_isolated(request: Request, kind: str) -> Table:
+def read_isolated(request: Request, kind: str) -> RawTable:
     child = subprocess.run(
         [sys.executable, "-P", "-m", __name__],
         input=pickle.dumps((request, kind)),
@@ -38,13 +38,13 @@ def read_isolated(request: Request, kind: str) -> Table:
         raise QrlifeError(f"The reader of {request.path} did not start:\n{child.stderr.decode(errors='replace')}")
     if child.returncode:
         raise _damaged(request, kind, "its reader stopped, or passed the limit on memory or time")
-    result: Table | QrlifeError = pickle.loads(memoryview(child.stdout)[len(_STARTED) :])
+    result: RawTable | QrlifeError = pickle.loads(memoryview(child.stdout)[len(_STARTED) :])
     if isinstance(result, QrlifeError):
         raise result
     return result
 
 
-def read_binary(request: Request, kind: str) -> Table:
+def read_binary(request: Request, kind: str) -> RawTable:
     """In this process. Whatever a parser raises is the file's fault."""
     try:
         if kind == "excel":

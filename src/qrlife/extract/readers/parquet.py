@@ -7,11 +7,11 @@ import pyarrow.parquet as pq
 
 from qrlife.errors import InputError
 from qrlife.extract.readers.header import locate
-from qrlife.extract.readers.table import Cells, Request, Table, check_cell_length, check_size, joined, widened
+from qrlife.extract.readers.table import Cells, RawTable, Request, check_cell_length, check_size, joined, widened
 from qrlife.study.codes import shown
 
 
-def read_parquet(request: Request) -> Table:
+def read_parquet(request: Request) -> RawTable:
     with request.path.open("rb") as stream:
         file = pq.ParquetFile(stream, page_checksum_verification=True)
         about = file.metadata
@@ -35,7 +35,9 @@ def read_parquet(request: Request) -> Table:
             check_size(request.path, rows=size, unpacked=unpacked)
             if request.most_rows and size >= request.most_rows:
                 break
-    return Table({name: _cells(stored, pieces[stored]) for name, stored in wanted.items()}, np.arange(1, size + 1), {})
+    return RawTable(
+        {name: _cells(stored, pieces[stored]) for name, stored in wanted.items()}, np.arange(1, size + 1), {}
+    )
 
 
 def _plain(values: pa.Array, name: str, request: Request) -> pa.Array:

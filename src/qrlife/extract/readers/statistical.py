@@ -14,8 +14,8 @@ from qrlife.errors import InputError
 from qrlife.extract.readers.header import locate
 from qrlife.extract.readers.table import (
     Cells,
+    RawTable,
     Request,
-    Table,
     check_cell_length,
     check_size,
     code_text,
@@ -44,7 +44,7 @@ _DATE_FORMATS = {
 _CELLS_AT_ONCE = 10_000_000
 
 
-def read_statistical(request: Request, kind: str) -> Table:
+def read_statistical(request: Request, kind: str) -> RawTable:
     if kind == "xport" and request.path.stat().st_size % 80:
         raise InputError(f"{request.path} is cut short: a transport file is made of 80-byte records. Copy it again.")
     encoding = request.source.encoding
@@ -57,7 +57,7 @@ def read_statistical(request: Request, kind: str) -> Table:
         return _read(request, kind, "cp1252")
 
 
-def _read(request: Request, kind: str, encoding: str | None) -> Table:
+def _read(request: Request, kind: str, encoding: str | None) -> RawTable:
     readers: dict[str, Any] = {
         "sas": partial(pyreadstat.read_sas7bdat, user_missing=True),
         "xport": pyreadstat.read_xport,
@@ -84,7 +84,7 @@ def _read(request: Request, kind: str, encoding: str | None) -> Table:
             if cells[name].text is not None:
                 check_cell_length(request.path, name, cells[name].text, range(1, size + 1))
     settings = {"encoding": encoding or about.file_encoding, "catalogue": catalogue and request.catalogue}
-    return Table(
+    return RawTable(
         {name: cells[stored] for name, stored in wanted.items()},
         np.arange(1, size + 1),
         {key: getattr(value, "name", value) for key, value in settings.items() if value},

@@ -62,7 +62,7 @@ class Cells:
 
 
 @dataclass(frozen=True)
-class Table:
+class RawTable:
     """`rows` are the row numbers that the user's own program shows, and `row_word` is what it calls them."""
 
     columns: dict[str, Cells]

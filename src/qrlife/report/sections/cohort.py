@@ -7,7 +7,6 @@ from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, drawn, sheets
 from qrlife.report.rows import distinct, first, matching
 from qrlife.report.view import View
-from qrlife.study.analyses import Semicompeting
 from qrlife.tables import Row
 
 _GROUPS_ACROSS = 4
@@ -23,8 +22,8 @@ def contents(views: list[View], folder: Path) -> dict[str, Any]:
         "Each excluded patient is counted once, under the first reason that applies. "
         "At risk are those still followed who have not had the event"
         + (
-            "; of paired times, only those whose first event was seen."
-            if any(view.analysis.method == "paired" for view in views)
+            "; where an analysis is conditional on a first event, only those in whom it was seen."
+            if any(view.analysis.condition == "failed_at" for view in views)
             else "."
         ),
         "Flow diagram of the numbers of patients read, excluded, analysed and at risk.",
@@ -132,7 +131,7 @@ def _summary(row: Row) -> str:
 
 
 def _competing(view: View, endpoint: str) -> list[str]:
-    if isinstance(view.analysis, Semicompeting) and endpoint == view.analysis.nonterminal:
+    if view.analysis.ends_with_the_last and endpoint == view.analysis.endpoint_names[0]:
         return [view.event]
     return wording.competing_names(view.study, endpoint)
 
@@ -199,7 +198,5 @@ def _differing(views: list[View], of: str) -> str | None:
     p_values = [
         [row["p_value"] for row in view.rows("homogeneity", of=of) if row["p_value"] is not None] for view in views
     ]
-    differing = [
-        view for view, own in zip(views, p_values, strict=True) if min(own, default=1) < 1 - view.study.confidence
-    ]
+    differing = [view for view, own in zip(views, p_values, strict=True) if view.is_small(min(own, default=1))]
     return None if not any(p_values) else analyses_named(differing) if differing else ""

@@ -7,7 +7,6 @@ import numpy as np
 from qrlife.errors import NotEstimable
 from qrlife.stats.arrays import Floats, Ints, sum_by
 
-CORRELATIONS = ("independence", "exchangeable", "unstructured")
 MOST_POSITIONS = 50
 
 # Takes a matrix with one row a patient, and multiplies each centre's rows by an inverse root of its correlation.

@@ -4,9 +4,8 @@ import numpy as np
 
 from qrlife.errors import NotEstimable
 from qrlife.stats.arrays import Floats
-from qrlife.stats.centres import wald_test
 from qrlife.stats.gee.fit import Fit
-from qrlife.stats.results import Test
+from qrlife.stats.linear import Linear, Test
 
 
 def curvature_test(fit: Fit, risk_score: Floats) -> Test:
@@ -26,6 +25,6 @@ def curvature_test(fit: Fit, risk_score: Floats) -> Test:
         if strengths[-1] < 1e-10:
             raise NotEstimable("cannot-bend")
         shares = directions[:, strengths >= 1e-10].T @ added * fit.residual
-        return wald_test(shares.sum(axis=1), shares @ shares.T)
+        return Linear(shares.sum(axis=1), shares @ shares.T).test()
     except NotEstimable as error:
         return Test(status=error.reason)

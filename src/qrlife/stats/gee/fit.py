@@ -12,7 +12,6 @@ from qrlife.stats.design import Design, require_full_rank
 from qrlife.stats.gee.correlation import Whitener
 from qrlife.stats.gee.sandwich import Basis
 
-LINKS = ("identity", "logit")
 _ITERATIONS = 100
 _TOLERANCE = 1e-9
 

@@ -11,8 +11,7 @@ import numpy as np
 
 from qrlife.errors import NotEstimable
 from qrlife.stats.arrays import Floats, Ints, ratio, sum_by
-from qrlife.stats.centres import wald_test
-from qrlife.stats.results import Test
+from qrlife.stats.linear import Linear, Test
 
 _CHUNK = 4096
 
@@ -85,7 +84,7 @@ class Sandwich:
         # Pseudo-values are of order one, so a variance this far below the design's own is round-off.
         if np.any(np.diag(covariance) <= 1e-14 * sum((loading**2).sum(axis=0) for _, loading in self.fits)):
             raise NotEstimable("no-variance")
-        return wald_test(estimate, covariance, self.df if inference == "small-sample" else np.inf)
+        return Linear(estimate, covariance, self.df if inference == "small-sample" else np.inf).test()
 
     @cached_property
     def df(self) -> float:

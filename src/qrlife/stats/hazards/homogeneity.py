@@ -6,12 +6,11 @@ import numpy as np
 from scipy import special
 
 from qrlife.errors import NotEstimable
-from qrlife.messages import Reason
+from qrlife.messages import OK, Reason
 from qrlife.stats.arrays import Floats, Ints, ratio, running_total
 from qrlife.stats.design import Design
 from qrlife.stats.hazards.model import HazardModel, fit_hazards
 from qrlife.stats.influence import CentreOrder
-from qrlife.stats.results import OK
 from qrlife.stats.timeline import Timeline
 
 

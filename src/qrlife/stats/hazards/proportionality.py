@@ -4,9 +4,8 @@ import numpy as np
 
 from qrlife.errors import NotEstimable
 from qrlife.stats.arrays import Floats
-from qrlife.stats.centres import wald_test
 from qrlife.stats.hazards.model import HazardModel
-from qrlife.stats.results import Test
+from qrlife.stats.linear import Linear, Test
 
 
 def proportionality(model: HazardModel) -> dict[str, Test]:
@@ -29,7 +28,7 @@ def proportionality(model: HazardModel) -> dict[str, Test]:
         try:
             if (np.diag(left)[own] <= 1e-9 * np.diag(information)[own]).any():
                 raise NotEstimable("too-few-times")
-            tests[variable] = wald_test(score[own], left[np.ix_(own, own)])
+            tests[variable] = Linear(score, left).contrast(np.eye(size)[own]).test()
         except NotEstimable as error:
             tests[variable] = Test(status=error.reason)
     return tests

@@ -53,6 +53,7 @@ class RiskSets:
     """One stratum's patients, latest first. Patients and times run along the last axis of every array."""
 
     def __init__(self, timeline: Timeline, rows: Ints, censoring_strata: Ints | None) -> None:
+        assert timeline.plain
         whole = timeline if len(rows) == len(timeline) else timeline.subset(rows)
         order = stable_order(whole.index)[::-1]
         self.rows = rows[order]

@@ -1,16 +1,16 @@
 """What a report takes from the hazard models: hazard ratios, and the test of what censoring depends on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from qrlife.errors import NotEstimable
-from qrlife.messages import Reason
+from qrlife.messages import OK, Reason
 from qrlife.stats.arrays import Bools, Floats, Ints, renumber
-from qrlife.stats.centres import Centres, wald_test
+from qrlife.stats.centres import Centres
 from qrlife.stats.design import Covariate, Design, Term
 from qrlife.stats.hazards.model import HazardModel, null_model
-from qrlife.stats.results import OK, Test
+from qrlife.stats.linear import Linear, Test
 from qrlife.stats.timeline import Timeline
 
 # With fewer degrees of freedom than this, a centre-robust test would miss nearly any dependence.
@@ -34,6 +34,7 @@ def hazard_ratios(model: HazardModel, cluster: Ints | None, inference: str, conf
     ratios = []
     for column, term in enumerate(model.design.terms):
         coefficient, influence = model.coefficients[column], model.influence[:, column]
+        result = HazardRatio(term=term, estimate=_exp(coefficient))
         # A level's ratio is only as well known as the smaller side of its comparison.
         values = model.design.matrix[:, column]
         try:
@@ -43,24 +44,13 @@ def hazard_ratios(model: HazardModel, cluster: Ints | None, inference: str, conf
                 reference = _reference_rows(model.design, term)
                 sides = [Centres.of(cluster, len(values), inference, rows) for rows in (level, reference)]
                 centres = min(sides, key=lambda side: side.df)
-            variance = centres.covariance(influence)
-            test = wald_test(np.array([coefficient]), variance, centres.df)
+            totals = centres.totals(influence)
+            linear = centres.linear(coefficient, totals)
+            lower, upper = map(_exp, linear.interval(confidence))
+            result = replace(result, lower=lower, upper=upper, p_value=linear.test().p_value)
+            ratios.append(replace(result, standard_error=float(np.linalg.norm(totals))))
         except NotEstimable as error:
-            ratios.append(
-                HazardRatio(term=term, estimate=_exp(coefficient), status=Reason("at-level", reason=error.reason.code))
-            )
-            continue
-        margin = centres.critical(confidence) * np.sqrt(variance[0, 0])
-        ratios.append(
-            HazardRatio(
-                term=term,
-                estimate=_exp(coefficient),
-                lower=_exp(coefficient - margin),
-                upper=_exp(coefficient + margin),
-                standard_error=float(np.linalg.norm(centres.totals(influence))),
-                p_value=test.p_value,
-            )
-        )
+            ratios.append(replace(result, status=Reason("at-level", reason=error.reason.code)))
     return ratios
 
 
@@ -86,8 +76,8 @@ def censoring_test(timeline: Timeline, covariate: Covariate, cluster: Ints | Non
             if centres.df >= _ENOUGH_DF + len(score):
                 # Centring keeps a real dependence out of the variance that it is judged against.
                 shares = model.score_residuals() - score / len(timeline)
-                return wald_test(score, centres.covariance(shares), centres.df)
-        return wald_test(model.covariance @ score, model.covariance)
+                return centres.linear(score, centres.totals(shares)).test()
+        return Linear(model.covariance @ score, model.covariance).test()
     except NotEstimable as error:
         return Test(status=error.reason)
 

@@ -12,7 +12,7 @@ PROBABILITIES = (np.arange(4000) + 0.5) / 4000
 
 
 @dataclass(frozen=True)
-class Patients:
+class Simulated:
     """Status is 0 for censored, 1 for the event and 2 for a competing event."""
 
     time: Floats

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qrlife.stats.arrays import Floats, Ints
-from qrlife.validation.generators.base import Patients, observe, solve
+from qrlife.validation.generators.base import Simulated, observe, solve
 
 # The hazard falls with time, as it does after a transplant.
 SCALE, SHAPE = 36.0, 0.8
@@ -43,7 +43,7 @@ class Registry:
     short_follow_up: str | None = None
     crossing_at: float | None = None
 
-    def draw(self, generator: np.random.Generator) -> Patients:
+    def draw(self, generator: np.random.Generator) -> Simulated:
         cluster = unequal_centres(generator, self.centres, self.patients)
         group = self._groups(generator, cluster)
         place, last = group / (self.groups - 1) - 0.5, group == self.groups - 1
@@ -61,7 +61,7 @@ class Registry:
             censoring[{"last group": last, "low risk": risk == 0}[self.short_follow_up]] /= 5
         observed = observe(self.recorded(event), cause, self.recorded(np.minimum(censoring, LONGEST_FOLLOW_UP)))
         covariates = {"age": (age, self.age_effect), "risk": (risk, self.risk_effect)}
-        return Patients(*observed, group, cluster, {name: z for name, (z, effect) in covariates.items() if effect})
+        return Simulated(*observed, group, cluster, {name: z for name, (z, effect) in covariates.items() if effect})
 
     def recorded(self, time: Floats) -> Floats:
         """Rounded up to whole days, months, quarters or years."""

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from qrlife.stats.arrays import Floats
-from qrlife.validation.generators.base import Patients, matched, observe
+from qrlife.validation.generators.base import Simulated, matched, observe
 
 LANDMARK = 0.5
 
@@ -36,11 +36,11 @@ class Margin:
         return np.sqrt(scaled) if self.family == "W" else scaled
 
 
-def draw(generator: np.random.Generator, margins: list[Margin], clusters: int, rho: float) -> Patients:
+def draw(generator: np.random.Generator, margins: list[Margin], clusters: int, rho: float) -> Simulated:
     """One margin a group. Censoring times are a second, independent draw of the same kind, so half are censored."""
     group, cluster = matched(clusters, len(margins))
     shared, own = generator.normal(size=(2, clusters)), generator.normal(size=(2, len(group)))
     times = -np.log(special.ndtr(np.sqrt(rho) * shared[:, cluster] + np.sqrt(1 - rho) * own))
     for code, margin in enumerate(margins):
         times[:, group == code] = margin.time_at(times[:, group == code])
-    return Patients(*observe(times[0], 1, times[1]), group, cluster)
+    return Simulated(*observe(times[0], 1, times[1]), group, cluster)

@@ -10,7 +10,7 @@ from itertools import product
 import numpy as np
 
 from qrlife.stats.arrays import Floats, Ints
-from qrlife.validation.generators.base import PROBABILITIES, Patients, matched, observe, positive_stable, solve
+from qrlife.validation.generators.base import PROBABILITIES, Simulated, matched, observe, positive_stable, solve
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def draw(
     rate: float,
     effects: tuple[float, float] | None = None,
     last_group_effect: float = 0.0,
-) -> Patients:
+) -> Simulated:
     """One model a group. `effects` are the log hazard ratios of z1, which a cluster shares, and of z2, a patient's."""
     group, cluster = matched(clusters, len(models))
     psi, size = models[0].psi, len(group)
@@ -103,10 +103,10 @@ def draw(
         rows = group == code
         event[rows], cause[rows] = model.events(generator, frailty[rows], np.exp(predictor[rows]))
     censoring = generator.exponential(size=size) / (rate * positive_stable(generator, psi, clusters)[cluster])
-    return Patients(*observe(event, cause, censoring), group, cluster, covariates)
+    return Simulated(*observe(event, cause, censoring), group, cluster, covariates)
 
 
-def as_one_sample(patients: Patients) -> Patients:
+def as_one_sample(patients: Simulated) -> Simulated:
     """The two groups as the matched covariate z3 of a single sample."""
     covariates = {**patients.covariates, "z3": patients.group.astype(np.float64)}
     return replace(patients, group=np.zeros_like(patients.group), covariates=covariates)

@@ -4,7 +4,7 @@ description: >-
   High-risk patients have three times the hazard, and either the last group or the low-risk patients are censored five
   times as fast. In the first case the groups differ in risk, and the test is adjusted for it. In the second the
   estimate is one group's unadjusted median at 3 months. Each is run without and with censoring strata.
-trial: registries.Censoring
+trial: registries.UnequalCensoring
 replicates: 2000
 chunk: 1000
 common: {centres: 30, patients: 2000}

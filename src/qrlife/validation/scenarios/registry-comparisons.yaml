@@ -8,7 +8,7 @@ description: >-
   The quantile is the median, or the lower quartile under competing risks, at 3 months (early) and 24 months (late).
   Adjusted scenarios have a normal and a binary covariate (log hazard ratios 0.4 and 0.5) that differ between groups.
   Power is against a hazard ratio of 1.5 in the last group.
-trial: registries.Comparison
+trial: registries.Groups
 replicates: 2000
 chunk: 500
 targets:

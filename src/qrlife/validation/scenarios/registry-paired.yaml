@@ -3,7 +3,7 @@ part: registries
 description: >-
   800 Clayton pairs (theta 0.5) in centres of log-normal size that share a gamma frailty of variance 0.2. A line is
   labelled by the time at which the first failed, and the landmark.
-trial: paired.InCentres
+trial: paired.PairsInCentres
 replicates: 1000
 chunk: 1000
 targets:

@@ -3,7 +3,7 @@ part: published
 description: >-
   Median regression on a binary covariate with no effect, with 20% censoring and with none. The tables do not state
   the number of patients; it is taken as 200. The published test uses the step function, and the default smooths it.
-trial: semicompeting.Regression
+trial: semicompeting.NoEffect
 replicates: 1000
 chunk: 500
 printed_replicates: 1000

@@ -6,18 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
+from qrlife.methods.compare.comparators import jeong_fine, lin_zhang_zhou
 from qrlife.stats.centres import INFERENCES
-from qrlife.stats.comparison.comparators import jeong_fine, lin_zhang_zhou
 from qrlife.validation.generators import copula, stable
-from qrlife.validation.generators.base import Patients
+from qrlife.validation.generators.base import Simulated
 from qrlife.validation.trials.base import Reading, rejects
-from qrlife.validation.trials.comparing import Tester, as_sample
+from qrlife.validation.trials.comparing import Tester, as_patients
 
 _BOTH_LINKS = {"identity": INFERENCES, "logit": INFERENCES}
 
 
-def _unadjusted(patients: Patients, measure: str, landmark: float, quantile: float) -> Iterator[Reading]:
-    tester = Tester(as_sample(patients))
+def _unadjusted(patients: Simulated, measure: str, landmark: float, quantile: float) -> Iterator[Reading]:
+    tester = Tester(as_patients(patients))
     outcome = tester.outcome(landmark, quantile)
     yield from tester.rejections(measure, "", outcome, landmark, {"identity": ("published", "small-sample")})
     if len(tester.sample.levels) == 2:
@@ -99,7 +99,7 @@ class Adjusted:
     def truth(self) -> float:
         return self.setting[0].quantile(self.landmark, self.quantile, float(np.exp(sum(self.effects))))
 
-    def draw(self, generator: np.random.Generator, last_group_effect: float = 0.0) -> Patients:
+    def draw(self, generator: np.random.Generator, last_group_effect: float = 0.0) -> Simulated:
         (model, rate), (z1, z2, *z3) = self.setting, self.effects
         if z3:
             return stable.as_one_sample(stable.draw(generator, [model] * 2, self.clusters, rate, (z1, z2), z3[0]))
@@ -112,7 +112,7 @@ class Adjusted:
     def run(self, generator: np.random.Generator, replicate: int) -> Iterator[Reading]:
         for measure, effect in self.group_effects.items():
             patients, seed = self.draw(generator, effect), int(generator.integers(2**32))
-            sample = as_sample(patients, dict.fromkeys(patients.covariates, 1.0))
+            sample = as_patients(patients, dict.fromkeys(patients.covariates, 1.0))
             tester = Tester(sample, self.truth if self.groups == 1 else None)
             outcome = tester.outcome(self.landmark, self.quantile)
             yield from tester.rejections(measure, "", outcome, self.landmark, _BOTH_LINKS)

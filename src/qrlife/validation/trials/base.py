@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from qrlife.stats.results import Estimate
+from qrlife.stats.curves.curve import Estimate
 
 LEVEL = 0.05
 

@@ -2,40 +2,38 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
-import numpy as np
-
 from qrlife.errors import NotEstimable
+from qrlife.methods.array_likes import as_levels
+from qrlife.methods.compare.pseudo_outcomes import PseudoOutcome, PseudoOutcomes
+from qrlife.methods.compare.wald import QuantileTest
 from qrlife.stats.arrays import Ints
-from qrlife.stats.comparison.outcomes import Outcome, Outcomes
-from qrlife.stats.comparison.sample import Sample
-from qrlife.stats.comparison.wald import QuantileTest
 from qrlife.stats.design import Covariate
-from qrlife.stats.timeline import Timeline
-from qrlife.validation.generators.base import Patients
+from qrlife.stats.patients import Patients
+from qrlife.validation.generators.base import Simulated
 from qrlife.validation.trials.base import Reading, rejects
 
 
-def as_sample(patients: Patients, profile: Mapping[str, float] | None = None, strata: Ints | None = None) -> Sample:
+def as_patients(drawn: Simulated, profile: Mapping[str, float] | None = None, strata: Ints | None = None) -> Patients:
     """Adjusted for the covariates that `profile` names."""
-    covariates = tuple(Covariate(name, patients.covariates[name]) for name in profile or ())
-    levels, group = np.unique(patients.group, return_inverse=True)
-    timeline = Timeline.of(patients.time, patients.status)
-    return Sample(timeline, group, tuple(levels.tolist()), patients.cluster, covariates, profile or {}, strata)
+    covariates = tuple(Covariate(name, drawn.covariates[name]) for name in profile or ())
+    group = Covariate("group", *as_levels(drawn.group, "group"))
+    within = () if strata is None else (Covariate("strata", *as_levels(strata, "strata")),)
+    return Patients(drawn.time, drawn.status, group, drawn.cluster, covariates, profile or {}, within)
 
 
 class Tester:
-    def __init__(self, sample: Sample, reference_value: float | None = None) -> None:
+    def __init__(self, sample: Patients, reference_value: float | None = None) -> None:
         self.sample, self.reference_value = sample, reference_value
-        self.outcomes, self.test = Outcomes(sample), QuantileTest(sample, one_sample=reference_value is not None)
+        self.outcomes, self.test = PseudoOutcomes(sample), QuantileTest(sample, one_sample=reference_value is not None)
 
-    def outcome(self, landmark: float, quantile: float) -> Outcome | None:
+    def outcome(self, landmark: float, quantile: float) -> PseudoOutcome | None:
         try:
             return self.outcomes.at(landmark, quantile, self.reference_value)
         except NotEstimable:
             return None
 
     def rejections(
-        self, measure: str, at: str, outcome: Outcome | None, landmark: float, links: Mapping[str, Iterable[str]]
+        self, measure: str, at: str, outcome: PseudoOutcome | None, landmark: float, links: Mapping[str, Iterable[str]]
     ) -> Iterator[Reading]:
         """`links` gives the inferences to run under each link."""
         for link, inferences in links.items():

@@ -7,8 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
-from qrlife.stats.paired.fit import PairedFit, PairedMethod
-from qrlife.stats.paired.results import PairedEstimate
+from qrlife.methods.paired.fit import PairedEstimate, PairedFit, PairedMethod
 from qrlife.validation.generators.wu import TIME_POINTS, Clayton
 from qrlife.validation.trials.base import Reading, interval_covers, number
 
@@ -55,7 +54,7 @@ class Published:
 
 
 @dataclass(frozen=True, kw_only=True)
-class InCentres:
+class PairsInCentres:
     centres: int
 
     def run(self, generator: np.random.Generator, replicate: int) -> Iterator[Reading]:

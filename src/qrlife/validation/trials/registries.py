@@ -7,19 +7,20 @@ from math import exp, nan
 
 import numpy as np
 
+from qrlife.methods import checks
+from qrlife.methods.compare.cautions import power_cautions
+from qrlife.methods.compare.pseudo_outcomes import PseudoOutcome
+from qrlife.methods.tabulation import Tabulation
 from qrlife.stats.centres import INFERENCES
-from qrlife.stats.comparison import cautions
-from qrlife.stats.comparison.comparison import censoring_checks
-from qrlife.stats.comparison.estimates import GroupEstimates
-from qrlife.stats.comparison.outcomes import Outcome
-from qrlife.stats.comparison.sample import Method, Sample
+from qrlife.stats.curves.by_group import GroupCurves
 from qrlife.stats.design import Covariate, Design
 from qrlife.stats.hazards.homogeneity import centre_test
+from qrlife.stats.patients import Patients
 from qrlife.stats.timeline import Timeline
 from qrlife.validation.generators.base import observe
 from qrlife.validation.generators.centres import Registry
 from qrlife.validation.trials.base import Reading, interval_covers, number, rejects
-from qrlife.validation.trials.comparing import Tester, as_sample
+from qrlife.validation.trials.comparing import Tester, as_patients
 
 DEFAULT = "small-sample"
 # Months. About 87% of patients are at risk at the first, and 40% at the second.
@@ -27,14 +28,14 @@ LANDMARKS = {"early": 3.0, "late": 24.0}
 _NORMAL_LIMIT = 1.959963984540054
 
 
-def _link_fails(tester: Tester, outcome: Outcome | None) -> float:
+def _link_fails(tester: Tester, outcome: PseudoOutcome | None) -> float:
     if outcome is None:
         return nan
-    return float(cautions.fails(tester.test.curvature(outcome, "identity", tester.outcomes.risk_score)))
+    return float(checks.fails(tester.test.curvature(outcome, "identity").p_value))
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison:
+class Groups:
     """Size, coverage for a group drawn at random, and power where the last group's hazard is 1.5 times the others'."""
 
     centres: int
@@ -70,8 +71,8 @@ class Comparison:
 
     def run(self, generator: np.random.Generator, replicate: int) -> Iterator[Reading]:
         links = {"identity": INFERENCES, **({"logit": (DEFAULT,)} if self.adjusted else {})}
-        null = Tester(as_sample(self.registry.draw(generator), self.profile))
-        other = Tester(as_sample(replace(self.registry, last_group_ratio=1.5).draw(generator), self.profile))
+        null = Tester(as_patients(self.registry.draw(generator), self.profile))
+        other = Tester(as_patients(replace(self.registry, last_group_ratio=1.5).draw(generator), self.profile))
         for at, landmark in LANDMARKS.items():
             outcome = null.outcome(landmark, self.quantile)
             yield from null.rejections("size", at, outcome, landmark, links)
@@ -79,30 +80,30 @@ class Comparison:
             yield from other.rejections("power", at, outcome, landmark, {"identity": INFERENCES})
         yield from self._coverage(null.sample, int(generator.integers(len(null.sample.levels))))
 
-    def _coverage(self, sample: Sample, code: int) -> Iterator[Reading]:
-        fits = {each: GroupEstimates(sample, Method(inference=each), adjusted=self.adjusted) for each in INFERENCES}
+    def _coverage(self, sample: Patients, code: int) -> Iterator[Reading]:
+        fits = {each: GroupCurves(sample, each, adjusted=self.adjusted) for each in INFERENCES}
         for inference, fit in fits.items():
             if self.adjusted:
                 fit.models = fits[DEFAULT].models
             for at, landmark in LANDMARKS.items():
-                (estimate,) = fit.of_group(code, landmark, [self.quantile])
+                estimate = fit.quantile(code, landmark, self.quantile)
                 yield Reading("coverage", inference, at, interval_covers(estimate, self.truths[at]))
 
 
 @dataclass(frozen=True, kw_only=True)
-class Warnings(Comparison):
+class Warnings(Groups):
     """How often a study's report would warn of few centres, and of a test that errs towards large p-values."""
 
     def run(self, generator: np.random.Generator, replicate: int) -> Iterator[Reading]:
-        tester = Tester(as_sample(self.registry.draw(generator), self.profile))
+        tester = Tester(as_patients(self.registry.draw(generator), self.profile))
         for at, landmark in LANDMARKS.items():
-            codes = [each.code for each in cautions.centre_cautions(tester.sample, DEFAULT, landmark)]
+            codes = [each.code for each in checks.centre_cautions(tester.sample, DEFAULT, landmark)]
             yield Reading("warning", "few centres", at, float("few-centres" in codes))
         landmark, link = LANDMARKS["late"], "logit" if self.adjusted else "identity"
         outcome, warned = tester.outcome(landmark, self.quantile), nan
         if outcome is not None:
             test = tester.test.run(outcome, landmark, link, inferences=[DEFAULT])[DEFAULT]
-            warned = nan if test.p_value is None else float(bool(cautions.power_cautions(test)))
+            warned = nan if test.p_value is None else float(bool(power_cautions(test)))
         yield Reading("warning", "conservative test", "late", warned)
 
 
@@ -134,7 +135,7 @@ class Confounded:
     def run(self, generator: np.random.Generator, replicate: int) -> Iterator[Reading]:
         registry = Registry(centres=self.centres, patients=self.patients, age_effect=0.8, age_gap=1.0)
         patients = registry.draw(generator)
-        tester = Tester(as_sample(patients, {"age": 0.0}))
+        tester = Tester(as_patients(patients, {"age": 0.0}))
         for at, landmark in LANDMARKS.items():
             outcome = tester.outcome(landmark, 0.5)
             links = {"identity": (DEFAULT,), "logit": (DEFAULT,)}
@@ -144,7 +145,7 @@ class Confounded:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Censoring:
+class UnequalCensoring:
     """High-risk patients have three times the hazard, and some patients have a fifth of the follow-up.
 
     If those are the `last group`, which has more patients at high risk, the adjusted test is biased. If they are the
@@ -174,16 +175,19 @@ class Censoring:
         by_group = self.short_follow_up == "last group"
         strata = patients.group if by_group else patients.covariates["risk"].astype(np.int64)
         for at, used in (("no strata", None), ("strata", strata)):
-            sample = as_sample(patients, {"risk": 0.0}, used)
+            sample = as_patients(patients, {"risk": 0.0}, used)
             if used is None:
-                yield Reading("warning", "censoring check", at, float(bool(censoring_checks(sample, "group")[1])))
+                checks.check_censoring(
+                    found := Tabulation(), sample, (sample.group, *sample.covariates), regression=False
+                )
+                yield Reading("warning", "censoring check", at, float(bool(found.warnings)))
             if by_group:
                 tester = Tester(sample)
                 yield from tester.rejections(
                     "size", at, tester.outcome(landmark, 0.5), landmark, {"identity": [DEFAULT]}
                 )
             else:
-                (estimate,) = GroupEstimates(sample, Method(), adjusted=False).of_group(0, landmark, [0.5])
+                estimate = GroupCurves(sample, adjusted=False).quantile(0, landmark, 0.5)
                 yield Reading("estimate", DEFAULT, at, number(estimate.estimate), self.truth)
                 yield Reading("coverage", DEFAULT, at, interval_covers(estimate, self.truth))
 
@@ -201,7 +205,7 @@ class CrossingCurves:
         for measure, ratio in (("size", 1.0), ("power", 1.5)):
             patients = replace(registry, last_group_ratio=ratio).draw(generator)
             for at, strata in (("no strata", None), ("strata", patients.covariates["risk"].astype(np.int64))):
-                tester = Tester(as_sample(patients, strata=strata))
+                tester = Tester(as_patients(patients, strata=strata))
                 yield from tester.rejections(measure, at, tester.outcome(0, 0.5), 0, {"identity": [DEFAULT]})
 
 
@@ -220,10 +224,10 @@ class FewFollowed:
             patients = replace(registry, last_group_ratio=ratio).draw(generator)
             end = np.where(patients.cluster < self.followed, np.inf, generator.uniform(6, 23, len(patients.time)))
             time, status = observe(patients.time, patients.status, registry.recorded(end))
-            tester = Tester(as_sample(replace(patients, time=time, status=status), profile))
+            tester = Tester(as_patients(replace(patients, time=time, status=status), profile))
             yield from tester.rejections(measure, "", tester.outcome(landmark, 0.25), landmark, {"identity": [DEFAULT]})
-        (estimate,) = GroupEstimates(tester.sample, Method(), adjusted=self.adjusted).of_group(0, landmark, [0.25])
+        estimate = GroupCurves(tester.sample, adjusted=self.adjusted).quantile(0, landmark, 0.25)
         yield Reading("coverage", DEFAULT, "", interval_covers(estimate, registry.quantile(landmark, 0.25)))
-        codes = [each.code for each in cautions.centre_cautions(tester.sample, DEFAULT, landmark)]
+        codes = [each.code for each in checks.centre_cautions(tester.sample, DEFAULT, landmark)]
         yield Reading("warning", "few centres", "", float("few-centres" in codes))
         yield Reading("warning", "little power", "", float("little-power" in codes))

@@ -6,15 +6,15 @@ from math import log, nan
 
 import numpy as np
 
+from qrlife.methods.semicompeting.copula_check import copula_test
+from qrlife.methods.semicompeting.fit import CLAYTON, ESTIMATORS, LANDMARK, SemicompetingFit
+from qrlife.methods.semicompeting.joint_times import JointTimes
+from qrlife.methods.semicompeting.regression import INTERCEPT, regress
 from qrlife.stats.arrays import Floats
-from qrlife.stats.centres import holm
 from qrlife.stats.design import Covariate
-from qrlife.stats.semicompeting.copula_check import copula_test
-from qrlife.stats.semicompeting.fit import CLAYTON, ESTIMATORS, LANDMARK, SemicompetingFit
-from qrlife.stats.semicompeting.published import published_estimate, published_test
-from qrlife.stats.semicompeting.regression import INTERCEPT, regress
-from qrlife.stats.semicompeting.sample import SemicompetingSample
+from qrlife.stats.linear import holm
 from qrlife.validation.generators.wu import TIME_POINTS, Clayton, Pairs
+from qrlife.validation.trials.as_printed import published_estimate, published_test
 from qrlife.validation.trials.base import LEVEL, Reading, covers, interval_covers, number, rejects
 
 # (event_free_to, landmark), taking Wu's unit of time as a year.
@@ -36,7 +36,7 @@ class Median:
 
     def run(self, generator: np.random.Generator, replicate: int) -> Iterator[Reading]:
         model = Clayton(theta=self.theta, patients=self.patients)
-        fit = SemicompetingFit(SemicompetingSample.of(*model.semicompeting(generator).columns))
+        fit = SemicompetingFit(JointTimes.of(*model.semicompeting(generator).columns))
         for times in TIME_POINTS:
             at, condition, truth = "{}, {}".format(*times), fit.at(*times), model.semicompeting_quantile(*times)
             printed, default = published_estimate(condition, 0.5), condition.estimate(CLAYTON, 0.5)
@@ -49,7 +49,7 @@ class Median:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Regression:
+class NoEffect:
     """Tables 3.3 and 3.4: a binary covariate with no effect."""
 
     theta: float
@@ -58,7 +58,7 @@ class Regression:
     def run(self, generator: np.random.Generator, replicate: int) -> Iterator[Reading]:
         model = Clayton(theta=self.theta, longest_follow_up=9.9 if self.censored else None)
         pairs = model.semicompeting(generator)
-        sample, group = SemicompetingSample.of(*pairs.columns), _group(pairs)
+        sample, group = JointTimes.of(*pairs.columns), _group(pairs)
         for times in TIME_POINTS:
             at, terms = "{}, {}".format(*times), regress(sample, [group], *times, 0.5, None).coefficients
             if self.censored:
@@ -85,7 +85,7 @@ class InCentres:
         for measure, ratio in (("size", 1.0), ("power", 1.5)):
             pairs = replace(model, time_ratio=ratio).semicompeting(generator)
             first, second = self._recorded(pairs.first_time), self._recorded(pairs.second_time)
-            sample = SemicompetingSample.of(first, pairs.first_status, second, pairs.second_status, pairs.cluster)
+            sample = JointTimes.of(first, pairs.first_status, second, pairs.second_status, pairs.cluster)
             for at, times in LANDMARKS.items():
                 effect = regress(sample, [_group(pairs)], *times, 0.5, None).coefficients[_TERM]
                 yield Reading(measure, "regression", at, rejects(effect.p_value))

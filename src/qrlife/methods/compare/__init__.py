@@ -1,0 +1,1 @@
+"""Ahn and Logan's pseudo-value tests of residual quantiles: between groups, or against a reference value."""

@@ -1,0 +1,172 @@
+"""From patients to the tests of all groups and of each pair, their estimates, and the checks of their assumptions."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
+from itertools import combinations, product
+from pathlib import Path
+
+from qrlife.errors import NotEstimable
+from qrlife.messages import Reason, caution
+from qrlife.methods import checks
+from qrlife.methods.compare import cautions
+from qrlife.methods.compare.comparators import jeong_fine, lin_zhang_zhou
+from qrlife.methods.compare.pseudo_file import read_outcomes, write_outcomes
+from qrlife.methods.compare.pseudo_outcomes import PseudoOutcome, PseudoOutcomes
+from qrlife.methods.compare.settings import Compare, OneSample, PseudoValueAnalysis
+from qrlife.methods.compare.wald import QuantileTest
+from qrlife.methods.group_estimates import estimate_groups
+from qrlife.methods.tabulation import StudyOptions, Tabulation
+from qrlife.stats.centres import INFERENCES
+from qrlife.stats.design import Design
+from qrlife.stats.hazards.model import fit_hazards
+from qrlife.stats.hazards.summaries import HazardRatio, hazard_ratios
+from qrlife.stats.linear import Test, holm
+from qrlife.stats.patients import Patients
+from qrlife.tables import Row
+
+
+@dataclass(frozen=True, kw_only=True)
+class Contrast(Test):
+    """A test of equal quantiles. `p_holm` is set for a pair out of three groups or more."""
+
+    pooled_quantile: float | None = None
+    p_holm: float | None = None
+
+
+def pseudo(patients: Patients, settings: PseudoValueAnalysis, folder: Path) -> None:
+    write_outcomes(folder, _outcomes(patients, settings))
+
+
+def analyse(patients: Patients, settings: PseudoValueAnalysis, options: StudyOptions) -> Tabulation:
+    return _Comparing(patients, settings, options).found
+
+
+def _contrasts(patients: Patients) -> Iterator[Patients]:
+    """All groups that have patients and, if they are three or more, each pair by itself."""
+    yield (present := patients.of_groups())
+    for pair in combinations(present.levels, 2) if len(present.levels) > 2 else ():
+        yield present.of_groups(*pair)
+
+
+def _outcomes(patients: Patients, settings: PseudoValueAnalysis) -> Iterator[PseudoOutcome | Reason]:
+    """For each contrast, landmark and quantile: the pseudo-values, or why there are none."""
+    for number, own in enumerate(_contrasts(patients)):
+        outcomes = PseudoOutcomes(own)
+        # Only the logit link needs the components apart, and only the test of all groups may fall back on it.
+        apart = settings.link == "logit" or (number == 0 and bool(own.covariates))
+        for cell in product(settings.landmarks, settings.quantiles):
+            try:
+                outcome = outcomes.at(*cell, settings.reference_value if isinstance(settings, OneSample) else None)
+                yield outcome if apart else outcome.combined()
+            except NotEstimable as error:
+                yield error.reason if len(own) else Reason("no-complete-data")
+
+
+class _Comparing:
+    def __init__(self, patients: Patients, settings: PseudoValueAnalysis, options: StudyOptions) -> None:
+        self.settings, self.options, self.found = settings, options, Tabulation()
+        falls_back = settings.inference == "small-sample" and settings.correlation != "independence"
+        self.inference = "published" if falls_back and not options.brief else settings.inference
+        self.inferences = (self.inference,) if options.brief else INFERENCES
+        self.cells = list(product(settings.landmarks, settings.quantiles))
+        self.estimates = estimate_groups(self.found, patients, settings, settings.inference, options)
+        self.outcomes = read_outcomes(options.prepared) if options.prepared else _outcomes(patients, settings)
+        if len(patients):
+            self._check(patients)
+        self._tabulate(
+            [(own.levels, self._test(own, whole=not number)) for number, own in enumerate(_contrasts(patients))]
+        )
+
+    def _check(self, patients: Patients) -> None:
+        settings, found = self.settings, self.found
+        terms = [patients.group] * (len(patients.group.present()) > 1) + [*patients.covariates]
+        checks.check_censoring(found, patients, terms, regression=False)
+        landmarks = [landmark for landmark in settings.landmarks if patients.timeline.at_risk_after(landmark)]
+        found.warn_by_place(
+            [({"landmark": at}, checks.centre_cautions(patients, self.inference, at)) for at in landmarks]
+        )
+        if self.inference != settings.inference:
+            found.warn([caution("small-sample-not-applicable", correlation=settings.correlation)])
+        if settings.position and settings.correlation != "unstructured":
+            found.warn([caution("unused-option", option="position", needs="correlation: unstructured")])
+        if isinstance(settings, Compare) and "lin-zhang-zhou" in settings.comparators:
+            found.warn([caution("strata-not-in-comparator")] if patients.strata else [])
+        elif isinstance(settings, Compare) and settings.resamples != Compare.model_fields["resamples"].default:
+            found.warn([caution("unused-option", option="resamples", needs="comparators: lin-zhang-zhou")])
+        for level, rows in zip(patients.levels, patients.members, strict=True):
+            found.warn([] if rows.any() else [caution("empty-group", group=level)], group=level)
+        if patients.covariates and not self.options.brief:
+            self._hazard_ratios(patients, Design.of(terms, len(patients)))
+
+    def _test(self, patients: Patients, *, whole: bool) -> list[dict[str, Contrast]]:
+        """One contrast at every landmark and quantile, by each inference and comparator."""
+        settings, results = self.settings, []
+        test = QuantileTest(patients, one_sample=isinstance(settings, OneSample))
+        for (landmark, quantile), outcome in zip(self.cells, self.outcomes, strict=False):
+            if isinstance(outcome, Reason):
+                results.append(dict.fromkeys(self.inferences, Contrast(status=outcome)))
+                continue
+            time, where = float(outcome.residual_time), {"landmark": landmark, "quantile": quantile}
+            pooled, reference = (None, time) if test.one_sample else (time, None)
+            tests = test.run(outcome, landmark, settings.link, settings.correlation, self.inferences)
+            results.append({name: Contrast(**vars(each), pooled_quantile=pooled) for name, each in tests.items()})
+            estimates = {level: self.estimates[landmark, quantile][level] for level in patients.levels}
+            found = cautions.follow_up_cautions(patients, landmark + time)
+            found += cautions.coarse_time_cautions(patients, landmark, time, quantile)
+            found += cautions.disagreements(estimates, tests[self.inference], self.options.confidence, reference)
+            self.found.warn(found, **where)
+            self.found.warn(cautions.power_cautions(tests[self.inference]))
+            if whole and patients.covariates:
+                self._check_link(test, outcome, where, settings.link, tests[self.inference])
+        for name in settings.comparators if isinstance(settings, Compare) and 0 < len(patients.levels) <= 2 else ():
+            assert isinstance(settings, Compare)
+            if name == "jeong-fine":
+                older = [jeong_fine(patients, *cell) for cell in self.cells]
+            else:
+                older = lin_zhang_zhou(patients, self.cells, settings.resamples, self.options.seed)
+            for by_inference, each in zip(results, older, strict=True):
+                by_inference[name] = Contrast(**vars(each))
+        return results
+
+    def _check_link(self, test: QuantileTest, outcome: PseudoOutcome, where: Row, link: str, result: Test) -> None:
+        """If the link of the plan fits poorly, the other is tested and checked as well."""
+        curvature = test.curvature(outcome, link)
+        shown = {f"curvature_{key}": value for key, value in vars(curvature).items() if key != "df_denominator"}
+        self.found.add("link_checks", {**where, "link": link, **shown}, result)
+        if link == self.settings.link and checks.fails(curvature.p_value):
+            other = "logit" if link == "identity" else "identity"
+            tests = test.run(outcome, where["landmark"], other, self.settings.correlation, [self.inference])
+            self._check_link(test, outcome, where, other, tests[self.inference])
+            self.found.warn([caution("link-fit", link=link, other=other)], **where)
+
+    def _tabulate(self, results: list[tuple[tuple[Hashable, ...], list[dict[str, Contrast]]]]) -> None:
+        """The first result is that of all groups. Holm's adjustment covers the pairs, which follow it."""
+        for cell, (landmark, quantile) in enumerate(self.cells):
+            for number, (levels, own) in enumerate(results):
+                first, second = levels if number else (None, None)
+                where = {
+                    "landmark": landmark,
+                    "quantile": quantile,
+                    "contrast": f"{first} vs {second}" if number else "all",
+                }
+                for inference, test in own[cell].items():
+                    if number:
+                        family = [other[cell][inference].p_value for _, other in results[1:]]
+                        test = replace(test, p_holm=holm(family)[number - 1])
+                    primary = inference == self.inference
+                    self.found.add(
+                        "tests", where | {"inference": inference}, test, first=first, second=second, primary=primary
+                    )
+
+    def _hazard_ratios(self, patients: Patients, design: Design) -> None:
+        """Models of the group and the covariates together: Cox for any event, and Fine-Gray if events compete."""
+        timelines = {"cox": patients.timeline.with_events(patients.status > 0)}
+        timelines |= {"fine-gray": patients.timeline} if patients.timeline.competing else {}
+        for model, timeline in timelines.items():
+            try:
+                fit = fit_hazards(timeline, design, None, patients.stratum)
+                ratios = hazard_ratios(fit, patients.cluster, self.settings.inference, self.options.confidence)
+            except NotEstimable as error:
+                ratios = [HazardRatio(term=term, status=error.reason) for term in design.terms]
+            for ratio in ratios:
+                self.found.add("hazard_ratios", {"model": model}, ratio, term=str(ratio.term), **vars(ratio.term))

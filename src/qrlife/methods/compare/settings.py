@@ -1,0 +1,67 @@
+"""The keys of `method: compare` and `method: one-sample`."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from qrlife.study.analysis import Analysis, Inference, Profile, Resamples
+from qrlife.study.base import Many, Names, Text, distinct, spelled
+from qrlife.study.codes import shown
+from qrlife.tables import CELL, ResultList
+
+Link = Literal["identity", "logit"]
+Correlation = Literal["independence", "exchangeable", "unstructured"]
+Comparator = Literal["jeong-fine", "lin-zhang-zhou"]
+
+
+class PseudoValueAnalysis(Analysis):
+    steps = ("pseudo", "compare")
+    lists: ClassVar = {
+        "tests": ResultList((*CELL, "contrast", "inference"), "The test"),
+        "hazard_ratios": ResultList(("analysis", "model", "term"), "The hazard ratio"),
+        "link_checks": ResultList((*CELL, "link"), None),
+    }
+
+    endpoint: Text
+    """The name of an endpoint."""
+    adjust: Profile = Field(default_factory=dict)
+    """The covariates, each with its value in the profile: a number, or a level's code or label."""
+    link: Annotated[Link, spelled()] = "identity"
+    """The link of the mean model."""
+    correlation: Annotated[Correlation, spelled(independent="independence")] = "independence"
+    """The working correlation within a centre."""
+    position: Text | None = None
+    """The column with each patient's place in a matched set, for the unstructured correlation."""
+    inference: Inference = "small-sample"
+    """The inference that the report leads with."""
+    censoring_strata: Names = ()
+    """Variables within whose levels the pseudo-values are computed."""
+
+    @model_validator(mode="after")
+    def _position_goes_with_unstructured(self) -> Self:
+        if self.correlation == "unstructured" and self.position is None:
+            raise ValueError("`correlation: unstructured` needs `position`, the column of places in a matched set.")
+        return self
+
+    def faults(self, study: Any) -> Iterator[tuple[str, str]]:
+        if self.correlation != "independence" and study.data.cluster is None:
+            yield "correlation", "A correlation within centres needs `cluster` under `data`."
+        if self.group in study.variables and len(study.variables[self.group].labels or ()) == 1:
+            yield "group", f"{shown(self.group)} has one level, and a comparison needs two or more."
+
+
+class Compare(PseudoValueAnalysis):
+    method: Annotated[Literal["compare"], spelled()] = "compare"
+    group: Text
+    """The variable whose levels are compared."""
+    comparators: Annotated[Many[Annotated[Comparator, spelled()]], AfterValidator(distinct)] = ()
+    """Older two-group tests to show as well."""
+    resamples: Resamples = 500
+    """Bootstrap resamples of the Lin-Zhang-Zhou test."""
+
+
+class OneSample(PseudoValueAnalysis):
+    method: Annotated[Literal["one-sample"], spelled()] = "one-sample"
+    reference_value: Annotated[float, Field(gt=0, le=1e9)]
+    """The residual quantile under the null hypothesis, in the study's unit."""

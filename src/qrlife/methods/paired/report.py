@@ -1,0 +1,44 @@
+"""The section of a `paired` analysis."""
+
+from pathlib import Path
+from typing import Any
+
+from qrlife.report import numbers
+from qrlife.report.markup import Figure, drawn
+from qrlife.report.rows import distinct
+from qrlife.report.sections.estimates import estimate_column, estimates_table, quantiles_figure, value_column
+from qrlife.report.view import View
+from qrlife.tables import Row
+
+
+class Report(View):
+    template = "paired"
+
+    def subject(self, label: str, by: str) -> str:
+        return f"{label} after {self.first_event}{',' if by else ''}{by}"
+
+    def population(self, cell: Row) -> str:
+        when = numbers.duration(cell["failed_at"], self.unit)
+        return f"Among patients with {self.first_event} at about {when} who were {self.free_at(cell)}"
+
+    def contents(self, folder: Path) -> dict[str, Any]:
+        columns = {
+            "Effective size": value_column(self, "estimates", "effective_size", lambda size: numbers.fixed(size, 1)),
+            f"Bandwidth, {self.unit}": value_column(self, "estimates", "bandwidth", numbers.significant),
+            "Estimate": estimate_column(self, "beran", "van-der-laan"),
+        }
+        note = "The effective size is the number of equally weighted patients that would give the same precision."
+        curves = [
+            Figure(
+                f"{self.slug}-conditional-{number}",
+                f"Share still free of {self.event}, among patients with {self.first_event} at about "
+                f"{numbers.duration(failed_at, self.unit)}, with pointwise {self.interval}.",
+                "Falling step curves of the second time, given the first.",
+            )
+            for number, failed_at in enumerate(distinct(self.rows("estimates"), "failed_at"), 1)
+        ]
+        return {
+            "estimates": estimates_table(self, columns, note),
+            "curves": drawn(folder, curves),
+            "quantiles": drawn(folder, [quantiles_figure(self)]),
+        }

@@ -1,0 +1,133 @@
+"""The curve of the second time given one time of the first failure, its quantiles and their score intervals."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from qrlife.errors import NotEstimable
+from qrlife.methods.paired.product_limit import ProductLimit
+from qrlife.stats.arrays import Floats, Ints, ratio, remaining_total, running_total
+from qrlife.stats.centres import Centres, lone_unit
+from qrlife.stats.curves.curve import Curve
+from qrlife.stats.linear import critical
+from qrlife.stats.timeline import Timeline, steps_to_landmark
+
+# In bandwidths. A normal kernel never reaches 0, so without this bound distant patients would stand in unnoticed.
+NEAR = 3.0
+
+
+class WeightedCurve:
+    """`distance` is that of each patient's first failure from the given time, in bandwidths."""
+
+    def __init__(self, product_limit: ProductLimit, distance: Floats, cluster: Ints | None) -> None:
+        self.product_limit, self.timeline, self.cluster = product_limit, product_limit.timeline, cluster
+        self.near = np.abs(distance) <= NEAR * (1 + 1e-9)
+        if not self.near.any():
+            raise NotEstimable("none-near")
+        self.weights = np.exp(-np.minimum(distance**2 / 2, 150))
+        # Follow-up ends with that of the last patient who is near.
+        self.end = int(self.timeline.index[self.near].max()) + 1
+        self.hazards = product_limit.hazards(self.weights[:, None])[: self.end, 0]
+        total, squares = (remaining_total(self.timeline.count(self.weights**power))[: self.end] for power in (1, 2))
+        self.total, self.kish = total, total**2 / squares
+
+    def start(self, landmark: float) -> int:
+        return steps_to_landmark(self.timeline.times, landmark)
+
+    def curve(self, start: int) -> tuple[Floats, Floats]:
+        """Survival after `start` steps, and the effective size at each time, were the patients independent.
+
+        That is the smaller of Kish's size at the start and S (1 - S) over the weighted Greenwood variance.
+        """
+        hazards, kish = self.hazards[start:], self.kish[start]
+        survival = np.cumprod(1 - hazards, dtype=np.float64)
+        greenwood = np.cumsum(ratio(hazards, (1 - hazards) * self.kish[start:]))
+        # The events of distant patients move the curve by less than its round-off, and imply no size.
+        moved = (survival * greenwood > 0) & (survival < 1 - 1e-12)
+        implied = np.divide(1 - survival, survival * greenwood, out=np.full(len(hazards), kish), where=moved)
+        return survival, np.minimum(implied, kish)
+
+    def centres(self, start: int) -> Centres | None:
+        """With degrees of freedom from each centre's share of the weight at risk."""
+        at_risk = self.timeline.index >= start
+        if reason := lone_unit(self.cluster, at_risk & self.near):
+            raise NotEstimable(reason)
+        if self.cluster is None:
+            return None
+        return Centres.of(self.cluster, len(self.cluster), informative=self.weights * at_risk)
+
+    def critical(self, start: int, confidence: float) -> float:
+        centres = self.centres(start)
+        return critical(confidence, np.inf if centres is None else centres.df)
+
+    def since(self, landmark: float, estimator: str) -> "ScoreCurve":
+        start = self.start(landmark)
+        if start >= self.end:
+            raise NotEstimable("none-near-at-risk")
+        survival, sizes = self.curve(start)
+        return ScoreCurve(
+            estimator=estimator,
+            times=np.append(0.0, self.timeline.times[start : self.end] - landmark),
+            values=np.append(0.0, 1 - survival),
+            timeline=self._near_timeline,
+            landmark=landmark,
+            at_risk=self.timeline.at_risk_after(landmark),
+            weighted=self,
+            sizes=sizes,
+        )
+
+    @cached_property
+    def _near_timeline(self) -> Timeline:
+        return self.timeline.subset(self.near)
+
+    def whole_curve(self, confidence: float) -> tuple[Floats, Floats, tuple[Floats, Floats] | None]:
+        """Times from 0, survival, and Wilson's pointwise limits, with the centres' design effect at the median."""
+        survival, sizes = self.curve(0)
+        times, values = np.append(0.0, self.timeline.times[: self.end]), np.append(1.0, survival)
+        step = int(np.argmin(np.abs(survival - 0.5)))
+        try:
+            sizes = sizes * min(1.0, self.size_with_centres(0, step, float(survival[step])) / sizes[step])
+            pull = np.append(0.0, self.critical(0, confidence) ** 2 / sizes)
+        except NotEstimable:
+            return times, values, None
+        middle, margin = values + pull / 2, np.sqrt(pull * values * (1 - values) + pull**2 / 4)
+        return (
+            times,
+            values,
+            (np.maximum(middle - margin, 0) / (1 + pull), np.minimum((middle + margin) / (1 + pull), 1)),
+        )
+
+    def size_with_centres(self, start: int, step: int, survival: float) -> float:
+        """The size that the centres' influences on log S imply."""
+        centres = self.centres(start)
+        if centres is None or not 0 < survival < 1:
+            return np.inf
+        window, index = slice(start, start + step + 1), self.timeline.index - start
+        jump = ratio(1.0, self.total[window] * (1 - self.hazards[window]))
+        own = np.where((index >= 0) & (index <= step), self.timeline.status * jump[np.clip(index, 0, step)], 0)
+        expected = running_total(jump * self.hazards[window])[np.clip(index + 1, 0, step + 1)]
+        variance = float(centres.weights @ centres.totals(self.weights * (own - expected)) ** 2)
+        return (1 - survival) / (survival * variance) if variance > 0 else np.inf
+
+
+@dataclass(eq=False, kw_only=True)
+class ScoreCurve(Curve):
+    """Its limits are where it passes quantile -+ z sqrt(quantile (1 - quantile) / effective size)."""
+
+    weighted: WeightedCurve
+    sizes: Floats
+
+    def effective_size(self, quantile: float) -> float:
+        """At the estimate or, if there is none, at the end of follow-up."""
+        step = self.step(quantile) or len(self.sizes)
+        size, start = float(self.sizes[step - 1]), self.weighted.start(self.landmark)
+        with suppress(NotEstimable):
+            size = min(size, self.weighted.size_with_centres(start, step - 1, 1 - float(self.values[step])))
+        return size
+
+    def edges(self, quantile: float, confidence: float) -> tuple[Floats, Floats]:
+        multiple = self.weighted.critical(self.weighted.start(self.landmark), confidence)
+        margin = multiple * np.sqrt(quantile * (1 - quantile) / self.effective_size(quantile))
+        return self.values - margin, self.values + margin

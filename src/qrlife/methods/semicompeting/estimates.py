@@ -1,0 +1,74 @@
+"""What the semi-competing methods return. A number that cannot be estimated is None, and `status` says why."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+
+from qrlife.messages import OK, Caution
+from qrlife.stats.curves.curve import Estimate
+from qrlife.stats.linear import Test
+
+
+@dataclass(frozen=True, kw_only=True)
+class Association:
+    """The cross-ratio is the hazard of death after the non-terminal event over the hazard without it so far."""
+
+    cross_ratio: float | None = None
+    cross_ratio_lower: float | None = None
+    cross_ratio_upper: float | None = None
+    kendall_tau: float | None = None
+    kendall_tau_lower: float | None = None
+    kendall_tau_upper: float | None = None
+    status: str = OK
+    limits: str = OK
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConditionalEstimate(Estimate):
+    """`lower` and `upper` invert the estimating equation. The rest come from a kernel estimate of the density."""
+
+    standard_error: float | None = None
+    kernel_lower: float | None = None
+    kernel_upper: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class CopulaTest(Test):
+    """`difference` is the Clayton estimate less the landmark one, in the unit of time."""
+
+    difference: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SemicompetingQuantile(ConditionalEstimate):
+    """The chosen estimator's result, with both estimators, the test of their difference and the association."""
+
+    estimates: Mapping[str, ConditionalEstimate]
+    copula_test: CopulaTest
+    association: Association
+
+
+@dataclass(frozen=True, kw_only=True)
+class Coefficient(Test):
+    """`estimate` and its limits are on the log scale. `ratio` is a ratio of remaining time; the intercept's, a time."""
+
+    variable: str | None = None
+    level: Hashable | None = None
+    reference: Hashable | None = None
+    estimate: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+    ratio: float | None = None
+    ratio_lower: float | None = None
+    ratio_upper: float | None = None
+    limits: str = OK
+
+
+@dataclass(frozen=True, kw_only=True)
+class Regression:
+    """Coefficients by term, such as "intercept", "age" or "disease: AML", and a test of each whole covariate."""
+
+    coefficients: Mapping[str, Coefficient]
+    factor_tests: Mapping[str, Test]
+    at_risk: int = 0
+    status: str = OK
+    warnings: tuple[Caution, ...] = ()

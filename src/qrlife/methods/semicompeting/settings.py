@@ -1,0 +1,33 @@
+"""The keys of `method: semicompeting`."""
+
+from typing import Annotated, ClassVar, Literal
+
+from qrlife.study.analysis import Analysis, Times
+from qrlife.study.base import Names, Text, spelled
+from qrlife.tables import CELL, ResultList
+
+
+class Semicompeting(Analysis):
+    endpoint_keys = ("nonterminal", "terminal")
+    without_competing = ("terminal",)
+    ends_with_the_last = True
+    condition = "event_free_to"
+    steps = ("semicompeting",)
+    lists: ClassVar = {
+        "associations": ResultList(("analysis", "group"), "The association"),
+        "coefficients": ResultList((*CELL, "term"), "The coefficient"),
+        "factor_tests": ResultList((*CELL, "variable"), "The test of the factor"),
+        "copula_tests": ResultList((*CELL, "group"), "The test of the copula"),
+    }
+
+    method: Annotated[Literal["semicompeting"], spelled(semi_competing="semicompeting")] = "semicompeting"
+    nonterminal: Text
+    """The endpoint that death can prevent, such as relapse."""
+    terminal: Text
+    """The endpoint whose residual life is estimated, such as death."""
+    group: Text | None = None
+    """A variable whose levels are each estimated by themselves."""
+    covariates: Names = ()
+    """The variables of the regression."""
+    event_free_to: Times
+    """The times up to which patients are free of the non-terminal event."""

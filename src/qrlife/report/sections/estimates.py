@@ -1,0 +1,81 @@
+"""What the sections of all the methods have in common."""
+
+from collections.abc import Callable
+
+from qrlife.report import numbers, wording
+from qrlife.report.markup import Figure, Table
+from qrlife.report.rows import cells, distinct, first, matching
+from qrlife.report.view import View
+from qrlife.tables import Row
+
+# Fills one column of the table of estimates, from the table, the cell and group, and that group's rows.
+Filler = Callable[[Table, Row, list[Row]], str]
+
+_COLUMNS = 4
+_OPEN_ENDS = "An interval that ends in “or more”, or starts with “up to”, has a limit that the data cannot give."
+
+
+def estimates_table(view: View, columns: dict[str, Filler], note: str) -> Table:
+    """One row a group, in one block a landmark. The quantiles stand side by side if they fit, else in blocks."""
+    quantiles = view.analysis.quantiles
+    across = 1 < len(quantiles) <= _COLUMNS // len(columns)
+    header = list(columns)
+    if across:
+        names = [f", {name.lower()}" if len(columns) > 1 else "" for name in columns]
+        header = [wording.raised(wording.quantile_name(quantile)) + name for quantile in quantiles for name in names]
+    caption = f"Remaining time to {view.event}, in {view.unit} ({view.interval})."
+    table = Table(f"{view.slug}-estimates", caption, [view.group_label, "At risk", *header], note=note)
+    rows = view.rows("estimates")
+    for block in cells(row | {"quantile": None} if across else row for row in rows):
+        table.heading(wording.cell_name(block, view.unit))
+        for group in view.groups:
+            own = matching(rows, group=group, **block)
+            shown = [
+                column(table, block | {"group": group, "quantile": quantile}, matching(own, quantile=quantile))
+                for quantile in distinct(own, "quantile")
+                for column in columns.values()
+            ]
+            table.add(group, numbers.count(own[-1]["at_risk"] or 0), *shown)
+    if any((row["lower"] is None) != (row["upper"] is None) for row in rows):
+        table.note = f"{note} {_OPEN_ENDS}".strip()
+    return table
+
+
+def estimate_column(view: View, *estimators: str) -> Filler:
+    def column(table: Table, _: Row, rows: list[Row]) -> str:
+        row = next(row for row in rows if row["estimator"] in estimators)
+        has_limits = row["lower"] is not None or row["upper"] is not None
+        interval = f" ({view.limits(row['lower'], row['upper'])})"
+        if row["estimate"] is not None:
+            shown = numbers.time(row["estimate"], view.unit) + interval
+            return shown if has_limits or row.get("limits", "ok") == "ok" else table.marked(shown, row["limits"])
+        if row["status_code"] == "not-reached":
+            return "Not reached" + interval * has_limits
+        return table.marked(numbers.MISSING + interval * has_limits, row["status"])
+
+    return column
+
+
+def value_column(view: View, source: str, key: str, form: Callable[[float], str]) -> Filler:
+    """A value of the cell and group's row in another table."""
+    return lambda table, where, _: table.number(first(view.rows(source, **where)), key, form)
+
+
+def statistic(row: Row) -> str:
+    """With its distribution and degrees of freedom."""
+    if row.get("statistic") is None:
+        return numbers.MISSING
+    value = numbers.fixed(row["statistic"], 2)
+    if row.get("df_denominator") is None:
+        return f"χ²({row['df']})\xa0=\xa0{value}"
+    denominator = row["df_denominator"]
+    return f"F({row['df']},\xa0{denominator:.{1 if denominator < 100 else 0}f})\xa0=\xa0{value}"
+
+
+def quantiles_figure(view: View, which: str = "") -> Figure:
+    return Figure(
+        f"{view.slug}-quantiles",
+        f"Remaining time to {view.event} against the landmark, with {view.interval}. {which}"
+        "An arrowhead marks a limit that the data cannot give, and a cross at the top a quantile with no estimate.",
+        "Estimates of the remaining time with their intervals, at each landmark.",
+    )

@@ -1,0 +1,50 @@
+"""What was run, and where the report came from."""
+
+from typing import Any
+
+from qrlife.report import wording
+from qrlife.report.markup import Markdown, Table
+from qrlife.report.rows import distinct
+from qrlife.report.text import escape
+from qrlife.report.view import View
+
+_SOFTWARE_SHOWN = "qrlife python numpy scipy pandas matplotlib snakemake pandoc typst quarto"
+
+
+def what_was_run(views: list[View]) -> dict[str, Any]:
+    """The facts from which the methods are written. Each set holds only what some analysis used."""
+
+    def used(table: str, key: str, **values: object) -> list[Any]:
+        return distinct([row for view in views for row in view.rows(table, **values)], key)
+
+    def settings(key: str) -> list[Any]:
+        return list(dict.fromkeys(getattr(view.analysis, key) for view in views if hasattr(view.analysis, key)))
+
+    return {
+        "methods": settings("method"),
+        "templates": sorted({view.template for view in views}),
+        "links": settings("link"),
+        "correlations": settings("correlation"),
+        "bandwidths": settings("bandwidth"),
+        "intervals": settings("interval"),
+        "stratified": any(settings("censoring_strata")),
+        "adjusted": any(view.profile for view in views),
+        "regression": any(settings("covariates")),
+        "estimators": used("estimates", "estimator"),
+        "inferences": used("tests", "inference"),
+        "primary": [wording.INFERENCES[name].lower() for name in used("tests", "inference", primary=True)],
+        "pairs": len(used("tests", "contrast")) > 1,
+        "clustered": views[0].study.data.cluster is not None,
+    }
+
+
+def inputs_table(provenance: dict[str, Any]) -> Table:
+    table = Table("inputs", "The inputs of this version.", ["Input", "File", "SHA-256"], text_columns=3)
+    for each in [*provenance["inputs"], {"role": "code", "name": "qrlife", "sha256": provenance["code_sha256"]}]:
+        table.add(wording.raised(each["role"]), each["name"], Markdown(f"[{escape(each['sha256'])}]{{.hash}}"))
+    return table
+
+
+def software(provenance: dict[str, Any]) -> str:
+    versions = {name.lower(): f"{name} {version}" for name, version in provenance["software"].items()}
+    return wording.listed(versions[name] for name in _SOFTWARE_SHOWN.split() if name in versions)

@@ -1,1 +1,0 @@
-"""Residual quantiles by group, and the tests that compare them."""

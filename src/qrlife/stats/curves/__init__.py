@@ -1,0 +1,1 @@
+"""Curves with their influence, and the quantiles that are read from them."""

@@ -1,0 +1,101 @@
+"""Each group's curve from a landmark: its own, or at the profile from models with a baseline for each group."""
+
+from functools import cached_property
+
+import numpy as np
+
+from qrlife.errors import NotEstimable
+from qrlife.messages import Reason
+from qrlife.stats.arrays import renumber
+from qrlife.stats.centres import Centres, lone_unit
+from qrlife.stats.curves.curve import Estimate
+from qrlife.stats.curves.residual import ResidualCurve, residual_values
+from qrlife.stats.curves.whole import WholeCurves, model_curves, own_curves
+from qrlife.stats.hazards.model import HazardModel, fit_hazards
+from qrlife.stats.patients import Patients
+from qrlife.stats.timeline import steps_to, steps_to_landmark
+
+
+def hazard_models(patients: Patients, *, by_group: bool) -> tuple[HazardModel, HazardModel | None]:
+    """A Cox model of any event on the covariates, and a Fine-Gray model of cause 1 if there are competing events."""
+    timeline, strata = patients.timeline, renumber(patients.group.codes) if by_group else None
+    any_event = fit_hazards(timeline.with_events(timeline.status > 0), patients.design, strata)
+    return any_event, fit_hazards(timeline, patients.design, strata, patients.stratum) if timeline.competing else None
+
+
+class GroupCurves:
+    """Fits once, and answers for any landmark. It keeps one group's curves, which hold several numbers a patient."""
+
+    def __init__(
+        self, patients: Patients, inference: str = "small-sample", *, adjusted: bool, competing: bool = False
+    ) -> None:
+        self.patients, self.inference, self.adjusted = patients, inference, adjusted
+        self.cluster = None if inference == "independent" else patients.cluster
+        names = ("cox", "fine-gray") if adjusted else ("kaplan-meier", "aalen-johansen")
+        self.estimator = names[competing or patients.timeline.competing]
+        self._whole: dict[int, WholeCurves] = {}
+        self._last: dict[tuple[int, float], ResidualCurve] = {}
+
+    @cached_property
+    def models(self) -> tuple[HazardModel, HazardModel | None] | Reason:
+        """The models, or why they cannot be fitted."""
+        try:
+            return hazard_models(self.patients, by_group=True)
+        except NotEstimable as error:
+            return error.reason
+
+    def whole(self, code: int) -> WholeCurves:
+        if code not in self._whole:
+            self._whole, self._last = {}, {}
+            self._whole[code] = self._at_profile(code) if self.adjusted else self._own(code)
+        return self._whole[code]
+
+    def curve(self, code: int, landmark: float) -> ResidualCurve:
+        if (code, landmark) not in self._last:
+            self._last = {(code, landmark): self._residual(code, landmark)}
+        return self._last[code, landmark]
+
+    def quantile(self, code: int, landmark: float, quantile: float, confidence: float = 0.95) -> Estimate:
+        try:
+            return self.curve(code, landmark).quantile(quantile, confidence)
+        except NotEstimable as error:
+            at_risk = self.patients.timelines[code].at_risk_after(landmark)
+            return Estimate(at_risk=at_risk, estimator=self.estimator, status=error.reason, limits=error.reason)
+
+    def _residual(self, code: int, landmark: float) -> ResidualCurve:
+        members = self.patients.members[code]
+        at_risk = members & self.patients.at_risk(landmark)
+        if not at_risk.any():
+            raise NotEstimable("nobody-at-risk" if members.any() else "no-patients")
+        whole = self.whole(code)
+        times, centres = whole.timeline.times, whole.incidence.centres
+        steps, end = steps_to_landmark(times, landmark), steps_to(times, whole.horizon)
+        if end < steps:
+            raise NotEstimable("landmark-beyond-stratum")
+        return ResidualCurve(
+            estimator=self.estimator,
+            times=np.append(0.0, times[steps:end] - landmark),
+            values=residual_values(whole.incidence.values[: end + 1], whole.survival.values, steps),
+            timeline=whole.timeline,
+            landmark=landmark,
+            at_risk=int(at_risk.sum()),
+            not_reached="not-reached-in-strata" if end < len(times) else "not-reached",
+            whole=whole,
+            steps=steps,
+            centres=centres.among(at_risk if self.adjusted else at_risk[members]) if landmark else centres,
+            no_limits=lone_unit(self.cluster, at_risk),
+        )
+
+    def _own(self, code: int) -> WholeCurves:
+        patients, rows = self.patients, self.patients.members[code]
+        centres = Centres.or_none(
+            None if self.cluster is None else renumber(self.cluster[rows]), rows[rows], self.inference
+        )
+        strata = None if patients.stratum is None else patients.stratum[rows]
+        return own_curves(patients.timelines[code], centres, centres.codes, strata)
+
+    def _at_profile(self, code: int) -> WholeCurves:
+        if isinstance(self.models, Reason):
+            raise NotEstimable(self.models)
+        centres = Centres.or_none(self.cluster, self.patients.members[code], self.inference)
+        return model_curves(*self.models, self.patients.group.present().index(code), centres)

@@ -1,0 +1,93 @@
+"""A group's incidence and survival curves with their influence: its own, or from hazard models at the profile."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qrlife.stats.arrays import Floats, Ints, running_total, sum_by
+from qrlife.stats.centres import Centres
+from qrlife.stats.hazards.model import HazardModel
+from qrlife.stats.influence import Part, RobustCurve
+from qrlife.stats.pseudo import PseudoValues
+from qrlife.stats.timeline import ROUND_OFF, Timeline
+
+
+@dataclass(frozen=True)
+class WholeCurves:
+    """Both curves step at the timeline's times. They are not known beyond `horizon`."""
+
+    timeline: Timeline
+    incidence: RobustCurve
+    survival: RobustCurve
+    horizon: float
+
+
+def own_curves(timeline: Timeline, centres: Centres, cluster: Ints, strata: Ints | None = None) -> WholeCurves:
+    """Kaplan-Meier and Aalen-Johansen, with the variance of the mean of their pseudo-values.
+
+    With strata of censoring, each curve is the mean of the strata's curves, weighted by their sizes.
+    """
+    values = PseudoValues(timeline, strata, incidence=False)
+    survival = _mean_curve(timeline, values, centres, cluster)
+    if timeline.competing:
+        incidence = _mean_curve(timeline, PseudoValues(timeline, strata, incidence=True), centres, cluster)
+    else:
+        incidence = survival.transformed(1 - survival.values, -1.0)
+    return WholeCurves(timeline, incidence, survival, min(stratum.timeline.horizon for _, stratum in values.strata))
+
+
+def model_curves(any_event: HazardModel, cause: HazardModel | None, stratum: int, centres: Centres) -> WholeCurves:
+    """Survival from a Cox model of any event, and incidence from a Fine-Gray model where there are competing events."""
+    survival = _exponential_curve(any_event, stratum, centres)
+    free = survival if cause is None else _exponential_curve(cause, stratum, centres)
+    timeline = (cause or any_event).strata[stratum].sets.timeline
+    return WholeCurves(timeline, free.transformed(1 - free.values, -1.0), survival, float(timeline.times[-1]))
+
+
+def _mean_curve(timeline: Timeline, values: PseudoValues, centres: Centres, cluster: Ints) -> RobustCurve:
+    size, steps = len(timeline), len(timeline.times) + 1
+    curve, mean, offset = np.zeros(steps), np.zeros(steps), np.zeros(size)
+    parts = []
+    for rows, stratum in values.strata:
+        own = stratum.timeline
+        step = np.concatenate(([0], np.searchsorted(own.times, timeline.times * (1 + ROUND_OFF), side="right")))
+        slope, member = np.zeros(size), np.zeros(size)
+        offset[rows], slope[rows], member[rows] = stratum.offset, stratum.slope, 1
+        curve += len(own) / size * stratum.curve[step]
+        total = running_total(own.count(stratum.offset)) + stratum.curve * running_total(own.count(stratum.slope))
+        mean += (total + stratum.waiting * np.append(own.at_risk, 0))[step] / size
+        parts.append(_once_left(stratum.curve[step] / size, slope, centres, cluster))
+        parts.append(Part(stratum.waiting[step] / size, np.zeros(len(centres)), member))
+    parts.append(_once_left(np.full(steps, 1 / size), offset, centres, cluster))
+    parts.append(Part(-mean / size, sum_by(cluster, np.ones(size), len(centres))))
+    return RobustCurve(curve, tuple(parts), centres, cluster, timeline.index)
+
+
+def _exponential_curve(model: HazardModel, stratum: int, centres: Centres) -> RobustCurve:
+    """exp(-cumulative hazard) at the profile.
+
+    A patient moves Breslow's sum through their own martingale and through the coefficients. The small part that comes
+    through Fine and Gray's censoring weights is kept in the coefficients and left out of the sum.
+    """
+    fit = model.strata[stratum]
+    index, cluster = fit.sets.timeline.index, centres.codes[fit.sets.rows]
+    rate = fit.hazard / fit.total_risk
+    exposure = running_total(rate)
+    settled = fit.sets.is_event / fit.total_risk[index] - fit.risk * exposure[index + 1]
+    parts = [Part(exposure, np.zeros(len(centres)), -fit.risk)]
+    for group in fit.sets.lingering:
+        lingered, weight = running_total(rate * group.uncensored), np.zeros(len(index))
+        weight[group.rows] = fit.risk[group.rows] * group.weight
+        settled += weight * lingered[index + 1]
+        parts.append(_once_left(lingered, -weight, centres, cluster))
+    parts.append(_once_left(np.ones(len(exposure)), settled, centres, cluster))
+    for means, centre, totals in zip(fit.means, model.centre, centres.totals(model.influence).T, strict=True):
+        parts.append(Part(-running_total((means + centre) * fit.hazard), totals))
+    hazard = RobustCurve(model.cumulative_hazard(stratum), tuple(parts), centres, cluster, index)
+    free = np.exp(-hazard.values)
+    return hazard.transformed(free, -free * model.risk_at_zero)
+
+
+def _once_left(basis: Floats, values: Floats, centres: Centres, cluster: Ints) -> Part:
+    """A part to which each patient adds their value from the time they leave."""
+    return Part(basis, sum_by(cluster, values, len(centres)), -values)

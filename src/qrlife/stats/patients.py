@@ -1,0 +1,109 @@
+"""The patients of one analysis, as every method takes them."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from qrlife.stats.arrays import Bools, Floats, Ints, renumber
+from qrlife.stats.design import Covariate, Design
+from qrlife.stats.timeline import Timeline, steps_to_landmark
+
+EVERYONE = "All"
+
+
+@dataclass(frozen=True)
+class Patients:
+    """`group` has levels, and a level may have no patients. `strata` are the variables of the censoring strata.
+
+    `first_time` and `first_status` are the earlier endpoint of a method with two. A patient with an `entry` is at risk
+    only after it, and one with a `weight` counts that much in a curve.
+    """
+
+    time: Floats
+    status: Ints
+    group: Covariate
+    cluster: Ints | None = None
+    covariates: tuple[Covariate, ...] = ()
+    profile: Mapping[str, Any] = field(default_factory=dict)
+    strata: tuple[Covariate, ...] = ()
+    position: Ints | None = None
+    first_time: Floats | None = None
+    first_status: Ints | None = None
+    entry: Floats | None = None
+    weight: Floats | None = None
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    @property
+    def levels(self) -> tuple[Hashable, ...]:
+        return self.group.levels or ()
+
+    @property
+    def times(self) -> tuple[Floats, Ints, Floats, Ints]:
+        """Of a method with two endpoints: the first time and status, and then the second."""
+        assert self.first_time is not None and self.first_status is not None
+        return self.first_time, self.first_status, self.time, self.status
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        return Timeline.of(self.time, self.status, self.entry, self.weight)
+
+    @cached_property
+    def design(self) -> Design:
+        """The covariates, shifted to be zero at the profile if there is one."""
+        return Design.of(self.covariates, len(self), self.profile or None)
+
+    @cached_property
+    def stratum(self) -> Ints | None:
+        """The number of each patient's combination of `strata`."""
+        codes = None
+        for variable in self.strata:
+            codes = renumber(variable.codes + (0 if codes is None else codes * len(variable.levels or ())))
+        return codes
+
+    @cached_property
+    def members(self) -> list[Bools]:
+        return [self.group.codes == code for code in range(len(self.levels))]
+
+    @cached_property
+    def timelines(self) -> list[Timeline]:
+        return [self.timeline.subset(rows) for rows in self.members]
+
+    def at_risk(self, landmark: float) -> Bools:
+        """Who is event-free and under observation at the landmark."""
+        return self.timeline.observed(steps_to_landmark(self.timeline.times, landmark), landmark)
+
+    def at(self, landmark: float) -> "Patients":
+        """Those at risk at the landmark."""
+        return self.subset(self.at_risk(landmark))
+
+    def subset(self, keep: Bools) -> "Patients":
+        if keep.all():
+            return self
+        rows = np.flatnonzero(keep)
+        columns = {each.name: getattr(self, each.name) for each in fields(self)}
+        columns = {name: values[rows] for name, values in columns.items() if isinstance(values, np.ndarray)}
+        columns |= {name: tuple(each.subset(rows) for each in getattr(self, name)) for name in ("covariates", "strata")}
+        columns["cluster"] = None if self.cluster is None else renumber(self.cluster[rows])
+        part = replace(self, group=self.group.subset(rows), **columns)
+        if "timeline" in vars(self):  # Spares a sort, and keeps the same times tied.
+            vars(part)["timeline"] = self.timeline.subset(rows)
+        return part
+
+    def of_groups(self, *levels: Hashable) -> "Patients":
+        """These groups, or by default all, without the levels that have no patients."""
+        codes = [code for code in self.group.present() if self.levels[code] in levels or not levels]
+        part = self.subset(np.isin(self.group.codes, codes))
+        group = Covariate(self.group.name, renumber(part.group.codes), tuple(self.levels[code] for code in codes))
+        chosen = replace(part, group=group)
+        vars(chosen).update({name: value for name, value in vars(part).items() if name == "timeline"})
+        return chosen
+
+
+def everyone(size: int) -> Covariate:
+    """The group of an analysis that has none."""
+    return Covariate("", np.zeros(size, dtype=np.int64), (EVERYONE,))

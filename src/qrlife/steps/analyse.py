@@ -1,0 +1,59 @@
+"""The steps of every method: select the patients, call the method, and write what it finds."""
+
+from collections.abc import Iterable
+
+from qrlife.extract.cohort import Cohort
+from qrlife.extract.selection import select
+from qrlife.methods.tabulation import StudyOptions
+from qrlife.stats.arrays import renumber
+from qrlife.stats.design import Covariate
+from qrlife.stats.patients import Patients, everyone
+from qrlife.steps.job_files import COHORT, JobFiles
+from qrlife.study.analysis import Analysis
+
+
+def analyse(files: JobFiles) -> None:
+    study, name = files.plan.study(), str(files.job.analysis)
+    settings, cohort = settings_and_cohort(files)
+    patients, method = patients_of(select(cohort, settings).cohort, settings), settings.part("analyse")
+    del cohort
+    if files.job.step != settings.steps[-1]:
+        getattr(method, files.job.step)(patients, settings, files.out)
+        return
+    options = StudyOptions(
+        confidence=study.confidence,
+        seed=files.plan.seeds[name],
+        time_unit=study.time_unit,
+        competing=bool(study.competing(settings.endpoint_names[-1])),
+        prepared=next(iter(files.made_by(*settings.steps)), None),
+    )
+    files.write_tables(method.analyse(patients, settings, options).tables(name, study.label))
+
+
+def settings_and_cohort(files: JobFiles) -> tuple[Analysis, Cohort]:
+    # The job's key leaves the headings out, so the step must not see them.
+    settings = (
+        files.plan.study().analyses[str(files.job.analysis)].model_copy(update={"title": None, "description": None})
+    )
+    return settings, Cohort.load(files.made_by("ingest")[0] / COHORT)
+
+
+def patients_of(cohort: Cohort, settings: Analysis) -> Patients:
+    """From the rows that are complete for the analysis."""
+
+    def variables(names: Iterable[str]) -> tuple[Covariate, ...]:
+        return tuple(Covariate(name, cohort.variables[name].values, cohort.variables[name].levels) for name in names)
+
+    *first, last = (cohort.endpoints[name] for name in settings.endpoint_names)
+    return Patients(
+        last.time,
+        last.status,
+        group=variables([settings.group])[0] if settings.group else everyone(cohort.size),
+        cluster=cohort.cluster,
+        covariates=variables(settings.adjust or settings.covariates),
+        profile=settings.adjust,
+        strata=variables(settings.censoring_strata),
+        position=renumber(cohort.positions[settings.position]) if settings.position else None,
+        first_time=first[0].time if first else None,
+        first_status=first[0].status if first else None,
+    )

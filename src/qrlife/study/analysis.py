@@ -1,0 +1,115 @@
+"""What the settings of every method have in common, and what a method declares about itself."""
+
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+from itertools import product
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, TypeVar
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from qrlife.study import limits
+from qrlife.study.base import Many, Section, Text, distinct, spelled
+from qrlife.tables import ResultList
+
+T = TypeVar("T")
+
+Grid = Annotated[
+    Many[T],
+    Field(min_length=1, max_length=limits.GRID_POINTS),
+    AfterValidator(lambda values: tuple(sorted(distinct(values)))),
+]
+Times = Grid[Annotated[float, Field(ge=0, le=1e9)]]
+Resamples = Annotated[int, Field(ge=20, le=100_000)]
+Inference = Annotated[Literal["small-sample", "published", "independent"], spelled()]
+
+# The options that several methods may share, and what each reads as in a method that lacks it.
+_NOT_SET: dict[str, Any] = {"group": None, "adjust": {}, "covariates": (), "censoring_strata": (), "position": None}
+
+
+def _has_a_profile(given: Any) -> Any:
+    if not isinstance(given, dict) or any(not isinstance(value, str | int | float) for value in given.values()):
+        raise ValueError("Give each covariate one value to compare at, such as {age: 40, donor: sibling}.")
+    return given
+
+
+Profile = Annotated[dict[Text, float | str], BeforeValidator(_has_a_profile)]
+
+
+class Analysis(Section):
+    # A method's fields are the options that it supports, and any other key is an error. Its folder also holds
+    # `analyse`, `report` and `figures`, which are imported when a step needs them.
+
+    endpoint_keys: ClassVar[tuple[str, ...]] = ("endpoint",)
+    """The keys that name endpoints. Residual life is that of the last."""
+    without_competing: ClassVar[tuple[str, ...]] = ()
+    """Those of them whose endpoint must have no competing events."""
+    ends_with_the_last: ClassVar[bool] = False
+    """Whether the first endpoint can be seen only until the last."""
+    condition: ClassVar[str | None] = None
+    """The key of further times, each of which goes with the landmarks at or after it."""
+    steps: ClassVar[tuple[str, ...]] = ("analyse",)
+    """The rules that run it. The last calls `analyse`, and any other the function of its own name."""
+    lists: ClassVar[Mapping[str, ResultList]] = {}
+    """Its lists of results, besides those that all methods share."""
+
+    title: Text | None = None
+    """The heading of its section in the report."""
+    description: Text | None = None
+    """A paragraph under that heading."""
+    landmarks: Times
+    """The times from which residual life is counted, in the study's unit."""
+    quantiles: Grid[Annotated[float, Field(gt=0, lt=1)]]
+    """Between 0 and 1: 0.5 is the median."""
+
+    if TYPE_CHECKING:
+        method: str = ""
+        group: str | None = None
+        adjust: dict[str, float | str] = Field(default_factory=dict)
+        covariates: tuple[str, ...] = ()
+        censoring_strata: tuple[str, ...] = ()
+        position: str | None = None
+    else:
+
+        def __getattr__(self, name: str) -> Any:
+            return _NOT_SET[name] if name in _NOT_SET else super().__getattr__(name)
+
+    @model_validator(mode="after")
+    def _some_pair_is_left(self) -> Self:
+        if not self.conditions():
+            raise ValueError(
+                f"Every `{self.condition}` lies after every landmark. At least one must be at or before a landmark."
+            )
+        return self
+
+    def module(self, part: str) -> str:
+        """The name of a module in the method's folder."""
+        return f"{type(self).__module__.rpartition('.')[0]}.{part}"
+
+    def part(self, part: str) -> Any:
+        return import_module(self.module(part))
+
+    def conditions(self) -> list[dict[str, float]]:
+        """Each landmark, with each time of the `condition` that goes with it."""
+        if self.condition is None:
+            return [{"landmark": landmark} for landmark in self.landmarks]
+        pairs = product(getattr(self, self.condition), self.landmarks)
+        return [{self.condition: time, "landmark": landmark} for time, landmark in pairs if time <= landmark]
+
+    @property
+    def endpoint_names(self) -> tuple[str, ...]:
+        return tuple(getattr(self, key) for key in self.endpoint_keys)
+
+    def uses(self) -> Iterator[tuple[tuple[str | int, ...], str]]:
+        """Each variable that it names, after its place in the settings."""
+        yield from [(("group",), self.group)] if self.group else ()
+        yield from ((("adjust", name), name) for name in self.adjust)
+        for key in ("covariates", "censoring_strata"):
+            yield from (((key, index), name) for index, name in enumerate(getattr(self, key)))
+
+    @property
+    def variable_names(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(name for _, name in self.uses()))
+
+    def faults(self, study: Any) -> Iterator[tuple[str, str]]:
+        """What else is wrong, given the rest of the study: a key, and a sentence."""
+        yield from ()
