@@ -10,7 +10,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 
 def main(names: list[str]) -> int:
-    from benchmarks import kernels, reading, reports
+    from benchmarks import kernels, reading, reports, solvers
 
     both = (True, False)
     benchmarks = {
@@ -19,6 +19,7 @@ def main(names: list[str]) -> int:
         "hazards": map(kernels.hazards, both),
         "centres": map(kernels.centre_test, both),
         "semicompeting": map(kernels.semicompeting, both),
+        "solvers": map(solvers.solvers, both),
         "reading": [reading.reading()],
         "example": [reports.example()],
         "reports": map(reports.large, both),

@@ -1,8 +1,8 @@
 """A step curve with its centre-robust variance at every step, in O(n) after one sort.
 
-A centre's total influence on the curve is a short sum of parts. Each part is a function of time that all centres
-share, times a centre's own value that changes only when one of its patients leaves. A sum of squares over centres
-therefore changes by one term per patient, and no centre-by-time table is needed.
+After k steps, centre c's influence is total_c = sum_p basis_p(k) share_pc, over a few parts p, where
+    share_pc = final_pc + the sum of early_pi over its patients i at risk, who are those with index_i >= k.
+A share changes by one term as each patient leaves, so no centre-by-time table is needed.
 """
 
 from dataclasses import dataclass, replace
@@ -41,7 +41,7 @@ class CentreOrder:
 
 @dataclass(frozen=True)
 class Part:
-    """A centre's share is `basis` times: its `final` value, plus `early` for each patient who has not yet left."""
+    """`basis` has one entry a step, `final` one a centre, and `early` one a patient. No `early` means zeros."""
 
     basis: Floats
     final: Floats
@@ -72,44 +72,49 @@ class RobustCurve:
         return RobustCurve(self.values, parts, centres, self.cluster[rows], self.index[rows])
 
     def totals(self, steps: int) -> Floats:
-        """Each centre's influence after so many steps."""
+        """total_c, each centre's influence, after so many steps."""
         final = sum(part.basis[steps] * part.final for part in self.parts)
         early = np.sum([part.basis[steps] * part.early for part in self.parts if part.early is not None], axis=0)
         return np.asarray(final + sum_by(self.cluster, early * (self.index >= steps), len(self.centres)))
 
     def covariance(self, totals: Floats) -> Floats:
-        """At every step, with an estimate on which the centres have these influences."""
+        """sum_c weight_c totals_c total_c at every step, where `totals` are the influences on another estimate."""
         weighted = self.centres.weights * totals
         result = np.zeros(len(self.values))
         for part in self.parts:
             result += part.basis * (weighted @ part.final)
             if part.early is not None:
-                by_time = sum_by(self.index, weighted[self.cluster] * part.early, len(result))
-                result += part.basis * remaining_total(by_time)
+                early = weighted[self.cluster] * part.early
+                result += part.basis * remaining_total(sum_by(self.index, early, len(result)))
         return result
 
     @cached_property
     def variance(self) -> Floats:
-        weights = self.centres.weights
-        result = np.zeros(len(self.values))
-        for part in self.parts:
-            weighted = weights * part.final
-            result += part.basis * sum((weighted @ other.final) * other.basis for other in self.parts)
-        order = CentreOrder(self.cluster, self.index, len(self.values))
-        moving = []
-        for part in self.parts:
-            if part.early is not None:
-                # A stratum's parts are zero outside it, and many strata would otherwise cost their number squared.
-                own = part.early[order.order]
-                rows = np.flatnonzero(own) if 2 * np.count_nonzero(own) < len(own) else slice(None)
-                moving.append((part.basis, rows, order.index[rows], own[rows]))
-        # (v + e)^2 - v^2 = 2 e (v + e / 2), where v is the centre's value once the patient has left and e is `early`.
-        for part in self.parts:
-            midway = part.final[order.cluster]
-            if part.early is not None:
-                own = part.early[order.order]
-                midway += order.after(own) + own / 2
-            midway *= 2 * weights[order.cluster]
-            for shared, rows, index, early in moving:
-                result += part.basis * shared * remaining_total(sum_by(index, early * midway[rows], len(result)))
+        """sum_c weight_c total_c^2 = sum_pq basis_p basis_q (sum_c weight_c final_pc final_qc + pending_pq).
+
+        pending_pq = sum over i at risk of early_qi rate_pi, and rate_pi = 2 weight_c (v + early_pi / 2),
+        where v is share_pc once i has left: (v + e)^2 - v^2 = 2 (v + e / 2) e.
+        """
+        weights, steps = self.centres.weights, len(self.values)
+        result = np.zeros(steps)
+        for p in self.parts:
+            weighted = weights * p.final
+            result += p.basis * sum(q.basis * (weighted @ q.final) for q in self.parts)
+        order = CentreOrder(self.cluster, self.index, steps)
+        moving = [(q.basis, *_sparse(order.index, q.early[order.order])) for q in self.parts if q.early is not None]
+        for p in self.parts:
+            rate = p.final[order.cluster]
+            if p.early is not None:
+                early = p.early[order.order]
+                rate += order.after(early) + early / 2
+            rate *= 2 * weights[order.cluster]
+            for basis, rows, index, early in moving:
+                pending = remaining_total(sum_by(index, early * rate[rows], steps))
+                result += p.basis * basis * pending
         return np.maximum(result, 0)
+
+
+def _sparse(index: Ints, early: Floats) -> tuple[Ints | slice, Ints, Floats]:
+    """A stratum's parts are zero outside it, and many strata would otherwise cost their number squared."""
+    rows = np.flatnonzero(early) if 2 * np.count_nonzero(early) < len(early) else slice(None)
+    return rows, index[rows], early[rows]

@@ -34,15 +34,13 @@ class Jackknife:
 
 
 def jackknife(timeline: Timeline, *, incidence: bool) -> Jackknife:
-    """For event-free survival, or for the incidence of cause 1."""
+    """Of survival, or cause 1's incidence. curve_without_i is `reduced` until i leaves, then offset + gain curve."""
     others = len(timeline) - 1
     survival = timeline.survival
     one_less = ratio(1.0, timeline.at_risk - 1)
-    factor = 1 - timeline.failures * one_less
-    prefix = np.concatenate(([1.0], np.cumprod(factor)))
-    # Rows: the patient was censored, had cause 1, or had another cause.
-    cell = np.minimum(timeline.status, 2) * len(timeline.times) + timeline.index
+    prefix = np.concatenate(([1.0], np.cumprod(1 - timeline.failures * one_less)))
     drop = prefix[:-1] * one_less
+    # Rows: the patient was censored, had cause 1, or had another cause. `own` is survival without them at their time.
     own = np.stack([prefix[1:], prefix[1:] + drop])
     gain = ratio(own, survival[1:])[[0, 1, 1]]
     if incidence:
@@ -56,8 +54,10 @@ def jackknife(timeline: Timeline, *, incidence: bool) -> Jackknife:
         if survival[-1] == 0:
             # The full curve has no suffix to scale once it has reached zero.
             offset[1:, -1] = own[1, -1]
+    cell = np.minimum(timeline.status, 2) * len(timeline.times) + timeline.index
     waiting = curve + others * (curve - reduced)
-    return Jackknife(timeline, curve, waiting, -others * offset.ravel()[cell], 1 + others * (1 - gain.ravel()[cell]))
+    slope = 1 + others * (1 - gain.ravel()[cell])
+    return Jackknife(timeline, curve, waiting, -others * offset.ravel()[cell], slope)
 
 
 def split(timeline: Timeline, strata: Ints | None) -> list[tuple[Ints | slice, Timeline]]:

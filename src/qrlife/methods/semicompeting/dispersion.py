@@ -51,10 +51,7 @@ class Dispersion:
         distance = min(threshold * float(np.sqrt(contrast @ self.covariance @ contrast)), self.longest_step / length)
         theta, inside, outside = self.root + distance * path, 0.0, np.inf
         if null is not None and (to_null := -side * float(contrast @ self.root)) > 0:
-            if null.value > threshold**2:
-                outside = to_null
-            else:
-                inside = to_null
+            inside, outside = (inside, to_null) if null.value > threshold**2 else (to_null, outside)
             if not inside < distance < outside:
                 distance = to_null * (1.1 if inside else 0.9)
                 theta = null.theta + (distance - to_null) * path
@@ -75,9 +72,8 @@ class Dispersion:
 
     def _path(self, contrasts: Floats) -> Floats:
         """How theta moves for each unit of the contrasts, if B is linear."""
-        return np.asarray(
-            np.linalg.solve(contrasts @ self.covariance @ contrasts.T, contrasts @ self.covariance).T, dtype=np.float64
-        )
+        cross = contrasts @ self.covariance
+        return np.asarray(np.linalg.solve(cross @ contrasts.T, cross).T)
 
     def _minimise(self, contrasts: Floats, theta: Floats) -> Minimum:
         """Newton's method in the directions that leave the contrasts as they are, halving steps that go uphill."""
@@ -86,7 +82,8 @@ class Dispersion:
         value = float(score @ self.precision @ score)
         for _ in range(_MOST_STEPS if free.size else 0):
             weighted = self.precision @ score
-            downhill, hessian = free.T @ slope @ weighted, free.T @ slope @ self.precision @ slope @ free
+            downhill = free.T @ slope @ weighted
+            hessian = free.T @ slope @ self.precision @ slope @ free
             if downhill @ _solve(hessian, downhill) < 1e-12 * (1 + value):
                 break
             hessian += free.T @ self.equation.curvature(theta, weighted) @ free

@@ -59,7 +59,7 @@ class MeanModel:
         problem.solve(whiten)
         if correlation is not None:
             for _ in range(_ITERATIONS):
-                whiten, before = correlation(problem.residual(problem.coefficients)), problem.coefficients
+                whiten, before = correlation(problem.residual), problem.coefficients
                 problem.solve(whiten)
                 if problem.distance(problem.coefficients - before) < 100 * _TOLERANCE:
                     break
@@ -69,7 +69,7 @@ class MeanModel:
 
 
 class _Iteration:
-    """Gauss-Newton steps for either link.
+    """Gauss-Newton steps to derivative' residual = 0, both whitened, where derivative = matrix slope(mean).
 
     Under the logit, a group whose mean is 0 or 1 has its intercept at infinity. It takes that limit: its mean is the
     bound, and its patients inform no other coefficient.
@@ -87,14 +87,12 @@ class _Iteration:
         if not self.free.all():
             self.root = np.linalg.inv(np.linalg.cholesky(self.matrix.T @ self.matrix + np.eye(self.kept.sum()))).T
         start = special.logit(means[self.free]) if logit else means
-        self.coefficients = np.concatenate([start, np.zeros(len(model.design.terms))])
+        self.move_to(np.concatenate([start, np.zeros(len(model.design.terms))]))
 
-    def mean(self, coefficients: Floats) -> Floats:
-        predictor = self.matrix @ coefficients
-        return np.asarray(special.expit(predictor) if self.logit else predictor)
-
-    def residual(self, coefficients: Floats) -> Floats:
-        return np.asarray((self.values - self.mean(coefficients)) * self.active)
+    def move_to(self, coefficients: Floats) -> None:
+        self.coefficients, predictor = coefficients, self.matrix @ coefficients
+        self.mean: Floats = special.expit(predictor) if self.logit else predictor
+        self.residual = (self.values - self.mean) * self.active
 
     def slope(self, mean: Floats) -> Floats:
         return mean * (1 - mean) if self.logit else np.ones(len(mean))
@@ -104,36 +102,33 @@ class _Iteration:
         return float(np.linalg.norm(np.linalg.solve(self.root, step)) / np.sqrt(len(self.values)))
 
     def solve(self, whiten: Whitener) -> None:
-        mean = self.mean(self.coefficients)
-        residual = whiten(((self.values - mean) * self.active)[:, None])[:, 0]
+        residual = whiten(self.residual[:, None])[:, 0]
         for _ in range(_ITERATIONS):
-            derivative = whiten(self.matrix * (self.slope(mean) * self.active)[:, None])
+            derivative = whiten(self.matrix * (self.slope(self.mean) * self.active)[:, None])
             strengths, directions = np.linalg.eigh(self.root.T @ (derivative.T @ derivative) @ self.root)
             directions = self.root @ directions
             if strengths[0] < 1e-13:
-                term = self._blame(directions[:, 0])
-                raise NotEstimable("logit-separates", term=term)
-            step = directions @ (directions.T @ (derivative.T @ residual) / strengths)
-            size = self.distance(step)
-            if size < _TOLERANCE:
+                raise NotEstimable("logit-separates", term=self._blame(directions[:, 0]))
+            score = derivative.T @ residual
+            step = directions @ (directions.T @ score / strengths)
+            if (size := self.distance(step)) < _TOLERANCE:
                 return
-            step, squares = step / max(1.0, size / 2) if self.logit else step, residual @ residual
-            for _ in range(30):
-                mean = self.mean(self.coefficients + step)
-                residual = whiten(((self.values - mean) * self.active)[:, None])[:, 0]
+            step = step / max(1.0, size / 2) if self.logit else step
+            origin, squares = self.coefficients, residual @ residual
+            for halvings in range(30):
+                self.move_to(origin + step / 2**halvings)
+                residual = whiten(self.residual[:, None])[:, 0]
                 if residual @ residual <= squares * (1 + 1e-12):
                     break
-                step = step / 2
-            self.coefficients = self.coefficients + step
         raise NotEstimable("logit-diverges", term=self._blame(step))
 
     def result(self, whiten: Whitener) -> Fit:
         at_profile = self.model.at_profile[:, self.kept]
         predictor = at_profile @ self.coefficients
         means = np.where(self.free, special.expit(predictor), self.bound) if self.logit else predictor
-        slope = self.slope(self.mean(self.coefficients)) * self.active
+        slope = self.slope(self.mean) * self.active
         basis = Basis(whiten(self.matrix * slope[:, None]), self.model.cluster)
-        residual = whiten(self.residual(self.coefficients)[:, None])[:, 0]
+        residual = whiten(self.residual[:, None])[:, 0]
         return Fit(means, at_profile * self.slope(means)[:, None], basis, residual, slope)
 
     def _blame(self, direction: Floats) -> object:

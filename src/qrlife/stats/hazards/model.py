@@ -113,31 +113,24 @@ def fit_hazards(
 ) -> HazardModel:
     """Newton's method with step halving. A likelihood with no maximum is refused, with the term to blame."""
     model = null_model(timeline, design, strata, censoring_strata)
-    if not design.terms:
-        return model
     null_error = np.sqrt(np.diag(model.covariance))
     null_root = np.linalg.cholesky(model.covariance)
-    fits, coefficients, covariance = model.strata, model.coefficients, model.covariance
-    centre = model.centre
-    del model
-    step = covariance @ np.sum([fit.score for fit in fits], axis=0)
+    step = model.covariance @ np.sum([fit.score for fit in model.strata], axis=0)
     for _ in range(_ITERATIONS):
-        if np.max(np.abs(step) / null_error) < 1e-8:
-            return HazardModel(design, coefficients, covariance, centre, fits)
+        if np.all(np.abs(step) / null_error < 1e-8):
+            return model
         with np.errstate(all="ignore"):
-            trial = tuple(Stratum(fit.sets, fit.x, coefficients + step) for fit in fits)
-        before, after = (sum(fit.log_likelihood for fit in each) for each in (fits, trial))
+            trial = tuple(Stratum(fit.sets, fit.x, model.coefficients + step) for fit in model.strata)
+        before, after = (sum(fit.log_likelihood for fit in fits) for fits in (model.strata, trial))
         information = np.sum([fit.information for fit in trial], axis=0)
         if not (np.isfinite(information).all() and np.isfinite(after)) or after < before - 1e-11 * abs(before):
             step = step / 2
-            if np.max(np.abs(step) / null_error) < 1e-7:
+            if np.all(np.abs(step) / null_error < 1e-7):
                 break
-            continue
-        fits, coefficients = trial, coefficients + step
-        # Where the data separate, the information drains away as a coefficient grows.
-        if np.linalg.eigvalsh(null_root.T @ information @ null_root)[0] < 1e-9:
-            break
-        covariance = np.linalg.inv(information)
-        step = covariance @ np.sum([fit.score for fit in fits], axis=0)
+        elif np.linalg.eigvalsh(null_root.T @ information @ null_root)[0] < 1e-9:
+            break  # Where the data separate, the information drains away as a coefficient grows.
+        else:
+            model = HazardModel(design, model.coefficients + step, np.linalg.inv(information), model.centre, trial)
+            step = model.covariance @ np.sum([fit.score for fit in trial], axis=0)
     term = design.terms[int(np.argmax(np.abs(step) * design.matrix.std(axis=0)))]
     raise NotEstimable("hazard-separates", term=term)

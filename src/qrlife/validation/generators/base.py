@@ -41,10 +41,9 @@ def positive_stable(generator: np.random.Generator, index: float, size: int) -> 
 
 
 def solve(rising: Callable[[float], float], level: float, low: float = 1e-12, high: float = 1e6) -> float:
-    """Where a rising function of a positive number reaches `level`. Bisection spares each job scipy.optimize."""
+    """Where a rising function of a positive number reaches `level`, by Brent's method on the log scale."""
+    from scipy.optimize import brentq  # It is slow to import, and many jobs solve nothing.
+
     if not rising(low) <= level <= rising(high):
         raise ValueError(f"the function does not reach {level} between {low} and {high}")
-    while high > low * (1 + 1e-12):
-        middle = float(np.sqrt(low * high))
-        low, high = (middle, high) if rising(middle) < level else (low, middle)
-    return high
+    return float(np.exp(brentq(lambda x: rising(float(np.exp(x))) - level, np.log(low), np.log(high), xtol=1e-13)))
