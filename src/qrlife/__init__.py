@@ -10,7 +10,7 @@ from qrlife.errors import InputError, QrlifeError
 
 if TYPE_CHECKING:
     from qrlife.api import homogeneity_test, pseudo_values
-    from qrlife.methods.compare.api import compare_quantiles, residual_quantile
+    from qrlife.methods.compare.api import compare_quantiles, compare_risks, residual_quantile
     from qrlife.methods.paired.api import paired_quantile
     from qrlife.methods.semicompeting.api import semicompeting_quantile, semicompeting_regression
     from qrlife.pipeline.run import run
@@ -19,6 +19,7 @@ __all__ = [
     "InputError",
     "QrlifeError",
     "compare_quantiles",
+    "compare_risks",
     "homogeneity_test",
     "paired_quantile",
     "pseudo_values",
@@ -30,6 +31,7 @@ __all__ = [
 
 _MODULES = {
     "compare_quantiles": "methods.compare.api",
+    "compare_risks": "methods.compare.api",
     "homogeneity_test": "api",
     "paired_quantile": "methods.paired.api",
     "pseudo_values": "api",

@@ -3,7 +3,6 @@
 Throughout, `status` is 0 for censored, 1 for the event, and 2 and above for competing events.
 """
 
-from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -30,7 +29,7 @@ def pseudo_values(time: Any, status: Any, at: Any, *, cause: int | None = None, 
     if cause is not None:
         if isinstance(cause, bool) or not isinstance(cause, Integral) or int(cause) < 1:
             raise InputError(f"cause is {cause!r}, but must be a status code of 1 or more.")
-        patients = replace(patients, status=2 * (patients.status > 0) - (patients.status == cause))
+        patients = patients.with_event(cause)
     moments = as_times([at] if np.ndim(at) == 0 else at, "at")
     values = PseudoValues(patients.timeline, patients.stratum, incidence=cause is not None)
     return np.array([values.at(moment) for moment in moments]).T

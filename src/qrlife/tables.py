@@ -28,13 +28,16 @@ SHARED_LISTS = {
     "cohorts": ResultList(("analysis",), None),
     "homogeneity": ResultList(("analysis", "endpoint", "of"), "The centre test"),
     "estimates": ResultList((*CELL, "group", "estimator"), "The estimate"),
+    "horizons": ResultList(
+        ("analysis", "landmark", "horizon", "group", "estimator", "measure", "cause"), "The estimate"
+    ),
     "censoring_tests": ResultList(("analysis", "variable"), "The test of censoring"),
     "proportional_hazards": ResultList(("analysis", "model", "variable"), "The test of proportional hazards"),
     "at_risk": ResultList(CELL[:-1], None),
     "flow": ResultList(("analysis", "step", "reason"), None),
     "baseline": ResultList(("analysis", "variable", "level", "group"), None),
     "follow_up": ResultList(("analysis", "endpoint", "group"), None),
-    "warnings": ResultList((*CELL, "group", "code", "message"), None),
+    "warnings": ResultList((*CELL, "horizon", "group", "code", "message"), None),
 }
 # The points of the figures. A version keeps them beside each figure, and not in results.json.
 DRAWN = ("curves", "risk_tables", "follow_up_curve", "follow_up_bins", "centre_sizes")

@@ -8,7 +8,19 @@ from typing import Any
 from qrlife.methods import LISTS
 from qrlife.tables import Row
 
-_NAMED_BY_VALUE = ("analysis", "group", "estimator", "inference", "model", "reason", "message")
+_NAMED_BY_VALUE = (
+    "analysis",
+    "group",
+    "estimator",
+    "inference",
+    "model",
+    "measure",
+    "scale",
+    "cause",
+    "test",
+    "reason",
+    "message",
+)
 _WORDS = {"event_free_to": "event-free to", "failed_at": "failed at"}
 
 

@@ -16,14 +16,24 @@ MISSING, CENSORED, EVENT, COMPETING = -1, 0, 1, 2
 
 @dataclass(frozen=True)
 class EventTimes:
-    """Times in the study's unit. Where the time or the status is missing, they are NaN and -1."""
+    """Times in the study's unit. Where the time or the status is missing, they are NaN and -1.
+
+    Where there are several competing causes, `cause` holds a competing event's place among `Study.competing`.
+    """
 
     time: Floats
     status: Ints
     label: str = ""
+    cause: Ints | None = None
 
     def subset(self, rows: Bools | Ints) -> "EventTimes":
-        return EventTimes(self.time[rows], self.status[rows], self.label)
+        cause = None if self.cause is None else self.cause[rows]
+        return EventTimes(self.time[rows], self.status[rows], self.label, cause)
+
+    @property
+    def status_by_cause(self) -> Ints:
+        """With the competing causes as 2, 3 and so on."""
+        return self.status if self.cause is None else self.status + self.cause * (self.status == COMPETING)
 
 
 @dataclass(frozen=True)
@@ -56,7 +66,10 @@ class Note(NamedTuple):
 
 @dataclass(frozen=True)
 class Cohort:
-    """`cluster` and `positions` count from 0, with -1 for missing. `flow` is the rows removed, by reason, in order."""
+    """`cluster` and `positions` count from 0, with -1 for missing. `flow` is the rows removed, by reason, in order.
+
+    `criteria` says by key who meets a rule of an analysis (1), who does not (0), and of whom it is not known (-1).
+    """
 
     size: int
     endpoints: dict[str, EventTimes]
@@ -66,6 +79,7 @@ class Cohort:
     flow: tuple[tuple[str, int], ...] = ()
     rows_read: int = 0
     notes: tuple[Note, ...] = ()
+    criteria: dict[str, NDArray[np.int8]] = field(default_factory=dict)
 
     def subset(self, rows: Bools | Ints) -> "Cohort":
         # Indices are quicker than a mask, which every column would have to scan again.
@@ -77,6 +91,7 @@ class Cohort:
             variables={name: column.subset(rows) for name, column in self.variables.items()},
             cluster=None if self.cluster is None else self.cluster[rows],
             positions={name: codes[rows] for name, codes in self.positions.items()},
+            criteria={key: met[rows] for key, met in self.criteria.items()},
         )
 
     def save(self, path: Path) -> None:
@@ -86,6 +101,7 @@ class Cohort:
             "endpoints": {name: outcome.label for name, outcome in self.endpoints.items()},
             "variables": {name: [column.levels, column.label] for name, column in self.variables.items()},
             "positions": list(self.positions),
+            "criteria": list(self.criteria),
             "flow": self.flow,
             "rows_read": self.rows_read,
             "notes": self.notes,
@@ -93,6 +109,8 @@ class Cohort:
         arrays: dict[str, Any] = {"described": np.frombuffer(json.dumps(described).encode(), dtype=np.uint8)}
         for index, outcome in enumerate(self.endpoints.values()):
             arrays |= {f"time{index}": outcome.time, f"status{index}": outcome.status}
+            arrays |= {} if outcome.cause is None else {f"cause{index}": outcome.cause}
+        arrays |= {f"criterion{index}": met for index, met in enumerate(self.criteria.values())}
         arrays |= {f"variable{index}": column.values for index, column in enumerate(self.variables.values())}
         arrays |= {f"position{index}": codes for index, codes in enumerate(self.positions.values())}
         if self.cluster is not None:
@@ -107,7 +125,9 @@ class Cohort:
             return cls(
                 size=described["size"],
                 endpoints={
-                    name: EventTimes(arrays[f"time{index}"], arrays[f"status{index}"], label)
+                    name: EventTimes(
+                        arrays[f"time{index}"], arrays[f"status{index}"], label, arrays.get(f"cause{index}")
+                    )
                     for index, (name, label) in enumerate(described["endpoints"].items())
                 },
                 variables={
@@ -116,6 +136,7 @@ class Cohort:
                 },
                 cluster=arrays.get("cluster"),
                 positions={name: arrays[f"position{index}"] for index, name in enumerate(described["positions"])},
+                criteria={key: arrays[f"criterion{index}"] for index, key in enumerate(described["criteria"])},
                 flow=tuple((reason, count) for reason, count in described["flow"]),
                 rows_read=described["rows_read"],
                 notes=tuple(Note(*note) for note in described["notes"]),

@@ -1,18 +1,18 @@
 """The study's endpoints from an extract's columns: times, impossible rows, the data lock, and `first_of`."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from qrlife.extract.categories import categories
 from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, MISSING, EventTimes
-from qrlife.extract.event_times import TINY, censored_at, first_of, later
-from qrlife.extract.inclusion import Flow
+from qrlife.extract.event_times import TINY, censored_at, first_of, happened_at, later, status_at
+from qrlife.extract.flow import Flow
 from qrlife.extract.readers.table import day_number
 from qrlife.extract.settings import nested_endpoints
 from qrlife.extract.typed import TypedColumns
-from qrlife.stats.arrays import Bools, Floats
+from qrlife.stats.arrays import Bools, Floats, Ints
 from qrlife.study.base import DAYS_IN
 from qrlife.study.codes import shown
 from qrlife.study.endpoints import Dates, Endpoint
@@ -84,7 +84,12 @@ def _read(study: Study, name: str, columns: TypedColumns) -> _Recorded:
         time = _in_study_unit(study, time, study.data.time_unit or study.time_unit)
         sides = [endpoint.time]
     fix = f"Add it under `event`, `competing` or `censored` of the endpoint {shown(name)}"
-    status = categories(columns, endpoint.status, status_meanings(endpoint), "status code", fix)
+    causes = study.competing(name)
+    meanings = status_meanings(endpoint)
+    meanings |= {code: COMPETING + causes.index(label) for code, label in endpoint.causes.items() if len(causes) > 1}
+    status = categories(columns, endpoint.status, meanings, "status code", fix)
+    cause = np.maximum(status - COMPETING, 0) if len(causes) > 1 else None
+    status = status if cause is None else status - cause
     backwards = time < -TINY
     missing = np.isnan(time) | (status == MISSING) | backwards
     time = np.maximum(time, 0.0)
@@ -93,7 +98,7 @@ def _read(study: Study, name: str, columns: TypedColumns) -> _Recorded:
     def cell(row: int) -> str:
         return " to ".join(next(filter(None, (columns.cell(one)(row) for one in side)), "") for side in sides)
 
-    return _Recorded(EventTimes(time, status, endpoint.label), start, backwards, fell_back, cell)
+    return _Recorded(EventTimes(time, status, endpoint.label, cause), start, backwards, fell_back, cell)
 
 
 def status_meanings(endpoint: Endpoint) -> dict[str, int]:
@@ -107,10 +112,25 @@ def _with_composites(study: Study, recorded: dict[str, EventTimes]) -> dict[str,
     def build(name: str) -> EventTimes:
         if name not in built and (parts := study.endpoints[name].first_of):
             events, competing = ([build(part) for part in side] for side in (parts.event, parts.competing))
-            built[name] = first_of(events, competing, study.endpoints[name].label)
+            first = first_of(events, competing, study.endpoints[name].label, competing_wins=parts.ties == "competing")
+            built[name] = replace(first, cause=_first_cause(study, name, first.time, built))
         return built[name]
 
     return {name: build(name) for name in study.endpoints}
+
+
+def _first_cause(study: Study, name: str, time: Floats, outcomes: dict[str, EventTimes]) -> Ints | None:
+    """Which of a composite's competing causes came at its time. Of several at once, it is the one listed first."""
+    causes, endpoint = study.competing(name), study.endpoints[name]
+    if len(causes) < 2:
+        return None
+    cause = np.full(len(time), len(causes))
+    for part in endpoint.parts:
+        status = status_at(replace(outcomes[part], status=outcomes[part].status_by_cause), time)
+        for code, label in enumerate([study.endpoints[part].label, *study.competing(part)], EVENT):
+            if label in causes:
+                cause[status == code] = np.minimum(cause[status == code], causes.index(label))
+    return cause
 
 
 def _impossible(
@@ -171,7 +191,11 @@ def _note_hidden_events(study: Study, outcomes: dict[str, EventTimes], flow: Flo
         happened = np.logical_or.reduce([outcomes[part].status > CENSORED for part in endpoint.parts])
         flow.note("hidden-events", name, happened & (outcome.status == CENSORED), event=outcome.label)
         events = np.logical_or.reduce([outcomes[part].status == EVENT for part in endpoint.first_of.event])
-        flow.note("event-after-competing", name, events & (outcome.status == COMPETING), event=outcome.label)
+        sides = ([outcomes[part] for part in side] for side in (endpoint.first_of.event, endpoint.first_of.competing))
+        tied = np.logical_and(*(happened_at(side, outcome.time) for side in sides))
+        flow.note("event-after-competing", name, events & ~tied & (outcome.status == COMPETING), event=outcome.label)
+        code = "tie-is-competing" if endpoint.first_of.ties == "competing" else "tie-is-event"
+        flow.note(code, name, tied, event=outcome.label)
     for name, last in nested_endpoints(study):
         event, end = outcomes[name], outcomes[last]
         beyond = later(event.time, end.time)

@@ -1,11 +1,12 @@
 """Arithmetic on endpoints: the first of several, and follow-up cut short."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, MISSING, EventTimes
-from qrlife.stats.arrays import Bools, Floats
+from qrlife.stats.arrays import Bools, Floats, Ints
 from qrlife.stats.timeline import ROUND_OFF
 
 # Lets round-off about zero count as zero: far below a second in any unit.
@@ -23,29 +24,35 @@ def _last_tie(time: Floats) -> Floats:
     return last
 
 
-def first_of(events: Sequence[EventTimes], competing: Sequence[EventTimes], label: str) -> EventTimes:
+def first_of(
+    events: Sequence[EventTimes], competing: Sequence[EventTimes], label: str, *, competing_wins: bool = False
+) -> EventTimes:
     """The earliest time of the parts. On a tie an event beats a competing event, and either beats a censoring."""
     parts = [*events, *competing]
-    time = parts[0].time
-    for part in parts[1:]:
-        time = np.minimum(time, part.time)
-    happened = np.zeros(len(time), dtype=bool)
-    is_event = happened.copy()
-    last_tie = _last_tie(time)
-    for index, part in enumerate(parts):
-        first = part.time <= last_tie
-        happened |= first & (part.status > CENSORED)
-        if index < len(events):
-            is_event |= first & (part.status == EVENT)
+    time = np.minimum.reduce([part.time for part in parts])
+    happened = np.logical_or.reduce([status_at(part, time) > CENSORED for part in parts])
+    is_event = happened_at(events, time)
+    if competing_wins:
+        is_event &= ~happened_at(competing, time)
     status = happened * np.int64(COMPETING) - is_event
     status[np.isnan(time)] = MISSING
     return EventTimes(time, status, label)
 
 
+def status_at(part: EventTimes, time: Floats) -> Ints:
+    """A part's status where it ends by `time`, and censored elsewhere."""
+    return part.status * (part.time <= _last_tie(time))
+
+
+def happened_at(parts: Sequence[EventTimes], time: Floats) -> Bools:
+    """Where the event of one of these parts has come by `time`."""
+    return np.asarray(np.logical_or.reduce([status_at(part, time) == EVENT for part in parts]))
+
+
 def censored_at(outcome: EventTimes, end: Floats) -> EventTimes:
     """Follow-up ends at `end`, where that is known. An event at `end` itself is kept."""
     cut = later(outcome.time, end)
-    return EventTimes(np.where(cut, end, outcome.time), np.where(cut, CENSORED, outcome.status), outcome.label)
+    return replace(outcome, time=np.where(cut, end, outcome.time), status=np.where(cut, CENSORED, outcome.status))
 
 
 def within(nonterminal: EventTimes, terminal: EventTimes) -> EventTimes:

@@ -1,12 +1,13 @@
-"""The study's inclusion and exclusion rules, applied in order, and the count of rows that each removes."""
+"""Which rows of an extract meet a rule of inclusion or exclusion."""
 
-from dataclasses import dataclass, field
 from datetime import date
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qrlife.extract.categories import Codebook, match
 from qrlife.extract.cohort import MISSING, Note
+from qrlife.extract.flow import Flow, removals
 from qrlife.extract.readers.table import day_number
 from qrlife.extract.typed import TypedColumns
 from qrlife.stats.arrays import Bools, Floats, Ints
@@ -16,38 +17,23 @@ from qrlife.study.rules import COMPARISONS, Rule
 from qrlife.study.variables import Bands
 
 
-@dataclass
-class Flow:
-    """`keep` is changed in place, as it is also the scope of the checks. A row counts under its first reason."""
-
-    keep: Bools
-    counts: dict[str, int] = field(default_factory=dict)
-    notes: list[Note] = field(default_factory=list)
-
-    def remove(self, reason: str, rows: Bools, show_zero: bool = False) -> None:
-        if (count := int((rows & self.keep).sum())) or show_zero:
-            self.counts[reason] = self.counts.get(reason, 0) + count
-            self.keep &= ~rows
-
-    def note(self, code: str, subject: str | None, rows: Bools, **fields: object) -> None:
-        if count := int((rows & self.keep).sum()):
-            self.notes.append(Note(code, subject, {"count": count, **fields}))
-
-
 def banded(values: Floats, bands: Bands) -> Ints:
     band = np.searchsorted(bands.cuts, values, side="right" if bands.closed == "left" else "left")
     return np.where(np.isnan(values), MISSING, band)
 
 
 def apply_rules(study: Study, columns: TypedColumns, flow: Flow) -> None:
-    """An inclusion rule also removes the rows where it cannot be decided. An exclusion rule keeps them."""
-    for rule in study.cohort.include:
-        meets, unknown = _meets(study, columns, rule, flow)
-        flow.remove(f"Criterion not met: {rule.label or rule.condition}", ~meets & ~unknown, show_zero=True)
-        flow.remove(f"Criterion not recorded: {rule.label or rule.condition}", unknown)
-    for rule in study.cohort.exclude:
-        meets, _ = _meets(study, columns, rule, flow)
-        flow.remove(rule.label or rule.condition, meets, show_zero=True)
+    for removal in removals(study.cohort, lambda rule: criterion(study, columns, rule, flow)):
+        flow.remove(*removal)
+
+
+def criterion(study: Study, columns: TypedColumns, rule: Rule, flow: Flow) -> NDArray[np.int8]:
+    """1 where a row meets the rule, 0 where it does not, and -1 where its value is missing."""
+    meets, unknown = _meets(study, columns, rule, flow)
+    variable = study.variables.get(rule.column)
+    if variable and variable.unknown and rule.values:
+        return np.where(unknown, variable.unknown in map(variable.level, rule.values), meets).astype(np.int8)
+    return meets.astype(np.int8) - unknown
 
 
 def names_bands(study: Study, rule: Rule) -> bool:
@@ -67,12 +53,14 @@ def _meets(study: Study, columns: TypedColumns, rule: Rule, flow: Flow) -> tuple
         return meets, np.isnan(values)
     if variable and variable.bands and names_bands(study, rule):
         band = banded(columns.numbers(name), variable.bands)
-        chosen = [variable.bands.names.index(variable.level(value) or "") for value in rule.values]
+        chosen = [(variable.labels or ()).index(variable.level(value) or "") for value in rule.values]
         return np.isin(band, chosen), band == MISSING
     # The meaning of a code is the index of the rule's value that names it; declared levels outside the rule come last.
     levels = variable.code_labels if variable else {}
     meanings = dict.fromkeys(levels, len(rule.values))
     for index, value in enumerate(rule.values):
+        if variable and variable.unknown == variable.level(value) and variable.unknown not in (None, *levels.values()):
+            continue
         meanings |= dict.fromkeys(_codes_named(value, levels, (variable and variable.levels) or {}), index)
     is_id = name in (study.data.id, study.data.cluster) and not levels
     found = match(columns, name, Codebook(meanings, exact=is_id))

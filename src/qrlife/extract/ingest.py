@@ -12,10 +12,11 @@ from qrlife.extract import identifiers
 from qrlife.extract.categories import categories
 from qrlife.extract.cohort import MISSING, Cohort, Column, Note
 from qrlife.extract.endpoints import read_endpoints
-from qrlife.extract.inclusion import Flow, apply_rules, banded, names_bands
+from qrlife.extract.flow import Flow
+from qrlife.extract.inclusion import apply_rules, banded, criterion, names_bands
 from qrlife.extract.readers.formats import read_table
 from qrlife.extract.readers.table import Request
-from qrlife.extract.settings import catalogue_path, position_columns
+from qrlife.extract.settings import analysis_rules, catalogue_path, position_columns
 from qrlife.extract.typed import TypedColumns
 from qrlife.stats.arrays import Bools
 from qrlife.study.codes import shown
@@ -66,6 +67,7 @@ def ingest(study: Study, extract_path: Path, study_folder: Path | None = None) -
     variables = {name: _variable(study, name, columns) for name in study.variables}
     cluster, centre_ids = identifiers.centres(columns, study.data.cluster) if study.data.cluster else (None, [])
     places = {name: identifiers.positions(columns, study.column_of(name), cluster) for name in position_columns(study)}
+    criteria = {rule.key: criterion(study, columns, rule, flow) for rule in analysis_rules(study)}
     columns.problems.raise_if_any()
     if not flow.keep.any():
         counts = [f"{reason}: {count:,}" for reason, count in flow.counts.items()]
@@ -76,7 +78,7 @@ def ingest(study: Study, extract_path: Path, study_folder: Path | None = None) -
         present = np.flatnonzero(np.bincount(cluster[flow.keep] - MISSING)[1:])
         if alike := identifiers.look_alike([centre_ids[number] for number in present]):
             flow.notes.append(Note("look-alike-centres", None, {"count": len(alike)}))
-    cohort = Cohort(columns.size, endpoints, variables, cluster, places, rows_read=columns.size)
+    cohort = Cohort(columns.size, endpoints, variables, cluster, places, rows_read=columns.size, criteria=criteria)
     cohort = replace(cohort, flow=tuple(flow.counts.items()), notes=tuple(flow.notes))
     reading = HowRead(columns.settings, {name: counts for name, counts in columns.missing_counts.items() if counts})
     return Ingested(cohort if flow.keep.all() else cohort.subset(flow.keep), reading, columns, centre_ids, flow.keep)
@@ -86,7 +88,7 @@ def _open(study: Study, path: Path, study_folder: Path | None) -> TypedColumns:
     uses = list(column_uses(study))
     words = [code for variable in study.variables.values() for code in variable.levels or ()]
     words += [code for one in study.endpoints.values() for code in (*one.event, *one.competing, *one.censored)]
-    words += [code for rule in (*study.cohort.include, *study.cohort.exclude) for code in rule.values]
+    words += [code for _, rule in study.rules for code in rule.values]
     wanted: dict[str, str] = {}
     for name, _, use in uses:
         wanted.setdefault(name, use)
@@ -109,9 +111,9 @@ def column_uses(study: Study) -> Iterator[tuple[str, Kind, str]]:
             yield endpoint.status, "text", f"endpoints.{name}.status"
     for name, variable in study.variables.items():
         yield variable.column, "number" if variable.levels is None else "text", f"variables.{name}"
-    for rule in (*study.cohort.include, *study.cohort.exclude):
+    for place, rule in study.rules:
         numeric = not rule.values or names_bands(study, rule)
-        yield study.column_of(rule.column), "date" if rule.on_dates else "number" if numeric else "text", "cohort"
+        yield study.column_of(rule.column), "date" if rule.on_dates else "number" if numeric else "text", place
     if study.cohort.start_date:
         yield study.cohort.start_date, "date", "cohort.start_date"
     yield from ((study.column_of(name), "text", "position") for name in position_columns(study))
@@ -125,6 +127,10 @@ def _variable(study: Study, name: str, columns: TypedColumns) -> Column:
     if labels is None:
         return Column(columns.numbers(variable.column), None, variable.label)
     if variable.bands:
-        return Column(banded(columns.numbers(variable.column), variable.bands), labels, variable.label)
-    fix = f"Add it under `levels` of the variable {shown(name)}"
-    return Column(categories(columns, variable.column, variable.level_numbers, "level", fix), labels, variable.label)
+        codes = banded(columns.numbers(variable.column), variable.bands)
+    else:
+        fix = f"Add it under `levels` of the variable {shown(name)}"
+        codes = categories(columns, variable.column, variable.level_numbers, "level", fix)
+    if variable.unknown:
+        codes = np.where(codes == MISSING, labels.index(variable.unknown), codes)
+    return Column(codes, labels, variable.label)

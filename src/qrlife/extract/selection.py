@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from qrlife.extract.cohort import EVENT, MISSING, Cohort
 from qrlife.extract.event_times import within
+from qrlife.extract.flow import Flow, removals
 from qrlife.stats.arrays import Bools, renumber
 from qrlife.study.analysis import Analysis
 from qrlife.tables import Row
@@ -16,21 +17,22 @@ from qrlife.tables import Row
 
 @dataclass(frozen=True)
 class Selection:
-    """`excluded` counts each patient once, under the first reason that applies."""
+    """`excluded` counts each patient once, under the first reason that applies. `by_rule` names those of rules."""
 
     cohort: Cohort
     excluded: tuple[tuple[str, int], ...]
+    by_rule: frozenset[str]
 
 
 def select(cohort: Cohort, analysis: Analysis, ordered: bool = True) -> Selection:
     """Centres are numbered from 0 without gaps. `ordered=False` saves the sort where only counts are wanted."""
-    keep = np.ones(cohort.size, dtype=bool)
-    excluded: dict[str, int] = {}
+    flow = Flow(np.ones(cohort.size, dtype=bool))
+    for removal in removals(analysis, lambda rule: cohort.criteria[rule.key]):
+        flow.remove(*removal)
+    by_rule = frozenset(flow.counts)
     for reason, missing in _gaps(cohort, analysis):
-        if count := int((keep & missing).sum()):
-            excluded[reason] = excluded.get(reason, 0) + count
-            keep &= ~missing
-    chosen = cohort if keep.all() else cohort.subset(keep)
+        flow.remove(reason, missing)
+    chosen = cohort if flow.keep.all() else cohort.subset(flow.keep)
     if chosen.cluster is not None:
         chosen = replace(chosen, cluster=renumber(chosen.cluster))
     if analysis.ends_with_the_last:
@@ -38,7 +40,7 @@ def select(cohort: Cohort, analysis: Analysis, ordered: bool = True) -> Selectio
         chosen = replace(
             chosen, endpoints=chosen.endpoints | {first: within(*map(chosen.endpoints.__getitem__, (first, last)))}
         )
-    return Selection(_in_standard_order(chosen, analysis) if ordered else chosen, tuple(excluded.items()))
+    return Selection(_in_standard_order(chosen, analysis) if ordered else chosen, tuple(flow.counts.items()), by_rule)
 
 
 def cohort_row(name: str, analysis: Analysis, selection: Selection) -> Row:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from qrlife.study.model import Study
+from qrlife.study.rules import Rule
 
 
 def cohort_settings(study: Study) -> dict[str, Any]:
@@ -18,7 +19,14 @@ def cohort_settings(study: Study) -> dict[str, Any]:
         ],
         "positions": position_columns(study),
         "nested": nested_endpoints(study),
+        "causes": [study.competing(name) for name in study.endpoints],
+        "criteria": [rule.model_dump(mode="json") for rule in analysis_rules(study)],
     }
+
+
+def analysis_rules(study: Study) -> list[Rule]:
+    """The rules of single analyses, each once."""
+    return list({rule.key: rule for place, rule in study.rules if place != "cohort"}.values())
 
 
 def position_columns(study: Study) -> list[str]:

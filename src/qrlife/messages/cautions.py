@@ -86,6 +86,12 @@ def _disagreement(fields: _Fields) -> str:
         "finds no difference. They are made in different ways, so neither settles the question.",
         "equal": "The estimates and the test disagree: {groups:and} have the same estimate, and their test finds a "
         "difference. It compares the shares who had the event by the pooled quantile.",
+        "effect inside": "The interval and the test disagree: the interval for the difference between {groups:and} "
+        "contains 0, and their test finds a difference. They are made in different ways, so neither settles the "
+        "question.",
+        "effect outside": "The interval and the test disagree: the interval for the difference between {groups:and} "
+        "excludes 0, and their test finds no difference. They are made in different ways, so neither settles the "
+        "question.",
         "term": "The interval and the test of {terms:and} disagree about a ratio of 1, so neither settles the "
         "question.",
     }[fields["how"]]
@@ -99,6 +105,23 @@ def _few_at_risk(fields: _Fields) -> str:
     return f"Few patients are at risk at this landmark ({', '.join(counts)}), so its results are fragile."
 
 
+def _fragile_horizon(fields: _Fields) -> str:
+    return (
+        ("In {groups:and}, fewer" if fields["groups"] else "Fewer")
+        + " than {handful} patients had the event by this horizon or were still followed at it, so the results there "
+        "are fragile."
+    )
+
+
+def _fragile_subgroup(fields: _Fields) -> str:
+    why = {
+        "few-at-risk": "a group has few patients at risk",
+        "few-centres": "few centres carry the comparison",
+        "profile-outside-data": "the profile lies outside the data",
+    }[fields["why"]]
+    return f"In some subgroups ({{subgroups}}) {why}, so their effects and the test of interaction are fragile."
+
+
 _NOTES = {
     "missing-ids": "the patient id is missing, so a repeated row would not be noticed.",
     "event-time-from-fall-back": "“{event}” is recorded without its own time, so a fall-back column gave the time.",
@@ -106,6 +129,9 @@ _NOTES = {
     "not-censored-at-data-lock": "“{event}” is given without dates, so it was not censored at the data lock.",
     "hidden-events": "“{event}” is censored where follow-up for one of its parts ends, which hides a later event.",
     "event-after-competing": "“{event}” is recorded after a competing event, and only the competing event counts.",
+    "tie-is-event": "“{event}” and a competing event fall at the same time, and “{event}” counts.",
+    "tie-is-competing": "“{event}” and a competing event fall at the same time, and the competing event counts.",
+    "no-subgroup": "{variable} is missing, so they are in none of its subgroups.",
     "event-after-follow-up": "“{event}” is recorded after follow-up for “{end}” ends, and is censored there.",
     "competing-as-censoring": "an event other than “{end}” competes with “{event}”. "
     "Semi-competing analyses treat it as censoring.",
@@ -181,6 +207,8 @@ CAUTIONS = {
         "The regression has only {events} events for its {terms} coefficients, so its results are fragile.",
     ),
     "few-at-risk": Wording("Few patients are at risk at a landmark", _few_at_risk),
+    "fragile-horizon": Wording("A result at a horizon rests on a handful of patients", _fragile_horizon),
+    "fragile-subgroup": Wording("The results of some subgroups are fragile", _fragile_subgroup),
     "empty-group": Wording("A group has no patients", "The group {group} has no patients, so the tests leave it out."),
     "small-sample-not-applicable": Wording(
         "A test has no correction for few centres",

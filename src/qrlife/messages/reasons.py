@@ -27,6 +27,15 @@ REASONS = {
     "no-upper-limit": "the data give no upper limit",
     "no-limits": "the data give no lower and no upper limit",
     "not-asked-for": "not asked for",
+    # Horizons and effects
+    "horizon-beyond-follow-up": "the horizon lies beyond follow-up",
+    "horizon-beyond-stratum": "the horizon lies beyond the follow-up of a censoring stratum",
+    "nobody-by-horizon": "nobody had the event by the horizon, which leaves no spread to give limits",
+    "everyone-by-horizon": "nobody is left event-free at the horizon, which leaves no spread to give limits",
+    "risk-above-one": "the two hazard models together put the risk above 100%",
+    "ratio-to-zero": "the first group’s estimate is 0",
+    "neither-group-reaches": "neither group reaches the quantile",
+    "one-subgroup": "the effect has an interval in fewer than two subgroups",
     # Variances
     "one-patient": "there is only one patient",
     "one-centre": "the patients are all in one centre",

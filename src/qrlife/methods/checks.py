@@ -1,6 +1,6 @@
 """The checks that methods share, and what a reader should know when one fails."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,6 @@ from qrlife.messages import Caution, caution
 from qrlife.methods.tabulation import Tabulation
 from qrlife.stats.arrays import Bools, Ints
 from qrlife.stats.centres import effective_centres
-from qrlife.stats.curves.curve import Estimate
 from qrlife.stats.design import Covariate, Term
 from qrlife.stats.hazards.summaries import censoring_test
 from qrlife.stats.linear import Test, holm
@@ -79,14 +78,17 @@ def strata_cautions(patients: Patients) -> list[Caution]:
 
 
 def tied_model_cautions(
-    patients: Patients, landmark: float, quantile: float, estimates: Mapping[Hashable, Estimate]
+    patients: Patients, landmark: float, ends: Sequence[float], quantile: float | None = None
 ) -> list[Caution]:
-    """exp(-cumulative hazard) lies above the product-limit curve, by about half the sum of the squared hazards."""
-    for timeline, result in zip(patients.timelines, estimates.values(), strict=True):
-        end = np.inf if result.estimate is None else landmark + result.estimate
-        steps = slice(steps_to_landmark(timeline.times, landmark), steps_to(timeline.times, end))
-        hazard = (timeline.failures / timeline.at_risk * (timeline.failures >= _TIED))[steps]
-        if result.at_risk and (1 - quantile) * (hazard @ hazard) >= np.sqrt(quantile * (1 - quantile) / result.at_risk):
+    """exp(-cumulative hazard) lies above the product-limit curve, by about half the sum of the squared hazards.
+
+    `ends` holds each group's time after the landmark: that of its `quantile`, or a horizon.
+    """
+    for timeline, end in zip(patients.timelines, ends, strict=True):
+        steps = slice(steps_to_landmark(timeline.times, landmark), steps_to(timeline.times, landmark + end))
+        hazard, at_risk = (timeline.failures / timeline.at_risk)[steps], timeline.at_risk_after(landmark)
+        risk, tied = quantile or 1 - np.prod(1 - hazard), hazard[timeline.failures[steps] >= _TIED]
+        if at_risk and len(tied) and (1 - risk) * (tied @ tied) >= np.sqrt(risk * (1 - risk) / at_risk):
             return [caution("coarse-times", at="model")]
     return []
 

@@ -16,15 +16,17 @@ _OF_CENTRES = ("few-centres", "centres-ignored", "regression-few-centres")
 
 @dataclass(frozen=True, kw_only=True)
 class StudyOptions:
-    """`competing` says whether the study file declares competing events. `prepared` holds what an earlier step made.
+    """`causes` are the competing events that the study file declares. `prepared` holds what an earlier step made.
 
-    A `brief` analysis serves a Python function: it leaves out what only a report shows.
+    A `brief` analysis serves a Python function: it leaves out what only a report shows. `compared` are the
+    measures at a horizon that groups are compared on.
     """
 
     confidence: float = 0.95
     seed: int = 1
     time_unit: str = "days"
-    competing: bool = False
+    causes: tuple[str, ...] = ()
+    compared: tuple[str, ...] = ("risk", "restricted-mean")
     prepared: Path | None = None
     brief: bool = False
 

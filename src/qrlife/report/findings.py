@@ -1,13 +1,14 @@
 """Results as sentences that a clinician can read. None claims a cause, nor equality from a large p-value."""
 
 from dataclasses import dataclass
+from operator import itemgetter
 
 from qrlife.report import numbers, wording
 from qrlife.report.rows import cells, distinct, first
 from qrlife.report.view import View
 from qrlife.tables import Row
 
-_WHERE = ("event_free_to", "failed_at", "landmark", "quantile")
+_WHERE = ("event_free_to", "failed_at", "landmark", "quantile", "horizon")
 # With more groups than this, a sentence gives only the shortest and the longest time.
 _NAMED_GROUPS = 4
 
@@ -19,10 +20,15 @@ class Finding:
 
 
 def findings(view: View) -> list[Finding]:
-    """One for each landmark and quantile, in the order of the plan and never of the p-values."""
-    found = []
-    for cell in sorted(cells(view.rows("estimates")), key=lambda cell: cell["quantile"]):
-        sentences = [_estimates(view, cell), *view.sentences(cell)]
+    """One for each landmark and horizon or quantile: the primary one, and then in the order of the plan."""
+    found, primary = [], view.analysis.primary and view.analysis.primary.cell
+    planned = [
+        cell
+        for table, key in (("horizons", "horizon"), ("estimates", "quantile"))
+        for cell in sorted(cells(view.rows(table)), key=itemgetter(key))
+    ]
+    for cell in sorted(planned, key=lambda cell: cell != primary):
+        sentences = [(_at_horizon if "horizon" in cell else _estimates)(view, cell), *view.sentences(cell)]
         warnings = [
             row
             for row in _warnings(view)
@@ -84,8 +90,35 @@ def _estimates(view: View, cell: Row) -> str:
     sentences = [f"{view.population(cell)}, {clauses[0]}."] if clauses else []
     sentences += [f"{wording.raised(clause)}." for clause in clauses[1:]]
     failed = [row for row in rows if row not in known and row not in open_ended]
+    return _with_reasons(view, cell, sentences, failed, len(rows))
+
+
+def _at_horizon(view: View, cell: Row) -> str:
+    """The risk where events compete, and otherwise the share who stay free of the event."""
+    rows = view.leading("horizons", measure="risk" if view.competing else "event-free", **cell)
+    known = [row for row in rows if row["estimate"] is not None]
+    shares = wording.listed(_share(view, row) for row in known)
+    if len(known) > _NAMED_GROUPS:
+        least, *_, most = sorted(known, key=itemgetter("estimate"))
+        shares = f"between {_share(view, least)} and {_share(view, most)}"
+    time = numbers.duration(cell["horizon"], view.unit)
+    if view.competing:
+        said = f"the risk of {view.event} within {'a further ' * bool(cell['landmark'])}{time} was {shares}"
+    else:
+        said = f"the chance of being {wording.state([view.event])} {time} later was {shares}"
+    sentences = [f"{view.population(cell)}, {said}."] if known else []
+    return _with_reasons(view, cell, sentences, [row for row in rows if row not in known], len(rows))
+
+
+def _share(view: View, row: Row) -> str:
+    estimate, limits = view.interval_of(row, "%")
+    interval = "no confidence limits" if row["lower"] is None else f"{view.interval} {limits}"
+    return f"{estimate} ({interval}){_in_groups(view, [row], 0)}"
+
+
+def _with_reasons(view: View, cell: Row, sentences: list[str], failed: list[Row], groups: int) -> str:
     for reason in distinct(failed, "status"):
-        where = _in_groups(view, [row for row in failed if row["status"] == reason], len(rows))
+        where = _in_groups(view, [row for row in failed if row["status"] == reason], groups)
         opening = "No estimate" if sentences else f"{wording.cell_name(cell, view.unit)}: no estimate"
         subject = "the quantile is " if first(failed, status=reason, status_code="not-reached-in-strata") else ""
         sentences.append(f"{opening} is possible{where}, because {subject}{reason}.")

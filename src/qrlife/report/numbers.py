@@ -99,3 +99,9 @@ def ratio_parts(estimate: float, lower: float | None, upper: float | None) -> tu
 
 def ratio_interval(estimate: float, lower: float | None, upper: float | None) -> str:
     return "{} ({})".format(*ratio_parts(estimate, lower, upper))
+
+
+def points(share: float) -> str:
+    """A probability, or a difference of two, in per cent. Rounding never makes it none or all."""
+    decimals = next((each for each in (1, 2, 3) if round(abs(100 * share), each) not in (0, 100)), 1)
+    return fixed(100 * share, decimals)

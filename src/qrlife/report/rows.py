@@ -21,7 +21,7 @@ def distinct(rows: Iterable[Row], key: str) -> list[Any]:
 
 
 def cells(rows: Iterable[Row]) -> list[Row]:
-    """The combinations of conditioning time, landmark and quantile that the rows cover, in their order."""
-    keys = ("event_free_to", "failed_at", "landmark", "quantile")
+    """The combinations of conditioning time, landmark, and quantile or horizon that the rows cover, in their order."""
+    keys = ("event_free_to", "failed_at", "landmark", "quantile", "horizon")
     found = dict.fromkeys(tuple((key, row[key]) for key in keys if row.get(key) is not None) for row in rows)
     return [dict(cell) for cell in found]

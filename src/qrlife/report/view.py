@@ -14,6 +14,9 @@ from qrlife.study.analysis import Analysis
 from qrlife.study.model import Study
 from qrlife.tables import Row, Tables
 
+# The measures that are times. The others are probabilities.
+TIMES = ("quantile", "restricted-mean")
+
 
 @dataclass(frozen=True)
 class View(ABC):
@@ -104,7 +107,10 @@ class View(ABC):
         """A regression term: a level against its reference, or one unit of a number."""
         label = self.label(row["variable"])
         if row.get("level") is None:
-            return f"{label}, per unit"
+            per, unit = self.study.variables[row["variable"]].per or 1, self.study.variables[row["variable"]].unit
+            if per == 1:
+                return f"{label}, per unit" + (f" ({unit})" if unit else "")
+            return f"{label}, per {numbers.given(per)} {unit or 'units'}"
         return f"{label}: {row['level']}" + (f" vs {row['reference']}" if row.get("reference") else "")
 
     @property
@@ -124,8 +130,11 @@ class View(ABC):
     @property
     def profile(self) -> str:
         """The covariates' values at which an adjusted analysis compares; empty if it is not adjusted."""
-        adjust = self.analysis.adjust
-        values = (f"“{value}”" if isinstance(value, str) else numbers.given(value) for value in adjust.values())
+        adjust, variables = self.analysis.adjust, self.study.variables
+        values = (
+            f"“{value}”" if isinstance(value, str) else f"{numbers.given(value)} {variables[name].unit or ''}".strip()
+            for name, value in adjust.items()
+        )
         return wording.listed(
             f"{label} {value}" for label, value in zip(self.labels(tuple(adjust)), values, strict=True)
         )
@@ -139,12 +148,31 @@ class View(ABC):
         label = self.study.endpoints[analysis.endpoint_names[-1]].label
         return self.subject(wording.raised(label) if len(label) > 4 else label, by)
 
-    def leading(self, **cell: object) -> list[Row]:
+    def leading(self, table: str = "estimates", **cell: object) -> list[Row]:
         """The estimates that the text leads with: the adjusted ones, or those that the step marked as primary."""
-        rows = self.rows("estimates", **cell)
+        rows = self.rows(table, **cell)
         if self.profile:
             return [row for row in rows if row["estimator"] in ("cox", "fine-gray")]
         return [row for row in rows if row.get("primary", True)]
+
+    def kind(self, estimator: str) -> str:
+        """What tells an estimator from the analysis's others, to follow a heading."""
+        return ", at the profile" if estimator in ("cox", "fine-gray") else ", unadjusted" if self.profile else ""
+
+    def number_of(self, measure: str, value: float) -> str:
+        """A value of a measure, or a difference of two: a time in the study's unit, or a probability in per cent."""
+        return numbers.time(value, self.unit) if measure in TIMES else numbers.points(value)
+
+    def interval_of(self, row: Row, sign: str = "") -> tuple[str, str]:
+        """The estimate and the limits of a row of `horizons`, `effects` or `subgroups`."""
+        if row.get("scale") == "ratio":
+            estimate, limits = numbers.ratio_parts(row["estimate"] or 1, row["lower"], row["upper"])
+            return numbers.MISSING if row["estimate"] is None else estimate if row["estimate"] else "0", limits
+        shown, *ends = (
+            None if row[key] is None else self.number_of(row["measure"], row[key]) + sign
+            for key in ("estimate", "lower", "upper")
+        )
+        return shown or numbers.MISSING, numbers.limits(*ends)
 
     def limits(self, lower: float | None, upper: float | None) -> str:
         return numbers.limits(*(None if limit is None else numbers.time(limit, self.unit) for limit in (lower, upper)))

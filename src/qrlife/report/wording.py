@@ -67,6 +67,8 @@ def cell_name(cell: Row, unit: str) -> str:
     parts = [f"{name} {numbers.duration(cell[key], unit)}" for key, name in names.items() if cell.get(key) is not None]
     if cell.get("quantile") is not None:
         parts.append(quantile_name(cell["quantile"]))
+    if cell.get("horizon") is not None:
+        parts.append(f"horizon {numbers.duration(cell['horizon'], unit)}")
     return raised(", ".join(parts))
 
 

@@ -14,11 +14,15 @@ INFERENCES = ("small-sample", "published", "independent")
 
 @dataclass(frozen=True)
 class Centres:
-    """Each patient's centre, the factor on each centre's squared total, and the variance's degrees of freedom."""
+    """Each patient's centre, the factor on each centre's squared total, and the variance's degrees of freedom.
+
+    `shares` are those behind a small-sample correction.
+    """
 
     codes: Ints
     weights: Floats
     df: float
+    shares: Floats | None = None
 
     @classmethod
     def of(
@@ -40,7 +44,7 @@ class Centres:
         inflated = share**2 / (1 - share)
         # The last two terms are a sum over pairs, which keeps its digits when one centre has nearly everyone.
         pairs = 2 * inflated[1:] @ np.cumsum(inflated)[:-1]
-        return cls(codes, 1 / (1 - share), float(1 / (share @ share + pairs)))
+        return cls(codes, 1 / (1 - share), float(1 / (share @ share + pairs)), share)
 
     @classmethod
     def or_none(cls, cluster: Ints | None, members: Bools, inference: str = "small-sample") -> "Centres":

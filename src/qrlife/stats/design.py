@@ -12,11 +12,15 @@ from qrlife.stats.arrays import Bools, Floats, Ints
 
 @dataclass(frozen=True)
 class Covariate:
-    """Numbers, or the numbers of `levels`. The first level that is present is the reference."""
+    """Numbers, or the numbers of `levels`. The first level that is present is the reference.
+
+    The coefficient of a number is that of `per` units.
+    """
 
     name: str
     values: Floats | Ints
     levels: tuple[Hashable, ...] | None = None
+    per: float = 1.0
 
     def subset(self, rows: Bools | Ints) -> "Covariate":
         return replace(self, values=self.values[rows])
@@ -54,7 +58,7 @@ class Design:
         for covariate in covariates:
             wanted = None if profile is None else profile[covariate.name]
             if covariate.levels is None:
-                columns.append(np.asarray(covariate.values, dtype=np.float64) - (wanted or 0.0))
+                columns.append((np.asarray(covariate.values, dtype=np.float64) - (wanted or 0.0)) / covariate.per)
                 terms.append(Term(covariate.name))
                 continue
             levels, present = covariate.levels, covariate.present()

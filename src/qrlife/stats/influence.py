@@ -47,6 +47,11 @@ class Part:
     final: Floats
     early: Floats | None = None
 
+    @classmethod
+    def once_left(cls, basis: Floats, values: Floats, centres: Centres, cluster: Ints) -> "Part":
+        """A part to which each patient adds their value from the time they leave."""
+        return cls(basis, sum_by(cluster, values, len(centres)), -values)
+
 
 @dataclass(frozen=True)
 class RobustCurve:
@@ -76,6 +81,16 @@ class RobustCurve:
         final = sum(part.basis[steps] * part.final for part in self.parts)
         early = np.sum([part.basis[steps] * part.early for part in self.parts if part.early is not None], axis=0)
         return np.asarray(final + sum_by(self.cluster, early * (self.index >= steps), len(self.centres)))
+
+    def totals_of(self, weights: Floats) -> Floats:
+        """sum_k weights_k total_c(k): each centre's influence on a weighted sum of the curve, such as its area."""
+        final, early = np.zeros(len(self.centres)), np.zeros(len(self.index))
+        for part in self.parts:
+            summed = np.cumsum(weights * part.basis)
+            final += summed[-1] * part.final
+            if part.early is not None:
+                early += summed[self.index] * part.early
+        return final + sum_by(self.cluster, early, len(final))
 
     def covariance(self, totals: Floats) -> Floats:
         """sum_c weight_c totals_c total_c at every step, where `totals` are the influences on another estimate."""

@@ -19,7 +19,8 @@ class Patients:
     """`group` has levels, and a level may have no patients. `strata` are the variables of the censoring strata.
 
     `first_time` and `first_status` are the earlier endpoint of a method with two. A patient with an `entry` is at risk
-    only after it, and one with a `weight` counts that much in a curve.
+    only after it, and one with a `weight` counts that much in a curve. A subset numbers its centres afresh, and keeps
+    in `row` and `centre` the numbers that each patient and centre had in the whole.
     """
 
     time: Floats
@@ -29,11 +30,14 @@ class Patients:
     covariates: tuple[Covariate, ...] = ()
     profile: Mapping[str, Any] = field(default_factory=dict)
     strata: tuple[Covariate, ...] = ()
+    subgroups: tuple[Covariate, ...] = ()
     position: Ints | None = None
     first_time: Floats | None = None
     first_status: Ints | None = None
     entry: Floats | None = None
     weight: Floats | None = None
+    row: Ints | None = None
+    centre: Ints | None = None
 
     def __len__(self) -> int:
         return len(self.time)
@@ -81,14 +85,35 @@ class Patients:
         """Those at risk at the landmark."""
         return self.subset(self.at_risk(landmark))
 
+    def beyond(self, landmark: float) -> Bools:
+        """Who is at risk at the landmark, or comes under observation after it."""
+        return self.timeline.index >= steps_to_landmark(self.timeline.times, landmark)
+
+    def units(self, inference: str) -> Ints:
+        """The number that each patient's independent unit has in the whole, so that subsets can be compared."""
+        if self.cluster is not None and inference != "independent":
+            return self.cluster if self.centre is None else self.centre
+        return np.arange(len(self)) if self.row is None else self.row
+
+    def with_event(self, first: int, last: float | None = None) -> "Patients":
+        """The same patients with this status, or this range of them, as the event, and any other as competing."""
+        chosen = (self.status >= first) & (self.status <= (last or first))
+        swapped = replace(self, status=2 * (self.status > 0) - chosen)
+        vars(swapped)["timeline"] = replace(self.timeline, status=swapped.status)
+        return swapped
+
     def subset(self, keep: Bools) -> "Patients":
         if keep.all():
             return self
         rows = np.flatnonzero(keep)
         columns = {each.name: getattr(self, each.name) for each in fields(self)}
         columns = {name: values[rows] for name, values in columns.items() if isinstance(values, np.ndarray)}
-        columns |= {name: tuple(each.subset(rows) for each in getattr(self, name)) for name in ("covariates", "strata")}
-        columns["cluster"] = None if self.cluster is None else renumber(self.cluster[rows])
+        for name in ("covariates", "strata", "subgroups"):
+            columns[name] = tuple(each.subset(rows) for each in getattr(self, name))
+        columns.setdefault("row", rows)
+        if self.cluster is not None:
+            columns.setdefault("centre", columns["cluster"])
+            columns["cluster"] = renumber(columns["cluster"])
         part = replace(self, group=self.group.subset(rows), **columns)
         if "timeline" in vars(self):  # Spares a sort, and keeps the same times tied.
             vars(part)["timeline"] = self.timeline.subset(rows)

@@ -124,9 +124,14 @@ class Timeline:
         return running_total(self.survival[:-1] * self.events / self.at_risk)
 
     @property
-    def horizon(self) -> float:
+    def known_to(self) -> float:
         """The last time at which the curves are known: for ever, if the last patients all had an event."""
         return np.inf if self.survival[-1] == 0 else float(self.times[-1])
+
+    @property
+    def followed_to(self) -> float:
+        """The last time at which a risk is known: for ever, if nobody was censored."""
+        return min(self.known_to, np.inf if (self.status > 0).all() else float(self.times[-1]))
 
     def at_risk_after(self, landmark: float) -> int:
         steps = steps_to_landmark(self.times, landmark)

@@ -10,12 +10,13 @@ from qrlife.stats.design import Covariate
 from qrlife.stats.patients import Patients, everyone
 from qrlife.steps.job_files import COHORT, JobFiles
 from qrlife.study.analysis import Analysis
+from qrlife.study.model import Study
 
 
 def analyse(files: JobFiles) -> None:
     study, name = files.plan.study(), str(files.job.analysis)
     settings, cohort = settings_and_cohort(files)
-    patients, method = patients_of(select(cohort, settings).cohort, settings), settings.part("analyse")
+    patients, method = patients_of(select(cohort, settings).cohort, settings, study), settings.part("analyse")
     del cohort
     if files.job.step != settings.steps[-1]:
         getattr(method, files.job.step)(patients, settings, files.out)
@@ -24,7 +25,7 @@ def analyse(files: JobFiles) -> None:
         confidence=study.confidence,
         seed=files.plan.seeds[name],
         time_unit=study.time_unit,
-        competing=bool(study.competing(settings.endpoint_names[-1])),
+        causes=study.competing(settings.endpoint_names[-1]),
         prepared=next(iter(files.made_by(*settings.steps)), None),
     )
     files.write_tables(method.analyse(patients, settings, options).tables(name, study.label))
@@ -38,21 +39,23 @@ def settings_and_cohort(files: JobFiles) -> tuple[Analysis, Cohort]:
     return settings, Cohort.load(files.made_by("ingest")[0] / COHORT)
 
 
-def patients_of(cohort: Cohort, settings: Analysis) -> Patients:
+def patients_of(cohort: Cohort, settings: Analysis, study: Study) -> Patients:
     """From the rows that are complete for the analysis."""
 
     def variables(names: Iterable[str]) -> tuple[Covariate, ...]:
-        return tuple(Covariate(name, cohort.variables[name].values, cohort.variables[name].levels) for name in names)
+        columns = ((name, cohort.variables[name], study.variables[name].per or 1.0) for name in names)
+        return tuple(Covariate(name, column.values, column.levels, per) for name, column, per in columns)
 
     *first, last = (cohort.endpoints[name] for name in settings.endpoint_names)
     return Patients(
         last.time,
-        last.status,
+        last.status_by_cause,
         group=variables([settings.group])[0] if settings.group else everyone(cohort.size),
         cluster=cohort.cluster,
         covariates=variables(settings.adjust or settings.covariates),
         profile=settings.adjust,
         strata=variables(settings.censoring_strata),
+        subgroups=variables(settings.subgroups),
         position=renumber(cohort.positions[settings.position]) if settings.position else None,
         first_time=first[0].time if first else None,
         first_status=first[0].status if first else None,

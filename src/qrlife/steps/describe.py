@@ -50,7 +50,8 @@ def _flow(cohort: Cohort, selection: Selection, at_risk: list[Row]) -> Iterator[
     for step, exclusions in (("cohort", cohort.flow), ("analysis", selection.excluded)):
         for reason, count in exclusions:
             remaining -= count
-            yield {"step": step, "reason": reason, "removed": count, "remaining": remaining}
+            rule = {"rule": True} if step == "analysis" and reason in selection.by_rule else {}
+            yield {"step": step, "reason": reason, "removed": count, "remaining": remaining, **rule}
     # Of several conditions at one landmark the flow takes the last, whose patients are among those of the one before.
     for landmark, row in {row["landmark"]: row for row in at_risk}.items():
         reason, removed, remaining = (

@@ -9,21 +9,30 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from qrlife.study import limits
 from qrlife.study.base import Many, Section, Text, distinct, spelled
+from qrlife.study.rules import Rule
 from qrlife.tables import ResultList
 
 T = TypeVar("T")
 
+Sorted = Annotated[
+    Many[T], Field(max_length=limits.GRID_POINTS), AfterValidator(lambda values: tuple(sorted(distinct(values))))
+]
 Grid = Annotated[
     Many[T],
     Field(min_length=1, max_length=limits.GRID_POINTS),
     AfterValidator(lambda values: tuple(sorted(distinct(values)))),
 ]
+Quantile = Annotated[float, Field(gt=0, lt=1)]
 Times = Grid[Annotated[float, Field(ge=0, le=1e9)]]
 Resamples = Annotated[int, Field(ge=20, le=100_000)]
 Inference = Annotated[Literal["small-sample", "published", "independent"], spelled()]
 
 # The options that several methods may share, and what each reads as in a method that lacks it.
-_NOT_SET: dict[str, Any] = {"group": None, "adjust": {}, "covariates": (), "censoring_strata": (), "position": None}
+_NOT_SET: dict[str, Any] = {
+    **dict.fromkeys(("group", "position", "primary")),
+    **dict.fromkeys(("covariates", "censoring_strata", "horizons", "subgroups"), ()),
+    "adjust": {},
+}
 
 
 def _has_a_profile(given: Any) -> Any:
@@ -33,6 +42,25 @@ def _has_a_profile(given: Any) -> Any:
 
 
 Profile = Annotated[dict[Text, float | str], BeforeValidator(_has_a_profile)]
+
+
+class Primary(Section):
+    landmark: float
+    """One of the analysis's landmarks."""
+    quantile: float | None = None
+    """One of its quantiles."""
+    horizon: float | None = None
+    """One of its horizons, in place of a quantile."""
+
+    @model_validator(mode="after")
+    def _one_measure(self) -> Self:
+        if (self.quantile is None) == (self.horizon is None):
+            raise ValueError("Give the landmark either a `quantile` or a `horizon`, as in {landmark: 12, horizon: 60}.")
+        return self
+
+    @property
+    def cell(self) -> dict[str, float]:
+        return self.model_dump(exclude_none=True)
 
 
 class Analysis(Section):
@@ -58,8 +86,12 @@ class Analysis(Section):
     """A paragraph under that heading."""
     landmarks: Times
     """The times from which residual life is counted, in the study's unit."""
-    quantiles: Grid[Annotated[float, Field(gt=0, lt=1)]]
+    quantiles: Grid[Quantile]
     """Between 0 and 1: 0.5 is the median."""
+    include: tuple[Rule, ...] = ()
+    """Rules like the cohort's, for this analysis alone. A patient must meet every one."""
+    exclude: tuple[Rule, ...] = ()
+    """A patient who meets any of these rules is left out of this analysis."""
 
     if TYPE_CHECKING:
         method: str = ""
@@ -68,6 +100,9 @@ class Analysis(Section):
         covariates: tuple[str, ...] = ()
         censoring_strata: tuple[str, ...] = ()
         position: str | None = None
+        horizons: tuple[float, ...] = ()
+        subgroups: tuple[str, ...] = ()
+        primary: Primary | None = None
     else:
 
         def __getattr__(self, name: str) -> Any:
@@ -103,12 +138,13 @@ class Analysis(Section):
         """Each variable that it names, after its place in the settings."""
         yield from [(("group",), self.group)] if self.group else ()
         yield from ((("adjust", name), name) for name in self.adjust)
-        for key in ("covariates", "censoring_strata"):
+        for key in ("covariates", "censoring_strata", "subgroups"):
             yield from (((key, index), name) for index, name in enumerate(getattr(self, key)))
 
     @property
     def variable_names(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(name for _, name in self.uses()))
+        """Those that a patient must have. One who lacks a subgroup is still in the analysis."""
+        return tuple(dict.fromkeys(name for place, name in self.uses() if place[0] != "subgroups"))
 
     def faults(self, study: Any) -> Iterator[tuple[str, str]]:
         """What else is wrong, given the rest of the study: a key, and a sentence."""

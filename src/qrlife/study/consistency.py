@@ -10,6 +10,7 @@ from qrlife.study.document import Place
 from qrlife.study.endpoints import Dates
 from qrlife.study.messages import Problem
 from qrlife.study.model import Study
+from qrlife.study.rules import CohortRules
 from qrlife.study.variables import Variable
 
 _DEEPEST_FIRST_OF = 5
@@ -25,7 +26,7 @@ def problems_of(study: Study) -> list[Problem]:
     for name, analysis in study.analyses.items():
         place = ("analyses", name)
         problems += _analysis_endpoints(study, analysis, place, sound=not broken)
-        problems += _analysis_variables(study, analysis, place)
+        problems += [*_analysis_variables(study, analysis, place), *_rules(study, analysis, place)]
         problems += [Problem((*place, key), message) for key, message in analysis.faults(study)]
     return problems
 
@@ -68,13 +69,17 @@ def _endpoints(study: Study) -> Iterator[Problem]:
                 yield Problem(place, f"`first_of` goes in a circle, or is nested more than {_DEEPEST_FIRST_OF} deep.")
 
 
-def _cohort(study: Study) -> Iterator[Problem]:
-    rules = study.cohort
+def _rules(study: Study, rules: CohortRules | Analysis, place: Place) -> Iterator[Problem]:
     for key in ("include", "exclude"):
         for index, rule in enumerate(getattr(rules, key)):
             if rule.label is None and study.column_of(rule.column) in (study.data.id, study.data.cluster):
                 message = "A rule on patients or centres needs a `label`, so that the report can name it without ids."
-                yield Problem(("cohort", key, index), message)
+                yield Problem((*place, key, index), message)
+
+
+def _cohort(study: Study) -> Iterator[Problem]:
+    rules = study.cohort
+    yield from _rules(study, rules, ("cohort",))
     if rules.censor_at_data_lock:
         place = ("cohort", "censor_at_data_lock")
         undated = [name for name, one in study.endpoints.items() if one.time and not isinstance(one.time, Dates)]
@@ -110,17 +115,20 @@ def _analysis_variables(study: Study, analysis: Analysis, place: Place) -> Itera
         variable = study.variables[name]
         if message := _misuse(analysis, str(where[0]), name, variable):
             yield Problem((*place, *where), message)
-        terms[name] = len(variable.labels) - 1 if variable.labels else 1
+        if name in analysis.variable_names:
+            terms[name] = len(variable.labels) - 1 if variable.labels else 1
     if (total := sum(terms.values())) > limits.MODEL_TERMS:
         yield Problem(place, f"The model has {total} terms, past the limit of {limits.MODEL_TERMS}. Merge levels.")
 
 
 def _misuse(analysis: Analysis, key: str, name: str, variable: Variable) -> str | None:
     labels = variable.labels
-    if key in ("group", "censoring_strata") and labels is None:
+    if key in ("group", "censoring_strata", "subgroups") and labels is None:
         return f"{shown(name)} is a number, and `{key}` needs levels. Cut it with `bands`."
     if key == "group" and labels is not None and len(labels) > limits.GROUPS:
         return f"{shown(name)} has {len(labels)} levels, past the limit of {limits.GROUPS} groups. Merge some."
+    if key == "subgroups" and name == analysis.group:
+        return f"{shown(name)} is the group, so no subgroup of it holds a comparison. Remove it here."
     if key == "adjust":
         value = analysis.adjust[name]
         if name == analysis.group:

@@ -1,10 +1,11 @@
 """The `endpoints` section: a time with a declared status, or the first of several other endpoints."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from qrlife.study.base import Codes, Names, Section, Text
+from qrlife.study import limits
+from qrlife.study.base import Code, Codes, Names, Section, Text, distinct, spelled
 from qrlife.study.codes import loose, shown
 
 _SomeNames = Annotated[Names, Field(min_length=1)]
@@ -22,11 +23,15 @@ class FirstOf(Section):
     """The endpoints that count as the event."""
     competing: Names = ()
     """The endpoints that compete with it."""
+    ties: Annotated[Literal["event", "competing"], spelled()] | None = None
+    """Which counts when an event and a competing event fall at one time. By default it is the event."""
 
     @model_validator(mode="after")
     def _apart(self) -> Self:
         if both := [name for name in self.event if name in self.competing]:
             raise ValueError(f"{shown(both[0])} is under both `event` and `competing`. Keep one.")
+        if self.ties and not self.competing:
+            raise ValueError("`ties` decides between `event` and `competing`, and nothing is under `competing`.")
         return self
 
 
@@ -35,6 +40,13 @@ def _kind(time: Any) -> str:
 
 
 Time = Annotated[Annotated[_SomeNames, Tag("<columns>")] | Annotated[Dates, Tag("<dates>")], Discriminator(_kind)]
+
+
+Competing = Annotated[
+    Annotated[Codes, Tag("<codes>")] | Annotated[dict[Code, Text], Field(max_length=limits.CODES), Tag("<causes>")],
+    Discriminator(lambda given: "<causes>" if isinstance(given, dict) else "<codes>"),
+]
+UNNAMED_CAUSE = "Competing event"
 
 
 class Endpoint(Section):
@@ -46,8 +58,8 @@ class Endpoint(Section):
     """The column that says what happened at that time."""
     event: Codes = ()
     """The status codes of the event."""
-    competing: Codes = ()
-    """The status codes of competing events."""
+    competing: Competing = ()
+    """The status codes of competing events, or code: label to name each cause."""
     censored: Codes = ()
     """The status codes of censoring."""
     first_of: FirstOf | None = None
@@ -68,12 +80,21 @@ class Endpoint(Section):
                 f"This endpoint lacks {' and '.join(absent)}. "
                 "Give `time`, `status`, `event` and `censored`, or else `first_of`."
             )
+        if isinstance(self.competing, dict):
+            distinct(tuple(map(loose, self.competing)))
+            if self.competing_label:
+                raise ValueError("`competing` names each cause, and `competing_label` one name for all. Keep one.")
         meanings: dict[str, str] = {}
         for key in ("event", "competing", "censored"):
             for code in getattr(self, key):
                 if meanings.setdefault(loose(code), key) != key:
                     raise ValueError(f"The code {shown(code)} is under both `{meanings[loose(code)]}` and `{key}`.")
         return self
+
+    @property
+    def causes(self) -> dict[str, str]:
+        """The label of each competing code. Codes with the same label are one cause."""
+        return self.competing if isinstance(self.competing, dict) else dict.fromkeys(self.competing, UNNAMED_CAUSE)
 
     @property
     def parts(self) -> tuple[str, ...]:

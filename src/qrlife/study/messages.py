@@ -9,6 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from qrlife.errors import InputError
 from qrlife.methods import METHODS
+from qrlife.study.analysis import Primary
 from qrlife.study.codes import shown, suggestion
 from qrlife.study.document import Document, Place
 from qrlife.study.endpoints import Dates, Endpoint, FirstOf
@@ -38,7 +39,7 @@ _OUR_WORDS = {
     "na": "missing", "na_values": "missing", "skip": "header_row", "skiprows": "header_row", "dayfirst": "date_order",
     "date_format": "date_order", "origin": "date_origin", "covariates": "adjust", "adjust": "covariates",
     "strata": "censoring_strata", "unit": "time_unit", "breaks": "cuts", "cuts": "bands", "tau": "quantiles",
-    "range": "min", "from": "min", "to": "max", "name": "label",
+    "horizon": "horizons", "times": "horizons", "range": "min", "from": "min", "to": "max", "name": "label",
 }  # fmt: skip
 _EXPECTED = {
     "float": "a number",
@@ -99,7 +100,11 @@ def _meant(location: Place) -> str:
     steps = [str(step) for step in location[:-1] if not isinstance(step, int)]
     if steps[:1] == ["analyses"]:
         section: type[BaseModel] = METHODS[steps[2].strip("<>")]
-        if others := [name for name, method in METHODS.items() if key in method.model_fields and key not in _OUR_WORDS]:
+        if len(steps) > 3:
+            section = Primary if steps[3] == "primary" else Rule
+        elif others := [
+            name for name, method in METHODS.items() if key in method.model_fields and key not in _OUR_WORDS
+        ]:
             return f"This method does not support it. Those that do: {', '.join(others)}."
     else:
         if steps[:1] in (["variables"], ["endpoints"]):

@@ -11,7 +11,7 @@ from qrlife.methods import METHODS
 from qrlife.study.analysis import Analysis
 from qrlife.study.base import Date, Many, Section, Text, Unit, distinct, spelled
 from qrlife.study.endpoints import Dates, Endpoint
-from qrlife.study.rules import CohortRules
+from qrlife.study.rules import CohortRules, Rule
 from qrlife.study.source import Source
 from qrlife.study.variables import Variable
 
@@ -95,6 +95,13 @@ class Study(Section):
     def label(self, variable: str) -> str:
         return self.variables[variable].label
 
+    @property
+    def rules(self) -> list[tuple[str, Rule]]:
+        """The cohort's and those of the analyses, each after its place."""
+        sections: dict[str, CohortRules | Analysis] = {"cohort": self.cohort}
+        sections |= {f"analyses.{name}": one for name, one in self.analyses.items()}
+        return [(place, rule) for place, one in sections.items() for rule in (*one.include, *one.exclude)]
+
     def column_of(self, name: str) -> str:
         """The column that a rule or a `position` means, as either may name a variable."""
         return self.variables[name].column if name in self.variables else name
@@ -110,7 +117,7 @@ class Study(Section):
         """The labels of the events that compete with this endpoint's. Empty if there are none."""
         own = self.endpoints[endpoint]
         if own.first_of is None:
-            labels = ["Competing event"] if own.competing else []
+            labels = list(own.causes.values())
         else:
             events = {self.endpoints[part].label for part in own.first_of.event}
             labels = [self.endpoints[part].label for part in own.first_of.competing]

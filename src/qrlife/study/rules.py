@@ -78,6 +78,11 @@ class Rule(Section):
         return any(isinstance(bound, date) for bound in self.bounds.values())
 
     @property
+    def key(self) -> str:
+        """Equal for rules that the same patients meet."""
+        return self.model_dump_json(exclude={"label"})
+
+    @property
     def condition(self) -> str:
         """The rule in words."""
         if self.values:

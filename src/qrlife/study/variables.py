@@ -55,6 +55,12 @@ class Variable(Section):
     """New label: the codes or labels of the levels that it joins."""
     bands: Bands | None = None
     """Cuts a numeric column into levels."""
+    unknown: Text | None = None
+    """The label of a level for missing values, which would otherwise leave the patient out."""
+    unit: Text | None = None
+    """The unit of a number, such as years."""
+    per: Annotated[float, Field(ge=1e-9, le=1e9)] | None = None
+    """Ratios for a number are given per this many units."""
 
     @field_validator("levels", mode="before", json_schema_input_type=dict[Code, Text] | list[Code])
     @classmethod
@@ -78,6 +84,11 @@ class Variable(Section):
             raise ValueError("A variable with `levels` cannot also have `bands` or `type: number`.")
         if self.merge and self.levels is None:
             raise ValueError("`merge` joins levels, so the variable needs `levels`.")
+        is_number = self.levels is None and self.bands is None
+        if self.unknown and is_number:
+            raise ValueError("`unknown` adds a level, and a number has none. Cut it with `bands`.")
+        if (self.unit or self.per) and not is_number:
+            raise ValueError(f"`{'unit' if self.unit else 'per'}` is for a number, and this variable has levels.")
         distinct(tuple(tidy(code) for code in self.levels or ()))
         if len(self.labels or ()) > limits.LEVELS:
             raise ValueError(f"A variable may have at most {limits.LEVELS} levels. Merge some.")
@@ -102,9 +113,8 @@ class Variable(Section):
     @property
     def labels(self) -> tuple[str, ...] | None:
         """The levels' labels in order, or None for a number."""
-        if self.bands is not None:
-            return self.bands.names
-        return None if self.levels is None else tuple(dict.fromkeys(self.code_labels.values()))
+        known = self.bands.names if self.bands else self.code_labels.values()
+        return tuple(dict.fromkeys([*known, *filter(None, [self.unknown])])) or None
 
     @property
     def level_numbers(self) -> dict[str, int]:

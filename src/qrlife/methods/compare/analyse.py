@@ -1,7 +1,6 @@
 """From patients to the tests of all groups and of each pair, their estimates, and the checks of their assumptions."""
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, replace
 from itertools import combinations, product
 from pathlib import Path
 
@@ -10,27 +9,21 @@ from qrlife.messages import Reason, caution
 from qrlife.methods import checks
 from qrlife.methods.compare import cautions
 from qrlife.methods.compare.comparators import jeong_fine, lin_zhang_zhou
+from qrlife.methods.compare.contrasts import Contrast, tabulate_contrasts
+from qrlife.methods.compare.effects import add_effects
+from qrlife.methods.compare.hazards import add_curve_tests, add_landmark_models, add_overall_ratios
 from qrlife.methods.compare.pseudo_file import read_outcomes, write_outcomes
 from qrlife.methods.compare.pseudo_outcomes import PseudoOutcome, PseudoOutcomes
 from qrlife.methods.compare.settings import Compare, OneSample, PseudoValueAnalysis
+from qrlife.methods.compare.subgroups import add_subgroups
 from qrlife.methods.compare.wald import QuantileTest
+from qrlife.methods.estimators import Landmark
 from qrlife.methods.group_estimates import estimate_groups
 from qrlife.methods.tabulation import StudyOptions, Tabulation
 from qrlife.stats.centres import INFERENCES
-from qrlife.stats.design import Design
-from qrlife.stats.hazards.model import fit_hazards
-from qrlife.stats.hazards.summaries import HazardRatio, hazard_ratios
-from qrlife.stats.linear import Test, holm
+from qrlife.stats.linear import Test
 from qrlife.stats.patients import Patients
 from qrlife.tables import Row
-
-
-@dataclass(frozen=True, kw_only=True)
-class Contrast(Test):
-    """A test of equal quantiles. `p_holm` is set for a pair out of three groups or more."""
-
-    pooled_quantile: float | None = None
-    p_holm: float | None = None
 
 
 def pseudo(patients: Patients, settings: PseudoValueAnalysis, folder: Path) -> None:
@@ -69,7 +62,7 @@ class _Comparing:
         self.inference = "published" if falls_back and not options.brief else settings.inference
         self.inferences = (self.inference,) if options.brief else INFERENCES
         self.cells = list(product(settings.landmarks, settings.quantiles))
-        self.estimates = estimate_groups(self.found, patients, settings, settings.inference, options)
+        self.estimates = estimate_groups(self.found, patients, settings, options, self._at_landmark)
         self.outcomes = read_outcomes(options.prepared) if options.prepared else _outcomes(patients, settings)
         if len(patients):
             self._check(patients)
@@ -77,13 +70,27 @@ class _Comparing:
             [(own.levels, self._test(own, whole=not number)) for number, own in enumerate(_contrasts(patients))]
         )
 
+    def _at_landmark(self, landmark: Landmark) -> None:
+        found, settings, options = self.found, self.settings, self.options
+        if isinstance(settings, Compare):
+            add_effects(found, landmark, settings, options)
+            add_subgroups(found, landmark, settings, options)
+        if not options.brief:
+            add_landmark_models(found, landmark, settings.inference, options.confidence)
+            if isinstance(settings, Compare):
+                add_curve_tests(found, landmark, settings.inference)
+
     def _check(self, patients: Patients) -> None:
         settings, found = self.settings, self.found
         terms = [patients.group] * (len(patients.group.present()) > 1) + [*patients.covariates]
-        checks.check_censoring(found, patients, terms, regression=False)
+        tested = bool(settings.quantiles)
+        checks.check_censoring(found, patients, terms * tested, regression=False)
         landmarks = [landmark for landmark in settings.landmarks if patients.timeline.at_risk_after(landmark)]
         found.warn_by_place(
-            [({"landmark": at}, checks.centre_cautions(patients, self.inference, at)) for at in landmarks]
+            [
+                ({"landmark": at}, checks.centre_cautions(patients, self.inference, at, tested=tested))
+                for at in landmarks
+            ]
         )
         if self.inference != settings.inference:
             found.warn([caution("small-sample-not-applicable", correlation=settings.correlation)])
@@ -96,7 +103,7 @@ class _Comparing:
         for level, rows in zip(patients.levels, patients.members, strict=True):
             found.warn([] if rows.any() else [caution("empty-group", group=level)], group=level)
         if patients.covariates and not self.options.brief:
-            self._hazard_ratios(patients, Design.of(terms, len(patients)))
+            add_overall_ratios(found, patients, settings.inference, self.options.confidence)
 
     def _test(self, patients: Patients, *, whole: bool) -> list[dict[str, Contrast]]:
         """One contrast at every landmark and quantile, by each inference and comparator."""
@@ -113,7 +120,11 @@ class _Comparing:
             estimates = {level: self.estimates[landmark, quantile][level] for level in patients.levels}
             found = cautions.follow_up_cautions(patients, landmark + time)
             found += cautions.coarse_time_cautions(patients, landmark, time, quantile)
-            found += cautions.disagreements(estimates, tests[self.inference], self.options.confidence, reference)
+            effects = self.found.pick("effects", "second", **where, scale="difference", first=patients.levels[0])
+            effect = effects.get(patients.levels[-1])
+            found += cautions.disagreements(
+                estimates, effect, tests[self.inference], self.options.confidence, reference
+            )
             self.found.warn(found, **where)
             self.found.warn(cautions.power_cautions(tests[self.inference]))
             if whole and patients.covariates:
@@ -140,33 +151,8 @@ class _Comparing:
             self.found.warn([caution("link-fit", link=link, other=other)], **where)
 
     def _tabulate(self, results: list[tuple[tuple[Hashable, ...], list[dict[str, Contrast]]]]) -> None:
-        """The first result is that of all groups. Holm's adjustment covers the pairs, which follow it."""
         for cell, (landmark, quantile) in enumerate(self.cells):
-            for number, (levels, own) in enumerate(results):
-                first, second = levels if number else (None, None)
-                where = {
-                    "landmark": landmark,
-                    "quantile": quantile,
-                    "contrast": f"{first} vs {second}" if number else "all",
-                }
-                for inference, test in own[cell].items():
-                    if number:
-                        family = [other[cell][inference].p_value for _, other in results[1:]]
-                        test = replace(test, p_holm=holm(family)[number - 1])
-                    primary = inference == self.inference
-                    self.found.add(
-                        "tests", where | {"inference": inference}, test, first=first, second=second, primary=primary
-                    )
-
-    def _hazard_ratios(self, patients: Patients, design: Design) -> None:
-        """Models of the group and the covariates together: Cox for any event, and Fine-Gray if events compete."""
-        timelines = {"cox": patients.timeline.with_events(patients.status > 0)}
-        timelines |= {"fine-gray": patients.timeline} if patients.timeline.competing else {}
-        for model, timeline in timelines.items():
-            try:
-                fit = fit_hazards(timeline, design, None, patients.stratum)
-                ratios = hazard_ratios(fit, patients.cluster, self.settings.inference, self.options.confidence)
-            except NotEstimable as error:
-                ratios = [HazardRatio(term=term, status=error.reason) for term in design.terms]
-            for ratio in ratios:
-                self.found.add("hazard_ratios", {"model": model}, ratio, term=str(ratio.term), **vars(ratio.term))
+            for inference in dict.fromkeys(name for _, own in results for name in own[cell]):
+                where = {"landmark": landmark, "quantile": quantile, "contrast": None, "inference": inference}
+                tests = [(levels, own[cell].get(inference)) for levels, own in results]
+                tabulate_contrasts(self.found, "tests", where, tests, primary=inference == self.inference)

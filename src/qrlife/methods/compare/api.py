@@ -1,4 +1,4 @@
-"""The Python functions for residual quantiles, alone and compared."""
+"""The Python functions for residual quantiles and for risks, alone and compared."""
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
@@ -8,25 +8,28 @@ from qrlife.errors import InputError
 from qrlife.messages import Caution
 from qrlife.methods.arguments import as_patients
 from qrlife.methods.array_likes import as_choice, as_share, as_time
-from qrlife.methods.checks import centre_cautions
-from qrlife.methods.compare.analyse import Contrast, analyse
+from qrlife.methods.compare.analyse import analyse
+from qrlife.methods.compare.contrasts import Contrast
 from qrlife.methods.compare.settings import Compare, Correlation, Link, OneSample, PseudoValueAnalysis
-from qrlife.methods.group_estimates import estimate_groups
+from qrlife.methods.estimate import analyse as estimating
 from qrlife.methods.tabulation import StudyOptions, Tabulation
 from qrlife.stats.centres import INFERENCES
 from qrlife.stats.curves.curve import Estimate
+from qrlife.stats.curves.horizons import MEASURES, HorizonEstimate
+from qrlife.stats.effects import SCALES, Effects
 from qrlife.stats.linear import Test
-from qrlife.stats.patients import EVERYONE
+from qrlife.stats.patients import EVERYONE, Patients
 from qrlife.tables import Row
 
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison(Contrast):
-    """The test of all groups, with each group's estimate, each pair's test and any warnings."""
+    """The test of all groups, with each group's estimate, each pair's test and effects, and any warnings."""
 
     inference: str
-    estimates: Mapping[Hashable, Estimate]
+    estimates: Mapping[Hashable, Estimate | HorizonEstimate]
     pairs: Mapping[tuple[Hashable, Hashable], Contrast] = field(default_factory=dict)
+    effects: Mapping[tuple[Hashable, Hashable], Effects] = field(default_factory=dict)
     other_link: Test | None = None
     warnings: tuple[Caution, ...] = ()
 
@@ -59,11 +62,10 @@ def residual_quantile(
         profile=profile,
         censoring_strata=censoring_strata,
     )
-    settings, options = _settings(landmark, quantile, inference, confidence)
-    found = Tabulation()
-    (estimates,) = estimate_groups(found, patients, settings, inference, options).values()
-    found.warn(centre_cautions(patients, inference, settings.landmarks[0], tested=False))
-    return replace(estimates[EVERYONE], warnings=(*habits, *found.warnings))
+    quantiles = (as_share(quantile, "quantile"),)
+    found = estimating.analyse(patients, *_settings(landmark, inference, confidence, quantiles=quantiles))
+    estimate: Estimate = found.pick("estimates", "group")[EVERYONE]
+    return replace(estimate, warnings=(*habits, *found.warnings))
 
 
 def compare_quantiles(
@@ -105,32 +107,81 @@ def compare_quantiles(
         position=position,
     )
     keys: Row = {
+        "quantiles": (as_share(quantile, "quantile"),),
         "link": as_choice(link, "link", get_args(Link)),
         "correlation": as_choice(correlation, "correlation", get_args(Correlation)),
     }
     if (correlation == "unstructured") != (position is not None) or (correlation != "independence" and cluster is None):
         raise InputError("A working correlation needs `cluster`; `position` goes with the unstructured one.")
     keys |= {} if reference_value is None else {"reference_value": as_time(reference_value, "reference_value")}
-    found = analyse(patients, *_settings(landmark, quantile, inference, confidence, **keys))
-    pairs = {
-        (first, second): test
-        for first in patients.levels
-        for second, test in found.pick("tests", "second", first=first).items()
-    }
-    return Comparison(
-        **vars(found.pick("tests", "first")[None]),
-        inference=inference,
+    found = analyse(patients, *_settings(landmark, inference, confidence, **keys))
+    return replace(
+        _comparison(found, patients, "tests", inference, habits),
         estimates=found.pick("estimates", "group"),
-        pairs=pairs,
         other_link=next((test for name, test in found.pick("link_checks", "link").items() if name != link), None),
+    )
+
+
+def compare_risks(
+    time: Any,
+    status: Any,
+    group: Any,
+    *,
+    landmark: float,
+    horizon: float,
+    measure: str = "risk",
+    cluster: Any = None,
+    covariates: Any = None,
+    profile: Any = None,
+    inference: str = "small-sample",
+    confidence: float = 0.95,
+    censoring_strata: Any = None,
+) -> Comparison:
+    """Each group's `risk`, `event-free` probability or `restricted-mean` time up to `horizon` after the landmark.
+
+    The test is Wald's, that the groups do not differ in it. With covariates, they are compared at `profile`.
+
+    >>> result = compare_risks([1, 2, 5, 6, 2, 3, 4, 7], [1] * 8, list("aaaabbbb"), landmark=0, horizon=4)
+    >>> result.estimates["a"].estimate, result.effects["a", "b"].difference.estimate
+    (0.5, 0.25)
+    """
+    if group is None:
+        raise InputError("group is None, but a comparison needs each patient's group.")
+    patients, habits = as_patients(
+        {"time": time, "status": status},
+        group=group,
+        cluster=cluster,
+        covariates=covariates,
+        profile=profile,
+        censoring_strata=censoring_strata,
+    )
+    if not as_time(horizon, "horizon"):
+        raise InputError("horizon is 0, but must be a time after the landmark, such as 12 for twelve months on.")
+    settings, options = _settings(landmark, inference, confidence, horizons=(float(horizon),))
+    found = analyse(patients, settings, replace(options, compared=(as_choice(measure, "measure", MEASURES),)))
+    estimates = found.pick("horizons", "group", measure=measure)
+    return replace(_comparison(found, patients, "horizon_tests", inference, habits), estimates=estimates)
+
+
+def _comparison(found: Tabulation, patients: Patients, tests: str, inference: str, habits: list[Caution]) -> Comparison:
+    def by_pair(name: str, **where: str) -> dict[tuple[Hashable, Hashable], Any]:
+        seconds = ((first, found.pick(name, "second", first=first, **where)) for first in patients.levels)
+        return {(first, second): result for first, own in seconds for second, result in own.items()}
+
+    differences, ratios = (by_pair("effects", scale=scale) for scale in SCALES)
+    return Comparison(
+        **vars(found.pick(tests, "first")[None]),
+        inference=inference,
+        estimates={},
+        pairs=by_pair(tests),
+        effects={pair: Effects(difference, ratios[pair]) for pair, difference in differences.items()},
         warnings=(*habits, *found.warnings),
     )
 
 
 def _settings(
-    landmark: float, quantile: float, inference: str, confidence: float, **keys: Any
+    landmark: float, inference: str, confidence: float, **keys: Any
 ) -> tuple[PseudoValueAnalysis, StudyOptions]:
-    keys |= {"landmarks": (as_time(landmark, "landmark"),), "quantiles": (as_share(quantile, "quantile"),)}
-    keys["inference"] = as_choice(inference, "inference", INFERENCES)
+    keys |= {"landmarks": (as_time(landmark, "landmark"),), "inference": as_choice(inference, "inference", INFERENCES)}
     settings = (OneSample if "reference_value" in keys else Compare).model_construct(**keys)
     return settings, StudyOptions(confidence=as_share(confidence, "confidence"), brief=True)

@@ -7,6 +7,7 @@ import numpy as np
 from qrlife.messages import Caution, caution
 from qrlife.methods.checks import FEW_CENTRES, is_coarse
 from qrlife.stats.curves.curve import Estimate
+from qrlife.stats.effects import Effect
 from qrlife.stats.linear import Test
 from qrlife.stats.patients import Patients
 from qrlife.stats.timeline import ROUND_OFF, steps_to
@@ -15,7 +16,7 @@ from qrlife.stats.timeline import ROUND_OFF, steps_to
 def follow_up_cautions(patients: Patients, time: float) -> list[Caution]:
     """Where the comparison time, the landmark plus the pooled quantile, lies beyond follow-up."""
     limit = time * (1 - ROUND_OFF)
-    short = [level for level, own in zip(patients.levels, patients.timelines, strict=True) if own.horizon < limit]
+    short = [level for level, own in zip(patients.levels, patients.timelines, strict=True) if own.known_to < limit]
     return [caution("beyond-follow-up", groups=short)] if short else []
 
 
@@ -36,9 +37,13 @@ def coarse_time_cautions(patients: Patients, landmark: float, time: float, quant
 
 
 def disagreements(
-    estimates: Mapping[Hashable, Estimate], test: Test, confidence: float, reference_value: float | None
+    estimates: Mapping[Hashable, Estimate],
+    effect: Effect | None,
+    test: Test,
+    confidence: float,
+    reference_value: float | None,
 ) -> list[Caution]:
-    """Where the interval of one group, or those of two, fall on another side than their test."""
+    """Where the intervals of one group, of two, or of their difference fall on another side than the test."""
     limited = [each for each in estimates.values() if each.lower is not None or each.upper is not None]
     if test.p_value is None or len(limited) < len(estimates) or len(estimates) > 2:
         return []
@@ -52,4 +57,6 @@ def disagreements(
         how = "apart"
     elif reference_value is None and rejects and limited[0].estimate == limited[1].estimate is not None:
         how = "equal"
+    elif effect and effect.p_value is not None and rejects != (effect.p_value < 1 - confidence):
+        how = "effect inside" if rejects else "effect outside"
     return [caution("interval-and-test-disagree", how=how, groups=list(estimates))] if how else []

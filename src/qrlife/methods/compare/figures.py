@@ -1,39 +1,25 @@
-"""Each group's curves over the whole of follow-up, and from each landmark."""
+"""The groups' curves, and the forest plot of the subgroups."""
 
 from pathlib import Path
 
-from qrlife.report import numbers, wording
-from qrlife.report.figures.curves import Panel, draw_curves
+from qrlife.methods.compare.effect_report import subgroup_blocks
+from qrlife.report import numbers
+from qrlife.report.figures.forest import LESSER, draw_forest
+from qrlife.report.figures.groups import draw_groups
 from qrlife.report.rows import distinct, matching
 from qrlife.report.view import View
 from qrlife.tables import Row
 
 
 def draw(view: View, folder: Path) -> None:
-    incidence, competing = view.rows("curves", curve="incidence"), bool(view.competing)
-    if competing:
-        others = f"Competing: {wording.listed(view.competing)}".replace("Competing: competing", "Competing")
-        panels = [
-            Panel(wording.raised(view.event), "Incidence (%)", incidence),
-            Panel(others, "Incidence (%)", view.rows("curves", curve="competing")),
-        ]
-    else:
-        panels = [Panel(wording.raised(wording.state([view.event])), "Patients (%)", [*map(_complement, incidence)])]
-    risk = view.rows("risk_tables", curve="incidence")
-    draw_curves(folder, f"{view.slug}-curves", panels, view.groups, f"Time ({view.unit})", risk, competing=competing)
-    for number, landmark in enumerate(view.analysis.landmarks, 1):
-        rows = view.rows("curves", curve="residual", landmark=landmark)
-        panels = []
-        for estimator in distinct(rows, "estimator"):
-            kind = ", at the profile" if estimator in ("cox", "fine-gray") else ", unadjusted" if view.profile else ""
-            own = matching(rows, estimator=estimator)
-            panels.append(Panel(wording.raised(view.event) + kind, "Incidence (%)", own, view.analysis.quantiles))
-        axis = f"Time since the landmark at {numbers.duration(landmark, view.unit)} ({view.unit})"
-        axis = axis if landmark else f"Time ({view.unit})"
-        risk = view.rows("risk_tables", curve="residual", landmark=landmark)
-        draw_curves(folder, f"{view.slug}-residual-{number}", panels, view.groups, axis, risk, competing=competing)
-
-
-def _complement(row: Row) -> Row:
-    ends = {new: None if row[old] is None else 1 - row[old] for new, old in (("lower", "upper"), ("upper", "lower"))}
-    return row | ends | {"curve": "survival", "value": 1 - row["value"]}
+    draw_groups(view, folder)
+    blocks: dict[str, list[tuple[str, Row | None]]] = {}
+    for heading, rows in subgroup_blocks(view):
+        for variable in distinct(rows, "variable"):
+            own = matching(rows, variable=variable, scale="ratio")
+            tested = "" if (p := own[0]["interaction_p_value"]) is None else f" (interaction: {numbers.p_clause(p)})"
+            blocks.setdefault(heading, []).append((f"{LESSER}{view.label(variable)}{tested}", None))
+            for row in own:
+                ratio = {"ratio": row["estimate"], "ratio_lower": row["lower"], "ratio_upper": row["upper"]}
+                blocks[heading].append((row["level"], row | ratio))
+    draw_forest(folder, f"{view.slug}-subgroups", blocks, "Ratio (log scale)", view.interval)

@@ -53,7 +53,7 @@ class PseudoOutcomes:
                 (len(own) / len(timeline), own, np.append(0, np.searchsorted(own.times, timeline.times, "right")))
                 for own in strata
             ]
-            known = slice(steps_to(timeline.times, min(own.horizon for own in strata)) + 1)
+            known = slice(steps_to(timeline.times, min(own.known_to for own in strata)) + 1)
             incidence = np.sum([share * own.incidence[steps] for share, own, steps in shares], axis=0)
             survival = np.sum([share * own.survival[steps] for share, own, steps in shares], axis=0)
             return incidence[known], survival[known], np.zeros(0)
@@ -91,10 +91,10 @@ class PseudoOutcomes:
         timeline = self.patients.timeline
         if not timeline.at_risk_after(landmark):
             raise NotEstimable("nobody-at-risk")
-        if reference_value is not None and landmark + reference_value > timeline.horizon * (1 + ROUND_OFF):
+        if reference_value is not None and landmark + reference_value > timeline.known_to * (1 + ROUND_OFF):
             raise NotEstimable("reference-beyond-follow-up")
         time = self.pooled_quantile(landmark, quantile) if reference_value is None else reference_value
-        if any(landmark + time > own.timeline.horizon * (1 + ROUND_OFF) for _, own in self._survival.strata):
+        if any(landmark + time > own.timeline.known_to * (1 + ROUND_OFF) for _, own in self._survival.strata):
             raise NotEstimable("beyond-stratum")
         if timeline.competing:
             later, weights, constant = self._incidence.at(landmark + time), [1.0, -1.0, -quantile], -quantile

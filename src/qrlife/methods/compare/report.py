@@ -4,12 +4,14 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from qrlife.methods.compare import effect_report, hazard_report
 from qrlife.methods.compare.settings import OneSample
 from qrlife.report import numbers, wording
 from qrlife.report.findings import with_unit
-from qrlife.report.markup import Figure, Table, drawn
+from qrlife.report.markup import Table
 from qrlife.report.rows import cells, distinct, first, matching
-from qrlife.report.sections.estimates import estimate_column, estimates_table, quantiles_figure, statistic
+from qrlife.report.sections import groups
+from qrlife.report.sections.estimates import statistic
 from qrlife.report.view import View
 from qrlife.tables import Row
 
@@ -26,25 +28,19 @@ class Report(View):
         return f"{label}{by}{against}{', adjusted' if self.profile else ''}"
 
     def sentences(self, cell: Row) -> list[str]:
-        return [_finding(self, cell)]
+        return [effect_report.sentence(self, cell), _finding(self, cell), effect_report.interactions(self, cell)]
 
     def contents(self, folder: Path) -> dict[str, Any]:
-        columns = {
-            "Unadjusted" if self.profile else "Estimate": estimate_column(self, "kaplan-meier", "aalen-johansen")
-        }
-        if self.profile:
-            columns["At the profile"] = estimate_column(self, "cox", "fine-gray")
+        tests = self.rows("tests", primary=True)
         return {
-            "inference": self.rows("tests", primary=True)[0]["inference"],
-            "estimates": estimates_table(self, columns, ""),
-            "tests": _tests(self),
+            **groups.contents(self, folder),
+            **effect_report.contents(self, folder),
+            **hazard_report.contents(self),
+            "inference": tests[0]["inference"] if tests else self.rows("curve_tests", primary=True)[0]["inference"],
+            "tests": _tests(self) if tests else None,
             "pairs": [_pairs(self, *each) for each in enumerate(self.analysis.quantiles, 1) if _has_many_pairs(self)],
             "sensitivity": _sensitivity(self),
-            "hazard_ratios": _hazard_ratios(self),
             "checks": _checks(self),
-            "curves": drawn(folder, [_curves(self)]),
-            "residuals": drawn(folder, [_residual(self, *each) for each in enumerate(self.analysis.landmarks, 1)]),
-            "quantiles": drawn(folder, [quantiles_figure(self)]),
         }
 
 
@@ -52,7 +48,13 @@ def _finding(view: View, cell: Row) -> str:
     analysis = view.analysis
     test = first(view.rows("tests", **cell), contrast="all", primary=True)
     if test is None:
-        return ""
+        overall = first(view.rows("horizon_tests", measure="risk", **cell), contrast="all")
+        many = overall and overall["p_value"] is not None and overall["df"] > 1
+        return (
+            f"The test that all groups have the same risk gives {numbers.p_clause(overall['p_value'])}."
+            if overall and many
+            else ""
+        )
     within = f"who had {wording.happened(view.event)} {'within a further' if cell['landmark'] else 'within'}"
     if isinstance(analysis, OneSample):
         time = numbers.duration(analysis.reference_value, view.unit)
@@ -151,46 +153,8 @@ def _sensitivity(view: View) -> Table:
     return table
 
 
-def _hazard_ratios(view: View) -> Table:
-    rows = view.rows("hazard_ratios")
-    models = distinct(rows, "model")
-    names = {"cox": "Any event (Cox)", "fine-gray": f"{wording.raised(view.event)} (Fine-Gray)"}
-    table = Table(
-        f"{view.slug}-hazards",
-        "Hazard ratios, each adjusted for the other terms.",
-        ["Term", f"Hazard ratio ({view.interval})", "p"],
-    )
-    for model in models:
-        if len(models) > 1:
-            table.heading(names[model])
-        for row in view.rows("hazard_ratios", model=model):
-            shown = (
-                numbers.MISSING
-                if row["estimate"] is None
-                else numbers.ratio_interval(row["estimate"], row["lower"], row["upper"])
-            )
-            table.add(view.term(row), shown, table.number(row, "p_value", numbers.p_value))
-    return table
-
-
 def _checks(view: View) -> Table:
-    table = Table(
-        f"{view.slug}-checks",
-        "Checks of assumptions.",
-        ["Check", "Statistic", "p"],
-        note="A small p-value speaks against the assumption. A large one does not prove it.",
-    )
-    if censoring := view.rows("censoring_tests"):
-        within = " within the censoring strata" if view.analysis.censoring_strata else ""
-        adjusted = " (p adjusted by Holm’s method)" if len(censoring) > 1 else ""
-        table.heading(f"Censoring{within} does not depend on the variable{adjusted}")
-        for row in censoring:
-            table.add(view.label(row["variable"]), statistic(row), table.number(row, "p_holm", numbers.p_value))
-    for model in distinct(proportional := view.rows("proportional_hazards"), "model"):
-        adjusted = " (p adjusted by Holm’s method)" if len(proportional) > 1 else ""
-        table.heading(f"Hazards are proportional in the {wording.ESTIMATORS[model]} model{adjusted}")
-        for row in matching(proportional, model=model):
-            table.add(view.label(row["variable"]), statistic(row), table.number(row, "p_holm", numbers.p_value))
+    table = groups.checks_table(view)
     for link in distinct(view.rows("link_checks"), "link"):
         table.heading(f"The {link} link fits the covariates")
         for row in view.rows("link_checks", link=link):
@@ -202,25 +166,3 @@ def _checks(view: View) -> Table:
             }
             table.add(name, statistic(curvature), table.number(curvature, "p_value", numbers.p_value))
     return table
-
-
-def _curves(view: View) -> Figure:
-    free = f"Share of patients {wording.state([view.event])} (Kaplan-Meier)"
-    incidence = f"Cumulative incidence of {view.event} and of {wording.listed(view.competing)} (Aalen-Johansen)"
-    return Figure(
-        f"{view.slug}-curves",
-        f"{incidence if view.competing else free}, with pointwise {view.interval}. "
-        "The counts under the axis are those at each time, and add up to the group’s size.",
-        "Step curves over follow-up with confidence bands, above a table of the numbers at risk.",
-    )
-
-
-def _residual(view: View, number: int, landmark: float) -> Figure:
-    who = f"patients {wording.state([view.event, *view.competing])} at {numbers.duration(landmark, view.unit)}"
-    who = who if landmark else "all patients"
-    return Figure(
-        f"{view.slug}-residual-{number}",
-        f"Cumulative incidence of {view.event} among {who}, with pointwise {view.interval}. "
-        "The estimated remaining time is where a curve first reaches a dotted line.",
-        "Rising step curves from the landmark with confidence bands, above a table of the numbers at risk.",
-    )

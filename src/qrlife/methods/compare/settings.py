@@ -5,7 +5,8 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from qrlife.study.analysis import Analysis, Inference, Profile, Resamples
+from qrlife.methods.group_settings import GroupAnalysis
+from qrlife.study.analysis import Grid, Quantile, Resamples
 from qrlife.study.base import Many, Names, Text, distinct, spelled
 from qrlife.study.codes import shown
 from qrlife.tables import CELL, ResultList
@@ -13,30 +14,28 @@ from qrlife.tables import CELL, ResultList
 Link = Literal["identity", "logit"]
 Correlation = Literal["independence", "exchangeable", "unstructured"]
 Comparator = Literal["jeong-fine", "lin-zhang-zhou"]
+_EFFECT = ("analysis", "landmark", "measure", "quantile", "horizon", "scale", "first", "second")
 
 
-class PseudoValueAnalysis(Analysis):
+class PseudoValueAnalysis(GroupAnalysis):
     steps = ("pseudo", "compare")
     lists: ClassVar = {
         "tests": ResultList((*CELL, "contrast", "inference"), "The test"),
         "hazard_ratios": ResultList(("analysis", "model", "term"), "The hazard ratio"),
         "link_checks": ResultList((*CELL, "link"), None),
+        "effects": ResultList(_EFFECT, "The effect"),
+        "horizon_tests": ResultList(("analysis", "landmark", "horizon", "measure", "contrast"), "The test"),
+        "landmark_models": ResultList(("analysis", "landmark", "model", "term"), "The hazard ratio"),
+        "curve_tests": ResultList(("analysis", "landmark", "test", "inference"), "The test of whole curves"),
+        "subgroups": ResultList((*_EFFECT, "variable", "level"), "The effect in a subgroup"),
     }
 
-    endpoint: Text
-    """The name of an endpoint."""
-    adjust: Profile = Field(default_factory=dict)
-    """The covariates, each with its value in the profile: a number, or a level's code or label."""
     link: Annotated[Link, spelled()] = "identity"
     """The link of the mean model."""
     correlation: Annotated[Correlation, spelled(independent="independence")] = "independence"
     """The working correlation within a centre."""
     position: Text | None = None
     """The column with each patient's place in a matched set, for the unstructured correlation."""
-    inference: Inference = "small-sample"
-    """The inference that the report leads with."""
-    censoring_strata: Names = ()
-    """Variables within whose levels the pseudo-values are computed."""
 
     @model_validator(mode="after")
     def _position_goes_with_unstructured(self) -> Self:
@@ -45,6 +44,10 @@ class PseudoValueAnalysis(Analysis):
         return self
 
     def faults(self, study: Any) -> Iterator[tuple[str, str]]:
+        yield from super().faults(study)
+        for key in ("link", "correlation", "comparators") if not self.quantiles else ():
+            if key in type(self).model_fields and getattr(self, key) != type(self).model_fields[key].default:
+                yield key, f"`{key}` shapes the test of quantiles, and this analysis has none. Add some, or remove it."
         if self.correlation != "independence" and study.data.cluster is None:
             yield "correlation", "A correlation within centres needs `cluster` under `data`."
         if self.group in study.variables and len(study.variables[self.group].labels or ()) == 1:
@@ -55,6 +58,8 @@ class Compare(PseudoValueAnalysis):
     method: Annotated[Literal["compare"], spelled()] = "compare"
     group: Text
     """The variable whose levels are compared."""
+    subgroups: Names = ()
+    """Variables within whose levels the effects are given again, with a test of interaction."""
     comparators: Annotated[Many[Annotated[Comparator, spelled()]], AfterValidator(distinct)] = ()
     """Older two-group tests to show as well."""
     resamples: Resamples = 500
@@ -63,5 +68,7 @@ class Compare(PseudoValueAnalysis):
 
 class OneSample(PseudoValueAnalysis):
     method: Annotated[Literal["one-sample"], spelled()] = "one-sample"
+    quantiles: Grid[Quantile]
+    """Between 0 and 1: 0.5 is the median."""
     reference_value: Annotated[float, Field(gt=0, le=1e9)]
     """The residual quantile under the null hypothesis, in the study's unit."""

@@ -53,7 +53,7 @@ def bootstrap_limits(
         raise NotEstimable("resamples-agree")
     error = float(usable.std(ddof=1))
     low, high = estimate - multiple * error, estimate + multiple * error
-    lower, upper = low if low > 0 else None, high if curve.landmark + high <= weighted.timeline.horizon else None
+    lower, upper = low if low > 0 else None, high if curve.landmark + high <= weighted.timeline.known_to else None
     # Every resample that reaches the quantile by the last few events puts it among them, however little they show.
     earliest, latest = curve.borne_out(estimate, estimate, quantile, confidence)
     if latest is None:

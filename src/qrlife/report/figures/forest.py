@@ -1,5 +1,6 @@
 """Ratios with their intervals, one line each, on a logarithmic axis."""
 
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from qrlife.report import numbers
 from qrlife.report.figures.style import ACCENT, GREY, WIDTH, Page, wrapped
 from qrlife.tables import Row
 
+LESSER = "\u2003"
 _LINES = 29
 _LABEL_WIDTH = 44
 _LEFT = 2.5
@@ -22,15 +24,21 @@ _TICKS: tuple[tuple[float, list[float]], ...] = (
 )
 
 
-def draw_forest(folder: Path, name: str, blocks: dict[str, list[tuple[str, Row]]], axis: str, interval: str) -> None:
-    """`blocks` maps a heading to its labelled rows. Long plots go on in further files: NAME-1, NAME-2 and so on."""
+def draw_forest(
+    folder: Path, name: str, blocks: Mapping[str, Sequence[tuple[str, Row | None]]], axis: str, interval: str
+) -> None:
+    """`blocks` maps a heading to its labelled rows, where None and a label after LESSER make a lesser heading.
+
+    Long plots go on in further files: NAME-1, NAME-2 and so on.
+    """
     lines: list[tuple[str, Row | None]] = []
     number = 1
     for heading, rows in blocks.items():
-        if lines and len(lines) + len(rows) >= _LINES:
-            _draw(folder, f"{name}-{number}", lines, axis, interval)
-            lines, number = [], number + 1
-        lines += [(heading, None), *rows]
+        for start in range(0, len(rows), _LINES):
+            if lines and len(lines) + len(rows) - start >= _LINES:
+                _draw(folder, f"{name}-{number}", lines, axis, interval)
+                lines, number = [], number + 1
+            lines += [(heading, None), *rows[start : start + _LINES]]
     _draw(folder, f"{name}-{number}", lines, axis, interval)
 
 
@@ -48,11 +56,14 @@ def _draw(folder: Path, name: str, lines: list[tuple[str, Row | None]], axis: st
     for number, (label, row) in enumerate(lines):
         top = 0.25 + step * (number + 0.5)
         if row is None:
-            page.text(0.02, top, wrapped(label, 88, 1), weight="bold", size=7.5, backgroundcolor="white")
+            style = {"style": "italic"} if label.startswith(LESSER) else {"weight": "bold"}
+            page.text(0.02, top, wrapped(label.lstrip(LESSER), 88, 1), size=7.5, backgroundcolor="white", **style)
             continue
         page.text(0.14, top, wrapped(label, _LABEL_WIDTH, 2), size=7, linespacing=1)
-        if row.get("ratio") is None:
-            page.text(WIDTH - 0.02, top, "not estimable", ha="right", size=7, color=GREY)
+        if not row.get("ratio"):
+            known = [row.get(key) and numbers.significant(row[key]) for key in ("ratio_lower", "ratio_upper")]
+            said = "0" if row.get("ratio") == 0 else numbers.limits(*known) if any(known) else "not estimable"
+            page.text(WIDTH - 0.02, top, said, ha="right", size=7, color=GREY)
             continue
         lower, upper = row["ratio_lower"], row["ratio_upper"]
         page.text(WIDTH - 0.02, top, numbers.ratio_interval(row["ratio"], lower, upper), ha="right", size=7)

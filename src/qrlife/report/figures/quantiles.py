@@ -1,4 +1,4 @@
-"""The residual quantile against the landmark, by group."""
+"""An estimate, such as the residual quantile, against the landmark, by group."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,17 +6,28 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.markers import CARETDOWN, CARETUP
+from matplotlib.ticker import FuncFormatter
 
 from qrlife.report import numbers
 from qrlife.report.figures.style import WIDTH, Legend, Page, marker, series, wrapped
 from qrlife.report.rows import distinct, matching
 from qrlife.tables import Row
 
+PER_CENT = "Patients (%)"
 
-def draw_quantiles(folder: Path, name: str, panels: dict[str, list[Row]], groups: Sequence[str], unit: str) -> None:
+
+def draw_quantiles(
+    folder: Path,
+    name: str,
+    panels: dict[str, list[Row]],
+    groups: Sequence[str],
+    unit: str,
+    labels: dict[str, str] | None = None,
+) -> None:
     """One panel a title. Those in which nothing could be estimated are left out.
 
     Rows marked `between` lie between the landmarks of the plan. They shape the line and the band, and get no marker.
+    `labels` names the vertical axis of each panel that shows no quantile.
     """
     panels = {title: rows for title, rows in panels.items() if any(row["estimate"] is not None for row in rows)}
     if not panels:
@@ -31,20 +42,22 @@ def draw_quantiles(folder: Path, name: str, panels: dict[str, list[Row]], groups
     for number, (title, rows) in enumerate(panels.items()):
         line, column = divmod(number, columns)
         axes = page.axes(column * width + 0.7, legend.height + line * height + 0.36, width - 0.85, height - 0.82)
-        _draw_panel(axes, rows, groups)
+        _draw_panel(axes, rows, groups, 1.0 if (labels or {}).get(title) == PER_CENT else np.inf)
         axes.set_title(wrapped(title, 76 // columns - 4, 2), size=8)
         axes.set_xlabel(f"Landmark ({unit})")
-        axes.set_ylabel(f"Remaining time ({unit})" if height > 2.1 else unit.capitalize())
+        axes.set_ylabel((labels or {}).get(title, f"Remaining time ({unit})" if height > 2.1 else unit.capitalize()))
+        if axes.get_ylabel() == PER_CENT:
+            axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.3g}"))
     page.save(folder, name, [row for rows in panels.values() for row in rows])
 
 
-def _draw_panel(axes: Axes, rows: list[Row], groups: Sequence[str]) -> None:
+def _draw_panel(axes: Axes, rows: list[Row], groups: Sequence[str], highest: float) -> None:
     landmarks = sorted(distinct(matching(rows, between=None), "landmark"))
     start, end = (extreme(row["landmark"] for row in rows) for extreme in (min, max))
     span = (end - start) or 1.0
     gap = min(np.diff(landmarks), default=span)
     spacing = min(0.6 * gap / len(groups), (0.025 if end > start else 0.15) * span)
-    top = 1.12 * max(row[key] or 0 for row in rows for key in ("estimate", "lower", "upper")) or 1.0
+    top = min(1.12 * max(row[key] or 0 for row in rows for key in ("estimate", "lower", "upper")) or 1.0, highest)
     for number, group in enumerate(groups):
         own = sorted(matching(rows, group=group), key=lambda row: row["landmark"])
         shift = spacing * (number - (len(groups) - 1) / 2)

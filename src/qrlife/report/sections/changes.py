@@ -35,6 +35,13 @@ def _lines(view: View, moved: list[Row]) -> Iterator[tuple[str, str, str]]:
             group = f": {row['keys']['group']}" if view.analysis.group else ""
             name = f"{wording.cell_name(row['keys'], view.unit)}{group} ({view.unit})"
             yield name, *_both(row, lambda time: numbers.time(time, view.unit))
+    for row in matching(moved, table="horizons", field="estimate"):
+        if matching(view.leading("horizons", measure="risk"), **row["keys"]):
+            group = f": {row['keys']['group']}" if view.analysis.group else ""
+            yield (
+                f"{wording.cell_name(row['keys'], view.unit)}{group} (risk)",
+                *_both(row, lambda v: f"{numbers.points(v)}%"),
+            )
     primary = view.rows("tests", contrast="all", primary=True)
     for row in matching(moved, table="tests", field="p_value"):
         if matching(primary, **row["keys"]):

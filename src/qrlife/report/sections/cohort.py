@@ -112,7 +112,9 @@ def _baseline(same: list[View], analyses: int) -> list[Table]:
                 table.add(view.label(variable), *[""] * len(shown))
             for level in distinct(own, "level"):
                 summaries = (_summary(matching(own, level=level, group=group)[0]) for group in shown)
-                table.add(view.label(variable) if level is None else _INDENT + level, *summaries)
+                unit = view.study.variables[variable].unit
+                label = f"{view.label(variable)}, {unit}" if unit else view.label(variable)
+                table.add(label if level is None else _INDENT + level, *summaries)
             if any(row["missing"] for row in own):
                 table.add(
                     _INDENT + "Unknown", *(numbers.count(matching(own, group=group)[0]["missing"]) for group in shown)

@@ -12,7 +12,7 @@ from qrlife.tables import Row
 Filler = Callable[[Table, Row, list[Row]], str]
 
 _COLUMNS = 4
-_OPEN_ENDS = "An interval that ends in “or more”, or starts with “up to”, has a limit that the data cannot give."
+OPEN_ENDS = "An interval that ends in “or more”, or starts with “up to”, has a limit that the data cannot give."
 
 
 def estimates_table(view: View, columns: dict[str, Filler], note: str) -> Table:
@@ -37,7 +37,7 @@ def estimates_table(view: View, columns: dict[str, Filler], note: str) -> Table:
             ]
             table.add(group, numbers.count(own[-1]["at_risk"] or 0), *shown)
     if any((row["lower"] is None) != (row["upper"] is None) for row in rows):
-        table.note = f"{note} {_OPEN_ENDS}".strip()
+        table.note = f"{note} {OPEN_ENDS}".strip()
     return table
 
 
@@ -54,6 +54,26 @@ def estimate_column(view: View, *estimators: str) -> Filler:
         return table.marked(numbers.MISSING + interval * has_limits, row["status"])
 
     return column
+
+
+def group_estimates_table(view: View) -> Table:
+    """From each group's own curve and, beside it, at any profile."""
+    columns = {"Unadjusted" if view.profile else "Estimate": estimate_column(view, "kaplan-meier", "aalen-johansen")}
+    if view.profile:
+        columns["At the profile"] = estimate_column(view, "cox", "fine-gray")
+    return estimates_table(view, columns, "")
+
+
+def with_limits(view: View, table: Table, row: Row | None) -> str:
+    """A row of `horizons`, `effects` or `subgroups`, with a footnote for what it lacks."""
+    if row is None:
+        return ""
+    estimate, limits = view.interval_of(row)
+    has_limits = row["lower"] is not None or row["upper"] is not None
+    shown = f"{estimate} ({limits})" if has_limits else estimate
+    if row["estimate"] is None:
+        return table.marked(shown, row["status"])
+    return shown if has_limits else table.marked(shown, row["limits"])
 
 
 def value_column(view: View, source: str, key: str, form: Callable[[float], str]) -> Filler:

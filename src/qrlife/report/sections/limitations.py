@@ -15,10 +15,11 @@ def limitations(views: list[View]) -> dict[str, Any]:
             if row.get("about") != "data" and view not in (same := found[str(CAUTIONS[row["code"]].limitation)]):
                 same.append(view)
     tests = [row for view in views for row in view.rows("tests", primary=True)]
+    tests += [row for view in views for row in view.rows("horizon_tests")]
     tests += [row for view in views for row in view.rows("coefficients") if row["term"] != "intercept"]
     estimates = [row for view in views for row in view.leading()]
     lost = max(
-        sum(row["removed"] for row in view.rows("flow", step="analysis"))
+        sum(row["removed"] for row in view.rows("flow", step="analysis", rule=None))
         / max(1, view.rows("flow", step="extract")[0]["remaining"])
         for view in views
     )

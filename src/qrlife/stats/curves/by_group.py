@@ -10,6 +10,7 @@ from qrlife.stats.arrays import renumber
 from qrlife.stats.centres import Centres, lone_unit
 from qrlife.stats.curves.curve import Estimate
 from qrlife.stats.curves.residual import ResidualCurve, residual_values
+from qrlife.stats.curves.restarted import restarted_curves
 from qrlife.stats.curves.whole import WholeCurves, model_curves, own_curves
 from qrlife.stats.hazards.model import HazardModel, fit_hazards
 from qrlife.stats.patients import Patients
@@ -24,7 +25,7 @@ def hazard_models(patients: Patients, *, by_group: bool) -> tuple[HazardModel, H
 
 
 class GroupCurves:
-    """Fits once, and answers for any landmark. It keeps one group's curves, which hold several numbers a patient."""
+    """Fits once, and answers for any landmark. It keeps the curves from one landmark at a time."""
 
     def __init__(
         self, patients: Patients, inference: str = "small-sample", *, adjusted: bool, competing: bool = False
@@ -32,7 +33,8 @@ class GroupCurves:
         self.patients, self.inference, self.adjusted = patients, inference, adjusted
         self.cluster = None if inference == "independent" else patients.cluster
         names = ("cox", "fine-gray") if adjusted else ("kaplan-meier", "aalen-johansen")
-        self.estimator = names[competing or patients.timeline.competing]
+        self.competing = competing or patients.timeline.competing
+        self.estimator = names[self.competing]
         self._whole: dict[int, WholeCurves] = {}
         self._last: dict[tuple[int, float], ResidualCurve] = {}
 
@@ -46,13 +48,13 @@ class GroupCurves:
 
     def whole(self, code: int) -> WholeCurves:
         if code not in self._whole:
-            self._whole, self._last = {}, {}
             self._whole[code] = self._at_profile(code) if self.adjusted else self._own(code)
         return self._whole[code]
 
     def curve(self, code: int, landmark: float) -> ResidualCurve:
         if (code, landmark) not in self._last:
-            self._last = {(code, landmark): self._residual(code, landmark)}
+            self._last = {key: curve for key, curve in self._last.items() if key[1] == landmark}
+            self._last[code, landmark] = self._residual(code, landmark)
         return self._last[code, landmark]
 
     def quantile(self, code: int, landmark: float, quantile: float, confidence: float = 0.95) -> Estimate:
@@ -62,14 +64,18 @@ class GroupCurves:
             at_risk = self.patients.timelines[code].at_risk_after(landmark)
             return Estimate(at_risk=at_risk, estimator=self.estimator, status=error.reason, limits=error.reason)
 
+    def with_event(self, status: int) -> "GroupCurves":
+        """The curves of a competing event."""
+        return type(self)(self.patients.with_event(status), self.inference, adjusted=self.adjusted, competing=True)
+
     def _residual(self, code: int, landmark: float) -> ResidualCurve:
         members = self.patients.members[code]
         at_risk = members & self.patients.at_risk(landmark)
         if not at_risk.any():
             raise NotEstimable("nobody-at-risk" if members.any() else "no-patients")
-        whole = self.whole(code)
+        whole, units = self.whole(code), self.patients.units(self.inference)
         times, centres = whole.timeline.times, whole.incidence.centres
-        steps, end = steps_to_landmark(times, landmark), steps_to(times, whole.horizon)
+        steps, end = steps_to_landmark(times, landmark), steps_to(times, whole.known_to)
         if end < steps:
             raise NotEstimable("landmark-beyond-stratum")
         return ResidualCurve(
@@ -83,15 +89,20 @@ class GroupCurves:
             whole=whole,
             steps=steps,
             centres=centres.among(at_risk if self.adjusted else at_risk[members]) if landmark else centres,
+            patient_units=units if self.adjusted else units[members],
             no_limits=lone_unit(self.cluster, at_risk),
         )
 
     def _own(self, code: int) -> WholeCurves:
-        patients, rows = self.patients, self.patients.members[code]
+        rows = self.patients.members[code]
         centres = Centres.or_none(
             None if self.cluster is None else renumber(self.cluster[rows]), rows[rows], self.inference
         )
-        strata = None if patients.stratum is None else patients.stratum[rows]
+        return self._curves(code, centres)
+
+    def _curves(self, code: int, centres: Centres) -> WholeCurves:
+        patients = self.patients
+        strata = None if patients.stratum is None else patients.stratum[patients.members[code]]
         return own_curves(patients.timelines[code], centres, centres.codes, strata)
 
     def _at_profile(self, code: int) -> WholeCurves:
@@ -99,3 +110,10 @@ class GroupCurves:
             raise NotEstimable(self.models)
         centres = Centres.or_none(self.cluster, self.patients.members[code], self.inference)
         return model_curves(*self.models, self.patients.group.present().index(code), centres)
+
+
+class RestartedCurves(GroupCurves):
+    """Each group's own curves, for patients who are all at risk at the landmark."""
+
+    def _curves(self, code: int, centres: Centres) -> WholeCurves:
+        return restarted_curves(self.patients.timelines[code], centres, centres.codes)

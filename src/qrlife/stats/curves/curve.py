@@ -70,8 +70,10 @@ class Curve(ABC):
         )
 
     def limits(self, quantile: float, confidence: float) -> Limits:
+        return self.crossings(*self.edges(quantile, confidence), quantile, confidence)
+
+    def crossings(self, below: Floats, above: Floats, quantile: float, confidence: float) -> Limits:
         """The times at which the test first stops, and first starts again, to reject."""
-        below, above = self.edges(quantile, confidence)
         lower, upper = self.step(quantile, above), self.step(quantile, below)
         # At 0 and 1 a curve has no spread of its own. There the chance that every patient falls on one side decides.
         tail = (1 - confidence) / 2

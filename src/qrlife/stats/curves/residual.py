@@ -7,11 +7,12 @@ import numpy as np
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
-from qrlife.stats.arrays import Floats
+from qrlife.stats.arrays import Floats, Ints
 from qrlife.stats.centres import Centres
 from qrlife.stats.curves.curve import Curve
 from qrlife.stats.curves.whole import WholeCurves
 from qrlife.stats.linear import critical
+from qrlife.stats.measured import Measured
 
 
 def residual_values(incidence: Floats, survival: Floats, steps: int) -> Floats:
@@ -23,11 +24,15 @@ def residual_values(incidence: Floats, survival: Floats, steps: int) -> Floats:
 
 @dataclass(eq=False, kw_only=True)
 class ResidualCurve(Curve):
-    """It starts after `steps` of the `whole` curves. Without a variance, `no_limits` says why."""
+    """It starts after `steps` of the `whole` curves. Without a variance, `no_limits` says why.
+
+    `patient_units` goes with the codes of `centres`, and gives each the number that it has in the whole analysis.
+    """
 
     whole: WholeCurves
     steps: int
     centres: Centres
+    patient_units: Ints
     no_limits: Reason | None
 
     @cached_property
@@ -52,3 +57,30 @@ class ResidualCurve(Curve):
             raise NotEstimable(self.no_limits)
         margin = critical(confidence, self.centres.df) * self.standard_error(quantile)
         return self.values - margin, self.values + margin
+
+    def measured(self, weights: Floats, *, event_free: bool = False) -> Measured:
+        """A weighted sum of the curve's entries, or of those of the event-free curve S(t) / S(landmark)."""
+        survival = self.whole.survival
+        curve, on_whole = survival if event_free else self.whole.incidence, np.zeros(len(survival.values))
+        on_whole[self.steps : self.steps + len(weights)] = weights / survival.values[self.steps]
+        if not event_free:
+            on_whole[self.steps] -= on_whole.sum()
+        estimate = float(on_whole @ curve.values)
+        totals = curve.totals_of(on_whole)
+        if self.steps:
+            totals -= estimate / survival.values[self.steps] * survival.totals(self.steps)
+        return Measured(estimate, totals, self.centres, self.units, self.size, self.no_limits)
+
+    def at_step(self, step: int, *, event_free: bool = False) -> Measured:
+        return self.measured((np.arange(step + 1) == step) * 1.0, event_free=event_free)
+
+    @property
+    def size(self) -> float:
+        """The number of patients who inform it."""
+        return float(np.count_nonzero(self.timeline.index >= self.steps))
+
+    @cached_property
+    def units(self) -> Ints:
+        units = np.zeros(len(self.centres), dtype=np.int64)
+        units[self.centres.codes] = self.patient_units
+        return units

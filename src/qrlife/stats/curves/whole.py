@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qrlife.stats.arrays import Floats, Ints, running_total, sum_by
+from qrlife.stats.arrays import Ints, running_total, sum_by
 from qrlife.stats.centres import Centres
 from qrlife.stats.hazards.model import HazardModel
 from qrlife.stats.influence import Part, RobustCurve
@@ -14,12 +14,16 @@ from qrlife.stats.timeline import ROUND_OFF, Timeline
 
 @dataclass(frozen=True)
 class WholeCurves:
-    """Both curves step at the timeline's times. They are not known beyond `horizon`."""
+    """Both curves step at the timeline's times. They are not known beyond `known_to`.
+
+    A last death takes a curve to its end, where it stays. That gives a quantile, but no risk beyond `followed_to`.
+    """
 
     timeline: Timeline
     incidence: RobustCurve
     survival: RobustCurve
-    horizon: float
+    known_to: float
+    followed_to: float
 
 
 def own_curves(timeline: Timeline, centres: Centres, cluster: Ints, strata: Ints | None = None) -> WholeCurves:
@@ -33,7 +37,9 @@ def own_curves(timeline: Timeline, centres: Centres, cluster: Ints, strata: Ints
         incidence = _mean_curve(timeline, PseudoValues(timeline, strata, incidence=True), centres, cluster)
     else:
         incidence = survival.transformed(1 - survival.values, -1.0)
-    return WholeCurves(timeline, incidence, survival, min(stratum.timeline.horizon for _, stratum in values.strata))
+    own = [stratum.timeline for _, stratum in values.strata]
+    known_to, followed_to = min(each.known_to for each in own), min(each.followed_to for each in own)
+    return WholeCurves(timeline, incidence, survival, known_to, followed_to)
 
 
 def model_curves(any_event: HazardModel, cause: HazardModel | None, stratum: int, centres: Centres) -> WholeCurves:
@@ -41,7 +47,8 @@ def model_curves(any_event: HazardModel, cause: HazardModel | None, stratum: int
     survival = _exponential_curve(any_event, stratum, centres)
     free = survival if cause is None else _exponential_curve(cause, stratum, centres)
     timeline = (cause or any_event).strata[stratum].sets.timeline
-    return WholeCurves(timeline, free.transformed(1 - free.values, -1.0), survival, float(timeline.times[-1]))
+    end = float(timeline.times[-1])
+    return WholeCurves(timeline, free.transformed(1 - free.values, -1.0), survival, end, end)
 
 
 def _mean_curve(timeline: Timeline, values: PseudoValues, centres: Centres, cluster: Ints) -> RobustCurve:
@@ -56,9 +63,9 @@ def _mean_curve(timeline: Timeline, values: PseudoValues, centres: Centres, clus
         curve += len(own) / size * stratum.curve[step]
         total = running_total(own.count(stratum.offset)) + stratum.curve * running_total(own.count(stratum.slope))
         mean += (total + stratum.waiting * np.append(own.at_risk, 0))[step] / size
-        parts.append(_once_left(stratum.curve[step] / size, slope, centres, cluster))
+        parts.append(Part.once_left(stratum.curve[step] / size, slope, centres, cluster))
         parts.append(Part(stratum.waiting[step] / size, np.zeros(len(centres)), member))
-    parts.append(_once_left(np.full(steps, 1 / size), offset, centres, cluster))
+    parts.append(Part.once_left(np.full(steps, 1 / size), offset, centres, cluster))
     parts.append(Part(-mean / size, sum_by(cluster, np.ones(size), len(centres))))
     return RobustCurve(curve, tuple(parts), centres, cluster, timeline.index)
 
@@ -79,15 +86,10 @@ def _exponential_curve(model: HazardModel, stratum: int, centres: Centres) -> Ro
         lingered, weight = running_total(rate * group.uncensored), np.zeros(len(index))
         weight[group.rows] = fit.risk[group.rows] * group.weight
         settled += weight * lingered[index + 1]
-        parts.append(_once_left(lingered, -weight, centres, cluster))
-    parts.append(_once_left(np.ones(len(exposure)), settled, centres, cluster))
+        parts.append(Part.once_left(lingered, -weight, centres, cluster))
+    parts.append(Part.once_left(np.ones(len(exposure)), settled, centres, cluster))
     for means, centre, totals in zip(fit.means, model.centre, centres.totals(model.influence).T, strict=True):
         parts.append(Part(-running_total((means + centre) * fit.hazard), totals))
     hazard = RobustCurve(model.cumulative_hazard(stratum), tuple(parts), centres, cluster, index)
     free = np.exp(-hazard.values)
     return hazard.transformed(free, -free * model.risk_at_zero)
-
-
-def _once_left(basis: Floats, values: Floats, centres: Centres, cluster: Ints) -> Part:
-    """A part to which each patient adds their value from the time they leave."""
-    return Part(basis, sum_by(cluster, values, len(centres)), -values)

@@ -15,6 +15,8 @@ from qrlife.stats.timeline import Timeline
 
 # With fewer degrees of freedom than this, a centre-robust test would miss nearly any dependence.
 _ENOUGH_DF = 4
+# With fewer events than this in a group, a robust variance is often far too small.
+FEW_EVENTS = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +32,10 @@ class HazardRatio:
     status: str = OK
 
 
-def hazard_ratios(model: HazardModel, cluster: Ints | None, inference: str, confidence: float) -> list[HazardRatio]:
+def hazard_ratios(
+    model: HazardModel, cluster: Ints | None, inference: str, confidence: float, events: Bools | None = None
+) -> list[HazardRatio]:
+    """Given who had `events`, a term with few of them gets no less than its model-based variance."""
     ratios = []
     for column, term in enumerate(model.design.terms):
         coefficient, influence = model.coefficients[column], model.influence[:, column]
@@ -38,14 +43,14 @@ def hazard_ratios(model: HazardModel, cluster: Ints | None, inference: str, conf
         # A level's ratio is only as well known as the smaller side of its comparison.
         values = model.design.matrix[:, column]
         try:
-            centres = Centres.of(cluster, len(values), inference)
+            centres, sides = Centres.of(cluster, len(values), inference), [np.ones(len(values), dtype=bool)]
             if term.level is not None:
-                level = values == values.max()
-                reference = _reference_rows(model.design, term)
-                sides = [Centres.of(cluster, len(values), inference, rows) for rows in (level, reference)]
-                centres = min(sides, key=lambda side: side.df)
+                sides = [values == values.max(), _reference_rows(model.design, term)]
+                centres = min((Centres.of(cluster, len(values), inference, rows) for rows in sides), key=lambda c: c.df)
             totals = centres.totals(influence)
             linear = centres.linear(coefficient, totals)
+            if events is not None and min(np.count_nonzero(events[rows]) for rows in sides) < FEW_EVENTS:
+                linear = replace(linear, covariance=np.maximum(linear.covariance, model.covariance[column, column]))
             lower, upper = map(_exp, linear.interval(confidence))
             result = replace(result, lower=lower, upper=upper, p_value=linear.test().p_value)
             ratios.append(replace(result, standard_error=float(np.linalg.norm(totals))))

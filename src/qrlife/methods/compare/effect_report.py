@@ -1,0 +1,134 @@
+"""The sentences and tables that say how much groups differ, overall and in subgroups."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from qrlife.report import numbers, wording
+from qrlife.report.markup import Figure, Table, sheets
+from qrlife.report.rows import cells, distinct, matching
+from qrlife.report.sections.estimates import OPEN_ENDS, with_limits
+from qrlife.report.view import TIMES, View
+from qrlife.tables import Row
+
+_NAMED_PAIRS = 3
+_PAIRS_IN_FULL = 6
+
+
+def contents(view: View, folder: Path) -> dict[str, Any]:
+    forest = Figure(
+        f"{view.slug}-subgroups",
+        f"Ratios within subgroups, with {view.interval}, and the test that the ratio is the same in each. "
+        "An arrowhead marks an interval that leaves the axis, and a hollow square a ratio with no limits.",
+        "Forest plot of the ratios within subgroups.",
+    )
+    return {"effects": _effects(view), "subgroups": _subgroups(view), "forest": sheets(folder, forest)}
+
+
+def sentence(view: View, cell: Row) -> str:
+    """Each group against the first, in the quantile or in the risk."""
+    measure = "risk" if "horizon" in cell else "quantile"
+    rows = _against_first(view.rows("effects", measure=measure, scale="difference", **cell))
+    known = [row for row in rows if any(row[key] is not None for key in ("estimate", "lower", "upper"))]
+    if not known or len(rows) > _NAMED_PAIRS:
+        return ""
+    what = f"the risk of {view.event}" if measure == "risk" else "this time"
+    differences = wording.listed(f"{_difference(view, row)} for “{row['second']}”" for row in known)
+    return f"Against “{rows[0]['first']}”, the difference in {what} was {differences}."
+
+
+def interactions(view: View, cell: Row) -> str:
+    """Only for two groups, where a variable has one test."""
+    rows = view.rows("subgroups", measure="risk" if "horizon" in cell else "quantile", scale="ratio", **cell)
+    tested = {row["variable"]: row["interaction_p_value"] for row in rows if row["interaction_p_value"] is not None}
+    if not tested or len(distinct(rows, "second")) > 1:
+        return ""
+    tests = wording.listed(f"{numbers.p_clause(p)} for {view.labels((name,))[0]}" for name, p in tested.items())
+    return f"The test that the groups’ ratio is the same in every subgroup gives {tests}."
+
+
+def _difference(view: View, row: Row) -> str:
+    estimate, limits = view.interval_of(row)
+    unit = _unit(view, row)
+    if row["estimate"] is None:
+        side, key = ("at most", "upper") if row["lower"] is None else ("at least", "lower")
+        return f"{side} {view.number_of(row['measure'], row[key])}\xa0{unit} (one end of the {view.interval})"
+    if row["lower"] is None and row["upper"] is None:
+        return f"{estimate}\xa0{unit} (no confidence limits)"
+    tested = f"; {numbers.p_clause(row['p_value'])}" if row["measure"] != "quantile" else ""
+    return f"{estimate}\xa0{unit} ({view.interval} {limits}{tested})"
+
+
+def _against_first(rows: list[Row]) -> list[Row]:
+    return matching(rows, first=rows[0]["first"]) if rows else []
+
+
+def blocks(view: View, rows: list[Row]) -> Iterator[tuple[str, list[Row]]]:
+    """The rows of each landmark and measure, under their heading."""
+    for cell in cells(rows):
+        for measure in distinct(own := matching(rows, **cell), "measure"):
+            name = "" if measure == "quantile" else f", {measure.replace('-', ' ')}"
+            yield wording.cell_name(cell, view.unit) + name, matching(own, measure=measure)
+
+
+def pair_name(row: Row) -> str:
+    return f"{row['second']} vs {row['first']}"
+
+
+def _unit(view: View, row: Row) -> str:
+    return view.unit if row["measure"] in TIMES else "percentage points"
+
+
+def _effects(view: View) -> Table:
+    rows, notes = view.rows("effects"), ["Each is the first-named group less, or over, the other."]
+    if len(pairs := {pair_name(row) for row in rows}) > _PAIRS_IN_FULL:
+        rows = _against_first(rows)
+        notes.append("The file tables/effects.csv has every pair.")
+    notes += ["Intervals and p-values are not adjusted for the number of pairs."] * (len(pairs) > 1)
+    notes += [OPEN_ENDS] * any((row["lower"] is None) != (row["upper"] is None) for row in rows)
+    tested, kind = bool(view.analysis.horizons), view.kind(rows[0]["estimator"]) if rows else ""
+    table = Table(
+        f"{view.slug}-effects",
+        f"Differences and ratios between the groups{kind} ({view.interval}).",
+        ["Comparison", "Difference", "Ratio", *["p, difference"] * tested],
+        note=" ".join(notes),
+    )
+    for heading, own in blocks(view, rows):
+        table.heading(f"{heading}: differences in {_unit(view, own[0])}")
+        for difference, ratio in zip(matching(own, scale="difference"), matching(own, scale="ratio"), strict=True):
+            # A quantile has its own table of tests.
+            p_value = (
+                "" if difference["measure"] == "quantile" else table.number(difference, "p_value", numbers.p_value)
+            )
+            shown = (with_limits(view, table, row) for row in (difference, ratio))
+            table.add(pair_name(difference), *shown, *[p_value] * tested)
+    return table
+
+
+def subgroup_blocks(view: View) -> Iterator[tuple[str, list[Row]]]:
+    """Each group against the first, in the quantile or in the risk."""
+    rows = [row for row in _against_first(view.rows("subgroups")) if row["measure"] != "restricted-mean"]
+    for heading, own in blocks(view, rows):
+        for second in distinct(own, "second"):
+            yield f"{heading}: {pair_name(own[0] | {'second': second})}", matching(own, second=second)
+
+
+def _subgroups(view: View) -> Table:
+    table = Table(
+        f"{view.slug}-subgroups",
+        f"Differences and ratios between the groups within subgroups ({view.interval}).",
+        ["Subgroup", "At risk", "Difference", "Ratio"],
+        note="The test of interaction asks whether the effect is the same in every subgroup that has an interval. "
+        "It has little power, and among many such tests some are small by chance. "
+        "The file tables/subgroups.csv has every pair and measure.",
+    )
+    for heading, rows in subgroup_blocks(view):
+        table.heading(f"{heading}; differences in {_unit(view, rows[0])}")
+        for variable in distinct(rows, "variable"):
+            for level in distinct(matching(rows, variable=variable), "level"):
+                own = matching(rows, variable=variable, level=level)
+                shown = (with_limits(view, table, row) for row in own)
+                table.add(f"{view.label(variable)}: {level}", numbers.count(own[0]["at_risk"]), *shown)
+            tests = (table.number(row, "interaction_p_value", numbers.p_clause, "interaction_status") for row in own)
+            table.add("\u2003Test of interaction", "", *tests)
+    return table

@@ -1,0 +1,113 @@
+"""The effects of each pair of groups at a landmark, from the curves that lead, and the tests at its horizons."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from itertools import combinations
+
+from qrlife.errors import NotEstimable
+from qrlife.messages import Reason
+from qrlife.methods.compare.contrasts import Contrast, tabulate_contrasts
+from qrlife.methods.estimators import Landmark
+from qrlife.methods.group_settings import GroupAnalysis
+from qrlife.methods.tabulation import StudyOptions, Tabulation
+from qrlife.stats.curves.horizons import greatest, measure_at
+from qrlife.stats.effects import SCALES, Effects, GroupQuantile, horizon_effects, quantile_effects
+from qrlife.stats.measured import Measured, against_first, joint
+from qrlife.tables import Row
+
+Pair = tuple[Hashable, Hashable]
+
+
+@dataclass(frozen=True)
+class Measure:
+    """`value` is the quantile, or else the horizon."""
+
+    name: str
+    value: float
+
+    @property
+    def keys(self) -> Row:
+        return {"measure": self.name, "quantile": None, "horizon": None} | {self.kind: self.value}
+
+    @property
+    def kind(self) -> str:
+        return "quantile" if self.name == "quantile" else "horizon"
+
+
+def measures(settings: GroupAnalysis, options: StudyOptions) -> list[Measure]:
+    at_horizons = [Measure(name, horizon) for horizon in settings.horizons for name in options.compared]
+    return [*(Measure("quantile", quantile) for quantile in settings.quantiles), *at_horizons]
+
+
+class Groups:
+    """One measure in every group, or why a group lacks it."""
+
+    def __init__(self, landmark: Landmark, measure: Measure, confidence: float) -> None:
+        self.measure, self.confidence = measure, confidence
+        fit = (landmark.for_quantiles if measure.kind == "quantile" else landmark.for_horizons)[-1]
+        self.estimator = fit.estimator
+        self.found: dict[Hashable, GroupQuantile | Measured | Reason] = {}
+        for code, level in enumerate(fit.patients.levels):
+            try:
+                curve = fit.curve(code, landmark.time)
+                if measure.kind == "quantile":
+                    self.found[level] = GroupQuantile(curve, measure.value)
+                else:
+                    self.found[level] = measure_at(curve, measure.name, measure.value)
+            except NotEstimable as error:
+                self.found[level] = error.reason
+
+    def effects(self, pair: Pair, *, tested: bool = True) -> Effects:
+        first, second = (self.found[level] for level in pair)
+        if isinstance(first, GroupQuantile) and isinstance(second, GroupQuantile):
+            return quantile_effects(first, second, self.confidence, tested=tested)
+        if isinstance(first, Measured) and isinstance(second, Measured):
+            return horizon_effects(first, second, greatest(self.measure.name, self.measure.value), self.confidence)
+        level, reason = (pair[0], first) if isinstance(first, Reason) else (pair[1], second)
+        assert isinstance(reason, Reason)
+        return Effects.withheld(reason if first == second else in_group(level, reason))
+
+    def measured(self, level: Hashable) -> Measured:
+        """Raises NotEstimable unless it has a variance."""
+        found = self.found[level]
+        found = found.measured(self.confidence) if isinstance(found, GroupQuantile) else found
+        if isinstance(found, Reason) or found.no_limits:
+            raise NotEstimable(in_group(level, found if isinstance(found, Reason) else found.no_limits))
+        return found
+
+    def test(self, levels: tuple[Hashable, ...]) -> Contrast:
+        """That these groups do not differ."""
+        try:
+            if len(levels) < 2:
+                raise NotEstimable("one-group")
+            return Contrast(**vars(joint([*map(self.measured, levels)], against_first(len(levels))).test()))
+        except NotEstimable as error:
+            return Contrast(status=error.reason)
+
+
+def in_group(level: Hashable, reason: Reason | None) -> Reason:
+    """A reason with fields is that of a model, which all groups share."""
+    assert reason is not None
+    return reason if reason.fields else Reason("in-group", group=level, reason=reason.code)
+
+
+def pairs_and_all(levels: tuple[Hashable, ...]) -> Iterator[tuple[Hashable, ...]]:
+    """All groups and, if they are three or more, each pair."""
+    yield levels
+    yield from combinations(levels, 2) if len(levels) > 2 else ()
+
+
+def add_effects(found: Tabulation, landmark: Landmark, settings: GroupAnalysis, options: StudyOptions) -> None:
+    patients = landmark.whole.patients
+    present = tuple(patients.levels[code] for code in patients.group.present())
+    for measure in measures(settings, options):
+        groups, where = Groups(landmark, measure, options.confidence), {"landmark": landmark.time, **measure.keys}
+        for first, second in combinations(present, 2):
+            effects = groups.effects((first, second))
+            for scale in SCALES:
+                keys = {**where, "scale": scale, "first": first, "second": second}
+                found.add("effects", keys, getattr(effects, scale), estimator=groups.estimator)
+        if measure.kind == "horizon":
+            del where["quantile"]
+            tests = [(levels, groups.test(levels)) for levels in pairs_and_all(present)]
+            tabulate_contrasts(found, "horizon_tests", where, tests)

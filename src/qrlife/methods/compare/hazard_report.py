@@ -1,0 +1,82 @@
+"""The tables of hazard ratios and of the tests of whole curves."""
+
+from typing import Any
+
+from qrlife.report import numbers, wording
+from qrlife.report.markup import Table
+from qrlife.report.rows import distinct, first, matching
+from qrlife.report.sections.estimates import statistic
+from qrlife.report.view import View
+from qrlife.tables import Row
+
+
+def contents(view: View) -> dict[str, Any]:
+    """The ratios over all follow-up are not about survivors, and only a user's template shows them."""
+    return {
+        "landmark_models": _from_landmarks(view),
+        "curve_tests": _curve_tests(view),
+        "hazard_ratios": _overall(view),
+    }
+
+
+def _from_landmarks(view: View) -> Table:
+    rows = view.rows("landmark_models")
+    adjusted = ", each adjusted for the other terms" * (len(distinct(rows, "variable")) > 1)
+    table = Table(
+        f"{view.slug}-landmark-hazards",
+        f"Hazard ratios of {view.event} from each landmark to the end of follow-up{adjusted}.",
+        ["Term", f"Hazard ratio ({view.interval})", "p", "Proportional: p"],
+        note="The last column tests that a variable’s ratio stays the same over time. "
+        "Where it is small, the ratio is an average that depends on the length of follow-up.",
+    )
+    names = {"cox": ", cause-specific (Cox)" * bool(view.competing), "fine-gray": ", subdistribution (Fine-Gray)"}
+    for landmark in distinct(rows, "landmark"):
+        for model in distinct(rows, "model"):
+            table.heading(wording.cell_name({"landmark": landmark}, view.unit) + names[model])
+            for row in matching(rows, landmark=landmark, model=model):
+                check = table.number(row, "proportionality_p_value", numbers.p_value, "proportionality_status")
+                table.add(*_ratio(view, table, row), check)
+    return table
+
+
+def _overall(view: View) -> Table:
+    rows = view.rows("hazard_ratios")
+    names = {"cox": "Any event (Cox)", "fine-gray": f"{wording.raised(view.event)} (Fine-Gray)"}
+    caption = "Hazard ratios over the whole of follow-up, each adjusted for the other terms."
+    table = Table(f"{view.slug}-hazards", caption, ["Term", f"Hazard ratio ({view.interval})", "p"])
+    for model in (models := distinct(rows, "model")):
+        if len(models) > 1:
+            table.heading(names[model])
+        for row in matching(rows, model=model):
+            table.add(*_ratio(view, table, row))
+    return table
+
+
+def _ratio(view: View, table: Table, row: Row) -> tuple[str, str, str]:
+    ends = row["lower"], row["upper"]
+    shown = numbers.MISSING if row["estimate"] is None else numbers.ratio_interval(row["estimate"], *ends)
+    return view.term(row), shown, table.number(row, "p_value", numbers.p_value)
+
+
+def _curve_tests(view: View) -> Table:
+    rows = view.rows("curve_tests")
+    primary = matching(rows, primary=True)
+    robust = bool(view.study.data.cluster and primary and primary[0]["inference"] != "independent")
+    notes = [
+        "The first p-value allows for centres." * robust,
+        "The log-rank test compares the hazards of the event, and Gray’s test its incidence." * bool(view.competing),
+        "No covariate enters these tests." * bool(view.profile),
+        "The censoring strata reach neither these tests nor the Cox models." * bool(view.analysis.censoring_strata),
+    ]
+    table = Table(
+        f"{view.slug}-curve-tests",
+        "Tests that the groups’ curves are the same from each landmark on.",
+        ["Landmark and test", "Statistic", "p", *["p, ignoring centres"] * robust],
+        note=" ".join(filter(None, notes)),
+    )
+    for row in primary:
+        classical = first(rows, landmark=row["landmark"], test=row["test"], inference="independent")
+        name = f"{wording.cell_name(row, view.unit)}, {'Gray' if row['test'] == 'gray' else 'log-rank'}"
+        p_values = (table.number(each, "p_value", numbers.p_value) for each in (row, classical)[: 1 + robust])
+        table.add(name, statistic(row), *p_values)
+    return table

@@ -1,0 +1,95 @@
+"""The effects within each level of a variable, and the test that they are the same in all."""
+
+from dataclasses import replace
+from itertools import combinations, product
+
+import numpy as np
+
+from qrlife.errors import NotEstimable
+from qrlife.messages import caution
+from qrlife.methods import checks
+from qrlife.methods.compare.effects import Groups, Pair, measures
+from qrlife.methods.estimators import Estimators, Landmark
+from qrlife.methods.group_settings import GroupAnalysis
+from qrlife.methods.tabulation import StudyOptions, Tabulation
+from qrlife.stats.design import Covariate, Term
+from qrlife.stats.effects import SCALES
+from qrlife.stats.linear import Test
+from qrlife.stats.measured import against_first, joint
+from qrlife.stats.patients import Patients
+
+
+def add_subgroups(found: Tabulation, landmark: Landmark, settings: GroupAnalysis, options: StudyOptions) -> None:
+    """On the primary measure, or on every measure if the plan names none."""
+    cell = settings.primary.cell if settings.primary else {}
+    where = {"landmark": landmark.time}
+    asked = [each for each in measures(settings, options) if cell.items() <= (where | each.keys).items()]
+    patients = landmark.whole.patients
+    pairs = list(combinations([patients.levels[code] for code in patients.group.present()], 2))
+    for variable in patients.subgroups if asked else ():
+        parts = {
+            level: Estimators(_within(patients, variable, code), settings, competing=bool(options.causes)).at(
+                landmark.time
+            )
+            for code, level in enumerate(variable.levels or ())
+        }
+        _warn(found, variable, parts)
+        for measure in asked:
+            groups = {level: Groups(part, measure, options.confidence) for level, part in parts.items()}
+            for pair in pairs:
+                effects = {level: own.effects(pair) for level, own in groups.items()}
+                tests = {scale: interaction(list(groups.values()), pair, scale) for scale in SCALES}
+                for scale, (level, own) in product(SCALES, groups.items()):
+                    keys = {"variable": variable.name, "level": level, **where, **measure.keys, "scale": scale}
+                    at_risk = [parts[level].patients.timelines[patients.levels.index(each)] for each in pair]
+                    found.add(
+                        "subgroups",
+                        keys | {"first": pair[0], "second": pair[1]},
+                        getattr(effects[level], scale),
+                        estimator=own.estimator,
+                        at_risk=sum(each.at_risk_after(landmark.time) for each in at_risk),
+                        **{f"interaction_{key}": value for key, value in vars(tests[scale]).items()},
+                    )
+
+
+def interaction(levels: list[Groups], pair: Pair, scale: str) -> Test:
+    """Wald's test that the pair's effect is the same in every level in which both groups have a variance."""
+    cells = []
+    for groups in levels:
+        try:
+            both = [groups.measured(group) for group in pair]
+        except NotEstimable:
+            continue
+        cells += [each.logged() for each in both] if scale == "ratio" else both
+    try:
+        if len(cells) < 4:
+            raise NotEstimable("one-subgroup")
+        contrasts = np.kron(against_first(len(cells) // 2), against_first(2)).astype(np.float64)
+        return joint(cells, contrasts).test()
+    except NotEstimable as error:
+        return Test(status=error.reason)
+
+
+def _within(patients: Patients, variable: Covariate, code: int) -> Patients:
+    """A covariate that is constant within the level has nothing left to adjust for."""
+    part = patients.subset(variable.codes == code)
+    varying = tuple(each for each in part.covariates if each.name != variable.name)
+    return replace(part, covariates=varying, profile={each.name: part.profile[each.name] for each in varying})
+
+
+def _warn(found: Tabulation, variable: Covariate, parts: dict[object, Landmark]) -> None:
+    if missing := int(np.count_nonzero(variable.codes < 0)):
+        found.warn([caution("no-subgroup", count=missing, variable=Term(variable.name))])
+    fragile: dict[str, list[Term]] = {}
+    for level, part in parts.items():
+        patients, inference = part.whole.patients, part.whole.settings.inference
+        counts = {
+            each: own.at_risk_after(part.time) for each, own in zip(patients.levels, patients.timelines, strict=True)
+        }
+        if any(counts.values()):
+            cautions = checks.few_at_risk(counts) + checks.profile_cautions(patients.of_groups())
+            for each in cautions + checks.centre_cautions(patients, inference, part.time, tested=False):
+                fragile.setdefault(each.code, []).append(Term(variable.name, level))
+    for why in ("few-at-risk", "few-centres", "profile-outside-data"):
+        if why in fragile:
+            found.warn([caution("fragile-subgroup", subgroups=fragile[why], why=why)], landmark=part.time)

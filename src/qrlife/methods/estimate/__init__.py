@@ -1,0 +1,1 @@
+"""Each group's quantiles and risks from a landmark, with no test."""

@@ -1,0 +1,14 @@
+"""The section of an analysis that estimates and does not test."""
+
+from pathlib import Path
+from typing import Any
+
+from qrlife.report.sections import groups
+from qrlife.report.view import View
+
+
+class Report(View):
+    template = "estimate"
+
+    def contents(self, folder: Path) -> dict[str, Any]:
+        return groups.contents(self, folder)

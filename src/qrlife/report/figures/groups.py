@@ -1,0 +1,54 @@
+"""Each group's curves over the whole of follow-up, and from each landmark; and its results at the horizons."""
+
+from pathlib import Path
+
+from qrlife.report import numbers, wording
+from qrlife.report.figures.curves import Panel, draw_curves
+from qrlife.report.figures.quantiles import PER_CENT, draw_quantiles
+from qrlife.report.rows import distinct, matching
+from qrlife.report.view import TIMES, View
+from qrlife.tables import Row
+
+
+def draw_groups(view: View, folder: Path) -> None:
+    _draw_horizons(view, folder)
+    incidence, competing = view.rows("curves", curve="incidence"), bool(view.competing)
+    if competing:
+        others = f"Competing: {wording.listed(view.competing)}".replace("Competing: competing", "Competing")
+        panels = [
+            Panel(wording.raised(view.event), "Incidence (%)", incidence),
+            Panel(others, "Incidence (%)", view.rows("curves", curve="competing")),
+        ]
+    else:
+        panels = [Panel(wording.raised(wording.state([view.event])), "Patients (%)", [*map(_complement, incidence)])]
+    risk = view.rows("risk_tables", curve="incidence")
+    draw_curves(folder, f"{view.slug}-curves", panels, view.groups, f"Time ({view.unit})", risk, competing=competing)
+    for number, landmark in enumerate(view.analysis.landmarks, 1):
+        rows = view.rows("curves", curve="residual", landmark=landmark)
+        panels = []
+        for estimator in distinct(rows, "estimator"):
+            kind = view.kind(estimator)
+            own = matching(rows, estimator=estimator)
+            panels.append(Panel(wording.raised(view.event) + kind, "Incidence (%)", own, view.analysis.quantiles))
+        axis = f"Time since the landmark at {numbers.duration(landmark, view.unit)} ({view.unit})"
+        axis = axis if landmark else f"Time ({view.unit})"
+        risk = view.rows("risk_tables", curve="residual", landmark=landmark)
+        draw_curves(folder, f"{view.slug}-residual-{number}", panels, view.groups, axis, risk, competing=competing)
+
+
+def _draw_horizons(view: View, folder: Path) -> None:
+    panels, axes = {}, {}
+    share = ("risk", f"Risk of {view.event}") if view.competing else ("event-free", wording.state([view.event]))
+    for horizon in view.analysis.horizons if len(view.analysis.landmarks) > 1 else ():
+        for measure, name in (share, ("restricted-mean", "Restricted mean")):
+            rows = view.leading("horizons", measure=measure, horizon=horizon)
+            title = (
+                f"{wording.raised(name)}, {numbers.duration(horizon, view.unit)} on{view.kind(rows[0]['estimator'])}"
+            )
+            panels[title], axes[title] = rows, f"Mean time ({view.unit})" if measure in TIMES else PER_CENT
+    draw_quantiles(folder, f"{view.slug}-horizons", panels, view.groups, view.unit, axes)
+
+
+def _complement(row: Row) -> Row:
+    ends = {new: None if row[old] is None else 1 - row[old] for new, old in (("lower", "upper"), ("upper", "lower"))}
+    return row | ends | {"curve": "survival", "value": 1 - row["value"]}

@@ -1,0 +1,44 @@
+"""A group's Kaplan-Meier and Aalen-Johansen curves among those at risk, with the infinitesimal jackknife."""
+
+import numpy as np
+
+from qrlife.stats.arrays import Floats, Ints, ratio, running_total
+from qrlife.stats.centres import Centres
+from qrlife.stats.curves.whole import WholeCurves
+from qrlife.stats.influence import Part, RobustCurve
+from qrlife.stats.timeline import Timeline
+
+
+def restarted_curves(timeline: Timeline, centres: Centres, cluster: Ints) -> WholeCurves:
+    """A patient's influence is the derivative in their weight. With S and F at step k, it is -S B and C - F B, where
+
+        B = sum_(j <= k) dM_j / (at_risk_j - failures_j)
+        C = sum_(j <= k) S_(j-1) dM1_j / at_risk_j + F_j dM_j / (at_risk_j - failures_j)
+
+    and dM and dM1 are the patient's observed less expected events, of any cause and of the first.
+    """
+    survival, incidence, index, status = timeline.survival, timeline.incidence, timeline.index, timeline.status
+    weight = np.ones(len(timeline)) if timeline.weight is None else timeline.weight
+    per_failure = ratio(1.0, timeline.at_risk - timeline.failures)
+    per_event = ratio(survival[:-1], timeline.at_risk)
+    hazard, event_hazard = ratio(timeline.failures, timeline.at_risk), ratio(timeline.events, timeline.at_risk)
+    expected_b = running_total(per_failure * hazard)
+    expected_c = running_total(per_event * event_hazard + incidence[1:] * per_failure * hazard)
+    observed_b = (status > 0) * per_failure[index]
+    observed_c = (status == 1) * per_event[index] + incidence[index + 1] * observed_b
+
+    def once_left(basis: Floats, observed: Floats, expected: Floats) -> Part:
+        return Part.once_left(basis, weight * (observed - expected[index + 1]), centres, cluster)
+
+    def curve(values: Floats, waiting: Floats, *parts: Part) -> RobustCurve:
+        return RobustCurve(values, (Part(waiting, np.zeros(len(centres)), weight), *parts), centres, cluster, index)
+
+    free = curve(survival, survival * expected_b, once_left(-survival, observed_b, expected_b))
+    risk = free.transformed(incidence, -1.0)
+    if timeline.competing:
+        parts = (
+            once_left(np.ones(len(incidence)), observed_c, expected_c),
+            once_left(-incidence, observed_b, expected_b),
+        )
+        risk = curve(incidence, incidence * expected_b - expected_c, *parts)
+    return WholeCurves(timeline, risk, free, timeline.known_to, timeline.followed_to)

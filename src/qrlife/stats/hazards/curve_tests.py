@@ -1,0 +1,119 @@
+"""Tests that groups share a whole curve: the log-rank test of the event's hazard, and Gray's of its incidence."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from qrlife.errors import NotEstimable
+from qrlife.messages import Reason
+from qrlife.stats.arrays import Floats, ratio, sum_by
+from qrlife.stats.centres import Centres, lone_unit
+from qrlife.stats.design import Design
+from qrlife.stats.hazards.model import null_model
+from qrlife.stats.hazards.summaries import FEW_EVENTS
+from qrlife.stats.linear import Linear, Test
+from qrlife.stats.measured import against_first, hotelling_df
+from qrlife.stats.patients import Patients
+
+
+def curve_tests(patients: Patients, name: str, inferences: tuple[str, ...]) -> dict[str, Test]:
+    """`log-rank` or `gray`, for groups that all have patients. Without centres, each inference is classical."""
+    try:
+        if len(patients.levels) < 2:
+            raise NotEstimable("one-group" if len(patients) else "nobody-at-risk")
+        if not (patients.status == 1).any():
+            raise NotEstimable("no-events")
+        classical = (log_rank if name == "log-rank" else gray)(patients).test()
+    except NotEstimable as error:
+        return dict.fromkeys(inferences, Test(status=error.reason))
+    tests, robust = dict.fromkeys(inferences, classical), _RobustScore(patients, name)
+    few = np.bincount(patients.group.codes, patients.status == 1).min() < FEW_EVENTS
+    for inference in inferences if patients.cluster is not None else ():
+        try:
+            test = classical if inference == "independent" else robust.test(inference)
+            # A group with few events shows little of its own variance, and none if it has no events.
+            tests[inference] = max(test, classical, key=lambda each: each.p_value or 0) if few else test
+        except NotEstimable as error:
+            tests[inference] = Test(status=error.reason)
+    return tests
+
+
+def _counts(patients: Patients) -> tuple[Floats, Floats, Floats]:
+    """At risk, events and competing events: one row a group, and one column a time at which anything happens."""
+    whole, rows = patients.timeline, patients.members
+    own = [replace(whole, index=whole.index[each], status=whole.status[each]) for each in rows]
+    used = whole.failures > 0
+    at_risk, events, failures = (
+        np.array([getattr(each, name)[used] for each in own]) for name in ("at_risk", "events", "failures")
+    )
+    return at_risk, events, failures - events
+
+
+def log_rank(patients: Patients) -> Linear:
+    """Observed less expected events of all groups but the first, with the hypergeometric covariance."""
+    at_risk, events, _ = _counts(patients)
+    everyone, all_events = at_risk.sum(axis=0), events.sum(axis=0)
+    share = at_risk / everyone
+    spread = all_events * (1 - ratio(all_events - 1, everyone - 1))
+    covariance = np.diag(share @ spread) - (share * spread) @ share.T
+    return Linear((events - share * all_events).sum(axis=1)[1:], covariance[1:, 1:])
+
+
+def gray(patients: Patients) -> Linear:
+    """Gray's (1988) scores with rho = 0, and his covariance (2.10) with the terms for ties that R's cuminc has.
+
+    A group's `exposed` is at_risk / S(t-), and its risk set for the incidence is exposed (1 - F(t-)).
+    """
+    at_risk, events, competing = _counts(patients)
+    survival = np.cumprod(1 - ratio(events + competing, at_risk), axis=1)
+    before = np.hstack([np.ones((len(survival), 1)), survival[:, :-1]])
+    jumps = before * ratio(events, at_risk)
+    exposed, all_events = ratio(at_risk, before), events.sum(axis=0)
+    risk_set = exposed * (1 - np.cumsum(jumps, axis=1) + jumps)
+    score = (events - all_events * ratio(risk_set, risk_set.sum(axis=0))).sum(axis=1)
+    all_exposed = exposed.sum(axis=0)
+    pooled_jump = ratio(all_events, all_exposed)
+    pooled_free = 1 - np.cumsum(pooled_jump)
+    pooled_hazard = ratio(pooled_jump, pooled_free + pooled_jump)
+    covariance = np.zeros((len(score), len(score)))
+    for group, own in enumerate(np.eye(len(score))):
+        direct = exposed[group] * (own[:, None] - ratio(exposed, all_exposed))
+        so_far = np.cumsum(direct * pooled_hazard, axis=1)
+        later = so_far[:, -1:] - so_far
+        free = ratio(pooled_free, survival[group])
+        of_event, of_competing = direct + (1 - free) * later, free * later
+        event_ties = 1 - ratio(all_events - 1, all_exposed * before[group] - 1)
+        competing_ties = 1 - ratio(competing[group] - 1, at_risk[group] - 1)
+        event_variance = event_ties * ratio(pooled_jump, exposed[group])
+        competing_variance = competing_ties * ratio(competing[group], exposed[group] ** 2)
+        covariance += (of_event * event_variance) @ of_event.T + (of_competing * competing_variance) @ of_competing.T
+    return Linear(score[1:], covariance[1:, 1:])
+
+
+class _RobustScore:
+    """The score of a Cox or a Fine-Gray model of the group, with a censoring curve for each group in the latter."""
+
+    def __init__(self, patients: Patients, name: str) -> None:
+        self.patients, self.name = patients, name
+        self._residuals: Floats | None = None
+
+    def test(self, inference: str) -> Test:
+        patients, cluster = self.patients, self.patients.cluster
+        assert cluster is not None
+        if self._residuals is None:
+            timeline = patients.timeline
+            timeline = timeline.with_events(timeline.status == 1) if self.name == "log-rank" else timeline
+            design = Design.of([patients.group], len(patients))
+            self._residuals = null_model(timeline, design, None, patients.group.codes).score_residuals()
+        residuals, totals, shares = self._residuals, np.zeros((cluster.max() + 1, len(patients.levels) - 1)), []
+        for level, rows in zip(patients.levels, patients.members, strict=True):
+            if reason := lone_unit(cluster, rows):
+                raise NotEstimable(Reason("in-group", group=level, reason=reason.code))
+            centres = Centres.of(cluster, len(patients), inference, rows)
+            # Centring keeps a real difference out of the variance that it is judged against.
+            own = sum_by(cluster[rows], residuals[rows] - residuals[rows].mean(axis=0), len(totals))
+            totals += own * np.sqrt(centres.weights)[:, None]
+            shares += [] if centres.shares is None else [centres.shares]
+        sizes = np.bincount(patients.group.codes).astype(np.float64)
+        df = hotelling_df(np.array(shares), sizes, against_first(len(sizes))) if shares else np.inf
+        return Linear(residuals.sum(axis=0), totals.T @ totals, df).test()
