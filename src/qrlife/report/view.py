@@ -140,6 +140,16 @@ class View(ABC):
         )
 
     @property
+    def restriction(self) -> str:
+        """The analysis's own rules as a sentence; empty if it has none."""
+        kept, left = (
+            wording.listed(f"“{rule.label or rule.condition}”" for rule in rules)
+            for rules in (self.analysis.include, self.analysis.exclude)
+        )
+        parts = [f"is restricted to {kept}"] * bool(kept) + [f"leaves out {left}"] * bool(left)
+        return f"This analysis {', and '.join(parts)}." if parts else ""
+
+    @property
     def title(self) -> str:
         analysis = self.analysis
         if analysis.title:

@@ -81,6 +81,15 @@ class Registry:
         time = solve(failed, start + (1 - start) * quantile / self._first_cause)
         return float(self.recorded(np.array(time))) - landmark
 
+    def at_horizon(self, measure: str, landmark: float, horizon: float, ratio: float = 1.0) -> float:
+        """The true `risk` or `restricted-mean` of the recorded time."""
+        step = STEPS[self.times]
+        edges = np.arange(np.floor(landmark / step + 1e-9), np.floor((landmark + horizon) / step + 1e-9) + 1) * step
+        free = np.array([self.survival(edge, ratio) for edge in edges]) / self.survival(edges[0], ratio)
+        if measure == "risk":
+            return float(self._first_cause * (1 - free[-1]))
+        return float(free @ np.diff(np.maximum(edges, landmark), append=landmark + horizon))
+
     @property
     def _first_cause(self) -> float:
         return FIRST_CAUSE if self.competing else 1.0
