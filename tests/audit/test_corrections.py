@@ -19,8 +19,8 @@ from qrlife.audit.changes import changes_since
 from qrlife.audit.diff import compare_results
 from qrlife.audit.results_file import read_results
 from qrlife.cli.verify import verify
+from qrlife.methods import METHODS
 from qrlife.pipeline.rerun import compare_versions
-from qrlife.study.analysis import METHODS
 
 POOLED, CENTRES, LAST, FLOW = "pooled-quantile-strata", "centres-at-risk", "limits-from-last-events", "flow-at-risk"
 RELEASE = STORED / "0.1.0"

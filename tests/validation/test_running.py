@@ -41,7 +41,7 @@ def test_every_number_of_centres_meets_every_level_of_every_factor():
 def test_chunks_join_to_the_same_replicates_however_they_are_cut(tmp_path):
     def chunk(start, stop, name="a"):
         parameters = {"centres": 8, "patients": 200, "short_follow_up": "low risk"}
-        return run_chunk(Chunk(name, "registries.Censoring", parameters, start, stop))
+        return run_chunk(Chunk(name, "registries.UnequalCensoring", parameters, start, stop))
 
     write_readings(tmp_path / "first.json", chunk(0, 2))
     write_readings(tmp_path / "second.json", chunk(2, 6))

@@ -43,13 +43,14 @@ class Column:
     values: NDArray[Any]
     levels: tuple[str, ...] | None = None
     label: str = ""
+    per: float = 1.0
 
     @property
     def missing(self) -> Bools:
         return np.asarray(np.isnan(self.values) if self.levels is None else self.values < 0)
 
     def subset(self, rows: Bools | Ints) -> "Column":
-        return Column(self.values[rows], self.levels, self.label)
+        return replace(self, values=self.values[rows])
 
 
 class Note(NamedTuple):
@@ -99,7 +100,7 @@ class Cohort:
         described = {
             "size": self.size,
             "endpoints": {name: outcome.label for name, outcome in self.endpoints.items()},
-            "variables": {name: [column.levels, column.label] for name, column in self.variables.items()},
+            "variables": {name: [column.levels, column.label, column.per] for name, column in self.variables.items()},
             "positions": list(self.positions),
             "criteria": list(self.criteria),
             "flow": self.flow,
@@ -131,8 +132,8 @@ class Cohort:
                     for index, (name, label) in enumerate(described["endpoints"].items())
                 },
                 variables={
-                    name: Column(arrays[f"variable{index}"], None if levels is None else tuple(levels), label)
-                    for index, (name, (levels, label)) in enumerate(described["variables"].items())
+                    name: Column(arrays[f"variable{index}"], None if levels is None else tuple(levels), label, per)
+                    for index, (name, (levels, label, per)) in enumerate(described["variables"].items())
                 },
                 cluster=arrays.get("cluster"),
                 positions={name: arrays[f"position{index}"] for index, name in enumerate(described["positions"])},

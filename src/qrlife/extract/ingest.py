@@ -125,7 +125,7 @@ def _variable(study: Study, name: str, columns: TypedColumns) -> Column:
     variable = study.variables[name]
     labels = variable.labels
     if labels is None:
-        return Column(columns.numbers(variable.column), None, variable.label)
+        return Column(columns.numbers(variable.column), None, variable.label, variable.per or 1.0)
     if variable.bands:
         codes = banded(columns.numbers(variable.column), variable.bands)
     else:

@@ -52,7 +52,7 @@ def joint(measured: Sequence[Measured], contrasts: Floats) -> Linear:
 
 def against_first(size: int) -> Floats:
     """The contrasts of each estimate with the first."""
-    return np.asarray(np.eye(size)[1:] - np.eye(size)[0])
+    return np.asarray(np.eye(size)[1:] - np.eye(size)[:1])
 
 
 def hotelling_df(shares: Floats, sizes: Floats, contrasts: Floats) -> float:

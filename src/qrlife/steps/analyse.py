@@ -10,13 +10,12 @@ from qrlife.stats.design import Covariate
 from qrlife.stats.patients import Patients, everyone
 from qrlife.steps.job_files import COHORT, JobFiles
 from qrlife.study.analysis import Analysis
-from qrlife.study.model import Study
 
 
 def analyse(files: JobFiles) -> None:
     study, name = files.plan.study(), str(files.job.analysis)
     settings, cohort = settings_and_cohort(files)
-    patients, method = patients_of(select(cohort, settings).cohort, settings, study), settings.part("analyse")
+    patients, method = patients_of(select(cohort, settings).cohort, settings), settings.part("analyse")
     del cohort
     if files.job.step != settings.steps[-1]:
         getattr(method, files.job.step)(patients, settings, files.out)
@@ -39,12 +38,12 @@ def settings_and_cohort(files: JobFiles) -> tuple[Analysis, Cohort]:
     return settings, Cohort.load(files.made_by("ingest")[0] / COHORT)
 
 
-def patients_of(cohort: Cohort, settings: Analysis, study: Study) -> Patients:
+def patients_of(cohort: Cohort, settings: Analysis) -> Patients:
     """From the rows that are complete for the analysis."""
 
     def variables(names: Iterable[str]) -> tuple[Covariate, ...]:
-        columns = ((name, cohort.variables[name], study.variables[name].per or 1.0) for name in names)
-        return tuple(Covariate(name, column.values, column.levels, per) for name, column, per in columns)
+        columns = ((name, cohort.variables[name]) for name in names)
+        return tuple(Covariate(name, column.values, column.levels, column.per) for name, column in columns)
 
     *first, last = (cohort.endpoints[name] for name in settings.endpoint_names)
     return Patients(

@@ -13,7 +13,7 @@ from qrlife.steps.job_files import JobFiles
 def dependence(files: JobFiles) -> None:
     settings, cohort = settings_and_cohort(files)
     cohort, found = select(cohort, settings).cohort, Tabulation()
-    patients = patients_of(cohort, settings, files.plan.study())
+    patients = patients_of(cohort, settings)
     design = Design.of(list({each.name: each for each in (patients.group, *patients.covariates)}.values()), cohort.size)
     for endpoint in settings.endpoint_names if patients.cluster is not None else ():
         timeline = Timeline.of(cohort.endpoints[endpoint].time, cohort.endpoints[endpoint].status)

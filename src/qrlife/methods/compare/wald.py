@@ -15,6 +15,7 @@ from qrlife.stats.gee.curvature import curvature_test
 from qrlife.stats.gee.fit import Fit, MeanModel
 from qrlife.stats.gee.sandwich import Sandwich
 from qrlife.stats.linear import Test
+from qrlife.stats.measured import against_first
 from qrlife.stats.patients import Patients
 
 
@@ -24,7 +25,7 @@ class QuantileTest:
     def __init__(self, patients: Patients, *, one_sample: bool = False) -> None:
         self.patients, self.one_sample = patients, one_sample
         groups = len(patients.levels)
-        self.contrasts = np.eye(1) if one_sample else np.eye(groups)[1:] - np.eye(groups)[0]
+        self.contrasts = np.eye(1) if one_sample else against_first(groups)
 
     @cached_property
     def _model(self) -> MeanModel:
