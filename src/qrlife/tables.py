@@ -31,11 +31,16 @@ SHARED_LISTS = {
     "horizons": ResultList(
         ("analysis", "landmark", "horizon", "group", "estimator", "measure", "cause"), "The estimate"
     ),
-    "censoring_tests": ResultList(("analysis", "variable"), "The test of censoring"),
-    "proportional_hazards": ResultList(("analysis", "model", "variable"), "The test of proportional hazards"),
+    "censoring_tests": ResultList(("analysis", "landmark", "variable"), "The test of censoring"),
+    "proportional_hazards": ResultList(
+        ("analysis", "landmark", "model", "variable"), "The test of proportional hazards"
+    ),
+    "weighting": ResultList(("analysis", "landmark", "group"), None),
+    "balance": ResultList(("analysis", "landmark", "variable", "level"), None),
     "at_risk": ResultList(CELL[:-1], None),
     "flow": ResultList(("analysis", "step", "reason"), None),
     "baseline": ResultList(("analysis", "variable", "level", "group"), None),
+    "survivors": ResultList(("analysis", "landmark", "variable", "level", "group"), None),
     "follow_up": ResultList(("analysis", "endpoint", "group"), None),
     "warnings": ResultList((*CELL, "horizon", "group", "code", "message"), None),
 }

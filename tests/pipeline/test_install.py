@@ -58,7 +58,7 @@ def test_a_wheel_makes_the_same_bytes_and_new_code_recomputes_what_depends_on_it
     with (package / "steps" / "dependence.py").open("a") as file:
         file.write("# New code.\n")
     call(command, "run", "study.yaml", cwd=folder, env=AWAY)
-    downstream = {"results", "figures", "document", "render"}
+    downstream = {"results", "overview", "figures", "document", "render"}
     assert {step for step, _ in recomputed(out / "v002")} == {"dependence", *downstream}
     causes = json.loads(call(command, "diff", out / "v001", out / "v002", "--json", env=AWAY).stdout)["causes"]
     assert [cause["kind"] for cause in causes] == ["software"]

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from qrlife.messages import caution_in_words
 from qrlife.stats.arrays import Bools, Floats, Ints
+from qrlife.stats.design import Covariate, Had
 
 MISSING, CENSORED, EVENT, COMPETING = -1, 0, 1, 2
 
@@ -19,16 +20,21 @@ class EventTimes:
     """Times in the study's unit. Where the time or the status is missing, they are NaN and -1.
 
     Where there are several competing causes, `cause` holds a competing event's place among `Study.competing`.
+    `entry` is when each patient came under observation, on the same clock.
     """
 
     time: Floats
     status: Ints
     label: str = ""
     cause: Ints | None = None
+    entry: Floats | None = None
 
     def subset(self, rows: Bools | Ints) -> "EventTimes":
-        cause = None if self.cause is None else self.cause[rows]
-        return EventTimes(self.time[rows], self.status[rows], self.label, cause)
+        return replace(self, **{name: values[rows] for name, values in self.arrays.items()})
+
+    @property
+    def arrays(self) -> dict[str, Any]:
+        return {name: values for name, values in vars(self).items() if isinstance(values, np.ndarray)}
 
     @property
     def status_by_cause(self) -> Ints:
@@ -38,12 +44,17 @@ class EventTimes:
 
 @dataclass(frozen=True)
 class Column:
-    """Floats with NaN for missing; or, with `levels`, indices into them with -1 for missing."""
+    """Floats with NaN for missing; or, with `levels`, indices into them with -1 for missing.
+
+    A variable that says whether a patient `had` an endpoint has its values only at a landmark.
+    """
 
     values: NDArray[Any]
     levels: tuple[str, ...] | None = None
     label: str = ""
     per: float = 1.0
+    had: str | None = None
+    unknown: int = MISSING
 
     @property
     def missing(self) -> Bools:
@@ -95,12 +106,30 @@ class Cohort:
             criteria={key: met[rows] for key, met in self.criteria.items()},
         )
 
+    def covariate(self, name: str) -> Covariate:
+        column = self.variables[name]
+        if column.had is None:
+            return Covariate(name, column.values, column.levels, column.per)
+        event = self.endpoints[column.had]
+        return Had(name, column.values, column.levels, time=event.time, status=event.status, unknown=column.unknown)
+
+    def at(self, landmark: float) -> "Cohort":
+        """With each variable as it stands at the landmark."""
+        now = {
+            name: replace(self.variables[name], values=self.covariate(name).at(landmark).values, had=None)
+            for name in self.variables
+        }
+        return replace(self, variables=now)
+
     def save(self, path: Path) -> None:
         """Equal cohorts give equal bytes. Arrays are stored by number, as users' names may be anything."""
         described = {
             "size": self.size,
             "endpoints": {name: outcome.label for name, outcome in self.endpoints.items()},
-            "variables": {name: [column.levels, column.label, column.per] for name, column in self.variables.items()},
+            "variables": {
+                name: [column.levels, column.label, column.per, column.had, column.unknown]
+                for name, column in self.variables.items()
+            },
             "positions": list(self.positions),
             "criteria": list(self.criteria),
             "flow": self.flow,
@@ -109,8 +138,7 @@ class Cohort:
         }
         arrays: dict[str, Any] = {"described": np.frombuffer(json.dumps(described).encode(), dtype=np.uint8)}
         for index, outcome in enumerate(self.endpoints.values()):
-            arrays |= {f"time{index}": outcome.time, f"status{index}": outcome.status}
-            arrays |= {} if outcome.cause is None else {f"cause{index}": outcome.cause}
+            arrays |= {f"{name}{index}": values for name, values in outcome.arrays.items()}
         arrays |= {f"criterion{index}": met for index, met in enumerate(self.criteria.values())}
         arrays |= {f"variable{index}": column.values for index, column in enumerate(self.variables.values())}
         arrays |= {f"position{index}": codes for index, codes in enumerate(self.positions.values())}
@@ -127,13 +155,17 @@ class Cohort:
                 size=described["size"],
                 endpoints={
                     name: EventTimes(
-                        arrays[f"time{index}"], arrays[f"status{index}"], label, arrays.get(f"cause{index}")
+                        arrays[f"time{index}"],
+                        arrays[f"status{index}"],
+                        label,
+                        arrays.get(f"cause{index}"),
+                        arrays.get(f"entry{index}"),
                     )
                     for index, (name, label) in enumerate(described["endpoints"].items())
                 },
                 variables={
-                    name: Column(arrays[f"variable{index}"], None if levels is None else tuple(levels), label, per)
-                    for index, (name, (levels, label, per)) in enumerate(described["variables"].items())
+                    name: Column(arrays[f"variable{index}"], None if levels is None else tuple(levels), *others)
+                    for index, (name, (levels, *others)) in enumerate(described["variables"].items())
                 },
                 cluster=arrays.get("cluster"),
                 positions={name: arrays[f"position{index}"] for index, name in enumerate(described["positions"])},

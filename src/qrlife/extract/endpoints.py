@@ -20,6 +20,8 @@ from qrlife.study.model import Study
 
 _EXCLUDE = "Correct the extract, or set `cohort.impossible_rows: exclude` to leave such rows out and count them."
 
+_Impossible = tuple[str, str, Bools, Callable[[int], str] | None]
+
 
 @dataclass(frozen=True)
 class _Recorded:
@@ -35,7 +37,8 @@ class _Recorded:
 def read_endpoints(study: Study, columns: TypedColumns, flow: Flow) -> dict[str, EventTimes]:
     recorded = {name: _read(study, name, columns) for name, one in study.endpoints.items() if one.first_of is None}
     outcomes = _with_composites(study, {name: one.outcome for name, one in recorded.items()})
-    for what, reason, rows, cell in _impossible(study, recorded, outcomes):
+    entries, early = _entries(study, recorded, columns, flow)
+    for what, reason, rows, cell in (*_impossible(study, recorded, outcomes), *early):
         if study.cohort.impossible_rows == "exclude":
             flow.remove(f"Impossible record: {reason}", rows)
         else:
@@ -52,7 +55,25 @@ def read_endpoints(study: Study, columns: TypedColumns, flow: Flow) -> dict[str,
                 event=one.outcome.label,
             )
     _note_hidden_events(study, outcomes, flow)
-    return outcomes
+    return {name: replace(outcome, entry=entries.get(name)) for name, outcome in outcomes.items()}
+
+
+def _entries(
+    study: Study, recorded: dict[str, _Recorded], columns: TypedColumns, flow: Flow
+) -> tuple[dict[str, Floats], list[_Impossible]]:
+    """Each endpoint's entry times. A date before the start is observation from then; a negative time is a fault."""
+    if not (column := study.data.entry):
+        return {}, []
+    if study.dated == {False}:
+        entry = _in_study_unit(study, columns.numbers(column), study.data.time_unit or study.time_unit)
+        what = f"the entry time is negative ({column}; a code belongs under `data.missing`)"
+        negative = what, "entry before the start", entry < -TINY, columns.cell(column)
+        return dict.fromkeys(study.endpoints, np.maximum(entry, 0.0)), [negative]
+    starts = {frozenset(study.origins(name)): one.start for name, one in recorded.items() if one.start is not None}
+    days = {origin: columns.days(column) - start for origin, start in starts.items()}
+    flow.note("entry-before-start", None, np.logical_or.reduce([each < 0 for each in days.values()]))
+    times = {origin: _in_study_unit(study, np.maximum(each, 0.0), "days") for origin, each in days.items()}
+    return {name: times[frozenset(study.origins(name))] for name in study.endpoints}, []
 
 
 def _in_study_unit(study: Study, time: Floats, unit: str) -> Floats:
@@ -133,9 +154,7 @@ def _first_cause(study: Study, name: str, time: Floats, outcomes: dict[str, Even
     return cause
 
 
-def _impossible(
-    study: Study, recorded: dict[str, _Recorded], outcomes: dict[str, EventTimes]
-) -> Iterator[tuple[str, str, Bools, Callable[[int], str] | None]]:
+def _impossible(study: Study, recorded: dict[str, _Recorded], outcomes: dict[str, EventTimes]) -> Iterator[_Impossible]:
     """Each kind of impossible row: its description in an error, its reason in the flow, and where it occurs."""
     for name, one in recorded.items():
         time = study.endpoints[name].time

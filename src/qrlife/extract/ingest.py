@@ -10,7 +10,7 @@ import numpy as np
 from qrlife.errors import InputError
 from qrlife.extract import identifiers
 from qrlife.extract.categories import categories
-from qrlife.extract.cohort import MISSING, Cohort, Column, Note
+from qrlife.extract.cohort import MISSING, Cohort, Column, EventTimes, Note
 from qrlife.extract.endpoints import read_endpoints
 from qrlife.extract.flow import Flow
 from qrlife.extract.inclusion import apply_rules, banded, criterion, names_bands
@@ -64,7 +64,7 @@ def ingest(study: Study, extract_path: Path, study_folder: Path | None = None) -
     no_id = identifiers.check_patients(columns, study.data.id) if study.data.id else None
     apply_rules(study, columns, flow)
     endpoints = read_endpoints(study, columns, flow)
-    variables = {name: _variable(study, name, columns) for name in study.variables}
+    variables = {name: _variable(study, name, columns, endpoints) for name in study.variables}
     cluster, centre_ids = identifiers.centres(columns, study.data.cluster) if study.data.cluster else (None, [])
     places = {name: identifiers.positions(columns, study.column_of(name), cluster) for name in position_columns(study)}
     criteria = {rule.key: criterion(study, columns, rule, flow) for rule in analysis_rules(study)}
@@ -109,8 +109,11 @@ def column_uses(study: Study) -> Iterator[tuple[str, Kind, str]]:
             yield from ((one, "number", f"endpoints.{name}.time") for one in endpoint.time or ())
         if endpoint.status:
             yield endpoint.status, "text", f"endpoints.{name}.status"
+    if study.data.entry:
+        yield study.data.entry, "date" if study.dated == {True} else "number", "data.entry"
     for name, variable in study.variables.items():
-        yield variable.column, "number" if variable.levels is None else "text", f"variables.{name}"
+        if not variable.had:
+            yield variable.column, "number" if variable.levels is None else "text", f"variables.{name}"
     for place, rule in study.rules:
         numeric = not rule.values or names_bands(study, rule)
         yield study.column_of(rule.column), "date" if rule.on_dates else "number" if numeric else "text", place
@@ -121,16 +124,18 @@ def column_uses(study: Study) -> Iterator[tuple[str, Kind, str]]:
     yield from ((name, "text", "data.missing") for name in study.data.missing if name != "*")
 
 
-def _variable(study: Study, name: str, columns: TypedColumns) -> Column:
+def _variable(study: Study, name: str, columns: TypedColumns, endpoints: dict[str, EventTimes]) -> Column:
     variable = study.variables[name]
     labels = variable.labels
     if labels is None:
         return Column(columns.numbers(variable.column), None, variable.label, variable.per or 1.0)
+    unknown = labels.index(variable.unknown) if variable.unknown else MISSING
+    if variable.had:
+        codes = np.where(endpoints[variable.had].status == MISSING, unknown, 0)
+        return Column(codes, labels, variable.label, had=variable.had, unknown=unknown)
     if variable.bands:
         codes = banded(columns.numbers(variable.column), variable.bands)
     else:
         fix = f"Add it under `levels` of the variable {shown(name)}"
         codes = categories(columns, variable.column, variable.level_numbers, "level", fix)
-    if variable.unknown:
-        codes = np.where(codes == MISSING, labels.index(variable.unknown), codes)
-    return Column(codes, labels, variable.label)
+    return Column(np.where(codes == MISSING, unknown, codes) if variable.unknown else codes, labels, variable.label)

@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qrlife.extract.cohort import EVENT, MISSING, Cohort
-from qrlife.extract.event_times import within
+from qrlife.extract.event_times import later, within
 from qrlife.extract.flow import Flow, removals
 from qrlife.stats.arrays import Bools, renumber
 from qrlife.study.analysis import Analysis
 from qrlife.tables import Row
+
+NEVER_OBSERVED = "Entry at or after the end of follow-up"
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ def select(cohort: Cohort, analysis: Analysis, ordered: bool = True) -> Selectio
     flow = Flow(np.ones(cohort.size, dtype=bool))
     for removal in removals(analysis, lambda rule: cohort.criteria[rule.key]):
         flow.remove(*removal)
-    by_rule = frozenset(flow.counts)
+    by_rule = frozenset([*flow.counts, NEVER_OBSERVED])
     for reason, missing in _gaps(cohort, analysis):
         flow.remove(reason, missing)
     chosen = cohort if flow.keep.all() else cohort.subset(flow.keep)
@@ -52,7 +54,7 @@ def cohort_row(name: str, analysis: Analysis, selection: Selection) -> Row:
         "patients": cohort.size,
         "events": int((outcome.status == EVENT).sum()),
         "clusters": None if cohort.cluster is None else int(cohort.cluster.max(initial=-1)) + 1,
-        "person_time": float(outcome.time.sum()),
+        "person_time": float((outcome.time if outcome.entry is None else outcome.time - outcome.entry).sum()),
     }
 
 
@@ -60,6 +62,9 @@ def _gaps(cohort: Cohort, analysis: Analysis) -> Iterator[tuple[str, Bools]]:
     for name in analysis.endpoint_names:
         outcome = cohort.endpoints[name]
         yield f"{outcome.label or name}: time or status missing", outcome.status == MISSING
+        if outcome.entry is not None:
+            yield "Entry time missing", np.isnan(outcome.entry)
+            yield NEVER_OBSERVED, (outcome.entry > 0) & ~later(outcome.time, outcome.entry)
     if cohort.cluster is not None:
         yield "Centre missing", cohort.cluster == MISSING
     for name in analysis.variable_names:
@@ -77,9 +82,10 @@ def _in_standard_order(cohort: Cohort, analysis: Analysis) -> Cohort:
     if not cohort.size:
         return cohort
     columns: list[NDArray[Any]] = [cohort.variables[name].values for name in analysis.variable_names]
-    for name in analysis.endpoint_names:
+    for name in (*analysis.endpoint_names, *filter(None, (cohort.variables[v].had for v in analysis.variable_names))):
         outcome = cohort.endpoints[name]
-        columns += [outcome.time / (outcome.time.max() or 1.0), outcome.status]
+        times = [each for each in (outcome.time, outcome.entry) if each is not None]
+        columns += [np.nan_to_num(each / (np.fmax.reduce(outcome.time) or 1.0)) for each in times] + [outcome.status]
     if position := analysis.position:
         columns.append(cohort.positions[position])
     key = np.zeros(cohort.size, dtype=np.uint64)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from qrlife.extract.advice import advice
 from qrlife.extract.categories import Codebook, match
 from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, MISSING
 from qrlife.extract.endpoints import status_meanings
@@ -36,6 +37,7 @@ def summary(study: Study, ingested: Ingested) -> Iterator[str]:
         counts = [("Patients", row["patients"]), ("Events", row["events"]), ("Centres", row["clusters"])]
         left_out = [(f"Left out: {reason}", count) for reason, count in selection.excluded]
         yield from _block(f"Analysis {name}", [pair for pair in (*counts, *left_out) if pair[1] is not None])
+        yield from advice(selection.cohort, analysis)
         if not row["events"]:
             yield "  Warning: there are no events, so this analysis will estimate nothing."
 
@@ -68,6 +70,7 @@ def _endpoints(study: Study, ingested: Ingested) -> Iterator[str]:
             lines += [(f"  recorded as {code}: {_STATUS[meaning]}", count) for meaning, code, count in codes]
         known = outcome.time[outcome.status != MISSING]
         span = f": {known.min():.6g} to {known.max():.6g} {study.time_unit}" if len(known) else ""
+        lines += [] if outcome.entry is None else [("Entered after time 0", int((outcome.entry > 0).sum()))]
         yield from _block(f"Endpoint {name}{span}", lines)
 
 
@@ -75,6 +78,9 @@ def _variables(study: Study, ingested: Ingested) -> Iterator[str]:
     for name, column in ingested.cohort.variables.items():
         variable, known = study.variables[name], column.values[~column.missing]
         missing = [("Missing", count)] if (count := ingested.cohort.size - len(known)) else []
+        if column.had:
+            yield from ("", printable(f"Variable {name}: set at each landmark, from the endpoint {column.had}"))
+            continue
         if column.levels is None:
             span = f": {known.min():.6g} to {known.max():.6g}, median {np.median(known):.6g}" if len(known) else ""
             yield from _block(f"Variable {name}{span}", [("Recorded", len(known)), *missing])

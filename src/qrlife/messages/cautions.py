@@ -16,13 +16,13 @@ class Wording(NamedTuple):
 def _few_centres(fields: _Fields) -> str:
     if "centres" in fields:
         return (
-            "The published inference needs many centres of similar size. With these {centres} "
+            "The published inference needs many centres of similar size. With as few as {centres} at risk "
             "its p-values tend to be too small and its intervals too narrow."
         )
     whose = "At least one group’s patients" if fields["grouped"] else "The patients"
     return (
         f"Few centres carry this analysis. {whose} at risk amount to as few as {{effective:.1f}} centres of equal "
-        "size, so intervals may cover less often than stated, and tests have little power to find a real difference."
+        "size, so intervals may cover less often than stated, and any test has little power to find a real difference."
     )
 
 
@@ -35,8 +35,15 @@ def _dependent_censoring(fields: _Fields) -> str:
     return (
         "Censoring depends on {variables:and}, and the tests assume that it does not. Computing the pseudo-values "
         "within levels of that variable (censoring_strata) removes the resulting bias from the tests and from the "
-        "unadjusted estimates."
+        "unadjusted estimates. The test among those at risk (restart: true) lets censoring differ between the groups."
     )
+
+
+def _lacking(fields: _Fields) -> str:
+    said = "No patient at risk in {groups:or} has the level {term}, so nothing shows how that group would fare with it."
+    if fields["left_out"]:
+        return said + " The weighted results leave out the {count:patients} with that level in other groups."
+    return said + " Merge it with another level, or leave those patients out."
 
 
 def _strata(fields: _Fields) -> str:
@@ -47,9 +54,9 @@ def _strata(fields: _Fields) -> str:
             "quantiles are equal. Read it beside the estimates."
         )
     return (
-        "The censoring strata reach the pseudo-values and the unadjusted estimates. They do not reach the hazard "
-        "models, which give the estimates and the pooled quantile at the profile, and the hazard ratios. If the "
-        "outcome depends on {variables:or}, these are biased and the test is made at the wrong time. "
+        "The censoring strata reach the unadjusted estimates and any pseudo-values. They do not reach the hazard "
+        "models, which give all that is estimated at the profile, and the hazard ratios. If the outcome depends on "
+        "{variables:or}, these are biased, and any test of quantiles is made at the wrong time. "
         "Adjusting for it as well removes that bias."
     )
 
@@ -117,6 +124,7 @@ def _fragile_subgroup(fields: _Fields) -> str:
     why = {
         "few-at-risk": "a group has few patients at risk",
         "few-centres": "few centres carry the comparison",
+        "poor-overlap": "a group lacks a level, whose patients the weights leave out",
         "profile-outside-data": "the profile lies outside the data",
     }[fields["why"]]
     return f"In some subgroups ({{subgroups}}) {why}, so their effects and the test of interaction are fragile."
@@ -131,6 +139,8 @@ _NOTES = {
     "event-after-competing": "“{event}” is recorded after a competing event, and only the competing event counts.",
     "tie-is-event": "“{event}” and a competing event fall at the same time, and “{event}” counts.",
     "tie-is-competing": "“{event}” and a competing event fall at the same time, and the competing event counts.",
+    "entry-before-start": "entry is before the start, so they count as observed from the start.",
+    "never-observed": "entry is at or after the end of follow-up, so they are left out.",
     "no-subgroup": "{variable} is missing, so they are in none of its subgroups.",
     "event-after-follow-up": "“{event}” is recorded after follow-up for “{end}” ends, and is censored there.",
     "competing-as-censoring": "an event other than “{end}” competes with “{event}”. "
@@ -142,7 +152,8 @@ CAUTIONS = {
     "little-power": Wording(
         "Most centres have nobody at risk at a landmark, so a test has little power",
         "Most of the centres have few patients at risk at this landmark, or none. The test uses the whole cohort, and "
-        "then has little power: a large p-value says next to nothing.",
+        "then has little power: a large p-value says next to nothing. The test among those at risk "
+        "(restart: true) has no such loss.",
     ),
     "conservative-test": Wording(
         "The centres are few for the number of groups",
@@ -154,6 +165,43 @@ CAUTIONS = {
         "If outcomes differ between centres, its intervals and p-values can be wrong in either direction.",
     ),
     "dependent-censoring": Wording("Censoring depends on the group or a covariate", _dependent_censoring),
+    "censoring-within-groups": Wording(
+        "Censoring depends on a variable that the weights balance",
+        "Within the groups, censoring depends on {variables:and}. The weighted curves assume that it does not, and are "
+        "biased if the outcome depends on the same. Read them beside the hazard ratios, which allow for it.",
+    ),
+    "level-lacking": Wording("A group lacks a level on which the groups are standardised", _lacking),
+    "poor-overlap": Wording(
+        "The groups overlap poorly",
+        "The groups overlap poorly: the weights leave {groups:and} with an effective size under half of those at risk. "
+        "The weighted results rest on a minority of the patients.",
+    ),
+    "imbalance": Wording(
+        "The weights leave the groups unbalanced",
+        "After weighting, the groups still differ in {variables:and} by more than {most} standard deviations.",
+    ),
+    "centres-left-out": Wording(
+        "Centres that lack a group were left out",
+        "The comparison within centres leaves out {count:patients} at risk, in centres that lack a group "
+        "({centres:,} of them).",
+    ),
+    "later-entrants-unweighted": Wording(
+        "Weighted results leave out patients who entered after the landmark",
+        "The weighted results leave out {count:patients} who came under observation only after the landmark.",
+    ),
+    "status-not-known": Wording(
+        "The status at a landmark is not known for some patients",
+        "This landmark leaves out {count:patients} whose status at it is not known, as follow-up for the earlier event "
+        "ended before it.",
+    ),
+    "thin-start": Wording(
+        "Few patients had entered when the first events came",
+        lambda fields: (
+            ("In {groups:and}, an" if fields["groups"] else "An")
+            + " event came while fewer than {fewer} patients were under observation and others had yet to enter. "
+            "It moves the whole of the later curve, so the results are fragile. A later landmark may avoid this."
+        ),
+    ),
     "strata-not-in-model": Wording("The censoring strata do not reach the hazard models", _strata),
     "strata-not-in-comparator": Wording(
         "The censoring strata do not reach a comparator",
@@ -161,8 +209,13 @@ CAUTIONS = {
     ),
     "non-proportional-hazards": Wording(
         "Hazards are not proportional, as the estimates at the profile assume",
-        "The hazards are not proportional for {variables:and}. The estimates, intervals and pooled quantile at the "
+        "The hazards are not proportional for {variables:and}. The estimates, their intervals and any test at the "
         "profile assume that they are, and can be wrong. Analysing each level by itself needs no such assumption.",
+    ),
+    "models-contradict": Wording(
+        "Two models at the profile contradict each other",
+        "At the profile, the risk and the chance of being event-free add up to more than 100%. They come from two "
+        "hazard models, of which at least one fits poorly there. Rely on neither; standardising needs no such model.",
     ),
     "link-fit": Wording(
         "The link of the mean model fits poorly",

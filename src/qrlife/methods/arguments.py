@@ -28,7 +28,7 @@ def as_patients(*endpoints: Mapping[str, Any], profile: Any = ..., **columns: An
     levels = {
         name: Covariate("the group" if name == "group" else name, *as_levels(values, name, size))
         for name, values in columns.items()
-        if values is not None and name != "covariates"
+        if values is not None and name not in ("covariates", "standardise", "entry")
     }
     codes = {name: each.codes for name, each in levels.items()}
     covariates = as_covariates(columns.get("covariates"), size)
@@ -40,13 +40,19 @@ def as_patients(*endpoints: Mapping[str, Any], profile: Any = ..., **columns: An
         covariates=covariates,
         profile={} if profile is ... else as_profile(profile, covariates),
         strata=tuple(each for name, each in levels.items() if name.endswith("strata")),
+        standardised=as_covariates(columns.get("standardise"), size),
+        entry=None if columns.get("entry") is None else as_times(columns["entry"], "entry", size),
         position=codes.get("position"),
         first_time=first_time,
         first_status=first_status,
     )
-    return patients, _habits(
-        patients.status, {name: each for given in (*endpoints, columns) for name, each in given.items()}
-    )
+    unseen = np.zeros(size, dtype=bool)
+    if patients.entry is not None:
+        unseen = (patients.entry > 0) & (patients.time <= patients.entry * (1 + ROUND_OFF))
+    if unseen.all():
+        raise InputError("Every entry is at or after its time. Both count from the same start, in the same unit.")
+    given = {name: each for part in (*endpoints, columns) for name, each in part.items()}
+    return patients.subset(~unseen), _habits(patients.status, given, int(unseen.sum()))
 
 
 def in_order(name: str, time: Any, landmark: Any) -> tuple[float, float]:
@@ -110,9 +116,9 @@ def _as_covariate(name: str, column: Any, size: int) -> Covariate:
     return Covariate(name, as_numbers(column, name, size))
 
 
-def _habits(codes: Ints, columns: dict[str, Any]) -> list[Caution]:
+def _habits(codes: Ints, columns: dict[str, Any], never_observed: int) -> list[Caution]:
     """Input that is valid but seldom meant. A script may never read `.warnings`, so Python warns of it as well."""
-    found = []
+    found = [caution("never-observed", count=never_observed)] if never_observed else []
     if codes.min() == 1 and codes.max() == 2:
         found.append(caution("status-one-and-two"))
     for name, column in list(columns.items()):

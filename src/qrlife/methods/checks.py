@@ -24,6 +24,7 @@ FEW_CENTRES = 7
 _ENOUGH_FOR_POWER = 21
 _MANY_CENTRES = 51
 _FEW_AT_RISK = 20
+_THIN_RISK_SET = 10
 _TIED = 5
 
 
@@ -31,13 +32,15 @@ def fails(p_value: float | None) -> bool:
     return p_value is not None and p_value < CHECK_LEVEL
 
 
-def check_variables(found: Tabulation, name: str, tests: Iterable[tuple[Row, Test]], code: str, **fields: Any) -> None:
+def check_variables(
+    found: Tabulation, name: str, tests: Iterable[tuple[Row, Test]], code: str, where: Row | None = None, **fields: Any
+) -> None:
     """Tabulate a check of several variables with Holm's adjustment over them, and warn of those that fail it."""
     tests, failed = list(tests), dict[Term, None]()
     for (keys, test), p_holm in zip(tests, holm([test.p_value for _, test in tests]), strict=True):
         found.add(name, keys, test, p_holm=p_holm)
         failed |= {Term(keys["variable"]): None} if fails(p_holm) else {}
-    found.warn([caution(code, variables=list(failed), **fields)] if failed else [])
+    found.warn([caution(code, variables=list(failed), **fields)] if failed else [], **where or {})
 
 
 def check_censoring(found: Tabulation, patients: Patients, variables: Iterable[Covariate], *, regression: bool) -> None:
@@ -68,13 +71,13 @@ def profile_cautions(patients: Patients) -> list[Caution]:
     return []
 
 
-def strata_cautions(patients: Patients) -> list[Caution]:
+def strata_cautions(patients: Patients, *, pooled: bool) -> list[Caution]:
     """A hazard model allows for censoring that depends on its own terms. These variables of the strata are not such."""
     unreached = [each for each in patients.strata if not any(_settles(term, each) for term in patients.covariates)]
-    # The estimates have a baseline for each group, but the model of the pooled quantile has none.
+    # The estimates have a baseline for each group, but the model of a `pooled` quantile has none.
     if others := [Term(each.name) for each in unreached if not _settles(patients.group, each)]:
         return [caution("strata-not-in-model", variables=others)]
-    return [caution("strata-not-in-model", variables=[])] if unreached else []
+    return [caution("strata-not-in-model", variables=[])] if unreached and pooled else []
 
 
 def tied_model_cautions(
@@ -96,9 +99,9 @@ def tied_model_cautions(
 def centre_cautions(patients: Patients, inference: str, landmark: float, *, tested: bool = True) -> list[Caution]:
     """Where the number or the sizes of the centres at risk undermine the inference in use."""
     cluster = patients.cluster
-    at_risk = patients.at_risk(landmark)
+    at_risk = patients.beyond(landmark)
     rows = {code: own for code, members in enumerate(patients.members) if (own := members & at_risk).any()}
-    if cluster is None or np.ptp(cluster) == 0 or not rows:
+    if cluster is None or not rows or np.ptp(cluster) == 0 or inference == "within-centres":
         return []
     if inference == "independent":
         return [caution("centres-ignored")]
@@ -125,6 +128,15 @@ def few_at_risk(counts: Mapping[Hashable, int]) -> list[Caution]:
     """From each group's number at risk."""
     few = {level: count for level, count in counts.items() if 0 < count < _FEW_AT_RISK}
     return [caution("few-at-risk", counts=list(few.values()), groups=list(few) * (len(counts) > 1))] if few else []
+
+
+def thin_start(patients: Patients) -> list[Caution]:
+    """With delayed entry, one event among the few who have entered moves the whole of the later curve."""
+    thin = []
+    for level, own in zip(patients.levels, patients.timelines, strict=True):
+        early = slice(int(own.missed.max(initial=0)))
+        thin += [level] if (own.at_risk[early][own.failures[early] > 0] < _THIN_RISK_SET).any() else []
+    return [caution("thin-start", groups=thin * (len(patients.levels) > 1), fewer=_THIN_RISK_SET)] if thin else []
 
 
 def is_coarse(tied: float, at_risk: int, quantile: float) -> bool:

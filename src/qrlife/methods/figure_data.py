@@ -7,7 +7,7 @@ import numpy as np
 
 from qrlife.stats.arrays import Floats, Ints
 from qrlife.stats.curves.curve import Estimate
-from qrlife.stats.timeline import Timeline, steps_to_landmark
+from qrlife.stats.timeline import ROUND_OFF, Timeline, steps_to_landmark
 from qrlife.tables import Row
 
 _POINTS = 300
@@ -47,7 +47,9 @@ def curve_rows(
 
 
 def risk_rows(keys: dict[str, Any], timeline: Timeline, landmark: float, times: list[float]) -> list[Row]:
-    """At each time since the landmark: at risk, censored, events and competing events. They add up to the first."""
+    """At each time since the landmark: at risk, censored, events and competing events. They add up to the first,
+    with any who have `entered` since.
+    """
     start = steps_to_landmark(timeline.times, landmark)
     censored, competing = timeline.count(timeline.status == 0), timeline.failures - timeline.events
     rows = []
@@ -63,6 +65,9 @@ def risk_rows(keys: dict[str, Any], timeline: Timeline, landmark: float, times: 
                 "competing": int(competing[window].sum()),
             }
         )
+        if timeline.entry is not None:
+            late = timeline.entry[timeline.entry > landmark * (1 + ROUND_OFF)]
+            rows[-1]["entered"] = int(np.count_nonzero(late <= (landmark + time) * (1 + ROUND_OFF)))
     return rows
 
 

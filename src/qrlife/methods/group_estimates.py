@@ -1,39 +1,29 @@
-"""Each group's residual quantiles and curves: its own and, with covariates, those at the profile."""
+"""Each group's residual quantiles and curves: its own, and any that are weighted or at the profile."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
 from qrlife.errors import NotEstimable
-from qrlife.messages import Reason
+from qrlife.messages import Reason, caution
 from qrlife.methods import checks
 from qrlife.methods.estimators import Estimators, Landmark
 from qrlife.methods.figure_data import curve_rows, risk_rows, ticks
 from qrlife.methods.group_settings import GroupAnalysis
 from qrlife.methods.horizons import add_horizons
+from qrlife.methods.standardising import describe_weights
 from qrlife.methods.tabulation import StudyOptions, Tabulation
-from qrlife.stats.arrays import Floats
 from qrlife.stats.curves.by_group import GroupCurves
 from qrlife.stats.curves.curve import Estimate
+from qrlife.stats.design import Had
 from qrlife.stats.hazards.proportionality import proportionality
 from qrlife.stats.patients import Patients
 from qrlife.tables import Row
 
-# For each (landmark, quantile), each group's estimate.
-ByCell = dict[tuple[float, float], dict[Hashable, Estimate]]
-
-
-@dataclass(frozen=True)
-class _Drawn:
-    """A curve to draw. `keys` go into each of its rows."""
-
-    keys: Row
-    times: Floats
-    values: Floats
-    band: tuple[Floats, Floats] | None
+# For each quantile, each group's estimate.
+ByQuantile = dict[float, dict[Hashable, Estimate]]
 
 
 def estimate_groups(
@@ -41,98 +31,100 @@ def estimate_groups(
     patients: Patients,
     settings: GroupAnalysis,
     options: StudyOptions,
-    then: Callable[[Landmark], None] = lambda _: None,
-) -> ByCell:
-    """Returns the leading quantiles. `then` is called at each landmark, while its curves are at hand."""
+    then: Callable[[Landmark, ByQuantile], None] = lambda *_: None,
+) -> None:
+    """`then` is called at each landmark with its leading quantiles, while its curves are at hand."""
     estimators = Estimators(patients, settings, competing=bool(options.causes))
-    estimates: dict[str, ByCell] = {}
-    drawn: list[_Drawn] = []
     for landmark in map(estimators.at, settings.landmarks):
-        for fit in landmark.for_quantiles[-1:] if options.brief else landmark.for_quantiles:
-            own = estimates.setdefault(fit.estimator, {})
-            for quantile in settings.quantiles:
-                own[landmark.time, quantile] = {
-                    level: fit.quantile(code, landmark.time, quantile, options.confidence)
-                    for code, level in enumerate(patients.levels)
-                }
-            drawn += _curves(fit, "residual", landmark.time, options)
+        fits = landmark.for_quantiles[-1:] if options.brief else landmark.for_quantiles
+        estimates = [_quantiles(fit, landmark.time, settings, options) for fit in fits]
+        for quantile, own in product(settings.quantiles, estimates):
+            for level, estimate in own[quantile].items():
+                found.add("estimates", {"group": level, "landmark": landmark.time, "quantile": quantile}, estimate)
         if settings.horizons:
             add_horizons(found, landmark, settings.horizons, options)
-        then(landmark)
-    for cell, own in product(product(settings.landmarks, settings.quantiles), estimates.values()):
-        for level, estimate in own[cell].items():
-            found.add("estimates", {"group": level, "landmark": cell[0], "quantile": cell[1]}, estimate)
-    *_, leading = estimates.values()
-    if patients.covariates and len(patients):
-        _check_models(found, estimators.at_profile, leading, settings)
-    for time in settings.landmarks:
-        counts = (timeline.at_risk_after(time) for timeline in patients.timelines)
-        found.warn(checks.few_at_risk(dict(zip(patients.levels, counts, strict=True))), landmark=time)
-    drawn += _curves(estimators.own, "incidence", 0, options)
-    if options.causes:
-        any_cause = GroupCurves(patients.with_event(2, np.inf), settings.inference, adjusted=False, competing=True)
-        drawn += _curves(any_cause, "competing", 0, options)
-    _add_figure_data(found, patients, drawn, list(estimates.values()), settings.horizons, options.time_unit)
-    return leading
+        _check(found, landmark, estimates[-1])
+        if not options.brief:
+            wanted = [each for own in estimates for groups in own.values() for each in groups.values() if each.at_risk]
+            _draw(found, fits, "residual", landmark.time, options, _far_enough(wanted, settings.horizons))
+        then(landmark, estimates[-1])
+    # A group that the landmark decides has no curve from time 0, and nor has one in which nobody has yet entered.
+    if not options.brief and not isinstance(patients.group, Had):
+        fixed = patients.with_columns(strata=tuple(each for each in patients.strata if not isinstance(each, Had)))
+        whole = estimators.fitted_to(fixed)[0] if settings.restart else estimators.whole[0]
+        _draw(found, [whole], "incidence", 0, options)
+        if options.causes:
+            _draw(found, [whole.with_event(2, np.inf)], "competing", 0, options)
 
 
-def _check_models(found: Tabulation, fit: GroupCurves, estimates: ByCell, settings: GroupAnalysis) -> None:
-    found.warn(checks.profile_cautions(fit.patients.of_groups()) + checks.strata_cautions(fit.patients))
+def _quantiles(fit: GroupCurves, landmark: float, settings: GroupAnalysis, options: StudyOptions) -> ByQuantile:
+    return {
+        quantile: {
+            level: fit.quantile(code, landmark, quantile, options.confidence)
+            for code, level in enumerate(fit.patients.levels)
+        }
+        for quantile in settings.quantiles
+    }
+
+
+def _check(found: Tabulation, landmark: Landmark, estimates: ByQuantile) -> None:
+    fit, time, settings = landmark.for_quantiles[-1], landmark.time, landmark.estimators.settings
+    patients, where = fit.patients, {"landmark": time}
+    counts = {level: fit.at_risk(code, time) for code, level in enumerate(patients.levels)}
+    found.warn(checks.few_at_risk(counts) + checks.thin_start(landmark.patients), **where)
+    if not_known := int(landmark.estimators.patients.beyond(time).sum()) - len(landmark.patients):
+        found.warn([caution("status-not-known", count=not_known)], **where)
+    if landmark.weighted:
+        describe_weights(found, landmark, landmark.weighted)
+    if not (fit.adjusted and len(patients)):
+        return
+    if settings.restart or time == settings.landmarks[0]:
+        placed = where if settings.restart else {}
+        pooled = bool(settings.quantiles) and not settings.restart and "tests" in settings.lists
+        found.warn(
+            checks.profile_cautions(patients.of_groups()) + checks.strata_cautions(patients, pooled=pooled), **placed
+        )
+        _check_models(found, fit, placed)
+    for quantile, own in estimates.items():
+        ends = [np.inf if each.estimate is None else each.estimate for each in own.values()]
+        found.warn(checks.tied_model_cautions(patients, time, ends, quantile), **where, quantile=quantile)
+    for horizon in settings.horizons:
+        found.warn(checks.tied_model_cautions(patients, time, [horizon] * len(counts)), **where, horizon=horizon)
+
+
+def _check_models(found: Tabulation, fit: GroupCurves, where: Row) -> None:
     models = {} if isinstance(fit.models, Reason) else dict(zip(("cox", "fine-gray"), fit.models, strict=True))
     tests = (
-        ({"model": name, "variable": variable}, test)
+        (where | {"model": name, "variable": variable}, test)
         for name, model in models.items()
         for variable, test in (proportionality(model).items() if model else ())
     )
-    checks.check_variables(found, "proportional_hazards", tests, "non-proportional-hazards")
-    for (landmark, quantile), own in estimates.items():
-        ends = [np.inf if each.estimate is None else each.estimate for each in own.values()]
-        cautions = checks.tied_model_cautions(fit.patients, landmark, ends, quantile)
-        found.warn(cautions, landmark=landmark, quantile=quantile)
-    for landmark, horizon in product(settings.landmarks, settings.horizons):
-        cautions = checks.tied_model_cautions(fit.patients, landmark, [horizon] * len(fit.patients.levels))
-        found.warn(cautions, landmark=landmark, horizon=horizon)
+    checks.check_variables(found, "proportional_hazards", tests, "non-proportional-hazards", where)
 
 
-def _curves(fit: GroupCurves, name: str, landmark: float, options: StudyOptions) -> Iterator[_Drawn]:
-    """None for a group that has no curve; its estimates then give the reason."""
-    for code, level in enumerate(() if options.brief else fit.patients.levels):
-        with suppress(NotEstimable):
-            curve = fit.curve(code, landmark)
-            band = None if curve.no_limits else tuple(np.clip(curve.edges(curve.values, options.confidence), 0, 1))
-            keys = {"curve": name, "landmark": landmark, "estimator": fit.estimator, "group": level}
-            yield _Drawn(keys, curve.times, curve.values, band)
+def _far_enough(estimates: list[Estimate], horizons: tuple[float, ...]) -> float:
+    """Where all quantiles are reached early, the rest of follow-up would squeeze them into a corner."""
+    if not all(each.estimate for each in estimates):
+        return np.inf
+    return max([*horizons, *(max(1.5 * (each.estimate or 0), each.upper or 0) for each in estimates)], default=np.inf)
 
 
-def _add_figure_data(
-    found: Tabulation,
-    patients: Patients,
-    drawn: list[_Drawn],
-    estimates: list[ByCell],
-    horizons: Sequence[float],
-    unit: str,
+def _draw(
+    found: Tabulation, fits: list[GroupCurves], name: str, landmark: float, options: StudyOptions, end: float = np.inf
 ) -> None:
-    figures: dict[tuple[str, float], list[_Drawn]] = {}
-    for curve in drawn:
-        figures.setdefault((curve.keys["curve"], curve.keys["landmark"]), []).append(curve)
-    for (name, landmark), curves in figures.items():
-        end = max(float(curve.times[-1]) for curve in curves)
-        here = [
-            each
-            for own in estimates
-            for cell in own
-            if cell[0] == landmark
-            for each in own[cell].values()
-            if each.at_risk
-        ]
-        if name == "residual" and all(each.estimate for each in here):
-            # Where all quantiles are reached early, the rest of follow-up would squeeze them into a corner.
-            wanted = [max(1.5 * (each.estimate or 0), each.upper or 0) for each in here]
-            end = min(end, max([*wanted, *horizons]))
-        times = ticks(end, unit)
-        for curve in curves:
-            found.extend("curves", curve_rows(curve.keys, curve.times, curve.values, curve.band, times[-1]))
-        for level, timeline in zip(patients.levels, patients.timelines, strict=True):
-            if len(timeline) and name != "competing":
-                keys = {"curve": name, "landmark": landmark, "group": level}
-                found.extend("risk_tables", risk_rows(keys, timeline, landmark, times))
+    """The points of one figure. A group that has no curve is left out; its estimates give the reason."""
+    patients, curves = fits[0].patients, {}
+    for fit, (code, level) in product(fits, enumerate(patients.levels)):
+        with suppress(NotEstimable):
+            curves[fit.estimator, level] = fit.curve(code, landmark)
+    if not curves:
+        return
+    times = ticks(min(end, max(float(curve.times[-1]) for curve in curves.values())), options.time_unit)
+    where = {"curve": name, "landmark": landmark}
+    for (estimator, level), curve in curves.items():
+        band = None if curve.no_limits else tuple(np.clip(curve.edges(curve.values, options.confidence), 0, 1))
+        keys = where | {"estimator": estimator, "group": level}
+        found.extend("curves", curve_rows(keys, curve.times, curve.values, band, times[-1]))
+    for level, timeline in zip(patients.levels, patients.timelines, strict=True):
+        if len(timeline) and name != "competing":
+            found.extend("risk_tables", risk_rows(where | {"group": level}, timeline, landmark, times))

@@ -1,15 +1,19 @@
 """The keys that the methods share which read each group's curve from a landmark."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from qrlife.study.analysis import Analysis, Inference, Primary, Profile, Quantile, Sorted
-from qrlife.study.base import Names, Text
+from qrlife.study.base import Names, Text, spelled
+
+Weights = Literal["overlap", "population"]
 
 
 class GroupAnalysis(Analysis):
+    can_restart = True
+
     quantiles: Sorted[Quantile] = ()
     """Between 0 and 1: 0.5 is the median."""
     horizons: Sorted[Annotated[float, Field(gt=0, le=1e9)]] = ()
@@ -20,6 +24,12 @@ class GroupAnalysis(Analysis):
     """The name of an endpoint."""
     adjust: Profile = Field(default_factory=dict)
     """The covariates, each with its value in the profile: a number, or a level's code or label."""
+    standardise: Names = ()
+    """Variables on which the groups are weighted to one case mix, in place of `adjust`."""
+    weights: Annotated[Weights, spelled()] | None = None
+    """Whose case mix that is: by default `overlap`, that of patients who could be in any group."""
+    restart: bool | None = None
+    """Whether only those at risk at a landmark are used. Weights, delayed entry and `had` variables imply it."""
     inference: Inference = "small-sample"
     """The inference that the report leads with."""
     censoring_strata: Names = ()
@@ -31,7 +41,48 @@ class GroupAnalysis(Analysis):
             raise ValueError("Give `quantiles`, `horizons` or both, such as `quantiles: [0.5]`.")
         return self
 
+    @property
+    def weighted(self) -> bool:
+        return bool(self.standardise) or self.inference == "within-centres"
+
+    def completed(self, study: Any) -> Self:
+        return self.model_copy(update={"restart": True}) if self._restarted_by(study) else self
+
+    def _restarted_by(self, study: Any) -> str | None:
+        had = "a variable with `had`" if study.landmark_variables(self) else None
+        return self.needs_restart(entry=bool(study.data.entry)) or had
+
+    def needs_restart(self, *, entry: bool) -> str | None:
+        """The option that implies `restart`, if any does."""
+        within = "`inference: within-centres`" if self.inference == "within-centres" else None
+        return "`standardise`" if self.standardise else within or ("`entry`" if entry else None)
+
+    def conflicts(self, restarted_by: str | None, *, entry: bool, centres: bool) -> Iterator[tuple[str, str]]:
+        """Options that cannot go together, in a study file or in a call: a key, and a sentence."""
+        within = self.inference == "within-centres"
+        key = "standardise" if self.standardise else "inference"
+        if self.weighted and not self.group:
+            yield key, f"{restarted_by} makes groups alike, and this analysis has no group."
+        if self.weighted and self.adjust:
+            yield (
+                key,
+                f"{restarted_by} weights the groups, so there is no profile. List the covariates in `standardise`.",
+            )
+        if within and not centres:
+            yield "inference", "A comparison within centres needs each patient's centre. Name it as `cluster`."
+        if within and self.weights == "population":
+            yield "weights", "A comparison within centres uses overlap weights. Remove `weights`."
+        elif self.weights and not self.weighted:
+            yield "weights", "`weights` has no effect without `standardise`. List the variables there."
+        if self.censoring_strata and (self.weighted or entry):
+            yield "censoring_strata", f"Censoring strata do not go with {restarted_by}. Censoring may differ by group."
+        if restarted_by and self.restart is False:
+            yield "restart", f"With {restarted_by}, only those at risk can be used. Remove `restart: false`."
+
     def faults(self, study: Any) -> Iterator[tuple[str, str]]:
+        yield from self.conflicts(
+            self._restarted_by(study), entry=bool(study.data.entry), centres=bool(study.data.cluster)
+        )
         for key, value in self.primary.cell.items() if self.primary else ():
             if value not in getattr(self, f"{key}s"):
                 yield "primary", f"The {key} {value:g} is not among this analysis's `{key}s`. Add it there."

@@ -10,6 +10,7 @@ from qrlife.methods.tabulation import StudyOptions, Tabulation
 from qrlife.stats.curves.by_group import GroupCurves
 from qrlife.stats.curves.horizons import MEASURES, HorizonEstimate, greatest, logit_limits, measure_at
 from qrlife.stats.timeline import ROUND_OFF
+from qrlife.tables import Row
 
 _HANDFUL = 5
 
@@ -25,13 +26,24 @@ def add_horizons(found: Tabulation, landmark: Landmark, horizons: tuple[float, .
         for (fit, measure, cause), (code, level) in product(asked, enumerate(landmark.patients.levels)):
             keys = {**where, "group": level, "measure": "competing-risk" if cause else measure, "cause": cause or None}
             found.add("horizons", keys, _estimate(fit, code, landmark.time, measure, horizon, options.confidence))
+        if fits[-1].adjusted and fits[-1].competing:
+            _check_sum(found, where, fits[-1].estimator)
         end, few = landmark.time + horizon, []
-        for level, own in zip(landmark.patients.levels, landmark.patients.timelines, strict=True):
+        for level, own in zip(
+            landmark.patients.levels, (landmark.weighted or landmark).patients.timelines, strict=True
+        ):
             events = own.events[own.times <= end * (1 + ROUND_OFF)].sum()
             left = own.at_risk[own.times >= end * (1 - ROUND_OFF)][:1].sum()
             few += [level] if left and min(events, left) < _HANDFUL else []
         groups = few * (len(landmark.patients.levels) > 1)
         found.warn([caution("fragile-horizon", groups=groups, handful=_HANDFUL)] if few else [], **where)
+
+
+def _check_sum(found: Tabulation, where: Row, estimator: str) -> None:
+    """At a profile the risk and the chance of no event come from two models, which can contradict each other."""
+    risks, free = (found.pick("horizons", "group", **where, estimator=estimator, measure=name) for name in MEASURES[:2])
+    over = [level for level in risks if (risks[level].estimate or 0) + (free[level].estimate or 0) > 1 + ROUND_OFF]
+    found.warn([caution("models-contradict")] if over else [], **where)
 
 
 def _estimate(

@@ -16,6 +16,7 @@ from qrlife.tables import Row, Tables
 
 # The measures that are times. The others are probabilities.
 TIMES = ("quantile", "restricted-mean")
+_ADJUSTED = ("cox", "fine-gray", "weighted")
 
 
 @dataclass(frozen=True)
@@ -47,11 +48,11 @@ class View(ABC):
 
     def population(self, cell: Row) -> str:
         """Whom a finding is about."""
+        weighted = ", after weighting" * self.weighted
         if cell["landmark"] == 0:
-            return (
-                f"Among {'patients with the profile' if self.profile else 'all patients'}, from the start of follow-up"
-            )
-        return f"Among patients{' with the profile who were' * bool(self.profile)} {self.free_at(cell)}"
+            who = "patients with the profile" if self.profile else "patients" if self.weighted else "all patients"
+            return f"Among {who}, from the start of follow-up{weighted}"
+        return f"Among patients{' with the profile who were' * bool(self.profile)} {self.free_at(cell)}{weighted}"
 
     def sentences(self, cell: Row) -> list[str]:
         """What a finding says after its estimates."""
@@ -161,13 +162,43 @@ class View(ABC):
     def leading(self, table: str = "estimates", **cell: object) -> list[Row]:
         """The estimates that the text leads with: the adjusted ones, or those that the step marked as primary."""
         rows = self.rows(table, **cell)
-        if self.profile:
-            return [row for row in rows if row["estimator"] in ("cox", "fine-gray")]
+        if self.leading_kind:
+            return [row for row in rows if row["estimator"] in _ADJUSTED]
         return [row for row in rows if row.get("primary", True)]
 
     def kind(self, estimator: str) -> str:
         """What tells an estimator from the analysis's others, to follow a heading."""
-        return ", at the profile" if estimator in ("cox", "fine-gray") else ", unadjusted" if self.profile else ""
+        if estimator in _ADJUSTED:
+            return self.leading_kind
+        return ", unweighted" if self.weighted else ", unadjusted" if self.profile else ""
+
+    @property
+    def leading_kind(self) -> str:
+        kinds = ["standardised"] * bool(self.analysis.standardise) + ["within centres"] * self.within_centres
+        return f", {' '.join(kinds)}" if kinds else ", at the profile" if self.profile else ""
+
+    @property
+    def within_centres(self) -> bool:
+        return getattr(self.analysis, "inference", None) == "within-centres"
+
+    @property
+    def weighted(self) -> bool:
+        return bool(self.analysis.standardise) or self.within_centres
+
+    @property
+    def question(self) -> str:
+        """Whom a weighted comparison speaks of; empty if it is not weighted."""
+        analysis, said = self.analysis, []
+        if self.within_centres:
+            said.append(
+                "Patients are compared with others of the same centre, so the results speak of these centres only."
+            )
+        if analysis.standardise:
+            population = getattr(analysis, "weights", None) == "population"
+            whose = "all patients at risk" if population else "the patients at risk who could have been in any group"
+            alike = wording.listed(self.labels(analysis.standardise))
+            said.append(f"The groups are weighted to one mix of {alike}: that of {whose}.")
+        return " ".join(said)
 
     def number_of(self, measure: str, value: float) -> str:
         """A value of a measure, or a difference of two: a time in the study's unit, or a probability in per cent."""

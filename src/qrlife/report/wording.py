@@ -34,6 +34,7 @@ INFERENCES = {
     "small-sample": "Small-sample",
     "published": "Published",
     "independent": "Independent",
+    "within-centres": "Within-centres",
     "jeong-fine": "Jeong-Fine",
     "lin-zhang-zhou": "Lin-Zhang-Zhou",
 }

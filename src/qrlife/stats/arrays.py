@@ -47,3 +47,8 @@ def stable_order(codes: Ints) -> Ints:
     if len(codes) and codes.max() < 2**16:
         return np.argsort(codes.astype(np.uint16), kind="stable")
     return np.argsort(codes, kind="stable")
+
+
+def members_of(codes: Ints) -> list[Ints]:
+    """The rows of each code from 0 up, after one sort."""
+    return np.split(stable_order(codes), np.cumsum(np.bincount(codes))[:-1])

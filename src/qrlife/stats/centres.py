@@ -47,7 +47,7 @@ class Centres:
         return cls(codes, 1 / (1 - share), float(1 / (share @ share + pairs)), share)
 
     @classmethod
-    def or_none(cls, cluster: Ints | None, members: Bools, inference: str = "small-sample") -> "Centres":
+    def or_none(cls, cluster: Ints | None, members: Bools | Floats, inference: str = "small-sample") -> "Centres":
         """Or, for a single unit, one centre of no weight: a curve can still be drawn, and `lone_unit` bars limits."""
         try:
             return cls.of(cluster, len(members), inference, members)

@@ -8,6 +8,7 @@ import numpy as np
 
 from qrlife.errors import NotEstimable
 from qrlife.stats.arrays import Bools, Floats, Ints
+from qrlife.stats.timeline import ROUND_OFF
 
 
 @dataclass(frozen=True)
@@ -25,12 +26,37 @@ class Covariate:
     def subset(self, rows: Bools | Ints) -> "Covariate":
         return replace(self, values=self.values[rows])
 
+    def at(self, landmark: float) -> "Covariate":
+        """As it stands at a landmark."""
+        return self
+
     @property
     def codes(self) -> Ints:
         return self.values.astype(np.int64, copy=False)
 
     def present(self) -> list[int]:
         return [int(code) for code in np.flatnonzero(np.bincount(self.codes))]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Had(Covariate):
+    """Whether an event, with this `time` and `status`, has come by a landmark. Its own `values` mean nothing."""
+
+    time: Floats
+    status: Ints
+    unknown: int = -1
+
+    def subset(self, rows: Bools | Ints) -> "Had":
+        return replace(self, values=self.values[rows], time=self.time[rows], status=self.status[rows])
+
+    def at(self, landmark: float) -> Covariate:
+        """1 if it came at or before the landmark, and `unknown` if follow-up for it was censored before then."""
+        had = (self.status == 1) & (self.time <= landmark * (1 + ROUND_OFF))
+        lost = (self.status < 0) | ((self.status == 0) & (self.time < landmark * (1 - ROUND_OFF)))
+        return Covariate(self.name, np.where(lost, self.unknown, had), self.levels)
+
+    def present(self) -> list[int]:
+        return list(range(len(self.levels or ())))
 
 
 @dataclass(frozen=True)

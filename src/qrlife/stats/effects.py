@@ -13,6 +13,7 @@ from qrlife.stats.curves.curve import Limits, open_ends
 from qrlife.stats.curves.residual import ResidualCurve
 from qrlife.stats.linear import critical
 from qrlife.stats.measured import Measured, against_first, joint
+from qrlife.stats.timeline import ROUND_OFF
 
 SCALES = ("difference", "ratio")
 _ANGLES = np.linspace(0, 2 * np.pi, 720, endpoint=False)
@@ -75,20 +76,13 @@ class GroupQuantile:
         self.error = curve.standard_error(quantile)
 
     def limits(self, confidence: float, df: float) -> Limits:
+        """If the test rejects to the end, the lower is the last time with enough patients left to bear that out."""
         curve, margin = self.curve, critical(confidence, df) * self.error
-        return curve.crossings(curve.values - margin, curve.values + margin, self.quantile, confidence)
-
-    def at_least(self, confidence: float, df: float) -> float | None:
-        """A lower limit of a quantile that is not reached.
-
-        If the test rejects to the end of follow-up, it is the last time with enough patients left to bear that out.
-        """
-        curve = self.curve
-        if curve.step(self.quantile, curve.values + critical(confidence, df) * self.error) is not None:
-            return self.limits(confidence, df)[0]
+        if self.estimate is not None or curve.step(self.quantile, curve.values + margin) is not None:
+            return curve.crossings(curve.values - margin, curve.values + margin, self.quantile, confidence)
         at_risk = curve.timeline.at_risk[curve.steps :][: len(curve.times) - 1]
         enough = np.flatnonzero(((1 - self.quantile) / (1 - curve.values[1:])) ** at_risk <= (1 - confidence) / 2)
-        return float(curve.times[enough[-1] + 1]) if len(enough) else None
+        return float(curve.times[enough[-1] + 1]) if len(enough) else None, None
 
     def measured(self, confidence: float) -> Measured:
         """For tests of several effects at once. The width of its interval on the log scale gives the curve's slope."""
@@ -137,38 +131,30 @@ class _Pair:
         self.df, covariance = joint(risks, against_first(2)).df, joint(risks, np.eye(2)).covariance
         spread = np.sqrt(np.diag(covariance).prod())
         correlation = np.clip(covariance[0, 1] / spread, -1, 1) if spread > 1e-18 else 0.0
-        self.circle = np.cos(_ANGLES), np.cos(_ANGLES - np.arccos(correlation))
+        self.correlated, self.uncorrelated = _circle(correlation), _circle(0.0)
 
     def limits(self, confidence: float) -> tuple[Limits, Limits]:
         """Of the difference and of the ratio. An open limit of a group leaves open the limit that needs it."""
-        (low_1, high_1, along_1), (low_2, high_2, along_2) = (
-            self._span(each, circle, confidence)
-            for each, circle in zip((self.first, self.second), self.circle, strict=True)
-        )
+        groups = self.first, self.second
+        (low_1, high_1), (low_2, high_2) = ends = [each.limits(confidence, self.df) for each in groups]
         has_lower, has_upper = low_2 is not None and high_1 is not None, high_2 is not None and low_1 is not None
         if self.first.estimate is None or self.second.estimate is None:
             # Without a point to centre the circle on, the two limits are simply set against each other.
             along_1 = np.array([high_1 if has_lower else low_1], dtype=np.float64)
             along_2 = np.array([low_2 if has_lower else high_2], dtype=np.float64)
+        else:
+            # A limit that ties hold at the estimate does not move with the other group, whatever the correlation.
+            tied = any(each.estimate in own for each, own in zip(groups, ends, strict=True))
+            circle = np.hstack([self.correlated, self.uncorrelated]) if tied else self.correlated
+            along_1 = _mapped(circle[0], self.first.estimate, low_1, high_1)
+            along_2 = _mapped(circle[1], self.second.estimate, low_2, high_2)
         with np.errstate(all="ignore"):
+            along_2 = np.where(np.abs(along_2 / along_1 - 1) < 1e3 * ROUND_OFF, along_1, along_2)
             difference, ratio = (
                 (_finite(np.fmin.reduce(each), has_lower), _finite(np.fmax.reduce(each), has_upper))
                 for each in (along_2 - along_1, along_2 / along_1)
             )
         return difference, (ratio[0] or None, ratio[1])
-
-    def _span(
-        self, group: GroupQuantile, circle: Floats, confidence: float
-    ) -> tuple[float | None, float | None, Floats]:
-        """Its limits, and the circle mapped through its two half-intervals, on the log scale where that exists."""
-        if group.estimate is None:
-            return group.at_least(confidence, self.df), None, circle
-        lower, upper = group.limits(confidence, self.df)
-        limit = np.where(circle < 0, lower or 0.0, np.inf if upper is None else upper)
-        linear = group.estimate + np.abs(circle) * (limit - group.estimate)
-        if not group.estimate:
-            return lower, upper, linear
-        return lower, upper, np.where(limit > 0, group.estimate * (limit / group.estimate) ** np.abs(circle), linear)
 
     def p_value(self, confidence: float) -> float:
         """By bisection on the normal deviate, from the study's own level so that test and interval agree."""
@@ -179,6 +165,20 @@ class _Pair:
             inside, outside = (deviate, outside) if excludes else (inside, deviate)
             deviate = (inside + outside) / 2
         return 2 * float(special.ndtr(-deviate)) if inside else 1.0
+
+
+def _circle(correlation: float) -> Floats:
+    """Two rows of normal deviates. It holds the points at which each is 1 or -1, and is alike in either order."""
+    turn = np.arccos(correlation)
+    angles = np.append(_ANGLES + turn / 2, [0, np.pi, turn, turn + np.pi])
+    return np.array([np.cos(angles), np.cos(angles - turn)])
+
+
+def _mapped(deviates: Floats, estimate: float, lower: float | None, upper: float | None) -> Floats:
+    """Through the two half-intervals, on the log scale where that exists."""
+    limit, reach = np.where(deviates < 0, lower or 0.0, np.inf if upper is None else upper), np.abs(deviates)
+    linear = estimate + reach * (limit - estimate)
+    return np.where(limit > 0, estimate * (limit / estimate) ** reach, linear) if estimate else linear
 
 
 def _finite(value: float, known: bool) -> float | None:

@@ -12,6 +12,7 @@ from qrlife.stats.design import Covariate, Design
 from qrlife.stats.timeline import Timeline, steps_to_landmark
 
 EVERYONE = "All"
+_VARIABLES = ("covariates", "strata", "standardised", "subgroups")
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ class Patients:
     covariates: tuple[Covariate, ...] = ()
     profile: Mapping[str, Any] = field(default_factory=dict)
     strata: tuple[Covariate, ...] = ()
+    standardised: tuple[Covariate, ...] = ()
     subgroups: tuple[Covariate, ...] = ()
     position: Ints | None = None
     first_time: Floats | None = None
@@ -91,7 +93,7 @@ class Patients:
 
     def units(self, inference: str) -> Ints:
         """The number that each patient's independent unit has in the whole, so that subsets can be compared."""
-        if self.cluster is not None and inference != "independent":
+        if self.cluster is not None and inference not in ("independent", "within-centres"):
             return self.cluster if self.centre is None else self.centre
         return np.arange(len(self)) if self.row is None else self.row
 
@@ -103,12 +105,26 @@ class Patients:
         return swapped
 
     def subset(self, keep: Bools) -> "Patients":
-        if keep.all():
-            return self
-        rows = np.flatnonzero(keep)
+        return self if keep.all() else self.take(np.flatnonzero(keep))
+
+    def restarted(self, landmark: float) -> "Patients":
+        """Those beyond the landmark, with each variable as it stands there, less those who then lack one."""
+        part = self.subset(self.beyond(landmark))
+        variables: dict[str, Any] = {key: tuple(each.at(landmark) for each in getattr(part, key)) for key in _VARIABLES}
+        part = part.with_columns(group=part.group.at(landmark), **variables)
+        needed = (part.group, *part.covariates, *part.strata, *part.standardised)
+        return part.subset(np.logical_and.reduce([each.values >= 0 for each in needed if each.levels]))
+
+    def with_columns(self, **columns: Any) -> "Patients":
+        """Other variables for the same times, which need not be sorted again."""
+        changed = replace(self, **columns)
+        vars(changed).update({name: value for name, value in vars(self).items() if name == "timeline"})
+        return changed
+
+    def take(self, rows: Ints) -> "Patients":
         columns = {each.name: getattr(self, each.name) for each in fields(self)}
         columns = {name: values[rows] for name, values in columns.items() if isinstance(values, np.ndarray)}
-        for name in ("covariates", "strata", "subgroups"):
+        for name in _VARIABLES:
             columns[name] = tuple(each.subset(rows) for each in getattr(self, name))
         columns.setdefault("row", rows)
         if self.cluster is not None:
@@ -124,9 +140,7 @@ class Patients:
         codes = [code for code in self.group.present() if self.levels[code] in levels or not levels]
         part = self.subset(np.isin(self.group.codes, codes))
         group = Covariate(self.group.name, renumber(part.group.codes), tuple(self.levels[code] for code in codes))
-        chosen = replace(part, group=group)
-        vars(chosen).update({name: value for name, value in vars(part).items() if name == "timeline"})
-        return chosen
+        return part.with_columns(group=group)
 
 
 def everyone(size: int) -> Covariate:

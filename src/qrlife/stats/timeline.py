@@ -69,8 +69,11 @@ class Timeline:
     def subset(self, rows: Bools | Ints) -> "Timeline":
         """Some of the patients, on their own distinct times, without sorting again."""
         index = self.index[rows]
-        used = np.bincount(index, minlength=len(self.times)) > 0
         entry, weight = (None if column is None else column[rows] for column in (self.entry, self.weight))
+        if 50 * len(index) < len(self.times):  # For a few of many, a pass over all the times would cost more.
+            steps, index = np.unique(index, return_inverse=True)
+            return Timeline(self.times[steps], index, self.status[rows], entry, weight)
+        used = np.bincount(index, minlength=len(self.times)) > 0
         return Timeline(self.times[used], (np.cumsum(used) - 1)[index], self.status[rows], entry, weight)
 
     def with_events(self, is_event: Bools) -> "Timeline":
@@ -97,9 +100,26 @@ class Timeline:
         """Patients at risk at each time, those censored at it included."""
         moves = np.bincount(self.index, self.weight, len(self.times)).astype(np.float64)
         if self.entry is not None:
-            missed = np.searchsorted(self.times, self.entry * (1 + ROUND_OFF), side="right") * (self.entry > 0)
-            moves -= np.bincount(missed, self.weight, len(self.times) + 1)[1:]
+            moves -= np.bincount(self.missed, self.weight, len(self.times) + 1)[1:]
         return remaining_total(moves)
+
+    @cached_property
+    def missed(self) -> Ints:
+        """How many of the times had passed when each patient entered. An entry of 0 is observation from the start."""
+        if self.entry is None:
+            return np.zeros(len(self), dtype=np.int64)
+        return np.searchsorted(self.times, self.entry * (1 + ROUND_OFF), side="right") * (self.entry > 0)
+
+    def with_offsets(self, weight: Floats, cluster: Ints) -> tuple[Ints, Ints, Floats, Ints]:
+        """Index, status, weight and centre, followed by an offset for each patient who entered late.
+
+        An offset has minus their weight and is censored at their entry, so sums over risk sets need not know of entry.
+        """
+        if self.entry is None:
+            return self.index, self.status, weight, cluster
+        late = np.flatnonzero(self.missed)
+        index, status = np.append(self.index, self.missed[late] - 1), np.append(self.status, 0 * late)
+        return index, status, np.append(weight, -weight[late]), np.append(cluster, cluster[late])
 
     @cached_property
     def failures(self) -> Floats:
@@ -123,9 +143,17 @@ class Timeline:
             return 1 - self.survival
         return running_total(self.survival[:-1] * self.events / self.at_risk)
 
-    @property
+    @cached_property
     def known_to(self) -> float:
-        """The last time at which the curves are known: for ever, if the last patients all had an event."""
+        """The last time at which the curves are known: for ever, if the last patients all had an event.
+
+        With delayed entry it is the first time after which, for a while, nobody is under observation.
+        """
+        if self.entry is not None:
+            entered = np.searchsorted(np.sort(self.entry), self.times[:-1] * (1 + ROUND_OFF), side="right")
+            gap = (entered == np.cumsum(np.bincount(self.index))[:-1]) | (self.survival[1:-1] == 0)
+            if gap.any():
+                return float(self.times[np.argmax(gap)])
         return np.inf if self.survival[-1] == 0 else float(self.times[-1])
 
     @property
@@ -141,5 +169,5 @@ class Timeline:
 
     @property
     def plain(self) -> bool:
-        """Whether everyone is observed from time 0 and counts once, as pseudo-values and hazard models need."""
+        """Whether everyone is observed from time 0 and counts once, as pseudo-values need."""
         return self.entry is None and self.weight is None

@@ -42,8 +42,7 @@ def patients_of(cohort: Cohort, settings: Analysis) -> Patients:
     """From the rows that are complete for the analysis."""
 
     def variables(names: Iterable[str]) -> tuple[Covariate, ...]:
-        columns = ((name, cohort.variables[name]) for name in names)
-        return tuple(Covariate(name, column.values, column.levels, column.per) for name, column in columns)
+        return tuple(map(cohort.covariate, names))
 
     *first, last = (cohort.endpoints[name] for name in settings.endpoint_names)
     return Patients(
@@ -54,8 +53,10 @@ def patients_of(cohort: Cohort, settings: Analysis) -> Patients:
         covariates=variables(settings.adjust or settings.covariates),
         profile=settings.adjust,
         strata=variables(settings.censoring_strata),
+        standardised=variables(settings.standardise),
         subgroups=variables(settings.subgroups),
         position=renumber(cohort.positions[settings.position]) if settings.position else None,
+        entry=last.entry,
         first_time=first[0].time if first else None,
         first_status=first[0].status if first else None,
     )

@@ -3,7 +3,7 @@
 from qrlife.extract.selection import select
 from qrlife.messages import Reason
 from qrlife.methods.tabulation import Tabulation
-from qrlife.stats.design import Design
+from qrlife.stats.design import Design, Had
 from qrlife.stats.hazards.homogeneity import Homogeneity, centre_test
 from qrlife.stats.timeline import Timeline
 from qrlife.steps.analyse import patients_of, settings_and_cohort
@@ -14,9 +14,11 @@ def dependence(files: JobFiles) -> None:
     settings, cohort = settings_and_cohort(files)
     cohort, found = select(cohort, settings).cohort, Tabulation()
     patients = patients_of(cohort, settings)
-    design = Design.of(list({each.name: each for each in (patients.group, *patients.covariates)}.values()), cohort.size)
+    # The test runs from time 0, when no variable with `had` is known yet.
+    terms = {each.name: each for each in (patients.group, *patients.covariates, *patients.standardised)}
+    design = Design.of([each for each in terms.values() if not isinstance(each, Had)], cohort.size)
     for endpoint in settings.endpoint_names if patients.cluster is not None else ():
-        timeline = Timeline.of(cohort.endpoints[endpoint].time, cohort.endpoints[endpoint].status)
+        timeline = Timeline.of(cohort.endpoints[endpoint].time, cohort.endpoints[endpoint].status, patients.entry)
         for of, status, nobody in (("events", 1, "no-events"), ("censoring", 0, "nobody-censored")):
             test = Homogeneity(status=Reason(nobody))
             if patients.cluster is not None and (timeline.status == status).any():

@@ -24,23 +24,27 @@ def describe(files: JobFiles) -> None:
     (settings, cohort), name, found = settings_and_cohort(files), str(files.job.analysis), Tabulation()
     selection = select(cohort, settings)
     analysed = selection.cohort
-    # The group None stands for all patients together.
-    groups: dict[str | None, Bools] = {}
-    if settings.group:
-        column = analysed.variables[settings.group]
-        groups = {level: column.values == code for code, level in enumerate(column.levels or ())}
-    groups[None] = np.ones(analysed.size, dtype=bool)
+    groups = _groups(analysed, settings.group)
     at_risk = list(_at_risk(analysed, settings))
     found.extend("cohorts", [cohort_row(name, settings, selection)])
     found.extend("at_risk", at_risk)
     found.extend("flow", _flow(cohort, selection, at_risk))
     found.extend("baseline", _baseline(analysed, groups, settings.group))
+    found.extend("survivors", _survivors(analysed, settings))
     found.extend("follow_up", _follow_up(analysed, groups, settings))
     used = {None, *settings.endpoint_names, *settings.variable_names}
     found.warn(caution(note.code, **note.fields) for note in cohort.notes if note.subject in used)
     if analysed.size:
         _add_figure_data(found, analysed, settings.endpoint_names[-1], files.plan.settings["time_unit"])
     files.write_tables(found.tables(name, str))
+
+
+def _groups(cohort: Cohort, variable: str | None) -> dict[str | None, Bools]:
+    """None stands for all patients together. At time 0 nobody is yet in a group that the landmark decides."""
+    groups: dict[str | None, Bools] = {}
+    if variable and not (column := cohort.variables[variable]).had:
+        groups = {level: column.values == code for code, level in enumerate(column.levels or ())}
+    return groups | {None: np.ones(cohort.size, dtype=bool)}
 
 
 def _flow(cohort: Cohort, selection: Selection, at_risk: list[Row]) -> Iterator[Row]:
@@ -54,12 +58,13 @@ def _flow(cohort: Cohort, selection: Selection, at_risk: list[Row]) -> Iterator[
             yield {"step": step, "reason": reason, "removed": count, "remaining": remaining, **rule}
     # Of several conditions at one landmark the flow takes the last, whose patients are among those of the one before.
     for landmark, row in {row["landmark"]: row for row in at_risk}.items():
-        reason, removed, remaining = (
-            f"event or censored by {landmark:.12g}",
-            remaining - row["patients"],
-            row["patients"],
-        )
-        yield {"step": "landmark", "reason": reason, "removed": removed, "remaining": remaining, "landmark": landmark}
+        left = row["patients"] + row.get("later_entrants", 0)
+        removals = {"event or censored by": remaining - left - row.get("not_known", 0)}
+        removals |= {"status not known at": row["not_known"]} if row.get("not_known") else {}
+        for reason, removed in removals.items():
+            remaining -= removed
+            where = {"step": "landmark", "reason": f"{reason} {landmark:.12g}"}
+            yield {**where, "removed": removed, "remaining": remaining, "landmark": landmark}
 
 
 def _at_risk(cohort: Cohort, settings: Analysis) -> Iterator[Row]:
@@ -71,13 +76,35 @@ def _at_risk(cohort: Cohort, settings: Analysis) -> Iterator[Row]:
     }.values():
         rows = beyond(last.time, when["landmark"]) & beyond(first.time, when.get("event_free_to", 0))
         rows &= when.pop("failed_at", None) is None or first.status == 1
-        yield {**when, "patients": int(rows.sum())}
+        known, entered = _observed(cohort.at(when["landmark"]), settings, when["landmark"])
+        counts = {"patients": rows & known & entered}
+        counts |= {"later_entrants": rows & known & ~entered} if last.entry is not None else {}
+        counts |= {"not_known": rows & ~known} if not known.all() else {}
+        yield when | {name: int(own.sum()) for name, own in counts.items()}
+
+
+def _observed(cohort: Cohort, settings: Analysis, landmark: float) -> tuple[Bools, Bools]:
+    """Of a cohort as it stands at the landmark: who has every variable, and who has entered."""
+    everyone, entry = np.ones(cohort.size, dtype=bool), cohort.endpoints[settings.endpoint_names[-1]].entry
+    known = np.logical_and.reduce([everyone, *(~cohort.variables[name].missing for name in settings.variable_names)])
+    return known, everyone if entry is None else entry <= landmark * (1 + ROUND_OFF)
+
+
+def _survivors(cohort: Cohort, settings: Analysis) -> Iterator[Row]:
+    """The baseline table of those at risk at the primary landmark. A group that landmarks decide has one at each."""
+    landmarks = settings.landmarks if settings.group and cohort.variables[settings.group].had else ()
+    for landmark in [settings.primary.landmark] if settings.primary else landmarks:
+        now, time = cohort.at(landmark), cohort.endpoints[settings.endpoint_names[-1]].time
+        now = now.subset(beyond(time, landmark) & np.logical_and(*_observed(now, settings, landmark)))
+        yield from (
+            {"landmark": landmark, **row} for row in _baseline(now, _groups(now, settings.group), settings.group)
+        )
 
 
 def _baseline(cohort: Cohort, groups: dict[str | None, Bools], grouping: str | None) -> Iterator[Row]:
     """One row a level, or one with quartiles for a number. `patients` is the group's size."""
     for variable, column in cohort.variables.items():
-        for group, rows in groups.items() if variable != grouping else ():
+        for group, rows in groups.items() if variable != grouping and not column.had else ():
             values = column.values[rows]
             known = values[~np.isnan(values)] if column.levels is None else values[values >= 0]
             where = {"variable": variable, "group": group, "patients": len(values), "missing": len(values) - len(known)}
@@ -101,7 +128,7 @@ def _follow_up(cohort: Cohort, groups: dict[str | None, Bools], settings: Analys
             terminal = cohort.endpoints[settings.endpoint_names[-1]]
             died = (outcome.status == 0) & (terminal.status == 1) & (terminal.time <= outcome.time * (1 + ROUND_OFF))
             outcome = replace(outcome, status=np.where(died, 2, outcome.status))
-        reverse = Timeline.of(outcome.time, (outcome.status == 0).astype(np.int64))
+        reverse = Timeline.of(outcome.time, (outcome.status == 0).astype(np.int64), outcome.entry)
         for group, rows in groups.items():
             own, (censored, events, competing) = reverse.subset(rows), np.bincount(outcome.status[rows], minlength=3)
             reached = {name: first_reaching(own.incidence[1:], share) for name, share in _QUARTILES.items()}
@@ -118,7 +145,7 @@ def _follow_up(cohort: Cohort, groups: dict[str | None, Bools], settings: Analys
 
 def _add_figure_data(found: Tabulation, cohort: Cohort, endpoint: str, time_unit: str) -> None:
     outcome = cohort.endpoints[endpoint]
-    reverse = Timeline.of(outcome.time, (outcome.status == 0).astype(np.int64))
+    reverse = Timeline.of(outcome.time, (outcome.status == 0).astype(np.int64), outcome.entry)
     keys = {"curve": "follow-up", "endpoint": endpoint}
     edges = np.array(ticks(float(outcome.time.max()), time_unit, most=20))
     clipped = np.minimum(outcome.time, edges[-1])

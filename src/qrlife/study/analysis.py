@@ -25,12 +25,14 @@ Grid = Annotated[
 Quantile = Annotated[float, Field(gt=0, lt=1)]
 Times = Grid[Annotated[float, Field(ge=0, le=1e9)]]
 Resamples = Annotated[int, Field(ge=20, le=100_000)]
-Inference = Annotated[Literal["small-sample", "published", "independent"], spelled()]
+Inference = Annotated[
+    Literal["small-sample", "published", "independent", "within-centres"], spelled(within_centers="within-centres")
+]
 
 # The options that several methods may share, and what each reads as in a method that lacks it.
 _NOT_SET: dict[str, Any] = {
-    **dict.fromkeys(("group", "position", "primary")),
-    **dict.fromkeys(("covariates", "censoring_strata", "horizons", "subgroups"), ()),
+    **dict.fromkeys(("group", "position", "primary", "restart")),
+    **dict.fromkeys(("covariates", "censoring_strata", "horizons", "standardise", "subgroups"), ()),
     "adjust": {},
 }
 
@@ -75,6 +77,8 @@ class Analysis(Section):
     """Whether the first endpoint can be seen only until the last."""
     condition: ClassVar[str | None] = None
     """The key of further times, each of which goes with the landmarks at or after it."""
+    can_restart: ClassVar[bool] = False
+    """Whether it can work from those at risk alone, as delayed entry and variables with `had` need."""
     steps: ClassVar[tuple[str, ...]] = ("analyse",)
     """The rules that run it. The last calls `analyse`, and any other the function of its own name."""
     lists: ClassVar[Mapping[str, ResultList]] = {}
@@ -102,7 +106,9 @@ class Analysis(Section):
         position: str | None = None
         horizons: tuple[float, ...] = ()
         subgroups: tuple[str, ...] = ()
+        standardise: tuple[str, ...] = ()
         primary: Primary | None = None
+        restart: bool | None = None
     else:
 
         def __getattr__(self, name: str) -> Any:
@@ -138,13 +144,17 @@ class Analysis(Section):
         """Each variable that it names, after its place in the settings."""
         yield from [(("group",), self.group)] if self.group else ()
         yield from ((("adjust", name), name) for name in self.adjust)
-        for key in ("covariates", "censoring_strata", "subgroups"):
+        for key in ("covariates", "censoring_strata", "standardise", "subgroups"):
             yield from (((key, index), name) for index, name in enumerate(getattr(self, key)))
 
     @property
     def variable_names(self) -> tuple[str, ...]:
         """Those that a patient must have. One who lacks a subgroup is still in the analysis."""
         return tuple(dict.fromkeys(name for place, name in self.uses() if place[0] != "subgroups"))
+
+    def completed(self, study: Any) -> Self:
+        """With what the rest of the checked study implies."""
+        return self
 
     def faults(self, study: Any) -> Iterator[tuple[str, str]]:
         """What else is wrong, given the rest of the study: a key, and a sentence."""

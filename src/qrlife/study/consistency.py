@@ -19,7 +19,7 @@ _MIXED_ORIGINS = "These endpoints count from different dates, so their times can
 
 def problems_of(study: Study) -> list[Problem]:
     broken = list(_endpoints(study))
-    problems = [*broken, *_cohort(study)]
+    problems = [*broken, *_cohort(study), *_variables(study)]
     if not broken:
         mixed = [name for name in study.endpoints if len(study.origins(name)) > 1]
         problems += [Problem(("endpoints", name, "first_of"), _MIXED_ORIGINS) for name in mixed]
@@ -27,13 +27,14 @@ def problems_of(study: Study) -> list[Problem]:
         place = ("analyses", name)
         problems += _analysis_endpoints(study, analysis, place, sound=not broken)
         problems += [*_analysis_variables(study, analysis, place), *_rules(study, analysis, place)]
+        problems += _from_the_landmark(study, analysis, place, sound=not broken)
         problems += [Problem((*place, key), message) for key, message in analysis.faults(study)]
     return problems
 
 
-def with_profiles(study: Study) -> Study:
-    """The checked study, with each value of `adjust` as a float or as a level's label."""
-    analyses = dict(study.analyses)
+def completed(study: Study) -> Study:
+    """The checked study with what it implies, and with each value of `adjust` as a float or as a level's label."""
+    analyses = {name: analysis.completed(study) for name, analysis in study.analyses.items()}
     for name, analysis in analyses.items():
         if analysis.adjust:
             profile = {key: _profile_value(study.variables[key], value) for key, value in analysis.adjust.items()}
@@ -75,6 +76,27 @@ def _rules(study: Study, rules: CohortRules | Analysis, place: Place) -> Iterato
             if rule.label is None and study.column_of(rule.column) in (study.data.id, study.data.cluster):
                 message = "A rule on patients or centres needs a `label`, so that the report can name it without ids."
                 yield Problem((*place, key, index), message)
+            if rule.column in study.variables and study.variables[rule.column].had:
+                yield Problem((*place, key, index), "A variable with `had` changes with the landmark. Use `subgroups`.")
+
+
+def _variables(study: Study) -> Iterator[Problem]:
+    for name, variable in study.variables.items():
+        if variable.had and variable.had not in study.endpoints:
+            yield _unknown_endpoint(study, variable.had, ("variables", name, "had"))
+    if study.data.entry and len(study.dated) > 1:
+        yield Problem(("data", "entry"), "Some endpoints are dates and some durations, so this could be either.")
+
+
+def _from_the_landmark(study: Study, analysis: Analysis, place: Place, sound: bool) -> Iterator[Problem]:
+    had = study.landmark_variables(analysis)
+    if not analysis.can_restart and (had or study.data.entry):
+        what = f"{shown(had[0])}, a variable with `had`" if had else "delayed entry (`data.entry`)"
+        yield Problem((*place, "method"), f"`method: {analysis.method}` cannot use {what}. Use another method.")
+    for name in had if sound else ():
+        endpoints = {str(study.variables[name].had), analysis.endpoint_names[-1]} & study.endpoints.keys()
+        if len({origin for each in endpoints for origin in study.origins(each)}) > 1:
+            yield Problem(("variables", name, "had"), _MIXED_ORIGINS)
 
 
 def _cohort(study: Study) -> Iterator[Problem]:
@@ -129,6 +151,8 @@ def _misuse(analysis: Analysis, key: str, name: str, variable: Variable) -> str 
         return f"{shown(name)} has {len(labels)} levels, past the limit of {limits.GROUPS} groups. Merge some."
     if key == "subgroups" and name == analysis.group:
         return f"{shown(name)} is the group, so no subgroup of it holds a comparison. Remove it here."
+    if key == "standardise" and name == analysis.group:
+        return f"{shown(name)} is the group, so the groups cannot be standardised on it. Remove it here."
     if key == "adjust":
         value = analysis.adjust[name]
         if name == analysis.group:

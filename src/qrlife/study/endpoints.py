@@ -82,6 +82,8 @@ class Endpoint(Section):
             )
         if isinstance(self.competing, dict):
             distinct(tuple(map(loose, self.competing)))
+            if self.label in self.competing.values():
+                raise ValueError(f"{shown(self.label)} names both the event and a competing cause. Change one.")
             if self.competing_label:
                 raise ValueError("`competing` names each cause, and `competing_label` one name for all. Keep one.")
         meanings: dict[str, str] = {}

@@ -9,7 +9,7 @@ from pydantic import ValidationError
 
 from qrlife.errors import InputError
 from qrlife.study import limits
-from qrlife.study.consistency import problems_of, with_profiles
+from qrlife.study.consistency import completed, problems_of
 from qrlife.study.document import parse
 from qrlife.study.messages import refusal, schema_problems
 from qrlife.study.model import Study
@@ -45,7 +45,7 @@ def parse_study(text: str, name: str = "study.yaml") -> Study:
         raise refusal(document, list(schema_problems(error))) from None
     if problems := problems_of(study):
         raise refusal(document, problems)
-    return with_profiles(study)
+    return completed(study)
 
 
 def _decode(content: bytes, path: Path) -> str:

@@ -39,7 +39,8 @@ _OUR_WORDS = {
     "na": "missing", "na_values": "missing", "skip": "header_row", "skiprows": "header_row", "dayfirst": "date_order",
     "date_format": "date_order", "origin": "date_origin", "covariates": "adjust", "adjust": "covariates",
     "strata": "censoring_strata", "unit": "time_unit", "breaks": "cuts", "cuts": "bands", "tau": "quantiles",
-    "horizon": "horizons", "times": "horizons", "range": "min", "from": "min", "to": "max", "name": "label",
+    "horizon": "horizons", "standardize": "standardise", "times": "horizons",
+    "range": "min", "from": "min", "to": "max", "name": "label",
 }  # fmt: skip
 _EXPECTED = {
     "float": "a number",

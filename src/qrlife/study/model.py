@@ -80,8 +80,8 @@ class Study(Section):
     @classmethod
     def _name_variables(cls, variables: dict[str, Variable]) -> dict[str, Variable]:
         return {
-            name: variable.model_copy(update={"label": variable.label or name, "column": variable.column or name})
-            for name, variable in variables.items()
+            name: one.model_copy(update={"label": one.label or name, "column": one.column or one.had or name})
+            for name, one in variables.items()
         }
 
     @field_validator("endpoints")
@@ -101,6 +101,15 @@ class Study(Section):
         sections: dict[str, CohortRules | Analysis] = {"cohort": self.cohort}
         sections |= {f"analyses.{name}": one for name, one in self.analyses.items()}
         return [(place, rule) for place, one in sections.items() for rule in (*one.include, *one.exclude)]
+
+    def landmark_variables(self, analysis: Analysis) -> list[str]:
+        """The analysis's variables that are set afresh at each landmark."""
+        return [name for _, name in analysis.uses() if name in self.variables and self.variables[name].had]
+
+    @property
+    def dated(self) -> set[bool]:
+        """Whether endpoints are given as dates: one answer, or both."""
+        return {isinstance(one.time, Dates) for one in self.endpoints.values() if one.time}
 
     def column_of(self, name: str) -> str:
         """The column that a rule or a `position` means, as either may name a variable."""

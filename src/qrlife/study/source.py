@@ -64,6 +64,8 @@ class Source(Section):
     """The extract, relative to the study file."""
     id: Text | None = None
     """The column that identifies a patient. It must be unique."""
+    entry: Text | None = None
+    """The column that says when a patient came under observation: a duration, or a date if the endpoints are dates."""
     cluster: Text | None = None
     """The column of the centre. Without it, patients are independent."""
     time_unit: Unit | None = None

@@ -1,5 +1,6 @@
 """The `variables` section: every group and covariate."""
 
+import re
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
@@ -55,6 +56,8 @@ class Variable(Section):
     """New label: the codes or labels of the levels that it joins."""
     bands: Bands | None = None
     """Cuts a numeric column into levels."""
+    had: Text | None = None
+    """An endpoint. The levels are No and Yes: whether its event had come by each landmark."""
     unknown: Text | None = None
     """The label of a level for missing values, which would otherwise leave the patient out."""
     unit: Text | None = None
@@ -78,15 +81,20 @@ class Variable(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.levels is None and self.bands is None and self.type != "number":
-            raise ValueError("Say what this variable is: give its `levels`, its `bands`, or `type: number`.")
+        if self.had and (self.levels or self.bands or self.column not in ("", self.had) or self.type == "number"):
+            raise ValueError("A variable with `had` takes its levels from that endpoint. Remove the other keys.")
+        if self.levels is None and self.bands is None and self.type != "number" and not self.had:
+            raise ValueError("Say what this variable is: give its `levels`, its `bands`, `had` or `type: number`.")
         if self.levels is not None and (self.bands is not None or self.type == "number"):
             raise ValueError("A variable with `levels` cannot also have `bands` or `type: number`.")
         if self.merge and self.levels is None:
             raise ValueError("`merge` joins levels, so the variable needs `levels`.")
-        is_number = self.levels is None and self.bands is None
+        is_number = self.levels is None and self.bands is None and not self.had
         if self.unknown and is_number:
             raise ValueError("`unknown` adds a level, and a number has none. Cut it with `bands`.")
+        declared = (*(self.levels or {}).values(), *self.merge, *(self.bands.labels if self.bands else ()))
+        if self.unknown not in (None, *declared) and re.fullmatch(r"(?i)true|false|[-+.\d]+", str(self.unknown)):
+            raise ValueError("`unknown` is a label, such as Not reported. Codes for missing go under `data.missing`.")
         if (self.unit or self.per) and not is_number:
             raise ValueError(f"`{'unit' if self.unit else 'per'}` is for a number, and this variable has levels.")
         distinct(tuple(tidy(code) for code in self.levels or ()))
@@ -113,7 +121,7 @@ class Variable(Section):
     @property
     def labels(self) -> tuple[str, ...] | None:
         """The levels' labels in order, or None for a number."""
-        known = self.bands.names if self.bands else self.code_labels.values()
+        known = self.bands.names if self.bands else ("No", "Yes") if self.had else self.code_labels.values()
         return tuple(dict.fromkeys([*known, *filter(None, [self.unknown])])) or None
 
     @property

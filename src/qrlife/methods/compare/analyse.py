@@ -1,24 +1,25 @@
 """From patients to the tests of all groups and of each pair, their estimates, and the checks of their assumptions."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from itertools import combinations, product
 from pathlib import Path
 
 from qrlife.errors import NotEstimable
-from qrlife.messages import Reason, caution
+from qrlife.messages import Caution, Reason, caution
 from qrlife.methods import checks
 from qrlife.methods.compare import cautions
 from qrlife.methods.compare.comparators import jeong_fine, lin_zhang_zhou
 from qrlife.methods.compare.contrasts import Contrast, tabulate_contrasts
-from qrlife.methods.compare.effects import add_effects
+from qrlife.methods.compare.effects import add_effects, pairs_and_all
 from qrlife.methods.compare.hazards import add_curve_tests, add_landmark_models, add_overall_ratios
 from qrlife.methods.compare.pseudo_file import read_outcomes, write_outcomes
 from qrlife.methods.compare.pseudo_outcomes import PseudoOutcome, PseudoOutcomes
+from qrlife.methods.compare.restarted_test import restarted_test
 from qrlife.methods.compare.settings import Compare, OneSample, PseudoValueAnalysis
 from qrlife.methods.compare.subgroups import add_subgroups
 from qrlife.methods.compare.wald import QuantileTest
 from qrlife.methods.estimators import Landmark
-from qrlife.methods.group_estimates import estimate_groups
+from qrlife.methods.group_estimates import ByQuantile, estimate_groups
 from qrlife.methods.tabulation import StudyOptions, Tabulation
 from qrlife.stats.centres import INFERENCES
 from qrlife.stats.linear import Test
@@ -27,7 +28,7 @@ from qrlife.tables import Row
 
 
 def pseudo(patients: Patients, settings: PseudoValueAnalysis, folder: Path) -> None:
-    write_outcomes(folder, _outcomes(patients, settings))
+    write_outcomes(folder, () if settings.restart else _outcomes(patients, settings))
 
 
 def analyse(patients: Patients, settings: PseudoValueAnalysis, options: StudyOptions) -> Tabulation:
@@ -60,21 +61,34 @@ class _Comparing:
         self.settings, self.options, self.found = settings, options, Tabulation()
         falls_back = settings.inference == "small-sample" and settings.correlation != "independence"
         self.inference = "published" if falls_back and not options.brief else settings.inference
-        self.inferences = (self.inference,) if options.brief else INFERENCES
+        alone = options.brief or self.inference == "within-centres"
+        self.inferences = (self.inference,) if alone else INFERENCES
         self.cells = list(product(settings.landmarks, settings.quantiles))
-        self.estimates = estimate_groups(self.found, patients, settings, options, self._at_landmark)
-        self.outcomes = read_outcomes(options.prepared) if options.prepared else _outcomes(patients, settings)
+        self.reference_value = settings.reference_value if isinstance(settings, OneSample) else None
+        self.estimates: dict[float, ByQuantile] = {}
+        self.centres: list[tuple[Row, list[Caution]]] = []
+        estimate_groups(self.found, patients, settings, options, self._at_landmark)
         if len(patients):
             self._check(patients)
+        if settings.restart:
+            return
+        self.outcomes = read_outcomes(options.prepared) if options.prepared else _outcomes(patients, settings)
         self._tabulate(
             [(own.levels, self._test(own, whole=not number)) for number, own in enumerate(_contrasts(patients))]
         )
 
-    def _at_landmark(self, landmark: Landmark) -> None:
+    def _at_landmark(self, landmark: Landmark, estimates: ByQuantile) -> None:
         found, settings, options = self.found, self.settings, self.options
+        self.estimates[landmark.time] = estimates
+        if len(landmark.patients):
+            tested = bool(settings.quantiles) and not settings.restart
+            noted = checks.centre_cautions(landmark.cohort, self.inference, landmark.time, tested=tested)
+            self.centres.append(({"landmark": landmark.time}, noted))
         if isinstance(settings, Compare):
             add_effects(found, landmark, settings, options)
             add_subgroups(found, landmark, settings, options)
+        if settings.restart:
+            self._test_at_risk(landmark)
         if not options.brief:
             add_landmark_models(found, landmark, settings.inference, options.confidence)
             if isinstance(settings, Compare):
@@ -82,16 +96,11 @@ class _Comparing:
 
     def _check(self, patients: Patients) -> None:
         settings, found = self.settings, self.found
-        terms = [patients.group] * (len(patients.group.present()) > 1) + [*patients.covariates]
-        tested = bool(settings.quantiles)
-        checks.check_censoring(found, patients, terms * tested, regression=False)
-        landmarks = [landmark for landmark in settings.landmarks if patients.timeline.at_risk_after(landmark)]
-        found.warn_by_place(
-            [
-                ({"landmark": at}, checks.centre_cautions(patients, self.inference, at, tested=tested))
-                for at in landmarks
-            ]
-        )
+        present = patients.group.present()
+        if settings.quantiles and not settings.restart:
+            terms = [patients.group] * (len(present) > 1) + [*patients.covariates]
+            checks.check_censoring(found, patients, terms, regression=False)
+        found.warn_by_place(self.centres)
         if self.inference != settings.inference:
             found.warn([caution("small-sample-not-applicable", correlation=settings.correlation)])
         if settings.position and settings.correlation != "unstructured":
@@ -100,9 +109,9 @@ class _Comparing:
             found.warn([caution("strata-not-in-comparator")] if patients.strata else [])
         elif isinstance(settings, Compare) and settings.resamples != Compare.model_fields["resamples"].default:
             found.warn([caution("unused-option", option="resamples", needs="comparators: lin-zhang-zhou")])
-        for level, rows in zip(patients.levels, patients.members, strict=True):
-            found.warn([] if rows.any() else [caution("empty-group", group=level)], group=level)
-        if patients.covariates and not self.options.brief:
+        for code, level in enumerate(patients.levels):
+            found.warn([] if code in present else [caution("empty-group", group=level)], group=level)
+        if patients.covariates and not (self.options.brief or settings.restart):
             add_overall_ratios(found, patients, settings.inference, self.options.confidence)
 
     def _test(self, patients: Patients, *, whole: bool) -> list[dict[str, Contrast]]:
@@ -114,19 +123,11 @@ class _Comparing:
                 results.append(dict.fromkeys(self.inferences, Contrast(status=outcome)))
                 continue
             time, where = float(outcome.residual_time), {"landmark": landmark, "quantile": quantile}
-            pooled, reference = (None, time) if test.one_sample else (time, None)
+            pooled = None if test.one_sample else time
             tests = test.run(outcome, landmark, settings.link, settings.correlation, self.inferences)
             results.append({name: Contrast(**vars(each), pooled_quantile=pooled) for name, each in tests.items()})
-            estimates = {level: self.estimates[landmark, quantile][level] for level in patients.levels}
-            found = cautions.follow_up_cautions(patients, landmark + time)
-            found += cautions.coarse_time_cautions(patients, landmark, time, quantile)
-            effects = self.found.pick("effects", "second", **where, scale="difference", first=patients.levels[0])
-            effect = effects.get(patients.levels[-1])
-            found += cautions.disagreements(
-                estimates, effect, tests[self.inference], self.options.confidence, reference
-            )
-            self.found.warn(found, **where)
-            self.found.warn(cautions.power_cautions(tests[self.inference]))
+            self.found.warn(cautions.follow_up_cautions(patients, landmark + time), **where)
+            self._check_test(patients, patients.levels, where, time, tests[self.inference])
             if whole and patients.covariates:
                 self._check_link(test, outcome, where, settings.link, tests[self.inference])
         for name in settings.comparators if isinstance(settings, Compare) and 0 < len(patients.levels) <= 2 else ():
@@ -138,6 +139,30 @@ class _Comparing:
             for by_inference, each in zip(results, older, strict=True):
                 by_inference[name] = Contrast(**vars(each))
         return results
+
+    def _test_at_risk(self, landmark: Landmark) -> None:
+        fits = {inference: landmark.for_quantiles[-1].under(inference) for inference in self.inferences}
+        for quantile, (inference, fit) in product(self.settings.quantiles, fits.items()):
+            where = {"landmark": landmark.time, "quantile": quantile}
+            tests = [
+                (levels, restarted_test(fit, levels, landmark.time, quantile, self.reference_value))
+                for levels in pairs_and_all(landmark.estimators.compared)
+            ]
+            keys = {**where, "contrast": None, "inference": inference}
+            tabulate_contrasts(self.found, "tests", keys, tests, primary=inference == self.inference)
+            for levels, test in tests if inference == self.inference else ():
+                if test.p_value is not None:
+                    time = self.reference_value or test.pooled_quantile or 0.0
+                    self._check_test(fit.patients.of_groups(*levels), levels, where, time, test)
+
+    def _check_test(self, patients: Patients, levels: Sequence[Hashable], where: Row, time: float, test: Test) -> None:
+        """`time` is when, after the landmark, the test was made."""
+        estimates = {level: self.estimates[where["landmark"]][where["quantile"]][level] for level in levels}
+        effect = self.found.pick("effects", "second", **where, scale="difference", first=levels[0]).get(levels[-1])
+        found = cautions.coarse_time_cautions(patients, where["landmark"], time, where["quantile"])
+        found += cautions.disagreements(estimates, effect, test, self.options.confidence, self.reference_value)
+        self.found.warn(found, **where)
+        self.found.warn(cautions.power_cautions(test))
 
     def _check_link(self, test: QuantileTest, outcome: PseudoOutcome, where: Row, link: str, result: Test) -> None:
         """If the link of the plan fits poorly, the other is tested and checked as well."""

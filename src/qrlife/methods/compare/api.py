@@ -4,6 +4,8 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, get_args
 
+import numpy as np
+
 from qrlife.errors import InputError
 from qrlife.messages import Caution
 from qrlife.methods.arguments import as_patients
@@ -12,6 +14,7 @@ from qrlife.methods.compare.analyse import analyse
 from qrlife.methods.compare.contrasts import Contrast
 from qrlife.methods.compare.settings import Compare, Correlation, Link, OneSample, PseudoValueAnalysis
 from qrlife.methods.estimate import analyse as estimating
+from qrlife.methods.group_settings import Weights
 from qrlife.methods.tabulation import StudyOptions, Tabulation
 from qrlife.stats.centres import INFERENCES
 from qrlife.stats.curves.curve import Estimate
@@ -46,6 +49,7 @@ def residual_quantile(
     inference: str = "small-sample",
     confidence: float = 0.95,
     censoring_strata: Any = None,
+    entry: Any = None,
 ) -> Estimate:
     """The smallest q with (F(landmark + q) - F(landmark)) / S(landmark) >= quantile, and its interval.
 
@@ -61,9 +65,10 @@ def residual_quantile(
         covariates=covariates,
         profile=profile,
         censoring_strata=censoring_strata,
+        entry=entry,
     )
     quantiles = (as_share(quantile, "quantile"),)
-    found = estimating.analyse(patients, *_settings(landmark, inference, confidence, quantiles=quantiles))
+    found = estimating.analyse(patients, *_settings(patients, landmark, inference, confidence, quantiles=quantiles))
     estimate: Estimate = found.pick("estimates", "group")[EVERYONE]
     return replace(estimate, warnings=(*habits, *found.warnings))
 
@@ -85,11 +90,16 @@ def compare_quantiles(
     position: Any = None,
     censoring_strata: Any = None,
     reference_value: float | None = None,
+    standardise: Any = None,
+    weights: str = "overlap",
+    entry: Any = None,
+    restart: bool = False,
 ) -> Comparison:
     """Ahn and Logan's (2014, 2016) pseudo-value test that groups share a residual quantile.
 
     With covariates, the groups are compared at `profile`. With `group=None` and a `reference_value`, it is the
-    one-sample test against that value.
+    one-sample test against that value. `standardise` weights the groups to one case mix instead. It, `entry` and
+    `inference="within-centres"` imply `restart`, the test among those at risk at the landmark.
 
     >>> result = compare_quantiles(range(1, 41), [1] * 40, ["a", "b"] * 20, landmark=0, quantile=0.5)
     >>> result.pooled_quantile, result.estimates["a"].estimate, round(result.p_value, 6)
@@ -104,6 +114,8 @@ def compare_quantiles(
         covariates=covariates,
         profile=profile,
         censoring_strata=censoring_strata,
+        standardise=standardise,
+        entry=entry,
         position=position,
     )
     keys: Row = {
@@ -114,7 +126,7 @@ def compare_quantiles(
     if (correlation == "unstructured") != (position is not None) or (correlation != "independence" and cluster is None):
         raise InputError("A working correlation needs `cluster`; `position` goes with the unstructured one.")
     keys |= {} if reference_value is None else {"reference_value": as_time(reference_value, "reference_value")}
-    found = analyse(patients, *_settings(landmark, inference, confidence, **keys))
+    found = analyse(patients, *_settings(patients, landmark, inference, confidence, weights, restart, **keys))
     return replace(
         _comparison(found, patients, "tests", inference, habits),
         estimates=found.pick("estimates", "group"),
@@ -136,6 +148,10 @@ def compare_risks(
     inference: str = "small-sample",
     confidence: float = 0.95,
     censoring_strata: Any = None,
+    standardise: Any = None,
+    weights: str = "overlap",
+    entry: Any = None,
+    restart: bool = False,
 ) -> Comparison:
     """Each group's `risk`, `event-free` probability or `restricted-mean` time up to `horizon` after the landmark.
 
@@ -154,10 +170,14 @@ def compare_risks(
         covariates=covariates,
         profile=profile,
         censoring_strata=censoring_strata,
+        standardise=standardise,
+        entry=entry,
     )
     if not as_time(horizon, "horizon"):
         raise InputError("horizon is 0, but must be a time after the landmark, such as 12 for twelve months on.")
-    settings, options = _settings(landmark, inference, confidence, horizons=(float(horizon),))
+    settings, options = _settings(
+        patients, landmark, inference, confidence, weights, restart, horizons=(float(horizon),)
+    )
     found = analyse(patients, settings, replace(options, compared=(as_choice(measure, "measure", MEASURES),)))
     estimates = found.pick("horizons", "group", measure=measure)
     return replace(_comparison(found, patients, "horizon_tests", inference, habits), estimates=estimates)
@@ -180,8 +200,30 @@ def _comparison(found: Tabulation, patients: Patients, tests: str, inference: st
 
 
 def _settings(
-    landmark: float, inference: str, confidence: float, **keys: Any
+    patients: Patients,
+    landmark: float,
+    inference: str,
+    confidence: float,
+    weights: str = "overlap",
+    restart: bool = False,
+    **keys: Any,
 ) -> tuple[PseudoValueAnalysis, StudyOptions]:
-    keys |= {"landmarks": (as_time(landmark, "landmark"),), "inference": as_choice(inference, "inference", INFERENCES)}
+    if not isinstance(restart, bool | np.bool_):
+        raise InputError(f"restart is {restart!r}, but must be True or False.")
+    keys |= {
+        "landmarks": (as_time(landmark, "landmark"),),
+        "inference": as_choice(inference, "inference", (*INFERENCES, "within-centres")),
+        "weights": None if as_choice(weights, "weights", get_args(Weights)) == "overlap" else weights,
+        "restart": restart or None,
+        "group": patients.group.name,
+        "adjust": patients.profile,
+        "standardise": tuple(each.name for each in patients.standardised),
+        "censoring_strata": tuple(each.name for each in patients.strata),
+    }
     settings = (OneSample if "reference_value" in keys else Compare).model_construct(**keys)
+    entry = patients.entry is not None
+    restarted_by = settings.needs_restart(entry=entry)
+    for _, message in settings.conflicts(restarted_by, entry=entry, centres=patients.cluster is not None):
+        raise InputError(message)
+    settings = settings.model_copy(update={"restart": bool(restart or restarted_by)})
     return settings, StudyOptions(confidence=as_share(confidence, "confidence"), brief=True)

@@ -18,8 +18,9 @@ _PAIRS_IN_FULL = 6
 def contents(view: View, folder: Path) -> dict[str, Any]:
     forest = Figure(
         f"{view.slug}-subgroups",
-        f"Ratios within subgroups, with {view.interval}, and the test that the ratio is the same in each. "
-        "An arrowhead marks an interval that leaves the axis, and a hollow square a ratio with no limits.",
+        f"Ratios within subgroups{view.leading_kind}, with {view.interval}, and the test that the ratio is the "
+        "same in each. An arrowhead marks an interval that leaves the axis, and a hollow square a ratio with no "
+        "limits.",
         "Forest plot of the ratios within subgroups.",
     )
     return {"effects": _effects(view), "subgroups": _subgroups(view), "forest": sheets(folder, forest)}
@@ -86,10 +87,10 @@ def _effects(view: View) -> Table:
         notes.append("The file tables/effects.csv has every pair.")
     notes += ["Intervals and p-values are not adjusted for the number of pairs."] * (len(pairs) > 1)
     notes += [OPEN_ENDS] * any((row["lower"] is None) != (row["upper"] is None) for row in rows)
-    tested, kind = bool(view.analysis.horizons), view.kind(rows[0]["estimator"]) if rows else ""
+    tested = bool(view.analysis.horizons)
     table = Table(
         f"{view.slug}-effects",
-        f"Differences and ratios between the groups{kind} ({view.interval}).",
+        f"Differences and ratios between the groups{view.leading_kind} ({view.interval}).",
         ["Comparison", "Difference", "Ratio", *["p, difference"] * tested],
         note=" ".join(notes),
     )
@@ -116,11 +117,14 @@ def subgroup_blocks(view: View) -> Iterator[tuple[str, list[Row]]]:
 def _subgroups(view: View) -> Table:
     table = Table(
         f"{view.slug}-subgroups",
-        f"Differences and ratios between the groups within subgroups ({view.interval}).",
+        f"Differences and ratios between the groups within subgroups{view.leading_kind} ({view.interval}).",
         ["Subgroup", "At risk", "Difference", "Ratio"],
-        note="The test of interaction asks whether the effect is the same in every subgroup that has an interval. "
+        note="The test of interaction asks whether the effect is the same in every subgroup that has an estimate with "
+        "limits in both groups. "
         "It has little power, and among many such tests some are small by chance. "
-        "The file tables/subgroups.csv has every pair and measure.",
+        + "A variable is not adjusted for within its own levels. "
+        * bool({*view.analysis.adjust} & {*view.analysis.subgroups})
+        + "The file tables/subgroups.csv has every pair and measure.",
     )
     for heading, rows in subgroup_blocks(view):
         table.heading(f"{heading}; differences in {_unit(view, rows[0])}")

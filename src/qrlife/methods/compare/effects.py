@@ -1,7 +1,7 @@
 """The effects of each pair of groups at a landmark, from the curves that lead, and the tests at its horizons."""
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 from qrlife.errors import NotEstimable
@@ -16,6 +16,7 @@ from qrlife.stats.measured import Measured, against_first, joint
 from qrlife.tables import Row
 
 Pair = tuple[Hashable, Hashable]
+Found = GroupQuantile | Measured | Reason
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Groups:
         self.measure, self.confidence = measure, confidence
         fit = (landmark.for_quantiles if measure.kind == "quantile" else landmark.for_horizons)[-1]
         self.estimator = fit.estimator
-        self.found: dict[Hashable, GroupQuantile | Measured | Reason] = {}
+        self.found: dict[Hashable, Found] = {}
         for code, level in enumerate(fit.patients.levels):
             try:
                 curve = fit.curve(code, landmark.time)
@@ -59,6 +60,15 @@ class Groups:
 
     def effects(self, pair: Pair, *, tested: bool = True) -> Effects:
         first, second = (self.found[level] for level in pair)
+        effects = self._effects(pair, first, second, tested)
+        for level, found in zip(pair, (first, second), strict=True):
+            own = found.risk if isinstance(found, GroupQuantile) else found
+            if isinstance(own, Measured) and (reason := own.no_limits):
+                named = in_group(level, reason)
+                return Effects(*(replace(e, limits=named) if e.limits == reason else e for e in vars(effects).values()))
+        return effects
+
+    def _effects(self, pair: Pair, first: Found, second: Found, tested: bool) -> Effects:
         if isinstance(first, GroupQuantile) and isinstance(second, GroupQuantile):
             return quantile_effects(first, second, self.confidence, tested=tested)
         if isinstance(first, Measured) and isinstance(second, Measured):
@@ -88,7 +98,11 @@ class Groups:
 def in_group(level: Hashable, reason: Reason | None) -> Reason:
     """A reason with fields is that of a model, which all groups share."""
     assert reason is not None
-    return reason if reason.fields else Reason("in-group", group=level, reason=reason.code)
+    return (
+        reason
+        if reason.fields or reason.code == "no-shared-centre"
+        else Reason("in-group", group=level, reason=reason.code)
+    )
 
 
 def pairs_and_all(levels: tuple[Hashable, ...]) -> Iterator[tuple[Hashable, ...]]:
@@ -98,8 +112,7 @@ def pairs_and_all(levels: tuple[Hashable, ...]) -> Iterator[tuple[Hashable, ...]
 
 
 def add_effects(found: Tabulation, landmark: Landmark, settings: GroupAnalysis, options: StudyOptions) -> None:
-    patients = landmark.whole.patients
-    present = tuple(patients.levels[code] for code in patients.group.present())
+    present = landmark.estimators.compared
     for measure in measures(settings, options):
         groups, where = Groups(landmark, measure, options.confidence), {"landmark": landmark.time, **measure.keys}
         for first, second in combinations(present, 2):

@@ -21,7 +21,8 @@ def contents(view: View) -> dict[str, Any]:
 
 def _from_landmarks(view: View) -> Table:
     rows = view.rows("landmark_models")
-    adjusted = ", each adjusted for the other terms" * (len(distinct(rows, "variable")) > 1)
+    adjusted = ", stratified by centre" * view.within_centres
+    adjusted += ", each adjusted for the other terms" * (len(distinct(rows, "variable")) > 1)
     table = Table(
         f"{view.slug}-landmark-hazards",
         f"Hazard ratios of {view.event} from each landmark to the end of follow-up{adjusted}.",
@@ -63,9 +64,9 @@ def _curve_tests(view: View) -> Table:
     primary = matching(rows, primary=True)
     robust = bool(view.study.data.cluster and primary and primary[0]["inference"] != "independent")
     notes = [
-        "The first p-value allows for centres." * robust,
+        f"The first p-value {'is stratified by centre' if view.within_centres else 'allows for centres'}." * robust,
         "The log-rank test compares the hazards of the event, and Gray’s test its incidence." * bool(view.competing),
-        "No covariate enters these tests." * bool(view.profile),
+        "No covariate and no weight enters these tests." * bool(view.profile or view.analysis.standardise),
         "The censoring strata reach neither these tests nor the Cox models." * bool(view.analysis.censoring_strata),
     ]
     table = Table(

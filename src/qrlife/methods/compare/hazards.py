@@ -1,21 +1,25 @@
 """Hazard ratios and tests of whole curves: from each landmark and, with covariates, over all follow-up."""
 
+import numpy as np
+
 from qrlife.errors import NotEstimable
+from qrlife.messages import Reason
 from qrlife.methods.estimators import Landmark
 from qrlife.methods.tabulation import Tabulation
 from qrlife.stats.centres import INFERENCES
-from qrlife.stats.design import Design
-from qrlife.stats.hazards.curve_tests import curve_tests
+from qrlife.stats.design import Design, Term
+from qrlife.stats.hazards.curve_tests import classical_test, curve_tests
 from qrlife.stats.hazards.model import fit_hazards
 from qrlife.stats.hazards.proportionality import proportionality
 from qrlife.stats.hazards.summaries import HazardRatio, hazard_ratios
 from qrlife.stats.linear import Test
 from qrlife.stats.patients import Patients
+from qrlife.stats.weights.weighting import in_shared_centres
 
 
 def add_overall_ratios(found: Tabulation, patients: Patients, inference: str, confidence: float) -> None:
     """Models of the group and the covariates together: Cox for any event, and Fine-Gray if events compete."""
-    design = Design.of([patients.group, *patients.covariates], len(patients))
+    design = _design(patients)
     timelines = {"cox": patients.timeline.with_events(patients.status > 0)}
     timelines |= {"fine-gray": patients.timeline} if patients.timeline.competing else {}
     for model, timeline in timelines.items():
@@ -29,24 +33,35 @@ def add_overall_ratios(found: Tabulation, patients: Patients, inference: str, co
 
 
 def add_landmark_models(found: Tabulation, landmark: Landmark, inference: str, confidence: float) -> None:
-    """Among those at risk. The Cox model is cause-specific."""
-    patients, whole = landmark.patients, landmark.whole
-    design = Design.of([patients.group, *patients.covariates], len(patients))
-    terms = design.terms or Design.of([whole.patients.group, *whole.patients.covariates], len(whole.patients)).terms
+    """Among those at risk, without weights. The Cox model is cause-specific."""
+    whole, within = landmark.estimators.patients, inference == "within-centres"
+    patients = in_shared_centres(landmark.patients) if within else landmark.patients
+    # A later group with no events has a ratio of 0, and in that limit says nothing of the other terms.
+    events = np.bincount(patients.group.codes, patients.status == 1, len(patients.levels))
+    present = patients.group.present()
+    idle = [code for code in present[1:] if not events[code] and events[present[0]]]
+    patients = patients.subset(~np.isin(patients.group.codes, idle))
+    terms = [Term(whole.group.name, whole.levels[code], whole.levels[present[0]]) for code in idle]
+    withheld = [HazardRatio(term=term, status=Reason("no-events-in", group=term.level)) for term in terms]
+    design = _design(patients)
+    terms = [*design.terms] if design.terms or withheld else [*_design(whole).terms]
     timelines = {"cox": patients.timeline.with_events(patients.status == 1)}
-    timelines |= {"fine-gray": patients.timeline} if whole.own.competing else {}
-    for model, timeline in timelines.items() if terms else ():
+    timelines |= {"fine-gray": patients.timeline} if landmark.estimators.competing else {}
+    for model, timeline in timelines.items() if terms or withheld else ():
         try:
+            if not len(patients):
+                raise NotEstimable("no-shared-centre" if len(landmark.patients) else "nobody-at-risk")
             if not design.terms:
-                raise NotEstimable("one-group" if len(patients) else "nobody-at-risk")
-            fit = fit_hazards(timeline, design, None, patients.stratum)
-            ratios = hazard_ratios(fit, patients.cluster, inference, confidence, patients.status == 1)
+                raise NotEstimable("one-group")
+            fit = fit_hazards(timeline, design, patients.cluster if within else None, patients.stratum)
+            by = "independent" if within else inference
+            ratios = hazard_ratios(fit, patients.cluster, by, confidence, patients.status == 1)
             checks = proportionality(fit)
         except NotEstimable as error:
             ratios = [HazardRatio(term=term, status=error.reason) for term in terms]
             checks = {term.variable: Test(status=error.reason) for term in terms}
-        for ratio in ratios:
-            check = vars(checks[ratio.term.variable])
+        for ratio in ratios + withheld:
+            check = vars(Test(status=ratio.status) if ratio in withheld else checks[ratio.term.variable])
             shown = {f"proportionality_{key}": value for key, value in check.items() if key != "df_denominator"}
             keys = {"landmark": landmark.time, "model": model}
             found.add("landmark_models", keys, ratio, term=str(ratio.term), **vars(ratio.term), **shown)
@@ -55,7 +70,16 @@ def add_landmark_models(found: Tabulation, landmark: Landmark, inference: str, c
 def add_curve_tests(found: Tabulation, landmark: Landmark, inference: str) -> None:
     """Of the groups that have patients at risk."""
     patients = landmark.patients.of_groups()
-    for name in ("log-rank", "gray")[: 1 + landmark.whole.own.competing]:
-        for each, test in curve_tests(patients, name, INFERENCES).items():
+    for name in ("log-rank", "gray")[: 1 + landmark.estimators.competing]:
+        tests = curve_tests(patients, name, INFERENCES)
+        if inference == "within-centres":
+            shared = in_shared_centres(patients)
+            apart = Test(status=Reason("no-shared-centre" if len(patients) else "nobody-at-risk"))
+            tests[inference] = classical_test(shared, name, shared.cluster) if len(shared) else apart
+        for each, test in tests.items():
             keys = {"landmark": landmark.time, "test": name, "inference": each}
             found.add("curve_tests", keys, test, primary=each == inference)
+
+
+def _design(patients: Patients) -> Design:
+    return Design.of([patients.group, *patients.covariates, *patients.standardised], len(patients))

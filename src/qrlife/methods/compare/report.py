@@ -25,7 +25,7 @@ class Report(View):
     def subject(self, label: str, by: str) -> str:
         reference = self.analysis.reference_value if isinstance(self.analysis, OneSample) else None
         against = f" against {numbers.duration(reference, self.unit)}" if reference else ""
-        return f"{label}{by}{against}{', adjusted' if self.profile else ''}"
+        return f"{label}{by}{against}{', adjusted' if self.profile else self.leading_kind}"
 
     def sentences(self, cell: Row) -> list[str]:
         return [effect_report.sentence(self, cell), _finding(self, cell), effect_report.interactions(self, cell)]
@@ -102,6 +102,7 @@ def _tests(view: View) -> Table:
     pairs = len(distinct(rows, "contrast")) > 1
     analysis = view.analysis
     inference = f"{wording.INFERENCES[rows[0]['inference']].lower()} inference"
+    inference += " among those at risk" * bool(analysis.restart)
     if isinstance(analysis, OneSample):
         reference = numbers.duration(analysis.reference_value, view.unit)
         caption = f"Tests that the share with the event within {reference} equals the quantile’s, by {inference}."
@@ -132,7 +133,7 @@ def _or_dash(value: float | None, form: Callable[[float], str]) -> str:
 
 
 def _sensitivity(view: View) -> Table:
-    rows = view.rows("tests")
+    rows = [] if view.within_centres else view.rows("tests")
     inferences = distinct(rows, "inference")
     # The older tests are for two groups, so with more they have results for the pairs alone.
     overall = len(distinct(view.rows("tests", contrast="all"), "inference")) == len(inferences)

@@ -43,11 +43,19 @@ class PseudoValueAnalysis(GroupAnalysis):
             raise ValueError("`correlation: unstructured` needs `position`, the column of places in a matched set.")
         return self
 
+    def conflicts(self, restarted_by: str | None, *, entry: bool, centres: bool) -> Iterator[tuple[str, str]]:
+        yield from super().conflicts(restarted_by, entry=entry, centres=centres)
+        fields = type(self).model_fields
+        for key in ("link", "correlation", "comparators"):
+            if key in fields and getattr(self, key) != fields[key].default:
+                if restarted_by or self.restart:
+                    cause = restarted_by or "`restart`"
+                    yield key, f"`{key}` belongs to the test on the whole cohort, which {cause} replaces. Remove it."
+                elif not self.quantiles:
+                    yield key, f"`{key}` belongs to the test of quantiles, and there are none. Add some, or remove it."
+
     def faults(self, study: Any) -> Iterator[tuple[str, str]]:
         yield from super().faults(study)
-        for key in ("link", "correlation", "comparators") if not self.quantiles else ():
-            if key in type(self).model_fields and getattr(self, key) != type(self).model_fields[key].default:
-                yield key, f"`{key}` shapes the test of quantiles, and this analysis has none. Add some, or remove it."
         if self.correlation != "independence" and study.data.cluster is None:
             yield "correlation", "A correlation within centres needs `cluster` under `data`."
         if self.group in study.variables and len(study.variables[self.group].labels or ()) == 1:

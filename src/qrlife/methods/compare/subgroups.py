@@ -1,6 +1,5 @@
 """The effects within each level of a variable, and the test that they are the same in all."""
 
-from dataclasses import replace
 from itertools import combinations, product
 
 import numpy as np
@@ -24,8 +23,7 @@ def add_subgroups(found: Tabulation, landmark: Landmark, settings: GroupAnalysis
     cell = settings.primary.cell if settings.primary else {}
     where = {"landmark": landmark.time}
     asked = [each for each in measures(settings, options) if cell.items() <= (where | each.keys).items()]
-    patients = landmark.whole.patients
-    pairs = list(combinations([patients.levels[code] for code in patients.group.present()], 2))
+    patients, pairs = landmark.cohort, list(combinations(landmark.estimators.compared, 2))
     for variable in patients.subgroups if asked else ():
         parts = {
             level: Estimators(_within(patients, variable, code), settings, competing=bool(options.causes)).at(
@@ -41,13 +39,13 @@ def add_subgroups(found: Tabulation, landmark: Landmark, settings: GroupAnalysis
                 tests = {scale: interaction(list(groups.values()), pair, scale) for scale in SCALES}
                 for scale, (level, own) in product(SCALES, groups.items()):
                     keys = {"variable": variable.name, "level": level, **where, **measure.keys, "scale": scale}
-                    at_risk = [parts[level].patients.timelines[patients.levels.index(each)] for each in pair]
+                    fit = parts[level].for_quantiles[-1]
                     found.add(
                         "subgroups",
                         keys | {"first": pair[0], "second": pair[1]},
                         getattr(effects[level], scale),
                         estimator=own.estimator,
-                        at_risk=sum(each.at_risk_after(landmark.time) for each in at_risk),
+                        at_risk=sum(fit.at_risk(patients.levels.index(each), landmark.time) for each in pair),
                         **{f"interaction_{key}": value for key, value in vars(tests[scale]).items()},
                     )
 
@@ -74,7 +72,7 @@ def _within(patients: Patients, variable: Covariate, code: int) -> Patients:
     """A covariate that is constant within the level has nothing left to adjust for."""
     part = patients.subset(variable.codes == code)
     varying = tuple(each for each in part.covariates if each.name != variable.name)
-    return replace(part, covariates=varying, profile={each.name: part.profile[each.name] for each in varying})
+    return part.with_columns(covariates=varying, profile={each.name: part.profile[each.name] for each in varying})
 
 
 def _warn(found: Tabulation, variable: Covariate, parts: dict[object, Landmark]) -> None:
@@ -82,14 +80,15 @@ def _warn(found: Tabulation, variable: Covariate, parts: dict[object, Landmark])
         found.warn([caution("no-subgroup", count=missing, variable=Term(variable.name))])
     fragile: dict[str, list[Term]] = {}
     for level, part in parts.items():
-        patients, inference = part.whole.patients, part.whole.settings.inference
+        patients, inference = part.for_quantiles[-1].patients, part.estimators.settings.inference
         counts = {
             each: own.at_risk_after(part.time) for each, own in zip(patients.levels, patients.timelines, strict=True)
         }
         if any(counts.values()):
             cautions = checks.few_at_risk(counts) + checks.profile_cautions(patients.of_groups())
+            cautions += [caution("poor-overlap", groups=[])] if part.weighted and part.weighted.lacking else []
             for each in cautions + checks.centre_cautions(patients, inference, part.time, tested=False):
                 fragile.setdefault(each.code, []).append(Term(variable.name, level))
-    for why in ("few-at-risk", "few-centres", "profile-outside-data"):
+    for why in ("few-at-risk", "few-centres", "profile-outside-data", "poor-overlap"):
         if why in fragile:
             found.warn([caution("fragile-subgroup", subgroups=fragile[why], why=why)], landmark=part.time)

@@ -1,17 +1,23 @@
 """From patients to each group's estimates."""
 
+from qrlife.messages import Caution
 from qrlife.methods.checks import centre_cautions
+from qrlife.methods.estimators import Landmark
 from qrlife.methods.group_estimates import estimate_groups
 from qrlife.methods.group_settings import GroupAnalysis
 from qrlife.methods.tabulation import StudyOptions, Tabulation
 from qrlife.stats.patients import Patients
+from qrlife.tables import Row
 
 
 def analyse(patients: Patients, settings: GroupAnalysis, options: StudyOptions) -> Tabulation:
-    found = Tabulation()
-    estimate_groups(found, patients, settings, options)
-    landmarks = [landmark for landmark in settings.landmarks if patients.timeline.at_risk_after(landmark)]
-    found.warn_by_place(
-        [({"landmark": at}, centre_cautions(patients, settings.inference, at, tested=False)) for at in landmarks]
-    )
+    found, centres = Tabulation(), list[tuple[Row, list[Caution]]]()
+
+    def check(landmark: Landmark, _: object) -> None:
+        if len(landmark.patients):
+            cautions = centre_cautions(landmark.cohort, settings.inference, landmark.time, tested=False)
+            centres.append(({"landmark": landmark.time}, cautions))
+
+    estimate_groups(found, patients, settings, options, check)
+    found.warn_by_place(centres)
     return found

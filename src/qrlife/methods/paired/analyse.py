@@ -35,12 +35,14 @@ def analyse(patients: Patients, settings: Paired, options: StudyOptions) -> Tabu
                     placed.append((cell, _cautions(fit, result, failed_at, landmark)))
             # Where there is no curve, the estimates already give the reason.
             with suppress(NotEstimable):
-                curve = fit.given(failed_at).whole_curve(options.confidence)
-                found.extend("curves", curve_rows({"curve": "conditional", **where}, *curve))
+                if not options.brief:
+                    curve = fit.given(failed_at).whole_curve(options.confidence)
+                    found.extend("curves", curve_rows({"curve": "conditional", **where}, *curve))
         found.warn_by_place(placed, group=level)
     for keys, result in sorted(cells, key=lambda cell: list(cell[0].values())[1:]):
         found.add("estimates", keys, result)
-    if settings.interval != "bootstrap" and settings.resamples != Paired.model_fields["resamples"].default:
+    unused = settings.interval != "bootstrap" and settings.resamples != Paired.model_fields["resamples"].default
+    if unused and not options.brief:
         found.warn([caution("unused-option", option="resamples", needs="interval: bootstrap")])
     return found
 

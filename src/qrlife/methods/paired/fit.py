@@ -57,6 +57,7 @@ class PairedFit:
         self.rows = np.flatnonzero(first_status == 1)
         self.first = first_time[self.rows]
         self.second = Timeline.of(second_time[self.rows], second_status[self.rows])
+        self._last: dict[float, WeightedCurve] = {}
 
     @cached_property
     def bandwidths(self) -> tuple[float, float | None]:
@@ -77,9 +78,11 @@ class PairedFit:
         return ProductLimit(self.second, self.bandwidths[1])
 
     def given(self, failed_at: float) -> WeightedCurve:
-        distance = (self.first - failed_at) / self.bandwidths[0]
-        cluster = None if self.all_clusters is None else self.all_clusters[self.rows]
-        return WeightedCurve(self.product_limit, distance, cluster)
+        if failed_at not in self._last:
+            distance = (self.first - failed_at) / self.bandwidths[0]
+            cluster = None if self.all_clusters is None else self.all_clusters[self.rows]
+            self._last = {failed_at: WeightedCurve(self.product_limit, distance, cluster)}
+        return self._last[failed_at]
 
     def estimates(self, failed_at: float, cells: Sequence[tuple[float, float]]) -> list[PairedEstimate]:
         """One for each (landmark, quantile). They share their resamples, which depend on the seed alone."""

@@ -118,6 +118,7 @@ class ScoreCurve(Curve):
 
     weighted: WeightedCurve
     sizes: Floats
+    has_null_variance = True
 
     def effective_size(self, quantile: float) -> float:
         """At the estimate or, if there is none, at the end of follow-up."""

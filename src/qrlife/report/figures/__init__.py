@@ -39,6 +39,6 @@ def draw_figures(study: Study, name: str, tables: Tables, folder: Path) -> None:
         ]
         for row in view.leading() + between:
             title = wording.cell_name(row | {"landmark": None}, view.unit)
-            panels.setdefault(title + (", at the profile" if view.profile else ""), []).append(row)
+            panels.setdefault(title + view.leading_kind, []).append(row)
         if len(view.analysis.landmarks) > 1 or view.analysis.condition:
             draw_quantiles(folder, f"{view.slug}-quantiles", panels, view.groups, view.unit)

@@ -40,6 +40,7 @@ def draw_curves(
         return
     counted = distinct(risk, "group")
     counts = list(_COUNTS)[: 1 if len(counted) > _FULL_TABLE else 4 if competing else 3]
+    counts += ["entered"] * (len(counts) > 1 and "entered" in next(iter(risk), {}))
     tabled = 0 < len(counted) <= _ANY_TABLE
     # Where there is a table, its own keys name the lines.
     legend = Legend(() if tabled else groups)
@@ -100,7 +101,7 @@ def _draw_table(page: Page, top: float, risk: list[Row], groups: Sequence[str], 
             top += LINE
         for key in counts:
             style = {"size": 7} if key == "at_risk" else {"size": 7, "color": GREY}
-            page.text(0.05, top, _COUNTS[key], **style)
+            page.text(0.05, top, _COUNTS.get(key, "Entered since"), **style)
             for row in rows:
                 left = _LEFT + (WIDTH - _LEFT - _RIGHT) * row["time"] / end
                 page.text(left, top, numbers.count(row[key]), ha="center", **style)

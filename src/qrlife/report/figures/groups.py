@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from qrlife.report import numbers, wording
+from qrlife.report.figures.balance import draw_balance
 from qrlife.report.figures.curves import Panel, draw_curves
 from qrlife.report.figures.quantiles import PER_CENT, draw_quantiles
 from qrlife.report.rows import distinct, matching
@@ -12,6 +13,7 @@ from qrlife.tables import Row
 
 def draw_groups(view: View, folder: Path) -> None:
     _draw_horizons(view, folder)
+    draw_balance(view, folder)
     incidence, competing = view.rows("curves", curve="incidence"), bool(view.competing)
     if competing:
         others = f"Competing: {wording.listed(view.competing)}".replace("Competing: competing", "Competing")

@@ -22,7 +22,7 @@ def contents(views: list[View], folder: Path) -> dict[str, Any]:
         "Each excluded patient is counted once, under the first reason that applies. "
         "At risk are those still followed who have not had the event"
         + (
-            "; where an analysis is conditional on a first event, only those in whom it was seen."
+            "; in an analysis of paired times, only those whose first event was seen."
             if any(view.analysis.condition == "failed_at" for view in views)
             else "."
         ),
@@ -72,7 +72,8 @@ def _largest_by_group(views: list[View]) -> list[list[View]]:
     largest: dict[str | None, list[View]] = {}
     for same in sorted(_sharing(views, "baseline"), key=lambda same: -same[0].rows("cohorts")[0]["patients"]):
         if same[0].rows("baseline"):
-            largest.setdefault(same[0].analysis.group, same)
+            grouped = len(distinct(same[0].rows("baseline"), "group")) > 1
+            largest.setdefault(same[0].analysis.group if grouped else None, same)
     return [same for group, same in largest.items() if group or len(largest) == 1]
 
 
@@ -88,17 +89,29 @@ def _sizes(views: list[View]) -> Table:
 
 
 def _baseline(same: list[View], analyses: int) -> list[Table]:
-    view, rows = same[0], same[0].rows("baseline")
-    groups = distinct(rows, "group")
     whose = f" in {analyses_named(same)}" if len(same) < analyses else ""
-    by = f", by {wording.lowered(view.group_label)}" if view.analysis.group else ""
+    return _characteristics(same[0], same[0].rows("baseline"), "baseline", whose)
+
+
+def survivors_tables(view: View) -> list[Table]:
+    """Of one landmark: the primary one, or else the first."""
+    rows = view.rows("survivors")
+    if not rows:
+        return []
+    whose = f" {view.free_at(rows[0])}" if rows[0]["landmark"] else " at the start of follow-up"
+    return _characteristics(view, matching(rows, landmark=rows[0]["landmark"]), "survivors", whose)
+
+
+def _characteristics(view: View, rows: list[Row], key: str, whose: str) -> list[Table]:
+    groups = distinct(rows, "group")
+    by = f", by {wording.lowered(view.group_label)}" if len(groups) > 1 else ""
     parts = -(-len(groups) // (_GROUPS_ACROSS + 1))
     tables = []
     for part in range(parts if view.rows("cohorts")[0]["patients"] else 0):
         shown = groups[part * len(groups) // parts : (part + 1) * len(groups) // parts]
         sizes = [numbers.count(matching(rows, group=group)[0]["patients"]) for group in shown]
         table = Table(
-            f"{view.slug}-baseline-{part + 1}",
+            f"{view.slug}-{key}-{part + 1}",
             f"{'Continued. ' if part else ''}Patients{whose}{by}.",
             [
                 "Characteristic",

@@ -35,7 +35,7 @@ def estimates_table(view: View, columns: dict[str, Filler], note: str) -> Table:
                 for quantile in distinct(own, "quantile")
                 for column in columns.values()
             ]
-            table.add(group, numbers.count(own[-1]["at_risk"] or 0), *shown)
+            table.add(group, numbers.count(own[0 if view.weighted else -1]["at_risk"] or 0), *shown)
     if any((row["lower"] is None) != (row["upper"] is None) for row in rows):
         table.note = f"{note} {OPEN_ENDS}".strip()
     return table
@@ -57,10 +57,10 @@ def estimate_column(view: View, *estimators: str) -> Filler:
 
 
 def group_estimates_table(view: View) -> Table:
-    """From each group's own curve and, beside it, at any profile."""
-    columns = {"Unadjusted" if view.profile else "Estimate": estimate_column(view, "kaplan-meier", "aalen-johansen")}
-    if view.profile:
-        columns["At the profile"] = estimate_column(view, "cox", "fine-gray")
+    """From each group's own curve and, beside it, from any that is weighted or at the profile."""
+    columns = {wording.raised(view.kind("")[2:]) or "Estimate": estimate_column(view, "kaplan-meier", "aalen-johansen")}
+    if view.leading_kind:
+        columns[wording.raised(view.leading_kind[2:])] = estimate_column(view, "cox", "fine-gray", "weighted")
     return estimates_table(view, columns, "")
 
 

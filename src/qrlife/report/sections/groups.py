@@ -6,8 +6,11 @@ from typing import Any
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, drawn
 from qrlife.report.rows import cells, distinct, first, matching
+from qrlife.report.sections import weights
+from qrlife.report.sections.cohort import survivors_tables
 from qrlife.report.sections.estimates import group_estimates_table, quantiles_figure, statistic, with_limits
 from qrlife.report.view import View
+from qrlife.tables import Row
 
 _CAUSES_ACROSS = 3
 
@@ -22,6 +25,8 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
     return {
         "estimates": group_estimates_table(view),
         "horizons": [table for table in (_horizons(view), *_causes(view)) if table],
+        **weights.contents(view, folder),
+        "survivors": survivors_tables(view),
         "checks": checks_table(view),
         "curves": drawn(folder, [_curves(view)]),
         "residuals": drawn(folder, [_residual(view, *each) for each in enumerate(view.analysis.landmarks, 1)]),
@@ -37,7 +42,9 @@ def _horizons(view: View) -> Table:
         f"{view.slug}-horizons",
         f"Risk of {view.event} by each horizon after the landmark ({view.interval}).",
         [view.group_label, "At risk", *columns.values()],
-        note=f"Event-free means {free} at the horizon. The restricted mean is the mean time spent so until then.",
+        note=f"Event-free means {free} at the horizon. The restricted mean is the mean time spent so until then."
+        + " At the profile the risk is from Fine and Gray’s model and the rest from Cox’s, so they need not add up."
+        * bool(view.profile and view.competing),
     )
     for cell in cells(rows := view.rows("horizons")):
         for estimator in distinct(rows, "estimator"):
@@ -76,17 +83,25 @@ def checks_table(view: View) -> Table:
         note="A small p-value speaks against the assumption. A large one does not prove it.",
     )
     if censoring := view.rows("censoring_tests"):
-        within = " within the censoring strata" if view.analysis.censoring_strata else ""
+        within = (
+            " within the groups"
+            if view.weighted
+            else " within the censoring strata" * bool(view.analysis.censoring_strata)
+        )
         adjusted = " (p adjusted by Holm’s method)" if len(censoring) > 1 else ""
         table.heading(f"Censoring{within} does not depend on the variable{adjusted}")
         for row in censoring:
-            table.add(view.label(row["variable"]), statistic(row), table.number(row, "p_holm", numbers.p_value))
+            table.add(_checked(view, row), statistic(row), table.number(row, "p_holm", numbers.p_value))
     for model in distinct(proportional := view.rows("proportional_hazards"), "model"):
         adjusted = " (p adjusted by Holm’s method)" if len(proportional) > 1 else ""
         table.heading(f"Hazards are proportional in the {wording.ESTIMATORS[model]} model{adjusted}")
         for row in matching(proportional, model=model):
-            table.add(view.label(row["variable"]), statistic(row), table.number(row, "p_holm", numbers.p_value))
+            table.add(_checked(view, row), statistic(row), table.number(row, "p_holm", numbers.p_value))
     return table
+
+
+def _checked(view: View, row: Row) -> str:
+    return ", ".join(filter(None, [view.label(row["variable"]), wording.cell_name(row, view.unit).lower()]))
 
 
 def _curves(view: View) -> Figure:
@@ -95,7 +110,8 @@ def _curves(view: View) -> Figure:
     return Figure(
         f"{view.slug}-curves",
         f"{incidence if view.competing else free}, with pointwise {view.interval}. "
-        "The counts under the axis are those at each time, and add up to the group’s size.",
+        "The counts under the axis are those at each time, and add up to "
+        + ("the number who have been under observation." if view.study.data.entry else "the group’s size."),
         "Step curves over follow-up with confidence bands, above a table of the numbers at risk.",
     )
 

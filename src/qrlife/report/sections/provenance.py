@@ -20,6 +20,8 @@ def what_was_run(views: list[View]) -> dict[str, Any]:
     def settings(key: str) -> list[Any]:
         return list(dict.fromkeys(getattr(view.analysis, key) for view in views if hasattr(view.analysis, key)))
 
+    restarts = {bool(view.analysis.restart) for view in views if view.rows("tests")}
+    kinds = (getattr(view.analysis, "weights", None) or "overlap" for view in views if view.weighted)
     return {
         "methods": settings("method"),
         "templates": sorted({view.template for view in views}),
@@ -33,12 +35,21 @@ def what_was_run(views: list[View]) -> dict[str, Any]:
         "estimators": list(dict.fromkeys(used("estimates", "estimator") + used("horizons", "estimator"))),
         "quantiles": any(view.rows("estimates") for view in views if hasattr(view.analysis, "inference")),
         "horizons": any(settings("horizons")),
+        "pseudo_values": False in restarts,
+        "restarted": True in restarts,
+        "link_checked": bool(used("link_checks", "link")),
+        "weighted": list(dict.fromkeys(kinds)),
+        "within_centres": any(view.within_centres for view in views),
         "effects": used("effects", "measure"),
         "subgroups": any(settings("subgroups")),
         "models": used("landmark_models", "model"),
         "curve_tests": used("curve_tests", "test"),
         "inferences": used("tests", "inference"),
-        "primary": [wording.INFERENCES[name].lower() for name in used("tests", "inference", primary=True)],
+        "primary": [
+            wording.INFERENCES[name].lower()
+            for name in used("tests", "inference", primary=True)
+            if name != "within-centres"
+        ],
         "pairs": len(used("tests", "contrast")) > 1,
         "clustered": views[0].study.data.cluster is not None,
     }

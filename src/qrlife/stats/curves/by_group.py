@@ -1,12 +1,13 @@
 """Each group's curve from a landmark: its own, or at the profile from models with a baseline for each group."""
 
+from copy import copy
 from functools import cached_property
 
 import numpy as np
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
-from qrlife.stats.arrays import renumber
+from qrlife.stats.arrays import Ints, renumber
 from qrlife.stats.centres import Centres, lone_unit
 from qrlife.stats.curves.curve import Estimate
 from qrlife.stats.curves.residual import ResidualCurve, residual_values
@@ -31,7 +32,6 @@ class GroupCurves:
         self, patients: Patients, inference: str = "small-sample", *, adjusted: bool, competing: bool = False
     ) -> None:
         self.patients, self.inference, self.adjusted = patients, inference, adjusted
-        self.cluster = None if inference == "independent" else patients.cluster
         names = ("cox", "fine-gray") if adjusted else ("kaplan-meier", "aalen-johansen")
         self.competing = competing or patients.timeline.competing
         self.estimator = names[self.competing]
@@ -61,31 +61,50 @@ class GroupCurves:
         try:
             return self.curve(code, landmark).quantile(quantile, confidence)
         except NotEstimable as error:
-            at_risk = self.patients.timelines[code].at_risk_after(landmark)
+            at_risk = self.at_risk(code, landmark)
             return Estimate(at_risk=at_risk, estimator=self.estimator, status=error.reason, limits=error.reason)
 
-    def with_event(self, status: int) -> "GroupCurves":
-        """The curves of a competing event."""
-        return type(self)(self.patients.with_event(status), self.inference, adjusted=self.adjusted, competing=True)
+    def at_risk(self, code: int, landmark: float) -> int:
+        return self.patients.timelines[code].at_risk_after(landmark)
+
+    def under(self, inference: str) -> "GroupCurves":
+        """The same curves, and any models, with the variances of another inference."""
+        if inference == self.inference:
+            return self
+        other = copy(self)
+        other.inference, other._whole, other._last = inference, {}, {}
+        return other
+
+    @property
+    def cluster(self) -> Ints | None:
+        return None if self.inference in ("independent", "within-centres") else self.patients.cluster
+
+    def with_event(self, first: int, last: float | None = None) -> "GroupCurves":
+        """The curves of a competing event, or of a range of them together. Not for those at the profile."""
+        other = copy(self)
+        other.patients, other._whole, other._last = self.patients.with_event(first, last), {}, {}
+        return other
 
     def _residual(self, code: int, landmark: float) -> ResidualCurve:
         members = self.patients.members[code]
-        at_risk = members & self.patients.at_risk(landmark)
-        if not at_risk.any():
-            raise NotEstimable("nobody-at-risk" if members.any() else "no-patients")
+        at_risk, observed = members & self.patients.beyond(landmark), self.at_risk(code, landmark)
+        if not observed:
+            nobody = "nobody-at-risk" if members.any() or self.patients.row is not None else "no-patients"
+            raise NotEstimable("not-yet-entered" if at_risk.any() else nobody)
         whole, units = self.whole(code), self.patients.units(self.inference)
         times, centres = whole.timeline.times, whole.incidence.centres
         steps, end = steps_to_landmark(times, landmark), steps_to(times, whole.known_to)
         if end < steps:
             raise NotEstimable("landmark-beyond-stratum")
+        cut_short = "not-reached-in-strata" if whole.timeline.entry is None else "not-reached-before-gap"
         return ResidualCurve(
             estimator=self.estimator,
             times=np.append(0.0, times[steps:end] - landmark),
             values=residual_values(whole.incidence.values[: end + 1], whole.survival.values, steps),
             timeline=whole.timeline,
             landmark=landmark,
-            at_risk=int(at_risk.sum()),
-            not_reached="not-reached-in-strata" if end < len(times) else "not-reached",
+            at_risk=observed,
+            not_reached="not-reached" if end == len(times) else cut_short,
             whole=whole,
             steps=steps,
             centres=centres.among(at_risk if self.adjusted else at_risk[members]) if landmark else centres,
@@ -113,7 +132,7 @@ class GroupCurves:
 
 
 class RestartedCurves(GroupCurves):
-    """Each group's own curves, for patients who are all at risk at the landmark."""
+    """Each group's own curves, for patients who are all at risk at the landmark or enter after it."""
 
     def _curves(self, code: int, centres: Centres) -> WholeCurves:
         return restarted_curves(self.patients.timelines[code], centres, centres.codes)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from typing import ClassVar
 
 import numpy as np
 from scipy import special
@@ -39,6 +40,8 @@ class Curve(ABC):
     landmark: float
     at_risk: int
     not_reached: str = "not-reached"
+    # Whether its edges use the variance that the null hypothesis implies, and not the curve's own.
+    has_null_variance: ClassVar[bool] = False
 
     @abstractmethod
     def edges(self, quantile: float, confidence: float) -> tuple[Floats, Floats]:
@@ -76,7 +79,7 @@ class Curve(ABC):
         """The times at which the test first stops, and first starts again, to reject."""
         lower, upper = self.step(quantile, above), self.step(quantile, below)
         # At 0 and 1 a curve has no spread of its own. There the chance that every patient falls on one side decides.
-        tail = (1 - confidence) / 2
+        tail = np.inf if self.has_null_variance else (1 - confidence) / 2
         before_any_event = lower is not None and self.values[lower - 1] <= ROUND_OFF
         if above[0] >= quantile or (before_any_event and (1 - quantile) ** self.at_risk > tail):
             lower = None

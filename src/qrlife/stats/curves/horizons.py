@@ -38,8 +38,9 @@ def measure_at(curve: ResidualCurve, measure: str, horizon: float) -> Measured:
     """The restricted mean is the area under the event-free curve. At either end of its range nothing has a variance."""
     end, most = curve.landmark + horizon, greatest(measure, horizon)
     if end > curve.whole.followed_to * (1 + ROUND_OFF):
-        short = curve.whole.followed_to < curve.timeline.times[-1]
-        raise NotEstimable("horizon-beyond-stratum" if short else "horizon-beyond-follow-up")
+        if curve.whole.followed_to >= curve.timeline.times[-1]:
+            raise NotEstimable("horizon-beyond-follow-up")
+        raise NotEstimable("horizon-beyond-stratum" if curve.timeline.entry is None else "horizon-beyond-gap")
     step = steps_to(curve.timeline.times, end) - curve.steps
     if measure == "restricted-mean":
         found = curve.measured(np.diff(curve.times[: step + 1], append=horizon), event_free=True)
@@ -50,7 +51,8 @@ def measure_at(curve: ResidualCurve, measure: str, horizon: float) -> Measured:
         raise NotEstimable("risk-above-one")
     if not ROUND_OFF < share < 1 - ROUND_OFF:
         nobody = (share < 0.5) == (measure == "risk")
-        reason = Reason("nobody-by-horizon" if nobody else "everyone-by-horizon")
+        when = "before" if measure == "restricted-mean" else "by"
+        reason = Reason(f"nobody-{when}-horizon" if nobody else "everyone-by-horizon")
         return replace(found, estimate=most * round(share), no_limits=reason)
     if not found.no_limits and found.standard_error < ROUND_OFF * most:
         return replace(found, no_limits=Reason("no-variance"))

@@ -60,8 +60,12 @@ class ResidualCurve(Curve):
 
     def measured(self, weights: Floats, *, event_free: bool = False) -> Measured:
         """A weighted sum of the curve's entries, or of those of the event-free curve S(t) / S(landmark)."""
-        survival = self.whole.survival
-        curve, on_whole = survival if event_free else self.whole.incidence, np.zeros(len(survival.values))
+        estimate, totals = self.weighted_sum(self.whole, weights, event_free)
+        return Measured(estimate, totals, self.centres, self.units, self.size, self.no_limits)
+
+    def weighted_sum(self, whole: WholeCurves, weights: Floats, event_free: bool) -> tuple[float, Floats]:
+        survival = whole.survival
+        curve, on_whole = survival if event_free else whole.incidence, np.zeros(len(survival.values))
         on_whole[self.steps : self.steps + len(weights)] = weights / survival.values[self.steps]
         if not event_free:
             on_whole[self.steps] -= on_whole.sum()
@@ -69,7 +73,7 @@ class ResidualCurve(Curve):
         totals = curve.totals_of(on_whole)
         if self.steps:
             totals -= estimate / survival.values[self.steps] * survival.totals(self.steps)
-        return Measured(estimate, totals, self.centres, self.units, self.size, self.no_limits)
+        return estimate, totals
 
     def at_step(self, step: int, *, event_free: bool = False) -> Measured:
         return self.measured((np.arange(step + 1) == step) * 1.0, event_free=event_free)

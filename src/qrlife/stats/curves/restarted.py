@@ -17,8 +17,9 @@ def restarted_curves(timeline: Timeline, centres: Centres, cluster: Ints) -> Who
 
     and dM and dM1 are the patient's observed less expected events, of any cause and of the first.
     """
-    survival, incidence, index, status = timeline.survival, timeline.incidence, timeline.index, timeline.status
+    survival, incidence = timeline.survival, timeline.incidence
     weight = np.ones(len(timeline)) if timeline.weight is None else timeline.weight
+    index, status, weight, cluster = timeline.with_offsets(weight, cluster)
     per_failure = ratio(1.0, timeline.at_risk - timeline.failures)
     per_event = ratio(survival[:-1], timeline.at_risk)
     hazard, event_hazard = ratio(timeline.failures, timeline.at_risk), ratio(timeline.events, timeline.at_risk)

@@ -47,7 +47,7 @@ def model_curves(any_event: HazardModel, cause: HazardModel | None, stratum: int
     survival = _exponential_curve(any_event, stratum, centres)
     free = survival if cause is None else _exponential_curve(cause, stratum, centres)
     timeline = (cause or any_event).strata[stratum].sets.timeline
-    end = float(timeline.times[-1])
+    end = min(timeline.known_to, float(timeline.times[-1]))
     return WholeCurves(timeline, free.transformed(1 - free.values, -1.0), survival, end, end)
 
 
@@ -77,11 +77,11 @@ def _exponential_curve(model: HazardModel, stratum: int, centres: Centres) -> Ro
     through Fine and Gray's censoring weights is kept in the coefficients and left out of the sum.
     """
     fit = model.strata[stratum]
-    index, cluster = fit.sets.timeline.index, centres.codes[fit.sets.rows]
+    index, status, risk, cluster = fit.sets.timeline.with_offsets(fit.risk, centres.codes[fit.sets.rows])
     rate = fit.hazard / fit.total_risk
     exposure = running_total(rate)
-    settled = fit.sets.is_event / fit.total_risk[index] - fit.risk * exposure[index + 1]
-    parts = [Part(exposure, np.zeros(len(centres)), -fit.risk)]
+    settled = (status == 1) / fit.total_risk[index] - risk * exposure[index + 1]
+    parts = [Part(exposure, np.zeros(len(centres)), -risk)]
     for group in fit.sets.lingering:
         lingered, weight = running_total(rate * group.uncensored), np.zeros(len(index))
         weight[group.rows] = fit.risk[group.rows] * group.weight

@@ -1,12 +1,10 @@
 """Tests that groups share a whole curve: the log-rank test of the event's hazard, and Gray's of its incidence."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
-from qrlife.stats.arrays import Floats, ratio, sum_by
+from qrlife.stats.arrays import Floats, Ints, members_of, ratio, sum_by
 from qrlife.stats.centres import Centres, lone_unit
 from qrlife.stats.design import Design
 from qrlife.stats.hazards.model import null_model
@@ -14,18 +12,14 @@ from qrlife.stats.hazards.summaries import FEW_EVENTS
 from qrlife.stats.linear import Linear, Test
 from qrlife.stats.measured import against_first, hotelling_df
 from qrlife.stats.patients import Patients
+from qrlife.stats.timeline import Timeline
 
 
 def curve_tests(patients: Patients, name: str, inferences: tuple[str, ...]) -> dict[str, Test]:
     """`log-rank` or `gray`, for groups that all have patients. Without centres, each inference is classical."""
-    try:
-        if len(patients.levels) < 2:
-            raise NotEstimable("one-group" if len(patients) else "nobody-at-risk")
-        if not (patients.status == 1).any():
-            raise NotEstimable("no-events")
-        classical = (log_rank if name == "log-rank" else gray)(patients).test()
-    except NotEstimable as error:
-        return dict.fromkeys(inferences, Test(status=error.reason))
+    classical = classical_test(patients, name)
+    if classical.p_value is None:
+        return dict.fromkeys(inferences, classical)
     tests, robust = dict.fromkeys(inferences, classical), _RobustScore(patients, name)
     few = np.bincount(patients.group.codes, patients.status == 1).min() < FEW_EVENTS
     for inference in inferences if patients.cluster is not None else ():
@@ -38,10 +32,27 @@ def curve_tests(patients: Patients, name: str, inferences: tuple[str, ...]) -> d
     return tests
 
 
+def classical_test(patients: Patients, name: str, strata: Ints | None = None) -> Test:
+    """For independent patients. Scores and covariances add up over `strata`."""
+    try:
+        if len(patients.levels) < 2:
+            raise NotEstimable("one-group" if len(patients) else "nobody-at-risk")
+        if not (patients.status == 1).any():
+            raise NotEstimable("no-events")
+        parts = [patients] if strata is None else [*map(patients.take, members_of(strata))]
+        scores = [(log_rank if name == "log-rank" else gray)(part) for part in parts if (part.status == 1).any()]
+        return Linear(np.sum([s.estimate for s in scores], 0), np.sum([s.covariance for s in scores], 0)).test()
+    except NotEstimable as error:
+        return Test(status=error.reason)
+
+
 def _counts(patients: Patients) -> tuple[Floats, Floats, Floats]:
     """At risk, events and competing events: one row a group, and one column a time at which anything happens."""
-    whole, rows = patients.timeline, patients.members
-    own = [replace(whole, index=whole.index[each], status=whole.status[each]) for each in rows]
+    whole = patients.timeline
+    own = [
+        Timeline(whole.times, whole.index[rows], whole.status[rows], None if whole.entry is None else whole.entry[rows])
+        for rows in patients.members
+    ]
     used = whole.failures > 0
     at_risk, events, failures = (
         np.array([getattr(each, name)[used] for each in own]) for name in ("at_risk", "events", "failures")

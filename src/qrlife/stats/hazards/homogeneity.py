@@ -28,6 +28,8 @@ class Homogeneity:
 def centre_test(timeline: Timeline, design: Design, cluster: Ints) -> Homogeneity:
     """For the cause-specific hazard of cause 1, given the design's covariates."""
     try:
+        if timeline.missed.any():
+            raise NotEstimable("needs-no-entry")
         if cluster.min() == cluster.max():
             raise NotEstimable("one-centre")
         score = _Score(fit_hazards(timeline.with_events(timeline.status == 1), design), cluster)

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from qrlife.errors import NotEstimable
-from qrlife.stats.arrays import Floats, Ints, ratio
+from qrlife.stats.arrays import Floats, Ints, members_of, ratio
 from qrlife.stats.design import Design, require_full_rank
 from qrlife.stats.hazards.risk_sets import RiskSets
 from qrlife.stats.timeline import Timeline
@@ -97,9 +97,7 @@ def null_model(
         raise NotEstimable("no-events")
     columns = np.ascontiguousarray(design.matrix.T)
     centre, zero = columns.mean(axis=1), np.zeros(len(columns))
-    members = [np.arange(len(timeline))]
-    if strata is not None:
-        members = [np.flatnonzero(strata == stratum) for stratum in range(strata.max() + 1)]
+    members = [np.arange(len(timeline))] if strata is None else members_of(strata)
     all_sets = [RiskSets(timeline, rows, censoring_strata) for rows in members]
     fits = tuple(Stratum(sets, columns.take(sets.rows, axis=1) - centre[:, None], zero) for sets in all_sets)
     information = np.sum([fit.information for fit in fits], axis=0)

@@ -20,6 +20,7 @@ class Lingering:
     """Patients with a competing event, who stay in Fine and Gray's risk sets with the weight G(t-) / G(own time-).
 
     G is the Kaplan-Meier curve of censoring among `members`, and 0 beyond their last time, as in R's cmprsk::crr.
+    With delayed entry it is the chance of being under observation, at_risk / S(t-) (Geskus 2011), taken as known.
     """
 
     members: Ints
@@ -36,6 +37,12 @@ class Lingering:
         at_risk = len(members) - accumulate(np.bincount(index, minlength=size).astype(np.float64))[:-1]
         censored = sum_by(index, status == 0, size)
         uncensored = np.concatenate(([1.0], np.cumprod(1 - ratio(censored, at_risk))[:-1])) * (at_risk > 0)
+        if timeline.entry is not None:
+            own = Timeline(timeline.times, index, status, timeline.entry[members])
+            # Where the only patients at risk all fail, S starts afresh, as those who enter later must still count.
+            factors = 1 - ratio(own.failures, own.at_risk)
+            uncensored = own.at_risk / np.append(1.0, np.cumprod(np.where(factors > 0, factors, 1))[:-1])
+            at_risk = censored = np.zeros(size)
         rows = members[status > 1][::-1]
         earlier = np.searchsorted(timeline.index[rows], np.arange(size))
         return cls(members, rows, 1 / uncensored[timeline.index[rows]], uncensored, earlier, at_risk, censored)
@@ -53,13 +60,17 @@ class RiskSets:
     """One stratum's patients, latest first. Patients and times run along the last axis of every array."""
 
     def __init__(self, timeline: Timeline, rows: Ints, censoring_strata: Ints | None) -> None:
-        assert timeline.plain
+        assert timeline.weight is None
         whole = timeline if len(rows) == len(timeline) else timeline.subset(rows)
         order = stable_order(whole.index)[::-1]
         self.rows = rows[order]
-        self.timeline = Timeline(whole.times, whole.index[order], whole.status[order])
+        entry = None if whole.entry is None else whole.entry[order]
+        self.timeline = Timeline(whole.times, whole.index[order], whole.status[order], entry)
         self.is_event = self.timeline.status == 1
-        self._last = self.timeline.at_risk.astype(np.int64) - 1
+        self._last = np.cumsum(np.bincount(whole.index)[::-1])[::-1] - 1
+        if entry is not None:
+            self._by_entry = stable_order(self.timeline.missed)[::-1]
+            self._to_enter = self._last + 1 - self.timeline.at_risk.astype(np.int64)
         self.lingering: list[Lingering] = []
         if self.timeline.competing:
             strata = np.zeros(len(rows), dtype=np.int64) if censoring_strata is None else censoring_strata[self.rows]
@@ -69,6 +80,8 @@ class RiskSets:
     def total(self, values: Floats) -> Floats:
         """At each time, the weighted sum of the patients' values over the risk set."""
         totals = np.cumsum(values, axis=-1).take(self._last, axis=-1)
+        if self.timeline.entry is not None:
+            totals -= accumulate(values[..., self._by_entry])[..., self._to_enter]
         for group in self.lingering:
             totals += group.uncensored * group.carried(values)
         return totals
@@ -76,6 +89,8 @@ class RiskSets:
     def exposure(self, increments: Floats) -> Floats:
         """For each patient, the weighted sum of the times' increments over the risk sets that hold them."""
         totals = np.cumsum(increments, axis=-1).take(self.timeline.index, axis=-1)
+        if self.timeline.entry is not None:
+            totals -= accumulate(increments)[..., self.timeline.missed]
         for group in self.lingering:
             totals[..., group.rows] += (
                 group.weight * group.to_come(increments)[..., self.timeline.index[group.rows] + 1]

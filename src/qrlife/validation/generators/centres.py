@@ -26,6 +26,7 @@ class Registry:
 
     `short_follow_up` names the patients, `last group` or `low risk`, who are censored five times as fast. With
     `crossing_at`, the last group's times are drawn towards that time, so that the curves agree there alone.
+    `effect_spread` is the standard deviation between centres of the last group's log hazard ratio.
     """
 
     centres: int
@@ -42,6 +43,7 @@ class Registry:
     last_group_ratio: float = 1.0
     short_follow_up: str | None = None
     crossing_at: float | None = None
+    effect_spread: float = 0.0
 
     def draw(self, generator: np.random.Generator) -> Simulated:
         cluster = unequal_centres(generator, self.centres, self.patients)
@@ -51,6 +53,8 @@ class Registry:
         risk = (generator.random(self.patients) < 0.5 + self.risk_gap * place).astype(np.float64)
         ratio = np.exp(self.age_effect * age + self.risk_effect * risk) * np.where(last, self.last_group_ratio, 1)
         ratio *= gamma_frailty(generator, self.frailty, self.centres)[cluster]
+        if self.effect_spread:
+            ratio *= np.exp(generator.normal(0, self.effect_spread, self.centres)[cluster] * (last - 0.5))
         event = SCALE * (generator.exponential(size=self.patients) / ratio) ** (1 / SHAPE)
         if self.crossing_at is not None:
             event = np.where(last, np.sqrt(self.crossing_at * event), event)

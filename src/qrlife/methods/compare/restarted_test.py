@@ -1,0 +1,65 @@
+"""The test of quantiles among those at risk: that the groups' curves are equal at the pooled quantile."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from qrlife.errors import NotEstimable
+from qrlife.methods.compare.contrasts import Contrast
+from qrlife.methods.compare.effects import in_group
+from qrlife.stats.curves.by_group import GroupCurves
+from qrlife.stats.curves.residual import ResidualCurve
+from qrlife.stats.measured import against_first, joint
+from qrlife.stats.timeline import ROUND_OFF, first_reaching, steps_to
+
+
+def restarted_test(
+    fit: GroupCurves, levels: Sequence[Hashable], landmark: float, quantile: float, reference_value: float | None = None
+) -> Contrast:
+    """Or, with a `reference_value`, that the one curve stands at the quantile there."""
+    pooled = None
+    try:
+        if len(levels) < 2 and reference_value is None:
+            raise NotEstimable("one-group" if levels else "no-complete-data")
+        curves = [_curve(fit, level, landmark) for level in levels]
+        if reference_value is None:
+            time = pooled = pooled_quantile(curves, quantile)
+        elif not curves:
+            raise NotEstimable("no-complete-data")
+        elif landmark + (time := reference_value) > curves[0].whole.followed_to * (1 + ROUND_OFF):
+            raise NotEstimable("reference-beyond-follow-up")
+        risks = [curve.at_step(steps_to(curve.timeline.times, landmark + time) - curve.steps) for curve in curves]
+        for level, risk in zip(levels, risks, strict=True):
+            if risk.no_limits:
+                raise NotEstimable(in_group(level, risk.no_limits) if len(levels) > 1 else risk.no_limits)
+        contrasts = against_first(len(risks)) if len(risks) > 1 else np.eye(1)
+        linear = joint([replace(risk, estimate=risk.estimate - quantile) for risk in risks], contrasts)
+        # A curve at 0 or 1 shows no spread, so it takes the binomial variance that the null hypothesis gives it.
+        unseen = [
+            (not ROUND_OFF < risk.estimate < 1 - ROUND_OFF) * quantile * (1 - quantile) / risk.size for risk in risks
+        ]
+        test = replace(linear, covariance=linear.covariance + (contrasts * unseen) @ contrasts.T).test()
+        return Contrast(**vars(test), pooled_quantile=pooled)
+    except NotEstimable as error:
+        return Contrast(status=error.reason, pooled_quantile=pooled)
+
+
+def pooled_quantile(curves: Sequence[ResidualCurve], quantile: float) -> float:
+    """Of the mean of the groups' curves, weighted by their sizes. It ends where the shortest of them does."""
+    landmark, sizes = curves[0].landmark, np.array([curve.size for curve in curves])
+    times = np.unique(np.concatenate([curve.timeline.times[curve.steps :] for curve in curves]))
+    times = times[: steps_to(times, min(curve.whole.known_to for curve in curves))]
+    steps = (np.searchsorted(curve.timeline.times, times * (1 + ROUND_OFF), "right") - curve.steps for curve in curves)
+    values = np.array([curve.values[step] for curve, step in zip(curves, steps, strict=True)])
+    if (reached := first_reaching(sizes @ values / sizes.sum(), quantile)) is None:
+        raise NotEstimable("pooled-not-reached-in-groups")
+    return float(times[reached] - landmark)
+
+
+def _curve(fit: GroupCurves, level: Hashable, landmark: float) -> ResidualCurve:
+    try:
+        return fit.curve(fit.patients.levels.index(level), landmark)
+    except NotEstimable as error:
+        own = error.reason.code in ("nobody-at-risk", "not-yet-entered", "no-patients") and len(fit.patients.levels) > 1
+        raise NotEstimable(in_group(level, error.reason) if own else error.reason) from None

@@ -1,0 +1,60 @@
+"""Who the weights keep, and how alike they make the groups."""
+
+from pathlib import Path
+from typing import Any
+
+from qrlife.report import numbers, wording
+from qrlife.report.markup import Figure, Table, sheets
+from qrlife.report.rows import distinct, matching
+from qrlife.report.view import View
+from qrlife.tables import Row
+
+
+def contents(view: View, folder: Path) -> dict[str, Any]:
+    plot = Figure(
+        f"{view.slug}-balance",
+        "The largest standardised difference between two groups, before weighting (hollow) and after (filled). "
+        "The dotted line marks 0.1, below which groups are usually taken as balanced.",
+        "Dot plot of the standardised differences before and after weighting.",
+    )
+    return {"weighting": _weighting(view), "balance": _balance(view), "balance_figures": sheets(folder, plot)}
+
+
+def balance_label(view: View, row: Row) -> str:
+    return view.label(row["variable"]) + ("" if row["level"] is None else f": {row['level']}")
+
+
+def _weighting(view: View) -> Table:
+    rows = view.rows("weighting")
+    counts = {"at_risk": "At risk", "left_out": "Left out"}
+    counts |= {"later_entrants": "Entered later"} if view.study.data.entry else {}
+    counts |= {"centres": "Centres kept"} if view.within_centres else {}
+    table = Table(
+        f"{view.slug}-weighting",
+        "The patients behind the weighted results.",
+        [view.group_label, *counts.values(), "Effective size"],
+        note=f"Left out are those with a level{' or a centre' * view.within_centres} that some group lacks. "
+        "The effective size is the number of patients of equal weight who would give the same precision.",
+    )
+    for landmark in distinct(rows, "landmark"):
+        table.heading(wording.cell_name({"landmark": landmark}, view.unit))
+        for row in matching(rows, landmark=landmark):
+            size = table.number(row, "effective_size", lambda value: numbers.fixed(value, 1))
+            table.add(row["group"], *(numbers.count(row[key]) for key in counts), size)
+    return table
+
+
+def _balance(view: View) -> Table:
+    rows = view.rows("balance")
+    table = Table(
+        f"{view.slug}-balance",
+        "The largest standardised difference between two groups.",
+        ["Variable", "Before weighting", "After weighting"],
+        note="A difference in means, in units of the groups’ standard deviation before weighting.",
+    )
+    for landmark in distinct(rows, "landmark"):
+        table.heading(wording.cell_name({"landmark": landmark}, view.unit))
+        for row in matching(rows, landmark=landmark):
+            shown = (table.number(row, key, lambda value: numbers.fixed(value, 2)) for key in ("before", "after"))
+            table.add(balance_label(view, row), *shown)
+    return table

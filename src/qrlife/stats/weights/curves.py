@@ -1,0 +1,110 @@
+"""Each group's weighted curve from a landmark, with the influence of the fitted weights."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from qrlife.errors import NotEstimable
+from qrlife.messages import Reason
+from qrlife.stats.arrays import Bools, Floats
+from qrlife.stats.centres import Centres, lone_unit
+from qrlife.stats.curves.by_group import GroupCurves
+from qrlife.stats.curves.residual import ResidualCurve
+from qrlife.stats.curves.restarted import restarted_curves
+from qrlife.stats.curves.whole import WholeCurves
+from qrlife.stats.patients import Patients
+from qrlife.stats.weights.weighting import Lacking, Weighting, common_ground
+
+_KNOTS = 16
+
+
+@dataclass(eq=False, kw_only=True)
+class WeightedCurve(ResidualCurve):
+    """`whole` takes the weights as fixed. `by_patient` is the same with a unit for each of the group's `members`."""
+
+    by_patient: WholeCurves
+    weighting: Weighting
+    members: Bools
+
+    def weighted_sum(self, whole: WholeCurves, weights: Floats, event_free: bool) -> tuple[float, Floats]:
+        influence = np.zeros(len(self.members))
+        estimate, influence[self.members] = super().weighted_sum(self.by_patient, weights, event_free)
+        return estimate, self.centres.totals(influence + self.weighting.through_fit(influence))
+
+    def standard_error(self, level: Floats | float) -> Floats:
+        return self._standard_error
+
+    @cached_property
+    def _standard_error(self) -> Floats:
+        """The fit changes that of fixed weights by a factor that moves slowly along the curve.
+
+        It costs a pass over all patients, so it is found at evenly spaced heights and interpolated between them.
+        """
+        fixed = super().standard_error(0.0)
+        knots = np.unique(np.searchsorted(self.values, np.linspace(0, self.values[-1], _KNOTS + 1)[1:] - 1e-12))
+        if not len(knots := knots[fixed[knots] > 1e-7]):
+            return fixed
+        factors = [self.at_step(knot).standard_error / fixed[knot] for knot in knots]
+        return np.asarray(fixed * np.interp(self.values, self.values[knots], factors))
+
+    @property
+    def size(self) -> float:
+        return self.weighting.effective_size(self.members)
+
+
+class WeightedCurves(GroupCurves):
+    """From those at risk at one landmark. `patients` are the ones on common ground, and `lacking` says why not more."""
+
+    def __init__(self, at_risk: Patients, inference: str, kind: str, *, competing: bool) -> None:
+        within = inference == "within-centres"
+        patients, self.lacking = common_ground(at_risk, within_centres=within)
+        super().__init__(patients, inference, adjusted=False, competing=competing)
+        self.estimator, self.everyone = "weighted", at_risk
+        self.weighting: Weighting | Reason
+        try:
+            self._require_ground(kind, self.lacking)
+            self.weighting = Weighting(patients, kind, within_centres=within)
+        except NotEstimable as error:
+            self.weighting = error.reason
+
+    def _require_ground(self, kind: str, lacking: list[Lacking]) -> None:
+        if not len(self.everyone):
+            raise NotEstimable("nobody-at-risk")
+        if lacking and (kind == "population" or not len(self.patients)):
+            raise NotEstimable("level-lacking", term=lacking[0].term, groups=lacking[0].groups)
+        if not len(self.patients):
+            raise NotEstimable("no-shared-centre")
+
+    def _residual(self, code: int, landmark: float) -> ResidualCurve:
+        if not self.everyone.members[code].any():
+            raise NotEstimable("nobody-at-risk")
+        if isinstance(weighting := self.weighting, Reason):
+            raise NotEstimable(weighting)
+        members, timeline = self.patients.members[code], self.patients.timelines[code]
+        centres, size = self._centres(weighting, members), len(timeline)
+        weighted, patients = replace(timeline, weight=weighting.weight[members]), np.arange(size)
+        whole = restarted_curves(weighted, centres, centres.codes[members])
+        return WeightedCurve(
+            estimator=self.estimator,
+            times=np.append(0.0, timeline.times - landmark),
+            values=whole.incidence.values,
+            timeline=timeline,
+            landmark=landmark,
+            at_risk=size,
+            whole=whole,
+            steps=0,
+            centres=centres,
+            patient_units=self.patients.units(self.inference),
+            no_limits=lone_unit(self.cluster, members),
+            by_patient=restarted_curves(weighted, Centres(patients, np.ones(size), np.inf), patients),
+            weighting=weighting,
+            members=members,
+        )
+
+    def _centres(self, weighting: Weighting, members: Bools) -> Centres:
+        """Within centres, patients are independent, and n / (n - fitted terms) makes up for what the fit absorbs."""
+        if self.inference != "within-centres":
+            return Centres.or_none(self.cluster, members * weighting.weight, self.inference)
+        size = len(members)
+        return Centres(np.arange(size), np.full(size, size / (size - weighting.fit.terms)), np.inf)

@@ -1,0 +1,110 @@
+"""Overlap and population weights among the patients at risk, and the balance that they leave."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from qrlife.errors import NotEstimable
+from qrlife.stats.arrays import Bools, Floats, Ints, renumber, sum_by
+from qrlife.stats.design import Covariate, Design, Term
+from qrlife.stats.patients import Patients
+from qrlife.stats.weights.multinomial import Multinomial
+
+
+@dataclass(frozen=True)
+class Lacking:
+    """A level that some groups lack, and how many patients of the others have it."""
+
+    term: Term
+    groups: list[Hashable]
+    patients: int
+
+
+def in_shared_centres(patients: Patients) -> Patients:
+    """Those of the centres that hold every group that has patients."""
+    if patients.cluster is None or not len(patients):
+        return patients
+    return patients.subset(_has_all(patients, patients.cluster, patients.group.present()))
+
+
+def common_ground(patients: Patients, *, within_centres: bool) -> tuple[Patients, list[Lacking]]:
+    """Those whose levels, and centre, every group has. The overlap weight of anyone else is 0."""
+    lacking: list[Lacking] = []
+    groups, size = patients.group.present(), -1
+    while 0 < len(patients) != size:
+        size, keep = len(patients), np.ones(len(patients), dtype=bool)
+        if within_centres and patients.cluster is not None:
+            keep = _has_all(patients, patients.cluster, groups)
+        for variable in patients.standardised if keep.all() else ():
+            for code, counts in enumerate(_counts(patients, variable.codes)) if variable.levels else ():
+                if variable.levels and counts.any() and not counts[groups].all():
+                    without = [patients.levels[group] for group in groups if not counts[group]]
+                    lacking.append(Lacking(Term(variable.name, variable.levels[code]), without, int(counts.sum())))
+                    keep &= variable.codes != code
+        patients = patients.subset(keep)
+    return patients, lacking
+
+
+def _has_all(patients: Patients, codes: Ints, groups: list[int]) -> Bools:
+    return np.asarray(_counts(patients, codes)[:, groups].min(axis=1)[codes] > 0)
+
+
+def _counts(patients: Patients, codes: Ints) -> Ints:
+    """One row a code, and one column a group."""
+    groups = len(patients.levels)
+    cells = np.bincount(codes * groups + patients.group.codes, minlength=(codes.max() + 1) * groups)
+    return cells.reshape(-1, groups)
+
+
+class Weighting:
+    """With e_k a patient's fitted chance of group k, the `population` weight is 1 / e_own, and the `overlap` weight is
+    that over sum_k 1 / e_k (Li and Li 2019). `patients` must be on common ground.
+    """
+
+    def __init__(self, patients: Patients, kind: str, *, within_centres: bool) -> None:
+        if len(patients.group.present()) < 2:
+            raise NotEstimable("one-group")
+        block = patients.cluster if within_centres and patients.cluster is not None else 0 * patients.group.codes
+        self.fit = Multinomial(renumber(patients.group.codes), Design.of(patients.standardised, len(patients)), block)
+        inverse, member = 1 / self.fit.chance, self.fit.member
+        self.weight: Floats = (inverse * member).sum(axis=0)
+        # The derivative of the log weight in each predictor.
+        self._slope = -self.fit.residual
+        if kind == "overlap":
+            self.weight = self.weight / inverse.sum(axis=0)
+            self._slope = (inverse / inverse.sum(axis=0) - member)[1:]
+
+    def through_fit(self, influence: Floats) -> Floats:
+        """Each patient's influence on an estimate through the fit, from their influence at fixed weights."""
+        return np.asarray(np.einsum("ki,ki->i", self.fit.residual, self.fit.solve(self._slope * influence)))
+
+    def effective_size(self, rows: Bools) -> float:
+        """Kish's: the number of patients of equal weight who would give a mean as precisely."""
+        return float(self.weight[rows].sum() ** 2 / (self.weight[rows] ** 2).sum())
+
+
+def balance(before: Patients, after: Patients, weight: Floats | None) -> Iterator[tuple[Term, float, float]]:
+    """For each level or number, the largest difference between two groups' means, without and with the weights.
+
+    Both are in units of the root of the groups' mean variance before weighting. NaN stands for no result.
+    """
+    groups = before.group.present()
+
+    def means(patients: Patients, values: Floats, weight: Floats) -> Floats:
+        totals = sum_by(patients.group.codes, np.column_stack([values * weight, weight]), len(patients.levels))[groups]
+        return np.asarray(totals[:, 0] / totals[:, 1])
+
+    for variable, kept in zip(before.standardised, after.standardised, strict=True):
+        for code in variable.present() if variable.levels else [None]:
+            values, ones = _column(variable, code), np.ones(len(before))
+            mean = means(before, values, ones)
+            spread = np.sqrt(np.mean(means(before, (values - mean[renumber(before.group.codes)]) ** 2, ones)))
+            gaps = np.ptp(mean), np.nan if weight is None else np.ptp(means(after, _column(kept, code), weight))
+            term = Term(variable.name, None if code is None else (variable.levels or ())[code])
+            first, second = np.round(np.divide(gaps, spread if spread > 1e-9 * np.abs(values).max() else np.nan), 7)
+            yield term, float(first), float(second)
+
+
+def _column(variable: Covariate, code: int | None) -> Floats:
+    return (variable.values if code is None else variable.values == code).astype(np.float64)
