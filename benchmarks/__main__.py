@@ -17,12 +17,14 @@ def main(names: list[str]) -> int:
         "pseudo": map(kernels.pseudo, both),
         "gee": map(kernels.gee, both),
         "hazards": map(kernels.hazards, both),
+        "standardised": map(kernels.standardised, both),
         "centres": map(kernels.centre_test, both),
         "semicompeting": map(kernels.semicompeting, both),
         "solvers": map(solvers.solvers, both),
         "reading": [reading.reading()],
         "example": [reports.example()],
         "reports": map(reports.large, both),
+        "effects": map(reports.effects, both),
         "two-times": map(reports.two_times, both),
     }
     if unknown := set(names) - set(benchmarks):

@@ -10,7 +10,10 @@ from benchmarks.cohort import COVARIATES, TIMES, generate
 from benchmarks.measure import Line, fastest, kind, seconds
 from benchmarks.peers import Peer, run_peer
 from qrlife import homogeneity_test, pseudo_values, semicompeting_quantile, semicompeting_regression
-from qrlife.methods.arguments import as_covariates
+from qrlife.methods.arguments import as_covariates, as_patients
+from qrlife.methods.compare.analyse import analyse
+from qrlife.methods.compare.settings import Compare
+from qrlife.methods.tabulation import StudyOptions
 from qrlife.stats.arrays import Floats
 from qrlife.stats.centres import Centres
 from qrlife.stats.design import Design
@@ -64,6 +67,24 @@ def hazards(whole_days: bool) -> Iterator[Line]:
         yield _against("Cox, centre-robust, 100,000", whole_days, ours, run_peer(peer, cohort), 3, tolerance)
     ours = fastest(lambda: _robust_fit(cohort, competing=True))
     yield _against("Fine-Gray, centre-robust, 100,000", whole_days, ours, run_peer("mets::cifreg", cohort), 5, 1e-3)
+
+
+def standardised(whole_days: bool) -> Iterator[Line]:
+    """Ours is the whole analysis: weights, balance, checks, a horizon and a quantile, with effects and tests."""
+    cohort = generate(100_000, whole_days=whole_days)
+    columns = {"group": cohort.group > 0, "cluster": cohort.centre, "standardise": cohort[COVARIATES]}
+    asked = {"landmarks": (365.0,), "quantiles": (0.25,), "horizons": (730.0,), "standardise": tuple(COVARIATES)}
+
+    def work() -> Floats:
+        patients, _ = as_patients({"time": cohort.time, "status": cohort.status > 0}, **columns)
+        found = analyse(patients, Compare.model_construct(**asked, restart=True), StudyOptions(brief=True))
+        return np.array([each.estimate for each in found.pick("horizons", "group", measure="event-free").values()])
+
+    ours, peer = fastest(work), run_peer("survival::survfit", cohort)
+    yield _against("Standardised analysis, 100,000", whole_days, ours, peer, 1, 1e-6)
+    if (fit := run_peer("mnlogit", cohort)) and peer:
+        measured = f"{seconds(fit.seconds)}; all of R's {seconds(peer.seconds)}"
+        yield Line("statsmodels' import and fit alone", kind(whole_days), measured, peer.seconds / fit.seconds, None)
 
 
 def centre_test(whole_days: bool) -> Iterator[Line]:

@@ -22,6 +22,12 @@ peers <- list(
     fit <- coxph(Surv(time, status > 0) ~ x1 + x2 + x3 + x4 + x5, d, ties = "breslow", cluster = centre)
     c(coef(fit), sqrt(diag(fit$var)))
   },
+  "survival::survfit" = function() {
+    s <- d[d$time > 365, ]
+    chance <- fitted(glm(group > 0 ~ x1 + x2 + x3 + x4 + x5, binomial, s, control = glm.control(epsilon = 1e-12)))
+    s$w <- ifelse(s$group > 0, 1 - chance, chance)
+    summary(survfit(Surv(time, status > 0) ~ (group > 0), s, weights = w, cluster = centre), times = 1095)$surv
+  },
   "mets::phreg" = function() {
     fit <- phreg(Surv(time, status > 0) ~ x1 + x2 + x3 + x4 + x5 + cluster(centre), d)
     c(coef(fit), sqrt(diag(vcov(fit))))

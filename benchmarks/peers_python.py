@@ -23,13 +23,24 @@ def statsmodels(library: Any, cohort: pd.DataFrame) -> Any:
     return [fit.wald_test(np.eye(8)[1:3], scalar=True).statistic]
 
 
+def mnlogit(_: Any, cohort: pd.DataFrame) -> Any:
+    """With its import, which a job would pay."""
+    from statsmodels.discrete.discrete_model import MNLogit
+
+    at_risk = cohort[cohort.time > 365]
+    design = np.column_stack([np.ones(len(at_risk)), at_risk[COVARIATES]])
+    return MNLogit((at_risk.group > 0).to_numpy(dtype=int), design).fit(disp=0).params.ravel()
+
+
 if __name__ == "__main__":
     peer, source, out = sys.argv[1:]
     try:
-        module = import_module({"lifelines": "lifelines", "statsmodels": "statsmodels.api"}[peer])
+        module = import_module(
+            {"lifelines": "lifelines", "statsmodels": "statsmodels.api", "mnlogit": "statsmodels"}[peer]
+        )
     except ImportError:
         sys.exit(4)
     frame = pd.read_csv(source)
     start = time.process_time()
-    answer = {"lifelines": lifelines, "statsmodels": statsmodels}[peer](module, frame)
+    answer = {"lifelines": lifelines, "statsmodels": statsmodels, "mnlogit": mnlogit}[peer](module, frame)
     np.savetxt(out, [time.process_time() - start, *answer])

@@ -25,6 +25,7 @@ variables:
   x3: {type: number}
   x4: {type: number}
   x5: {type: number}
+  flag: {column: x4, levels: [0, 1]}
 endpoints:
   relapse: {time: time, status: status, event: [1], competing: [2], censored: [0]}
   recurrence: {time: time, status: status, event: [1], censored: [0, 2]}
@@ -35,6 +36,14 @@ _COMPARISONS = """
   adjusted:
     {method: compare, endpoint: relapse, group: group, landmarks: [6, 12, 24], quantiles: [0.25],
      adjust: {x1: 0, x2: 0, x3: 0, x4: 0, x5: 0}}
+"""
+_EFFECTS = """
+  effects:
+    {method: compare, endpoint: relapse, group: group, landmarks: [6, 12, 24], quantiles: [0.25], horizons: [24],
+     subgroups: [flag], primary: {landmark: 12, horizon: 24}}
+  standardised:
+    {method: compare, endpoint: relapse, group: group, landmarks: [12], quantiles: [0.25], horizons: [24],
+     standardise: [x1, x2, x3, x4, x5], inference: within-centres}
 """
 _TWO_TIMES = """
   semi:
@@ -64,6 +73,16 @@ def large(whole_days: bool) -> Iterator[Line]:
             yield Line(f"Whole report, {which}, 1,000,000", times, measured, full.seconds / report.seconds, 4)
             yield Line("Its HTML, in MB", times, "", full.html_megabytes, 5)
         yield from _growth(medium, full, which, times)
+
+
+def effects(whole_days: bool) -> Iterator[Line]:
+    """Effects, horizons, hazards from the landmark and subgroups; and weights within 500 centres."""
+    medium, full = (_report(patients, whole_days, True, _EFFECTS) for patients in (100_000, 1_000_000))
+    for step in ("compare effects", "compare standardised"):
+        (taken, peak), (before, _) = full.steps[step], medium.steps[step]
+        measured = f"{seconds(taken)} and {peak / 1024:.2f} GB; at 100,000 {seconds(before)}"
+        yield Line(f"The step {step}, 1,000,000", kind(whole_days), measured, taken / before, 15)
+    yield from _growth(medium, full, "effects, 500 centres", kind(whole_days))
 
 
 def two_times(whole_days: bool) -> Iterator[Line]:

@@ -29,3 +29,7 @@ save_as(with(ears, data.frame(
   child = seq_along(left), treatment = group, left_months = left, left_failed = lcens,
   right_months = right, right_failed = rcens
 )), "ears")
+
+save_as(with(survival::myeloma, data.frame(
+  patient = id, year = year, days_to_referral = entry, days_followed = futime, died = death
+)), "myeloma")

@@ -32,7 +32,7 @@ variables: # the first level is the reference
     label: Donor
     levels: {1: Sibling, 2: Matched unrelated, 3: Mismatched unrelated}
     merge: {Unrelated: [2, 3]}
-  age: {label: Age, type: number}
+  age: {label: Age, type: number, unit: years}
   age_group:
     label: Age group
     column: age
@@ -69,6 +69,9 @@ analyses:
     group: disease
     landmarks: [0, 12, 24]
     quantiles: [0.25, 0.5]
+    horizons: [36] # risks and restricted means, this long after each landmark
+    primary: {landmark: 12, horizon: 36} # what the summary leads with
+    subgroups: [donor]
 
   survival_adjusted:
     title: Survival by disease, adjusted
@@ -82,6 +85,16 @@ analyses:
     # censoring_strata: [donor] # if the report warns that censoring depends on it
     landmarks: [12]
     quantiles: [0.25]
+
+  survival_standardised:
+    title: Survival by donor, standardised
+    method: compare
+    endpoint: death
+    group: donor
+    standardise: [age, disease] # weights the groups to one case mix, in place of a profile
+    # inference: within-centres # `qrlife check` says whether it suits the design
+    landmarks: [12]
+    horizons: [36]
 
   relapse_by_disease:
     title: Relapse by disease, with death competing
@@ -119,4 +132,4 @@ analyses:
     landmarks: [12, 24]
     quantiles: [0.25]
 
-# The fourth method, paired, is for two times of one patient, which this extract lacks: see `qrlife example ears`.
+# This extract has no paired times and no delayed entry: see `qrlife example ears` and `qrlife example myeloma`.

@@ -3,12 +3,12 @@
 import numpy as np
 
 
-def curves(time, status, at, cause=1, weights=None):
+def curves(time, status, at, cause=1, weights=None, entry=-1):
     """Kaplan-Meier survival and Aalen-Johansen incidence at one time."""
     weights = np.ones(len(time)) if weights is None else weights
     survival, incidence = 1.0, 0.0
     for moment in np.unique(time[time <= at]):
-        at_risk = weights[time >= moment].sum()
+        at_risk = weights[(time >= moment) & (entry < moment)].sum()
         incidence += survival * weights[(time == moment) & (status == cause)].sum() / at_risk
         survival *= 1 - weights[(time == moment) & (status > 0)].sum() / at_risk
     return survival, incidence
@@ -40,3 +40,29 @@ def centre_z(time, event, cluster, x, coefficients, covariance):
         gradient += f * d * (w * (member @ h)) @ x
         excess = excess + failed.astype(float) @ member - d * p
     return (excess @ excess - expected) / np.sqrt(variance - gradient @ covariance @ gradient)
+
+
+def at_horizon(time, status, landmark, horizon, weights, entry=-1):
+    """Risk, event-free probability and restricted mean, for whole-number times that all lie beyond the landmark."""
+    free, risk = curves(time, status, landmark + horizon, 1, weights, entry)
+    area = sum(curves(time, status, landmark + step, 1, weights, entry)[0] for step in range(horizon))
+    return np.array([risk, free, area])
+
+
+def derivatives(estimate, size, step=1e-5):
+    """Of `estimate(weights)` in each patient's weight, by central differences."""
+    return np.array([estimate(1 + step * each) - estimate(1 - step * each) for each in np.eye(size)]) / (2 * step)
+
+
+def group_weights(group, x, kind, counts):
+    """Overlap or population weights, from Newton's method on the whole information matrix. `x` has the intercepts."""
+    member = group[:, None] == np.unique(group)
+    groups, beta = member.shape[1] - 1, np.zeros((member.shape[1] - 1, x.shape[1]))
+    for _ in range(8):
+        odds = np.exp(np.column_stack([np.zeros(len(x)), x @ beta.T]))
+        chance = odds / odds.sum(axis=1, keepdims=True)
+        spread = chance[:, 1:, None] * (np.eye(groups) - chance[:, None, 1:])
+        information = np.einsum("ikl,ip,iq->kplq", spread, x * counts[:, None], x).reshape(beta.size, -1)
+        score = (member - chance)[:, 1:].T @ (x * counts[:, None])
+        beta += np.linalg.solve(information, score.ravel()).reshape(beta.shape)
+    return 1 / chance[member] / (1 if kind == "population" else (1 / chance).sum(axis=1))

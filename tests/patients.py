@@ -1,7 +1,22 @@
-"""Columns as the patients that the statistics take."""
+"""Columns as the patients that the statistics take, and the tables of their comparison."""
 
 from qrlife.methods.arguments import as_patients
+from qrlife.methods.compare.analyse import analyse
+from qrlife.methods.compare.settings import Compare
+from qrlife.methods.tabulation import StudyOptions
+from qrlife.report.rows import matching
 
 
 def patients_of(time, status, **columns):
     return as_patients({"time": time, "status": status}, **columns)[0]
+
+
+def compared(patients, **settings):
+    """The tables of a comparison, as a report would get them. Competing events are declared if there are any."""
+    settings = Compare.model_construct(**{"landmarks": (2.0,), **settings})
+    options = StudyOptions(causes=("Other",) * patients.timeline.competing)
+    return analyse(patients, settings, options).tables("a", str)
+
+
+def column(tables, name, key, **where):
+    return [row[key] for row in matching(tables[name], **where)]

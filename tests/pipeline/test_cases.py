@@ -6,15 +6,18 @@ import pytest
 from runs import call, run
 
 CASES = ["bmt", "lung", "gvhd", "lung-adjusted", "bladder-adjusted", "colon-semicompeting"]
+FROM_THE_LANDMARK = ["effects-colon", "effects-gvhd", "standardised-bladder", "within-centres-bmt", "entry-myeloma"]
 
 
 def test_no_case_is_left_out(reference):
     assert {path.stem for path in (reference / "cases").glob("*.yaml")} == set(CASES)
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", CASES + FROM_THE_LANDMARK)
 def test_the_results_agree_with_r(reference, tmp_path, name):
-    cases = reference / "cases"
+    cases = reference / ("cases" if name in CASES else "landmark-cases")
     run(cases / f"{name}.yaml", tmp_path)
-    checked = call(sys.executable, cases / "check.py", tmp_path / "v001/results.json", cases / f"{name}.expected.json")
+    checked = call(
+        sys.executable, reference / "cases/check.py", tmp_path / "v001/results.json", cases / f"{name}.expected.json"
+    )
     assert checked.stdout.strip() == "all values agree"

@@ -17,3 +17,9 @@ def tied():
 def from_r():
     """R's results on `tied`; from_r/make.R has each call."""
     return json.loads((FROM_R / "expected.json").read_text())
+
+
+@pytest.fixture(scope="session")
+def from_landmark():
+    """R's results on `tied` from a landmark of 2; from_r/landmark.R has each call."""
+    return json.loads((FROM_R / "landmark.json").read_text())

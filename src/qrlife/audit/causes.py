@@ -48,8 +48,8 @@ def _hashes_by_role(manifest: Mapping[str, Any]) -> dict[str, list[str]]:
 def _edits(old: Any, new: Any, path: str = "") -> Iterator[str]:
     """The settings that differ, by their path in the study file."""
     if isinstance(old, dict) and isinstance(new, dict):
-        # A key that one release lacks is no edit while it is unset.
-        for key in (key for key in old | new if (key in old and key in new) or old.get(key) or new.get(key)):
+        # A key that one release lacks is no edit while its list is empty.
+        for key in (key for key in old | new if (key in old and key in new) or (old | new)[key] != []):
             yield from _edits(old.get(key), new.get(key), f"{path}.{key}" if path else key)
         if list(old) != list(new) and set(old) == set(new) and path.endswith(("analyses", "levels")):
             yield f"the order of {path}"
