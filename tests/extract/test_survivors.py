@@ -119,3 +119,9 @@ SEMI = (
 def test_a_key_that_cannot_work_is_an_error(parts, message):
     with pytest.raises(InputError, match=message):
         parse_study(study_text(**{"variables": ARM, "endpoints": f"{DEATH}, {RELAPSE}"} | parts))
+
+
+def test_an_entry_of_the_other_kind_is_refused_with_the_rule(tmp_path):
+    rows = "start,end,time,status,day,date\n2020-01-01,2020-02-01,31,1,10,2020-01-11\n"
+    assert "dates with dates" in refusal(tmp_path, rows, data="entry: day", endpoints=DATED)
+    assert "dates with dates" in refusal(tmp_path, rows, data="entry: date")

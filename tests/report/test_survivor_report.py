@@ -90,7 +90,7 @@ def test_a_ratio_is_per_ten_years(results, page):
 
 def test_everyone_is_counted_at_a_landmark(results, page):
     beyond = DATA[DATA.time > 2]
-    lost = (beyond.seen == 0) & (beyond.earlier < 2)
+    lost = ((beyond.seen == 0) & (beyond.earlier < 2)) | (beyond.came > 2)
     (row,) = (row for row in results["at_risk"] if row["analysis"] == "by_status")
     entered = beyond.came <= 2
     assert [row["patients"], row["later_entrants"], row["not_known"]] == [

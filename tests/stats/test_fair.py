@@ -13,7 +13,8 @@ from statsmodels.discrete.discrete_model import MNLogit
 from qrlife import InputError, compare_quantiles, compare_risks, residual_quantile
 from qrlife.stats.curves.by_group import GroupCurves
 from qrlife.stats.curves.horizons import MEASURES, measure_at
-from qrlife.stats.design import Had
+from qrlife.stats.design import Design, Had
+from qrlife.stats.hazards.model import fit_hazards
 from qrlife.stats.weights.curves import WeightedCurves
 
 
@@ -69,7 +70,7 @@ def test_influences_with_the_fit_equal_numerical_derivatives(tied, inference, ki
     expected = naive.derivatives(estimate, size)
     found = [measure_at(curve, measure, 6) for measure in MEASURES]
     assert approx(expected, abs=1e-7) == np.array([each.totals for each in found]).T
-    inflation = size / (size - 3) if inference == "within-centres" else 1
+    inflation = size / (size - 2 * 3) if inference == "within-centres" else 1
     assert found[0].standard_error ** 2 == approx(inflation * expected[:, 0] @ expected[:, 0])
 
 
@@ -185,8 +186,10 @@ def test_delayed_entry_agrees_with_r(tied, late, from_landmark):
     assert column(tables, "landmark_models", "standard_error", model="cox") == approx(from_landmark["late_cox_error"])
     own, entry = tied[tied.time > 2], late[tied.time > 2]
     spread = own.time + np.arange(1, len(own) + 1) / 1000
-    tables = compared(patients_of(spread, own.status, group=own.group, entry=entry - (entry > 0) / 4), **options)
-    assert column(tables, "landmark_models", "estimate", model="fine-gray") == approx(from_landmark["late_fine_gray"])
+    patients = patients_of(spread, own.status, group=own.group, entry=entry - (entry > 0) / 4)
+    # R's finegray pools the weights over the groups, so this fit does too.
+    fit = fit_hazards(patients.timeline, Design.of([patients.group], len(own)))
+    assert np.exp(fit.coefficients) == approx(from_landmark["late_fine_gray"])
 
 
 def test_with_delayed_entry_the_influence_at_the_profile_is_a_derivative(tied, late):
@@ -250,3 +253,41 @@ def test_the_status_at_a_landmark():
 def test_options_that_cannot_go_together(options, message):
     with pytest.raises(InputError, match=message):
         compare_quantiles([1, 2, 3, 4], [1] * 4, list("abab"), landmark=0, quantile=0.5, **options)
+
+
+def test_centres_that_join_after_the_horizon_add_no_degrees_of_freedom():
+    generator, centre = np.random.default_rng(6), np.arange(3000) % 30
+    entry = (centre >= 3) * 0.6
+    time, early = entry + generator.exponential(size=3000), centre < 3
+    data, cell = (time, np.ones(3000), np.arange(3000) // 30 % 2), {"landmark": 0, "horizon": 0.5}
+    found = compare_risks(*data, **cell, cluster=centre, entry=entry)
+    alone = compare_risks(*(each[early] for each in data), **cell, cluster=centre[early])
+    assert (found.p_value, found.estimates[0].upper) == approx((alone.p_value, alone.estimates[0].upper))
+    assert "few-centres" in codes(found)
+    quantile = residual_quantile(*data[:2], landmark=0, quantile=0.2, cluster=centre, entry=entry)
+    assert (
+        quantile.lower
+        == residual_quantile(
+            time[early], [1] * 300, landmark=0, quantile=0.2, cluster=centre[early], entry=entry[early]
+        ).lower
+    )
+
+
+def test_entry_that_differs_by_group_does_not_bias_the_fine_gray_ratio():
+    generator, group = np.random.default_rng(7), np.arange(20_000) % 2
+    time, status = generator.exponential(size=20_000), generator.choice([0, 1, 2], 20_000, p=[0.1, 0.4, 0.5])
+    entry = group * (generator.random(20_000) < 0.8) * generator.uniform(0, 1.5, 20_000)
+    patients = replace(patients_of(time, status, group=group), entry=entry).subset(entry < time)
+    tables = compared(patients, landmarks=(0.0,), horizons=(1.0,), restart=True)
+    # With weights pooled over the groups it is 1.3; its standard error is 0.03.
+    assert column(tables, "landmark_models", "estimate", model="fine-gray") == [approx(1, abs=0.1)]
+
+
+def test_three_groups_within_triples_hold_their_size_and_are_warned_of():
+    generator, rejected = np.random.default_rng(8), 0
+    options = {"landmark": 0, "horizon": 0.7, "cluster": np.arange(300) // 3, "inference": "within-centres"}
+    for _ in range(100):
+        result = compare_risks(generator.exponential(size=300), [1] * 300, np.arange(300) % 3, **options)
+        rejected += result.p_value < 0.05
+    # Counting the terms of one equation alone rejects 23%.
+    assert rejected < 12 and "small-centres" in codes(result)

@@ -24,7 +24,7 @@ def advice(cohort: Cohort, analysis: Analysis) -> Iterator[str]:
     effective = min(effective_centres(cohort.cluster, rows) for rows in patients.members)
     several = len(patients.levels) > 1
     yield f"  {effective:>9.1f}  Effective centres{', in the group that has fewest' * several}"
-    if not (analysis.group and analysis.can_restart):
+    if not (analysis.group and "tests" in analysis.lists):
         return
     shared = len(in_shared_centres(patients))
     if several:
@@ -35,6 +35,8 @@ def advice(cohort: Cohort, analysis: Analysis) -> Iterator[str]:
         yield (
             "  Inference: with so few centres small-sample, the default, has little power. within-centres suits "
             f"{'this design' if several else 'if most centres have every group'}, and speaks of these centres only."
+            + " It takes `standardise` in place of `adjust`."
+            * bool(analysis.adjust)
         )
     else:
         yield (

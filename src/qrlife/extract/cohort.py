@@ -37,6 +37,11 @@ class EventTimes:
         return {name: values for name, values in vars(self).items() if isinstance(values, np.ndarray)}
 
     @property
+    def observed(self) -> Floats:
+        """How long each patient was under observation."""
+        return self.time if self.entry is None else self.time - self.entry
+
+    @property
     def status_by_cause(self) -> Ints:
         """With the competing causes as 2, 3 and so on."""
         return self.status if self.cause is None else self.status + self.cause * (self.status == COMPETING)
@@ -111,7 +116,15 @@ class Cohort:
         if column.had is None:
             return Covariate(name, column.values, column.levels, column.per)
         event = self.endpoints[column.had]
-        return Had(name, column.values, column.levels, time=event.time, status=event.status, unknown=column.unknown)
+        return Had(
+            name,
+            column.values,
+            column.levels,
+            time=event.time,
+            status=event.status,
+            entry=event.entry,
+            unknown=column.unknown,
+        )
 
     def at(self, landmark: float) -> "Cohort":
         """With each variable as it stands at the landmark."""

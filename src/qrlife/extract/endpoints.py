@@ -64,13 +64,19 @@ def _entries(
     """Each endpoint's entry times. A date before the start is observation from then; a negative time is a fault."""
     if not (column := study.data.entry):
         return {}, []
+    problems = len(columns.problems.messages)
+    given = columns.numbers(column) if study.dated == {False} else columns.days(column)
+    if len(columns.problems.messages) > problems:
+        columns.problems.hints["`data.entry` must be of the endpoints' kind: dates with dates, and else durations."] = (
+            None
+        )
     if study.dated == {False}:
-        entry = _in_study_unit(study, columns.numbers(column), study.data.time_unit or study.time_unit)
+        entry = _in_study_unit(study, given, study.data.time_unit or study.time_unit)
         what = f"the entry time is negative ({column}; a code belongs under `data.missing`)"
         negative = what, "entry before the start", entry < -TINY, columns.cell(column)
         return dict.fromkeys(study.endpoints, np.maximum(entry, 0.0)), [negative]
     starts = {frozenset(study.origins(name)): one.start for name, one in recorded.items() if one.start is not None}
-    days = {origin: columns.days(column) - start for origin, start in starts.items()}
+    days = {origin: given - start for origin, start in starts.items()}
     flow.note("entry-before-start", None, np.logical_or.reduce([each < 0 for each in days.values()]))
     times = {origin: _in_study_unit(study, np.maximum(each, 0.0), "days") for origin, each in days.items()}
     return {name: times[frozenset(study.origins(name))] for name in study.endpoints}, []

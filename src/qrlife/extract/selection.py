@@ -54,7 +54,7 @@ def cohort_row(name: str, analysis: Analysis, selection: Selection) -> Row:
         "patients": cohort.size,
         "events": int((outcome.status == EVENT).sum()),
         "clusters": None if cohort.cluster is None else int(cohort.cluster.max(initial=-1)) + 1,
-        "person_time": float((outcome.time if outcome.entry is None else outcome.time - outcome.entry).sum()),
+        "person_time": float(outcome.observed.sum()),
     }
 
 

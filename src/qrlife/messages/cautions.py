@@ -185,6 +185,12 @@ CAUTIONS = {
         "The comparison within centres leaves out {count:patients} at risk, in centres that lack a group "
         "({centres:,} of them).",
     ),
+    "small-centres": Wording(
+        "The centres are small for a comparison of several groups within them",
+        "With only {size:.0f} patients at risk in the average centre, a comparison of three or more groups within "
+        "centres can give intervals that are too narrow and p-values that are too small. The default inference "
+        "suits many small centres.",
+    ),
     "later-entrants-unweighted": Wording(
         "Weighted results leave out patients who entered after the landmark",
         "The weighted results leave out {count:patients} who came under observation only after the landmark.",
@@ -192,7 +198,7 @@ CAUTIONS = {
     "status-not-known": Wording(
         "The status at a landmark is not known for some patients",
         "This landmark leaves out {count:patients} whose status at it is not known, as follow-up for the earlier event "
-        "ended before it.",
+        "ended before it or began after it.",
     ),
     "thin-start": Wording(
         "Few patients had entered when the first events came",

@@ -40,7 +40,7 @@ def as_patients(*endpoints: Mapping[str, Any], profile: Any = ..., **columns: An
         covariates=covariates,
         profile={} if profile is ... else as_profile(profile, covariates),
         strata=tuple(each for name, each in levels.items() if name.endswith("strata")),
-        standardised=as_covariates(columns.get("standardise"), size),
+        standardised=as_covariates(columns.get("standardise"), size, "standardise"),
         entry=None if columns.get("entry") is None else as_times(columns["entry"], "entry", size),
         position=codes.get("position"),
         first_time=first_time,
@@ -63,7 +63,7 @@ def in_order(name: str, time: Any, landmark: Any) -> tuple[float, float]:
     return min(earlier, later), later
 
 
-def as_covariates(covariates: Any, size: int) -> tuple[Covariate, ...]:
+def as_covariates(covariates: Any, size: int, argument: str = "covariates") -> tuple[Covariate, ...]:
     """From a data frame, a mapping of names to columns, one column, or a matrix (whose columns are x1, x2, ...).
 
     Text, booleans and pandas categoricals are levels; everything else is a number.
@@ -77,10 +77,10 @@ def as_covariates(covariates: Any, size: int) -> tuple[Covariate, ...]:
     else:
         matrix = covariates if isinstance(covariates, np.ndarray) else np.asarray(covariates, dtype=object)
         if matrix.ndim not in (1, 2) or len(matrix) != size:
-            raise InputError(f"covariates has shape {matrix.shape}, but needs one row for each of {size} patients.")
+            raise InputError(f"{argument} has shape {matrix.shape}, but needs one row for each of {size} patients.")
         columns = [(f"x{number + 1}", column) for number, column in enumerate(matrix.reshape(size, -1).T)]
     if len({name for name, _ in columns}) < len(columns):
-        raise InputError("covariates has two columns of one name. Rename one.")
+        raise InputError(f"{argument} has two columns of one name. Rename one.")
     return tuple(_as_covariate(name, column, size) for name, column in columns)
 
 

@@ -87,7 +87,7 @@ def as_share(value: Any, name: str) -> float:
 
 def as_choice(value: Any, name: str, choices: Sequence[str]) -> str:
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{name} is {value!r}, but must be one of: {', '.join(choices)}.")
+        raise InputError(f"{name} is {value!r:.40}, but must be one of: {', '.join(choices)}.")
     return value
 
 

@@ -99,7 +99,7 @@ def tied_model_cautions(
 def centre_cautions(patients: Patients, inference: str, landmark: float, *, tested: bool = True) -> list[Caution]:
     """Where the number or the sizes of the centres at risk undermine the inference in use."""
     cluster = patients.cluster
-    at_risk = patients.beyond(landmark)
+    at_risk = patients.at_risk(landmark)
     rows = {code: own for code, members in enumerate(patients.members) if (own := members & at_risk).any()}
     if cluster is None or not rows or np.ptp(cluster) == 0 or inference == "within-centres":
         return []

@@ -1,5 +1,6 @@
 """Which curves answer for an analysis at a landmark."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,7 +15,6 @@ class Estimators:
 
     def __init__(self, patients: Patients, settings: GroupAnalysis, *, competing: bool) -> None:
         self.patients, self.settings, self.competing = patients, settings, competing or patients.timeline.competing
-        self.compared = tuple(patients.levels[code] for code in patients.group.present())
         self.whole = self.fitted_to(patients)
 
     def at(self, landmark: float) -> "Landmark":
@@ -42,6 +42,12 @@ class Landmark:
     def patients(self) -> Patients:
         """Those at risk, and any who enter later."""
         return self.estimators.patients.restarted(self.time)
+
+    @cached_property
+    def compared(self) -> tuple[Hashable, ...]:
+        """The groups that have patients in the analysis, whether or not any are left at the landmark."""
+        codes = {*self.estimators.patients.group.present(), *self.cohort.group.present()}
+        return tuple(self.patients.levels[code] for code in sorted(codes))
 
     @property
     def cohort(self) -> Patients:

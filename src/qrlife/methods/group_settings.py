@@ -75,7 +75,10 @@ class GroupAnalysis(Analysis):
         elif self.weights and not self.weighted:
             yield "weights", "`weights` has no effect without `standardise`. List the variables there."
         if self.censoring_strata and (self.weighted or entry):
-            yield "censoring_strata", f"Censoring strata do not go with {restarted_by}. Censoring may differ by group."
+            yield (
+                "censoring_strata",
+                f"Censoring strata do not go with {restarted_by}. Remove them: each group has its own curve.",
+            )
         if restarted_by and self.restart is False:
             yield "restart", f"With {restarted_by}, only those at risk can be used. Remove `restart: false`."
 

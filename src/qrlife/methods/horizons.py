@@ -34,7 +34,7 @@ def add_horizons(found: Tabulation, landmark: Landmark, horizons: tuple[float, .
         ):
             events = own.events[own.times <= end * (1 + ROUND_OFF)].sum()
             left = own.at_risk[own.times >= end * (1 - ROUND_OFF)][:1].sum()
-            few += [level] if left and min(events, left) < _HANDFUL else []
+            few += [level] if left and own.at_risk_after(landmark.time) and min(events, left) < _HANDFUL else []
         groups = few * (len(landmark.patients.levels) > 1)
         found.warn([caution("fragile-horizon", groups=groups, handful=_HANDFUL)] if few else [], **where)
 

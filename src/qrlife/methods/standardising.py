@@ -13,6 +13,8 @@ from qrlife.stats.weights.weighting import Weighting, balance
 
 # The share of a group that its effective size should keep, and the standardised difference that counts as balance.
 _ENOUGH_KEPT, BALANCED = 0.5, 0.1
+# Patients of one group in one centre. With fewer, the correction for the fitted terms falls short.
+_ENOUGH_A_CELL = 6
 
 
 def describe_weights(found: Tabulation, landmark: Landmark, fit: WeightedCurves) -> None:
@@ -25,9 +27,9 @@ def describe_weights(found: Tabulation, landmark: Landmark, fit: WeightedCurves)
         row = {
             "group": level,
             "at_risk": at_risk,
-            "left_out": at_risk - int(rows.sum()),
+            "left_out": at_risk - int(rows.sum()) if weighting else None,
             "later_entrants": int(landmark.patients.members[code].sum()) - at_risk,
-            "centres": None if kept.cluster is None else len(np.unique(kept.cluster[rows])),
+            "centres": None if kept.cluster is None or not weighting else len(np.unique(kept.cluster[rows])),
             "effective_size": size,
             "status": "ok"
             if size
@@ -57,6 +59,8 @@ def describe_weights(found: Tabulation, landmark: Landmark, fit: WeightedCurves)
         lost = np.isin(everyone.units("small-sample"), kept.units("small-sample"), invert=True)
         centres = len(np.unique(everyone.cluster[lost]))
         cautions += [caution("centres-left-out", count=int(lost.sum()), centres=centres)] if centres else []
+        size, groups = len(kept) / len(np.unique(kept.cluster)), len(kept.group.present())
+        cautions += [caution("small-centres", size=size)] if groups > 2 and size < _ENOUGH_A_CELL * groups else []
     found.warn(cautions, **where)
     if weighting:
         # A weighted curve takes censoring to be independent within a group, also of what the weights balance.

@@ -44,19 +44,24 @@ class Had(Covariate):
 
     time: Floats
     status: Ints
+    entry: Floats | None = None
     unknown: int = -1
 
     def subset(self, rows: Bools | Ints) -> "Had":
-        return replace(self, values=self.values[rows], time=self.time[rows], status=self.status[rows])
+        entry = None if self.entry is None else self.entry[rows]
+        return replace(self, values=self.values[rows], time=self.time[rows], status=self.status[rows], entry=entry)
 
     def at(self, landmark: float) -> Covariate:
-        """1 if it came at or before the landmark, and `unknown` if follow-up for it was censored before then."""
+        """1 if it came at or before the landmark, and `unknown` if follow-up for it ended before or began after."""
         had = (self.status == 1) & (self.time <= landmark * (1 + ROUND_OFF))
         lost = (self.status < 0) | ((self.status == 0) & (self.time < landmark * (1 - ROUND_OFF)))
+        if self.entry is not None:
+            lost |= self.entry > landmark * (1 + ROUND_OFF)
         return Covariate(self.name, np.where(lost, self.unknown, had), self.levels)
 
     def present(self) -> list[int]:
-        return list(range(len(self.levels or ())))
+        """No and Yes. Whether anyone is of unknown status shows only at a landmark."""
+        return [0, 1]
 
 
 @dataclass(frozen=True)

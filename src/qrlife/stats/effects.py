@@ -69,8 +69,8 @@ class GroupQuantile:
     """One group's quantile, whose limits can be had at any critical value. Raises NotEstimable without a curve."""
 
     def __init__(self, curve: ResidualCurve, quantile: float) -> None:
-        self.curve, self.quantile = curve, quantile
         step = curve.step(quantile)
+        self.curve, self.quantile = (curve := curve.up_to(step)), quantile
         self.estimate = None if step is None else float(curve.times[step])
         self.risk = curve.at_step(len(curve.times) - 1 if step is None else step)
         self.error = curve.standard_error(quantile)

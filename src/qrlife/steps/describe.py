@@ -128,7 +128,7 @@ def _follow_up(cohort: Cohort, groups: dict[str | None, Bools], settings: Analys
             terminal = cohort.endpoints[settings.endpoint_names[-1]]
             died = (outcome.status == 0) & (terminal.status == 1) & (terminal.time <= outcome.time * (1 + ROUND_OFF))
             outcome = replace(outcome, status=np.where(died, 2, outcome.status))
-        reverse = Timeline.of(outcome.time, (outcome.status == 0).astype(np.int64), outcome.entry)
+        reverse = Timeline.of(outcome.observed, (outcome.status == 0).astype(np.int64))
         for group, rows in groups.items():
             own, (censored, events, competing) = reverse.subset(rows), np.bincount(outcome.status[rows], minlength=3)
             reached = {name: first_reaching(own.incidence[1:], share) for name, share in _QUARTILES.items()}
@@ -145,10 +145,10 @@ def _follow_up(cohort: Cohort, groups: dict[str | None, Bools], settings: Analys
 
 def _add_figure_data(found: Tabulation, cohort: Cohort, endpoint: str, time_unit: str) -> None:
     outcome = cohort.endpoints[endpoint]
-    reverse = Timeline.of(outcome.time, (outcome.status == 0).astype(np.int64), outcome.entry)
+    reverse = Timeline.of(outcome.observed, (outcome.status == 0).astype(np.int64))
     keys = {"curve": "follow-up", "endpoint": endpoint}
-    edges = np.array(ticks(float(outcome.time.max()), time_unit, most=20))
-    clipped = np.minimum(outcome.time, edges[-1])
+    edges = np.array(ticks(float(outcome.observed.max()), time_unit, most=20))
+    clipped = np.minimum(outcome.observed, edges[-1])
     censored, ended = (np.histogram(clipped[rows], edges)[0] for rows in (outcome.status == 0, outcome.status > 0))
     bins = zip(edges[:-1], edges[1:], censored, ended, strict=True)
     sizes = np.zeros(0, dtype=np.int64) if cohort.cluster is None else np.bincount(cohort.cluster)

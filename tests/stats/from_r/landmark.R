@@ -19,7 +19,7 @@ own <- 1 / chance[cbind(seq_len(nrow(d)), d$group)]
 weighted <- function(w) at(survfit(Surv(time, status > 0) ~ g, d, weights = w), "surv")
 # Times are spread apart for finegray, whose handling of ties with delayed entry is not ours.
 s <- transform(d, time = time + seq_len(nrow(d)) / 1000, entry = entry - (entry > 0) / 4, id = seq_len(nrow(d)))
-long <- finegray(Surv(entry, time, factor(status)) ~ g + id, s, etype = "1", id = id)
+long <- finegray(Surv(entry, time, factor(status)) ~ g, s, etype = "1", id = id)
 
 jsonlite::write_json(digits = 12, auto_unbox = TRUE, path = "landmark.json", list(
   free = at(clustered, "surv"), free_error = at(clustered, "std.err"),

@@ -22,6 +22,7 @@ from qrlife.methods.estimators import Landmark
 from qrlife.methods.group_estimates import ByQuantile, estimate_groups
 from qrlife.methods.tabulation import StudyOptions, Tabulation
 from qrlife.stats.centres import INFERENCES
+from qrlife.stats.design import Had
 from qrlife.stats.linear import Test
 from qrlife.stats.patients import Patients
 from qrlife.tables import Row
@@ -110,7 +111,10 @@ class _Comparing:
         elif isinstance(settings, Compare) and settings.resamples != Compare.model_fields["resamples"].default:
             found.warn([caution("unused-option", option="resamples", needs="comparators: lin-zhang-zhou")])
         for code, level in enumerate(patients.levels):
-            found.warn([] if code in present else [caution("empty-group", group=level)], group=level)
+            found.warn(
+                [] if code in present or isinstance(patients.group, Had) else [caution("empty-group", group=level)],
+                group=level,
+            )
         if patients.covariates and not (self.options.brief or settings.restart):
             add_overall_ratios(found, patients, settings.inference, self.options.confidence)
 
@@ -146,7 +150,7 @@ class _Comparing:
             where = {"landmark": landmark.time, "quantile": quantile}
             tests = [
                 (levels, restarted_test(fit, levels, landmark.time, quantile, self.reference_value))
-                for levels in pairs_and_all(landmark.estimators.compared)
+                for levels in pairs_and_all(landmark.compared)
             ]
             keys = {**where, "contrast": None, "inference": inference}
             tabulate_contrasts(self.found, "tests", keys, tests, primary=inference == self.inference)

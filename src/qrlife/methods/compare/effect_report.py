@@ -8,6 +8,7 @@ from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, sheets
 from qrlife.report.rows import cells, distinct, matching
 from qrlife.report.sections.estimates import OPEN_ENDS, with_limits
+from qrlife.report.sections.weights import kept_note
 from qrlife.report.view import TIMES, View
 from qrlife.tables import Row
 
@@ -124,7 +125,8 @@ def _subgroups(view: View) -> Table:
         "It has little power, and among many such tests some are small by chance. "
         + "A variable is not adjusted for within its own levels. "
         * bool({*view.analysis.adjust} & {*view.analysis.subgroups})
-        + "The file tables/subgroups.csv has every pair and measure.",
+        + "The file tables/subgroups.csv has every pair and measure."
+        + kept_note(view),
     )
     for heading, rows in subgroup_blocks(view):
         table.heading(f"{heading}; differences in {_unit(view, rows[0])}")

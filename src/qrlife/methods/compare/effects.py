@@ -100,7 +100,7 @@ def in_group(level: Hashable, reason: Reason | None) -> Reason:
     assert reason is not None
     return (
         reason
-        if reason.fields or reason.code == "no-shared-centre"
+        if reason.fields or reason.code in ("no-shared-centre", "one-group")
         else Reason("in-group", group=level, reason=reason.code)
     )
 
@@ -112,7 +112,7 @@ def pairs_and_all(levels: tuple[Hashable, ...]) -> Iterator[tuple[Hashable, ...]
 
 
 def add_effects(found: Tabulation, landmark: Landmark, settings: GroupAnalysis, options: StudyOptions) -> None:
-    present = landmark.estimators.compared
+    present = landmark.compared
     for measure in measures(settings, options):
         groups, where = Groups(landmark, measure, options.confidence), {"landmark": landmark.time, **measure.keys}
         for first, second in combinations(present, 2):

@@ -53,7 +53,9 @@ def add_landmark_models(found: Tabulation, landmark: Landmark, inference: str, c
                 raise NotEstimable("no-shared-centre" if len(landmark.patients) else "nobody-at-risk")
             if not design.terms:
                 raise NotEstimable("one-group")
-            fit = fit_hazards(timeline, design, patients.cluster if within else None, patients.stratum)
+            # Entry often differs by group, and Fine and Gray's weights are biased unless they follow it.
+            observed_alike = patients.group.codes if patients.timeline.missed.any() else patients.stratum
+            fit = fit_hazards(timeline, design, patients.cluster if within else None, observed_alike)
             by = "independent" if within else inference
             ratios = hazard_ratios(fit, patients.cluster, by, confidence, patients.status == 1)
             checks = proportionality(fit)

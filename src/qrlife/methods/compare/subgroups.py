@@ -23,7 +23,7 @@ def add_subgroups(found: Tabulation, landmark: Landmark, settings: GroupAnalysis
     cell = settings.primary.cell if settings.primary else {}
     where = {"landmark": landmark.time}
     asked = [each for each in measures(settings, options) if cell.items() <= (where | each.keys).items()]
-    patients, pairs = landmark.cohort, list(combinations(landmark.estimators.compared, 2))
+    patients, pairs = landmark.cohort, list(combinations(landmark.compared, 2))
     for variable in patients.subgroups if asked else ():
         parts = {
             level: Estimators(_within(patients, variable, code), settings, competing=bool(options.causes)).at(

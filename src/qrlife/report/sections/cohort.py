@@ -30,7 +30,7 @@ def contents(views: list[View], folder: Path) -> dict[str, Any]:
     )
     follow_up = Figure(
         "overview-follow-up",
-        f"Follow-up of {whose}, for {described.event}. "
+        f"Follow-up of {whose}, for {described.event}{', counted from entry' * bool(described.study.data.entry)}. "
         "The reverse Kaplan-Meier curve shows how long patients would have been followed had they had no event.",
         "A falling curve of the share still followed, and a histogram of observed times.",
     )
@@ -162,7 +162,8 @@ def _follow_up(views: list[View]) -> Table:
         "follow-up",
         "Events by cause, and follow-up.",
         ["Group", "Patients", *map(wording.raised, causes), f"Follow-up, {unit}"],
-        note="Follow-up is the median (first quartile, third quartile) by reverse Kaplan-Meier. NR: not reached.",
+        note="Follow-up is the median (first quartile, third quartile) by reverse Kaplan-Meier"
+        f"{', counted from entry' * bool(views[0].study.data.entry)}. NR: not reached.",
     )
     for same in _sharing(views, "follow_up"):
         view = same[0]

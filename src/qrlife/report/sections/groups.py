@@ -44,7 +44,8 @@ def _horizons(view: View) -> Table:
         [view.group_label, "At risk", *columns.values()],
         note=f"Event-free means {free} at the horizon. The restricted mean is the mean time spent so until then."
         + " At the profile the risk is from Fine and Gray’s model and the rest from Cox’s, so they need not add up."
-        * bool(view.profile and view.competing),
+        * bool(view.profile and view.competing)
+        + weights.kept_note(view),
     )
     for cell in cells(rows := view.rows("horizons")):
         for estimator in distinct(rows, "estimator"):

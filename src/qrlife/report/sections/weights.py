@@ -20,6 +20,10 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
     return {"weighting": _weighting(view), "balance": _balance(view), "balance_figures": sheets(folder, plot)}
 
 
+def kept_note(view: View) -> str:
+    return " For weighted results, at risk counts the patients whom the weights keep." * view.weighted
+
+
 def balance_label(view: View, row: Row) -> str:
     return view.label(row["variable"]) + ("" if row["level"] is None else f": {row['level']}")
 
@@ -40,7 +44,7 @@ def _weighting(view: View) -> Table:
         table.heading(wording.cell_name({"landmark": landmark}, view.unit))
         for row in matching(rows, landmark=landmark):
             size = table.number(row, "effective_size", lambda value: numbers.fixed(value, 1))
-            table.add(row["group"], *(numbers.count(row[key]) for key in counts), size)
+            table.add(row["group"], *(table.number(row, key, numbers.count) for key in counts), size)
     return table
 
 

@@ -97,6 +97,9 @@ class GroupCurves:
         if end < steps:
             raise NotEstimable("landmark-beyond-stratum")
         cut_short = "not-reached-in-strata" if whole.timeline.entry is None else "not-reached-before-gap"
+        entry = None
+        if self.patients.entry is not None and self.patients.timelines[code].missed.any():
+            entry = np.where(members, self.patients.entry, np.inf)[slice(None) if self.adjusted else members]
         return ResidualCurve(
             estimator=self.estimator,
             times=np.append(0.0, times[steps:end] - landmark),
@@ -110,6 +113,7 @@ class GroupCurves:
             centres=centres.among(at_risk if self.adjusted else at_risk[members]) if landmark else centres,
             patient_units=units if self.adjusted else units[members],
             no_limits=lone_unit(self.cluster, at_risk),
+            entry=entry,
         )
 
     def _own(self, code: int) -> WholeCurves:

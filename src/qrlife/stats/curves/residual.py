@@ -1,18 +1,19 @@
 """A group's curve of the risk after a landmark, whose limits invert the one-sample test."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
-from qrlife.stats.arrays import Floats, Ints
+from qrlife.stats.arrays import Floats, Ints, running_total
 from qrlife.stats.centres import Centres
-from qrlife.stats.curves.curve import Curve
+from qrlife.stats.curves.curve import Curve, Limits
 from qrlife.stats.curves.whole import WholeCurves
 from qrlife.stats.linear import critical
 from qrlife.stats.measured import Measured
+from qrlife.stats.timeline import ROUND_OFF
 
 
 def residual_values(incidence: Floats, survival: Floats, steps: int) -> Floats:
@@ -27,6 +28,7 @@ class ResidualCurve(Curve):
     """It starts after `steps` of the `whole` curves. Without a variance, `no_limits` says why.
 
     `patient_units` goes with the codes of `centres`, and gives each the number that it has in the whole analysis.
+    So does `entry`, which is infinite for a patient who is not of the group.
     """
 
     whole: WholeCurves
@@ -34,6 +36,30 @@ class ResidualCurve(Curve):
     centres: Centres
     patient_units: Ints
     no_limits: Reason | None
+    entry: Floats | None = None
+
+    def up_to(self, step: int | None) -> "ResidualCurve":
+        """With delayed entry, the same curve with the centres' shares that hold at this step, or else at its end.
+
+        A patient counts by the part of the variance that arose after their entry: sum of failures / at_risk^3.
+        """
+        if self.entry is None or self.centres.shares is None or self.no_limits:
+            return self
+        timeline, end = self.timeline, self.steps + (len(self.times) - 1 if step is None else step)
+        arisen = running_total(timeline.failures / timeline.at_risk**3)
+        missed = np.searchsorted(timeline.times, self.entry * (1 + ROUND_OFF), side="right") * (self.entry > 0)
+        if not (informative := arisen[end] - arisen[np.minimum(missed, end)]).any():
+            return self
+        try:
+            centres = Centres.of(self.centres.codes, len(informative), informative=informative)
+            return replace(self, centres=centres, entry=None)
+        except NotEstimable:
+            alone = np.count_nonzero(informative) == 1
+            return replace(self, no_limits=Reason("one-at-risk" if alone else "one-centre-at-risk"))
+
+    def limits(self, quantile: float, confidence: float) -> Limits:
+        edges = self.up_to(self.step(quantile)).edges(quantile, confidence)
+        return self.crossings(*edges, quantile, confidence)
 
     @cached_property
     def _moments(self) -> tuple[Floats, Floats, float]:
@@ -61,7 +87,8 @@ class ResidualCurve(Curve):
     def measured(self, weights: Floats, *, event_free: bool = False) -> Measured:
         """A weighted sum of the curve's entries, or of those of the event-free curve S(t) / S(landmark)."""
         estimate, totals = self.weighted_sum(self.whole, weights, event_free)
-        return Measured(estimate, totals, self.centres, self.units, self.size, self.no_limits)
+        curve = self.up_to(len(weights) - 1)
+        return Measured(estimate, totals, curve.centres, self.units, self.size, curve.no_limits)
 
     def weighted_sum(self, whole: WholeCurves, weights: Floats, event_free: bool) -> tuple[float, Floats]:
         survival = whole.survival
@@ -78,7 +105,7 @@ class ResidualCurve(Curve):
     def at_step(self, step: int, *, event_free: bool = False) -> Measured:
         return self.measured((np.arange(step + 1) == step) * 1.0, event_free=event_free)
 
-    @property
+    @cached_property
     def size(self) -> float:
         """The number of patients who inform it."""
         return float(np.count_nonzero(self.timeline.index >= self.steps))

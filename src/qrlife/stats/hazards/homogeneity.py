@@ -28,7 +28,7 @@ class Homogeneity:
 def centre_test(timeline: Timeline, design: Design, cluster: Ints) -> Homogeneity:
     """For the cause-specific hazard of cause 1, given the design's covariates."""
     try:
-        if timeline.missed.any():
+        if timeline.entry is not None:
             raise NotEstimable("needs-no-entry")
         if cluster.min() == cluster.max():
             raise NotEstimable("one-centre")

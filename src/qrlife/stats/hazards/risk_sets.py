@@ -37,7 +37,7 @@ class Lingering:
         at_risk = len(members) - accumulate(np.bincount(index, minlength=size).astype(np.float64))[:-1]
         censored = sum_by(index, status == 0, size)
         uncensored = np.concatenate(([1.0], np.cumprod(1 - ratio(censored, at_risk))[:-1])) * (at_risk > 0)
-        if timeline.entry is not None:
+        if timeline.entry is not None and timeline.missed[members].any():
             own = Timeline(timeline.times, index, status, timeline.entry[members])
             # Where the only patients at risk all fail, S starts afresh, as those who enter later must still count.
             factors = 1 - ratio(own.failures, own.at_risk)

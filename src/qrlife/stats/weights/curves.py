@@ -48,7 +48,7 @@ class WeightedCurve(ResidualCurve):
         factors = [self.at_step(knot).standard_error / fixed[knot] for knot in knots]
         return np.asarray(fixed * np.interp(self.values, self.values[knots], factors))
 
-    @property
+    @cached_property
     def size(self) -> float:
         return self.weighting.effective_size(self.members)
 
@@ -107,4 +107,4 @@ class WeightedCurves(GroupCurves):
         if self.inference != "within-centres":
             return Centres.or_none(self.cluster, members * weighting.weight, self.inference)
         size = len(members)
-        return Centres(np.arange(size), np.full(size, size / (size - weighting.fit.terms)), np.inf)
+        return Centres(np.arange(size), np.full(size, size / max(size - weighting.fit.terms, 1)), np.inf)

@@ -45,7 +45,8 @@ class Multinomial:
 
     @property
     def terms(self) -> int:
-        return self.blocks + len(self.x)
+        """The number of fitted coefficients."""
+        return (self.blocks + len(self.x)) * len(self.residual)
 
     def solve(self, shares: Floats) -> Floats:
         """X information^-1 X' shares: how the predictors move if each patient adds these shares to the score."""

@@ -27,13 +27,13 @@ def _restarted(patients: Patients, time: float, **settings: Any) -> Landmark:
 
 
 def _rejects(landmark: Landmark, quantile: float) -> float:
-    fit, levels = landmark.for_quantiles[-1], landmark.estimators.compared
+    fit, levels = landmark.for_quantiles[-1], landmark.compared
     return rejects(restarted_test(fit, levels, landmark.time, quantile).p_value)
 
 
 def _covers(landmark: Landmark, measure: Measure, truth: float) -> float:
     """The difference between the last group and the first."""
-    levels = landmark.estimators.compared
+    levels = landmark.compared
     effect = Groups(landmark, measure, 0.95).effects((levels[0], levels[-1]), tested=False).difference
     return covers(effect.lower, effect.upper, truth)
 
