@@ -18,6 +18,7 @@ def main(names: list[str]) -> int:
         "gee": map(kernels.gee, both),
         "hazards": map(kernels.hazards, both),
         "standardised": map(kernels.standardised, both),
+        "regression": map(kernels.regression, both),
         "centres": map(kernels.centre_test, both),
         "semicompeting": map(kernels.semicompeting, both),
         "solvers": map(solvers.solvers, both),

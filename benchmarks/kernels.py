@@ -9,7 +9,13 @@ import pandas as pd
 from benchmarks.cohort import COVARIATES, TIMES, generate
 from benchmarks.measure import Line, fastest, kind, seconds
 from benchmarks.peers import Peer, run_peer
-from qrlife import homogeneity_test, pseudo_values, semicompeting_quantile, semicompeting_regression
+from qrlife import (
+    homogeneity_test,
+    pseudo_values,
+    quantile_regression,
+    semicompeting_quantile,
+    semicompeting_regression,
+)
 from qrlife.methods.arguments import as_covariates, as_patients
 from qrlife.methods.compare.analyse import analyse
 from qrlife.methods.compare.settings import Compare
@@ -87,6 +93,23 @@ def standardised(whole_days: bool) -> Iterator[Line]:
         yield Line("statsmodels' import and fit alone", kind(whole_days), measured, peer.seconds / fit.seconds, None)
 
 
+def regression(whole_days: bool) -> Iterator[Line]:
+    """R fits the same number of patients and terms, without censoring, so there is no answer to compare."""
+
+    def timed(patients: int) -> tuple[float, pd.DataFrame]:
+        cohort = generate(patients, whole_days=whole_days)
+        more = {f"z{number}": np.random.default_rng(number).normal(size=patients).round(3) for number in range(1, 6)}
+        cohort = cohort.assign(**more)
+        data = cohort.followed, cohort.died, cohort[[*COVARIATES, *more]]
+        work = partial(quantile_regression, *data, landmark=0, quantile=0.25, cluster=cohort.centre)
+        return fastest(work, 2)[0], cohort
+
+    ours, cohort = timed(100_000)
+    if peer := run_peer("quantreg::rq.fit", cohort):
+        yield _within("Regression, 10 terms, all intervals, 100,000", whole_days, ours, peer.name, peer.seconds, 3)
+    yield _within("The same, 1,000,000", whole_days, timed(1_000_000)[0], "at 100,000", ours, 15)
+
+
 def centre_test(whole_days: bool) -> Iterator[Line]:
     cohort = generate(1_000_000, whole_days=whole_days, centres=500)
     time, event = cohort.time.to_numpy(), (cohort.status.to_numpy() > 0).astype(np.int64)
@@ -100,7 +123,10 @@ def semicompeting(whole_days: bool) -> Iterator[Line]:
         cohort = generate(patients, whole_days=whole_days)
         times = (cohort.time, cohort.status == 1, cohort.followed, cohort.died)
         cell = {"event_free_to": 180, "landmark": 365, "quantile": 0.25, "cluster": cohort.centre}
-        fits = (partial(semicompeting_quantile, *times), partial(semicompeting_regression, *times, cohort[COVARIATES]))
+        fits = (
+            partial(semicompeting_quantile, *times),
+            partial(semicompeting_regression, *times, cohort[COVARIATES], equation="published"),
+        )
         return [fastest(partial(fit, **cell), 2)[0] for fit in fits]
 
     for work, large, small in zip(("estimates", "regression"), timed(100_000), timed(10_000), strict=True):

@@ -28,6 +28,10 @@ peers <- list(
     s$w <- ifelse(s$group > 0, 1 - chance, chance)
     summary(survfit(Surv(time, status > 0) ~ (group > 0), s, weights = w, cluster = centre), times = 1095)$surv
   },
+  "quantreg::rq.fit" = function() {
+    rq.fit(cbind(1, as.matrix(d[c(paste0("x", 1:5), paste0("z", 1:5))])), log(d$followed), tau = 0.25, method = "fn")
+    numeric(0)
+  },
   "mets::phreg" = function() {
     fit <- phreg(Surv(time, status > 0) ~ x1 + x2 + x3 + x4 + x5 + cluster(centre), d)
     c(coef(fit), sqrt(diag(vcov(fit))))

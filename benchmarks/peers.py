@@ -45,7 +45,7 @@ def run_peer(name: str, cohort: pd.DataFrame) -> Peer | None:
                 return Peer(name, CAP, None)
             status, errors = done.returncode, done.stderr
         if status == 0:
-            numbers = np.loadtxt(out)
+            numbers = np.loadtxt(out, ndmin=1)
             return Peer(name, float(numbers[0]), numbers[1:])
     print(f"Skipped {name}: " + ("it is not installed." if status == 4 else f"it failed.\n{errors}"), file=sys.stderr)
     return None

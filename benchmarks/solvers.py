@@ -91,7 +91,9 @@ def _gee(cohort):
 
 def _regression(cohort):
     data = (cohort.time, cohort.status == 1, cohort.followed, cohort.died, cohort[COVARIATES])
-    fit = semicompeting_regression(*data, event_free_to=180, landmark=365, quantile=0.25, cluster=cohort.centre)
+    fit = semicompeting_regression(
+        *data, event_free_to=180, landmark=365, quantile=0.25, cluster=cohort.centre, equation="published"
+    )
     rows = fit.coefficients.values()
     return [row.limits for row in rows], np.array([[r.estimate, r.lower, r.upper, r.p_value] for r in rows], float)
 

@@ -14,7 +14,7 @@ variables: # the first level is the reference
     label: Treatment
     levels: {Obs: Observation, Lev: Levamisole, Lev+5FU: Levamisole and fluorouracil}
   over_four_nodes: {label: Positive nodes, levels: {0: Four or fewer, 1: More than four}}
-  age: {label: Age, type: number}
+  age: {label: Age, type: number, unit: years, per: 10}
 
 endpoints:
   recurrence: {label: Recurrence, time: days_to_recurrence, status: recurred, event: [1], censored: [0]}
@@ -31,3 +31,14 @@ analyses:
     event_free_to: [0.5, 1] # each is paired with the landmarks at or after it
     landmarks: [0.5, 1, 1.5]
     quantiles: [0.15] # a low one, since most patients without recurrence outlive follow-up
+
+  risk_factors:
+    title: What changes the life remaining
+    method: regression
+    endpoint: death
+    covariates: [treatment, over_four_nodes, age]
+    landmarks: [0, 1, 2]
+    quantiles: [0.15]
+    profiles: # the kinds of patient whose remaining time to give
+      Few nodes, treated: {treatment: Lev+5FU, over_four_nodes: Four or fewer, age: 60}
+      Many nodes, untreated: {treatment: Observation, over_four_nodes: More than four, age: 60}

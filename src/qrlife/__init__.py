@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from qrlife.api import homogeneity_test, pseudo_values
     from qrlife.methods.compare.api import compare_quantiles, compare_risks, residual_quantile
     from qrlife.methods.paired.api import paired_quantile
+    from qrlife.methods.regression.api import quantile_regression
     from qrlife.methods.semicompeting.api import semicompeting_quantile, semicompeting_regression
     from qrlife.pipeline.run import run
 
@@ -23,6 +24,7 @@ __all__ = [
     "homogeneity_test",
     "paired_quantile",
     "pseudo_values",
+    "quantile_regression",
     "residual_quantile",
     "run",
     "semicompeting_quantile",
@@ -35,6 +37,7 @@ _MODULES = {
     "homogeneity_test": "api",
     "paired_quantile": "methods.paired.api",
     "pseudo_values": "api",
+    "quantile_regression": "methods.regression.api",
     "residual_quantile": "methods.compare.api",
     "run": "pipeline.run",
     "semicompeting_quantile": "methods.semicompeting.api",

@@ -31,7 +31,7 @@ SHARED_LISTS = {
     "horizons": ResultList(
         ("analysis", "landmark", "horizon", "group", "estimator", "measure", "cause"), "The estimate"
     ),
-    "censoring_tests": ResultList(("analysis", "landmark", "variable"), "The test of censoring"),
+    "censoring_tests": ResultList((*CELL[:-1], "variable"), "The test of censoring"),
     "proportional_hazards": ResultList(
         ("analysis", "landmark", "model", "variable"), "The test of proportional hazards"
     ),

@@ -80,6 +80,14 @@ def test_a_version_is_followed_and_its_results_come_back(name, followed):
     assert_pinned(name, moves.of_version(name, again))
 
 
+def test_a_stored_regression_reruns_with_the_equation_that_made_it(followed):
+    name = "0.1.0/centres/v001"
+    said = qrlife("verify", STORED / name, "--rerun", "--study", STUDIES[name], "--json", status=1).stdout
+    assert {each["kind"] for each in json.loads(said)["problems"]} == {"corrected"}
+    assert "coefficients" not in said
+    assert "coefficients" in {each["table"] for each in read(followed(name) / "changes.json")["moved"]}
+
+
 def test_a_users_templates_and_prose_still_make_the_report(followed):
     name = "0.1.0/matched/v002"
     again = followed(name)

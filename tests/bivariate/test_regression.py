@@ -1,14 +1,17 @@
+from functools import partial
+
 import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from qrlife import semicompeting_regression
+import qrlife
 from qrlife.methods.arguments import as_covariates
 from qrlife.methods.semicompeting.dispersion_tests import DispersionTests
 from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.semicompeting.model import QuantileModel
 from qrlife.stats.design import Design
 
+semicompeting_regression = partial(qrlife.semicompeting_regression, equation="published")
 WHEN = {"event_free_to": 3, "landmark": 5, "quantile": 0.4}
 COVARIATES = {"arm": np.array(list("abc") * 50), "age": np.random.default_rng(1).normal(50, 10, 150)}
 

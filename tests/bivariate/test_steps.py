@@ -32,7 +32,8 @@ def analysed(cohort, settings, name="x"):
 def test_the_colon_case_agrees_with_r(reference):
     path = reference / "cases" / "colon-semicompeting.yaml"
     study = load_study(path)
-    tables = analysed(read_cohort(study, study.extract_path(path))[0], study.analyses["by_arm"], "by_arm")
+    published = study.analyses["by_arm"].model_copy(update={"equation": "published"})
+    tables = analysed(read_cohort(study, study.extract_path(path))[0], published, "by_arm")
     for table, cases in json.loads(path.with_suffix(".expected.json").read_text()).items():
         for case in cases:
             (row,) = (row for row in tables[table] if case["where"].items() <= row.items())

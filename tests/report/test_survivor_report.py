@@ -36,6 +36,8 @@ analyses:
   weighted: {method: compare, endpoint: relapse, group: arm, standardise: [age], landmarks: [2, 4], horizons: [6],
              quantiles: [0.25], primary: {landmark: 2, horizon: 6}, subgroups: [flag, infected],
              exclude: [{label: The oldest, column: age, min: 70}]}
+  factors: {method: regression, endpoint: relapse, covariates: [arm, age, infected], landmarks: [2],
+            quantiles: [0.2, 0.9], profiles: {A young patient: {arm: 2, age: 40, infected: No}}}
   by_status: {method: estimate, endpoint: relapse, group: infected, landmarks: [2], horizons: [6, 500]}
 """
 KEPT = DATA[DATA.age < 70]
@@ -122,3 +124,13 @@ def test_the_figures(version):
     counts = pd.read_csv(version / "figures/weighted-residual-1.csv").dropna(subset="at_risk")
     total = counts.at_risk + counts.censored + counts.events + counts.competing - counts.entered
     assert total.groupby(counts.group).nunique().tolist() == [1, 1]
+
+
+def test_the_regression_gives_its_profile_and_a_sentence_in_place_of_dashes(results, page):
+    (fitted,) = column(results, "fitted_quantiles", "estimate", quantile=0.2)
+    assert f"The fitted time is {fitted:.1f} months (95% CI" in page
+    assert "A young patient: arm “Two”, age 40 years and infection by the landmark “No”" in page
+    (largest,) = set(column(results, "coefficients", "largest_quantile", quantile=0.9))
+    assert "90% quantile: the regression could not be fitted" in page
+    assert f"the largest that can be fitted is {largest}" in page
+    assert "90% quantile –" not in page

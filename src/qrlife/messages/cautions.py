@@ -195,6 +195,10 @@ CAUTIONS = {
         "Weighted results leave out patients who entered after the landmark",
         "The weighted results leave out {count:patients} who came under observation only after the landmark.",
     ),
+    "later-entrants-left-out": Wording(
+        "Patients who entered after a landmark were left out of it",
+        "This landmark leaves out {count:patients} who came under observation only after it.",
+    ),
     "status-not-known": Wording(
         "The status at a landmark is not known for some patients",
         "This landmark leaves out {count:patients} whose status at it is not known, as follow-up for the earlier event "
@@ -230,6 +234,10 @@ CAUTIONS = {
     ),
     "interval-and-test-disagree": Wording("An interval and its test point different ways", _disagreement),
     "profile-outside-data": Wording("The profile lies outside the data", _profile),
+    "profile-unlike-patients": Wording(
+        "The profile lies outside the data",
+        "The profile “{profile}” is unlike any patient at risk, so its fitted quantile rests on the model alone.",
+    ),
     "beyond-follow-up": Wording(
         "A comparison falls beyond the follow-up of a group",
         "The comparison time lies beyond the follow-up of {groups}. "
@@ -244,6 +252,11 @@ CAUTIONS = {
         "The regression puts some patients’ quantiles beyond follow-up",
         "The regression puts the quantile beyond follow-up for {beyond} of the {at_risk} patients at risk. "
         "That tends to shrink the estimated effects.",
+    ),
+    "quantile-beyond-follow-up": Wording(
+        "The regression puts some patients’ quantiles beyond follow-up",
+        "The regression puts the quantile beyond follow-up for {beyond:,} of the {at_risk:,} patients at risk. "
+        "That tends to exaggerate the ratios. A smaller quantile avoids it.",
     ),
     "nonterminal-follow-up-ends-early": Wording(
         "Follow-up for the non-terminal event ends early for some patients",
@@ -264,6 +277,21 @@ CAUTIONS = {
     "few-events": Wording(
         "An estimate rests on few events",
         "The regression has only {events} events for its {terms} coefficients, so its results are fragile.",
+    ),
+    "few-events-by-quantile": Wording(
+        "An estimate rests on few events",
+        "The regression has only {events} events up to the fitted quantile for its {terms} coefficients, so its "
+        "results are fragile.",
+    ),
+    "few-events-at-level": Wording(
+        "An estimate rests on few events",
+        "There are fewer than {fewer} events up to the fitted quantile in {levels:and}, so the ratios that involve "
+        "them are fragile.",
+    ),
+    "censoring-in-regression": Wording(
+        "Censoring depends on the group or a covariate",
+        "Censoring depends on {variables:and}. The regression assumes that it does not, and can be biased. Weighting "
+        "the events within levels of that variable (censoring_strata) removes the bias.",
     ),
     "few-at-risk": Wording("Few patients are at risk at a landmark", _few_at_risk),
     "fragile-horizon": Wording("A result at a horizon rests on a handful of patients", _fragile_horizon),

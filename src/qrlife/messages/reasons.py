@@ -100,6 +100,13 @@ REASONS = {
     "curve-at-zero": "a curve falls to zero at the quantile",
     # Regression
     "fitted-beyond-follow-up": "the fitted quantile of many patients lies beyond follow-up",
+    "quantile-too-high": "the quantile lies beyond follow-up for many patients; the largest that can be fitted is "
+    "{largest}",
+    "quantile-too-high-in": "the quantile is not reached in {where}; the largest that can be fitted is {largest}",
+    "quantile-too-high-for-any": "the quantile lies beyond follow-up for many patients, as does every smaller one",
+    "quantile-too-high-in-for-any": "the quantile is not reached in {where}, and no smaller one can be fitted",
+    "no-events-at": "there are no events in {where}",
+    "too-few-events": "too few events lie near the fitted quantile to give limits",
     "quantile-zero": "the quantile is 0, which has no logarithm",
     "quantile-zero-in": "the quantile is 0 in {where}, which has no logarithm",
     "one-event-time": "the patients at risk have fewer than two distinct times of death",

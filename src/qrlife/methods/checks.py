@@ -43,12 +43,22 @@ def check_variables(
     found.warn([caution(code, variables=list(failed), **fields)] if failed else [], **where or {})
 
 
-def check_censoring(found: Tabulation, patients: Patients, variables: Iterable[Covariate], *, regression: bool) -> None:
+def check_censoring(
+    found: Tabulation,
+    patients: Patients,
+    variables: Iterable[Covariate],
+    code: str = "dependent-censoring",
+    where: Row | None = None,
+    **fields: Any,
+) -> None:
     tests = (
-        ({"variable": each.name}, censoring_test(patients.timeline, each, patients.cluster, patients.stratum))
-        for each in variables
+        (
+            {**(where or {}), "variable": each.name},
+            censoring_test(patients.timeline, each, patients.cluster, patients.stratum),
+        )
+        for each in (variables if len(patients) else ())
     )
-    check_variables(found, "censoring_tests", tests, "dependent-censoring", regression=regression)
+    check_variables(found, "censoring_tests", tests, code, where, **fields)
 
 
 def profile_cautions(patients: Patients) -> list[Caution]:

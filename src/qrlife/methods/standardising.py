@@ -7,7 +7,6 @@ from qrlife.methods import checks
 from qrlife.methods.estimators import Landmark
 from qrlife.methods.tabulation import Tabulation
 from qrlife.stats.design import Term
-from qrlife.stats.hazards.summaries import censoring_test
 from qrlife.stats.weights.curves import WeightedCurves
 from qrlife.stats.weights.weighting import Weighting, balance
 
@@ -64,8 +63,5 @@ def describe_weights(found: Tabulation, landmark: Landmark, fit: WeightedCurves)
     found.warn(cautions, **where)
     if weighting:
         # A weighted curve takes censoring to be independent within a group, also of what the weights balance.
-        tests = (
-            (where | {"variable": each.name}, censoring_test(kept.timeline, each, kept.cluster, kept.group.codes))
-            for each in kept.standardised
-        )
-        checks.check_variables(found, "censoring_tests", tests, "censoring-within-groups", where)
+        within = kept.with_columns(strata=(kept.group,))
+        checks.check_censoring(found, within, kept.standardised, "censoring-within-groups", where)

@@ -64,6 +64,9 @@ def rerun(
     # The report names its inputs, and they may have been renamed since.
     names = {each["role"]: each["name"] for each in manifest["inputs"] if each["role"] != "template"}
     inputs = replace(inputs, sources=[replace(each, name=names.get(each.role, each.name)) for each in inputs.sources])
+    recorded = manifest["plan"].get("analyses", {})
+    analyses = {name: each.as_recorded(recorded.get(name, {})) for name, each in inputs.study.analyses.items()}
+    inputs = replace(inputs, study=inputs.study.model_copy(update={"analyses": analyses}))
     changes = read_json(version / CHANGES) if manifest["previous"] else None
     history = History(Path(manifest["version"]).name, manifest["previous"], manifest["note"], changes)
     renderer = _available(manifest["software"]["renderer"])

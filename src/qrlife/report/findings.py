@@ -26,7 +26,7 @@ def findings(view: View) -> list[Finding]:
         cell
         for table, key in (("horizons", "horizon"), ("estimates", "quantile"))
         for cell in sorted(cells(view.rows(table)), key=itemgetter(key))
-    ]
+    ] or cells(view.rows("coefficients"))
     for cell in sorted(planned, key=lambda cell: cell != primary):
         sentences = [(_at_horizon if "horizon" in cell else _estimates)(view, cell), *view.sentences(cell)]
         warnings = [

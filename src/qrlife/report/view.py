@@ -108,11 +108,15 @@ class View(ABC):
         """A regression term: a level against its reference, or one unit of a number."""
         label = self.label(row["variable"])
         if row.get("level") is None:
-            per, unit = self.study.variables[row["variable"]].per or 1, self.study.variables[row["variable"]].unit
-            if per == 1:
-                return f"{label}, per unit" + (f" ({unit})" if unit else "")
-            return f"{label}, per {numbers.given(per)} {unit or 'units'}"
+            return f"{label}, {self.step_of(row['variable'])}"
         return f"{label}: {row['level']}" + (f" vs {row['reference']}" if row.get("reference") else "")
+
+    def step_of(self, variable: str) -> str:
+        """Such as "per 10 years"."""
+        per, unit = self.study.variables[variable].per or 1, self.study.variables[variable].unit
+        return (
+            f"per {numbers.given(per)} {unit or 'units'}" if per != 1 else f"per unit ({unit})" if unit else "per unit"
+        )
 
     @property
     def event(self) -> str:
@@ -131,7 +135,10 @@ class View(ABC):
     @property
     def profile(self) -> str:
         """The covariates' values at which an adjusted analysis compares; empty if it is not adjusted."""
-        adjust, variables = self.analysis.adjust, self.study.variables
+        return self.described(self.analysis.adjust)
+
+    def described(self, adjust: dict[str, float | str]) -> str:
+        variables = self.study.variables
         values = (
             f"“{value}”" if isinstance(value, str) else f"{numbers.given(value)} {variables[name].unit or ''}".strip()
             for name, value in adjust.items()

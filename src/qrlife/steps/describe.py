@@ -86,7 +86,8 @@ def _at_risk(cohort: Cohort, settings: Analysis) -> Iterator[Row]:
 def _observed(cohort: Cohort, settings: Analysis, landmark: float) -> tuple[Bools, Bools]:
     """Of a cohort as it stands at the landmark: who has every variable, and who has entered."""
     everyone, entry = np.ones(cohort.size, dtype=bool), cohort.endpoints[settings.endpoint_names[-1]].entry
-    known = np.logical_and.reduce([everyone, *(~cohort.variables[name].missing for name in settings.variable_names)])
+    needed = settings.variable_names if settings.can_restart else ()
+    known = np.logical_and.reduce([everyone, *(~cohort.variables[name].missing for name in needed)])
     return known, everyone if entry is None else entry <= landmark * (1 + ROUND_OFF)
 
 

@@ -34,6 +34,7 @@ _NOT_SET: dict[str, Any] = {
     **dict.fromkeys(("group", "position", "primary", "restart")),
     **dict.fromkeys(("covariates", "censoring_strata", "horizons", "standardise", "subgroups"), ()),
     "adjust": {},
+    "profiles": {},
 }
 
 
@@ -101,6 +102,7 @@ class Analysis(Section):
         method: str = ""
         group: str | None = None
         adjust: dict[str, float | str] = Field(default_factory=dict)
+        profiles: dict[str, dict[str, float | str]] = Field(default_factory=dict)
         covariates: tuple[str, ...] = ()
         censoring_strata: tuple[str, ...] = ()
         position: str | None = None
@@ -154,6 +156,10 @@ class Analysis(Section):
 
     def completed(self, study: Any) -> Self:
         """With what the rest of the checked study implies."""
+        return self
+
+    def as_recorded(self, recorded: Mapping[str, Any]) -> Self:
+        """For a rerun: with the defaults of the release that wrote these settings into a manifest."""
         return self
 
     def faults(self, study: Any) -> Iterator[tuple[str, str]]:

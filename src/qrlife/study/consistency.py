@@ -33,12 +33,18 @@ def problems_of(study: Study) -> list[Problem]:
 
 
 def completed(study: Study) -> Study:
-    """The checked study with what it implies, and with each value of `adjust` as a float or as a level's label."""
+    """The checked study with what it implies, and with each value of a profile as a float or as a level's label."""
     analyses = {name: analysis.completed(study) for name, analysis in study.analyses.items()}
+
+    def settled(profile: dict[str, float | str]) -> dict[str, float | str | None]:
+        return {key: _profile_value(study.variables[key], value) for key, value in profile.items()}
+
     for name, analysis in analyses.items():
         if analysis.adjust:
-            profile = {key: _profile_value(study.variables[key], value) for key, value in analysis.adjust.items()}
-            analyses[name] = analysis.model_copy(update={"adjust": profile})
+            analyses[name] = analysis.model_copy(update={"adjust": settled(analysis.adjust)})
+        if analysis.profiles:
+            profiles = {label: settled(profile) for label, profile in analysis.profiles.items()}
+            analyses[name] = analysis.model_copy(update={"profiles": profiles})
     return study.model_copy(update={"analyses": analyses})
 
 
@@ -90,8 +96,9 @@ def _variables(study: Study) -> Iterator[Problem]:
 
 def _from_the_landmark(study: Study, analysis: Analysis, place: Place, sound: bool) -> Iterator[Problem]:
     had = study.landmark_variables(analysis)
-    if not analysis.can_restart and (had or study.data.entry):
-        what = f"{shown(had[0])}, a variable with `had`" if had else "delayed entry (`data.entry`)"
+    # A regression always works from those at risk, whatever the rest of its method does.
+    if not analysis.can_restart and (analysis.group in had or study.data.entry):
+        what = "delayed entry (`data.entry`)" if study.data.entry else "a variable with `had` as its group"
         yield Problem((*place, "method"), f"`method: {analysis.method}` cannot use {what}. Use another method.")
     for name in had if sound else ():
         endpoints = {str(study.variables[name].had), analysis.endpoint_names[-1]} & study.endpoints.keys()
@@ -139,6 +146,10 @@ def _analysis_variables(study: Study, analysis: Analysis, place: Place) -> Itera
             yield Problem((*place, *where), message)
         if name in analysis.variable_names:
             terms[name] = len(variable.labels) - 1 if variable.labels else 1
+    for label, profile in analysis.profiles.items():
+        for name in profile.keys() & study.variables.keys():
+            if message := _bad_value(name, study.variables[name], profile[name]):
+                yield Problem((*place, "profiles", label, name), message)
     if (total := sum(terms.values())) > limits.MODEL_TERMS:
         yield Problem(place, f"The model has {total} terms, past the limit of {limits.MODEL_TERMS}. Merge levels.")
 
@@ -153,13 +164,15 @@ def _misuse(analysis: Analysis, key: str, name: str, variable: Variable) -> str 
         return f"{shown(name)} is the group, so no subgroup of it holds a comparison. Remove it here."
     if key == "standardise" and name == analysis.group:
         return f"{shown(name)} is the group, so the groups cannot be standardised on it. Remove it here."
-    if key == "adjust":
-        value = analysis.adjust[name]
-        if name == analysis.group:
-            return f"{shown(name)} is the group, so it cannot also be adjusted for. Remove it here."
-        if _profile_value(variable, value) is None:
-            if labels is None:
-                return f"{shown(name)} is a number, but the profile gives it {shown(value)}."
-            known = [*labels, *(variable.levels or ())]
-            return f"{shown(value)} is not a level of {shown(name)}. {suggestion(str(value), known, 'levels')}"
-    return None
+    if key == "adjust" and name == analysis.group:
+        return f"{shown(name)} is the group, so it cannot also be adjusted for. Remove it here."
+    return _bad_value(name, variable, analysis.adjust[name]) if key == "adjust" else None
+
+
+def _bad_value(name: str, variable: Variable, value: float | str) -> str | None:
+    if _profile_value(variable, value) is not None:
+        return None
+    if variable.labels is None:
+        return f"{shown(name)} is a number, but the profile gives it {shown(value)}."
+    known = [*variable.labels, *(variable.levels or ())]
+    return f"{shown(value)} is not a level of {shown(name)}. {suggestion(str(value), known, 'levels')}"

@@ -54,25 +54,41 @@ def of_version(name, again):
         if table not in new.tables:
             yield Move(table, GONE)
         elif table == "warnings":
-            yield from _of_warnings(rows, new.tables[table], table)
+            yield from _of_warnings([row for row in rows if not _of_the_equation(old, row)], new.tables[table], table)
         else:
             after = by_key(table, new.tables[table])
             for key, row in by_key(table, rows).items():
                 path = f"{table}: {in_words(keys_of(table, row))}"
                 settings = old.manifest["plan"]["analyses"][row["analysis"]]
-                if key in after:
+                if key in after and table in ("coefficients", "factor_tests") and "equation" not in settings:
+                    # A new run takes the new default. test_releases.py checks these numbers through `verify --rerun`.
+                    yield from (Move(f"{path}.{field}", GONE) for field in row if field not in after[key])
+                elif key in after:
                     yield from _of_row(path, table, row, after[key], settings)
                 else:
                     yield Move(path, GONE, table, row, settings=settings)
+
+
+def _of_the_equation(results, warning):
+    settings = results.manifest["plan"]["analyses"][warning["analysis"]]
+    codes = ("dependent-censoring", "fitted-beyond-follow-up", "few-events", "regression-few-centres", "coarse-times")
+    return settings.get("covariates") and "equation" not in settings and warning["code"] in codes
 
 
 def of_calls(release):
     """By the call's name here, such as "0.1.0/residual_quantile: cox", its moves."""
     arguments = calls.calls(release)
     return {
-        f"{release.name}/{name}": list(of_call(arguments[name], recorded, calls.returned(name, arguments[name])))
+        f"{release.name}/{name}": list(
+            of_call(arguments[name], recorded, calls.returned(name, _as_recorded(name) | arguments[name]))
+        )
         for name, recorded in read(release / "returns.json").items()
     }
+
+
+def _as_recorded(name):
+    """The recorded regressions are those of the published equation, which is no longer the default."""
+    return {"equation": "published"} if name.startswith("semicompeting_regression") else {}
 
 
 def of_call(arguments, recorded, returned):

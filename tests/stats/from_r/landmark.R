@@ -1,5 +1,5 @@
 # Writes landmark.json: R's results on tied.csv from a landmark of 2. Run it in this folder, after make.R.
-suppressMessages({library(survival); library(cmprsk); library(clubSandwich); library(nnet)})
+suppressMessages({library(survival); library(cmprsk); library(clubSandwich); library(nnet); library(quantreg)})
 d <- read.csv("tied.csv")
 d$entry <- pmin((seq_len(nrow(d)) %% 3 == 0) * d$position * 1.5, d$time - 1)
 d$g <- factor(d$group)
@@ -21,6 +21,16 @@ weighted <- function(w) at(survfit(Surv(time, status > 0) ~ g, d, weights = w), 
 s <- transform(d, time = time + seq_len(nrow(d)) / 1000, entry = entry - (entry > 0) / 4, id = seq_len(nrow(d)))
 long <- finegray(Surv(entry, time, factor(status)) ~ g, s, etype = "1", id = id)
 
+# Peng and Fine's equation as one median regression, with two far points that carry its linear term.
+events <- function(tau) {
+  left <- s$time - 2
+  g <- survfit(Surv(left, s$status == 0) ~ 1)
+  w <- (s$status == 1) / summary(g, times = left - 1e-6)$surv[rank(left)]
+  x <- cbind(1, s$age, s$flag)
+  far <- rbind(-colSums(w * x), 2 * tau * colSums(x))
+  unname(rq.fit(rbind((w * x)[w > 0, ], far), c((w * log(left))[w > 0], 1e6, 1e6))$coefficients)
+}
+
 jsonlite::write_json(digits = 12, auto_unbox = TRUE, path = "landmark.json", list(
   free = at(clustered, "surv"), free_error = at(clustered, "std.err"),
   restricted_mean = unname(summary(clustered, rmean = 10)$table[, "rmean"]) - 2,
@@ -33,5 +43,5 @@ jsonlite::write_json(digits = 12, auto_unbox = TRUE, path = "landmark.json", lis
   log_rank_by_centre = survdiff(Surv(time, status == 1) ~ g + strata(centre), shared)$chisq,
   gray_by_centre = with(shared, cuminc(time, status, g, centre)$Tests[1, 1]),
   means = c(means$Fstat, means$df_denom, means$p_val),
-  population = weighted(own), overlap = weighted(own / rowSums(1 / chance))
+  regression = events(0.2), population = weighted(own), overlap = weighted(own / rowSums(1 / chance))
 ))

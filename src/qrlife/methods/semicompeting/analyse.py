@@ -7,12 +7,12 @@ from qrlife.errors import NotEstimable
 from qrlife.messages import Caution, caution
 from qrlife.methods import checks
 from qrlife.methods.figure_data import curve_rows, landmark_grid, point
+from qrlife.methods.regressing import add_regressions
 from qrlife.methods.semicompeting.concordance import MERGED_EVENT_TIMES
 from qrlife.methods.semicompeting.copula_check import copula_test
 from qrlife.methods.semicompeting.fit import CLAYTON, ESTIMATORS, LANDMARK, SemicompetingFit
 from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.semicompeting.nonterminal import nonterminal_curve
-from qrlife.methods.semicompeting.regression import regress
 from qrlife.methods.semicompeting.settings import Semicompeting
 from qrlife.methods.tabulation import StudyOptions, Tabulation
 from qrlife.stats.centres import effective_centres
@@ -31,7 +31,7 @@ def analyse(patients: Patients, settings: Semicompeting, options: StudyOptions) 
         members = zip(patients.levels, patients.members, strict=True)
         _estimate(found, {level: SemicompetingFit(times.subset(rows)) for level, rows in members}, settings, options)
     if settings.covariates:
-        _regress(found, patients, times, settings, options.confidence)
+        add_regressions(found, patients, settings, options, lambda: times)
     return found
 
 
@@ -82,20 +82,3 @@ def _curves(
             for quantile in settings.quantiles:
                 drawn = point(condition.estimate(estimator, quantile, confidence), landmark, quantile)
                 yield {"group": level, "event_free_to": event_free_to, **drawn}
-
-
-def _regress(
-    found: Tabulation, patients: Patients, times: JointTimes, settings: Semicompeting, confidence: float
-) -> None:
-    if len(patients):
-        checks.check_censoring(found, patients, patients.covariates, regression=True)
-    placed = []
-    for when, quantile in product(settings.conditions(), settings.quantiles):
-        where = {**when, "quantile": quantile}
-        result = regress(times, patients.covariates, **where, confidence=confidence)
-        placed.append((where, result.warnings))
-        for term, coefficient in result.coefficients.items():
-            found.add("coefficients", where | {"term": term}, coefficient, at_risk=result.at_risk)
-        for variable, test in result.factor_tests.items():
-            found.add("factor_tests", where | {"variable": variable}, test)
-    found.warn_by_place(placed)

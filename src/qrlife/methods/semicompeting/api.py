@@ -1,16 +1,20 @@
 """The Python functions for semi-competing risks. Each status is 0 for censored and 1 for the event."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, get_args
 
+from qrlife.errors import InputError
 from qrlife.methods.arguments import as_patients, in_order
 from qrlife.methods.array_likes import as_choice, as_share
+from qrlife.methods.regressing import regression_of
+from qrlife.methods.regression_settings import Equation
 from qrlife.methods.semicompeting.analyse import analyse
-from qrlife.methods.semicompeting.estimates import Regression, SemicompetingQuantile
+from qrlife.methods.semicompeting.estimates import SemicompetingQuantile
 from qrlife.methods.semicompeting.fit import ESTIMATORS
 from qrlife.methods.semicompeting.settings import Semicompeting
 from qrlife.methods.tabulation import StudyOptions, Tabulation
 from qrlife.stats.patients import EVERYONE, Patients
+from qrlife.stats.regression.coefficients import Regression
 
 
 def semicompeting_quantile(
@@ -66,11 +70,13 @@ def semicompeting_regression(
     quantile: float,
     cluster: Any = None,
     confidence: float = 0.95,
+    equation: str = "events",
+    censoring_strata: Any = None,
 ) -> Regression:
     """Wu's (2014, section 3.4) model log(residual quantile) = intercept + coefficients'covariates. It needs no copula.
 
-    Text, booleans and pandas categoricals are levels, the first being the reference. Tests and limits are those of
-    minimum dispersion. Censoring must not depend on the covariates.
+    Text, booleans and pandas categoricals are levels, the first being the reference. It is fitted as
+    `quantile_regression` is or, with `equation="published"`, by her own equation and minimum-dispersion tests.
 
     >>> death = [1, 2, 3, 4, 5, 2, 4, 6, 8, 10]
     >>> result = semicompeting_regression(
@@ -85,16 +91,12 @@ def semicompeting_regression(
         {"terminal_time": terminal_time, "terminal_status": terminal_status},
         cluster=cluster,
         covariates=covariates,
+        censoring_strata=censoring_strata,
     )
-    found = _analyse(patients, event_free_to, landmark, quantile, confidence, covariates=("any",))
-    coefficients, (at_risk,) = found.pick("coefficients", "term"), found.pick("coefficients", "at_risk")
-    return Regression(
-        coefficients=coefficients,
-        factor_tests=found.pick("factor_tests", "variable"),
-        at_risk=at_risk,
-        status=coefficients["intercept"].status,
-        warnings=(*habits, *found.warnings),
-    )
+    if as_choice(equation, "equation", get_args(Equation)) == "published" and patients.strata:
+        raise InputError("The published equation takes no censoring_strata. Remove one of the two.")
+    found = _analyse(patients, event_free_to, landmark, quantile, confidence, covariates=("any",), equation=equation)
+    return regression_of(found, habits)
 
 
 def _analyse(

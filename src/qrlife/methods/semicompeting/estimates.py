@@ -1,9 +1,9 @@
 """What the semi-competing methods return. A number that cannot be estimated is None, and `status` says why."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
-from qrlife.messages import OK, Caution
+from qrlife.messages import OK
 from qrlife.stats.curves.curve import Estimate
 from qrlife.stats.linear import Test
 
@@ -45,30 +45,3 @@ class SemicompetingQuantile(ConditionalEstimate):
     estimates: Mapping[str, ConditionalEstimate]
     copula_test: CopulaTest
     association: Association
-
-
-@dataclass(frozen=True, kw_only=True)
-class Coefficient(Test):
-    """`estimate` and its limits are on the log scale. `ratio` is a ratio of remaining time; the intercept's, a time."""
-
-    variable: str | None = None
-    level: Hashable | None = None
-    reference: Hashable | None = None
-    estimate: float | None = None
-    lower: float | None = None
-    upper: float | None = None
-    ratio: float | None = None
-    ratio_lower: float | None = None
-    ratio_upper: float | None = None
-    limits: str = OK
-
-
-@dataclass(frozen=True, kw_only=True)
-class Regression:
-    """Coefficients by term, such as "intercept", "age" or "disease: AML", and a test of each whole covariate."""
-
-    coefficients: Mapping[str, Coefficient]
-    factor_tests: Mapping[str, Test]
-    at_risk: int = 0
-    status: str = OK
-    warnings: tuple[Caution, ...] = ()

@@ -2,12 +2,13 @@
 
 from typing import Annotated, ClassVar, Literal
 
-from qrlife.study.analysis import Analysis, Times
-from qrlife.study.base import Names, Text, spelled
+from qrlife.methods.regression_settings import RegressionAnalysis
+from qrlife.study.analysis import Times
+from qrlife.study.base import Text, spelled
 from qrlife.tables import CELL, ResultList
 
 
-class Semicompeting(Analysis):
+class Semicompeting(RegressionAnalysis):
     endpoint_keys = ("nonterminal", "terminal")
     without_competing = ("terminal",)
     ends_with_the_last = True
@@ -15,8 +16,7 @@ class Semicompeting(Analysis):
     steps = ("semicompeting",)
     lists: ClassVar = {
         "associations": ResultList(("analysis", "group"), "The association"),
-        "coefficients": ResultList((*CELL, "term"), "The coefficient"),
-        "factor_tests": ResultList((*CELL, "variable"), "The test of the factor"),
+        **RegressionAnalysis.lists,
         "copula_tests": ResultList((*CELL, "group"), "The test of the copula"),
     }
 
@@ -27,7 +27,5 @@ class Semicompeting(Analysis):
     """The endpoint whose residual life is estimated, such as death."""
     group: Text | None = None
     """A variable whose levels are each estimated by themselves."""
-    covariates: Names = ()
-    """The variables of the regression."""
     event_free_to: Times
     """The times up to which patients are free of the non-terminal event."""

@@ -31,6 +31,7 @@ def what_was_run(views: list[View]) -> dict[str, Any]:
         "intervals": settings("interval"),
         "stratified": any(settings("censoring_strata")),
         "adjusted": any(view.profile for view in views),
+        "equations": [getattr(view.analysis, "equation", None) for view in views if view.analysis.covariates],
         "regression": any(settings("covariates")),
         "estimators": list(dict.fromkeys(used("estimates", "estimator") + used("horizons", "estimator"))),
         "quantiles": any(view.rows("estimates") for view in views if hasattr(view.analysis, "inference")),

@@ -4,7 +4,8 @@ description: >-
   800 Clayton pairs (theta 0.5) in two groups and in centres of log-normal size that share a gamma frailty of variance
   0.2. On the margins it leaves each pair Clayton; on the copula it does not. Times are in years, rounded up to days
   or months. The median is taken at 0.5 years (early), and at 2 years for those free of the first event to 1 (late).
-  The default is the estimate that a report leads with: Clayton's, unless the copula check fails.
+  The default is the estimate that a report leads with: Clayton's, unless the copula check fails. The regression is by the
+  published equation.
 trial: semicompeting.InCentres
 replicates: 1000
 chunk: 500

@@ -2,13 +2,14 @@ title: Wu 2014, Tables 3.3 and 3.4
 part: published
 description: >-
   Median regression on a binary covariate with no effect, with 20% censoring and with none. The tables do not state
-  the number of patients; it is taken as 200. The published test uses the step function, and the default smooths it.
+  the number of patients; it is taken as 200. Both tests use the published equation: one its step function, as
+  printed, and one the smoothed function, as `equation: published` does.
 trial: semicompeting.NoEffect
 replicates: 1000
 chunk: 500
 printed_replicates: 1000
 targets:
-  - {measure: size, methods: [default], low: 0.03, high: 0.065}
+  - {measure: size, methods: [smoothed], low: 0.03, high: 0.065}
 quick:
   wu-3-3_0.5_false: 150
 disagreements:

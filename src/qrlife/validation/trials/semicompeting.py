@@ -9,10 +9,11 @@ import numpy as np
 from qrlife.methods.semicompeting.copula_check import copula_test
 from qrlife.methods.semicompeting.fit import CLAYTON, ESTIMATORS, LANDMARK, SemicompetingFit
 from qrlife.methods.semicompeting.joint_times import JointTimes
-from qrlife.methods.semicompeting.regression import INTERCEPT, regress
+from qrlife.methods.semicompeting.published import regress
 from qrlife.stats.arrays import Floats
 from qrlife.stats.design import Covariate
 from qrlife.stats.linear import holm
+from qrlife.stats.regression.coefficients import INTERCEPT
 from qrlife.validation.generators.wu import TIME_POINTS, Clayton, Pairs
 from qrlife.validation.trials.as_printed import published_estimate, published_test
 from qrlife.validation.trials.base import LEVEL, Reading, covers, interval_covers, number, rejects
@@ -66,7 +67,7 @@ class NoEffect:
                 yield Reading("estimate", "intercept", at, number(terms[INTERCEPT].estimate), truth)
                 yield Reading("estimate", "slope", at, number(terms[_TERM].estimate), 0.0)
             yield Reading("size", "published", at, rejects(published_test(sample, group, *times, 0.5).p_value))
-            yield Reading("size", "default", at, rejects(terms[_TERM].p_value))
+            yield Reading("size", "smoothed", at, rejects(terms[_TERM].p_value))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,21 +1,19 @@
-"""The regression at one landmark and quantile, put together: coefficients, their limits and the tests."""
+"""The regression by the dissertation's equation, at one landmark and quantile: coefficients, limits and tests."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, replace
 
 from qrlife.errors import NotEstimable
-from qrlife.messages import OK, Caution, Reason, caution
+from qrlife.messages import Caution, Reason, caution
 from qrlife.methods.checks import is_coarse
 from qrlife.methods.semicompeting.dispersion_tests import DispersionTests
-from qrlife.methods.semicompeting.estimates import Coefficient, Regression
 from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.semicompeting.model import QuantileModel
 from qrlife.stats.curves.curve import open_ends
 from qrlife.stats.design import Covariate, Design
 from qrlife.stats.linear import Test
+from qrlife.stats.regression.coefficients import Coefficient, Regression, blanks
 
-INTERCEPT = "intercept"
 _DEATHS_PER_TERM = 5
 # Below this, a covariate that varies between centres is tested too liberally (docs/validation.md).
 _MODERATE_DF = 20
@@ -31,37 +29,18 @@ def regress(
 ) -> Regression:
     """With no `confidence` there are tests but no limits, which are most of the work."""
     design = Design.of(covariates, len(sample))
-    names = [INTERCEPT, *(f"{term} (covariate)" if str(term) == INTERCEPT else str(term) for term in design.terms)]
-    blanks = [Coefficient(), *(Coefficient(**asdict(term)) for term in design.terms)]
+    names = list(blanks(design))
     try:
         model = QuantileModel(sample, covariates, design, event_free_to, landmark, quantile)
     except NotEstimable as error:
-        status = error.reason
-        return Regression(
-            coefficients={
-                name: replace(blank, status=status, limits=status) for name, blank in zip(names, blanks, strict=True)
-            },
-            factor_tests={covariate.name: Test(status=status) for covariate in covariates},
-            at_risk=int(sample.at_risk(event_free_to, landmark).sum()),
-            status=status,
-        )
+        return Regression.withheld(design, covariates, int(sample.at_risk(event_free_to, landmark).sum()), error.reason)
     inference = DispersionTests(model)
     estimates = (model.to_coefficients @ model.sharp_root).tolist()
     tests = [Test(), *(_test(inference, [term]) for term in range(1, len(names)))]
-    coefficients = {}
-    for term, (name, blank, estimate, test) in enumerate(zip(names, blanks, estimates, tests, strict=True)):
-        lower, upper, limits = _limits(inference, term, estimate, confidence)
-        coefficients[name] = replace(
-            blank,
-            **asdict(replace(test, status=OK)),
-            estimate=estimate,
-            lower=lower,
-            upper=upper,
-            ratio=_ratio(estimate),
-            ratio_lower=_ratio(lower),
-            ratio_upper=_ratio(upper),
-            limits=limits if test.status == OK else test.status,
-        )
+    coefficients = {
+        name: blank.fitted(estimates[term], *_limits(inference, term, estimates[term], confidence), tests[term])
+        for term, (name, blank) in enumerate(blanks(design).items())
+    }
     factor_tests = {}
     for covariate in covariates:
         terms = [column + 1 for column in design.columns_of(covariate.name)]
@@ -100,11 +79,6 @@ def _limits(
         None if upper is None else max(upper, estimate),
         open_ends(lower, upper),
     )
-
-
-def _ratio(coefficient: float | None) -> float | None:
-    """None where it would overflow, as it can for a covariate in tiny units."""
-    return None if coefficient is None or coefficient > 700 else math.exp(coefficient)
 
 
 def _at_odds(coefficient: Coefficient, confidence: float) -> bool:

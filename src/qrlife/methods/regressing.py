@@ -1,0 +1,89 @@
+"""From patients to the regressions of remaining time at every landmark, for the methods that have them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from qrlife.messages import Caution, caution
+from qrlife.methods import checks
+from qrlife.methods.regression_settings import RegressionAnalysis
+from qrlife.methods.semicompeting import published
+from qrlife.methods.semicompeting.joint_times import JointTimes
+from qrlife.methods.tabulation import StudyOptions, Tabulation
+from qrlife.stats.design import Had
+from qrlife.stats.patients import Patients, everyone
+from qrlife.stats.regression.coefficients import INTERCEPT, Regression
+from qrlife.stats.regression.regress import regress
+from qrlife.tables import Row
+
+
+def add_regressions(
+    found: Tabulation,
+    patients: Patients,
+    settings: RegressionAnalysis,
+    options: StudyOptions,
+    times: Callable[[], JointTimes],
+) -> None:
+    """`times` is called only where a condition or the published equation needs both of a patient's times."""
+    # The released check covers the whole cohort, and so needs everyone observed and described from time 0.
+    of_all = settings.condition is not None and not any(
+        isinstance(each, Had) for each in (*patients.covariates, *patients.strata)
+    )
+    code = "censoring-in-regression" if settings.equation == "events" else "dependent-censoring"
+    if of_all or settings.equation == "published":
+        checks.check_censoring(found, patients, patients.covariates, code, regression=True)
+    placed: list[tuple[Row, tuple[Caution, ...]]] = []
+    for when in settings.conditions():
+        landmark, free_to = when["landmark"], when.get("event_free_to", 0.0)
+        if settings.equation == "published":
+            cells = ((free_to, landmark, quantile, options.confidence) for quantile in settings.quantiles)
+            results = [published.regress(times(), patients.covariates, *cell) for cell in cells]
+        else:
+            qualified = patients.subset(times().at_risk(free_to, landmark)) if settings.condition else patients
+            at_risk = _at_risk(found, qualified, when)
+            if not of_all:
+                checks.check_censoring(found, at_risk, at_risk.covariates, code, when)
+            results = regress(at_risk, landmark, settings.quantiles, options.confidence, settings.profiles)
+            for label, profile in settings.profiles.items() if len(at_risk) else ():
+                outside = checks.profile_cautions(at_risk.with_columns(group=everyone(len(at_risk)), profile=profile))
+                found.warn([caution("profile-unlike-patients", profile=label)] if outside else [], **when)
+        for quantile, result in zip(settings.quantiles, results, strict=True):
+            placed.append((when | {"quantile": quantile}, result.warnings))
+            _tabulate(found, placed[-1][0], result)
+    found.warn_by_place(placed)
+
+
+def regression_of(found: Tabulation, habits: list[Caution]) -> Regression:
+    """The one regression of a brief analysis."""
+    coefficients = found.pick("coefficients", "term")
+    (at_risk,), (largest,) = (found.pick("coefficients", key) for key in ("at_risk", "largest_quantile"))
+    return Regression(
+        coefficients=coefficients,
+        factor_tests=found.pick("factor_tests", "variable"),
+        at_risk=at_risk,
+        status=coefficients[INTERCEPT].status,
+        warnings=(*habits, *found.warnings),
+        largest_quantile=largest,
+    )
+
+
+def _at_risk(found: Tabulation, patients: Patients, when: Row) -> Patients:
+    """Those under observation at the landmark whose variables are known there. The others are counted."""
+    landmark = when["landmark"]
+    observed = patients.at(landmark)
+    known = observed.restarted(landmark)
+    counts = {
+        "later-entrants-left-out": int(patients.beyond(landmark).sum()) - len(observed),
+        "status-not-known": len(observed) - len(known),
+    }
+    found.warn([caution(code, count=count) for code, count in counts.items() if count], **when)
+    return known if known.entry is None else replace(known, entry=None)
+
+
+def _tabulate(found: Tabulation, where: Row, result: Regression) -> None:
+    more = {"at_risk": result.at_risk, "largest_quantile": result.largest_quantile}
+    for term, coefficient in result.coefficients.items():
+        found.add("coefficients", where | {"term": term}, coefficient, **more)
+    for variable, test in result.factor_tests.items():
+        found.add("factor_tests", where | {"variable": variable}, test)
+    for label, estimate in result.profiles.items():
+        found.add("fitted_quantiles", where | {"profile": label}, estimate)

@@ -1,0 +1,1 @@
+"""A regression of the remaining time to any endpoint."""

@@ -1,0 +1,27 @@
+"""The keys of `method: regression`."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from qrlife.methods.regression_settings import RegressionAnalysis
+from qrlife.study.base import Names, Text, spelled
+
+
+class QuantileRegression(RegressionAnalysis):
+    can_restart = True
+
+    method: Annotated[Literal["regression"], spelled()] = "regression"
+    endpoint: Text
+    """The name of an endpoint. It may have competing events."""
+    covariates: Annotated[Names, Field(min_length=1)]
+    """The variables of the regression."""
+
+    def faults(self, study: Any) -> Iterator[tuple[str, str]]:
+        yield from super().faults(study)
+        # An endpoint that is unknown or built in a circle has its own error.
+        with suppress(KeyError, RecursionError):
+            if self.equation == "published" and study.competing(self.endpoint):
+                yield "equation", "`published` cannot allow for competing events. Remove it."

@@ -1,0 +1,132 @@
+"""The sentences and tables of a regression of remaining time."""
+
+from pathlib import Path
+from typing import Any
+
+from qrlife.report import numbers, wording
+from qrlife.report.findings import with_unit
+from qrlife.report.markup import Figure, Table, sheets
+from qrlife.report.rows import cells, distinct, matching
+from qrlife.report.sections.estimates import OPEN_ENDS, estimate_column
+from qrlife.report.sections.groups import checks_table
+from qrlife.report.view import View
+from qrlife.tables import Row
+
+_NAMED = 3
+
+
+def contents(view: View, folder: Path) -> dict[str, Any]:
+    forest = Figure(
+        f"{view.slug}-forest",
+        f"Ratios of remaining time from the regression, with {view.interval}. Above 1 means a longer remaining time. "
+        "An arrowhead marks an interval that leaves the axis, and a hollow square a ratio with no limits.",
+        "Forest plot of the ratios of remaining time.",
+    )
+    failed = [row for row in view.rows("coefficients", variable=None) if row["estimate"] is None]
+    return {
+        "regression": _ratios(view),
+        "not_fitted": [
+            f"{wording.cell_name(row, view.unit)}: the regression could not be fitted, because {row['status']}."
+            for row in failed
+        ],
+        "profiles": _profiles(view),
+        "checks": checks_table(view),
+        "forest": sheets(folder, forest),
+    }
+
+
+def sentences(view: View, cell: Row, *, opens: bool = False) -> list[str]:
+    """If it `opens` a finding, the first one says whom and what it is about."""
+    rows = view.rows("coefficients", **cell)
+    terms = [row for row in rows if row["variable"] is not None]
+    if not rows:
+        return []
+    time = f"the time by which {wording.share(cell['quantile'])} had {wording.happened(view.event)}"
+    said = [f"{view.population(cell)}, the regression describes {time}."] * opens
+    tested = [row for row in terms if row["p_value"] is not None]
+    clear = [row for row in tested if view.is_small(row["p_value"])]
+    subject, opening = ("It", "This time") if opens else ("The regression", "In the regression, the remaining time")
+    if rows[0]["estimate"] is None:
+        return [*said, f"{subject} could not be fitted, because {rows[0]['status']}."]
+    if not tested:
+        said += [f"{subject} could not be tested, because {row['limits']}." for row in terms[:1]]
+    elif not clear:
+        which = "its terms" if len(tested) == len(terms) else f"the {len(tested)} of its terms that could be tested"
+        said.append(f"{subject} neither shows nor rules out an association with any of {which}.")
+    elif len(clear) > _NAMED:
+        variables = wording.listed(view.labels(tuple(distinct(clear, "variable"))))
+        said.append(f"{opening} was associated with {variables} ({len(clear)} of the {len(tested)} terms).")
+    else:
+        said.append(f"{opening} was associated with {wording.listed(_effect(view, row) for row in clear)}.")
+    fitted = [row for row in view.rows("fitted_quantiles", **cell) if row["estimate"] is not None]
+    if 0 < len(fitted) <= _NAMED:
+        said.append(f"The fitted time is {wording.listed(_time(view, row) for row in fitted)}.")
+    return said
+
+
+def _effect(view: View, row: Row) -> str:
+    unit = (
+        view.step_of(row["variable"]) if row["level"] is None else f"for “{row['level']}” against “{row['reference']}”"
+    )
+    ratio, limits = numbers.ratio_parts(row["ratio"], row["ratio_lower"], row["ratio_upper"])
+    label = wording.lowered(view.label(row["variable"]))
+    return f"{label} (ratio {ratio} {unit}, {view.interval} {limits}, {numbers.p_clause(row['p_value'])})"
+
+
+def _time(view: View, row: Row) -> str:
+    limits = (
+        "no confidence limits" if row["lower"] is None else f"{view.interval} {view.limits(row['lower'], row['upper'])}"
+    )
+    return f"{with_unit(view, row['estimate'])} ({limits}) for “{row['profile']}”"
+
+
+def by_term(view: View) -> dict[str, list[Row]]:
+    """The fitted ratios. A level that is absent at a landmark can change the reference there, and so the heading."""
+    rows = [row for row in view.rows("coefficients") if row["variable"] is not None and row["ratio"] is not None]
+    blocks: dict[str, list[Row]] = {}
+    for row in sorted(rows, key=lambda row: view.analysis.covariates.index(row["variable"])):
+        blocks.setdefault(view.term(row), []).append(row)
+    return blocks
+
+
+def _ratios(view: View) -> Table:
+    """One block a term, so that its course across the landmarks reads down the page."""
+    table = Table(
+        f"{view.slug}-regression",
+        f"Regression of the remaining time to {view.event}, across landmarks.",
+        ["Term, landmark and quantile", "At risk", f"Ratio ({view.interval})", "p"],
+        note="Each ratio is adjusted for the other terms. Above 1 means a longer remaining time.",
+    )
+    blocks = by_term(view)
+    for variable in view.analysis.covariates:
+        own = {term: rows for term, rows in blocks.items() if rows[0]["variable"] == variable}
+        for term, rows in own.items():
+            table.heading(term)
+            for row in rows:
+                ratio = numbers.ratio_interval(row["ratio"], row["ratio_lower"], row["ratio_upper"])
+                p_value = table.number(row, "p_value", numbers.p_value, "limits")
+                table.add(wording.cell_name(row, view.unit), numbers.count(row["at_risk"]), ratio, p_value)
+        if len(own) > 1:
+            table.heading(f"{view.label(variable)}: all levels together")
+            for cell in cells(row for rows in own.values() for row in rows):
+                (test,) = view.rows("factor_tests", variable=variable, **cell)
+                table.add(wording.cell_name(cell, view.unit), "", "", table.number(test, "p_value", numbers.p_value))
+    return table
+
+
+def _profiles(view: View) -> Table:
+    fitted = cells(row for row in view.rows("coefficients", variable=None) if row["estimate"] is not None)
+    rows = [row for cell in fitted for row in view.rows("fitted_quantiles", **cell)]
+    open_ended = any((row["lower"] is None) != (row["upper"] is None) for row in rows)
+    table = Table(
+        f"{view.slug}-profiles",
+        f"Fitted remaining time to {view.event} for each profile, in {view.unit} ({view.interval}).",
+        ["Profile, landmark and quantile", "Remaining time"],
+        note="“Not reached” means beyond follow-up. " * any(row["estimate"] is None for row in rows)
+        + OPEN_ENDS * open_ended,
+    )
+    for label in distinct(rows, "profile"):
+        table.heading(f"{label}: {view.described(view.analysis.profiles[label])}")
+        for row in matching(rows, profile=label):
+            table.add(wording.cell_name(row, view.unit), estimate_column(view, row["estimator"])(table, row, [row]))
+    return table

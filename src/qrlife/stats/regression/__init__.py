@@ -1,0 +1,1 @@
+"""Regression of a residual quantile, by weighting the observed events."""

@@ -1,0 +1,68 @@
+"""The sandwich variance of the regression, with the slope from induced smoothing (Brown and Wang 2005)."""
+
+import numpy as np
+
+from qrlife.errors import NotEstimable
+from qrlife.stats.arrays import Floats
+from qrlife.stats.gee.sandwich import Sandwich
+from qrlife.stats.linear import Linear
+from qrlife.stats.regression.model import EventModel
+
+_ITERATIONS = 30
+_MANY = 20_000
+# On the log scale. Where too few events lie near the plane, the kernel would widen for ever.
+_WIDEST = 8.0
+
+
+class EventFit:
+    """covariance = slope^-1 (sum of squared scores) slope^-1, where the centres' scores have the CR2 correction."""
+
+    def __init__(self, model: EventModel, quantile: float) -> None:
+        self.model, self.solution = model, model.solve(quantile)
+        self.height = model.y - model.x[model.events] @ self.solution
+        # The events on the plane share what the equation still lacks; a half each is near enough.
+        counted = np.zeros(len(model.x))
+        counted[model.events] = model.weights.weight[model.events] * (np.sign(-np.round(self.height, 7)) + 1) / 2
+        terms = model.x * counted[:, None]
+        scores = terms - quantile * model.x + model.weights.influence(terms)
+        basis = model.basis
+        independent = scores.T @ scores
+        corrected = scores * basis.inflation if basis.cluster is None else basis.corrected_scores(scores)
+        inverse = self._inverse_slope(independent)
+        self.covariance = inverse @ (corrected.T @ corrected) @ inverse
+
+    def _inverse_slope(self, variance: Floats) -> Floats:
+        """slope = sum_j weight_j x_j x_j' phi(height_j / width_j) / width_j, with width^2 = x'Vx and V iterated."""
+        model = self.model
+        x, weight = model.x[model.events], model.weights.weight[model.events]
+        # The fit forces one event a term onto the plane. Counting those would overstate the slope.
+        on_plane = np.abs(self.height) < 1e-7
+        weight = np.where(on_plane, weight * max(1 - x.shape[1] / max(on_plane.sum(), 1), 1e-3), weight)
+        # A kernel narrower than the step between recorded times would see one tie, or nothing.
+        distinct, index = np.unique(model.y, return_inverse=True)
+        step = np.append(np.diff(distinct), 0)[index] * (model.y >= model.first)
+        width, height = np.maximum(np.linalg.norm(x, axis=1) * 3 / np.sqrt(len(model.x)), step), self.height
+        if len(x) > _MANY:  # The kernel then gives the far events no weight.
+            near = np.abs(height) < np.maximum(20 * width, np.quantile(np.abs(height), 0.1))
+            x, weight, step, width, height = (each[near] for each in (x, weight, step, width, height))
+        for _ in range(_ITERATIONS):
+            density = np.exp(-np.minimum((height / width) ** 2, 1000) / 2) / (width * np.sqrt(2 * np.pi))
+            inverse = np.linalg.pinv((x.T * (weight * density)) @ x, hermitian=True)
+            spread = np.einsum("jp,jp->j", x @ (inverse @ variance @ inverse), x)
+            before, width = width, np.clip(np.sqrt(spread + step**2 / 4), 1e-6, _WIDEST)
+            if np.abs(width / before - 1).max() < 1e-3:
+                break
+        return inverse
+
+    def linear(self, contrasts: Floats) -> Linear:
+        """Of rows in the model's coordinates. Raises NotEstimable if they have no variance."""
+        basis, size = self.model.basis, len(self.model.x)
+        linear = Linear(self.solution, self.covariance).contrast(contrasts)
+        if basis.cluster is None:
+            leverage = np.einsum("ip,ip->i", *[basis.columns @ np.linalg.qr(contrasts.T)[0]] * 2)
+            df = min(len(contrasts) * (len(contrasts) + 1) / (2 * leverage @ leverage), size - 1)
+        elif np.abs(basis.unshared() @ contrasts.T).max(initial=0) > 1e-6 * np.abs(contrasts).max():
+            raise NotEstimable("effect-in-one-centre" if basis.centres > 1 else "one-centre")
+        else:
+            df = Sandwich([basis], [contrasts @ np.linalg.inv(basis.root)]).df
+        return Linear(linear.estimate, linear.covariance, df)

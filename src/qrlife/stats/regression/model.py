@@ -1,0 +1,91 @@
+"""Peng and Fine's (2009) equation among those at risk: sum_i x_i [weight_i I(log r_i <= b'x_i) - quantile] = 0."""
+
+from functools import cached_property
+
+import numpy as np
+
+from qrlife.errors import NotEstimable
+from qrlife.stats.arrays import Floats, sum_by
+from qrlife.stats.design import Design, Term, require_full_rank
+from qrlife.stats.gee.sandwich import Basis
+from qrlife.stats.patients import Patients
+from qrlife.stats.regression.censoring import EventWeights
+from qrlife.stats.regression.solver import minimum
+from qrlife.stats.timeline import ROUND_OFF
+
+# In patients. It makes the solution the left end of a plateau that lies exactly at the quantile.
+_JUST_UNDER = 1e-5
+# On the log scale, this far below the first positive time stands for an event on day 0.
+_DAY_ZERO = 60.0
+_TRIED = [*np.arange(1, 10) / 1000, *np.arange(1, 100) / 100]
+
+
+class EventModel:
+    """It works in coordinates `x` whose columns are orthogonal with a mean square of 1, the first being constant."""
+
+    def __init__(self, patients: Patients, design: Design, landmark: float) -> None:
+        if not len(patients):
+            raise NotEstimable("nobody-at-risk")
+        self.patients, self.events = patients, np.flatnonzero(patients.status == 1)
+        if not len(self.events):
+            raise NotEstimable("no-events")
+        self.centre = design.matrix.mean(axis=0)
+        centred = design.matrix - self.centre
+        require_full_rank(centred.T @ centred, design.terms, len(patients) * 1e-12 * self.centre**2)
+        self.basis = Basis(np.column_stack([np.ones(len(patients)), centred]), patients.cluster)
+        self.x = np.ascontiguousarray(self.basis.columns) * np.sqrt(len(patients))
+        self.weights = EventWeights(patients.timeline, patients.stratum)
+        timeline = patients.timeline
+        remaining = (timeline.times - landmark)[timeline.index[self.events]]
+        positive = remaining > ROUND_OFF * timeline.times[-1] * 1e-3
+        if not positive.any():
+            raise NotEstimable("quantile-zero")
+        self.first = float(np.log(remaining[positive].min()))
+        self.y = np.where(positive, np.log(np.where(positive, remaining, 1)), self.first - _DAY_ZERO)
+        self.follow_up = self.weights.last_time - landmark
+
+    def row(self, values: Floats, intercept: float = 1.0) -> Floats:
+        """The coordinates of a row of the design or, with an `intercept` of 0, of a contrast of its coefficients."""
+        given = np.append(intercept, values - intercept * self.centre)
+        return np.asarray(given @ self.basis.root * np.sqrt(len(self.x)))
+
+    def solve(self, quantile: float) -> Floats:
+        """Raises NotEstimable where the quantile lies beyond follow-up for a level, or for most of the patients."""
+        size = len(self.x)
+        for level, reached in self._reached.items():
+            if reached < quantile - ROUND_OFF:
+                raise NotEstimable("not-reached-in" if reached else "no-events-at", where=level)
+        pull = np.eye(self.x.shape[1])[0] * (quantile * size - _JUST_UNDER)
+        found = minimum(self.x[self.events], self.y, self.weights.weight[self.events], pull)
+        if found is None or self.beyond(found) > size / 2 or self.beyond(found, 10) > size / 10:
+            raise NotEstimable("fitted-beyond-follow-up")
+        if (self.x[self.events] @ found)[self.y < self.first].min(initial=np.inf) < self.first - _DAY_ZERO + 1e-6:
+            raise NotEstimable("quantile-zero")
+        return found
+
+    def beyond(self, solution: Floats, times: float = 1.0) -> int:
+        """How many patients have a fitted quantile beyond so many times their stratum's follow-up."""
+        return int(np.count_nonzero(np.exp(np.minimum(self.x @ solution, 700)) > times * self.follow_up * (1 + 1e-6)))
+
+    def largest_below(self, quantile: float) -> float | None:
+        """The largest round quantile that can be fitted, by bisection."""
+        tried, fitted = [float(each) for each in _TRIED if each < quantile - ROUND_OFF], None
+        while tried:
+            middle = len(tried) // 2
+            try:
+                self.solve(tried[middle])
+                fitted, tried = tried[middle], tried[middle + 1 :]
+            except NotEstimable as error:
+                tried = tried[middle + 1 :] if error.reason.code == "quantile-zero" else tried[:middle]
+        return fitted
+
+    @cached_property
+    def _reached(self) -> dict[Term, float]:
+        """For each level of a covariate, the weighted share of its patients who have the event."""
+        reached: dict[Term, float] = {}
+        for each in self.patients.covariates:
+            if each.levels:
+                totals = sum_by(each.codes, self.weights.weight, len(each.levels))
+                sizes = np.bincount(each.codes)
+                reached |= {Term(each.name, each.levels[code]): totals[code] / sizes[code] for code in each.present()}
+        return reached
