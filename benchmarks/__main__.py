@@ -19,6 +19,7 @@ def main(names: list[str]) -> int:
         "hazards": map(kernels.hazards, both),
         "standardised": map(kernels.standardised, both),
         "regression": map(kernels.regression, both),
+        "population": [kernels.population(True), reports.population(False)],
         "centres": map(kernels.centre_test, both),
         "semicompeting": map(kernels.semicompeting, both),
         "solvers": map(solvers.solvers, both),

@@ -30,4 +30,6 @@ def generate(patients: int, *, whole_days: bool, centres: int = 150) -> pd.DataF
         "followed": np.minimum(death, loss),
         "died": (death <= loss).astype(int),
     }
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns).assign(
+        age=generator.uniform(30, 85, patients).round(2), date=generator.uniform(1995, 2005, patients).round(3)
+    )

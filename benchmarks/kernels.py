@@ -1,6 +1,7 @@
 """Each statistic against its peers, or against a plain operation of the same size."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -16,10 +17,13 @@ from qrlife import (
     semicompeting_quantile,
     semicompeting_regression,
 )
+from qrlife.extract.life_table import read_life_table
 from qrlife.methods.arguments import as_covariates, as_patients
 from qrlife.methods.compare.analyse import analyse
 from qrlife.methods.compare.settings import Compare
+from qrlife.methods.population.settings import BesidePopulation
 from qrlife.methods.tabulation import StudyOptions
+from qrlife.resources import EXAMPLES
 from qrlife.stats.arrays import Floats
 from qrlife.stats.centres import Centres
 from qrlife.stats.design import Design
@@ -108,6 +112,23 @@ def regression(whole_days: bool) -> Iterator[Line]:
     if peer := run_peer("quantreg::rq.fit", cohort):
         yield _within("Regression, 10 terms, all intervals, 100,000", whole_days, ours, peer.name, peer.seconds, 3)
     yield _within("The same, 1,000,000", whole_days, timed(1_000_000)[0], "at 100,000", ours, 15)
+
+
+def population(whole_days: bool) -> Iterator[Line]:
+    """Ours is the whole analysis of one landmark, with net survival to the end of follow-up, as R's is."""
+    cohort, table = (
+        generate(100_000, whole_days=whole_days),
+        read_life_table(EXAMPLES / "slovenia-life-table.csv").table,
+    )
+    settings = BesidePopulation.model_construct(landmarks=(0.0,), quantiles=(0.25,), horizons=(1826.0, 3600.0))
+
+    def work() -> None:
+        patients, _ = as_patients({"time": cohort.followed, "status": cohort.died}, cluster=cohort.centre)
+        patients = replace(patients, demography=cohort[["x4", "age", "date"]].to_numpy())
+        settings.part("analyse").analyse(patients, settings, StudyOptions(life_table=table))
+
+    ours = fastest(work, 2)[0], np.zeros(0)
+    yield _against("Beside the population, 100,000", whole_days, ours, run_peer("relsurv::rs.surv", cohort), 20, 0)
 
 
 def centre_test(whole_days: bool) -> Iterator[Line]:

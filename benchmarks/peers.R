@@ -32,6 +32,14 @@ peers <- list(
     rq.fit(cbind(1, as.matrix(d[c(paste0("x", 1:5), paste0("z", 1:5))])), log(d$followed), tau = 0.25, method = "fn")
     numeric(0)
   },
+  "relsurv::rs.surv" = function() {
+    data(slopop)
+    d$year <- as.Date("1970-01-01") + round((d$date - 1970) * 365.25)
+    d$sex <- c("male", "female")[d$x4 + 1]
+    d$age <- d$age * 365.241
+    rs.surv(Surv(followed, died) ~ 1, d, slopop, method = "pohar-perme", fin.date = 1e5, add.times = 1826)
+    numeric(0)
+  },
   "mets::phreg" = function() {
     fit <- phreg(Surv(time, status > 0) ~ x1 + x2 + x3 + x4 + x5 + cluster(centre), d)
     c(coef(fit), sqrt(diag(vcov(fit))))

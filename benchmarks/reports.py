@@ -25,6 +25,7 @@ variables:
   x3: {type: number}
   x4: {type: number}
   x5: {type: number}
+  sex: {column: x5, levels: {0: Male, 1: Female}}
   flag: {column: x4, levels: [0, 1]}
 endpoints:
   relapse: {time: time, status: status, event: [1], competing: [2], censored: [0]}
@@ -44,6 +45,10 @@ _EFFECTS = """
   standardised:
     {method: compare, endpoint: relapse, group: group, landmarks: [12], quantiles: [0.25], horizons: [24],
      standardise: [x1, x2, x3, x4, x5], inference: within-centres}
+"""
+_POPULATION = f"""
+  peers: {{method: population, endpoint: death, landmarks: [12], quantiles: [0.25], horizons: [60]}}
+population: {{path: "{_ROOT / "data/slovenia-life-table.csv"}", age: age, sex: sex, date: date}}
 """
 _TWO_TIMES = """
   semi:
@@ -83,6 +88,13 @@ def effects(whole_days: bool) -> Iterator[Line]:
         measured = f"{seconds(taken)} and {peak / 1024:.2f} GB; at 100,000 {seconds(before)}"
         yield Line(f"The step {step}, 1,000,000", kind(whole_days), measured, taken / before, 15)
     yield from _growth(medium, full, "effects, 500 centres", kind(whole_days))
+
+
+def population(whole_days: bool) -> Iterator[Line]:
+    steps = _report(1_000_000, whole_days, True, _POPULATION).steps
+    step = max(steps, key=lambda name: steps[name][1])
+    measured = f"{step}; the analysis takes {seconds(steps['analyse peers'][0])}"
+    yield Line("Largest process in GB, population, 1,000,000", kind(whole_days), measured, steps[step][1] / 1024, 2)
 
 
 def two_times(whole_days: bool) -> Iterator[Line]:

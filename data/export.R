@@ -1,5 +1,5 @@
 # Writes the real example extracts from their R packages. Run it in this folder: Rscript export.R
-# Columns are chosen and renamed. No value is changed.
+# Columns are chosen and renamed. No value is changed, other than in its unit.
 
 save_as <- function(table, name) write.csv(table, paste0(name, ".csv"), row.names = FALSE, na = "", quote = FALSE)
 
@@ -33,3 +33,13 @@ save_as(with(ears, data.frame(
 save_as(with(survival::myeloma, data.frame(
   patient = id, year = year, days_to_referral = entry, days_followed = futime, died = death
 )), "myeloma")
+
+# Ages are in days there and the rates per day. Here they are in years and per person-year.
+data(colrec, slopop, package = "relsurv")
+save_as(with(colrec, data.frame(
+  patient = seq_along(sex), sex = sex, age = round(age / 365.241, 3), diagnosed = as.Date(as.numeric(diag), "1960-01-01"),
+  days_followed = time, died = stat, stage = stage, site = site
+)), "colorectal")
+rates <- expand.grid(dimnames(slopop), stringsAsFactors = FALSE)
+rates$rate <- signif(as.vector(unclass(slopop)) * 365.241, 6)
+save_as(subset(rates, as.numeric(year) >= 1994)[c("year", "age", "sex", "rate")], "slovenia-life-table")

@@ -15,7 +15,13 @@ from qrlife.study.load import load_study
 def jobs(tmp_path_factory):
     """Those of examples that between them use every method's folder."""
     out, found = tmp_path_factory.mktemp("out"), []
-    for path in (EXAMPLES / "bmt.yaml", EXAMPLES / "ears.yaml", EXAMPLES / "myeloma.yaml", EXAMPLES / "colon.yaml"):
+    for path in (
+        EXAMPLES / "bmt.yaml",
+        EXAMPLES / "ears.yaml",
+        EXAMPLES / "myeloma.yaml",
+        EXAMPLES / "colon.yaml",
+        EXAMPLES / "colorectal.yaml",
+    ):
         inputs = hash_inputs(study := load_study(path), located(study, path), out)
         found += make_plan(inputs, out, "pandoc", "", progress=silent).jobs.values()
     return found

@@ -49,7 +49,7 @@ def test_check_as_json_and_on_another_extract(qrlife, tmp_path):
     assert (status, out) == (2, "") and "absent.csv does not exist" in error
 
 
-@pytest.mark.parametrize("name", ["bmt", "colon", "ears", "lung", "myeloma", "registry"])
+@pytest.mark.parametrize("name", ["bmt", "colon", "colorectal", "ears", "lung", "myeloma", "registry"])
 def test_each_example_is_listed_copied_and_sound(qrlife, name):
     assert name in qrlife("example")[1]
     assert qrlife("example", name, "a folder")[0] == qrlife("check", f"a folder/{name}.yaml")[0] == 0

@@ -7,7 +7,7 @@ from runs import call, run
 
 CASES = ["bmt", "lung", "gvhd", "lung-adjusted", "bladder-adjusted", "colon-semicompeting"]
 FROM_THE_LANDMARK = ["effects-colon", "effects-gvhd", "standardised-bladder", "within-centres-bmt", "entry-myeloma"]
-FROM_THE_LANDMARK += ["regression-colon"]
+FROM_THE_LANDMARK += ["regression-colon", "population-colorectal"]
 
 
 def test_no_case_is_left_out(reference):

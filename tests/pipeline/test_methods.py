@@ -90,9 +90,11 @@ def test_few_files_outside_its_own_name_a_method(name):
     method = METHODS[name]
     folder = method.__module__.split(".")[2]
     # Some names are also everyday words, so this looks for them as code: quoted, as a class, or in a path.
-    # As quoted words, "estimate" and "regression" are also a column and an estimator.
+    # As quoted words, these three are also a column, an estimator and a section of the study file.
     quoted = (
-        rf"""["'/<]{name}["'.>]""" if name not in ("estimate", "regression") else f'<{name}>|("const":|==) "{name}"'
+        rf"""["'/<]{name}["'.>]"""
+        if name not in ("estimate", "regression", "population")
+        else f'<{name}>|("const":|==) "{name}"'
     )
     pattern = re.compile(rf"""{quoted}|\b{method.__name__}\b(?! [a-z])|methods\.{folder}\b""")
     files = [*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.json"), *ROOT.glob("workflow/**/*.smk"), ROOT / "Snakefile"]

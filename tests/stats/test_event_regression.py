@@ -203,3 +203,30 @@ def test_entry_the_status_at_the_landmark_a_step_and_profiles():
     assert (far["estimate"], far["status"]) == (None, "not reached")
     said = " ".join(column(tables, "warnings", "message"))
     assert f"leaves out {(~seen).sum()} patients who came" in said and "“Far” is unlike" in said
+
+
+def test_a_level_that_is_followed_briefly_is_not_said_to_miss_the_quantile():
+    generator, recent = np.random.default_rng(5), np.arange(2000) % 4 == 0
+    time, end = generator.exponential(4, 2000), np.where(recent, generator.uniform(0, 2, 2000), 20)
+    arguments, cell = (np.minimum(time, end), time <= end, {"recent": recent}), {"landmark": 0, "quantile": 0.3}
+    assert quantile_regression(*arguments, **cell).status.code == "censoring-differs"
+    assert quantile_regression(*arguments, **cell, censoring_strata=recent).coefficients["recent: True"].p_value > 0.05
+
+
+def test_strata_that_end_before_the_quantile_give_no_biased_fit():
+    generator = np.random.default_rng(6)
+    year, arm = generator.integers(10, size=5000), generator.integers(2, size=5000)
+    time, end = generator.exponential(8 * np.exp(0.5 * arm)), year + generator.random(5000)
+    data = np.minimum(time, end), time <= end, {"arm": arm, "year": year}
+    result = quantile_regression(*data, landmark=0, quantile=0.25, censoring_strata=year)
+    assert (result.status.code, result.largest_quantile < 0.2) == ("quantile-too-high", True)
+
+
+def test_ties_and_an_outlier_do_not_pass_for_a_precise_null():
+    generator = np.random.default_rng(7)
+    age = generator.normal(50, 8, 1500)
+    time, cell = generator.exponential(5 * np.exp(-0.02 * (age - 50))), {"landmark": 0, "quantile": 0.1}
+    term = quantile_regression(np.ceil(time), time > 0, {"age": age}, **cell).coefficients["age"]
+    assert (term.ratio, term.p_value, term.limits.code) == (1, None, "on-one-tie")
+    age[0] = 999
+    assert "few-units" in [each.code for each in quantile_regression(time, time > 0, {"age": age}, **cell).warnings]

@@ -101,7 +101,7 @@ def _held_elsewhere(manifest: Manifest) -> Iterator[Entity]:
     for number, source in enumerate(manifest["inputs"]):
         if source["role"] != "study":
             yield {
-                "@id": f"#{source['role']}-{number}",
+                "@id": f"#{source['role'].replace(' ', '-')}-{number}",
                 "@type": "CreativeWork",
                 "name": source["name"],
                 "description": f"The {source['role']} file, which is not part of this crate.",

@@ -15,15 +15,16 @@ def example(
 ) -> None:
     """Copy an example study file and its data, or list the examples."""
     from qrlife.cli.copies import write_study
+    from qrlife.extract.settings import source_files
     from qrlife.study.codes import shown, suggestion
     from qrlife.study.load import load_study
 
     studies = {path.stem: path for path in sorted(EXAMPLES.glob("*.yaml"))}
     if name is None:
         for stem, path in studies.items():
-            print(f"{stem:<10}{load_study(path).title}")
+            print(f"{stem:<12}{load_study(path).title}")
         return
     if name not in studies:
         raise InputError(f"There is no example {shown(name)}. {suggestion(name, studies, 'examples')}")
-    files = (studies[name], studies[name].with_suffix(".csv"))
+    files = (studies[name], *source_files(load_study(studies[name]), studies[name]).values())
     write_study(folder, {path.name: path.read_bytes() for path in files})

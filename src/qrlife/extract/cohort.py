@@ -11,8 +11,11 @@ from numpy.typing import NDArray
 from qrlife.messages import caution_in_words
 from qrlife.stats.arrays import Bools, Floats, Ints
 from qrlife.stats.design import Covariate, Had
+from qrlife.stats.population.life_table import LifeTable
 
 MISSING, CENSORED, EVENT, COMPETING = -1, 0, 1, 2
+# The subject of the notes that concern only the analyses with a life table.
+LIFE_TABLE = ""
 
 
 @dataclass(frozen=True)
@@ -97,6 +100,8 @@ class Cohort:
     rows_read: int = 0
     notes: tuple[Note, ...] = ()
     criteria: dict[str, NDArray[np.int8]] = field(default_factory=dict)
+    demography: Floats | None = None
+    life_table: LifeTable | None = None
 
     def subset(self, rows: Bools | Ints) -> "Cohort":
         # Indices are quicker than a mask, which every column would have to scan again.
@@ -108,6 +113,7 @@ class Cohort:
             variables={name: column.subset(rows) for name, column in self.variables.items()},
             cluster=None if self.cluster is None else self.cluster[rows],
             positions={name: codes[rows] for name, codes in self.positions.items()},
+            demography=None if self.demography is None else self.demography[rows],
             criteria={key: met[rows] for key, met in self.criteria.items()},
         )
 
@@ -145,6 +151,7 @@ class Cohort:
             },
             "positions": list(self.positions),
             "criteria": list(self.criteria),
+            "first_year": self.life_table and self.life_table.first_year,
             "flow": self.flow,
             "rows_read": self.rows_read,
             "notes": self.notes,
@@ -157,6 +164,8 @@ class Cohort:
         arrays |= {f"position{index}": codes for index, codes in enumerate(self.positions.values())}
         if self.cluster is not None:
             arrays["cluster"] = self.cluster
+        if self.life_table is not None:
+            arrays |= {"demography": self.demography, "rates": self.life_table.rates}
         with Path(path).open("wb") as file:
             np.savez(file, **arrays)
 
@@ -183,6 +192,8 @@ class Cohort:
                 cluster=arrays.get("cluster"),
                 positions={name: arrays[f"position{index}"] for index, name in enumerate(described["positions"])},
                 criteria={key: arrays[f"criterion{index}"] for index, key in enumerate(described["criteria"])},
+                demography=arrays.get("demography"),
+                life_table=LifeTable(arrays["rates"], described["first_year"]) if "rates" in arrays else None,
                 flow=tuple((reason, count) for reason, count in described["flow"]),
                 rows_read=described["rows_read"],
                 notes=tuple(Note(*note) for note in described["notes"]),

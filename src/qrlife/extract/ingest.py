@@ -11,14 +11,17 @@ from qrlife.errors import InputError
 from qrlife.extract import identifiers
 from qrlife.extract.categories import categories
 from qrlife.extract.cohort import MISSING, Cohort, Column, EventTimes, Note
+from qrlife.extract.demography import holds_dates, read_demography, time_columns
 from qrlife.extract.endpoints import read_endpoints
 from qrlife.extract.flow import Flow
 from qrlife.extract.inclusion import apply_rules, banded, criterion, names_bands
+from qrlife.extract.life_table import read_life_table
 from qrlife.extract.readers.formats import read_table
 from qrlife.extract.readers.table import Request
-from qrlife.extract.settings import analysis_rules, catalogue_path, position_columns
+from qrlife.extract.settings import analysis_rules, catalogue_path, life_table_path, position_columns
 from qrlife.extract.typed import TypedColumns
 from qrlife.stats.arrays import Bools
+from qrlife.study.base import DAYS_IN
 from qrlife.study.codes import shown
 from qrlife.study.endpoints import Dates
 from qrlife.study.model import Study
@@ -68,6 +71,11 @@ def ingest(study: Study, extract_path: Path, study_folder: Path | None = None) -
     cluster, centre_ids = identifiers.centres(columns, study.data.cluster) if study.data.cluster else (None, [])
     places = {name: identifiers.positions(columns, study.column_of(name), cluster) for name in position_columns(study)}
     criteria = {rule.key: criterion(study, columns, rule, flow) for rule in analysis_rules(study)}
+    table = demography = None
+    if path := life_table_path(study, Path(extract_path), study_folder):
+        table, entry = read_life_table(path), next(iter(endpoints.values())).entry
+        years = 0.0 if entry is None else entry * DAYS_IN[study.time_unit] / DAYS_IN["years"]
+        demography = read_demography(study, columns, table, flow, years)
     columns.problems.raise_if_any()
     if not flow.keep.any():
         counts = [f"{reason}: {count:,}" for reason, count in flow.counts.items()]
@@ -80,6 +88,7 @@ def ingest(study: Study, extract_path: Path, study_folder: Path | None = None) -
             flow.notes.append(Note("look-alike-centres", None, {"count": len(alike)}))
     cohort = Cohort(columns.size, endpoints, variables, cluster, places, rows_read=columns.size, criteria=criteria)
     cohort = replace(cohort, flow=tuple(flow.counts.items()), notes=tuple(flow.notes))
+    cohort = replace(cohort, demography=demography, life_table=table.table if table else None)
     reading = HowRead(columns.settings, {name: counts for name, counts in columns.missing_counts.items() if counts})
     return Ingested(cohort if flow.keep.all() else cohort.subset(flow.keep), reading, columns, centre_ids, flow.keep)
 
@@ -93,8 +102,12 @@ def _open(study: Study, path: Path, study_folder: Path | None) -> TypedColumns:
     for name, _, use in uses:
         wanted.setdefault(name, use)
     request = Request(path, study.data, wanted, tuple(words), catalogue_path(study, path, study_folder))
+    table = read_table(request)
+    uses += [
+        (name, "date" if holds_dates(key, table.columns[name]) else "number", key) for key, name in time_columns(study)
+    ]
     numeric, dated = ([name for name, kind, _ in uses if kind == which] for which in ("number", "date"))
-    return TypedColumns(read_table(request), request, numeric, dated)
+    return TypedColumns(table, request, numeric, dated)
 
 
 def column_uses(study: Study) -> Iterator[tuple[str, Kind, str]]:
@@ -117,6 +130,9 @@ def column_uses(study: Study) -> Iterator[tuple[str, Kind, str]]:
     for place, rule in study.rules:
         numeric = not rule.values or names_bands(study, rule)
         yield study.column_of(rule.column), "date" if rule.on_dates else "number" if numeric else "text", place
+    if study.population:
+        yield study.column_of(study.population.sex), "text", "population.sex"
+        yield from ((name, "text", f"population.{key}") for key, name in time_columns(study))
     if study.cohort.start_date:
         yield study.cohort.start_date, "date", "cohort.start_date"
     yield from ((study.column_of(name), "text", "position") for name in position_columns(study))

@@ -11,6 +11,7 @@ from qrlife.extract.cohort import EVENT, MISSING, Cohort
 from qrlife.extract.event_times import later, within
 from qrlife.extract.flow import Flow, removals
 from qrlife.stats.arrays import Bools, renumber
+from qrlife.stats.population.life_table import AGE, DATE, SEX
 from qrlife.study.analysis import Analysis
 from qrlife.tables import Row
 
@@ -70,6 +71,9 @@ def _gaps(cohort: Cohort, analysis: Analysis) -> Iterator[tuple[str, Bools]]:
     for name in analysis.variable_names:
         column = cohort.variables[name]
         yield f"{column.label or name} missing", column.missing
+    if analysis.needs_life_table and cohort.demography is not None:
+        for part, what in ((SEX, "Sex"), (DATE, "Date"), (AGE, "Age")):
+            yield f"{what} for the life table missing", np.isnan(cohort.demography[:, part])
     if position := analysis.position:
         yield "Position in the matched set missing", cohort.positions[position] == MISSING
 
@@ -88,6 +92,8 @@ def _in_standard_order(cohort: Cohort, analysis: Analysis) -> Cohort:
         columns += [np.nan_to_num(each / (np.fmax.reduce(outcome.time) or 1.0)) for each in times] + [outcome.status]
     if position := analysis.position:
         columns.append(cohort.positions[position])
+    if analysis.needs_life_table and cohort.demography is not None:
+        columns += list(np.ascontiguousarray(cohort.demography.T))
     key = np.zeros(cohort.size, dtype=np.uint64)
     for values in columns:
         # Dropping the low bits hides the round-off of a change of unit.

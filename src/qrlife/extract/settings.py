@@ -10,7 +10,9 @@ from qrlife.study.rules import Rule
 
 def cohort_settings(study: Study) -> dict[str, Any]:
     """Everything in the study file that the cohort depends on."""
-    plain = study.model_dump(mode="json", include={"time_unit", "data_lock", "data", "cohort", "endpoints"})
+    plain = study.model_dump(
+        mode="json", include={"time_unit", "data_lock", "data", "cohort", "endpoints", "population"}
+    )
     del plain["data"]["path"]
     return plain | {
         # Lists, because the order of levels matters and a hash may sort the keys of a mapping.
@@ -39,20 +41,32 @@ def nested_endpoints(study: Study) -> list[tuple[str, ...]]:
 
 
 def source_files(study: Study, study_path: Path | str) -> dict[str, Path]:
-    """The files that are read, by role: the extract, and a SAS catalogue if there is one."""
+    """The files that are read, by role: the extract, and any SAS catalogue and life table."""
     extract = study.extract_path(study_path)
-    catalogue = catalogue_path(study, extract, Path(study_path).parent)
-    return {"extract": extract} | ({"catalogue": catalogue} if catalogue else {})
+    return {"extract": extract} | further_files(study, extract, Path(study_path).parent)
+
+
+def further_files(study: Study, extract: Path, study_folder: Path | None = None) -> dict[str, Path]:
+    files = {"catalogue": catalogue_path, "life table": life_table_path}
+    return {role: path for role, locate in files.items() if (path := locate(study, extract, study_folder))}
+
+
+def life_table_path(study: Study, extract: Path, study_folder: Path | None = None) -> Path | None:
+    return _located(study, study.population.path, extract, study_folder) if study.population else None
 
 
 def catalogue_path(study: Study, extract: Path, study_folder: Path | None = None) -> Path | None:
     """The declared catalogue, or else the one that lies beside a SAS extract."""
     if study.data.catalogue is None:
         return catalogue_beside(extract)
-    if study_folder is not None:
-        return study_folder / study.data.catalogue
+    return _located(study, study.data.catalogue, extract, study_folder)
+
+
+def _located(study: Study, name: str, extract: Path, study_folder: Path | None) -> Path:
+    if study_folder is not None or Path(name).is_absolute():
+        return (study_folder or Path()) / name
     # Without the study file's folder, it is found from the extract, which the study file places relative to it.
-    return extract.parent / os.path.relpath(study.data.catalogue, Path(study.data.path).parent)
+    return extract.parent / os.path.relpath(name, Path(study.data.path).parent)
 
 
 def catalogue_beside(extract: Path) -> Path | None:

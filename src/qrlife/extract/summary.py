@@ -11,6 +11,7 @@ from qrlife.extract.endpoints import status_meanings
 from qrlife.extract.identifiers import look_alike
 from qrlife.extract.ingest import Ingested
 from qrlife.extract.selection import cohort_row, select
+from qrlife.stats.population.life_table import AGE, DATE
 from qrlife.study.codes import listed, printable, shown
 from qrlife.study.model import Study
 
@@ -28,6 +29,7 @@ def summary(study: Study, ingested: Ingested) -> Iterator[str]:
     yield from _block("Codes read as missing, in all rows", missing)
     yield from _endpoints(study, ingested)
     yield from _variables(study, ingested)
+    yield from _life_table(ingested)
     yield from _centres(ingested)
     if cohort.notes:
         yield from ("", "Warnings", *(f"  {printable(note.sentence)}" for note in cohort.notes))
@@ -92,6 +94,17 @@ def _variables(study: Study, ingested: Ingested) -> Iterator[str]:
             lines.append((column.levels[level] + (f", from {own[0][0]}" if len(own) == 1 else ""), count))
             lines += [(f"  from {code}", number) for code, number in own if len(own) > 1]
         yield from _block(f"Variable {name}", [*lines, *missing])
+
+
+def _life_table(ingested: Ingested) -> Iterator[str]:
+    table, patients = ingested.cohort.life_table, ingested.cohort.demography
+    if table is None or patients is None:
+        return
+    _, years, ages = table.rates.shape
+    yield from ("", f"Life table: {table.first_year} to {table.first_year + years - 1}, up to age {ages - 1}")
+    for what, column in (("age", AGE), ("year", DATE)):
+        least, most = np.fmin.reduce(patients[:, column]), np.fmax.reduce(patients[:, column])
+        yield f"  The patients' {what} at time 0: {least:.1f} to {most:.1f}"
 
 
 def _centres(ingested: Ingested) -> Iterator[str]:

@@ -79,7 +79,7 @@ def _coarse_times(fields: _Fields) -> str:
         "model": "So many events share each recorded time that the hazard model understates the risk. The times at "
         "the profile are too long, and a quantile can seem not to be reached. The unadjusted ones have no such bias.",
         "fitted": "Many events share the recorded time of a fitted quantile, so the regression’s tests can reject "
-        "although the quantiles are equal. Read them beside the ratios.",
+        "although the quantiles are equal, or miss an effect that is smaller than one step of time.",
     }[fields["at"]]
 
 
@@ -141,6 +141,10 @@ _NOTES = {
     "tie-is-competing": "“{event}” and a competing event fall at the same time, and the competing event counts.",
     "entry-before-start": "entry is before the start, so they count as observed from the start.",
     "never-observed": "entry is at or after the end of follow-up, so they are left out.",
+    "whole-ages": "the age is a whole number, and is taken as exact. If it is the age at the last birthday, set "
+    "“completed_years”, or the expected deaths will be some 5% too few.",
+    "middle-of-year": "only the year of {what} is known, so its middle is used for the life table.",
+    "abridged-table": "the life table’s “qx” skips some ages, and is still taken as the chance of dying in one year.",
     "no-subgroup": "{variable} is missing, so they are in none of its subgroups.",
     "event-after-follow-up": "“{event}” is recorded after follow-up for “{end}” ends, and is censored there.",
     "competing-as-censoring": "an event other than “{end}” competes with “{event}”. "
@@ -236,7 +240,7 @@ CAUTIONS = {
     "profile-outside-data": Wording("The profile lies outside the data", _profile),
     "profile-unlike-patients": Wording(
         "The profile lies outside the data",
-        "The profile “{profile}” is unlike any patient at risk, so its fitted quantile rests on the model alone.",
+        "The profile “{profile}” is unlike any patient at risk, so any quantile fitted for it rests on the model alone.",
     ),
     "beyond-follow-up": Wording(
         "A comparison falls beyond the follow-up of a group",
@@ -272,11 +276,23 @@ CAUTIONS = {
     "coarse-times": Wording("The recorded times are coarse", _coarse_times),
     "regression-few-centres": Wording(
         "Few centres inform a term of the regression",
-        "Few centres inform a term of the regression, so a p-value just under 0.05 may be too small.",
+        "Few centres inform a term of the regression, so its p-value may be somewhat too small.",
     ),
     "few-events": Wording(
         "An estimate rests on few events",
         "The regression has only {events} events for its {terms} coefficients, so its results are fragile.",
+    ),
+    "few-units": Wording(
+        "Few centres or patients inform a term of the regression",
+        lambda fields: (
+            "Few centres, or a few extreme values, inform {terms:and}, so the test has little power."
+            if fields["centres"]
+            else "A few patients decide the ratio of {terms:and}. Look for extreme values or a rare level."
+        ),
+    ),
+    "covariate-left-out": Wording(
+        "A covariate could not enter the regression",
+        "The regression leaves out {variables:and}, on which all patients at risk are alike.",
     ),
     "few-events-by-quantile": Wording(
         "An estimate rests on few events",
@@ -291,7 +307,23 @@ CAUTIONS = {
     "censoring-in-regression": Wording(
         "Censoring depends on the group or a covariate",
         "Censoring depends on {variables:and}. The regression assumes that it does not, and can be biased. Weighting "
-        "the events within levels of that variable (censoring_strata) removes the bias.",
+        "the events within levels or bands of that variable (censoring_strata) removes the bias, as long as each of "
+        "them is followed beyond the quantile.",
+    ),
+    "beyond-life-table": Wording(
+        "Follow-up goes past the end of the life table",
+        "Of the follow-up from this landmark, {time:,.1f} patient-{unit} ({share:.1%}) lie past the life table’s last "
+        "year or age. Its last rates are carried on there.",
+    ),
+    "expected-beyond-life-table": Wording(
+        "Follow-up goes past the end of the life table",
+        "For {count:patients}, an expected result from this landmark reaches past the life table’s last year or age. "
+        "Its last rates are carried on there.",
+    ),
+    "net-above-one": Wording(
+        "Net survival is above 100%",
+        "Net survival is above 100%: these patients died less often than the life table expects. That can be chance, "
+        "a healthier selection, or deaths that were not recorded.",
     ),
     "few-at-risk": Wording("Few patients are at risk at a landmark", _few_at_risk),
     "fragile-horizon": Wording("A result at a horizon rests on a handful of patients", _fragile_horizon),

@@ -100,17 +100,26 @@ REASONS = {
     "curve-at-zero": "a curve falls to zero at the quantile",
     # Regression
     "fitted-beyond-follow-up": "the fitted quantile of many patients lies beyond follow-up",
-    "quantile-too-high": "the quantile lies beyond follow-up for many patients; the largest that can be fitted is "
-    "{largest}",
+    "quantile-too-high": "many patients do not reach the quantile within follow-up; the largest that can be fitted "
+    "is {largest}",
+    "quantile-too-high-for-any": "many patients reach neither the quantile nor any smaller one within follow-up",
     "quantile-too-high-in": "the quantile is not reached in {where}; the largest that can be fitted is {largest}",
-    "quantile-too-high-for-any": "the quantile lies beyond follow-up for many patients, as does every smaller one",
     "quantile-too-high-in-for-any": "the quantile is not reached in {where}, and no smaller one can be fitted",
+    "censoring-differs-at": "censoring in {where} is unlike that of the other patients",
+    "censoring-differs": "censoring in {where} is unlike that of the other patients, which censoring strata on that "
+    "variable would allow for; without them, the largest that can be fitted is {largest}",
+    "censoring-differs-for-any": "censoring in {where} is unlike that of the other patients, which censoring strata "
+    "on that variable would allow for",
+    "on-one-tie": "so many events share one recorded time that an effect would not show",
     "no-events-at": "there are no events in {where}",
     "too-few-events": "too few events lie near the fitted quantile to give limits",
     "quantile-zero": "the quantile is 0, which has no logarithm",
     "quantile-zero-in": "the quantile is 0 in {where}, which has no logarithm",
     "one-event-time": "the patients at risk have fewer than two distinct times of death",
     "no-root": "the estimating equation has no root that could be found",
+    # The general population
+    "none-expected": "the life table expects no deaths",
+    "table-is-exact": "the life table is taken as exact",
     # Kernel weights
     "no-first-failure": "no first failure was observed",
     "none-near": "no first failure was observed near that time",

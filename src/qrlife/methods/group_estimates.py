@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from contextlib import suppress
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -55,6 +56,19 @@ def estimate_groups(
         _draw(found, [whole], "incidence", 0, options)
         if options.causes:
             _draw(found, [whole.with_event(2, np.inf)], "competing", 0, options)
+
+
+def observed_at(found: Tabulation, patients: Patients, when: Row) -> Patients:
+    """Those under observation at the landmark whose variables are known there. The others are counted."""
+    landmark = when["landmark"]
+    observed = patients.at(landmark)
+    known = observed.restarted(landmark)
+    counts = {
+        "later-entrants-left-out": int(patients.beyond(landmark).sum()) - len(observed),
+        "status-not-known": len(observed) - len(known),
+    }
+    found.warn([caution(code, count=count) for code, count in counts.items() if count], **when)
+    return known if known.entry is None else replace(known, entry=None)
 
 
 def _quantiles(fit: GroupCurves, landmark: float, settings: GroupAnalysis, options: StudyOptions) -> ByQuantile:

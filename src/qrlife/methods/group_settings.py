@@ -11,7 +11,7 @@ from qrlife.study.base import Names, Text, spelled
 Weights = Literal["overlap", "population"]
 
 
-class GroupAnalysis(Analysis):
+class CurveAnalysis(Analysis):
     can_restart = True
 
     quantiles: Sorted[Quantile] = ()
@@ -22,6 +22,20 @@ class GroupAnalysis(Analysis):
     """The landmark, and the quantile or horizon, that the report leads with."""
     endpoint: Text
     """The name of an endpoint."""
+
+    @model_validator(mode="after")
+    def _asks_for_something(self) -> Self:
+        if not self.quantiles and not self.horizons:
+            raise ValueError("Give `quantiles`, `horizons` or both, such as `quantiles: [0.5]`.")
+        return self
+
+    def faults(self, study: Any) -> Iterator[tuple[str, str]]:
+        for key, value in self.primary.cell.items() if self.primary else ():
+            if value not in getattr(self, f"{key}s"):
+                yield "primary", f"The {key} {value:g} is not among this analysis's `{key}s`. Add it there."
+
+
+class GroupAnalysis(CurveAnalysis):
     adjust: Profile = Field(default_factory=dict)
     """The covariates, each with its value in the profile: a number, or a level's code or label."""
     standardise: Names = ()
@@ -34,12 +48,6 @@ class GroupAnalysis(Analysis):
     """The inference that the report leads with."""
     censoring_strata: Names = ()
     """Variables within whose levels curves and pseudo-values are computed."""
-
-    @model_validator(mode="after")
-    def _asks_for_something(self) -> Self:
-        if not self.quantiles and not self.horizons:
-            raise ValueError("Give `quantiles`, `horizons` or both, such as `quantiles: [0.5]`.")
-        return self
 
     @property
     def weighted(self) -> bool:
@@ -86,6 +94,4 @@ class GroupAnalysis(Analysis):
         yield from self.conflicts(
             self._restarted_by(study), entry=bool(study.data.entry), centres=bool(study.data.cluster)
         )
-        for key, value in self.primary.cell.items() if self.primary else ():
-            if value not in getattr(self, f"{key}s"):
-                yield "primary", f"The {key} {value:g} is not among this analysis's `{key}s`. Add it there."
+        yield from super().faults(study)

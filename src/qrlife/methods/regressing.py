@@ -1,10 +1,10 @@
 """From patients to the regressions of remaining time at every landmark, for the methods that have them."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from qrlife.messages import Caution, caution
 from qrlife.methods import checks
+from qrlife.methods.group_estimates import observed_at
 from qrlife.methods.regression_settings import RegressionAnalysis
 from qrlife.methods.semicompeting import published
 from qrlife.methods.semicompeting.joint_times import JointTimes
@@ -39,7 +39,7 @@ def add_regressions(
             results = [published.regress(times(), patients.covariates, *cell) for cell in cells]
         else:
             qualified = patients.subset(times().at_risk(free_to, landmark)) if settings.condition else patients
-            at_risk = _at_risk(found, qualified, when)
+            at_risk = observed_at(found, qualified, when)
             if not of_all:
                 checks.check_censoring(found, at_risk, at_risk.covariates, code, when)
             results = regress(at_risk, landmark, settings.quantiles, options.confidence, settings.profiles)
@@ -64,19 +64,6 @@ def regression_of(found: Tabulation, habits: list[Caution]) -> Regression:
         warnings=(*habits, *found.warnings),
         largest_quantile=largest,
     )
-
-
-def _at_risk(found: Tabulation, patients: Patients, when: Row) -> Patients:
-    """Those under observation at the landmark whose variables are known there. The others are counted."""
-    landmark = when["landmark"]
-    observed = patients.at(landmark)
-    known = observed.restarted(landmark)
-    counts = {
-        "later-entrants-left-out": int(patients.beyond(landmark).sum()) - len(observed),
-        "status-not-known": len(observed) - len(known),
-    }
-    found.warn([caution(code, count=count) for code, count in counts.items() if count], **when)
-    return known if known.entry is None else replace(known, entry=None)
 
 
 def _tabulate(found: Tabulation, where: Row, result: Regression) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 
 from qrlife.messages import Caution, Label, caution_in_words
 from qrlife.messages.cautions import CAUTIONS
+from qrlife.stats.population.life_table import LifeTable
 from qrlife.tables import Row, Tables
 
 # A warning about the centres that holds in every place is given once for all.
@@ -27,6 +28,7 @@ class StudyOptions:
     time_unit: str = "days"
     causes: tuple[str, ...] = ()
     compared: tuple[str, ...] = ("risk", "restricted-mean")
+    life_table: LifeTable | None = None
     prepared: Path | None = None
     brief: bool = False
 

@@ -18,7 +18,7 @@ from qrlife.audit.rows import is_number
 from qrlife.audit.verify import Discrepancy
 from qrlife.audit.versions import Manifest, read_manifest
 from qrlife.errors import InputError
-from qrlife.extract.settings import catalogue_path
+from qrlife.extract.settings import further_files
 from qrlife.pipeline.planning import make_plan, ready
 from qrlife.pipeline.run import execute
 from qrlife.pipeline.runner import Progress, scheduling, silent, sole_use
@@ -102,8 +102,11 @@ def _inputs(version: Path, study_path: Path | None, extract: Path | None) -> Inp
         if not extract.is_file():
             raise InputError(f"There is no file {extract}. Check --data.")
         paths.pop("catalogue", None)
-        catalogue = catalogue_path(study, extract)
-        paths |= {"extract": extract} | ({"catalogue": catalogue} if catalogue else {})
+        beside = further_files(study, extract)
+        # With the study file at hand, the life table is where that says, wherever the extract has gone.
+        paths |= {"extract": extract} | {
+            role: path for role, path in beside.items() if not (study_path and role in paths)
+        }
     return hash_inputs(study, paths, version.resolve().parent)
 
 

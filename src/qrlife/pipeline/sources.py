@@ -14,6 +14,7 @@ from qrlife.study.model import Study
 _KEYS = {
     "extract": "data.path",
     "catalogue": "data.catalogue",
+    "life table": "population.path",
     "background": "text.background",
     "discussion": "text.discussion",
 }

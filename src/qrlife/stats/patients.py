@@ -20,8 +20,8 @@ class Patients:
     """`group` has levels, and a level may have no patients. `strata` are the variables of the censoring strata.
 
     `first_time` and `first_status` are the earlier endpoint of a method with two. A patient with an `entry` is at risk
-    only after it, and one with a `weight` counts that much in a curve. A subset numbers its centres afresh, and keeps
-    in `row` and `centre` the numbers that each patient and centre had in the whole.
+    only after it, and one with a `weight` counts that much in a curve. `demography` places each in a life table.
+    A subset numbers its centres afresh, and keeps in `row` and `centre` the numbers that they had in the whole.
     """
 
     time: Floats
@@ -38,6 +38,7 @@ class Patients:
     first_status: Ints | None = None
     entry: Floats | None = None
     weight: Floats | None = None
+    demography: Floats | None = None
     row: Ints | None = None
     centre: Ints | None = None
 

@@ -16,6 +16,7 @@ def analyse(files: JobFiles) -> None:
     study, name = files.plan.study(), str(files.job.analysis)
     settings, cohort = settings_and_cohort(files)
     patients, method = patients_of(select(cohort, settings).cohort, settings), settings.part("analyse")
+    life_table = cohort.life_table
     del cohort
     if files.job.step != settings.steps[-1]:
         getattr(method, files.job.step)(patients, settings, files.out)
@@ -25,6 +26,7 @@ def analyse(files: JobFiles) -> None:
         seed=files.plan.seeds[name],
         time_unit=study.time_unit,
         causes=study.competing(settings.endpoint_names[-1]),
+        life_table=life_table,
         prepared=next(iter(files.made_by(*settings.steps)), None),
     )
     files.write_tables(method.analyse(patients, settings, options).tables(name, study.label))
@@ -57,6 +59,7 @@ def patients_of(cohort: Cohort, settings: Analysis) -> Patients:
         subgroups=variables(settings.subgroups),
         position=renumber(cohort.positions[settings.position]) if settings.position else None,
         entry=last.entry,
+        demography=cohort.demography if settings.needs_life_table else None,
         first_time=first[0].time if first else None,
         first_status=first[0].status if first else None,
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from qrlife.extract.cohort import Cohort
+from qrlife.extract.cohort import LIFE_TABLE, Cohort
 from qrlife.extract.selection import Selection, cohort_row, select
 from qrlife.messages import caution
 from qrlife.methods.figure_data import curve_rows, ticks
@@ -32,7 +32,7 @@ def describe(files: JobFiles) -> None:
     found.extend("baseline", _baseline(analysed, groups, settings.group))
     found.extend("survivors", _survivors(analysed, settings))
     found.extend("follow_up", _follow_up(analysed, groups, settings))
-    used = {None, *settings.endpoint_names, *settings.variable_names}
+    used = {None, *settings.endpoint_names, *settings.variable_names, *[LIFE_TABLE] * settings.needs_life_table}
     found.warn(caution(note.code, **note.fields) for note in cohort.notes if note.subject in used)
     if analysed.size:
         _add_figure_data(found, analysed, settings.endpoint_names[-1], files.plan.settings["time_unit"])

@@ -80,6 +80,8 @@ class Analysis(Section):
     """The key of further times, each of which goes with the landmarks at or after it."""
     can_restart: ClassVar[bool] = False
     """Whether it can work from those at risk alone, as delayed entry and variables with `had` need."""
+    needs_life_table: ClassVar[bool] = False
+    """Whether its patients must have a sex, an age and a date."""
     steps: ClassVar[tuple[str, ...]] = ("analyse",)
     """The rules that run it. The last calls `analyse`, and any other the function of its own name."""
     lists: ClassVar[Mapping[str, ResultList]] = {}

@@ -96,6 +96,8 @@ def _variables(study: Study) -> Iterator[Problem]:
 
 def _from_the_landmark(study: Study, analysis: Analysis, place: Place, sound: bool) -> Iterator[Problem]:
     had = study.landmark_variables(analysis)
+    if analysis.needs_life_table and study.population is None:
+        yield Problem((*place, "method"), "This needs a life table. Add `population` at the top of the file.")
     # A regression always works from those at risk, whatever the rest of its method does.
     if not analysis.can_restart and (analysis.group in had or study.data.entry):
         what = "delayed entry (`data.entry`)" if study.data.entry else "a variable with `had` as its group"

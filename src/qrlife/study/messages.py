@@ -14,6 +14,7 @@ from qrlife.study.codes import shown, suggestion
 from qrlife.study.document import Document, Place
 from qrlife.study.endpoints import Dates, Endpoint, FirstOf
 from qrlife.study.model import Prose, Study
+from qrlife.study.population import GeneralPopulation
 from qrlife.study.rules import CohortRules, Rule
 from qrlife.study.source import Source
 from qrlife.study.variables import Bands, Variable
@@ -24,6 +25,7 @@ _SECTIONS: dict[str, type[BaseModel]] = {
     "": Study,
     "data": Source,
     "text": Prose,
+    "population": GeneralPopulation,
     "cohort": CohortRules,
     "cohort.include": Rule,
     "cohort.exclude": Rule,

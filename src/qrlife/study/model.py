@@ -11,6 +11,7 @@ from qrlife.methods import METHODS
 from qrlife.study.analysis import Analysis
 from qrlife.study.base import Date, Many, Section, Text, Unit, distinct, spelled
 from qrlife.study.endpoints import Dates, Endpoint
+from qrlife.study.population import GeneralPopulation
 from qrlife.study.rules import CohortRules, Rule
 from qrlife.study.source import Source
 from qrlife.study.variables import Variable
@@ -71,6 +72,8 @@ class Study(Section):
     templates: Text | None = None
     """A folder of templates that replace the built-in ones, relative to the study file."""
     data: Source
+    population: GeneralPopulation | None = None
+    """The life table for a comparison with the general population."""
     cohort: CohortRules = Field(default_factory=CohortRules)
     variables: dict[Text, Variable] = Field(default_factory=dict)
     endpoints: Annotated[dict[Text, Endpoint], Field(min_length=1)]

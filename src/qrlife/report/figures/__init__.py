@@ -40,5 +40,5 @@ def draw_figures(study: Study, name: str, tables: Tables, folder: Path) -> None:
         for row in view.leading() + between:
             title = wording.cell_name(row | {"landmark": None}, view.unit)
             panels.setdefault(title + view.leading_kind, []).append(row)
-        if len(view.analysis.landmarks) > 1 or view.analysis.condition:
+        if (len(view.analysis.landmarks) > 1 or view.analysis.condition) and not view.analysis.needs_life_table:
             draw_quantiles(folder, f"{view.slug}-quantiles", panels, view.groups, view.unit)

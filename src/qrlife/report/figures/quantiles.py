@@ -9,11 +9,12 @@ from matplotlib.markers import CARETDOWN, CARETUP
 from matplotlib.ticker import FuncFormatter
 
 from qrlife.report import numbers
-from qrlife.report.figures.style import WIDTH, Legend, Page, marker, series, wrapped
+from qrlife.report.figures.style import GREY, WIDTH, Legend, Page, marker, series, wrapped
 from qrlife.report.rows import distinct, matching
 from qrlife.tables import Row
 
-PER_CENT = "Patients (%)"
+# The vertical axes of shares. The second can pass 100%.
+PER_CENT, NET = "Patients (%)", "Net survival (%)"
 
 
 def draw_quantiles(
@@ -46,7 +47,10 @@ def draw_quantiles(
         axes.set_title(wrapped(title, 76 // columns - 4, 2), size=8)
         axes.set_xlabel(f"Landmark ({unit})")
         axes.set_ylabel((labels or {}).get(title, f"Remaining time ({unit})" if height > 2.1 else unit.capitalize()))
-        if axes.get_ylabel() == PER_CENT:
+        if axes.get_ylabel() == NET:
+            axes.axhline(1, color=GREY, linewidth=0.7, linestyle=(0, (1, 2)))
+            axes.set_ylim(0, max(1.08, axes.get_ylim()[1]))
+        if axes.get_ylabel() in (PER_CENT, NET):
             axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.3g}"))
     page.save(folder, name, [row for rows in panels.values() for row in rows])
 

@@ -49,7 +49,8 @@ def sentences(view: View, cell: Row, *, opens: bool = False) -> list[str]:
     if rows[0]["estimate"] is None:
         return [*said, f"{subject} could not be fitted, because {rows[0]['status']}."]
     if not tested:
-        said += [f"{subject} could not be tested, because {row['limits']}." for row in terms[:1]]
+        why = terms[0]["limits"] if terms else "all patients at risk are alike in its covariates"
+        said.append(f"{subject} could not be tested, because {why}.")
     elif not clear:
         which = "its terms" if len(tested) == len(terms) else f"the {len(tested)} of its terms that could be tested"
         said.append(f"{subject} neither shows nor rules out an association with any of {which}.")
@@ -122,7 +123,7 @@ def _profiles(view: View) -> Table:
         f"{view.slug}-profiles",
         f"Fitted remaining time to {view.event} for each profile, in {view.unit} ({view.interval}).",
         ["Profile, landmark and quantile", "Remaining time"],
-        note="“Not reached” means beyond follow-up. " * any(row["estimate"] is None for row in rows)
+        note="“Not reached” means beyond follow-up. " * any(row.get("status_code") == "not-reached" for row in rows)
         + OPEN_ENDS * open_ended,
     )
     for label in distinct(rows, "profile"):

@@ -1,11 +1,12 @@
 """Peng and Fine's (2009) equation among those at risk: sum_i x_i [weight_i I(log r_i <= b'x_i) - quantile] = 0."""
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
 
 from qrlife.errors import NotEstimable
-from qrlife.stats.arrays import Floats, sum_by
+from qrlife.stats.arrays import Bools, Floats
 from qrlife.stats.design import Design, Term, require_full_rank
 from qrlife.stats.gee.sandwich import Basis
 from qrlife.stats.patients import Patients
@@ -17,6 +18,8 @@ from qrlife.stats.timeline import ROUND_OFF
 _JUST_UNDER = 1e-5
 # On the log scale, this far below the first positive time stands for an event on day 0.
 _DAY_ZERO = 60.0
+# The share of the fitted time that may lie beyond follow-up, on average. More biases the ratios by a fifth or so.
+_MOST_UNSEEN = 0.1
 _TRIED = [*np.arange(1, 10) / 1000, *np.arange(1, 100) / 100]
 
 
@@ -36,7 +39,8 @@ class EventModel:
         self.x = np.ascontiguousarray(self.basis.columns) * np.sqrt(len(patients))
         self.weights = EventWeights(patients.timeline, patients.stratum)
         timeline = patients.timeline
-        remaining = (timeline.times - landmark)[timeline.index[self.events]]
+        self.remaining = (timeline.times - landmark)[timeline.index]
+        remaining = self.remaining[self.events]
         positive = remaining > ROUND_OFF * timeline.times[-1] * 1e-3
         if not positive.any():
             raise NotEstimable("quantile-zero")
@@ -50,22 +54,26 @@ class EventModel:
         return np.asarray(given @ self.basis.root * np.sqrt(len(self.x)))
 
     def solve(self, quantile: float) -> Floats:
-        """Raises NotEstimable where the quantile lies beyond follow-up for a level, or for most of the patients."""
+        """Raises NotEstimable where the quantile lies beyond follow-up for a level, or too far for the patients."""
         size = len(self.x)
-        for level, reached in self._reached.items():
-            if reached < quantile - ROUND_OFF:
-                raise NotEstimable("not-reached-in" if reached else "no-events-at", where=level)
+        for level, (weighted, own) in self._reached.items():
+            if weighted < quantile - ROUND_OFF:
+                differs = own >= quantile - ROUND_OFF
+                raise NotEstimable(
+                    "censoring-differs-at" if differs else "not-reached-in" if own else "no-events-at", where=level
+                )
         pull = np.eye(self.x.shape[1])[0] * (quantile * size - _JUST_UNDER)
         found = minimum(self.x[self.events], self.y, self.weights.weight[self.events], pull)
-        if found is None or self.beyond(found) > size / 2 or self.beyond(found, 10) > size / 10:
+        if found is None or np.mean((unseen := self.unseen(found)) > 0) > 0.5 or unseen.mean() > _MOST_UNSEEN:
             raise NotEstimable("fitted-beyond-follow-up")
         if (self.x[self.events] @ found)[self.y < self.first].min(initial=np.inf) < self.first - _DAY_ZERO + 1e-6:
             raise NotEstimable("quantile-zero")
         return found
 
-    def beyond(self, solution: Floats, times: float = 1.0) -> int:
-        """How many patients have a fitted quantile beyond so many times their stratum's follow-up."""
-        return int(np.count_nonzero(np.exp(np.minimum(self.x @ solution, 700)) > times * self.follow_up * (1 + 1e-6)))
+    def unseen(self, solution: Floats) -> Floats:
+        """For each patient, the share of their fitted quantile that lies beyond their stratum's follow-up."""
+        seen = self.follow_up * (1 + 1e-6) / np.exp(np.clip(self.x @ solution, -200, 200))
+        return np.asarray(np.maximum(1 - seen, 0))
 
     def largest_below(self, quantile: float) -> float | None:
         """The largest round quantile that can be fitted, by bisection."""
@@ -80,12 +88,18 @@ class EventModel:
         return fitted
 
     @cached_property
-    def _reached(self) -> dict[Term, float]:
-        """For each level of a covariate, the weighted share of its patients who have the event."""
-        reached: dict[Term, float] = {}
+    def _reached(self) -> dict[Term, tuple[float, float]]:
+        """For each level, the weighted share of its patients who have the event, and the end of its own curve."""
+        timeline = self.patients.timeline
+        return {
+            level: (float(self.weights.weight[rows].mean()), float(timeline.subset(rows).incidence[-1]))
+            for level, rows in self.levels()
+        }
+
+    def levels(self) -> Iterator[tuple[Term, Bools]]:
+        """Each level's patients. A number with two values counts as two levels."""
         for each in self.patients.covariates:
             if each.levels:
-                totals = sum_by(each.codes, self.weights.weight, len(each.levels))
-                sizes = np.bincount(each.codes)
-                reached |= {Term(each.name, each.levels[code]): totals[code] / sizes[code] for code in each.present()}
-        return reached
+                yield from ((Term(each.name, each.levels[code]), each.codes == code) for code in each.present())
+            elif np.isin(each.values, ends := (each.values.min(), each.values.max())).all():
+                yield from ((Term(each.name, f"{value:g}"), each.values == value) for value in ends)

@@ -19,6 +19,11 @@ from qrlife.stats.regression.model import EventModel
 
 Profiles = Mapping[str, Mapping[str, Any]]
 
+_TOO_HIGH = {
+    "fitted-beyond-follow-up": "quantile-too-high",
+    "not-reached-in": "quantile-too-high-in",
+    "censoring-differs-at": "censoring-differs",
+}
 _EVENTS_A_TERM = 5
 _FEW_DF = 6
 # A standard error of the log time beyond this, for one level or standard deviation, would give limits in the hundreds.
@@ -37,10 +42,10 @@ def regress(
             results.append(_fitted(EventFit(model, quantile), design, quantile, confidence, profiles))
         except NotEstimable as error:
             reason, largest = error.reason, None
-            if model and reason.code in ("not-reached-in", "fitted-beyond-follow-up"):
+            if model and reason.code in _TOO_HIGH:
                 largest = model.largest_below(quantile)
-                code = f"quantile-too-high{'-in' * bool(reason.fields)}{'' if largest else '-for-any'}"
-                reason = Reason(code, **reason.fields, **({"largest": largest} if largest else {}))
+                fields = {**reason.fields, **({"largest": largest} if largest else {})}
+                reason = Reason(f"{_TOO_HIGH[reason.code]}{'' if largest else '-for-any'}", **fields)
             none = Estimate(estimator="regression", at_risk=len(patients), status=reason, limits=reason)
             result = Regression.withheld(design, patients.covariates, len(patients), reason)
             results.append(replace(result, largest_quantile=largest, profiles=dict.fromkeys(profiles, none)))
@@ -57,11 +62,13 @@ def _fitted(fit: EventFit, design: Design, quantile: float, confidence: float, p
             for term, own in zip(design.terms, design.matrix.T, strict=True)
         ),
     ]
-    coefficients = {}
+    coefficients, cautions = {}, _cautions(fit, quantile)
     for (name, blank), row, step in zip(blanks(design).items(), rows, steps, strict=True):
         # Rounding makes the ratio of two tied times exactly 1.
         estimate = float(row @ fit.solution) * (abs(row @ fit.solution) > 1e-9 * np.linalg.norm(row))
         try:
+            if not estimate and blank.variable and blank.level is None and _is_coarse(fit, quantile):
+                raise NotEstimable("on-one-tie")
             linear = _usable(fit.linear(row[None]), step)
             test = Test() if name == INTERCEPT else linear.test()
             coefficients[name] = blank.fitted(estimate + 0.0, *linear.interval(confidence), OK, test)
@@ -78,14 +85,15 @@ def _fitted(fit: EventFit, design: Design, quantile: float, confidence: float, p
             factor_tests[covariate.name] = fit.linear(rows[1:][columns]).test()
         except NotEstimable as error:
             factor_tests[covariate.name] = Test(status=error.reason)
-    few_centres = model.patients.cluster is not None and any(
-        (each.df_denominator or np.inf) < _FEW_DF for each in terms
-    )
+    if thin := [Term(str(each.variable), each.level) for each in terms if (each.df_denominator or np.inf) < _FEW_DF]:
+        cautions.append(caution("few-units", terms=thin, centres=model.patients.cluster is not None))
+    if constant := [Term(each.name) for each in model.patients.covariates if not design.columns_of(each.name)]:
+        cautions.append(caution("covariate-left-out", variables=constant))
     return Regression(
         coefficients=coefficients,
         factor_tests=factor_tests,
         at_risk=len(model.x),
-        warnings=(*_cautions(fit, quantile), *[caution("regression-few-centres")] * few_centres),
+        warnings=tuple(cautions),
         profiles={name: _at_profile(fit, design, profile, confidence) for name, profile in profiles.items()},
     )
 
@@ -97,13 +105,15 @@ def _usable(linear: Linear, step: float) -> Linear:
 
 
 def _at_profile(fit: EventFit, design: Design, profile: Mapping[str, Any], confidence: float) -> Estimate:
-    """Neither the estimate nor a limit is given beyond follow-up, where it would rest on the model alone."""
+    """Neither the estimate nor a limit is given beyond the follow-up of any of the profile's levels."""
     model, result = fit.model, Estimate(estimator="regression", at_risk=len(fit.model.x))
     try:
         row = model.row(_values(model.patients.covariates, design, profile))
     except NotEstimable as error:
         return replace(result, status=error.reason, limits=error.reason)
-    end = np.log(model.follow_up.max()) + 1e-6
+    wanted = {Term(name, value) for name, value in profile.items()}
+    followed = [model.remaining[rows].max() for level, rows in model.levels() if level in wanted]
+    end = np.log(max(min(followed, default=model.remaining.max()), 1e-300)) + 1e-6
 
     def time(value: float) -> float | None:
         return float(np.exp(value)) if value <= end else None
@@ -133,24 +143,19 @@ def _values(covariates: Sequence[Covariate], design: Design, profile: Mapping[st
 def _cautions(fit: EventFit, quantile: float) -> list[Caution]:
     model, found = fit.model, []
     size, terms = model.x.shape
-    if beyond := model.beyond(fit.solution):
+    if beyond := int(np.count_nonzero(model.unseen(fit.solution))):
         found.append(caution("quantile-beyond-follow-up", beyond=beyond, at_risk=size))
     below = model.events[fit.height < 1e-7]
     if len(below) < _EVENTS_A_TERM * terms:
         found.append(caution("few-events-by-quantile", events=len(below), terms=terms))
-    elif thin := [
-        Term(each.name, each.levels[code])
-        for each in model.patients.covariates
-        if each.levels
-        for code in each.present()
-        if np.count_nonzero(each.codes[below] == code) < _EVENTS_A_TERM
-    ]:
+    elif thin := [level for level, rows in model.levels() if np.count_nonzero(rows[below]) < _EVENTS_A_TERM]:
         found.append(caution("few-events-at-level", levels=thin, fewer=_EVENTS_A_TERM))
-    # As for a test of quantiles: the events that share a fitted time move the equation by half a standard error.
-    recorded = np.unique(model.y)
-    reached = recorded[np.minimum(np.searchsorted(recorded, model.y - fit.height - 1e-7), len(recorded) - 1)]
-    if terms > 1 and np.count_nonzero(reached == model.y) - terms >= max(
-        5, np.sqrt(size * quantile * (1 - quantile)) / 2
-    ):
-        found.append(caution("coarse-times", at="fitted"))
-    return found
+    return found + [caution("coarse-times", at="fitted")] * (terms > 1 and _is_coarse(fit, quantile))
+
+
+def _is_coarse(fit: EventFit, quantile: float) -> bool:
+    """Whether the events at the patients' fitted times, or next after them, move the equation by half its error."""
+    (size, terms), y = fit.model.x.shape, fit.model.y
+    recorded = np.unique(y)
+    reached = recorded[np.minimum(np.searchsorted(recorded, y - fit.height - 1e-7), len(recorded) - 1)]
+    return bool(np.count_nonzero(reached == y) - terms >= max(5, np.sqrt(size * quantile * (1 - quantile)) / 2))

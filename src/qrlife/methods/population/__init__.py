@@ -1,0 +1,1 @@
+"""Survivors beside the general population."""

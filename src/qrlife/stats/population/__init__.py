@@ -1,0 +1,1 @@
+"""Survival beside that of the general population."""

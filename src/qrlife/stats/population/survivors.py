@@ -1,0 +1,152 @@
+"""One group from a landmark, beside the life table. Times here are in years, and the table is taken as exact."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+from scipy import special
+
+from qrlife.errors import NotEstimable
+from qrlife.messages import OK, Reason
+from qrlife.stats.arrays import Bools, Floats, Ints, ratio, remaining_total, sum_by
+from qrlife.stats.centres import Centres, lone_unit
+from qrlife.stats.hazards.summaries import FEW_EVENTS
+from qrlife.stats.patients import Patients
+from qrlife.stats.population.life_table import LONGEST, Expected, LifeTable
+from qrlife.stats.timeline import ROUND_OFF
+
+# Within a step of the grid, a patient's weight is taken to grow in a straight line.
+_STEP, _MOST_STEPS = 1 / 12, 600
+
+
+@dataclass(frozen=True, kw_only=True)
+class Compared:
+    """`status` and `limits` say why a number is None."""
+
+    estimate: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+    status: str = OK
+    limits: str = OK
+
+
+class Survivors:
+    """`patients` are all at risk at the landmark, and their times are in units of `year` years."""
+
+    def __init__(self, patients: Patients, table: LifeTable, landmark: float, year: float, inference: str) -> None:
+        assert patients.demography is not None
+        timeline, self.year, self.inference = patients.timeline, year, inference
+        order = np.argsort(timeline.index, kind="stable")
+        self.exit = np.maximum(timeline.times[timeline.index[order]] - landmark, 0) * year
+        self.died: Bools = patients.status[order] == 1
+        self.cluster = None if patients.cluster is None or inference == "independent" else patients.cluster[order]
+        self.expected, self.landmark = Expected(table, patients.demography[order]), landmark * year
+        self._at_landmark = self.expected.cumulative(self.landmark)
+        self.followed_to = (timeline.followed_to - landmark) * year
+
+    def hazard(self, time: Floats | float, rows: slice = slice(None)) -> Floats:
+        """Each patient's expected cumulative hazard from the landmark."""
+        return self.expected.cumulative(self.landmark + time, rows) - self._at_landmark[rows]
+
+    def expected_survival(self, time: float) -> float:
+        """Ederer I: the mean of the patients' own expected curves."""
+        return float(np.exp(-self.hazard(time * self.year)).mean())
+
+    def expected_quantile(self, quantile: float) -> float | None:
+        low, high = 0.0, (LONGEST - self.landmark) / self.year
+        if high <= 0 or self.expected_survival(high) > 1 - quantile:
+            return None
+        for _ in range(18):
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.expected_survival(middle) > 1 - quantile else (low, middle)
+        return float(np.interp(1 - quantile, [*map(self.expected_survival, (high, low))], [high, low]))
+
+    @property
+    def beyond_the_table(self) -> float:
+        """The person-time past its last year or age, in the patients' unit."""
+        return float(
+            np.maximum(self.exit - np.maximum(self.expected.table_ends - self.landmark, 0), 0).sum() / self.year
+        )
+
+    def mortality_ratio(self, confidence: float) -> tuple[Compared, int, float]:
+        """The ratio, with the observed and the expected deaths. With few deaths its limits are at least Poisson's."""
+        own = self.hazard(self.exit)
+        observed, expected = int(self.died.sum()), float(own.sum())
+        if expected <= 1e-12:
+            return Compared(status=Reason("none-expected"), limits=Reason("none-expected")), observed, expected
+        if not observed:
+            return Compared(estimate=0.0, limits=Reason("no-events")), observed, expected
+        result = self._with_limits(observed / expected, self.died / observed - own / expected, confidence)
+        if observed < FEW_EVENTS and result.lower and result.upper:
+            tail = (1 - confidence) / 2
+            lower, upper = special.gammaincinv([observed, observed + 1], [tail, 1 - tail]) / expected
+            result = Compared(estimate=result.estimate, lower=min(lower, result.lower), upper=max(upper, result.upper))
+        return result, observed, expected
+
+    def net_survival(self, horizons: Sequence[float], confidence: float) -> list[Compared]:
+        """Pohar Perme's estimate at each of the sorted horizons."""
+        ends = [each * self.year for each in horizons if each * self.year <= self.followed_to * (1 + ROUND_OFF)]
+        found = []
+        for end, (estimate, influence) in zip(ends, self.net_influences(ends), strict=True):
+            if estimate < ROUND_OFF:
+                found.append(Compared(estimate=0.0, limits=Reason("everyone-by-horizon")))
+            elif not self.died[self.exit <= end * (1 + ROUND_OFF)].any():
+                found.append(Compared(estimate=estimate, limits=Reason("nobody-by-horizon")))
+            else:
+                found.append(self._with_limits(estimate, influence, confidence))
+        beyond = Reason("horizon-beyond-follow-up")
+        return found + [Compared(status=beyond, limits=beyond)] * (len(horizons) - len(ends))
+
+    def net_influences(self, ends: Sequence[float]) -> Iterator[tuple[float, Floats]]:
+        """Net survival at each end, and each patient's influence on its logarithm."""
+        estimate, influence = 1.0, np.zeros(len(self.exit))
+        step, first = max(_STEP, max(ends, default=0) / _MOST_STEPS), 0
+        for since, until in pairwise([0.0, *ends]):
+            for start, end in pairwise(np.linspace(since, until, int((until - since) / step) + 2)):
+                if first < len(self.exit):
+                    estimate *= self._step(first, start, end, influence)
+                    first = int(np.searchsorted(self.exit, end * (1 + ROUND_OFF), side="right"))
+            yield estimate, influence.copy()
+
+    def _step(self, first: int, start: float, end: float, influence: Floats) -> float:
+        """The factor of one step of the grid for the patients from `first` on, whose influences it adds to.
+
+        With the weights w = exp(expected hazard) of those at risk, the factor at each exit is
+        (total / total_before) (1 - deaths / total): the weights' growth since the exit before, and the weighted deaths.
+        """
+        rows = slice(first, None)
+        leaving = int(np.searchsorted(self.exit[rows], end * (1 + ROUND_OFF), side="right"))
+        stay = np.minimum(self.exit[rows], end) - start
+        opening, closing = (np.exp(np.minimum(self.hazard(start + each, rows), 200)) for each in (0.0, stay))
+        growth = ratio(closing - opening, stay)
+        times, index = _distinct(stay)
+        before = np.append(0.0, times[:-1])
+        opening_total, growth_total = (remaining_total(sum_by(index, each, len(times))) for each in (opening, growth))
+        total, total_before = opening_total + growth_total * times, opening_total + growth_total * before
+        lost = (closing * self.died[rows])[:leaving]
+        deaths = sum_by(index[:leaving], lost, len(times))
+        per_death = ratio(1.0, np.where(deaths < total * (1 - ROUND_OFF), total - deaths, 0))
+        at_exit = 1 / total + per_death * deaths / total
+        influence[rows] += opening * np.cumsum(at_exit - 1 / total_before)[index]
+        influence[rows] += growth * np.cumsum(at_exit * times - before / total_before)[index]
+        influence[first : first + leaving] -= lost * per_death[index[:leaving]]
+        return float(np.prod(np.maximum(total - deaths, 0) / total_before))
+
+    def _with_limits(self, estimate: float, influence: Floats, confidence: float) -> Compared:
+        """From each patient's influence on its logarithm."""
+        try:
+            if reason := lone_unit(self.cluster, np.ones(len(influence), dtype=bool)):
+                raise NotEstimable(reason)
+            centres = Centres.of(self.cluster, len(influence), self.inference)
+            if np.abs(totals := centres.totals(influence)).max() < 1e-9:
+                raise NotEstimable("no-variance")
+            lower, upper = np.exp(np.minimum(centres.linear(np.log(estimate), totals).interval(confidence), 700))
+        except NotEstimable as error:
+            return Compared(estimate=estimate, limits=error.reason)
+        return Compared(estimate=estimate, lower=float(lower), upper=float(upper))
+
+
+def _distinct(ordered: Floats) -> tuple[Floats, Ints]:
+    starts = np.append(True, np.diff(ordered) > 0)
+    return ordered[starts], np.cumsum(starts) - 1

@@ -1,0 +1,19 @@
+title: Beside the general population
+part: registries
+description: >-
+  1,500 patients aged 45 to 80 are followed for 3 to 20 years. They die at the rates of a synthetic life table, and at an
+  excess rate a year that is the same at every age. In centres of log-normal size the excess has a gamma frailty of
+  variance 0.2. The landmarks are 1 year (early) and 5 years (late), and the horizon is 5 years.
+trial: population.Excess
+replicates: 2000
+chunk: 2000
+targets:
+  - {measure: coverage, methods: [net survival, mortality ratio], low: 0.93, high: 0.97}
+quick:
+  registry-population_30_0: 200
+columns: [centres, excess]
+rows:
+  - [0, 0]
+  - [0, 0.08]
+  - [30, 0]
+  - [30, 0.08]
