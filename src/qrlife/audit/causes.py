@@ -7,7 +7,6 @@ from typing import Any, Literal
 from qrlife.audit import software
 from qrlife.audit.rows import shown
 
-DATA_ROLES = ("extract", "catalogue", "life table")
 _MOST_LISTED = 12
 
 
@@ -15,6 +14,10 @@ _MOST_LISTED = 12
 class Cause:
     kind: Literal["data", "plan", "software"]
     message: str
+
+
+def is_data(role: str) -> bool:
+    return role in ("extract", "catalogue", "life table") or role.startswith("joined table")
 
 
 def causes(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Cause]:
@@ -29,7 +32,7 @@ def causes(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Cause]:
             found.append(Cause("plan", f"The study file changed: {edits}."))
         else:
             verb = "was added" if role not in before else "was removed" if role not in after else "changed"
-            kind: Literal["data", "plan"] = "data" if role in DATA_ROLES else "plan"
+            kind: Literal["data", "plan"] = "data" if is_data(role) else "plan"
             found.append(Cause(kind, f"The {role if kind == 'data' else f'{role} file'} {verb}."))
     if differences := software.differences(old["software"], new["software"]):
         found.append(Cause("software", f"The software changed: {_listed(differences)}."))

@@ -18,6 +18,7 @@ def check(
     """Check a study file and its extract. It prints what was understood, and runs and writes nothing."""
     from qrlife.errors import InputError
     from qrlife.extract.ingest import ingest
+    from qrlife.extract.losses import losses
     from qrlife.extract.selection import cohort_row, select
     from qrlife.extract.summary import summary
     from qrlife.study.load import load_study
@@ -30,9 +31,10 @@ def check(
             raise InputError(f"{study.parent / name} does not exist. Check `{key}`, which is relative to {study}.")
     ingested = ingest(loaded, data or loaded.extract_path(study), study.parent)
     if not as_json:
-        print("\n".join(summary(loaded, ingested)), end="\n\nNo problems were found.\n")
+        print(*summary(loaded, ingested), sep="\n")
         return
     rows = [cohort_row(name, one, select(ingested.cohort, one, ordered=False)) for name, one in loaded.analyses.items()]
-    for note in ingested.cohort.notes:
-        print(f"Warning: {note.sentence}", file=sys.stderr)
+    lost = (note for one in loaded.analyses.values() for note in losses(ingested.cohort, one))
+    for sentence in dict.fromkeys(note.sentence for note in (*ingested.cohort.notes, *lost)):
+        print(f"Warning: {sentence}", file=sys.stderr)
     print(json.dumps({"cohorts": [{key: plain(value) for key, value in row.items()} for row in rows]}))

@@ -12,6 +12,7 @@ from qrlife.errors import InputError
 def init(
     extract: Annotated[Path | None, typer.Argument(help="The extract.", readable=False)] = None,
     sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The sheet of a workbook.")] = None,
+    table: Annotated[str | None, typer.Option(metavar="NAME", help="The table of a transport or R file.")] = None,
     header_row: Annotated[int | None, typer.Option(metavar="N", help="The row of column names.")] = None,
     last_row: Annotated[int | None, typer.Option(metavar="N", help="The last row of data.")] = None,
     delimiter: Annotated[str | None, typer.Option(metavar="MARK", help="comma, semicolon, tab or bar.")] = None,
@@ -32,6 +33,7 @@ def init(
     if extract is None:
         raise InputError("Name the extract: qrlife init EXTRACT")
     given = {"sheet": sheet, "header_row": header_row, "last_row": last_row, "delimiter": delimiter}
+    given["table"] = table
     try:
         source = Source.model_validate(given | {"path": str(extract), "encoding": encoding, "catalogue": catalogue})
     except ValidationError as error:

@@ -10,7 +10,7 @@ from qrlife.extract.columns import Columns
 from qrlife.extract.missing import MARKER, with_decimal_point
 from qrlife.stats.arrays import Ints
 from qrlife.study import limits
-from qrlife.study.codes import Spellings, listed, loose, shown
+from qrlife.study.codes import Spellings, listed, loose, shown, tidy
 
 UNDECLARED = -2
 
@@ -18,11 +18,12 @@ _TRUTH = {"true": "1", "false": "0"}
 
 
 class Codebook:
-    """The meaning of each declared code, a number from 0."""
+    """The meaning of each declared code, a number from 0. `blank` is that of an empty cell."""
 
     def __init__(self, meanings: Mapping[str, int], exact: bool = False) -> None:
         self.meanings = list(meanings.values())
         self.spellings = Spellings(meanings)
+        self.blank = next((meaning for code, meaning in meanings.items() if not tidy(code)), UNDECLARED)
         self.exact = dict(meanings) if exact else None
 
     def __call__(self, text: str | None) -> int:
@@ -58,6 +59,14 @@ def match(columns: Columns, name: str, codebook: Codebook) -> Ints:
             what = "has a value that is one declared code while its label is another"
             columns.report(name, what, distinct.by_row(clash), "Set `data.codes_by` to value or label.")
     absent = always | (unless_declared & (meanings < 0))
+    if codebook.blank >= 0:
+        # What a program writes for an empty cell is one, unless the study file calls it missing.
+        empty = absent & distinct.matching(f"|{MARKER}") & ~distinct.matching(r"\.\w")
+        empty &= [own(text) != 0 and shared(text) != 0 for text in distinct.texts]
+        meanings, absent = np.where(empty, codebook.blank, meanings), absent & ~empty
+        if special := columns.table.columns[name].special:
+            what = f"has missing values of its own ({listed(special)}), which the empty code would take in"
+            columns.report(name, what, distinct.by_row(empty), "Give the empty cells a code in the file.")
     if absent.any():
         counts = distinct.counts()
         columns.missing_counts[name] |= {distinct.texts[at]: int(counts[at]) for at in np.flatnonzero(absent)}
@@ -65,14 +74,19 @@ def match(columns: Columns, name: str, codebook: Codebook) -> Ints:
     return np.where(absent, MISSING, meanings)
 
 
-def categories(columns: Columns, name: str, meanings: Mapping[str, int], what: str, fix: str) -> Ints:
-    """Each row's meaning, or MISSING. An undeclared code is a problem, and `fix` says where to declare it."""
+def categories(
+    columns: Columns, name: str, meanings: Mapping[str, int], what: str, fix: str, others: int = UNDECLARED
+) -> Ints:
+    """Each row's meaning, or MISSING. Without `others` an undeclared code is a problem, for which there is a `fix`."""
     distinct = columns.distinct(name)
     if len(distinct.values) > 10 * limits.CODES:
         everywhere = np.ones(columns.size, dtype=bool)
         columns.report(name, f"has {len(distinct.values):,} different values", everywhere, "Is it the right column?")
         return np.full(columns.size, MISSING)
     found = match(columns, name, Codebook(meanings))
+    if others != UNDECLARED:
+        columns.refuse_errors(name)
+        found[found == UNDECLARED] = others
     undeclared = (found == UNDECLARED) & (distinct.counts(columns.problems.scope) > 0 if found.min() < -1 else False)
     if undeclared.any():
         labels = columns.table.columns[name].value_labels
@@ -83,6 +97,7 @@ def categories(columns: Columns, name: str, meanings: Mapping[str, int], what: s
             distinct.by_row(undeclared),
             f"The study file has {listed(meanings)}. {fix}, or under `data.missing` if it means missing.",
             columns.cell(name) if len(texts) > 1 else None,
+            columns.table.origins.get(name),
         )
         _hint_at_causes(columns, texts, meanings)
     return distinct.by_row(np.maximum(found, MISSING))

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from qrlife.extract.missing import MissingCodes
+from qrlife.extract.missing import SHEET_ERROR, MissingCodes
 from qrlife.extract.problems import Problems
 from qrlife.extract.readers.table import RawTable, Request
 from qrlife.extract.values import Distinct, as_text, cell_text
@@ -26,6 +26,8 @@ class Columns:
         self.problems = Problems(request.path, table.rows, table.row_word, "header_row" in table.settings)
         self.settings: dict[str, Any] = dict(table.settings)
         self.missing_counts = {name: dict(cells.special) for name, cells in table.columns.items()}
+        self.remarks: list[tuple[str, Bools, dict[str, Any]]] = []
+        """Notes on rows, which are counted once it is known who is in the cohort."""
         self._distinct: dict[str, Distinct] = {}
 
     def missing(self, name: str) -> MissingCodes:
@@ -42,11 +44,19 @@ class Columns:
         return partial(cell_text, self.table.columns[name])
 
     def report(self, name: str, what: str, where: Bools, fix: str) -> None:
-        self.problems.add(f"{shown(name)} {what}", where, fix, self.cell(name))
+        self.problems.add(f"{shown(name)} {what}", where, fix, self.cell(name), self.table.origins.get(name))
 
     def report_values(self, name: str, what: str, distinct: Distinct, which: Bools, fix: str) -> None:
         if which.any():
             self.report(name, what, distinct.by_row(which), fix)
+
+    def refuse_errors(self, name: str) -> None:
+        """For a column whose values are not declared, where #REF! would pass for one."""
+        distinct = self.distinct(name)
+        errors = distinct.matching(SHEET_ERROR)
+        if errors.any():
+            errors &= ~np.isin(distinct.texts, self.missing(name).codes)
+            self.report_values(name, "holds a spreadsheet's error", distinct, errors, MEND_OR_DECLARE)
 
     def blanked(self, name: str, distinct: Distinct) -> Distinct:
         """For numbers and dates: in plain characters, with missing values made empty and counted."""

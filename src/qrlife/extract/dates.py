@@ -42,7 +42,7 @@ _SHAPE = re.compile(r"[\w\s,./'-]{1,40}")
 _NUMBER = re.compile(r"[+-]?[0-9]+([.,][0-9]*)?")
 
 
-def _month(word: str) -> int:
+def month_number(word: str) -> int:
     """A month by any beginning of its name that fits no other; 0 if there is none."""
     months = [at for at, names in enumerate(_MONTH_NAMES, start=1) if f" {word}" in f" {names}"]
     return months[0] if len(months) == 1 and len(word) >= 3 else 0
@@ -55,7 +55,7 @@ def _day(year: str, month: str, day: str, century_start: int) -> float:
         return np.nan
     full_year = int(year) if len(year) == 4 else century_start + (int(year) - century_start) % 100
     try:
-        return day_number(date(full_year, int(month) if month.isdecimal() else _month(month), int(day)))
+        return day_number(date(full_year, int(month) if month.isdecimal() else month_number(month), int(day)))
     except ValueError:
         return np.nan
 

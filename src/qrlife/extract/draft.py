@@ -12,9 +12,11 @@ import numpy as np
 from qrlife.extract.dates import CENTURY_START, WrittenDates, possible_orders
 from qrlife.extract.missing import MARKER
 from qrlife.extract.numbers import Written
+from qrlife.extract.quantities import MAY_BE_ONE, Quantities
 from qrlife.extract.readers.formats import read_table
 from qrlife.extract.readers.table import Cells, Request
 from qrlife.extract.settings import catalogue_beside
+from qrlife.extract.suggestions import adtte, fall_backs, is_adtte
 from qrlife.extract.values import Distinct, as_text
 from qrlife.stats.arrays import Bools
 from qrlife.study.codes import printable, tidy
@@ -23,8 +25,7 @@ from qrlife.study.source import Source
 _MOST_CODES = 20
 _MOST_CELLS = 5_000_000
 
-_REST = """
-endpoints:
+_REST = """\
   # Say what each status code means. The label names the event, as the report's sentences are built on it.
   # death: {label: Death, time: COLUMN, status: COLUMN, event: [CODE], censored: [CODE]}
   # With dates, write the time as {from: COLUMN, to: [COLUMN, COLUMN]}: the first of `to` that is not empty.
@@ -44,6 +45,8 @@ def draft(source: Source) -> str:
     rows = f"{'its first ' if len(table.rows) >= most_rows else ''}{len(table.rows):,} rows"
     declared = source.model_dump(mode="json", exclude_defaults=True)
     detected = {key: value for key, value in table.settings.items() if key in Source.model_fields}
+    values = {name: Distinct.of(as_text(cells)) for name, cells in table.columns.items()}
+    kinds = {name: _kind(cells, values[name]) for name, cells in table.columns.items()}
     return "\n".join(
         [
             f"# A draft for {printable(path.name)}, from {rows}. Fill it in, then run `qrlife check` on it.",
@@ -62,7 +65,14 @@ def draft(source: Source) -> str:
             "variables:",
             "  # Every column is listed. Uncomment the groups and covariates, and give each code its label.",
             "  # The first level is the reference.",
-            *(line for name, cells in table.columns.items() for line in _column(name, cells)),
+            *(
+                line
+                for name, cells in table.columns.items()
+                for line in _column(name, cells, values[name], kinds[name])
+            ),
+            "",
+            *(adtte(values, _yaml) if is_adtte(values) else ["endpoints:"]),
+            *fall_backs(values, kinds, _yaml),
             _REST,
         ]
     )
@@ -75,29 +85,42 @@ def _yaml(value: object) -> str:
     return json.dumps(text, ensure_ascii=not text.isprintable())
 
 
-def _column(name: str, cells: Cells) -> Iterator[str]:
-    distinct = Distinct.of(as_text(cells))
+def _kind(cells: Cells, distinct: Distinct) -> str:
+    absent = distinct.matching(f"|{MARKER}")
+    present = [distinct.texts[at] for at in np.flatnonzero(~absent)[: 10 * _MOST_CODES + 1]]
+    if not present or _dates(distinct, absent):
+        return "date" if present else "empty"
+    # Values that do not repeat belong to single patients, and are not listed.
+    repeat = len(present) <= _MOST_CODES and len(present) < distinct.counts()[~absent].sum()
+    if repeat or (len(present) <= 10 * _MOST_CODES and set(present) <= cells.value_labels.keys()):
+        return "codes"
+    return "number" if _numeric(distinct) else "text"
+
+
+def _numeric(distinct: Distinct) -> bool:
+    bare = Quantities.of(distinct).bare if distinct.matching(MAY_BE_ONE).any() else distinct
+    fits = Written(bare, None).fits
+    return bool((fits["."] | fits[","] | bare.matching(f"|{MARKER}")).all())
+
+
+def _column(name: str, cells: Cells, distinct: Distinct, kind: str) -> Iterator[str]:
     counts, absent = distinct.counts(), distinct.matching(f"|{MARKER}")
     marked = {distinct.texts[at]: counts[at] for at in np.flatnonzero(absent) if distinct.texts[at]} | cells.special
     gaps = f"; {counts[absent].sum():,} missing" if absent.any() else ""
     gaps += f" (written {printable(', '.join(marked))})" if marked else ""
     present = {distinct.texts[at]: int(counts[at]) for at in np.flatnonzero(~absent)}
     key, label = _yaml(name), _yaml(tidy(cells.description) or name)
-    fits = Written(distinct, None).fits
-    numeric = (fits["."] | fits[","] | absent).all()
-    if not present:
+    if kind == "empty":
         yield f"  ## {key}: empty"
-    elif dates := _dates(distinct, absent):
-        yield f"  ## {key}: {dates}{gaps}" + (f"; {label}" if label != key else "")
-    # Values that do not repeat belong to single patients, and are not listed.
-    elif (len(present) <= _MOST_CODES and len(present) < sum(present.values())) or (
-        len(present) <= 10 * _MOST_CODES and present.keys() <= cells.value_labels.keys()
-    ):
+    elif kind == "date":
+        yield f"  ## {key}: {_dates(distinct, absent)}{gaps}" + (f"; {label}" if label != key else "")
+    elif kind == "codes":
+        numeric = _numeric(distinct)
         yield from (f"  # {key}: # {len(present)} codes{gaps}", f"  #   label: {label}", "  #   levels:")
         for code in sorted(present, key=lambda code: (len(code) if numeric else 0, code)):
             meaning = tidy(cells.value_labels.get(code, "")) or code
             yield f"  #     {_yaml(code)}: {_yaml(meaning)} # {present[code]:,}"
-    elif numeric:
+    elif kind == "number":
         yield f"  # {key}: {{label: {label}, type: number}} # {len(present):,} different values{gaps}"
     else:
         yield f"  ## {key}: text, {len(present):,} different values{gaps}" + (f"; {label}" if label != key else "")

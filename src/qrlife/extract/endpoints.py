@@ -1,21 +1,21 @@
 """The study's endpoints from an extract's columns: times, impossible rows, the data lock, and `first_of`."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 
-from qrlife.extract.categories import categories
 from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, MISSING, EventTimes
-from qrlife.extract.event_times import TINY, censored_at, first_of, happened_at, later, status_at
+from qrlife.extract.event_times import TINY, censored_at, first_of, happened_at, later, status_at, tied_to
 from qrlife.extract.flow import Flow
 from qrlife.extract.readers.table import day_number
+from qrlife.extract.recorded import Recorded, durations, in_study_unit, note_doubts, read_recorded
 from qrlife.extract.settings import nested_endpoints
 from qrlife.extract.typed import TypedColumns
 from qrlife.stats.arrays import Bools, Floats, Ints
-from qrlife.study.base import DAYS_IN
 from qrlife.study.codes import shown
-from qrlife.study.endpoints import Dates, Endpoint
+from qrlife.study.endpoints import Dates
 from qrlife.study.model import Study
 
 _EXCLUDE = "Correct the extract, or set `cohort.impossible_rows: exclude` to leave such rows out and count them."
@@ -23,19 +23,11 @@ _EXCLUDE = "Correct the extract, or set `cohort.impossible_rows: exclude` to lea
 _Impossible = tuple[str, str, Bools, Callable[[int], str] | None]
 
 
-@dataclass(frozen=True)
-class _Recorded:
-    """An endpoint as the extract has it. `start` is the day from which it counts, if that is known."""
-
-    outcome: EventTimes
-    start: Floats | None
-    backwards: Bools
-    fell_back: Bools
-    cell: Callable[[int], str]
-
-
 def read_endpoints(study: Study, columns: TypedColumns, flow: Flow) -> dict[str, EventTimes]:
-    recorded = {name: _read(study, name, columns) for name, one in study.endpoints.items() if one.first_of is None}
+    recorded = {
+        name: read_recorded(study, name, columns) for name, one in study.endpoints.items() if one.first_of is None
+    }
+    _tie_single_precision(study, recorded)
     outcomes = _with_composites(study, {name: one.outcome for name, one in recorded.items()})
     entries, early = _entries(study, recorded, columns, flow)
     for what, reason, rows, cell in (*_impossible(study, recorded, outcomes), *early):
@@ -46,91 +38,43 @@ def read_endpoints(study: Study, columns: TypedColumns, flow: Flow) -> dict[str,
     if study.data_lock is not None and study.cohort.censor_at_data_lock is not False:
         outcomes = _at_data_lock(study, day_number(study.data_lock), recorded, outcomes, flow)
     for name, one in recorded.items():
-        # With several event codes, each may rightly have a column of its own.
-        if len(study.endpoints[name].event) == 1:
-            flow.note(
-                "event-time-from-fall-back",
-                None,
-                one.fell_back & (outcomes[name].status == EVENT),
-                event=one.outcome.label,
-            )
+        note_doubts(study, name, one, outcomes[name], flow)
     _note_hidden_events(study, outcomes, flow)
     return {name: replace(outcome, entry=entries.get(name)) for name, outcome in outcomes.items()}
 
 
 def _entries(
-    study: Study, recorded: dict[str, _Recorded], columns: TypedColumns, flow: Flow
+    study: Study, recorded: dict[str, Recorded], columns: TypedColumns, flow: Flow
 ) -> tuple[dict[str, Floats], list[_Impossible]]:
     """Each endpoint's entry times. A date before the start is observation from then; a negative time is a fault."""
     if not (column := study.data.entry):
         return {}, []
     problems = len(columns.problems.messages)
-    given = columns.numbers(column) if study.dated == {False} else columns.days(column)
+    given = durations(study, columns, column) if study.dated == {False} else columns.days(column)
     if len(columns.problems.messages) > problems:
         columns.problems.hints["`data.entry` must be of the endpoints' kind: dates with dates, and else durations."] = (
             None
         )
     if study.dated == {False}:
-        entry = _in_study_unit(study, given, study.data.time_unit or study.time_unit)
+        entry = given
+        for one in recorded.values():
+            entry = tied_to(entry, one.outcome.time)
         what = f"the entry time is negative ({column}; a code belongs under `data.missing`)"
         negative = what, "entry before the start", entry < -TINY, columns.cell(column)
         return dict.fromkeys(study.endpoints, np.maximum(entry, 0.0)), [negative]
     starts = {frozenset(study.origins(name)): one.start for name, one in recorded.items() if one.start is not None}
     days = {origin: given - start for origin, start in starts.items()}
     flow.note("entry-before-start", None, np.logical_or.reduce([each < 0 for each in days.values()]))
-    times = {origin: _in_study_unit(study, np.maximum(each, 0.0), "days") for origin, each in days.items()}
+    times = {origin: in_study_unit(study, np.maximum(each, 0.0)) for origin, each in days.items()}
     return {name: times[frozenset(study.origins(name))] for name in study.endpoints}, []
 
 
-def _in_study_unit(study: Study, time: Floats, unit: str) -> Floats:
-    return time if unit == study.time_unit else time * DAYS_IN[unit] / DAYS_IN[study.time_unit]
-
-
-def _first_filled(names: tuple[str, ...], read: Callable[[str], Floats]) -> tuple[Floats, Bools]:
-    """The values, and where the first column is empty."""
-    values = read(names[0])
-    fell_back = np.isnan(values)
-    for name in names[1:]:
-        values = np.where(np.isnan(values), read(name), values)
-    return values, fell_back
-
-
-def _read(study: Study, name: str, columns: TypedColumns) -> _Recorded:
-    endpoint = study.endpoints[name]
-    assert endpoint.time and endpoint.status
-    start: Floats | None
-    if isinstance(endpoint.time, Dates):
-        start, _ = _first_filled(endpoint.time.start, columns.days)
-        end, fell_back = _first_filled(endpoint.time.to, columns.days)
-        # Whole days are subtracted before any scaling, so that equal gaps stay exactly equal.
-        time = _in_study_unit(study, end - start, "days")
-        sides = [endpoint.time.start, endpoint.time.to]
-    else:
-        start = columns.days(study.cohort.start_date) if study.cohort.start_date else None
-        time, fell_back = _first_filled(endpoint.time, columns.numbers)
-        time = _in_study_unit(study, time, study.data.time_unit or study.time_unit)
-        sides = [endpoint.time]
-    fix = f"Add it under `event`, `competing` or `censored` of the endpoint {shown(name)}"
-    causes = study.competing(name)
-    meanings = status_meanings(endpoint)
-    meanings |= {code: COMPETING + causes.index(label) for code, label in endpoint.causes.items() if len(causes) > 1}
-    status = categories(columns, endpoint.status, meanings, "status code", fix)
-    cause = np.maximum(status - COMPETING, 0) if len(causes) > 1 else None
-    status = status if cause is None else status - cause
-    backwards = time < -TINY
-    missing = np.isnan(time) | (status == MISSING) | backwards
-    time = np.maximum(time, 0.0)
-    time[missing], status[missing] = np.nan, MISSING
-
-    def cell(row: int) -> str:
-        return " to ".join(next(filter(None, (columns.cell(one)(row) for one in side)), "") for side in sides)
-
-    return _Recorded(EventTimes(time, status, endpoint.label, cause), start, backwards, fell_back, cell)
-
-
-def status_meanings(endpoint: Endpoint) -> dict[str, int]:
-    meanings = ((endpoint.event, EVENT), (endpoint.competing, COMPETING), (endpoint.censored, CENSORED))
-    return {code: meaning for codes, meaning in meanings for code in codes}
+def _tie_single_precision(study: Study, recorded: dict[str, Recorded]) -> None:
+    """In place. A time that is another of the same patient but for its precision becomes that one."""
+    names = [name for name in recorded if not isinstance(study.endpoints[name].time, Dates)]
+    for first, second in combinations(sorted(names, key=lambda name: not study.endpoints[name].terminal), 2):
+        times = recorded[second].outcome.time
+        times[:] = tied_to(times, recorded[first].outcome.time)
 
 
 def _with_composites(study: Study, recorded: dict[str, EventTimes]) -> dict[str, EventTimes]:
@@ -160,7 +104,7 @@ def _first_cause(study: Study, name: str, time: Floats, outcomes: dict[str, Even
     return cause
 
 
-def _impossible(study: Study, recorded: dict[str, _Recorded], outcomes: dict[str, EventTimes]) -> Iterator[_Impossible]:
+def _impossible(study: Study, recorded: dict[str, Recorded], outcomes: dict[str, EventTimes]) -> Iterator[_Impossible]:
     """Each kind of impossible row: its description in an error, its reason in the flow, and where it occurs."""
     for name, one in recorded.items():
         time = study.endpoints[name].time
@@ -185,7 +129,7 @@ def _impossible(study: Study, recorded: dict[str, _Recorded], outcomes: dict[str
 
 
 def _at_data_lock(
-    study: Study, lock: int, recorded: dict[str, _Recorded], outcomes: dict[str, EventTimes], flow: Flow
+    study: Study, lock: int, recorded: dict[str, Recorded], outcomes: dict[str, EventTimes], flow: Flow
 ) -> dict[str, EventTimes]:
     """The endpoints censored at the lock, as far as their dates are known."""
     starts = {name: one.start for name, one in recorded.items() if one.start is not None}
@@ -195,7 +139,7 @@ def _at_data_lock(
     flow.remove("Follow-up starts after the data lock", np.fmin.reduce(list(starts.values())) > lock)
     locked = {name: one.outcome for name, one in recorded.items()}
     for name, start in starts.items():
-        end = _in_study_unit(study, lock - start, "days")
+        end = in_study_unit(study, lock - start)
         outcome = locked[name] = censored_at(locked[name], end)
         outcome.time[~(end >= 0)], outcome.status[~(end >= 0)] = np.nan, MISSING
     locked = _with_composites(study, locked)

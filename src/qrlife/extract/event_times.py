@@ -11,11 +11,19 @@ from qrlife.stats.timeline import ROUND_OFF
 
 # Lets round-off about zero count as zero: far below a second in any unit.
 TINY = 1e-12
+_SINGLE_PRECISION = 6e-7
 
 
 def later(time: Floats, other: Floats) -> Bools:
     """Where `time` is after `other` by more than round-off. False where either is missing."""
     return time > _last_tie(other)
+
+
+def tied_to(time: Floats, other: Floats) -> Floats:
+    """With `other` wherever the two are one number, stored once in single precision or written to seven digits."""
+    gap = np.abs(time - other)
+    close = (gap <= _SINGLE_PRECISION * other) & (gap > 0)
+    return np.where(close, other, time) if close.any() else time
 
 
 def _last_tie(time: Floats) -> Floats:

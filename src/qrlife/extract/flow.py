@@ -11,6 +11,8 @@ from qrlife.stats.arrays import Bools
 from qrlife.study.analysis import Analysis
 from qrlife.study.rules import CohortRules, Rule
 
+NOT_RECORDED = "Criterion not recorded: "
+
 
 @dataclass
 class Flow:
@@ -40,6 +42,6 @@ def removals(
     for rule in rules.include:
         found = met(rule)
         yield f"Criterion not met: {rule.label or rule.condition}", found == 0, True
-        yield f"Criterion not recorded: {rule.label or rule.condition}", found == MISSING, False
+        yield f"{NOT_RECORDED}{rule.label or rule.condition}", found == MISSING, False
     for rule in rules.exclude:
         yield rule.label or rule.condition, met(rule) == 1, True

@@ -16,31 +16,22 @@ from qrlife.extract.selection import mixed
 from qrlife.extract.values import Distinct, as_text
 from qrlife.stats.arrays import Bools, Ints
 from qrlife.study import limits
-from qrlife.study.codes import loose, shown, tidy
+from qrlife.study.codes import loose, tidy
 
 _WIDEST_HASHED = 40
 
 
-def check_patients(columns: Columns, name: str) -> Bools:
-    """Records repeated ids as a problem, and returns the rows that have no id."""
-    text = as_text(columns.table.columns[name])
-    if _plainly_different(text):
-        return np.zeros(columns.size, dtype=bool)
-    distinct = Distinct.of(text)
+def patient_ids(columns: Columns, name: str) -> tuple[Distinct, Bools]:
+    """The ids, and which of the distinct ones stand for no id."""
+    distinct = columns.distinct(name)
     # A code for all columns, such as 99, may well be somebody's id.
     own = [re.escape(tidy(code)) for code in columns.missing(name).own or ()]
-    absent = distinct.matching("|".join(["", MARKER, *own]))
-    repeated = np.flatnonzero(distinct.by_row((distinct.counts() > 1) & ~absent))
-    if len(repeated):
-        same = columns.table.rows[distinct.index == distinct.index[repeated[0]]]
-        where = np.zeros(columns.size, dtype=bool)
-        where[repeated] = True
-        fix = (
-            f"{shown(distinct.at(repeated[0]))} is in {columns.table.row_word}s {same[0]} and {same[1]}. "
-            "The extract must have one row a patient: remove the repeats, or check `data.id`."
-        )
-        columns.report(name, "has a repeated patient id", where, fix)
-    return distinct.by_row(absent)
+    return distinct, distinct.matching("|".join(["", MARKER, *own]))
+
+
+def all_different(columns: Columns, name: str) -> bool:
+    """Quick, and sure only when it says yes."""
+    return _plainly_different(as_text(columns.table.columns[name]))
 
 
 def _plainly_different(text: pa.ChunkedArray) -> bool:
@@ -66,6 +57,7 @@ def _plainly_different(text: pa.ChunkedArray) -> bool:
 def centres(columns: Columns, name: str) -> tuple[Ints, list[str]]:
     """Each row's centre, numbered from 0, and the id of each number."""
     distinct, declared = _tidied(columns.distinct(name)), columns.missing(name)
+    columns.refuse_errors(name)
     keys = {loose(code) for code in declared.codes}
     absent = distinct.matching(f"|{MARKER}")
     is_na = distinct.matching("(?i:na)")

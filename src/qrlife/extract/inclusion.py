@@ -1,6 +1,7 @@
 """Which rows of an extract meet a rule of inclusion or exclusion."""
 
 from datetime import date
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,16 +11,23 @@ from qrlife.extract.cohort import MISSING, Note
 from qrlife.extract.flow import Flow, removals
 from qrlife.extract.readers.table import day_number
 from qrlife.extract.typed import TypedColumns
-from qrlife.stats.arrays import Bools, Floats, Ints
-from qrlife.study.codes import Spellings, listed
+from qrlife.stats.arrays import Bools, Ints
+from qrlife.study.codes import Spellings, listed, shown
 from qrlife.study.model import Study
 from qrlife.study.rules import COMPARISONS, Rule
-from qrlife.study.variables import Bands
+from qrlife.study.variables import Variable
 
 
-def banded(values: Floats, bands: Bands) -> Ints:
-    band = np.searchsorted(bands.cuts, values, side="right" if bands.closed == "left" else "left")
-    return np.where(np.isnan(values), MISSING, band)
+def banded(columns: TypedColumns, variable: Variable) -> Ints:
+    """A range such as "90+" must lie inside one band."""
+    assert variable.bands
+    cuts, (low, high) = variable.bands.cuts, columns.numbers.ranges(variable.column, variable.unit)
+    find = partial(np.searchsorted, cuts, side="right" if variable.bands.closed == "left" else "left")
+    band = find(low)
+    if high is not low:
+        what = "is a range that lies in more than one band"
+        columns.report(variable.column, what, band != find(high), "Move the cut out of that range.")
+    return np.where(np.isnan(low), MISSING, band)
 
 
 def apply_rules(study: Study, columns: TypedColumns, flow: Flow) -> None:
@@ -46,13 +54,19 @@ def _meets(study: Study, columns: TypedColumns, rule: Rule, flow: Flow) -> tuple
     name = study.column_of(rule.column)
     variable = study.variables.get(rule.column)
     if not rule.values:
-        values = columns.days(name) if rule.on_dates else columns.numbers(name)
-        meets = np.ones(columns.size, dtype=bool)
+        low, high = (columns.days(name),) * 2 if rule.on_dates else columns.numbers.ranges(name)
+        wholly, partly = np.ones((2, columns.size), dtype=bool)
         for key, bound in rule.bounds.items():
-            meets &= COMPARISONS[key](values, day_number(bound) if isinstance(bound, date) else bound)
-        return meets, np.isnan(values)
+            ends = [
+                COMPARISONS[key](end, day_number(bound) if isinstance(bound, date) else bound) for end in (low, high)
+            ]
+            wholly &= ends[0] & ends[1]
+            partly &= ends[0] | ends[1]
+        what = f"is a range that lies partly inside the rule {shown(rule.condition)}"
+        columns.report(name, what, partly & ~wholly, "Move the rule's bound out of that range.")
+        return wholly, np.isnan(low)
     if variable and variable.bands and names_bands(study, rule):
-        band = banded(columns.numbers(name), variable.bands)
+        band = banded(columns, variable)
         chosen = [(variable.labels or ()).index(variable.level(value) or "") for value in rule.values]
         return np.isin(band, chosen), band == MISSING
     # The meaning of a code is the index of the rule's value that names it; declared levels outside the rule come last.
@@ -63,6 +77,7 @@ def _meets(study: Study, columns: TypedColumns, rule: Rule, flow: Flow) -> tuple
             continue
         meanings |= dict.fromkeys(_codes_named(value, levels, (variable and variable.levels) or {}), index)
     is_id = name in (study.data.id, study.data.cluster) and not levels
+    columns.refuse_errors(name)
     found = match(columns, name, Codebook(meanings, exact=is_id))
     if unseen := [code for code, index in meanings.items() if code not in levels and index not in found]:
         which = f"{len(unseen):,} of its values" if is_id else listed(unseen)

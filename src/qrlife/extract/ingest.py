@@ -8,20 +8,20 @@ from typing import Any, Literal
 import numpy as np
 
 from qrlife.errors import InputError
-from qrlife.extract import identifiers
+from qrlife.extract import guards, identifiers
 from qrlife.extract.categories import categories
 from qrlife.extract.cohort import MISSING, Cohort, Column, EventTimes, Note
 from qrlife.extract.demography import holds_dates, read_demography, time_columns
 from qrlife.extract.endpoints import read_endpoints
 from qrlife.extract.flow import Flow
 from qrlife.extract.inclusion import apply_rules, banded, criterion, names_bands
+from qrlife.extract.joins import Matched, read_joined
 from qrlife.extract.life_table import read_life_table
-from qrlife.extract.readers.formats import read_table
 from qrlife.extract.readers.table import Request
-from qrlife.extract.settings import analysis_rules, catalogue_path, life_table_path, position_columns
+from qrlife.extract.repeats import REPEATED, further_rows, partly_removed
+from qrlife.extract.settings import analysis_rules, catalogue_path, joined_paths, life_table_path, position_columns
 from qrlife.extract.typed import TypedColumns
 from qrlife.stats.arrays import Bools
-from qrlife.study.base import DAYS_IN
 from qrlife.study.codes import shown
 from qrlife.study.endpoints import Dates
 from qrlife.study.model import Study
@@ -61,27 +61,32 @@ def read_cohort(study: Study, extract_path: Path, study_folder: Path | None = No
 
 
 def ingest(study: Study, extract_path: Path, study_folder: Path | None = None) -> Ingested:
-    columns = _open(study, Path(extract_path), study_folder)
+    columns, matched = _open(study, Path(extract_path), study_folder)
     flow = Flow(columns.problems.scope)
-    # Before the rules, since a repeated id stops the run even in a row that they remove.
-    no_id = identifiers.check_patients(columns, study.data.id) if study.data.id else None
     apply_rules(study, columns, flow)
+    if study.data.id:
+        _one_row_each(study, study.data.id, columns, flow)
     endpoints = read_endpoints(study, columns, flow)
+    guards.check_times(study, endpoints, columns, flow)
     variables = {name: _variable(study, name, columns, endpoints) for name in study.variables}
     cluster, centre_ids = identifiers.centres(columns, study.data.cluster) if study.data.cluster else (None, [])
     places = {name: identifiers.positions(columns, study.column_of(name), cluster) for name in position_columns(study)}
     criteria = {rule.key: criterion(study, columns, rule, flow) for rule in analysis_rules(study)}
     table = demography = None
     if path := life_table_path(study, Path(extract_path), study_folder):
-        table, entry = read_life_table(path), next(iter(endpoints.values())).entry
-        years = 0.0 if entry is None else entry * DAYS_IN[study.time_unit] / DAYS_IN["years"]
-        demography = read_demography(study, columns, table, flow, years)
+        table = read_life_table(path)
+        demography = read_demography(study, columns, table, flow, endpoints)
     columns.problems.raise_if_any()
     if not flow.keep.any():
         counts = [f"{reason}: {count:,}" for reason, count in flow.counts.items()]
         raise InputError("\n- ".join([f"No row of {extract_path} is left. Check the rules under `cohort`.", *counts]))
-    if no_id is not None:
-        flow.note("missing-ids", None, no_id)
+    _note_reading(study, columns, matched, flow)
+    if not study.data.id:
+        uses = {name: use for name, _, use in column_uses(study) if name in columns.table.columns}
+        starts = {start for name in study.endpoints for origin in study.origins(name) for start in origin}
+        times = [name for name, use in uses.items() if use.startswith("endpoints") and name not in starts]
+        others = [name for name in uses if name not in times]
+        guards.note_identical_rows(columns, times, others, next(iter(endpoints.values())), flow)
     if cluster is not None:
         present = np.flatnonzero(np.bincount(cluster[flow.keep] - MISSING)[1:])
         if alike := identifiers.look_alike([centre_ids[number] for number in present]):
@@ -90,10 +95,38 @@ def ingest(study: Study, extract_path: Path, study_folder: Path | None = None) -
     cohort = replace(cohort, flow=tuple(flow.counts.items()), notes=tuple(flow.notes))
     cohort = replace(cohort, demography=demography, life_table=table.table if table else None)
     reading = HowRead(columns.settings, {name: counts for name, counts in columns.missing_counts.items() if counts})
-    return Ingested(cohort if flow.keep.all() else cohort.subset(flow.keep), reading, columns, centre_ids, flow.keep)
+    cohort = cohort if flow.keep.all() else cohort.subset(flow.keep)
+    guards.require_patients(study, cohort, extract_path)
+    return Ingested(cohort, reading, columns, centre_ids, flow.keep)
 
 
-def _open(study: Study, path: Path, study_folder: Path | None) -> TypedColumns:
+def _one_row_each(study: Study, name: str, columns: TypedColumns, flow: Flow) -> None:
+    """Columns that only the cohort's rules read may differ between the rows of a patient."""
+    used = dict.fromkeys(column for column, _, use in column_uses(study) if use not in ("cohort", "data.missing"))
+    how_else = "Leave one row a patient with a rule under `cohort`, check `data.id`"
+    flow.remove(REPEATED, further_rows(columns, name, used, how_else))
+    if study.cohort.exclude and not identifiers.all_different(columns, name):
+        met = [criterion(study, columns, rule, Flow(flow.keep)) == 1 for rule in study.cohort.exclude]
+        flow.note("partly-excluded", None, partly_removed(columns, name, np.logical_or.reduce(met)))
+
+
+def _note_reading(study: Study, columns: TypedColumns, matched: list[Matched], flow: Flow) -> None:
+    """A patient counts once under a note, however many columns give it."""
+    remarks: dict[tuple[str, tuple[Any, ...]], Bools] = {}
+    for code, rows, fields in columns.remarks:
+        key = code, tuple(fields.items())
+        remarks[key] = remarks.get(key, False) | rows
+    for (code, items), rows in remarks.items():
+        flow.note(code, None, rows, **dict(items))
+    for number, one in enumerate(matched, start=1):
+        flow.note("not-in-joined-table", None, one.absent, table=number)
+        flow.notes += [Note("not-in-extract", None, {"count": one.unknown, "table": number})] * bool(one.unknown)
+    flow.notes += [Note(code, None, {}) for code in columns.table.warnings]
+    if study.data.time_zone and not columns.days.has_stamps:
+        flow.notes.append(Note("unused-option", None, {"option": "time_zone", "needs": "stamps with an offset"}))
+
+
+def _open(study: Study, path: Path, study_folder: Path | None) -> tuple[TypedColumns, list[Matched]]:
     uses = list(column_uses(study))
     words = [code for variable in study.variables.values() for code in variable.levels or ()]
     words += [code for one in study.endpoints.values() for code in (*one.event, *one.competing, *one.censored)]
@@ -102,12 +135,14 @@ def _open(study: Study, path: Path, study_folder: Path | None) -> TypedColumns:
     for name, _, use in uses:
         wanted.setdefault(name, use)
     request = Request(path, study.data, wanted, tuple(words), catalogue_path(study, path, study_folder))
-    table = read_table(request)
+    table, matched = read_joined(request, list(joined_paths(study, path, study_folder).values()))
     uses += [
         (name, "date" if holds_dates(key, table.columns[name]) else "number", key) for key, name in time_columns(study)
     ]
     numeric, dated = ([name for name, kind, _ in uses if kind == which] for which in ("number", "date"))
-    return TypedColumns(table, request, numeric, dated)
+    columns = TypedColumns(table, request, numeric, dated)
+    columns.days.births = {name for key, name in time_columns(study) if key != "date"}
+    return columns, matched
 
 
 def column_uses(study: Study) -> Iterator[tuple[str, Kind, str]]:
@@ -117,7 +152,8 @@ def column_uses(study: Study) -> Iterator[tuple[str, Kind, str]]:
             yield name, "text", f"data.{key}"
     for name, endpoint in study.endpoints.items():
         if isinstance(endpoint.time, Dates):
-            yield from ((one, "date", f"endpoints.{name}.time") for one in (*endpoint.time.start, *endpoint.time.to))
+            dates = endpoint.time.start + endpoint.time.to + endpoint.time.event_on
+            yield from ((one, "date", f"endpoints.{name}.time") for one in dates)
         else:
             yield from ((one, "number", f"endpoints.{name}.time") for one in endpoint.time or ())
         if endpoint.status:
@@ -144,13 +180,13 @@ def _variable(study: Study, name: str, columns: TypedColumns, endpoints: dict[st
     variable = study.variables[name]
     labels = variable.labels
     if labels is None:
-        return Column(columns.numbers(variable.column), None, variable.label, variable.per or 1.0)
+        return Column(columns.numbers(variable.column, variable.unit), None, variable.label, variable.per or 1.0)
     unknown = labels.index(variable.unknown) if variable.unknown else MISSING
     if variable.had:
         codes = np.where(endpoints[variable.had].status == MISSING, unknown, 0)
         return Column(codes, labels, variable.label, had=variable.had, unknown=unknown)
     if variable.bands:
-        codes = banded(columns.numbers(variable.column), variable.bands)
+        codes = banded(columns, variable)
     else:
         fix = f"Add it under `levels` of the variable {shown(name)}"
         codes = categories(columns, variable.column, variable.level_numbers, "level", fix)

@@ -1,6 +1,7 @@
 """A life table from a file: a table of rates or probabilities, or the Human Mortality Database's 1x1 file."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,19 +20,22 @@ from qrlife.study.source import Source
 
 OLDEST = 125
 _HMD_HEADER = re.compile(rb"(?m)^[ \t]*Year[ \t]+Age[ \t]+Female[ \t]+Male[ \t]+Total[ \t]*\r?$")
-_BAND = re.compile(r"\s*(\d+)(?:\.0*)?\s*(?:\+|[-–]\s*\d+)?\s*")
+_BAND = re.compile(r"\s*(\d+)(?:\.0*)?\s*(?:\+|[-–]\s*(\d+))?\s*")
 # No population has had such a rate below the age of 80.
 _HIGHEST_RATE = 2.0
+# Nor has any had a rate at 70 to 80 outside these, but rates per month and chances of surviving are.
+_AT_75 = 0.007, 0.5
+_WIDEST_STEP = 10
 
 
 @dataclass(frozen=True)
 class TableRead:
-    """`sexes` are the table's own codes. `abridged` says that its probabilities skip some ages."""
+    """`sexes` are the table's own codes. `gaps` are the fields of a warning for each kind."""
 
     table: LifeTable
     sexes: list[str]
     first_age: int
-    abridged: bool
+    gaps: list[dict[str, object]]
 
 
 def read_life_table(path: Path) -> TableRead:
@@ -55,6 +59,8 @@ def _from_hmd(path: Path) -> RawTable | None:
         with open_bytes(path) as file:
             if not (header := _HMD_HEADER.search(start := file.read(4096))):
                 return None
+            if b"cohort" in start[: header.start()].lower():
+                raise InputError(f"{path} holds rates by year of birth. Use the file of period rates.")
             lines = (start + file.read())[header.end() :].decode("latin-1").split("\n")
     except (OSError, EOFError):
         return None  # The general reader says what is wrong.
@@ -98,10 +104,49 @@ def _checked(raw: RawTable, request: Request) -> TableRead:
     # A table ends with a probability of 1, which is no rate.
     known = rate < 1 if is_chance else ~np.isnan(rate)
     rate = -np.log1p(-rate[known]) if is_chance else rate[known]
-    if len(rate) and age[known].max() >= 80 and 10 * rate.min() < rate.max() < 0.005:
-        raise InputError(f"The rates in {request.path} look like deaths per day. Give them per person-year.")
-    table, first_age = _filled(request.path, codes, sex[known], year[known], age[known], rate)
-    return TableRead(table, codes, first_age, is_chance and bool((np.diff(np.unique(age)) > 1).any()))
+    if is_chance and (np.diff(np.unique(age)) > 1).any():
+        raise InputError(
+            f"The life table {request.path} skips ages, so its `qx` may be the chance of dying in one year or in "
+            "several. Give deaths per person-year as `rate`, which an abridged table calls mx."
+        )
+    sex, year, age = sex[known], year[known], age[known]
+    _check_scale(request.path, age, rate)
+    table, first_age = _filled(request.path, codes, sex, year, age, rate)
+    years, ages = (_band_end(columns, names[key], values) for key, values in (("year", year), ("age", age)))
+    rates = np.pad(table.rates, ((0, 0), (0, years), (0, ages)), mode="edge")
+    return TableRead(LifeTable(rates, table.first_year), codes, first_age, list(_gaps(sex, year, age)))
+
+
+def _check_scale(path: Path, age: Ints, rate: Floats) -> None:
+    """A made-up table with one rate for all ages may have any scale."""
+    if not (old := (age >= 70) & (age <= 80)).any():
+        return
+    typical = np.median(rate[old])
+    if typical < _AT_75[0] and 10 * rate.min() < rate.max():
+        raise InputError(f"The rates in {path} look like deaths per day or per month. Give them per person-year.")
+    if typical > _AT_75[1] and typical < np.median(rate[age == age[age < 70].max(initial=age.min())]):
+        raise InputError(f"The values in {path} look like chances of surviving. Give those of dying, or rates.")
+
+
+def _band_end(columns: TypedColumns, name: str, starts: Ints) -> int:
+    """How far the last band, such as 2000-2009, reaches past its start."""
+    bands = filter(None, map(_BAND.fullmatch, columns.distinct(name).texts))
+    widths = (int(each[2] or 0) - int(each[1]) for each in bands if int(each[1]) == starts.max())
+    return min(max([0, *widths]), _WIDEST_STEP)
+
+
+def _gaps(sex: Ints, year: Ints, age: Ints) -> Iterator[dict[str, object]]:
+    """The widest in the years of a sex, and in the ages of a sex and year. From 100 on, few tables go on."""
+    for what, other, values, line in (
+        ("the years", "sex", year, sex),
+        ("the ages", "sex and year", np.minimum(age, 100), sex * 10_000 + year),
+    ):
+        order = np.lexsort((values, line))
+        start, is_last = values[order], np.append(np.diff(line[order]) != 0, True)
+        end = np.where(is_last, values.max() + 1, np.roll(start, -1))
+        if (end - start).max() > _WIDEST_STEP:
+            at = np.argmax(end - start)
+            yield {"what": what, "other": other, "first": int(start[at]) + 1, "last": int(end[at]) - 1}
 
 
 def _whole(columns: TypedColumns, name: str, least: int, most: int) -> Ints:

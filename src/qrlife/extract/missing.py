@@ -16,6 +16,7 @@ from qrlife.study.source import ALL_COLUMNS, Source
 
 # From R, Excel, pandas, SQL, SAS and Stata. They are missing only where the study file gives them no other meaning.
 MARKER = r"(?i:na|n/a|#n/a|<na>|nan|nat|null|#null!|\\n|\.[a-z_]?)"
+SHEET_ERROR = r"#(?:REF!|DIV/0!|VALUE!|NAME\?|NUM!|SPILL!|CALC!)"
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,(\d{1,2}|\d{4,})")
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from qrlife.errors import InputError
+from qrlife.extract.readers.table import Origin
 from qrlife.stats.arrays import Bools, Ints
 from qrlife.study.codes import shown
 
@@ -35,11 +36,15 @@ class Problems:
         self.hints: dict[str, None] = {}
         self.first, self.last = len(rows), -1
 
-    def add(self, what: str, where: Bools, fix: str, value: Callable[[int], str] | None = None) -> None:
+    def add(
+        self, what: str, where: Bools, fix: str, value: Callable[[int], str] | None = None, origin: Origin | None = None
+    ) -> None:
         indices = np.flatnonzero(where & self.scope)
         if len(indices):
             values = [value(int(index)) for index in indices[:_ROWS_SHOWN]] if value else []
-            self.messages[f"{what}, in {rows_in_words(self.rows[indices], self.row_word, values)}. {fix}"] = None
+            path, rows, word = origin or (None, self.rows, self.row_word)
+            place = f"{f'{path}, ' if path else ''}{rows_in_words(rows[indices], word, values)}"
+            self.messages[f"{what}, in {place}. {fix}"] = None
             self.first, self.last = min(self.first, int(indices[0])), max(self.last, int(indices[-1]))
 
     def raise_if_any(self) -> None:

@@ -29,12 +29,7 @@ class Selection:
 
 def select(cohort: Cohort, analysis: Analysis, ordered: bool = True) -> Selection:
     """Centres are numbered from 0 without gaps. `ordered=False` saves the sort where only counts are wanted."""
-    flow = Flow(np.ones(cohort.size, dtype=bool))
-    for removal in removals(analysis, lambda rule: cohort.criteria[rule.key]):
-        flow.remove(*removal)
-    by_rule = frozenset([*flow.counts, NEVER_OBSERVED])
-    for reason, missing in _gaps(cohort, analysis):
-        flow.remove(reason, missing)
+    flow, by_rule = exclusions(cohort, analysis)
     chosen = cohort if flow.keep.all() else cohort.subset(flow.keep)
     if chosen.cluster is not None:
         chosen = replace(chosen, cluster=renumber(chosen.cluster))
@@ -44,6 +39,22 @@ def select(cohort: Cohort, analysis: Analysis, ordered: bool = True) -> Selectio
             chosen, endpoints=chosen.endpoints | {first: within(*map(chosen.endpoints.__getitem__, (first, last)))}
         )
     return Selection(_in_standard_order(chosen, analysis) if ordered else chosen, tuple(flow.counts.items()), by_rule)
+
+
+def exclusions(cohort: Cohort, analysis: Analysis) -> tuple[Flow, frozenset[str]]:
+    """With the reasons that are rules, and not gaps in the data."""
+    flow = meeting_rules(cohort, analysis)
+    by_rule = frozenset([*flow.counts, NEVER_OBSERVED])
+    for reason, missing in gaps(cohort, analysis):
+        flow.remove(reason, missing)
+    return flow, by_rule
+
+
+def meeting_rules(cohort: Cohort, analysis: Analysis) -> Flow:
+    flow = Flow(np.ones(cohort.size, dtype=bool))
+    for removal in removals(analysis, lambda rule: cohort.criteria[rule.key]):
+        flow.remove(*removal)
+    return flow
 
 
 def cohort_row(name: str, analysis: Analysis, selection: Selection) -> Row:
@@ -59,7 +70,7 @@ def cohort_row(name: str, analysis: Analysis, selection: Selection) -> Row:
     }
 
 
-def _gaps(cohort: Cohort, analysis: Analysis) -> Iterator[tuple[str, Bools]]:
+def gaps(cohort: Cohort, analysis: Analysis) -> Iterator[tuple[str, Bools]]:
     for name in analysis.endpoint_names:
         outcome = cohort.endpoints[name]
         yield f"{outcome.label or name}: time or status missing", outcome.status == MISSING

@@ -41,14 +41,20 @@ def nested_endpoints(study: Study) -> list[tuple[str, ...]]:
 
 
 def source_files(study: Study, study_path: Path | str) -> dict[str, Path]:
-    """The files that are read, by role: the extract, and any SAS catalogue and life table."""
+    """The files that are read, by role: the extract, and any SAS catalogue, life table and joined tables."""
     extract = study.extract_path(study_path)
     return {"extract": extract} | further_files(study, extract, Path(study_path).parent)
 
 
 def further_files(study: Study, extract: Path, study_folder: Path | None = None) -> dict[str, Path]:
     files = {"catalogue": catalogue_path, "life table": life_table_path}
-    return {role: path for role, locate in files.items() if (path := locate(study, extract, study_folder))}
+    found = {role: path for role, locate in files.items() if (path := locate(study, extract, study_folder))}
+    return found | joined_paths(study, extract, study_folder)
+
+
+def joined_paths(study: Study, extract: Path, study_folder: Path | None = None) -> dict[str, Path]:
+    joins = enumerate(study.data.join, start=1)
+    return {f"joined table {number}": _located(study, join.path, extract, study_folder) for number, join in joins}
 
 
 def life_table_path(study: Study, extract: Path, study_folder: Path | None = None) -> Path | None:

@@ -5,21 +5,30 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from qrlife.extract.advice import advice
-from qrlife.extract.categories import Codebook, match
+from qrlife.extract.categories import UNDECLARED, Codebook, match
 from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, MISSING
-from qrlife.extract.endpoints import status_meanings
+from qrlife.extract.forecast import WARNING, forecast
 from qrlife.extract.identifiers import look_alike
 from qrlife.extract.ingest import Ingested
+from qrlife.extract.losses import losses
+from qrlife.extract.recorded import OTHER_CODES, status_meanings
 from qrlife.extract.selection import cohort_row, select
 from qrlife.stats.population.life_table import AGE, DATE
 from qrlife.study.codes import listed, printable, shown
 from qrlife.study.model import Study
 
-_MOST_CENTRES = 500
+_MOST_CENTRES = 10
 _STATUS = {EVENT: "event", COMPETING: "competing", CENSORED: "censored", MISSING: "missing"}
 
 
-def summary(study: Study, ingested: Ingested) -> Iterator[str]:
+def summary(study: Study, ingested: Ingested) -> list[str]:
+    lines = list(_lines(study, ingested))
+    count = sum(line.startswith(WARNING) for line in lines)
+    verdict = f"It can run, but read the {f'{count} warnings' if count > 1 else 'warning'} above."
+    return [*lines, "", verdict if count else "No problems were found."]
+
+
+def _lines(study: Study, ingested: Ingested) -> Iterator[str]:
     cohort, reading = ingested.cohort, ingested.reading
     yield "Read as"
     for key, value in reading.settings.items():
@@ -32,16 +41,18 @@ def summary(study: Study, ingested: Ingested) -> Iterator[str]:
     yield from _life_table(ingested)
     yield from _centres(ingested)
     if cohort.notes:
-        yield from ("", "Warnings", *(f"  {printable(note.sentence)}" for note in cohort.notes))
+        yield from ("", "Notes on the data", *(f"{WARNING}{printable(note.sentence)}" for note in cohort.notes))
     for name, analysis in study.analyses.items():
         selection = select(cohort, analysis, ordered=False)
         row = cohort_row(name, analysis, selection)
         counts = [("Patients", row["patients"]), ("Events", row["events"]), ("Centres", row["clusters"])]
         left_out = [(f"Left out: {reason}", count) for reason, count in selection.excluded]
         yield from _block(f"Analysis {name}", [pair for pair in (*counts, *left_out) if pair[1] is not None])
+        yield from (f"{WARNING}{printable(note.sentence)}" for note in losses(cohort, analysis))
+        yield from forecast(selection.cohort, analysis, study.time_unit)
         yield from advice(selection.cohort, analysis)
         if not row["events"]:
-            yield "  Warning: there are no events, so this analysis will estimate nothing."
+            yield f"{WARNING}there are no events, so this analysis will estimate nothing."
 
 
 def _block(title: str, counts: Iterable[tuple[str, int]]) -> Iterator[str]:
@@ -50,11 +61,16 @@ def _block(title: str, counts: Iterable[tuple[str, int]]) -> Iterator[str]:
         yield from ("", printable(title), *lines)
 
 
-def _codes(ingested: Ingested, name: str, meanings: dict[str, int]) -> list[tuple[int, str, int]]:
+def _codes(
+    ingested: Ingested, name: str, meanings: dict[str, int], others: int = UNDECLARED
+) -> list[tuple[int, str, int]]:
     """Each spelling in the cohort's rows: its meaning, its description and its count."""
     columns = ingested.columns
     distinct, labels = columns.distinct(name), columns.table.columns[name].value_labels
-    found = zip(match(columns, name, Codebook(meanings)), distinct.texts, distinct.counts(ingested.kept), strict=True)
+    matched = match(columns, name, Codebook(meanings))
+    found = zip(
+        np.where(matched == UNDECLARED, others, matched), distinct.texts, distinct.counts(ingested.kept), strict=True
+    )
     return sorted(
         (int(meaning), f"{shown(text)} ({labels[text]})" if text in labels else shown(text), int(count))
         for meaning, text, count in found
@@ -68,7 +84,7 @@ def _endpoints(study: Study, ingested: Ingested) -> Iterator[str]:
         totals = [(word, int((outcome.status == status).sum())) for status, word in _STATUS.items()]
         lines = [(word.capitalize(), count) for word, count in totals if count or word == "event"]
         if endpoint.status:
-            codes = _codes(ingested, endpoint.status, status_meanings(endpoint))
+            codes = _codes(ingested, endpoint.status, status_meanings(endpoint), OTHER_CODES[endpoint.other_codes])
             lines += [(f"  recorded as {code}: {_STATUS[meaning]}", count) for meaning, code, count in codes]
         known = outcome.time[outcome.status != MISSING]
         span = f": {known.min():.6g} to {known.max():.6g} {study.time_unit}" if len(known) else ""
@@ -115,6 +131,8 @@ def _centres(ingested: Ingested) -> Iterator[str]:
     centres.sort(key=lambda centre: (-centre[1], centre[0]))
     lines, rest = [(shown(text), size) for text, size in centres[:_MOST_CENTRES]], centres[_MOST_CENTRES:]
     lines += [(f"In {len(rest):,} other centres", sum(size for _, size in rest))] if rest else []
-    yield from _block(f"Centres: {len(centres):,}", lines + ([("Missing", missing)] if missing else []))
+    sizes = [size for _, size in centres]
+    spread = f", of {sizes[-1]:,} to {sizes[0]:,} patients, median {np.median(sizes):,g}" if rest else ""
+    yield from _block(f"Centres: {len(centres):,}{spread}", lines + ([("Missing", missing)] if missing else []))
     if alike := look_alike([text for text, _ in centres]):
         yield f"  These look alike: {listed(sorted(alike), 40)}"

@@ -130,7 +130,25 @@ def _fragile_subgroup(fields: _Fields) -> str:
     return f"In some subgroups ({{subgroups}}) {why}, so their effects and the test of interaction are fragile."
 
 
+def _status_of_one_outcome(fields: _Fields) -> str:
+    every, blank = ("is censored", "event") if fields["censored"] else ("is an event", "censored")
+    return (
+        f"The status of “{{event}}” is missing for {{count:patients}}, who are left out, and every other {every}. "
+        f"The results are wrong if an empty status has a meaning: then list the empty code under “{blank}”."
+    )
+
+
 _NOTES = {
+    "censored-with-event-time": "“{event}” is censored although its own column has a time. Check the status: the "
+    "time was used, and no event counted.",
+    "event-date-is-a-code": "the date of “{event}” is a code for missing, which counts as no event.",
+    "partial-dates": "a date lacks its day or month, so the {rule} day of what is known stands for it.",
+    "partial-date-before-start": "the day that stands for a partial date would make a time negative, so it is 0.",
+    "dates-by-period": "the extract gives a date only to the {period}, so the middle of that stands for it.",
+    "stamps-before-midnight": "a stamp with an offset may be the next day’s midnight in the registry’s own zone, and "
+    "so be read a day early. Set “time_zone”.",
+    "partly-excluded": "a rule excludes one row and leaves another, so they are still in the cohort.",
+    "not-in-joined-table": "joined table {table} has no row, so its columns are empty.",
     "missing-ids": "the patient id is missing, so a repeated row would not be noticed.",
     "event-time-from-fall-back": "“{event}” is recorded without its own time, so a fall-back column gave the time.",
     "censored-at-data-lock": "follow-up for “{event}” was censored at the data lock; {events:,} had an event after it.",
@@ -144,7 +162,6 @@ _NOTES = {
     "whole-ages": "the age is a whole number, and is taken as exact. If it is the age at the last birthday, set "
     "“completed_years”, or the expected deaths will be some 5% too few.",
     "middle-of-year": "only the year of {what} is known, so its middle is used for the life table.",
-    "abridged-table": "the life table’s “qx” skips some ages, and is still taken as the chance of dying in one year.",
     "no-subgroup": "{variable} is missing, so they are in none of its subgroups.",
     "event-after-follow-up": "“{event}” is recorded after follow-up for “{end}” ends, and is censored there.",
     "competing-as-censoring": "an event other than “{end}” competes with “{event}”. "
@@ -152,6 +169,28 @@ _NOTES = {
 }
 
 CAUTIONS = {
+    "status-of-one-outcome": Wording("Missing values fall mostly on one outcome", _status_of_one_outcome),
+    "missing-by-outcome": Wording(
+        "Missing values fall mostly on one outcome",
+        "Missing values leave out {lost[0]:,} of the {of[0]:,} patients whose follow-up for “{event}” ended in an "
+        "event, and {lost[1]:,} of the {of[1]:,} who were censored. A loss that depends on the outcome biases every "
+        "result.",
+    ),
+    "many-missing": Wording(
+        "Many patients were left out for missing values",
+        "Missing values leave out {count:,} of {patients:,} patients ({share:.0%}). The results are biased if those "
+        "fare differently from the rest.",
+    ),
+    "beyond-a-life": Wording(
+        "Follow-up is longer than a human life",
+        "For {count:patients}, follow-up for “{event}” exceeds {years} years. Check the unit of time, and look for "
+        "codes that mean missing.",
+    ),
+    "identical-rows": Wording(
+        "Rows may repeat the same patients",
+        "No patient id is set, and {share:.0%} of the rows repeat another in every column used, which is more than "
+        "chance explains. Each row counts as a patient.",
+    ),
     "few-centres": Wording("There are few centres, or they are very unequal", _few_centres),
     "little-power": Wording(
         "Most centres have nobody at risk at a landmark, so a test has little power",
@@ -240,7 +279,7 @@ CAUTIONS = {
     "profile-outside-data": Wording("The profile lies outside the data", _profile),
     "profile-unlike-patients": Wording(
         "The profile lies outside the data",
-        "The profile “{profile}” is unlike any patient at risk, so any quantile fitted for it rests on the model alone.",
+        "The profile “{profile}” is unlike any patient at risk, so a quantile fitted for it rests on the model alone.",
     ),
     "beyond-follow-up": Wording(
         "A comparison falls beyond the follow-up of a group",
@@ -316,9 +355,14 @@ CAUTIONS = {
         "year or age. Its last rates are carried on there.",
     ),
     "expected-beyond-life-table": Wording(
-        "Follow-up goes past the end of the life table",
+        "An expected result reaches past the end of the life table",
         "For {count:patients}, an expected result from this landmark reaches past the life table’s last year or age. "
         "Its last rates are carried on there.",
+    ),
+    "gap-in-life-table": Wording(
+        "The life table has gaps",
+        "The life table has no rates for {what} {first} to {last}, for at least one {other}. The rates before the gap "
+        "are carried across it, which can bias everything that is expected.",
     ),
     "net-above-one": Wording(
         "Net survival is above 100%",
@@ -349,6 +393,10 @@ CAUTIONS = {
     ),
     **{code: Wording(None, f"For {{count:patients}}, {text}") for code, text in _NOTES.items()},
     "unmatched-rule-values": Wording(None, "The cohort rule “{rule}” names {which}, which no row of the extract has."),
+    "not-in-extract": Wording(
+        None, "Joined table {table} has rows whose id is not in the extract ({count:,} of them)."
+    ),
+    "catalogue-not-read": Wording(None, "A SAS catalogue beside the extract cannot be read, so no value has a label."),
     "look-alike-centres": Wording(
         None,
         "{count:,} centres have ids that look alike, differing only in leading zeros, letter case, accents or "

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
-from qrlife.audit.causes import DATA_ROLES
+from qrlife.audit.causes import is_data
 from qrlife.audit.code import SourceCode
 from qrlife.audit.files import digest
 from qrlife.extract.settings import cohort_settings
@@ -36,7 +36,7 @@ def plan_jobs(
         return jobs[key]
 
     # A file's suffix may decide how it is read.
-    data = [(each.name, each.sha256) for each in inputs.sources if each.role in DATA_ROLES]
+    data = [(each.name, each.sha256) for each in inputs.sources if is_data(each.role)]
     cohort = add("ingest", [], [data, cohort_settings(study)])
     shared = study.model_dump(mode="json", exclude={*_PROSE, "analyses"})
     tabulated = {}

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from qrlife.audit.causes import is_data
 from qrlife.audit.code import is_source
 from qrlife.audit.files import files_under, sha256_file
 from qrlife.errors import InputError
@@ -38,9 +39,9 @@ def require(paths: dict[str, Path]) -> None:
     for role, path in paths.items():
         if not (path.is_dir() if role == "templates" else path.is_file()):
             kind = "folder" if role == "templates" else "file"
+            key = _KEYS.get(role, "data.join" if is_data(role) else role)
             raise InputError(
-                f"{paths['study']}: there is no {kind} {path}. Check `{_KEYS.get(role, role)}`, "
-                "which is relative to the study file."
+                f"{paths['study']}: there is no {kind} {path}. Check `{key}`, which is relative to the study file."
             )
 
 

@@ -50,7 +50,8 @@ class View(ABC):
         """Whom a finding is about."""
         weighted = ", after weighting" * self.weighted
         if cell["landmark"] == 0:
-            who = "patients with the profile" if self.profile else "patients" if self.weighted else "all patients"
+            some = self.weighted or self.study.data.entry
+            who = "patients with the profile" if self.profile else "patients" if some else "all patients"
             return f"Among {who}, from the start of follow-up{weighted}"
         return f"Among patients{' with the profile who were' * bool(self.profile)} {self.free_at(cell)}{weighted}"
 

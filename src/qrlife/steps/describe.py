@@ -5,7 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from qrlife.extract.at_risk import at_risk, observed
 from qrlife.extract.cohort import LIFE_TABLE, Cohort
+from qrlife.extract.losses import losses
 from qrlife.extract.selection import Selection, cohort_row, select
 from qrlife.messages import caution
 from qrlife.methods.figure_data import curve_rows, ticks
@@ -25,15 +27,16 @@ def describe(files: JobFiles) -> None:
     selection = select(cohort, settings)
     analysed = selection.cohort
     groups = _groups(analysed, settings.group)
-    at_risk = list(_at_risk(analysed, settings))
+    counts = [row for row, _ in at_risk(analysed, settings)]
     found.extend("cohorts", [cohort_row(name, settings, selection)])
-    found.extend("at_risk", at_risk)
-    found.extend("flow", _flow(cohort, selection, at_risk))
+    found.extend("at_risk", counts)
+    found.extend("flow", _flow(cohort, selection, counts))
     found.extend("baseline", _baseline(analysed, groups, settings.group))
     found.extend("survivors", _survivors(analysed, settings))
     found.extend("follow_up", _follow_up(analysed, groups, settings))
     used = {None, *settings.endpoint_names, *settings.variable_names, *[LIFE_TABLE] * settings.needs_life_table}
-    found.warn(caution(note.code, **note.fields) for note in cohort.notes if note.subject in used)
+    notes = (*cohort.notes, *losses(cohort, settings))
+    found.warn(caution(note.code, **note.fields) for note in notes if note.subject in used)
     if analysed.size:
         _add_figure_data(found, analysed, settings.endpoint_names[-1], files.plan.settings["time_unit"])
     files.write_tables(found.tables(name, str))
@@ -47,7 +50,7 @@ def _groups(cohort: Cohort, variable: str | None) -> dict[str | None, Bools]:
     return groups | {None: np.ones(cohort.size, dtype=bool)}
 
 
-def _flow(cohort: Cohort, selection: Selection, at_risk: list[Row]) -> Iterator[Row]:
+def _flow(cohort: Cohort, selection: Selection, counts: list[Row]) -> Iterator[Row]:
     """Each row gives the patients that a step removes, and those who remain."""
     remaining = cohort.rows_read
     yield {"step": "extract", "reason": "rows read", "removed": 0, "remaining": remaining}
@@ -57,7 +60,7 @@ def _flow(cohort: Cohort, selection: Selection, at_risk: list[Row]) -> Iterator[
             rule = {"rule": True} if step == "analysis" and reason in selection.by_rule else {}
             yield {"step": step, "reason": reason, "removed": count, "remaining": remaining, **rule}
     # Of several conditions at one landmark the flow takes the last, whose patients are among those of the one before.
-    for landmark, row in {row["landmark"]: row for row in at_risk}.items():
+    for landmark, row in {row["landmark"]: row for row in counts}.items():
         left = row["patients"] + row.get("later_entrants", 0)
         removals = {"event or censored by": remaining - left - row.get("not_known", 0)}
         removals |= {"status not known at": row["not_known"]} if row.get("not_known") else {}
@@ -67,36 +70,12 @@ def _flow(cohort: Cohort, selection: Selection, at_risk: list[Row]) -> Iterator[
             yield {**where, "removed": removed, "remaining": remaining, "landmark": landmark}
 
 
-def _at_risk(cohort: Cohort, settings: Analysis) -> Iterator[Row]:
-    """The patients whom the tables count at each landmark. At whatever time the first event came, it must be seen."""
-    first, last = (cohort.endpoints[settings.endpoint_names[end]] for end in (0, -1))
-    for when in {
-        (each["landmark"], each.get("event_free_to")): each
-        for each in sorted(settings.conditions(), key=lambda each: each["landmark"])
-    }.values():
-        rows = beyond(last.time, when["landmark"]) & beyond(first.time, when.get("event_free_to", 0))
-        rows &= when.pop("failed_at", None) is None or first.status == 1
-        known, entered = _observed(cohort.at(when["landmark"]), settings, when["landmark"])
-        counts = {"patients": rows & known & entered}
-        counts |= {"later_entrants": rows & known & ~entered} if last.entry is not None else {}
-        counts |= {"not_known": rows & ~known} if not known.all() else {}
-        yield when | {name: int(own.sum()) for name, own in counts.items()}
-
-
-def _observed(cohort: Cohort, settings: Analysis, landmark: float) -> tuple[Bools, Bools]:
-    """Of a cohort as it stands at the landmark: who has every variable, and who has entered."""
-    everyone, entry = np.ones(cohort.size, dtype=bool), cohort.endpoints[settings.endpoint_names[-1]].entry
-    needed = settings.variable_names if settings.can_restart else ()
-    known = np.logical_and.reduce([everyone, *(~cohort.variables[name].missing for name in needed)])
-    return known, everyone if entry is None else entry <= landmark * (1 + ROUND_OFF)
-
-
 def _survivors(cohort: Cohort, settings: Analysis) -> Iterator[Row]:
     """The baseline table of those at risk at the primary landmark. A group that landmarks decide has one at each."""
     landmarks = settings.landmarks if settings.group and cohort.variables[settings.group].had else ()
     for landmark in [settings.primary.landmark] if settings.primary else landmarks:
         now, time = cohort.at(landmark), cohort.endpoints[settings.endpoint_names[-1]].time
-        now = now.subset(beyond(time, landmark) & np.logical_and(*_observed(now, settings, landmark)))
+        now = now.subset(beyond(time, landmark) & np.logical_and(*observed(now, settings, landmark)))
         yield from (
             {"landmark": landmark, **row} for row in _baseline(now, _groups(now, settings.group), settings.group)
         )

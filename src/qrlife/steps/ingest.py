@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from qrlife.audit.causes import DATA_ROLES
+from qrlife.audit.causes import is_data
 from qrlife.audit.files import write_json
 from qrlife.extract.ingest import read_cohort
 from qrlife.steps.job_files import COHORT, JobFiles
@@ -11,12 +11,15 @@ from qrlife.steps.plan import InputFile
 
 def ingest(files: JobFiles) -> None:
     plan = files.plan
-    sources = [source for source in plan.sources if source.role in DATA_ROLES]
+    sources = [source for source in plan.sources if is_data(source.role)]
     before = [_state(source) for source in sources]
     study = plan.study()
     if study.data.catalogue:  # The file that was hashed is the one that is read.
         data = study.data.model_copy(update={"catalogue": plan.source("catalogue").path})
         study = study.model_copy(update={"data": data})
+    joined = [source.path for source in sources if source.role.startswith("joined table")]
+    joins = tuple(join.model_copy(update={"path": path}) for join, path in zip(study.data.join, joined, strict=True))
+    study = study.model_copy(update={"data": study.data.model_copy(update={"join": joins})})
     if study.population:
         population = study.population.model_copy(update={"path": plan.source("life table").path})
         study = study.model_copy(update={"population": population})

@@ -16,6 +16,8 @@ class Dates(Section):
     """The column of the starting date. Of several, the first that is not empty."""
     to: _SomeNames
     """The column of the final date. Of several, the first that is not empty."""
+    event_on: Names = ()
+    """In place of a status: the column of the event's date. Where it is empty, follow-up is censored at `to`."""
 
 
 class FirstOf(Section):
@@ -46,7 +48,7 @@ Competing = Annotated[
     Annotated[Codes, Tag("<codes>")] | Annotated[dict[Code, Text], Field(max_length=limits.CODES), Tag("<causes>")],
     Discriminator(lambda given: "<causes>" if isinstance(given, dict) else "<codes>"),
 ]
-UNNAMED_CAUSE = "Competing event"
+UNNAMED_CAUSE, OTHER_CAUSES = "Competing event", "Other causes"
 
 
 class Endpoint(Section):
@@ -62,6 +64,8 @@ class Endpoint(Section):
     """The status codes of competing events, or code: label to name each cause."""
     censored: Codes = ()
     """The status codes of censoring."""
+    other_codes: Annotated[Literal["competing", "censored", "missing"], spelled()] | None = None
+    """What any code that is not listed means. Without it, such a code stops the run."""
     first_of: FirstOf | None = None
     """The earliest of other endpoints, in place of a time and a status."""
     competing_label: Text | None = None
@@ -71,9 +75,14 @@ class Endpoint(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        coded = [key for key in ("status", "event", "competing", "censored", "other_codes") if getattr(self, key)]
         if self.first_of is not None:
-            if extra := [key for key in ("time", "status", "event", "competing", "censored") if getattr(self, key)]:
+            if extra := ["time"] if self.time else coded:
                 raise ValueError(f"An endpoint with `first_of` takes its times from its parts. Remove `{extra[0]}`.")
+            return self
+        if isinstance(self.time, Dates) and self.time.event_on:
+            if coded:
+                raise ValueError(f"With `event_on` the date alone says that the event came. Remove `{coded[0]}`.")
             return self
         if absent := [f"`{key}`" for key in ("time", "status", "event") if not getattr(self, key)]:
             raise ValueError(
@@ -97,6 +106,12 @@ class Endpoint(Section):
     def causes(self) -> dict[str, str]:
         """The label of each competing code. Codes with the same label are one cause."""
         return self.competing if isinstance(self.competing, dict) else dict.fromkeys(self.competing, UNNAMED_CAUSE)
+
+    @property
+    def cause_labels(self) -> list[str]:
+        """Those of the competing codes, and last that of `other_codes` if they compete."""
+        others = OTHER_CAUSES if isinstance(self.competing, dict) else UNNAMED_CAUSE
+        return [*self.causes.values(), *[others] * (self.other_codes == "competing")]
 
     @property
     def parts(self) -> tuple[str, ...]:

@@ -16,7 +16,7 @@ from qrlife.study.endpoints import Dates, Endpoint, FirstOf
 from qrlife.study.model import Prose, Study
 from qrlife.study.population import GeneralPopulation
 from qrlife.study.rules import CohortRules, Rule
-from qrlife.study.source import Source
+from qrlife.study.source import Join, Source
 from qrlife.study.variables import Bands, Variable
 
 _MOST_SHOWN = 30
@@ -24,6 +24,7 @@ _MOST_SHOWN = 30
 _SECTIONS: dict[str, type[BaseModel]] = {
     "": Study,
     "data": Source,
+    "data.join": Join,
     "text": Prose,
     "population": GeneralPopulation,
     "cohort": CohortRules,
@@ -42,6 +43,7 @@ _OUR_WORDS = {
     "date_format": "date_order", "origin": "date_origin", "covariates": "adjust", "adjust": "covariates",
     "strata": "censoring_strata", "unit": "time_unit", "breaks": "cuts", "cuts": "bands", "tau": "quantiles",
     "horizon": "horizons", "standardize": "standardise", "times": "horizons",
+    "dataset": "table", "object": "table", "member": "table", "timezone": "time_zone", "tz": "time_zone",
     "range": "min", "from": "min", "to": "max", "name": "label",
 }  # fmt: skip
 _EXPECTED = {

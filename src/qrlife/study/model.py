@@ -129,7 +129,7 @@ class Study(Section):
         """The labels of the events that compete with this endpoint's. Empty if there are none."""
         own = self.endpoints[endpoint]
         if own.first_of is None:
-            labels = list(own.causes.values())
+            labels = own.cause_labels
         else:
             events = {self.endpoints[part].label for part in own.first_of.event}
             labels = [self.endpoints[part].label for part in own.first_of.competing]

@@ -3,11 +3,12 @@
 import codecs
 from datetime import date
 from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import BeforeValidator, Field, WithJsonSchema, field_validator, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, WithJsonSchema, field_validator, model_validator
 
-from qrlife.study.base import Codes, Section, Text, Unit, as_date, spelled
-from qrlife.study.codes import shown
+from qrlife.study.base import Codes, Many, Section, Text, Unit, as_date, spelled
+from qrlife.study.codes import shown, suggestion
 
 ALL_COLUMNS = "*"
 
@@ -39,10 +40,10 @@ _mark = BeforeValidator(lambda given: _MARKS.get(given.lower(), given) if isinst
 _ANY_TEXT = WithJsonSchema({"type": "string"})
 
 Format = Annotated[
-    Literal["text", "excel", "sas", "xport", "stata", "spss", "parquet"],
+    Literal["text", "excel", "sas", "xport", "stata", "spss", "parquet", "r"],
     spelled(
         csv="text", tsv="text", delimited="text", xlsx="excel", xls="excel", sas7bdat="sas", xpt="xport",
-        dta="stata", sav="spss", zsav="spss",
+        dta="stata", sav="spss", zsav="spss", rds="r", rdata="r", rda="r",
     ),
 ]  # fmt: skip
 DateOrder = Annotated[
@@ -59,61 +60,34 @@ def _origin(given: Any) -> date:
     return _ORIGINS.get(str(given).lower().replace("_", "-").replace(" ", "-")) or as_date(given)
 
 
-class Source(Section):
+_Row = Annotated[int, Field(ge=1, le=100_000)]
+HeaderRows = Annotated[
+    Annotated[_Row, Tag("<row>")] | Annotated[tuple[_Row, ...], Field(min_length=1, max_length=5), Tag("<rows>")],
+    Discriminator(lambda given: "<rows>" if isinstance(given, list | tuple) else "<row>"),
+]
+
+
+class Layout(Section):
     path: Text
-    """The extract, relative to the study file."""
-    id: Text | None = None
-    """The column that identifies a patient. It must be unique."""
-    entry: Text | None = None
-    """The column that says when a patient came under observation: a duration, or a date if the endpoints are dates."""
-    cluster: Text | None = None
-    """The column of the centre. Without it, patients are independent."""
-    time_unit: Unit | None = None
-    """The unit of the time columns. Defaults to the study's."""
-    missing: dict[Text, Codes] = Field(default_factory=dict)
-    """Codes that mean missing: a list for all columns, or a list per column, where "*" is all of them."""
+    """The file, relative to the study file."""
     format: Format | None = None
     """The kind of file. Detected from its content."""
     encoding: Text | None = None
     """The character encoding, such as utf-8 or windows-1252."""
     delimiter: Annotated[str, Field(pattern=r"^[\t !#-/:-@\[-`{-~]$"), _mark, _ANY_TEXT] | None = None
     """What separates the cells of a text file: comma, semicolon, tab or bar."""
-    decimal: Annotated[Literal[".", ","], _mark, _ANY_TEXT] | None = None
-    """The decimal mark: point or comma."""
-    thousands: Annotated[Literal[".", ",", " ", "'", ""], _mark, _ANY_TEXT] | None = None
-    """The thousands separator: comma, point, space, apostrophe or none."""
-    header_row: Annotated[int, Field(ge=1, le=100_000)] | None = None
-    """The row that holds the column names, counted from 1."""
+    header_row: HeaderRows | None = None
+    """The row that holds the column names, counted from 1. Of several, such as [1, 2], the lowest name counts."""
     first_row: Annotated[int, Field(ge=2)] | None = None
     """The first row of data, where rows of units or labels lie under the header."""
     last_row: Annotated[int, Field(ge=1)] | None = None
     """The last row of data, where notes or totals follow the table."""
     short_rows: Annotated[Literal["fill", "stop"], spelled()] | None = None
     """Whether a row with fewer cells than the header is filled with empty cells, or stops the run."""
-    codes_by: Annotated[Literal["value", "label"], spelled(values="value", labels="label")] | None = None
-    """Whether codes mean the stored values or their value labels, where they could mean either."""
     sheet: Text | None = None
     """The sheet of a workbook, by name or by number from 1."""
-    catalogue: Text | None = None
-    """The SAS catalogue (.sas7bcat) with the value labels, relative to the study file."""
-    date_order: DateOrder | None = None
-    """How to read dates such as 03/04/2015."""
-    date_origin: Annotated[date, BeforeValidator(_origin), _ANY_TEXT] | None = None
-    """Day 0 of dates stored as plain numbers: a date, or sas, stata, r, excel or excel-1904."""
-    century_start: Annotated[int, Field(ge=1000, le=9000)] | None = None
-    """The earliest year that a two-digit year can mean: with 1950, 49 is 2049 and 50 is 1950."""
-
-    @model_validator(mode="before")
-    @classmethod
-    def _other_names(cls, given: Any) -> Any:
-        if isinstance(given, dict) and "catalog" in given and "catalogue" not in given:
-            return {"catalogue" if key == "catalog" else key: value for key, value in given.items()}
-        return given
-
-    @field_validator("missing", mode="before", json_schema_input_type=Codes | dict[Text, Codes])
-    @classmethod
-    def _for_all_columns(cls, given: Any) -> Any:
-        return given if isinstance(given, dict) else {ALL_COLUMNS: given}
+    table: Text | None = None
+    """The data set of a transport file, or the data frame of an R file, where it holds several."""
 
     @field_validator("encoding")
     @classmethod
@@ -127,9 +101,89 @@ class Source(Section):
             raise ValueError(f"{shown(name)} is not an encoding. Try utf-8, utf-16 or windows-1252.") from None
 
     @model_validator(mode="after")
+    def _rows_in_order(self) -> Self:
+        if self.last_row and self.last_row <= max(self.header_rows, default=0):
+            raise ValueError("`last_row` must come after `header_row`.")
+        return self
+
+    @property
+    def header_rows(self) -> list[int]:
+        return [self.header_row] if isinstance(self.header_row, int) else sorted(set(self.header_row or ()))
+
+
+class Join(Layout):
+    id: Text | None = None
+    """Its column of patient ids. Defaults to `data.id`."""
+    where: dict[Text, Annotated[Codes, Field(min_length=1)]] = Field(default_factory=dict)
+    """Column: codes. Only rows that have them are joined, and at most one a patient may be left."""
+    prefix: Text | None = None
+    """Goes before the names of its columns, wherever the study file uses them."""
+
+
+class Source(Layout):
+    id: Text | None = None
+    """The column that identifies a patient. It must be unique once the cohort's rules have been applied."""
+    entry: Text | None = None
+    """The column that says when a patient came under observation: a duration, or a date if the endpoints are dates."""
+    cluster: Text | None = None
+    """The column of the centre. Without it, patients are independent."""
+    time_unit: Unit | None = None
+    """The unit of the time columns. Defaults to the study's."""
+    missing: dict[Text, Codes] = Field(default_factory=dict)
+    """Codes that mean missing: a list for all columns, or a list per column, where "*" is all of them."""
+    repeated_rows: Annotated[Literal["stop", "collapse"], spelled(error="stop")] | None = None
+    """With collapse, rows of one id that agree in every column used are one patient."""
+    join: Annotated[Many[Join], Field(max_length=20)] = ()
+    """Further tables, whose columns are added by patient id."""
+    decimal: Annotated[Literal[".", ","], _mark, _ANY_TEXT] | None = None
+    """The decimal mark: point or comma."""
+    thousands: Annotated[Literal[".", ",", " ", "'", ""], _mark, _ANY_TEXT] | None = None
+    """The thousands separator: comma, point, space, apostrophe or none."""
+    codes_by: Annotated[Literal["value", "label"], spelled(values="value", labels="label")] | None = None
+    """Whether codes mean the stored values or their value labels, where they could mean either."""
+    catalogue: Text | None = None
+    """The SAS catalogue (.sas7bcat) with the value labels, relative to the study file."""
+    date_order: DateOrder | None = None
+    """How to read dates such as 03/04/2015."""
+    date_origin: Annotated[date, BeforeValidator(_origin), _ANY_TEXT] | None = None
+    """Day 0 of dates stored as plain numbers: a date, or sas, stata, r, excel or excel-1904."""
+    century_start: Annotated[int, Field(ge=1000, le=9000)] | None = None
+    """The earliest year that a two-digit year can mean: with 1950, 49 is 2049 and 50 is 1950."""
+    partial_dates: Annotated[Literal["first", "middle", "last"], spelled(mid="middle")] | None = None
+    """Which day stands for a date of which only the month or the year is known."""
+    time_zone: Text | None = None
+    """The zone in which stamps with an offset become days, such as Europe/Berlin."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _other_names(cls, given: Any) -> Any:
+        if isinstance(given, dict) and "catalog" in given and "catalogue" not in given:
+            return {"catalogue" if key == "catalog" else key: value for key, value in given.items()}
+        return given
+
+    @field_validator("missing", mode="before", json_schema_input_type=Codes | dict[Text, Codes])
+    @classmethod
+    def _for_all_columns(cls, given: Any) -> Any:
+        return given if isinstance(given, dict) else {ALL_COLUMNS: given}
+
+    @field_validator("join", mode="before")
+    @classmethod
+    def _one_or_several(cls, given: Any) -> Any:
+        return [given] if isinstance(given, dict) else given
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        try:
+            return name and ZoneInfo(name).key
+        except (LookupError, ValueError, OSError):
+            hint = suggestion(str(name), sorted(available_timezones()), "zones")
+            raise ValueError(f"{shown(name)} is not a time zone, such as Europe/Berlin. {hint}") from None
+
+    @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.decimal is not None and self.decimal == self.thousands:
             raise ValueError("`decimal` and `thousands` are the same mark. Change one.")
-        if self.header_row and self.last_row and self.last_row <= self.header_row:
-            raise ValueError("`last_row` must come after `header_row`.")
+        if not self.id and (self.join or self.repeated_rows == "collapse"):
+            raise ValueError(f"`{'join' if self.join else 'repeated_rows'}` goes by the patient's id. Add `id`.")
         return self

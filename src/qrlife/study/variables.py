@@ -95,8 +95,8 @@ class Variable(Section):
         declared = (*(self.levels or {}).values(), *self.merge, *(self.bands.labels if self.bands else ()))
         if self.unknown not in (None, *declared) and re.fullmatch(r"(?i)true|false|[-+.\d]+", str(self.unknown)):
             raise ValueError("`unknown` is a label, such as Not reported. Codes for missing go under `data.missing`.")
-        if (self.unit or self.per) and not is_number:
-            raise ValueError(f"`{'unit' if self.unit else 'per'}` is for a number, and this variable has levels.")
+        if (self.per or (self.unit and not self.bands)) and not is_number:
+            raise ValueError(f"`{'per' if self.per else 'unit'}` is for a number, and this variable has levels.")
         distinct(tuple(tidy(code) for code in self.levels or ()))
         if len(self.labels or ()) > limits.LEVELS:
             raise ValueError(f"A variable may have at most {limits.LEVELS} levels. Merge some.")

@@ -18,7 +18,7 @@ from qrlife.extract.readers.grid import gather
 from qrlife.extract.readers.header import SEARCHED_ROWS, Header, find_header, locate
 from qrlife.extract.readers.table import Cells, RawTable, Request, check_cell_length, has_any, joined
 from qrlife.study import limits
-from qrlife.study.codes import shown
+from qrlife.study.codes import Spellings, shown
 
 _DELIMITERS = (",", ";", "\t", "|")
 _BLOCK_CHARACTERS = 2**22
@@ -38,7 +38,7 @@ def read_delimited(request: Request) -> RawTable:
         table = _read_regular(file, delimiter, header, wanted, request)
         if table is None:
             with file.open() as lines:
-                table = gather(_records(lines, delimiter, request), header, wanted, request)
+                table = gather(_records(lines, delimiter, header, request), header, wanted, request)
     finally:
         csv.field_size_limit(previous)
     settings = {"encoding": file.encoding, "delimiter": delimiter} | ({"gzip": True} if is_gzipped(file.path) else {})
@@ -50,7 +50,7 @@ def _dialect(file: TextFile, request: Request) -> tuple[str, Header]:
     top: list[str] = []
     characters = 0
     with file.open() as lines:
-        for line in islice(lines, max(SEARCHED_ROWS, 2 * (request.source.header_row or 0))):
+        for line in islice(lines, max(SEARCHED_ROWS, 2 * max(request.source.header_rows, default=0))):
             top.append(line)
             if (characters := characters + len(line)) > limits.LINE_BYTES // 4:
                 break
@@ -60,10 +60,27 @@ def _dialect(file: TextFile, request: Request) -> tuple[str, Header]:
             rows = list(csv.reader(top, delimiter=delimiter, skipinitialspace=True))
         except csv.Error:
             rows = []
-        header = headers[delimiter] = find_header(rows, request)
-        if request.columns and header.fit[0] == len(request.columns):
+        header = find_header(rows, request)
+        if _has_row_names(header, rows[header.row :], top, request):
+            header = replace(header, names=["", *header.names])
+        headers[delimiter] = header
+        if request.columns and header.fit[0] == len(request.needed):
             return delimiter, header
     return max(headers.items(), key=lambda item: item[1].fit)
+
+
+def _has_row_names(header: Header, rows: list[list[str]], lines: list[str], request: Request) -> bool:
+    """R's write.table starts each row with a name of its own, over which the header has no cell."""
+    rows = [cells for cells in rows[:-1] or rows if cells]
+    if {len(cells) for cells in rows} != {len(header.names) + 1} or not any(cells[-1].strip() for cells in rows):
+        return False
+    names, second = {cells[0] for cells in rows}, {cells[1] for cells in rows}
+    # The other reading is a last column without a name. The first then holds what the header says, such as ids.
+    if Spellings(header.names[:1]).matches(request.source.id or "id") and len(second) < len(rows):
+        return False
+    quoted = all(line.startswith('"') for line in lines[header.row - 1 : header.row + 1])
+    counted = all(name.isdecimal() for name in names) and max(map(int, names)) < 10 * len(rows)
+    return len(names) == len(rows) and (quoted or (counted and len(rows) > 2))
 
 
 def _read_regular(
@@ -91,7 +108,7 @@ def _read_regular(
     first = end = header.row + 1
     last_block = ""
     with file.open() as lines:
-        for _ in islice(_records(lines, delimiter, request), header.row):
+        for _ in islice(_records(lines, delimiter, header, request), header.row):
             pass
         while text := lines.read(_BLOCK_CHARACTERS) + lines.readline():
             # A copy that Arrow owns, because its threads cannot release Python's memory while Python exits.
@@ -129,7 +146,7 @@ def _all_rows_are_data(columns: list[pa.ChunkedArray]) -> bool:
     return False
 
 
-def _records(lines: Iterable[str], delimiter: str, request: Request) -> Iterator[list[str]]:
+def _records(lines: Iterable[str], delimiter: str, header: Header, request: Request) -> Iterator[list[str]]:
     taken: list[str] = []
 
     def remembered() -> Iterator[str]:
@@ -145,6 +162,12 @@ def _records(lines: Iterable[str], delimiter: str, request: Request) -> Iterator
                 # A cell that runs over several lines must be quoted properly, or it has swallowed other rows.
                 tight = [re.sub(rf'" +(?={re.escape(delimiter)}|\r|\n|$)', '"', line) for line in taken]
                 list(csv.reader(tight, delimiter=delimiter, skipinitialspace=True, strict=True))
+                if sum(_is_a_row(line, delimiter, len(header.names)) for line in taken) > 1:
+                    raise InputError(
+                        f"{request.path}, row {row}: a quote opens here and closes {len(taken) - 1:,} lines further "
+                        "down, around lines that are rows in their own right. Remove the two quotes, or put each of "
+                        'those cells in quotes and write the quote inside it as "".'
+                    )
             taken.clear()
             yield cells
             row += 1
@@ -153,3 +176,9 @@ def _records(lines: Iterable[str], delimiter: str, request: Request) -> Iterator
             f"{request.path}, row {row}: a quote opens here and is not closed where its cell ends. "
             'Close it, and write a quote inside a cell as "".'
         ) from None
+
+
+def _is_a_row(line: str, delimiter: str, width: int) -> bool:
+    """Whether a line has a row's cells, one of them a number or a date. A line of a note has not."""
+    cells = line.split(None if delimiter == " " else delimiter)
+    return len(cells) >= width > 1 and any(re.fullmatch(r'[\s"]*[-+]?\d[\d.,/:TZ -]*[\s"]*', cell) for cell in cells)

@@ -1,8 +1,11 @@
 """Which kind of file an extract is, by its content, and the reader for it."""
 
+import bz2
 import gzip
+import lzma
 import re
 import zlib
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -19,11 +22,11 @@ _SIGNATURES = {
     "stata": rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01",
     "spss": rb"\$FL[23]",
     "parquet": rb"PAR1[\x00-\x1f]",
+    "r": rb"RD[AX][23]\n|X\n\x00\x00\x00|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}",
 }
 _UNREAD = {
     rb"\x00{12}\xc2\xea\x81\x63": "a SAS catalogue. Name it under `data.catalogue`, and the .sas7bdat as the extract",
     rb"\*\*COMPRESSED\*\*": "a SAS CPORT file, which only SAS reads. Ask for a .sas7bdat or an XPORT file",
-    rb"RD[AX][23]\n|X\n\x00\x00\x00": "an R data file. Save the table as CSV or Parquet",
     rb"BZh[1-9]1AY|\xfd7zXZ|7z\xbc\xaf|Rar!|\x28\xb5\x2f\xfd": "a compressed archive. Unpack it first",
     rb"%PDF-": "a PDF document. Ask for the table as CSV",
     rb"(?i)\s*<(\?xml|!doctype|html|table)": "XML or a web page. Open it in a spreadsheet and save it as .xlsx or CSV",
@@ -37,7 +40,9 @@ def read_table(request: Request) -> RawTable:
             state = "is not a regular file" if path.exists() else "does not exist"
             raise InputError(f"The extract {path} {state}. Check `data.path`, which is relative to the study file.")
         kind = request.source.format or _detect(path)
-        if kind != "text" and is_gzipped(path):
+        if request.source.table and kind not in ("xport", "r"):
+            raise InputError(f"{path} is no transport file or R file. Remove `data.table`; a workbook takes `sheet`.")
+        if kind not in ("text", "r") and is_gzipped(path):
             raise InputError(f"{path} is {KIND_NAMES[kind]} inside a gzip file. Unpack it first.")
         table = read_delimited(request) if kind == "text" else read_isolated(request, kind)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
@@ -52,6 +57,11 @@ def read_table(request: Request) -> RawTable:
 def _detect(path: Path) -> str:
     with open_bytes(path) as file:
         start = file.read(64)
+    for signature, module in ((b"BZh", bz2), (b"\xfd7zXZ", lzma)):
+        if start.startswith(signature):
+            with suppress(OSError, EOFError, lzma.LZMAError), module.open(path) as packed:
+                if re.match(_SIGNATURES["r"], packed.read(64)):
+                    return "r"
     for signature, what in _UNREAD.items():
         if re.match(signature, start):
             raise InputError(f"{path} is {what}.")

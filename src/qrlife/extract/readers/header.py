@@ -1,7 +1,10 @@
 """Finding the row of column names, and the study's columns in it."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 from qrlife.errors import InputError
@@ -24,15 +27,16 @@ class Header:
 
 def find_header(top: Sequence[Sequence[Any]], request: Request) -> Header:
     """The declared row; else the first with most of the study's columns; else the first that spans the table."""
-    if declared := request.source.header_row:
-        return _header(declared, top[declared - 1] if declared <= len(top) else [], request)
+    if declared := request.source.header_rows:
+        layers = [top[row - 1] if row <= len(top) else [] for row in declared]
+        return _header(declared[-1], layers[0] if len(layers) == 1 else _stacked(layers, request), request)
     best = Header(1, [], (0, 0))
     spans = [sum(str(cell).strip() != "" for cell in cells) for cells in top]
     for row, cells in enumerate(top if request.columns else [], start=1):
         header = _header(row, cells, request)
         if header.fit[0] > best.fit[0]:
             best = header
-        if best.fit[0] == len(request.columns or ()):
+        if best.fit[0] == len(request.needed):
             break
     if best.fit[0] or not any(spans):
         return best
@@ -40,13 +44,32 @@ def find_header(top: Sequence[Sequence[Any]], request: Request) -> Header:
     filled = sorted(span for span in spans if span)
     usual = filled[len(filled) * 3 // 4]
     row = next(row for row, span in enumerate(spans) if span >= max(usual - (usual > 2), 1))
+    below = next((at for at in range(row, len(top)) if spans[at] and not str(top[at][0]).startswith("#")), row)
+    # A row that starts with # is a comment if names follow it, and the header itself if data do.
+    if not any(re.fullmatch(r"[-+\d.,/: ]+", code_text(cell)) for cell in top[below]):
+        row = below
     return _header(row + 1, top[row], request)
+
+
+def _stacked(layers: list[Sequence[Any]], request: Request) -> list[str]:
+    """Each column's lowest name. Where that is not enough, or the study asks for it, those above it come first."""
+    short, long, above = [], [], [""] * len(layers)
+    for cells in zip_longest(*layers, fillvalue=""):
+        names = [tidy(code_text(cell)) for cell in cells]
+        first = next((at for at, name in enumerate(names) if name), None)
+        # A heading reaches to the right over empty cells.
+        above = [""] * len(names) if first is None else above[:first] + names[first:]
+        short.append(next(filter(None, reversed(names)), ""))
+        long.append(" ".join(dict.fromkeys(filter(None, above))))
+    asked = {at for found in _matches(long, request).values() for at in found}
+    repeats = Counter(short)
+    return [long[at] if at in asked or repeats[name] > 1 else name for at, name in enumerate(short)]
 
 
 def _header(row: int, cells: Sequence[Any], request: Request) -> Header:
     names = [code_text(cell).replace("\ufeff", "") for cell in cells]
     check_size(request.path, columns=len(names))
-    found = sum(map(bool, _matches(names, request).values()))
+    found = sum(bool(at) for name, at in _matches(names, request).items() if name not in request.optional)
     return Header(row, names, (found, sum(bool(name.strip()) for name in names)))
 
 
@@ -77,7 +100,7 @@ def locate(names: Sequence[str], request: Request, hint: str = "") -> dict[str, 
         elif matches:
             places = " and ".join(str(index + 1) for index in matches[:5])
             problems.append(f"Columns {places} are all called {shown(name)} ({use}). Rename all but one.")
-        else:
+        elif name not in request.optional:
             problems.append(f"There is no column {shown(name)} ({use}). {suggestion(name, named, 'columns')}")
     if problems:
         listing = "\n- ".join([f"{request.path} does not have the columns that the study file names.", *problems])

@@ -21,6 +21,7 @@ KIND_NAMES = {
     "stata": "a Stata file",
     "spss": "an SPSS file",
     "parquet": "a Parquet file",
+    "r": "an R data file",
 }
 _STARTED = b"+"
 
@@ -55,6 +56,10 @@ def read_binary(request: Request, kind: str) -> RawTable:
             from qrlife.extract.readers.parquet import read_parquet
 
             return read_parquet(request)
+        if kind == "r":
+            from qrlife.extract.readers.r_data import read_r_data
+
+            return read_r_data(request)
         from qrlife.extract.readers.statistical import read_statistical
 
         return read_statistical(request, kind)

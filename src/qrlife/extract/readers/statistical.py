@@ -4,6 +4,8 @@ import re
 from collections import Counter
 from datetime import date
 from functools import partial
+from io import BytesIO
+from mmap import ACCESS_READ, mmap
 from typing import Any
 
 import numpy as np
@@ -13,33 +15,40 @@ import pyreadstat
 from qrlife.errors import InputError
 from qrlife.extract.readers.header import locate
 from qrlife.extract.readers.table import (
+    PERIOD_DAYS,
+    SECONDS,
     Cells,
     RawTable,
     Request,
     check_cell_length,
     check_size,
+    chosen_table,
     code_text,
     day_number,
     joined,
     widened,
 )
+from qrlife.stats.arrays import Floats
 
 _SAS_EPOCH = day_number(date(1960, 1, 1))
 _SPSS_EPOCH = day_number(date(1582, 10, 14))
-_SECONDS = 86_400
 # For each kind of file: display formats that mean a date, the stored units in a day, and day 0.
 _SAS_DATES = (
     (r"DATETIME|DATEAMPM|MDYAMPM|DT(DATE|MONYY|WKDATX|YEAR|YYQC)|(E|B|IS)8601(DN|DT|DX|DZ|LX)|NLDATM(?!TM|TZ).*|"
-     r"[A-Z]{3}DFDT", _SECONDS, _SAS_EPOCH),
+     r"[A-Z]{3}DFDT", SECONDS, _SAS_EPOCH),
     (r"DATE|(DDMMYY|MMDDYY|YYMMDD|MMYY|YYMM|YYQR?)[BCDNPS]?|(E|B|IS)8601DA|WEEKDAT[EX]|WORDDAT[EX]|MONYY|YYMON|JULIAN|"
      r"NLDATE.*|MINGUO|NENGO|[A-Z]{3}DF(DD|DE|MY|WDX|WKX)", 1, _SAS_EPOCH),
 )  # fmt: skip
 _DATE_FORMATS = {
     "sas": _SAS_DATES,
     "xport": _SAS_DATES,
-    "stata": ((r"%-?T?D.*", 1, _SAS_EPOCH), (r"%-?TC.*", 1000 * _SECONDS, _SAS_EPOCH)),
-    "spss": ((r"[AEJS]?DATE|DATETIME|YMDHMS|MOYR|QYR|WKYR", _SECONDS, _SPSS_EPOCH),),
+    "stata": ((r"%-?T?D.*", 1, _SAS_EPOCH), (r"%-?TC.*", 1000 * SECONDS, _SAS_EPOCH)),
+    "spss": ((r"[AEJS]?DATE|DATETIME|YMDHMS|MOYR|QYR|WKYR", SECONDS, _SPSS_EPOCH),),
 }
+_SAS_DURATIONS = r"TIME|HHMM|HOUR|MMSS|TIMEAMPM|TOD|(E|B|IS)8601(TM|TZ|LZ)|NLTIM.*"
+_DURATION_FORMATS = {"sas": _SAS_DURATIONS, "xport": _SAS_DURATIONS, "spss": r"[DM]?TIME", "stata": "(?!)"}
+_STATA_PERIODS = {"W": "week", "M": "month", "Q": "quarter", "H": "half-year"}
+_MEMBER = re.compile(rb"HEADER RECORD\*{7}MEMB(ER  |V8  )HEADER RECORD!{7}")
 # pyreadstat gives Python objects, so a long file is read a few columns at a time.
 _CELLS_AT_ONCE = 10_000_000
 
@@ -65,13 +74,19 @@ def _read(request: Request, kind: str, encoding: str | None) -> RawTable:
         "spss": partial(pyreadstat.read_sav, user_missing=True),
     }
     iconv_name = encoding and encoding.replace("iso8859", "iso-8859").replace("_", "-").removesuffix("-sig")
-    read = partial(
-        readers[kind], request.path, output_format="dict", disable_datetime_conversion=True, encoding=iconv_name
-    )
+    member = _member(request) if kind == "xport" else None
+
+    def read(**options: Any) -> Any:
+        file = request.path if member is None else BytesIO(member)
+        return readers[kind](
+            file, output_format="dict", disable_datetime_conversion=True, encoding=iconv_name, **options
+        )
+
     _, about = read(metadataonly=True)
     check_size(request.path, rows=about.number_rows or 0)
     wanted = {name: about.column_names[index] for name, index in locate(about.column_names, request).items()}
-    catalogue = _catalogue(request, iconv_name) if kind in ("sas", "xport") else {}
+    found = _catalogue(request, iconv_name) if kind in ("sas", "xport") else {}
+    warnings, catalogue = ((), found) if found is not None else (("catalogue-not-read",), {})
     names = list(dict.fromkeys(wanted.values()))
     step = max(1, _CELLS_AT_ONCE // max(1, request.most_rows or about.number_rows or 1))
     cells, size = {}, 0
@@ -90,7 +105,19 @@ def _read(request: Request, kind: str, encoding: str | None) -> RawTable:
         {key: getattr(value, "name", value) for key, value in settings.items() if value},
         "case" if kind == "spss" else "observation",
         guessed_encoding=encoding != request.source.encoding,
+        warnings=warnings,
     )
+
+
+def _member(request: Request) -> bytes | None:
+    """The chosen data set as a transport file of its own, since pyreadstat reads a second as rows of the first."""
+    with request.path.open("rb") as file, mmap(file.fileno(), 0, access=ACCESS_READ) as content:
+        starts = {found.start(): found[1] for found in _MEMBER.finditer(content) if found.start() % 80 == 0}
+        # Two records on, the name follows "SAS". It has 8 characters in version 5, and 32 in version 8.
+        names = [content[at + 168 : at + (200 if b"V8" in kind else 176)] for at, kind in starts.items()]
+        chosen = chosen_table(request, [name.decode("latin-1").strip() for name in names], "data sets")
+        edges = [*starts, len(content)]
+        return content[: edges[0]] + content[edges[chosen] : edges[chosen + 1]] if len(starts) > 1 else None
 
 
 def _format_name(display: str | None) -> str:
@@ -98,12 +125,17 @@ def _format_name(display: str | None) -> str:
     return re.sub(r"\d*(\.\d*)?$", "", (display or "").upper())
 
 
-def _catalogue(request: Request, encoding: str | None) -> dict[str, dict[Any, str]]:
+def _catalogue(request: Request, encoding: str | None) -> dict[str, dict[Any, str]] | None:
+    """None if it cannot be read, and only happened to lie beside the extract."""
     if request.catalogue is None:
         return {}
     try:
         _, about = pyreadstat.read_sas7bcat(request.catalogue, output_format="dict", encoding=encoding)
-    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError) as error:
+    except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeDecodeError) as error:
+        if request.source.catalogue is None:
+            return None
+        if isinstance(error, UnicodeDecodeError):
+            raise
         raise InputError(
             f"The catalogue {request.catalogue} cannot be read: {error}. Check `data.catalogue`."
         ) from None
@@ -142,6 +174,23 @@ def _cells(name: str, values: list[Any], about: Any, kind: str, catalogue: dict[
                 for leap_day in (date(4000, 2, 29), date(8000, 2, 29)):
                     days += (days >= day_number(leap_day)) & (days < day_number(date.max))
             return make(days=days, day_zero=day_zero, special=dict(special))
+    if kind == "stata" and (counted := re.match(r"%-?(?:T([WMQH])|TB)", display)):
+        if counted[1] is None:
+            return make(text=joined([pa.array(["a business date (%tb)"] * len(numbers), pa.large_string())]))
+        step = _STATA_PERIODS[counted[1]]
+        return make(days=_middles(numbers, step), period=step, special=dict(special))
     if about.readstat_variable_types[name] == "float":
         numbers = widened(pa.array(numbers.astype(np.float32)))
-    return make(numbers=numbers, special=dict(special))
+    unit = "seconds" if re.fullmatch(_DURATION_FORMATS[kind], display) else None
+    period = "year" if kind == "stata" and re.match(r"%-?TY", display) else None
+    return make(numbers=numbers, special=dict(special), unit=unit, period=period)
+
+
+def _middles(counts: Floats, period: str) -> Floats:
+    """Stata counts periods from 1960. All are given the average length, so that equal gaps are exact ties."""
+    if period == "week":
+        # Each year starts afresh with the first of its 52 weeks.
+        years, weeks = np.divmod(np.nan_to_num(counts), 52)
+        first = (years - 10).astype("datetime64[Y]").astype("datetime64[D]").astype(np.float64)
+        return np.where(np.isnan(counts), np.nan, first + 7 * np.floor(weeks) + 3)
+    return _SAS_EPOCH + (np.floor(counts) + 0.5) * PERIOD_DAYS[period]

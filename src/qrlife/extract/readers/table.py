@@ -1,20 +1,25 @@
 """What a reader is asked for, and what it gives back."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from qrlife.errors import InputError
 from qrlife.stats.arrays import Floats, Ints
 from qrlife.study import limits
-from qrlife.study.codes import shown
+from qrlife.study.base import DAYS_IN
+from qrlife.study.codes import Spellings, listed, shown, suggestion
 from qrlife.study.source import Source
 
 EPOCH = date(1970, 1, 1)
+SECONDS = 86_400
+UNIT_DAYS = DAYS_IN | {"hours": 1 / 24, "minutes": 1 / 1440, "seconds": 1 / SECONDS}
+PERIOD_DAYS = {"week": 7.0, "month": 30.4375, "quarter": 91.3125, "half-year": 182.625}
 
 
 def day_number(day: date) -> int:
@@ -32,7 +37,7 @@ def code_text(value: Any) -> str:
 class Request:
     """`columns` maps each wanted name to where the study file uses it; None asks for them all.
 
-    `words` are the study's codes, which can tell one code page from another.
+    `words` are the study's codes, which can tell one code page from another. `optional` columns may be absent.
     """
 
     path: Path
@@ -41,6 +46,18 @@ class Request:
     words: tuple[str, ...] = ()
     catalogue: Path | None = None
     most_rows: int | None = None
+    optional: frozenset[str] = frozenset()
+
+    @property
+    def needed(self) -> list[str]:
+        return [name for name in self.columns or () if name not in self.optional]
+
+
+class Clock(NamedTuple):
+    """Of stamps with an offset, in seconds: the time of day as written, and how far that is ahead of UTC."""
+
+    time: Floats
+    offset: Floats
 
 
 @dataclass(frozen=True)
@@ -49,6 +66,8 @@ class Cells:
 
     `days` counts whole days from 1970-01-01, and `day_zero` is where the file itself counts from.
     `special` counts the file's own missing values, which are already empty here.
+    `unit` is that of `numbers`, if the file says that they are durations. If it knows its dates only to a `period`,
+    such as the month, `days` are the middles of these, and need not be whole. Years stay `numbers`.
     """
 
     name: str
@@ -59,6 +78,27 @@ class Cells:
     value_labels: dict[str, str] = field(default_factory=dict)
     description: str = ""
     special: dict[str, int] = field(default_factory=dict)
+    unit: str | None = None
+    period: str | None = None
+    clock: Clock | None = None
+
+    def taken(self, rows: Ints) -> "Cells":
+        """These rows, where -1 gives an empty cell."""
+
+        def take(values: Any) -> Any:
+            return None if values is None else np.where(rows < 0, np.nan, values[rows])
+
+        text = None if self.text is None else self.text.take(pa.array(rows, mask=rows < 0))
+        clock = self.clock and Clock(*map(take, self.clock))
+        return replace(self, text=text, numbers=take(self.numbers), days=take(self.days), clock=clock)
+
+
+class Origin(NamedTuple):
+    """Where the cells of a joined column stand in their own file."""
+
+    path: Path
+    rows: Ints
+    row_word: str
 
 
 @dataclass(frozen=True)
@@ -70,6 +110,20 @@ class RawTable:
     settings: dict[str, Any]
     row_word: str = "row"
     guessed_encoding: bool = False
+    warnings: tuple[str, ...] = ()
+    origins: dict[str, Origin] = field(default_factory=dict)
+
+
+def chosen_table(request: Request, names: list[str], what: str) -> int:
+    """Of the tables that one file holds, the declared one or the only one."""
+    if (declared := request.source.table) is None:
+        if len(names) > 1:
+            raise InputError(f"{request.path} holds the {what} {listed(names)}. Set `data.table` to one of them.")
+        return 0
+    if len(matches := Spellings(names).matches(declared)) != 1:
+        hint = suggestion(declared, names, what) if any(names) else "It holds just one, so remove that key."
+        raise InputError(f"{request.path} has no table {shown(declared)} (data.table). {hint}")
+    return matches[0]
 
 
 def check_size(path: Path, rows: int = 0, columns: int = 0, unpacked: int = 0) -> None:

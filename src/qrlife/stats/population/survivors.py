@@ -75,11 +75,11 @@ class Survivors:
         observed, expected = int(self.died.sum()), float(own.sum())
         if expected <= 1e-12:
             return Compared(status=Reason("none-expected"), limits=Reason("none-expected")), observed, expected
+        tail = (1 - confidence) / 2
         if not observed:
-            return Compared(estimate=0.0, limits=Reason("no-events")), observed, expected
+            return Compared(estimate=0.0, lower=0.0, upper=float(-np.log(tail) / expected)), observed, expected
         result = self._with_limits(observed / expected, self.died / observed - own / expected, confidence)
         if observed < FEW_EVENTS and result.lower and result.upper:
-            tail = (1 - confidence) / 2
             lower, upper = special.gammaincinv([observed, observed + 1], [tail, 1 - tail]) / expected
             result = Compared(estimate=result.estimate, lower=min(lower, result.lower), upper=max(upper, result.upper))
         return result, observed, expected

@@ -1,0 +1,35 @@
+"""Who is at risk at each landmark of an analysis."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from qrlife.extract.cohort import Cohort
+from qrlife.stats.arrays import Bools
+from qrlife.stats.timeline import ROUND_OFF, beyond
+from qrlife.study.analysis import Analysis
+from qrlife.tables import Row
+
+
+def at_risk(cohort: Cohort, settings: Analysis) -> Iterator[tuple[Row, Bools]]:
+    """The patients whom the tables count at each landmark. At whatever time the first event came, it must be seen."""
+    first, last = (cohort.endpoints[settings.endpoint_names[end]] for end in (0, -1))
+    for when in {
+        (each["landmark"], each.get("event_free_to")): each
+        for each in sorted(settings.conditions(), key=lambda each: each["landmark"])
+    }.values():
+        rows = beyond(last.time, when["landmark"]) & beyond(first.time, when.get("event_free_to", 0))
+        rows &= when.pop("failed_at", None) is None or first.status == 1
+        known, entered = observed(cohort.at(when["landmark"]), settings, when["landmark"])
+        counts = {"patients": rows & known & entered}
+        counts |= {"later_entrants": rows & known & ~entered} if last.entry is not None else {}
+        counts |= {"not_known": rows & ~known} if not known.all() else {}
+        yield when | {name: int(own.sum()) for name, own in counts.items()}, rows & known
+
+
+def observed(cohort: Cohort, settings: Analysis, landmark: float) -> tuple[Bools, Bools]:
+    """Of a cohort as it stands at the landmark: who has every variable, and who has entered."""
+    everyone, entry = np.ones(cohort.size, dtype=bool), cohort.endpoints[settings.endpoint_names[-1]].entry
+    needed = settings.variable_names if settings.can_restart else ()
+    known = np.logical_and.reduce([everyone, *(~cohort.variables[name].missing for name in needed)])
+    return known, everyone if entry is None else entry <= landmark * (1 + ROUND_OFF)

@@ -1,0 +1,33 @@
+"""What the follow-up can reach. The groups are pooled, so that no comparison is seen before the plan is settled."""
+
+import math
+from collections.abc import Iterator
+
+from qrlife.extract.at_risk import at_risk
+from qrlife.extract.cohort import Cohort
+from qrlife.stats.timeline import ROUND_OFF, Timeline, first_reaching, steps_to
+from qrlife.study.analysis import Analysis
+
+WARNING = "  Warning: "
+
+
+def forecast(cohort: Cohort, analysis: Analysis, unit: str) -> Iterator[str]:
+    outcome = cohort.endpoints[analysis.endpoint_names[-1]]
+    for row, rows in at_risk(cohort, analysis):
+        landmark = row["landmark"]
+        where = f"landmark {landmark:.12g}"
+        where += f", free of the first event to {row['event_free_to']:.12g}" if "event_free_to" in row else ""
+        if not row["patients"]:
+            yield f"{WARNING}nobody is at risk at {where}."
+            continue
+        own = outcome.subset(rows)
+        pooled = Timeline.of(own.time, own.status, own.entry)
+        last = min(pooled.known_to, float(own.time.max()))
+        risk = pooled.incidence[: steps_to(pooled.times, last) + 1]
+        largest = math.floor(100 * risk[-1] + 1e-6) / 100
+        reach = f"quantiles up to {largest:g}, followed for {last - landmark:.4g} more {unit}"
+        yield f"  {row['patients']:>9,}  At risk at {where}: {reach}"
+        beyond = [f"quantile {each:g}" for each in analysis.quantiles if first_reaching(risk, each) is None]
+        beyond += [f"horizon {h:g}" for h in analysis.horizons if landmark + h > pooled.followed_to * (1 + ROUND_OFF)]
+        if beyond:
+            yield f"{WARNING}from {where}, the pooled follow-up does not reach {', '.join(beyond)}."
