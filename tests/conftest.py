@@ -15,3 +15,11 @@ def reference():
     if not folder:
         pytest.skip("QRLIFE_REFERENCE is not set")
     return Path(folder)
+
+
+@pytest.fixture
+def in_process(monkeypatch):
+    """Sound files need no child process, and each costs a second."""
+    from qrlife.extract.readers import formats, isolated
+
+    monkeypatch.setattr(formats, "read_isolated", isolated.read_binary)

@@ -37,3 +37,8 @@ def refusal(folder, content, **parts):
 
 def times(folder, content, **parts):
     return read(folder, content, **parts)[0].endpoints["death"].time.tolist()
+
+
+def notes(folder, content, **parts):
+    """The count under each note's code."""
+    return {note.code: note.fields.get("count") for note in read(folder, content, **parts)[0].notes}

@@ -144,7 +144,7 @@ def test_a_relapse_after_death_is_impossible(tmp_path):
 
 
 def test_an_end_before_the_start_and_repeated_ids(tmp_path):
-    content = "id,start,end,status\n1,2020-01-05,2020-01-01,1\n2,2020-01-01,2020-01-01,1\n"
+    content = "id,start,end,status\n1,2020-01-05,2020-01-01,1\n2,2020-01-01,2020-01-02,1\n"
     assert "in row 2 ('2020-01-05 to 2020-01-01')" in refusal(tmp_path, content, endpoints=DATED)
     exclude = {"endpoints": DATED, "data": "id: id", "top": "cohort: {impossible_rows: exclude}"}
     assert read(tmp_path, content, **exclude)[0].flow == (("Impossible record: follow-up ends before it starts", 1),)

@@ -7,6 +7,7 @@ import sys
 
 import numpy as np
 import pytest
+from extracts import study_text
 
 from qrlife.cli import main
 from qrlife.extract.ingest import read_cohort
@@ -115,3 +116,30 @@ def test_a_large_synthetic_extract_shows_its_true_values(tmp_path):
         timeline = Timeline.of(outcome.time[at_risk], outcome.status[at_risk])
         estimate = timeline.times[first_reaching(timeline.incidence[1:], row["quantile"])] - row["landmark"]
         assert estimate == pytest.approx(row["true_months"], rel=0.08), row
+
+
+def test_check_forecasts_from_the_groups_pooled(qrlife, tmp_path):
+    # Of the four beyond day 1, one dies at 2 and one of two at 4: the risk ends at 1 - 3/4 * 1/2 = 0.625, on day 6.
+    (tmp_path / "extract.csv").write_text("time,status,arm\n1,1,a\n2,1,a\n3,0,b\n4,1,a\n6,0,b\n")
+    analysis = "a: {method: compare, endpoint: death, group: arm, landmarks: [1], quantiles: [0.5], horizons: [5]}"
+    text = study_text(variables="arm: {levels: [a, b]}", analyses=analysis)
+    (tmp_path / "s.yaml").write_text(text)
+    out = qrlife("check", "s.yaml")[1]
+    assert "4  At risk at landmark 1: quantiles up to 0.62, followed for 5 more days" in out
+    assert out.endswith("No problems were found.\n")
+    (tmp_path / "s.yaml").write_text(
+        text.replace("[0.5]", "[0.5, 0.7]").replace("[5]", "[6]").replace("[1], q", "[1, 6], q")
+    )
+    status, out, _ = qrlife("check", "s.yaml")
+    assert "does not reach quantile 0.7, horizon 6." in out and "nobody is at risk at landmark 6" in out
+    assert (status, out.splitlines()[-1]) == (0, "It can run, but read the 2 warnings above.")
+
+
+def test_a_draft_knows_adtte_comments_and_fall_backs(qrlife, tmp_path):
+    rows = "".join(f"P{n},{code},{n + 1},{n % 3}\n" for n in range(30) for code in ("PFS", "OS"))
+    (tmp_path / "a.csv").write_text(f"#a,b,c,d\n#1,1,1,1\nUSUBJID,PARAMCD,AVAL,CNSR\n{rows}")
+    draft = qrlife("init", "a.csv")[1]
+    assert "header_row: 3" in draft and "values: [OS]" in draft and "event: [0], censored: [1, 2]" in draft
+    rows = "".join(f"{n % 2},{n if n % 2 else ''},{'' if n % 2 else n}\n" for n in range(60))
+    (tmp_path / "b.csv").write_text(f"dead,days_to_death,days_to_last_followup\n{rows}")
+    assert "time: [days_to_death, days_to_last_followup]" in qrlife("init", "b.csv")[1]

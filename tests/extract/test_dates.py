@@ -73,9 +73,9 @@ def test_months_in_other_languages(tmp_path):
 
 @pytest.mark.parametrize("text", ["2015-02-30", "31/02/2015", "2015-03", "UNK/03/2015", "9999-12-31", "1900-01-01"])
 def test_a_false_date_is_refused_unless_declared_missing(tmp_path, text):
-    content = extract((text, "2016-01-01"))
+    content = extract((text, "2016-01-01"), ("2015-12-31", "2016-01-01"))
     assert f"row 2 ('{text}')" in refusal(tmp_path, content, endpoints=DATED)
-    assert np.isnan(times(tmp_path, content, endpoints=DATED, data=f"missing: ['{text}']")).all()
+    assert np.isnan(times(tmp_path, content, endpoints=DATED, data=f"missing: ['{text}']")).tolist() == [True, False]
 
 
 def test_equal_gaps_are_equal_in_any_unit(tmp_path):

@@ -31,12 +31,6 @@ from qrlife.study.source import Source
 DISEASES = {1: "AML", 2: "ALL", 3: "MDS"}
 
 
-@pytest.fixture
-def in_process(monkeypatch):
-    """Sound files need no child process, and each costs a second."""
-    monkeypatch.setattr(formats, "read_isolated", read_binary)
-
-
 @pytest.fixture(scope="module")
 def cohort_frame():
     """Part of the registry example, with names short enough for a version 5 transport file."""

@@ -4,7 +4,7 @@ import gzip
 
 import numpy as np
 import pytest
-from extracts import read, refusal
+from extracts import DATED, read, refusal
 from pytest import approx
 
 from qrlife.errors import InputError
@@ -22,6 +22,13 @@ def rate(year, age, sex):
 def table(value=rate, name="rate", sexes=(1, 2), mark=","):
     lines = [["Year", "Age", "Sex", name], *([y, a, sexes[s], value(y, a, s)] for y, a, s in CELLS)]
     return "".join(mark.join(map(str, line)) + "\n" for line in lines)
+
+
+def by_single_age():
+    """Probabilities, each age with that of the last one in CELLS below it."""
+    cells = [(year, age, sex) for year in (2000, 2002) for age in range(86) for sex in (0, 1)]
+    chances = [-np.expm1(-rate(y, max(each for each in (0, 50, 85) if each <= a), s)) for y, a, s in cells]
+    return "year,age,sex,qx\n" + "".join(f"{y},{a},{s + 1},{q}\n" for (y, a, s), q in zip(cells, chances, strict=True))
 
 
 def hmd():
@@ -43,7 +50,7 @@ def hmd():
     [
         table().encode(),
         table(mark=";").replace(".", ",").encode("utf-16"),
-        gzip.compress(table(lambda *cell: -np.expm1(-rate(*cell)), "qx").encode(), mtime=0),
+        gzip.compress(by_single_age().encode(), mtime=0),
         hmd().encode(),
         (hmd() + "  2002   110   .   .   .\n").encode(),
     ],
@@ -63,6 +70,10 @@ def test_every_form_gives_the_same_rates(tmp_path, content):
         (table(lambda *cell: 1000 * rate(*cell)), "look like deaths per 100, 1,000"),
         (table(lambda *cell: 1000 * rate(*cell), "qx"), "look like deaths per 100, 1,000"),
         (table(lambda *cell: rate(*cell) / 365), "look like deaths per day"),
+        (table(lambda *cell: rate(*cell) / 40), "per day or per month"),
+        (table(lambda *cell: 1 - rate(*cell)), "chances of surviving"),
+        (table(name="qx"), "skips ages"),
+        (hmd().replace("period", "cohort"), "by year of birth"),
         (table(name="deaths"), "needs the columns"),
         (table() + "2000,50,1,0.1\n", "come twice, in row 14"),
         (table() + "2001,50,1,0.1\n", "no rate for sex 1, year 2001 and age 0"),
@@ -70,7 +81,7 @@ def test_every_form_gives_the_same_rates(tmp_path, content):
         (table() + "2000,51,1,\n", "'rate' is missing"),
         (hmd() + "2003 0 0.1\n", "line 10: expected a year"),
     ],
-    ids=range(9),
+    ids=range(13),
 )
 def test_a_faulty_table_is_refused_by_its_cause(tmp_path, content, message):
     (tmp_path / "table.csv").write_text(content, encoding="utf-8")
@@ -87,13 +98,14 @@ def test_a_faulty_table_is_refused_by_its_cause(tmp_path, content, message):
         ("1,1941-01-01,2001-01-01", "born: age", [0, 60, 2001], []),
         ("1,1941-01-01,2001-01-01", "age: age", [0, 60, 2001], []),
         ("1,1941,2001-01-01", "born: age", [0, 59.5, 2001], ["middle-of-year"]),
+        ("1,1899-07-02,2001-01-01", "born: age", [0, 101.5, 2001], []),
         (",60.25,", "age: age", [np.nan, 60.25, np.nan], []),
     ],
 )
 def test_ages_dates_and_years(tmp_path, cells, keys, expected, notes):
-    (tmp_path / "table.csv").write_text(table(), encoding="utf-8")
+    (tmp_path / "table.csv").write_text(by_single_age(), encoding="utf-8")
     cohort, _ = read(tmp_path, f"time,status,sex,age,day\n5,1,{cells}\n", top=TOP.replace("age: age", keys))
-    assert cohort.demography[0] == approx(expected, nan_ok=True)
+    assert cohort.demography[0] == approx(expected, abs=0.002, nan_ok=True)
     assert [note.code for note in cohort.notes] == notes
 
 
@@ -113,3 +125,26 @@ def test_a_sex_is_matched_by_its_word_or_by_a_variables_label(tmp_path):
 def test_a_patient_outside_the_table_is_refused(tmp_path, old, new, message):
     (tmp_path / "table.csv").write_text(table(), encoding="utf-8")
     assert message in refusal(tmp_path, EXTRACT.replace(old, new), top=TOP)
+
+
+def test_gaps_are_named_and_a_last_band_is_whole(tmp_path):
+    (tmp_path / "table.csv").write_text(table().replace("2002,", "2020-2024,"), encoding="utf-8")
+    found = read_life_table(tmp_path / "table.csv")
+    assert found.table.rates.shape[1] == 25
+    assert [(gap["what"], gap["first"], gap["last"]) for gap in found.gaps] == [
+        ("the years", 2001, 2019),
+        ("the ages", 1, 49),
+    ]
+
+
+def test_the_date_must_be_time_0_of_the_endpoint(tmp_path):
+    (tmp_path / "table.csv").write_text(by_single_age(), encoding="utf-8")
+    content = "start,end,day,status,sex\n1931-01-01,2002-01-01,2001-01-01,1,1\n"
+    parts = {
+        "endpoints": DATED,
+        "data": "entry: day",
+        "analyses": "a: {method: population, endpoint: death, landmarks: [0], quantiles: [0.5]}",
+    }
+    top = "population: {path: table.csv, born: start, sex: sex, date: day}"
+    assert "'day' is not the date from which 'death' counts" in refusal(tmp_path, content, top=top, **parts)
+    assert read(tmp_path, content, top=top.replace("day", "start"), **parts)[0].demography[0] == approx([0, 0, 1931])

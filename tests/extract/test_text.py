@@ -16,7 +16,7 @@ from qrlife.study import limits
 
 LEVELS = ["Zürich", "a, b; c", 'say "no"', "None", "two\nlines", "x|y"]
 ROWS = st.lists(
-    st.tuples(st.integers(0, 10**8), st.integers(0, 1), st.sampled_from([*LEVELS, ""])), min_size=1, max_size=12
+    st.tuples(st.integers(1, 10**8), st.integers(0, 1), st.sampled_from([*LEVELS, ""])), min_size=1, max_size=12
 )
 
 

@@ -23,7 +23,7 @@ _HMD_HEADER = re.compile(rb"(?m)^[ \t]*Year[ \t]+Age[ \t]+Female[ \t]+Male[ \t]+
 _BAND = re.compile(r"\s*(\d+)(?:\.0*)?\s*(?:\+|[-–]\s*(\d+))?\s*")
 # No population has had such a rate below the age of 80.
 _HIGHEST_RATE = 2.0
-# Nor has any had a rate at 70 to 80 outside these, but rates per month and chances of surviving are.
+# Nor has any had a rate at 70 to 85 outside these, but rates per month and chances of surviving are.
 _AT_75 = 0.007, 0.5
 _WIDEST_STEP = 10
 
@@ -119,7 +119,7 @@ def _checked(raw: RawTable, request: Request) -> TableRead:
 
 def _check_scale(path: Path, age: Ints, rate: Floats) -> None:
     """A made-up table with one rate for all ages may have any scale."""
-    if not (old := (age >= 70) & (age <= 80)).any():
+    if not (old := (age >= 70) & (age <= 85)).any():
         return
     typical = np.median(rate[old])
     if typical < _AT_75[0] and 10 * rate.min() < rate.max():

@@ -14,9 +14,8 @@ REPEATED = "Further row of the same patient"
 
 def further_rows(columns: Columns, name: str, used: Iterable[str], how_else: str) -> Bools:
     """Of the rows in scope, those that repeat an earlier row's id. Unless they can be collapsed, that is a problem."""
-    further: Bools = np.zeros(columns.size, dtype=bool)
     if all_different(columns, name):
-        return further
+        return np.zeros(columns.size, dtype=bool)
     ids, absent = patient_ids(columns, name)
     columns.remarks.append(("missing-ids", ids.by_row(absent), {}))
     rows = np.flatnonzero(columns.problems.scope & ~ids.by_row(absent))
@@ -24,7 +23,7 @@ def further_rows(columns: Columns, name: str, used: Iterable[str], how_else: str
     np.minimum.at(earliest, ids.index[rows], rows)
     first = np.arange(columns.size)
     first[rows] = earliest[ids.index[rows]]
-    further = first != np.arange(columns.size)
+    further: Bools = first != np.arange(columns.size)
 
     def example(where: Bools) -> str:
         row, table = int(np.argmax(where)), columns.table

@@ -3,6 +3,7 @@
 Its own conversion drops the classes that give dates, durations and labels their meaning, so the tree is read here.
 """
 
+import warnings
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -33,9 +34,10 @@ _UNREAD = {"yearmon", "yearqtr", "Period", "Interval", "chron", "dates", "times"
 
 
 def read_r_data(request: Request) -> RawTable:
-    content = request.path.read_bytes()
-    # The suffix only decides whether the library warns.
-    parsed = parse_data(content, extension=".rds")
+    with warnings.catch_warnings():
+        # It would remark on the file's suffix, which says nothing here.
+        warnings.simplefilter("ignore")
+        parsed = parse_data(request.path.read_bytes())
     tree = _Tree(request.source.encoding or parsed.extra.encoding or "utf-8")
     frames = dict(tree.frames("", parsed.object))
     if not frames:
