@@ -23,7 +23,7 @@ def test_ids_need_be_unique_only_after_the_rules(folder):
 
 
 def test_rows_that_agree_are_one_patient(folder):
-    content, data = LONG.replace("PFS,4", "PFS,9"), "id: id, repeated_rows: collapse"
+    content, data = LONG.replace("PFS,4", "PFS,9.0"), "id: id, repeated_rows: collapse"
     cohort, _ = read(folder, content, data=data, top="cohort: {include: [{column: what, values: [OS, PFS]}]}")
     assert (cohort.size, cohort.flow[-1]) == (3, ("Further row of the same patient", 2))
     assert "'time' differs between the rows of one patient" in refusal(folder, LONG, data=data)

@@ -191,3 +191,18 @@ def test_an_r_workspace_asks_which_data_frame(tmp_path):
     assert times(tmp_path, content, data="table: b") == [2, 5]
     assert "holds no data frame" in refusal(tmp_path, R_START + r_vector([1]))
     assert "cannot be read as an R data file" in refusal(tmp_path, content[:-30])
+
+
+def test_an_old_workbooks_formula_and_a_special_missing_date_are_no_survivors(tmp_path):
+    old = xlwt.Workbook()
+    sheet = old.add_sheet("a")
+    for number, row in enumerate([["time", "status"], [1, xlwt.Formula("1+0")], [2, 1]]):
+        for column, value in enumerate(row):
+            sheet.write(number, column, value)
+    old.save(tmp_path / "x.xls")
+    assert "has not been computed" in refusal(tmp_path, tmp_path / "x.xls", endpoints=DEATH.replace("[0]", "['']"))
+    frame = pd.DataFrame({"start": [1.0, 1.0], "died": [5.0, "a"], "seen": [5.0, 9.0]})
+    options = {"variable_format": dict.fromkeys(frame, "%td"), "missing_user_values": {"died": ["a"]}}
+    pyreadstat.write_dta(frame, tmp_path / "x", **options)
+    endpoints = "death: {time: {from: start, event_on: died, to: seen}}"
+    assert "may be events of unknown date" in refusal(tmp_path, tmp_path / "x", endpoints=endpoints)

@@ -19,16 +19,24 @@ def statuses(folder, content, **parts):
 @pytest.mark.parametrize("mark", ",\t;")
 def test_a_quote_that_swallows_rows_is_refused_and_a_note_is_read(tmp_path, mark):
     content = 'time,status,note\n1,1,"large\n2,0,ok\n3,1,70"\n4,0,\n'.replace(",", mark)
-    assert "row 2: a quote opens here and closes 2 lines further down" in refusal(tmp_path, content)
-    note = 'time,status,note\n1,1,"pale, tired, thin\nseen on 3 May, better, home"\n4,0,\n'
-    assert times(tmp_path, note.replace(",", mark)) == [1, 4]
+    assert "row 2: a quote opens here and takes in 3 lines" in refusal(tmp_path, content)
+    worded = 'time,status,note,\n3 days,dead,"big\n4 days,alive\n5 days,dead,5"\n'.replace(",", mark)
+    assert "takes in 3 lines" in refusal(tmp_path, worded)
+    note = 'time,status,note\n1,1,"pale, tired, thin\nseen on March 3, 2016, better, home"\n4,0,\n'
+    assert times(tmp_path, note.replace(",", mark).replace(f"{mark} ", ", ")) == [1, 4]
 
 
 @pytest.mark.parametrize("quote", ['"', ""])
 def test_row_names_are_passed_over_and_an_unnamed_last_column_is_not(tmp_path, quote):
     content = "'time'\t'status'\n'1'\t9\t1\n'2'\t8\t0\n'4'\t7\t1\n'5'\t6\t1\n".replace("'", quote)
-    assert times(tmp_path, content) == [9, 8, 7, 6]
-    assert "more cells" in refusal(tmp_path, "id,status,time\n1,1,9,a\n2,0,8,b\n3,1,7,c\n4,1,7,c\n")
+    assert times(tmp_path, content, data="" if quote else "row_names: true") == [9, 8, 7, 6]
+    assert times(tmp_path, content.replace("\t", " "), data="" if quote else "row_names: true, delimiter: space") == [
+        9,
+        8,
+        7,
+        6,
+    ]
+    assert "`data.row_names: true`" in refusal(tmp_path, "patient,status,time\n1,1,9,a\n2,0,8,b\n3,1,7,c\n4,1,7,c\n")
 
 
 def test_a_heading_tells_two_names_apart(tmp_path):
@@ -91,7 +99,7 @@ def test_a_month_without_its_day(text):
     assert first_middle_last(text, None) == tuple(day_number(date(2016, 2, day)) for day in (1, 15, 29))
 
 
-@pytest.mark.parametrize("text", ["2016", "2016---15", "UN-UNK-2016", "99/99/2016", "00/02/2016"])
+@pytest.mark.parametrize("text", ["2016", "2016---15", "UN-UNK-2016", "99/99/2016", "00/02/2016", "05 UNK 2016"])
 def test_a_year_without_its_month(text):
     assert first_middle_last(text, "month-first")[1] == day_number(date(2016, 7, 1))
 
@@ -163,3 +171,18 @@ def test_the_last_guards(tmp_path):
         "censored-with-event-time": 1
     }
     assert np.array_equal(times(tmp_path, "time,status\n0,1\n1,0\n"), [0, 1])
+
+
+def test_a_partial_death_stays_after_a_known_relapse(tmp_path):
+    content = "start,end,status,relapsed\n2017-03-01,2017-03,1,2017-03-20\n"
+    endpoints = (
+        DATED.replace("[0]}", "[0], terminal: true}") + ", r: {time: {from: start, event_on: relapsed, to: end}}"
+    )
+    assert times(tmp_path, content, endpoints=endpoints, data="partial_dates: middle") == [19]
+
+
+def test_other_codes_do_not_hide_a_mistyped_one_nor_one_code_a_blank(tmp_path):
+    endpoints = "death: {time: time, status: status, event: [Dead, Deceasd], other_codes: censored}"
+    assert notes(tmp_path, "time,status\n1,Dead\n2,Deceased\n3,Alive\n", endpoints=endpoints) == {"code-not-seen": 2}
+    rows = "".join(f"{n},{0 if n == 1 else '' if n < 12 else 1}\n" for n in range(1, 200))
+    assert notes(tmp_path, "time,status\n" + rows) == {"status-of-one-outcome": 10}

@@ -40,6 +40,13 @@ class Columns:
             self._distinct[name] = Distinct.of(as_text(self.table.columns[name]))
         return self._distinct[name]
 
+    def comparable(self, name: str) -> Distinct:
+        """With one spelling for 5 and 5.0."""
+        distinct = self.distinct(name)
+        return distinct.replaced(
+            pc.replace_substring_regex(distinct.values, r"^(-?\d+)(?:\.0+|(\.\d*[1-9])0+)$", r"\1\2")
+        )
+
     def cell(self, name: str) -> Callable[[int], str]:
         return partial(cell_text, self.table.columns[name])
 

@@ -73,6 +73,9 @@ class DateColumns:
         first, last = self._spans.get(name, (days, days))
         return first, last
 
+    def is_partial(self, name: str) -> bool:
+        return name in self._spans
+
     @property
     def has_stamps(self) -> bool:
         return any(self._clocks.values())
@@ -136,6 +139,8 @@ class DateColumns:
             self.columns.settings["time_zone"] = zone
             return in_zone(days, clock, zone)
         self.columns.remarks.append(("stamps-before-midnight", before_midnight(clock) & ~np.isnan(days), {}))
+        if clock.assumed:
+            self.columns.remarks.append(("stamps-without-zone", clock.time > 0, {}))
         return days
 
     def _check_plausible(self, name: str, days: Floats, written: WrittenDates) -> None:

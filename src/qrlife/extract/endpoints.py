@@ -10,7 +10,7 @@ from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, MISSING, EventTime
 from qrlife.extract.event_times import TINY, censored_at, first_of, happened_at, later, status_at, tied_to
 from qrlife.extract.flow import Flow
 from qrlife.extract.readers.table import day_number
-from qrlife.extract.recorded import Recorded, durations, in_study_unit, note_doubts, read_recorded
+from qrlife.extract.recorded import Recorded, durations, in_study_unit, latest, note_doubts, read_recorded
 from qrlife.extract.settings import nested_endpoints
 from qrlife.extract.typed import TypedColumns
 from qrlife.stats.arrays import Bools, Floats, Ints
@@ -28,6 +28,7 @@ def read_endpoints(study: Study, columns: TypedColumns, flow: Flow) -> dict[str,
         name: read_recorded(study, name, columns) for name, one in study.endpoints.items() if one.first_of is None
     }
     _tie_single_precision(study, recorded)
+    _keep_partial_deaths_last(study, recorded, columns)
     outcomes = _with_composites(study, {name: one.outcome for name, one in recorded.items()})
     entries, early = _entries(study, recorded, columns, flow)
     for what, reason, rows, cell in (*_impossible(study, recorded, outcomes), *early):
@@ -38,7 +39,7 @@ def read_endpoints(study: Study, columns: TypedColumns, flow: Flow) -> dict[str,
     if study.data_lock is not None and study.cohort.censor_at_data_lock is not False:
         outcomes = _at_data_lock(study, day_number(study.data_lock), recorded, outcomes, flow)
     for name, one in recorded.items():
-        note_doubts(study, name, one, outcomes[name], flow)
+        note_doubts(study, name, one, outcomes[name], columns, flow)
     _note_hidden_events(study, outcomes, flow)
     return {name: replace(outcome, entry=entries.get(name)) for name, outcome in outcomes.items()}
 
@@ -75,6 +76,22 @@ def _tie_single_precision(study: Study, recorded: dict[str, Recorded]) -> None:
     for first, second in combinations(sorted(names, key=lambda name: not study.endpoints[name].terminal), 2):
         times = recorded[second].outcome.time
         times[:] = tied_to(times, recorded[first].outcome.time)
+
+
+def _keep_partial_deaths_last(study: Study, recorded: dict[str, Recorded], columns: TypedColumns) -> None:
+    """In place. The day that stands for a partial date of death may not come before an event that it can follow."""
+    last_ones = {last for _, last in nested_endpoints(study)} | {
+        n for n, one in study.endpoints.items() if one.terminal
+    }
+    for last in (name for name in recorded if name in last_ones):
+        if (bound := latest(study, last, columns)) is None:
+            continue
+        end = recorded[last].outcome.time
+        for name, one in recorded.items():
+            if name != last and study.origins(name) == study.origins(last):
+                moved = (one.outcome.status == EVENT) & later(one.outcome.time, end) & ~later(one.outcome.time, bound)
+                columns.remarks.append(("partial-date-before-event", moved, {}))
+                end[moved] = one.outcome.time[moved]
 
 
 def _with_composites(study: Study, recorded: dict[str, EventTimes]) -> dict[str, EventTimes]:

@@ -19,11 +19,16 @@ from qrlife.study import limits
 from qrlife.study.codes import loose, tidy
 
 _WIDEST_HASHED = 40
+# R writes the id 100000 as 1e+05.
+_ROUND_NUMBER = r"[1-9](?:\.\d{1,3})?e\+(?:0[5-9]|1[0-4])"
 
 
 def patient_ids(columns: Columns, name: str) -> tuple[Distinct, Bools]:
     """The ids, and which of the distinct ones stand for no id."""
     distinct = columns.distinct(name)
+    if distinct.matching(_ROUND_NUMBER).any():
+        texts = [f"{float(text):.0f}" if re.fullmatch(_ROUND_NUMBER, text) else text for text in distinct.texts]
+        distinct = distinct.replaced(pa.array(texts, distinct.values.type))
     # A code for all columns, such as 99, may well be somebody's id.
     own = [re.escape(tidy(code)) for code in columns.missing(name).own or ()]
     return distinct, distinct.matching("|".join(["", MARKER, *own]))

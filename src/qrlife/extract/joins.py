@@ -121,6 +121,6 @@ def _rows_by_id(main: Columns, table: _Further) -> Ints:
 
 def _agree(main: Columns, name: str, table: _Further, index: Ints) -> bool:
     """A table of times often repeats columns of the table of subjects."""
-    ours, theirs = main.distinct(name), table.columns.distinct(table.names[name])
+    ours, theirs = main.comparable(name), table.columns.comparable(table.names[name])
     same = ours.by_row(pc.index_in(ours.values, theirs.values).fill_null(-1).to_numpy()) == theirs.index[index]
     return bool((same | (index < 0)).all())

@@ -23,8 +23,13 @@ def first_middle_last(text: str, order: str | None) -> tuple[float, float, float
     if len(years) != 1 or len(parts) > 3 or (len(parts) == 3 and all(parts)) or not re.fullmatch(r"[\w\s/.?-]+", text):
         return _NOT_ONE
     year, others = int(str(parts.pop(years[0]))), parts
-    if len(others) == 2 and (years[0] == 0 or order) and all(not part or part.isdecimal() for part in others):
-        others = [others[years[0] != 0 and order == "day-first"]]
+    if len(others) == 2 and all(not part or part.isdecimal() for part in others):
+        # Whichever the order, a month in words comes second: 05 UNK 2016 is a day, and no month.
+        worded = re.match(r"\d+\W*[a-z]{3}", text.lower())
+        if years[0] == 0 or order or worded:
+            others = [others[years[0] != 0 and (order == "day-first" or bool(worded))]]
+        elif any(others):
+            return _NOT_ONE
     named = next(filter(None, others), None)
     month = None if named is None else int(named) if named.isdecimal() else month_number(named)
     if month is None:

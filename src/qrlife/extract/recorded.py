@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from qrlife.extract.categories import UNDECLARED, categories
+from qrlife.extract.categories import UNDECLARED, Codebook, categories, match
 from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, MISSING, EventTimes, Note
 from qrlife.extract.event_times import TINY
 from qrlife.extract.flow import Flow
@@ -16,7 +16,7 @@ from qrlife.extract.missing import MARKER
 from qrlife.extract.typed import TypedColumns
 from qrlife.stats.arrays import Bools, Floats, Ints
 from qrlife.study.base import DAYS_IN
-from qrlife.study.codes import shown
+from qrlife.study.codes import listed, shown
 from qrlife.study.endpoints import Dates, Endpoint
 from qrlife.study.model import Study
 
@@ -83,6 +83,15 @@ def read_recorded(study: Study, name: str, columns: TypedColumns) -> Recorded:
     return Recorded(outcome, start, backwards, own, status, cell)
 
 
+def latest(study: Study, name: str, columns: TypedColumns) -> Floats | None:
+    """If any of an endpoint's final dates is partial, the latest time that each can stand for."""
+    time = study.endpoints[name].time
+    if not isinstance(time, Dates) or not any(map(columns.days.is_partial, ends := time.event_on + time.to)):
+        return None
+    last = first_filled(ends, lambda column: columns.days.span(column)[1])
+    return in_study_unit(study, last - first_filled(time.start, columns.days))
+
+
 def _days_between(columns: TypedColumns, start: Floats, starts: tuple[str, ...], ends: tuple[str, ...]) -> Floats:
     """The day that stands for a partial date may not put an end before a start which it can follow."""
     days = first_filled(ends, columns.days) - start
@@ -102,7 +111,14 @@ def _coded(study: Study, name: str, columns: TypedColumns) -> Ints:
         meanings |= {code: COMPETING + causes.index(label) for code, label in endpoint.causes.items()}
         others += causes.index(endpoint.cause_labels[-1]) * (others == COMPETING)
     fix = f"Add it under `event`, `competing` or `censored` of the endpoint {shown(name)}, set `other_codes`"
-    return categories(columns, str(endpoint.status), meanings, "status code", fix, others)
+    column = str(endpoint.status)
+    if endpoint.other_codes and UNDECLARED in (
+        found := match(columns, column, Codebook({c: n for n, c in enumerate(meanings)}))
+    ):
+        unseen = [code for number, code in enumerate(meanings) if number not in found]
+        rows = columns.distinct(column).by_row(found == UNDECLARED) & bool(unseen)
+        columns.remarks.append(("code-not-seen", rows, {"event": endpoint.label, "which": listed(unseen)}))
+    return categories(columns, column, meanings, "status code", fix, others)
 
 
 def _dated(endpoint: Endpoint, columns: TypedColumns) -> Ints:
@@ -110,6 +126,9 @@ def _dated(endpoint: Endpoint, columns: TypedColumns) -> Ints:
     happened = ~np.isnan(first_filled(endpoint.time.event_on, columns.days))
     for name in endpoint.time.event_on:
         written = ~columns.distinct(name).by_row(columns.distinct(name).matching(f"|{MARKER}"))
+        if special := columns.table.columns[name].special:
+            what = f"has missing values of its own ({listed(special)}), which may be events of unknown date"
+            columns.report(name, what, ~happened, "Name a `status` in place of `event_on`, or empty those cells.")
         columns.remarks.append(("event-date-is-a-code", written & ~happened, {"event": endpoint.label}))
     return np.where(happened, EVENT, CENSORED)
 
@@ -119,7 +138,9 @@ def status_meanings(endpoint: Endpoint) -> dict[str, int]:
     return {code: meaning for codes, meaning in meanings for code in codes}
 
 
-def note_doubts(study: Study, name: str, recorded: Recorded, outcome: EventTimes, flow: Flow) -> None:
+def note_doubts(
+    study: Study, name: str, recorded: Recorded, outcome: EventTimes, columns: TypedColumns, flow: Flow
+) -> None:
     """What a time and a status say against each other. `outcome` is after any data lock."""
     endpoint, status, label = study.endpoints[name], recorded.status, outcome.label
     ends = endpoint.time.to if isinstance(endpoint.time, Dates) else endpoint.time or ()
@@ -128,14 +149,23 @@ def note_doubts(study: Study, name: str, recorded: Recorded, outcome: EventTimes
         if len(endpoint.event) == 1:
             flow.note("event-time-from-fall-back", None, ~recorded.own & (outcome.status == EVENT), event=label)
         censored = flow.keep & (status == CENSORED)
-        for_events = _OF_DEATH.search(ends[0]) and not _LAST_SEEN.search(ends[0])
-        if for_events or 2 * (censored & recorded.own).sum() < censored.sum():
-            flow.note("censored-with-event-time", None, censored & recorded.own, event=label)
+        own = recorded.own & (_is_of_death(ends[0]) or 2 * (censored & recorded.own).sum() < censored.sum())
+        read = columns.days if isinstance(endpoint.time, Dates) else partial(durations, study, columns)
+        for other in filter(_is_of_death, ends[1:] if _OF_DEATH.search(f"{name} {label}") else ()):
+            own = own | ~np.isnan(read(other))
+        flow.note("censored-with-event-time", None, censored & own, event=label)
     lost = (recorded.outcome.status == MISSING) & flow.keep
     if not lost.any():
         return
     if side := lopsided(status[flow.keep], lost[flow.keep]):
         flow.notes.append(Note("missing-by-outcome", None, {"event": label, **side}))
     known = status[flow.keep & (status != MISSING)]
-    if len(known) and ((known == CENSORED).all() or (known > CENSORED).all()):
-        flow.note("status-of-one-outcome", None, status == MISSING, event=label, censored=int(known[0] == CENSORED))
+    censored_known, blanks = int((known == CENSORED).sum()), int((flow.keep & (status == MISSING)).sum())
+    # The rarer outcome has so few that the blanks would outnumber them several times.
+    if len(known) and 5 * min(censored_known, len(known) - censored_known) < min(blanks, len(known) / 4):
+        most = int(2 * censored_known > len(known))
+        flow.note("status-of-one-outcome", None, status == MISSING, event=label, censored=most)
+
+
+def _is_of_death(column: str) -> bool:
+    return bool(_OF_DEATH.search(column) and not _LAST_SEEN.search(column))

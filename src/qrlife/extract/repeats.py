@@ -38,7 +38,7 @@ def further_rows(columns: Columns, name: str, used: Iterable[str], how_else: str
         )
         return np.zeros(columns.size, dtype=bool)
     for other in used:
-        values = columns.distinct(other).index
+        values = columns.comparable(other).index
         if (differs := values != values[first]).any():
             what = "differs between the rows of one patient, so they cannot be collapsed"
             columns.report(other, what, differs, f"{example(differs)} {how_else}.")

@@ -44,9 +44,10 @@ def in_zone(days: Floats, clock: Clock, zone: str) -> Floats:
 def before_midnight(clock: Clock) -> Bools:
     """The stamps that may be the midnight of a zone further east, and so a day early.
 
-    These are in the last hours of the day in UTC, or nearly all at the same one or two times after noon.
+    These are in the last hours of the day in UTC, or nearly all at the same one or two times from ten o'clock on.
     """
-    times, counts = np.unique(clock.time[clock.time > 12 * _HOUR], return_counts=True)
-    shared = np.sort(counts)[-2:].sum() > 0.8 * (clock.time >= 0).sum() and not (times % 900).all()
-    late = (clock.offset == 0) & (clock.time >= 21 * _HOUR)
-    return np.asarray(late | (shared & (clock.time > 12 * _HOUR) & (clock.time % 900 == 0)))
+    on_the_quarter = (clock.time >= 10 * _HOUR) & (clock.time % 900 == 0)
+    times, counts = np.unique(clock.time[on_the_quarter], return_counts=True)
+    # Noon alone is a common stand-in for an unknown time of day.
+    shared = np.sort(counts)[-2:].sum() > 0.8 * (clock.time >= 0).sum() and times.tolist() != [12 * _HOUR]
+    return np.asarray(((clock.offset == 0) & (clock.time >= 21 * _HOUR)) | (shared & on_the_quarter))

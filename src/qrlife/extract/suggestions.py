@@ -10,6 +10,7 @@ from qrlife.extract.values import Distinct
 from qrlife.stats.arrays import Bools
 
 _LAST_SEEN = re.compile(r"last|follow|cens|contact|seen|alive|(?<![a-z])l?fu", re.IGNORECASE)
+_A_TIME = re.compile(r"time|day|week|month|year|surv|death|died|dur|event|^t_|_t$", re.IGNORECASE)
 _MOST_COMPARED = 200
 _NEARLY_ALL = 0.9
 
@@ -38,6 +39,8 @@ def fall_backs(columns: dict[str, Distinct], kinds: dict[str, str], quoted: Call
     empty = {name: one.by_row(one.matching(f"|{MARKER}")) for name, one in list(columns.items())[:_MOST_COMPARED]}
     for name, gaps in empty.items():
         if kinds[name] not in ("number", "date") or not 0.02 < gaps.mean() < 0.98 or _LAST_SEEN.search(name):
+            continue
+        if kinds[name] == "number" and not _A_TIME.search(name):
             continue
         others = [
             other

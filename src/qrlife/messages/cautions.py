@@ -131,19 +131,25 @@ def _fragile_subgroup(fields: _Fields) -> str:
 
 
 def _status_of_one_outcome(fields: _Fields) -> str:
-    every, blank = ("is censored", "event") if fields["censored"] else ("is an event", "censored")
+    every, blank = ("are censored", "event") if fields["censored"] else ("had an event", "censored")
     return (
-        f"The status of “{{event}}” is missing for {{count:patients}}, who are left out, and every other {every}. "
-        f"The results are wrong if an empty status has a meaning: then list the empty code under “{blank}”."
+        f"The status of “{{event}}” is missing for {{count:patients}}, who are left out, and all or nearly all others "
+        f"{every}. The results are wrong if an empty status has a meaning: then list the empty code under “{blank}”."
     )
 
 
 _NOTES = {
-    "censored-with-event-time": "“{event}” is censored although its own column has a time. Check the status: the "
-    "time was used, and no event counted.",
+    "censored-with-event-time": "“{event}” is censored although its own column has a time. Check the status, as "
+    "no event was counted.",
     "event-date-is-a-code": "the date of “{event}” is a code for missing, which counts as no event.",
     "partial-dates": "a date lacks its day or month, so the {rule} day of what is known stands for it.",
     "partial-date-before-start": "the day that stands for a partial date would make a time negative, so it is 0.",
+    "partial-date-before-event": "the day that stands for a partial date would end follow-up before a known event, so "
+    "the event’s day is used.",
+    "code-not-seen": "the status of “{event}” counts under the other codes, while the plan lists {which}, which no row "
+    "has. Check its spelling.",
+    "stamps-without-zone": "a stamp has no zone of its own and was read in UTC, so it may be a day out. Name the zone "
+    "in the plan (time_zone).",
     "dates-by-period": "the extract gives a date only to the {period}, so the middle of that stands for it.",
     "stamps-before-midnight": "a stamp with an offset may be the next day’s midnight in the registry’s own zone, and "
     "so be read a day early. Set “time_zone”.",

@@ -84,6 +84,8 @@ class Layout(Section):
     """The last row of data, where notes or totals follow the table."""
     short_rows: Annotated[Literal["fill", "stop"], spelled()] | None = None
     """Whether a row with fewer cells than the header is filled with empty cells, or stops the run."""
+    row_names: bool | None = None
+    """Whether each row of a text file starts with a name that has no heading. Detected if R has quoted them."""
     sheet: Text | None = None
     """The sheet of a workbook, by name or by number from 1."""
     table: Text | None = None

@@ -18,7 +18,7 @@ from qrlife.extract.readers.grid import gather
 from qrlife.extract.readers.header import SEARCHED_ROWS, Header, find_header, locate
 from qrlife.extract.readers.table import Cells, RawTable, Request, check_cell_length, has_any, joined
 from qrlife.study import limits
-from qrlife.study.codes import Spellings, shown
+from qrlife.study.codes import shown
 
 _DELIMITERS = (",", ";", "\t", "|")
 _BLOCK_CHARACTERS = 2**22
@@ -41,7 +41,10 @@ def read_delimited(request: Request) -> RawTable:
                 table = gather(_records(lines, delimiter, header, request), header, wanted, request)
     finally:
         csv.field_size_limit(previous)
-    settings = {"encoding": file.encoding, "delimiter": delimiter} | ({"gzip": True} if is_gzipped(file.path) else {})
+    settings: dict[str, object] = {"encoding": file.encoding, "delimiter": delimiter} | (
+        {"row_names": True} if header.row_names else {}
+    )
+    settings |= {"gzip": True} if is_gzipped(file.path) else {}
     return replace(table, settings=settings | table.settings, guessed_encoding=file.guessed)
 
 
@@ -61,12 +64,16 @@ def _dialect(file: TextFile, request: Request) -> tuple[str, Header]:
         except csv.Error:
             rows = []
         header = find_header(rows, request)
-        if _has_row_names(header, rows[header.row :], top, request):
-            header = replace(header, names=["", *header.names])
+        if request.source.row_names or _has_row_names(header, rows[header.row :], top, request):
+            header = replace(header, names=["", *header.names], row_names=True)
         headers[delimiter] = header
         if request.columns and header.fit[0] == len(request.needed):
             return delimiter, header
-    return max(headers.items(), key=lambda item: item[1].fit)
+    best = max(headers.items(), key=lambda item: item[1].fit)
+    # R's write.table separates by spaces unless told otherwise, and then a quoted name ends at one.
+    if not request.source.delimiter and best[1].fit[1] == 1 and top and re.fullmatch(r'("[^"]+" )+"[^"]+"\s*', top[0]):
+        return _dialect(file, replace(request, source=request.source.model_copy(update={"delimiter": " "})))
+    return best
 
 
 def _has_row_names(header: Header, rows: list[list[str]], lines: list[str], request: Request) -> bool:
@@ -74,13 +81,13 @@ def _has_row_names(header: Header, rows: list[list[str]], lines: list[str], requ
     rows = [cells for cells in rows[:-1] or rows if cells]
     if {len(cells) for cells in rows} != {len(header.names) + 1} or not any(cells[-1].strip() for cells in rows):
         return False
-    names, second = {cells[0] for cells in rows}, {cells[1] for cells in rows}
-    # The other reading is a last column without a name. The first then holds what the header says, such as ids.
-    if Spellings(header.names[:1]).matches(request.source.id or "id") and len(second) < len(rows):
+    if request.source.row_names is False:
         return False
-    quoted = all(line.startswith('"') for line in lines[header.row - 1 : header.row + 1])
-    counted = all(name.isdecimal() for name in names) and max(map(int, names)) < 10 * len(rows)
-    return len(names) == len(rows) and (quoted or (counted and len(rows) > 2))
+    # The other reading is a last column without a name. R shows itself by quoting every name, and every row's.
+    quoted = all(line.startswith('"') for line in lines[header.row - 1 : header.row + len(rows)])
+    return (
+        quoted and len({cells[0] for cells in rows}) == len(rows) and all(re.match(r"\d", cells[0]) for cells in rows)
+    )
 
 
 def _read_regular(
@@ -162,10 +169,10 @@ def _records(lines: Iterable[str], delimiter: str, header: Header, request: Requ
                 # A cell that runs over several lines must be quoted properly, or it has swallowed other rows.
                 tight = [re.sub(rf'" +(?={re.escape(delimiter)}|\r|\n|$)', '"', line) for line in taken]
                 list(csv.reader(tight, delimiter=delimiter, skipinitialspace=True, strict=True))
-                if sum(_is_a_row(line, delimiter, len(header.names)) for line in taken) > 1:
+                if _swallows_rows(taken, delimiter, header):
                     raise InputError(
-                        f"{request.path}, row {row}: a quote opens here and closes {len(taken) - 1:,} lines further "
-                        "down, around lines that are rows in their own right. Remove the two quotes, or put each of "
+                        f"{request.path}, row {row}: a quote opens here and takes in {len(taken):,} lines, among "
+                        "them some that are rows in their own right. Remove the two quotes, or put each of "
                         'those cells in quotes and write the quote inside it as "".'
                     )
             taken.clear()
@@ -178,7 +185,21 @@ def _records(lines: Iterable[str], delimiter: str, header: Header, request: Requ
         ) from None
 
 
-def _is_a_row(line: str, delimiter: str, width: int) -> bool:
-    """Whether a line has a row's cells, one of them a number or a date. A line of a note has not."""
-    cells = line.split(None if delimiter == " " else delimiter)
-    return len(cells) >= width > 1 and any(re.fullmatch(r'[\s"]*[-+]?\d[\d.,/:TZ -]*[\s"]*', cell) for cell in cells)
+def _swallows_rows(lines: list[str], delimiter: str, header: Header) -> bool:
+    """Whether two lines of one record each look like a row: with a row's cells, or with the first line's pattern.
+
+    A note's commas have a space after them, and its lines do not have numbers in the places where a row has.
+    """
+    mark = (
+        r"\s+" if delimiter == " " else re.escape(delimiter) + "(?! )" * (f"{delimiter} " not in lines[0].split('"')[0])
+    )
+    first, *others = (re.split(mark, line.rstrip("\r\n")) for line in lines)
+    before = next((at for at, cell in enumerate(first) if cell.lstrip().startswith('"') and cell.count('"') % 2), 0)
+
+    def pattern(cells: list[str]) -> list[bool]:
+        return [any(map(str.isdigit, cell)) for cell in cells[:before]]
+
+    width = len([name for name in header.names if name.strip()])
+    if before > 1 and any(pattern(first)) and any(pattern(cells) == pattern(first) for cells in others):
+        return True
+    return sum(len(cells) >= width > 1 and any(map(str.isdigit, "".join(cells))) for cells in (first, *others)) > 1

@@ -4,6 +4,7 @@ import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from datetime import timedelta
 from itertools import islice
 from typing import Any
 
@@ -66,6 +67,10 @@ def _rows(sheet: CalamineSheet, header: Header, wanted: dict[str, int], request:
     carried: dict[int, tuple[int, Any]] = {}
     for number, cells in enumerate(sheet.iter_rows(), start=1):
         where = f"{request.path}, row {number}"
+        for index in names:
+            # As text with its unit, which a column of times then converts.
+            if isinstance(cells[index], timedelta):
+                cells[index] = f"{cells[index] / timedelta(1):.9f} days"
         for index, mark in special.get(number, ()):
             cells[index] = mark
             if mark == UNCOMPUTED and request.columns and not may_be_footer(cells):

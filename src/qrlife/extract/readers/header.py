@@ -23,6 +23,7 @@ class Header:
     row: int
     names: list[str]
     fit: tuple[int, int]
+    row_names: bool = False
 
 
 def find_header(top: Sequence[Sequence[Any]], request: Request) -> Header:

@@ -99,7 +99,7 @@ def _cells(name: str, pieces: list[pa.Array], in_utc: bool) -> Cells:
         seconds = np.where(values.is_null().to_numpy(zero_copy_only=False), np.nan, whole)
         if pa.types.is_duration(values.type):
             return Cells(name, numbers=seconds + part / _IN_A_SECOND[values.type.unit], unit="seconds")
-        cells = stamp_cells(name, seconds, values.type.tz or "UTC")
+        cells = stamp_cells(name, seconds, values.type.tz)
         return cells if values.type.tz or in_utc else Cells(name, days=cells.days)
     if pa.types.is_date(values.type):
         return Cells(name, days=values.cast(pa.int32()).cast(pa.float64()).to_numpy(zero_copy_only=False))

@@ -123,7 +123,7 @@ def _cells(name: str, column: RObject, size: int, tree: _Tree) -> Cells | None:
         indices = pa.array(np.nan_to_num(codes).astype(np.int64), mask=np.isnan(codes))
         return make(text=joined([pa.array(levels, pa.large_string()).take(indices)]))
     if "POSIXct" in classes:
-        return stamp_cells(name, values, next(iter(attribute("tzone")), None) or "UTC")
+        return stamp_cells(name, values, next(iter(attribute("tzone")), None))
     if "Date" in classes:
         return make(days=np.floor(values), day_zero=0)
     low, high = attribute("na_range") if len(attribute("na_range")) else (np.inf, np.inf)

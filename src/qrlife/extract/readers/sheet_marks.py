@@ -81,9 +81,16 @@ def _in_old_workbook(path: Path, sheet: str) -> Marks:
 
     with xlrd.open_workbook(path, logfile=StringIO(), on_demand=True, ignore_workbook_corruption=True) as workbook:
         cells = workbook.sheet_by_name(sheet)
-        return {
-            (row, column): xlrd.error_text_from_code.get(cells.cell_value(row, column), "#VALUE!")
-            for row in range(cells.nrows)
-            for column, kind in enumerate(cells.row_types(row))
-            if kind == xlrd.XL_CELL_ERROR
-        }
+        found: Marks = {}
+        # A spreadsheet, which computes its formulas, also saves a summary of the document.
+        by_a_library = "SummaryInformation".encode("utf-16-le") not in path.read_bytes()
+        for column in range(cells.ncols):
+            stored = list(enumerate(zip(cells.col_types(column), cells.col_values(column), strict=True)))
+            errors = {
+                row: xlrd.error_text_from_code.get(value) for row, (kind, value) in stored if kind == xlrd.XL_CELL_ERROR
+            }
+            found |= {(row, column): error or "#VALUE!" for row, error in errors.items()}
+            # Only a formula stores an empty text.
+            if by_a_library:
+                found |= {(row, column): UNCOMPUTED for row, cell in stored if cell == (xlrd.XL_CELL_TEXT, "")}
+        return found

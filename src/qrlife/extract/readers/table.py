@@ -54,10 +54,14 @@ class Request:
 
 
 class Clock(NamedTuple):
-    """Of stamps with an offset, in seconds: the time of day as written, and how far that is ahead of UTC."""
+    """Of stamps with an offset, in seconds: the time of day as written, and how far that is ahead of UTC.
+
+    The offset is `assumed` where the file stores instants and names no zone.
+    """
 
     time: Floats
     offset: Floats
+    assumed: bool = False
 
 
 @dataclass(frozen=True)
@@ -89,7 +93,7 @@ class Cells:
             return None if values is None else np.where(rows < 0, np.nan, values[rows])
 
         text = None if self.text is None else self.text.take(pa.array(rows, mask=rows < 0))
-        clock = self.clock and Clock(*map(take, self.clock))
+        clock = self.clock and Clock(take(self.clock.time), take(self.clock.offset), self.clock.assumed)
         return replace(self, text=text, numbers=take(self.numbers), days=take(self.days), clock=clock)
 
 

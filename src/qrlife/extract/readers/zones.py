@@ -27,9 +27,9 @@ def offsets(instants: Floats, zone: str) -> Floats:
     return found
 
 
-def stamp_cells(name: str, instants: Floats, zone: str) -> Cells:
+def stamp_cells(name: str, instants: Floats, zone: str | None) -> Cells:
     """Seconds from 1970 in UTC, as the file's own zone shows them."""
     instants = np.where(np.isfinite(instants), instants, np.nan)
-    offset = offsets(instants, zone)
+    offset = offsets(instants, zone or "UTC")
     days = np.floor((instants + offset) / SECONDS)
-    return Cells(name, days=days, clock=Clock(instants + offset - days * SECONDS, offset))
+    return Cells(name, days=days, clock=Clock(instants + offset - days * SECONDS, offset, assumed=not zone))
