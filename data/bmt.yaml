@@ -2,6 +2,7 @@
 # The data are under the GPL (>= 3), from the R package KMsurv.
 title: Residual life after bone marrow transplantation for acute leukaemia
 registry: Copelan et al. 1991, from the R package KMsurv
+time_origin: transplantation
 time_unit: months # of the landmarks and of every result
 
 data:
@@ -12,7 +13,7 @@ data:
 
 variables: # the first level is the reference
   disease: {label: Disease, levels: {1: ALL, 2: AML low risk, 3: AML high risk}}
-  age: {label: Age, type: number}
+  age: {label: Age, type: number, unit: years}
   fab_m4_m5: {label: FAB class, levels: {0: Other, 1: M4 or M5}}
 
 endpoints: # a label names the event, because the report's sentences are built on it
@@ -24,12 +25,22 @@ endpoints: # a label names the event, because the report's sentences are built o
     first_of: {event: [recurrence], competing: [death]}
     competing_label: Death in remission
 
-# The primary inference is small-sample throughout, because there are only four hospitals. The published test
-# estimates its variance from four totals and treats it as known, so its p-values are far too small. The
-# independent test assumes that hospitals do not differ. The report shows all three.
 analyses:
+  # There are only four hospitals, so the comparison that leads is made within them, and speaks of those alone.
+  within_hospitals:
+    title: Disease-free survival within hospitals
+    method: compare
+    endpoint: disease_free
+    group: disease
+    inference: within-centres
+    landmarks: [0, 3, 6]
+    horizons: [24]
+    primary: {landmark: 3, horizon: 24} # past the early toxicity, with two years that nearly all were followed for
+
+  # Ahn and Logan's test speaks of hospitals in general. With four it has little power under the default,
+  # small-sample inference, and without that its p-values are far too small. The appendix shows both.
   disease_free:
-    title: Disease-free survival
+    title: Disease-free survival over hospitals in general
     method: compare
     endpoint: disease_free
     group: disease

@@ -2,6 +2,7 @@
 # The data are under the LGPL (>= 2), from the R package survival.
 title: Life remaining to colon cancer patients free of recurrence
 registry: Moertel et al. 1990, from the R package survival
+time_origin: randomisation
 time_unit: years
 
 data: # there is no centre column, so patients are independent
@@ -31,6 +32,7 @@ analyses:
     event_free_to: [0.5, 1] # each is paired with the landmarks at or after it
     landmarks: [0.5, 1, 1.5]
     quantiles: [0.15] # a low one, since most patients without recurrence outlive follow-up
+    primary: {event_free_to: 1, landmark: 1, quantile: 0.15} # at the end of the year of treatment
 
   risk_factors:
     title: What changes the life remaining

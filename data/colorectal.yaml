@@ -2,6 +2,7 @@
 # Both are under the GPL, from the R package relsurv.
 title: Survivors of colorectal cancer beside the general population
 registry: The Cancer Registry of Slovenia, from the R package relsurv
+time_origin: diagnosis
 time_unit: years
 
 data:

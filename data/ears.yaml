@@ -2,6 +2,7 @@
 # The data are under the GPL (>= 2), from the R package exactRankTests.
 title: Life of the second ventilating tube in children with otitis media
 registry: Le and Lindgren 1996, from the R package exactRankTests
+time_origin: the insertion of the tubes
 time_unit: months
 
 data: # one row a child, with both ears in it

@@ -2,6 +2,7 @@
 # The data are under the LGPL (>= 2), from the R package survival.
 title: Residual life in advanced lung cancer
 registry: North Central Cancer Treatment Group (Loprinzi et al. 1994), from the R package survival
+time_origin: enrolment
 time_unit: days
 
 data:
@@ -11,7 +12,7 @@ data:
 
 variables: # the first level is the reference
   sex: {label: Sex, levels: {1: Male, 2: Female}}
-  age: {label: Age, type: number}
+  age: {label: Age, type: number, unit: years}
   karnofsky: {label: Karnofsky score, type: number}
 
 endpoints: # in this extract 1 is alive and 2 is dead
@@ -25,6 +26,7 @@ analyses:
     group: sex
     landmarks: [0, 180, 365]
     quantiles: [0.25, 0.5]
+    primary: {landmark: 180, quantile: 0.5} # the median outlook after half a year
 
   by_sex_adjusted:
     title: Survival by sex, adjusted for age and Karnofsky score

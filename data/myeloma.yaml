@@ -2,6 +2,7 @@
 # The data are under the LGPL (>= 2), from the R package survival.
 title: Survival with myeloma, allowing for late referral
 registry: Mayo Clinic (Kyle 1997), from the R package survival
+time_origin: diagnosis
 time_unit: years
 
 data:

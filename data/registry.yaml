@@ -7,8 +7,11 @@ abstract: >
   real patients, diseases or centres.
 # authors: [A name, Another name]
 data_lock: 2023-12-31 # follow-up is censored here
+report_date: 2024-03-01
+time_origin: transplantation
 time_unit: months # of the landmarks and of every result
 confidence: 0.95
+disclosure: {redact_up_to: 7, round_to: 5} # also writes share/, a copy that may leave a secure environment
 # formats: [html, pdf, docx]
 # text: {background: background.md, discussion: discussion.md}
 

@@ -45,4 +45,4 @@ def shown(folder, name):
 
 
 def squeezed(text):
-    return re.sub(r"[\s\u2060]", "", text)
+    return re.sub(r"[\s\u2060\u2068\u2069]", "", text)

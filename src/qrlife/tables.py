@@ -45,7 +45,9 @@ SHARED_LISTS = {
     "warnings": ResultList((*CELL, "horizon", "group", "code", "message"), None),
 }
 # The points of the figures. A version keeps them beside each figure, and not in results.json.
-DRAWN = ("curves", "risk_tables", "follow_up_curve", "follow_up_bins", "centre_sizes")
+DRAWN = ("curves", "risk_tables", "follow_up_curve", "follow_up_bins", "centre_sizes", "tails")
+# An estimate is flagged when no more than this many patients are still at risk at its time.
+HANDFUL = 5
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 

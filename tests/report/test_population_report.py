@@ -21,7 +21,7 @@ def test_the_report_names_its_life_table_calls_nobody_cured_and_follows_a_new_ta
         read(out / "v001/results.json"), "population", "estimate", landmark=5, group="Colon", measure="net-survival"
     )
     # R's relsurv gives 0.9664.
-    assert abs(net - 0.9664) < 0.002 and f"Net survival, which removes that mortality, was {net:.1%}" in page
+    assert abs(net - 0.9664) < 0.002 and f"which removes the population’s mortality, was {net:.1%}" in page
     assert not re.search(r"\bcure", page)
     assert {"by_site-net", "by_site-expected-1"} <= {path.stem for path in (out / "v001/figures").glob("*.svg")}
     table.write_text(table.read_text(encoding="utf-8") + "2040,0,male,0.5\n2040,0,female,0.5\n", encoding="utf-8")

@@ -45,25 +45,32 @@ def test_the_page_is_sound_and_shows_every_figure(version, name):
         for step in read(folder / "manifest.json")["steps"]
         if step["step"] in ("figures", "render") and step["warnings"]
     ]
+    assert not re.search(r"censoring_strata|restart:|Published|Figure \d+ and Figure \d+ shows", source)
+    assert len({(folder / "figures" / f"{name}.svg").read_bytes() for name in figures}) == len(figures)
     assert_sound_page(folder / "report.html")
 
 
 def test_bmt_opens_with_findings_and_shows_what_four_hospitals_do_to_each_inference(version):
     pages = pdf_pages(version("bmt") / "report.pdf")
-    assert squeezed("a quarter had relapsed or died within a further 3.3 months") in squeezed(pages[0])
+    assert squeezed("the risk of relapse or death within a further 24 months was") in squeezed(pages[0])
+    assert all(squeezed(words) in squeezed(pages[0]) for words in ("tests neither show", "Cautions.", "Figure 1."))
+    # The first release took 21 pages for four of these five analyses.
+    assert squeezed("Appendix") in squeezed(next(page for page in pages if "Size of each analysis" in page))
+    assert "Size of each analysis" in "".join(pages[:11])
     assert all("v001" in page for page in pages)
     # R gives 0.104, 3e-60 and 0.0018.
-    assert squeezed("Landmark 3 months, first quartile 0.10 <0.001 0.002") in shown(version("bmt"), "html")
+    assert re.search(r"Landmark3months,firstquartile[^L]+0\.10<0\.0010\.002", shown(version("bmt"), "html"))
     headings = re.findall(r"(?m)^# (\w+)", (version("bmt") / "report.qmd").read_text(encoding="utf-8"))
     assert headings == [
         "Summary",
         "Patients",
-        "Centre",
-        *["Analysis"] * 4,
-        "Methods",
+        *["Analysis"] * 5,
+        "Cautions",
         "Limitations",
+        "Methods",
         "References",
         "Provenance",
+        "Appendix",
     ]
 
 
@@ -107,10 +114,13 @@ def test_labels_stay_text_everywhere(version, label):
     for form in ("html", "pdf", "docx"):
         assert squeezed(f"Title {' '.join(hard_studies.HOSTILE)}") in shown(folder, form)
     assert "b" not in [tag for tag, _ in Html(folder / "report.html").tags]
-    assert label in ElementTree.parse(folder / "figures" / "adjusted-curves.svg").getroot().itertext()
+    assert label in [
+        re.sub("[\u2068\u2069]", "", text)
+        for text in ElementTree.parse(folder / "figures" / "adjusted-landmarks-1.svg").getroot().itertext()
+    ]
     cell = "'" + label if label.startswith("=") else label
     assert cell in {row["group"] for row in table(folder / "tables" / "estimates.csv")}
-    assert cell in {row["group"] for row in table(folder / "figures" / "adjusted-curves.csv")}
+    assert cell in {row["group"] for row in table(folder / "figures" / "adjusted-landmarks-1.csv")}
 
 
 def test_the_second_version_says_why_and_what_moved(tmp_path):
@@ -122,7 +132,7 @@ def test_the_second_version_says_why_and_what_moved(tmp_path):
     for words in ("What changed since v001", "A later lock", "The extract changed.", "Patients 120 132"):
         assert squeezed(words) in text
     assert squeezed("Landmark 3 months, median: New (months)") in text
-    assert squeezed("is now significant") in text
+    assert squeezed("The test (analysis 1, landmark 3 months, median) was not significant") in text
 
 
 def test_prose_and_an_overriding_template_reach_the_report(tmp_path):

@@ -71,8 +71,8 @@ def test_the_pipeline_and_the_function_agree_and_the_summary_leads_with_the_prim
     lead = page[page.index("Among patients") :][:600]
     risk = called.estimates[False].estimate
     assert f"at 2 months, after weighting, the risk of relapse within a further 6 months was {risk:.1%}" in lead
-    assert f"difference in the risk of relapse was {100 * effect.estimate:.1f} percentage".replace("-", "−") in lead
-    assert "This analysis leaves out “The oldest”. The groups are weighted to one mix of age" in page
+    assert f"difference against “One” was {100 * effect.estimate:.1f} percentage".replace("-", "−") in lead
+    assert "This analysis leaves out “The oldest”." in page and "The groups are weighted to one mix of age" in page
 
 
 def test_each_cause_has_its_risk(results):
@@ -118,17 +118,17 @@ def test_what_cannot_be_given_has_its_reason(results, page):
 
 def test_the_figures(version):
     drawn = {path.stem for path in (version / "figures").glob("*.svg")}
-    assert {"weighted-horizons", "weighted-balance-1", "weighted-subgroups-1", "by_status-residual-1"} <= drawn
+    assert {"weighted-horizons", "weighted-balance-1", "weighted-subgroups-1", "by_status-landmarks-1"} <= drawn
     # From time 0, groups that are formed later would show the bias of immortal time.
     assert "by_status-curves" not in drawn
-    counts = pd.read_csv(version / "figures/weighted-residual-1.csv").dropna(subset="at_risk")
+    counts = pd.read_csv(version / "figures/weighted-landmarks-1.csv").dropna(subset="at_risk").query("landmark == 2")
     total = counts.at_risk + counts.censored + counts.events + counts.competing - counts.entered
     assert total.groupby(counts.group).nunique().tolist() == [1, 1]
 
 
 def test_the_regression_gives_its_profile_and_a_sentence_in_place_of_dashes(results, page):
     (fitted,) = column(results, "fitted_quantiles", "estimate", quantile=0.2)
-    assert f"The fitted time is {fitted:.1f} months (95% CI" in page
+    assert f"Landmark 2 months, 20% quantile {fitted:.1f} (" in page
     assert "A young patient: arm “Two”, age 40 years and infection by the landmark “No”" in page
     (largest,) = set(column(results, "coefficients", "largest_quantile", quantile=0.9))
     assert "90% quantile: the regression could not be fitted" in page

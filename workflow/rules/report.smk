@@ -50,6 +50,24 @@ rule render:
         STEP
 
 
+rule share:
+    """The shareable copy, for a study with `disclosure`."""
+    input:
+        cohort=CHAIN.needs("ingest"),
+        results=CHAIN.needs("results"),
+    output:
+        directory("steps/share-{key}"),
+    log:
+        "logs/share-{key}.log",
+    resources:
+        mem_mb=4000,
+        runtime=30,
+    message:
+        "Writing the shareable copy"
+    shell:
+        STEP
+
+
 rule version:
     """Publishes the version. Its output is only a receipt, as Snakemake deletes the output of a job that fails."""
     input:

@@ -45,14 +45,19 @@ function columns.measure(text)
 end
 
 local function cell_widths(cell, scale)
-  local total, word = columns.measure(pandoc.utils.stringify(cell.contents))
+  local total, word, lines = 0, 0, 0
+  local text = pandoc.utils.stringify(cell.contents:walk({ LineBreak = function() return pandoc.Str("\n") end }))
+  for line in text:gmatch("[^\n]+") do
+    local own, longest = columns.measure(line)
+    total, word, lines = math.max(total, own), math.max(word, longest), lines + 1
+  end
   local first = cell.contents[1] and cell.contents[1].content[1]
   if first and first.t == "Strong" then
     scale = BOLD
   elseif first and (first.t == "Code" or common.has(first, "hash")) then
     scale = 1.08
   end
-  return total * scale, math.min(word * scale, LONGEST_WORD)
+  return total * scale, math.min(word * scale, LONGEST_WORD), lines
 end
 
 local function wishes(tbl, rows)
@@ -120,8 +125,8 @@ function columns.plan(tbl, to_sign, wider)
   local line = LINE / (wider or 1)
   local rows = common.body_rows(tbl):map(function(row)
     return common.is_subheading(row) and {} or row.cells:map(function(cell)
-      local total, word = cell_widths(cell, 1)
-      return { total = to_sign and math.max(total, SHORT_CELL) or total, word = word }
+      local total, word, lines = cell_widths(cell, 1)
+      return { total = to_sign and math.max(total, SHORT_CELL) or total, word = word, lines = lines }
     end)
   end)
   local levels = wishes(tbl, rows)
@@ -132,7 +137,7 @@ function columns.plan(tbl, to_sign, wider)
   for _, cells in ipairs(rows) do
     local lines = 1
     for i, cell in ipairs(cells) do
-      lines = math.max(lines, math.ceil(cell.total / math.max(plan.room[i], 1) - 0.01))
+      lines = math.max(lines, cell.lines, math.ceil(cell.total / math.max(plan.room[i], 1) - 0.01))
     end
     local height = (lines * 1.2 + 0.5) * plan.size
     plan.height, plan.tallest_row = plan.height + height, math.max(plan.tallest_row, height)

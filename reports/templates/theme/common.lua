@@ -65,7 +65,8 @@ end
 -- The title block's labelled facts, as { label, inlines }.
 function common.facts(meta)
   local facts = pandoc.List()
-  for _, fact in ipairs({ { "registry", "Registry" }, { "data-lock", "Data lock" }, { "version", "Version" } }) do
+  local dates = { { "data-lock", "Data lock" }, { "report-date", "Report date" } }
+  for _, fact in ipairs({ { "registry", "Registry" }, dates[1], dates[2], { "version", "Version" } }) do
     local value = meta[fact[1]]
     if value and pandoc.utils.stringify(value) ~= "" then
       facts:insert({ label = pandoc.Inlines(fact[2]), value = pandoc.Inlines(value) })

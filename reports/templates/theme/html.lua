@@ -56,9 +56,13 @@ local function table_block(div)
         row.cells = { pandoc.Cell(row.cells[1].contents, "AlignLeft", 1, #tbl.colspecs) }
         row.classes = { "subheading" }
       else
-        for _, cell in ipairs(row.cells) do
+        for i, cell in ipairs(row.cells) do
+          if common.has(div, "stacks") then
+            cell.attributes["data-label"] = pandoc.utils.stringify(tbl.head.rows[1].cells[i].contents)
+            cell.contents = #cell.contents > 0 and { pandoc.Plain(pandoc.Span(common.inlines(cell.contents))) } or {}
+          end
           local width = columns.measure(pandoc.utils.stringify(cell.contents))
-          cell.classes = width > columns.SHORT_CELL and { "long" } or {}
+          cell.classes = width > columns.SHORT_CELL and not common.has(div, "stacks") and { "long" } or {}
         end
       end
     end

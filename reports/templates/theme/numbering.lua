@@ -78,7 +78,14 @@ local function internal_link(link)
   end
 end
 
+local function anchor(span)
+  if span.identifier ~= "" then
+    span.identifier = register(span.identifier, pandoc.utils.stringify(span), "")
+    return span
+  end
+end
+
 return function(doc)
-  doc = doc:walk({ Header = heading, Table = captioned("Table"), Figure = captioned("Figure") })
+  doc = doc:walk({ Span = anchor, Header = heading, Table = captioned("Table"), Figure = captioned("Figure") })
   return doc:walk({ Cite = reference, Link = internal_link }), sections
 end

@@ -54,17 +54,19 @@ local function group_tables(blocks)
   return grouped
 end
 
-local function signature(div)
-  if common.has(div, "signature") then
-    return div:walk({
-      Div = function(inner)
-        inner.classes:insert("to-sign")
-        return inner
-      end,
-    })
-  end
+-- A div of one of these classes hands the other on to the table that it holds.
+local HANDED_ON = { signature = "to-sign", answer = "stacks" }
+
+local function mark_table(div)
+  local class = HANDED_ON[div.classes[1]]
+  return class and div:walk({
+    Div = function(inner)
+      inner.classes:insert(class)
+      return inner
+    end,
+  })
 end
 
 return function(doc)
-  return doc:walk({ Div = callout, Blocks = group_tables }):walk({ Div = signature })
+  return doc:walk({ Div = callout, Blocks = group_tables }):walk({ Div = mark_table })
 end

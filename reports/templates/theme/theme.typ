@@ -26,7 +26,17 @@
   block(width: 100%, breakable: not short, ..style, body)
 }
 
-#let finding(body) = whole-if-short(body, stroke: (left: 1.5pt + accent), inset: (left: 10pt, y: 2pt), spacing: 1.3em)
+#let finding(body) = {
+  set text(size: 9.5pt)
+  set par(leading: 0.52em, spacing: 0.85em)
+  whole-if-short(body, stroke: (left: 1.5pt + accent), inset: (left: 10pt, y: 2pt), spacing: 1em)
+}
+
+#let small(body) = {
+  set text(size: 9.5pt)
+  set par(leading: 0.52em, spacing: 0.85em)
+  body
+}
 
 #let callout(colour, fill, body) = {
   show strong: set text(fill: colour)
@@ -43,8 +53,8 @@
 }
 
 #let references(body) = {
-  set text(size: 9.5pt)
-  set par(hanging-indent: 1.5em, spacing: 1em)
+  set text(size: 9pt)
+  set par(hanging-indent: 1.5em, leading: 0.5em, spacing: 0.7em)
   body
 }
 
@@ -72,7 +82,7 @@
   block(stroke: (y: 0.9pt + accent), spacing: 0pt, table(
     columns: columns,
     align: align,
-    inset: (x: 0.45em, top: if to-sign { 2.4em } else { 0.46em }, bottom: 0.46em),
+    inset: (x: 0.45em, top: if to-sign { 2.4em } else { 0.4em }, bottom: 0.4em),
     stroke: (_, y) => if y > head.len() { (top: 0.4pt + if to-sign { muted } else { rule }) },
     ..head,
     ..cells.pos(),
@@ -88,29 +98,29 @@
 }
 
 #let contents() = {
-  set text(size: 10pt)
-  show outline.entry.where(level: 1): set block(above: 0.9em)
-  show outline.entry.where(level: 1): set text(weight: "bold")
-  set outline.entry(fill: repeat(text(fill: muted, weight: "regular")[.], gap: 0.35em))
+  set text(size: 9pt)
   show link: set text(fill: ink)
-  context {
-    let short = query(heading).filter(it => it.level <= 2).len() <= 24
-    block(breakable: not short, above: 2.2em, outline(title: [Contents], depth: 2))
+  let entries = context {
+    for it in query(heading.where(level: 1, outlined: true)).slice(1) {
+      box(link(it.location(), [#it.body#h(0.4em)#text(fill: accent, weight: "bold", str(it.location().page()))]))
+      h(1.2em, weak: true)
+    }
   }
+  block(width: 100%, above: 1.4em, inset: (y: 6pt), stroke: (y: 0.5pt + rule), [#strong[Contents]#h(1.2em)#entries])
 }
 
 #let title-block(name, subtitle, authors, facts) = {
-  show title: set text(size: 22pt, fill: accent, weight: "bold")
+  show title: set text(size: 18pt, fill: accent, weight: "bold")
   show title: set par(leading: 0.45em)
-  show title: set block(above: 16pt, below: 13pt)
+  show title: set block(above: 12pt, below: 11pt)
   line(length: 100%, stroke: 2.5pt + accent)
   title(name)
   if subtitle != none { block(below: 13pt, text(size: 13pt, fill: muted, subtitle)) }
   if authors.len() > 0 { block(text(size: 11pt, authors.join([ · ]))) }
   if facts.len() > 0 {
-    block(width: 100%, above: 14pt, inset: (y: 8pt), stroke: (y: 0.5pt + rule), grid(
+    block(width: 100%, above: 11pt, inset: (y: 6pt), stroke: (y: 0.5pt + rule), grid(
       columns: facts.len(),
-      column-gutter: 36pt,
+      column-gutter: 28pt,
       ..facts.map(((name, value)) => [#text(size: 7.5pt, fill: muted, tracking: 0.06em, upper(name)) \ #value]),
     ))
   }

@@ -3,11 +3,11 @@
 local columns = require("columns")
 local common = require("common")
 
-local BLOCKS = { "finding", "callout-warning", "callout-note", "table-note", "references" }
+local BLOCKS = { "finding", "callout-warning", "callout-note", "table-note", "references", "small" }
 local SPANS = { "caption-label", "hash", "code" }
 local ALIGNMENTS = { AlignRight = "right", AlignCenter = "center" }
 local LONGEST_WORD = 16 -- ems; in running text, a longer word may break anywhere
-local KEEP_WHOLE = 330 -- points; a taller table may run over a page break
+local KEEP_WHOLE = 210 -- points; a taller table may run over a page break
 
 local function raw(text)
   return pandoc.RawInline("typst", text)
@@ -55,7 +55,8 @@ local function span(element)
       return raw(("#%s(%s);"):format(class, quoted(pandoc.utils.stringify(element))))
     end
   end
-  return element.content
+  return element.identifier ~= "" and common.join(raw("#box[]" .. label(element.identifier)), element.content)
+    or element.content
 end
 
 local function cell_text(cell, room)
@@ -105,11 +106,6 @@ local function block(div)
   if common.has(div, "table-block") then
     return table_block(div)
   end
-  -- A finding's short opening paragraph is its title, and stays with what follows.
-  local first = div.content[1]
-  if common.has(div, "finding") and #div.content > 1 and #pandoc.utils.stringify(first) < 250 then
-    div.content = common.join(around("#block(sticky: true)", { div.content:remove(1) }), div.content)
-  end
   for _, class in ipairs(BLOCKS) do
     if common.has(div, class) then
       return around("#" .. class, div.content)
@@ -122,6 +118,7 @@ local function heading(header)
   local number = header.attributes.number
   local numbering = number and "(..) => " .. quoted(number) or "none"
   local opening = ("#heading(level: %d, numbering: %s)"):format(header.level, numbering)
+  opening = (header.identifier == "sec-appendix" and "#pagebreak(weak: true)" or "") .. opening
   return pandoc.Para(call(opening, header.content, label(header.identifier)))
 end
 
@@ -130,7 +127,10 @@ local function image(img)
 end
 
 local function figure(fig)
-  local caption = call("#figure(kind: image, numbering: none, caption: ", common.inlines(fig.caption.long), ")")
+  -- Text fills the page that a figure does not fit. The summary's stays where it is.
+  local placement = fig.identifier == "fig-overview-summary" and "none" or "bottom"
+  local opening = ("#figure(kind: image, numbering: none, placement: %s, caption: "):format(placement)
+  local caption = call(opening, common.inlines(fig.caption.long), ")")
   return pandoc.Para(common.join(caption, call("", common.inlines(fig.content), label(fig.identifier))))
 end
 

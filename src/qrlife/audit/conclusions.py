@@ -1,7 +1,9 @@
 """Which conclusions differ between two sets of results: what is significant, and what can be estimated."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from qrlife.audit.results_file import Results
 from qrlife.audit.rows import by_key, in_words, is_number, keys_of, shown
@@ -33,6 +35,22 @@ def conclusions(old: Results, new: Results) -> Iterator[Conclusion]:
                     where = in_words(keys_of(table, row))
                     sentence = f"{subject} ({where}) was {was}{because} and is now {now}{since}."
                     yield Conclusion(table, before[key], row, sentence)
+
+
+def placed(sentences: list[str], tables: Mapping[str, Any]) -> list[tuple[str, Row | None, str]]:
+    """For the report: the subject of each conclusion's sentence, the new row that it names, and the rest of it."""
+    rows = {
+        f"{kind.subject} ({in_words(keys_of(table, row))}) ": (kind.subject, row)
+        for table, kind in LISTS.items()
+        if kind.subject and sentences
+        for row in tables.get(table, [])
+    }
+    found: list[tuple[str, Row | None, str]] = []
+    for sentence in sentences:
+        starts = (sentence[: match.end()] for match in re.finditer(r"\) (?=was )", sentence))
+        start = next((each for each in starts if each in rows), "")
+        found.append((*rows[start], sentence.removeprefix(start)) if start else ("", None, sentence))
+    return found
 
 
 def _primary(results: Results, table: str) -> list[Row]:

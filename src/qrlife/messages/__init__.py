@@ -3,6 +3,7 @@
 Programs go by the code. The words are made from it and are never parsed back.
 """
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
@@ -53,9 +54,13 @@ def reason_in_words(code: str, fields: Fields, label: Label = str) -> str:
     return _Words(label).vformat(REASONS[code], (), fields)
 
 
-def caution_in_words(code: str, fields: Fields, label: Label = str) -> str:
-    text = CAUTIONS[code].text
-    return _Words(label).vformat(text if isinstance(text, str) else text(fields), (), fields)
+def caution_in_words(code: str, fields: Fields, label: Label = str, *, for_reader: bool = False) -> str:
+    """A report's reader has not seen the study file, and so is spared its keys."""
+    wording = CAUTIONS[code].text
+    text = wording if isinstance(wording, str) else wording(fields)
+    if for_reader:
+        text = re.sub(r" \(\w+(_\w+|: true)\)", "", text).replace("published inference", "large-sample inference")
+    return _Words(label).vformat(text, (), fields)
 
 
 class _Words(Formatter):
@@ -69,6 +74,9 @@ class _Words(Formatter):
             return (f" {format_spec} " if format_spec else ", ").join(self.format_field(each, "") for each in value)
         if isinstance(value, dict):
             return self.label(value["variable"]) + ("" if value["level"] is None else f": {value['level']}")
+        if isinstance(value, str) and format_spec != "reason":
+            # A shareable copy has words in place of the numbers that it withholds.
+            return f"{value} patients" if format_spec == "patients" else value
         if format_spec == "patients":
             return "1 patient" if value == 1 else f"{value:,} patients"
         return REASONS[value] if format_spec == "reason" else format(value, format_spec)

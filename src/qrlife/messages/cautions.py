@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 _Fields = Mapping[str, Any]
 
+_READ_THE_OTHER_LINK = "Read it beside the result with the {other} link."
+
 
 class Wording(NamedTuple):
     """`limitation` is what it means for the study as a whole. A note on the data, which is no warning, has none."""
@@ -152,7 +154,7 @@ _NOTES = {
     "in the plan (time_zone).",
     "dates-by-period": "the extract gives a date only to the {period}, so the middle of that stands for it.",
     "stamps-before-midnight": "a stamp with an offset may be the next day’s midnight in the registry’s own zone, and "
-    "so be read a day early. Set “time_zone”.",
+    "so be read a day early. Name that zone in the plan (time_zone).",
     "partly-excluded": "a rule excludes one row and leaves another, so they are still in the cohort.",
     "not-in-joined-table": "joined table {table} has no row, so its columns are empty.",
     "missing-ids": "the patient id is missing, so a repeated row would not be noticed.",
@@ -165,8 +167,8 @@ _NOTES = {
     "tie-is-competing": "“{event}” and a competing event fall at the same time, and the competing event counts.",
     "entry-before-start": "entry is before the start, so they count as observed from the start.",
     "never-observed": "entry is at or after the end of follow-up, so they are left out.",
-    "whole-ages": "the age is a whole number, and is taken as exact. If it is the age at the last birthday, set "
-    "“completed_years”, or the expected deaths will be some 5% too few.",
+    "whole-ages": "the age is a whole number, and is taken as exact. If it is the age at the last birthday, the "
+    "plan must say so (completed_years), or the expected deaths will be some 5% too few.",
     "middle-of-year": "only the year of {what} is known, so its middle is used for the life table.",
     "no-subgroup": "{variable} is missing, so they are in none of its subgroups.",
     "event-after-follow-up": "“{event}” is recorded after follow-up for “{end}” ends, and is censored there.",
@@ -278,8 +280,10 @@ CAUTIONS = {
     ),
     "link-fit": Wording(
         "The link of the mean model fits poorly",
-        "The {link} link fits these covariates poorly, which can bias the test. "
-        "Read it beside the result with the {other} link.",
+        lambda fields: (
+            "The {link} link fits these covariates poorly, which can bias the test. "
+            + ("The {other} link fits no better." if fields.get("no_better") else _READ_THE_OTHER_LINK)
+        ),
     ),
     "interval-and-test-disagree": Wording("An interval and its test point different ways", _disagreement),
     "profile-outside-data": Wording("The profile lies outside the data", _profile),

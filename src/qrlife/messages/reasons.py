@@ -1,6 +1,8 @@
 """The words for each reason why a number is missing. Each completes "..., because"."""
 
 REASONS = {
+    "withheld": "it is withheld from this copy, as it rests on few patients or events",
+    "not-shared": "of a reason that is withheld from this copy",
     # Who is there
     "no-patients": "there are no patients",
     "no-complete-data": "no patient has complete data",

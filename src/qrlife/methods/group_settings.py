@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from qrlife.study.analysis import Analysis, Inference, Primary, Profile, Quantile, Sorted
+from qrlife.study.analysis import Analysis, Inference, Profile, Quantile, Sorted
 from qrlife.study.base import Names, Text, spelled
 
 Weights = Literal["overlap", "population"]
@@ -18,8 +18,6 @@ class CurveAnalysis(Analysis):
     """Between 0 and 1: 0.5 is the median."""
     horizons: Sorted[Annotated[float, Field(gt=0, le=1e9)]] = ()
     """Times after the landmark at which to give risks and restricted means, in the study's unit."""
-    primary: Primary | None = None
-    """The landmark, and the quantile or horizon, that the report leads with."""
     endpoint: Text
     """The name of an endpoint."""
 
@@ -28,11 +26,6 @@ class CurveAnalysis(Analysis):
         if not self.quantiles and not self.horizons:
             raise ValueError("Give `quantiles`, `horizons` or both, such as `quantiles: [0.5]`.")
         return self
-
-    def faults(self, study: Any) -> Iterator[tuple[str, str]]:
-        for key, value in self.primary.cell.items() if self.primary else ():
-            if value not in getattr(self, f"{key}s"):
-                yield "primary", f"The {key} {value:g} is not among this analysis's `{key}s`. Add it there."
 
 
 class GroupAnalysis(CurveAnalysis):
@@ -94,4 +87,3 @@ class GroupAnalysis(CurveAnalysis):
         yield from self.conflicts(
             self._restarted_by(study), entry=bool(study.data.entry), centres=bool(study.data.cluster)
         )
-        yield from super().faults(study)

@@ -13,7 +13,18 @@ from qrlife.steps.job_files import entry_of
 from qrlife.steps.plan import History, Job
 
 # Words and looks, which no statistic and no figure reads.
-_PROSE = {"title", "authors", "registry", "abstract", "formats", "paper", "text", "templates"}
+_PROSE = {
+    "title",
+    "authors",
+    "registry",
+    "abstract",
+    "formats",
+    "paper",
+    "text",
+    "templates",
+    "report_date",
+    "disclosure",
+}
 _HEADINGS = {"title", "description"}
 
 
@@ -48,7 +59,8 @@ def plan_jobs(
             earlier = [add(step, [cohort, *earlier], own, name, [analysis.module("analyse")])]
         tabulated[name] += earlier
     results = add("results", [job for parts in tabulated.values() for job in parts], None)
-    drawn = [add("overview", [results], shared)]
+    reports = sorted({analysis.module("report") for analysis in study.analyses.values()})
+    drawn = [add("overview", [results], shared, parts=reports)]
     for name, analysis in study.analyses.items():
         # It reads the results, but only its own analysis's, so its key leaves the other analyses out.
         job = add(
@@ -58,5 +70,8 @@ def plan_jobs(
         drawn.append(job)
     document = add("document", [results, *drawn], [fingerprint, asdict(history)])
     add("render", [document], None)
+    if study.disclosure:
+        modules = [*reports, *sorted({analysis.module("figures") for analysis in study.analyses.values()})]
+        add("share", [cohort, results], [fingerprint, asdict(history)], parts=modules)
     add("version", list(jobs.values()), token)  # The manifest holds the warnings of every job.
     return jobs

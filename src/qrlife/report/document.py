@@ -1,25 +1,33 @@
 """Write report.qmd: the results, the study's own words and the provenance, through the templates."""
 
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 from qrlife.report.environment import fill
 from qrlife.report.findings import findings, general_warnings, placed_warnings
-from qrlife.report.markup import Markdown
+from qrlife.report.headlines import summarised
+from qrlife.report.markup import Figure, Markdown, drawn
 from qrlife.report.prose import safe_markdown
 from qrlife.report.sections import changes, cohort
+from qrlife.report.sections.cautions import cautions
 from qrlife.report.sections.limitations import limitations
 from qrlife.report.sections.provenance import inputs_table, software, what_was_run
-from qrlife.report.view import View
+from qrlife.report.view import View, analyses_named
 from qrlife.study.model import Study
 
 _FINDINGS_IN_SUMMARY = 8
 
 
 def write_report(
-    study: Study, study_path: Path, results: dict[str, Any], provenance: dict[str, Any], folder: Path
+    study: Study,
+    study_path: Path,
+    results: dict[str, Any],
+    provenance: dict[str, Any],
+    folder: Path,
+    shared: dict[str, Any] | None = None,
 ) -> None:
-    """`folder` already holds the figures."""
+    """`folder` already holds the figures. `shared` has the rules and the files of a shareable copy."""
     views = [View.of(study, name, results) for name in study.analyses]
     home = Path(study_path).parent
     prose = {role: Markdown(safe_markdown(home / path) if path else "") for role, path in study.text}
@@ -28,6 +36,10 @@ def write_report(
         "results": results,
         "provenance": provenance,
         "prose": prose,
+        "shared": shared,
+        "summary": _summary_figure(views, folder),
+        "cautions": cautions(views),
+        "conclusions": changes.conclusions(views, provenance.get("conclusions", [])),
         "analyses": [_analysis(view, folder) for view in views],
         "in_summary": max(1, min(3, _FINDINGS_IN_SUMMARY // len(views))),
         "cohort": cohort.contents(views, folder),
@@ -37,16 +49,36 @@ def write_report(
         "inputs": inputs_table(provenance),
         "software": software(provenance),
     }
-    text = fill("report.qmd.j2", values, home / study.templates if study.templates else None)
+    own = home / study.templates if study.templates else None
+    text = fill("report.qmd.j2", values, own)
+    # A user's own order of sections may know nothing of these, to which the others refer.
+    for name, mention in (("sharing", ""), ("cautions", "(#caution-"), ("appendix", "@sec-appendix")):
+        if f"{{#sec-{name}}}" not in text and mention in text:
+            text += "\n" + fill(f"sections/{name}.qmd.j2", values, own)
     (folder / "report.qmd").write_text(text, encoding="utf-8", newline="\n")
 
 
+def _summary_figure(views: list[View], folder: Path) -> list[Figure]:
+    shown, left_out = summarised(views)
+    caption = (
+        f"The results at a glance, with {views[0].interval}."
+        + " Without a primary result, each line holds every landmark, the earliest on top."
+        * any(view.primary is None for view, _ in shown)
+        + " An arrowhead marks an open limit."
+        + f" Not shown: {analyses_named(left_out)}." * bool(left_out)
+    )
+    return drawn(folder, [Figure("overview-summary", caption, "Each analysis’s main results with their intervals.")])
+
+
 def _analysis(view: View, folder: Path) -> dict[str, Any]:
-    return {
+    contents = view.contents(folder)
+    # A user's template may ask for a table that the built-in one no longer has.
+    return defaultdict(list) | {
         "view": view,
         "template": f"sections/{view.template}.qmd.j2",
         "findings": findings(view),
         "warnings": general_warnings(view),
         "placed_warnings": placed_warnings(view),
-        **view.contents(folder),
+        **contents,
+        "details": list(filter(None, contents.get("details", []))),
     }

@@ -28,10 +28,10 @@ def findings(view: View) -> list[Finding]:
         for cell in sorted(cells(view.rows(table)), key=itemgetter(key))
     ] or cells(view.rows("coefficients"))
     for cell in sorted(planned, key=lambda cell: cell != primary):
-        sentences = [(_at_horizon if "horizon" in cell else _estimates)(view, cell), *view.sentences(cell)]
+        sentences = [described(view, cell), *view.sentences(cell)]
         warnings = [
             row
-            for row in _warnings(view)
+            for row in worded_warnings(view)
             if any(row.get(key) is not None for key in _WHERE)
             and all(row.get(key) in (None, cell.get(key)) for key in _WHERE)
         ]
@@ -39,21 +39,26 @@ def findings(view: View) -> list[Finding]:
     return found
 
 
+def described(view: View, cell: Row) -> str:
+    """Each group's estimate, or the reason why it has none."""
+    return (_at_horizon if "horizon" in cell else _estimates)(view, cell)
+
+
 def general_warnings(view: View) -> list[str]:
     """Those that concern the whole analysis."""
-    return distinct([row for row in _warnings(view) if all(row.get(key) is None for key in _WHERE)], "message")
+    return distinct([row for row in worded_warnings(view) if all(row.get(key) is None for key in _WHERE)], "message")
 
 
 def placed_warnings(view: View) -> list[str]:
     """Those that concern some landmarks or quantiles, each said once, with its places."""
     places: dict[str, list[str]] = {}
-    for row in _warnings(view):
+    for row in worded_warnings(view):
         if place := wording.cell_name(row, view.unit):
             places.setdefault(row["message"], []).append(place.lower())
     return [f"{wording.raised('; '.join(dict.fromkeys(where)))}: {message}" for message, where in places.items()]
 
 
-def _warnings(view: View) -> list[Row]:
+def worded_warnings(view: View) -> list[Row]:
     """Each message names the group that it concerns. One that several groups share is given once."""
     alike: dict[object, list[Row]] = {}
     for number, row in enumerate(view.rows("warnings", about=None)):
@@ -63,7 +68,7 @@ def _warnings(view: View) -> list[Row]:
     for key, (row, *others) in alike.items():
         message = row["message"]
         if isinstance(key, tuple):
-            message = f"In the “{row['group']}” group, {message[0].lower()}{message[1:]}"
+            message = f"In the “{view.named(row['group'])}” group, {message[0].lower()}{message[1:]}"
         if others:
             message += f" Much the same holds{_in_groups(view, others, len(view.groups))}."
         rows.append(row | {"message": message})
@@ -94,18 +99,14 @@ def _estimates(view: View, cell: Row) -> str:
 
 
 def _at_horizon(view: View, cell: Row) -> str:
-    """The risk where events compete, and otherwise the share who stay free of the event."""
-    rows = view.leading("horizons", measure="risk" if view.competing else "event-free", **cell)
+    rows = view.estimates(cell)
     known = [row for row in rows if row["estimate"] is not None]
     shares = wording.listed(_share(view, row) for row in known)
     if len(known) > _NAMED_GROUPS:
         least, *_, most = sorted(known, key=itemgetter("estimate"))
         shares = f"between {_share(view, least)} and {_share(view, most)}"
     time = numbers.duration(cell["horizon"], view.unit)
-    if view.competing:
-        said = f"the risk of {view.event} within {'a further ' * bool(cell['landmark'])}{time} was {shares}"
-    else:
-        said = f"the chance of being {wording.state([view.event])} {time} later was {shares}"
+    said = f"the risk of {view.event} within {'a further ' * bool(cell['landmark'])}{time} was {shares}"
     sentences = [f"{view.population(cell)}, {said}."] if known else []
     return _with_reasons(view, cell, sentences, [row for row in rows if row not in known], len(rows))
 
@@ -132,7 +133,8 @@ def _in_groups(view: View, rows: list[Row], total: int) -> str:
         return " in every group" if rows[0].get("status_code") == "not-reached" else " in any group"
     if len(rows) > _NAMED_GROUPS:
         return f" in {len(rows)} of the {total} groups"
-    return f" in the {wording.listed('“' + row['group'] + '”' for row in rows)} group{'s' if len(rows) > 1 else ''}"
+    named = wording.listed(f"“{view.named(row['group'])}”" for row in rows)
+    return f" in the {named} group{'s' if len(rows) > 1 else ''}"
 
 
 def _time(view: View, row: Row) -> str:

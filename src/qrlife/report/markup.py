@@ -25,13 +25,17 @@ def as_markdown(value: object) -> Markdown:
 
 @dataclass
 class Table:
-    """The first `text_columns` are aligned left and the rest right. Reasons for missing numbers become footnotes."""
+    """The first `text_columns` are aligned left and the rest right. Reasons for missing numbers become footnotes.
+
+    A table of the `kind` "answer" stacks its cells on a narrow screen.
+    """
 
     key: str
     caption: str
     header: Sequence[str]
     text_columns: int = 1
     note: str = ""
+    kind: str = ""
     rows: list[Sequence[str]] = field(default_factory=list)
     footnotes: list[str] = field(default_factory=list)
 
@@ -51,7 +55,7 @@ class Table:
     def marked(self, text: str, footnote: str) -> Markdown:
         if footnote not in self.footnotes:
             self.footnotes.append(footnote)
-        return Markdown(f"{escape(text)}^{_mark(self.footnotes.index(footnote))}^")
+        return Markdown(f"{as_markdown(text)}^{_mark(self.footnotes.index(footnote))}^".replace("^^", ","))
 
     def number(self, row: Row | None, key: str, form: Callable[[float], str], status: str = "status") -> str:
         """A row's value, or a dash that points to the reason why there is none."""
@@ -69,7 +73,8 @@ class Table:
         text = "\n".join(lines) + f"\n\n: {escape(self.caption)} {{#tbl-{self.key}}}"
         notes = [escape(self.note)] if self.note else []
         notes += [f"^{_mark(number)}^\xa0{escape(raised(note))}." for number, note in enumerate(self.footnotes)]
-        return Markdown(text + (f"\n\n::: {{.table-note}}\n{' '.join(notes)}\n:::" if notes else ""))
+        text += f"\n\n::: {{.table-note}}\n{' '.join(notes)}\n:::" if notes else ""
+        return Markdown(f":::: {{.{self.kind}}}\n{text}\n::::" if self.kind else text)
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,36 @@
 """Numbers as a reader wants them: few digits, real minus signs, and words for what is missing."""
 
 import math
+from typing import Self
 
 MISSING = "–"
 
 
+class Withheld(int):
+    """A count that a shareable copy does not give. It adds nothing to a total, and is stored as null."""
+
+    most: int
+
+    def __new__(cls, most: int, parts: int = 1) -> Self:
+        """A sum of several `parts` that are all withheld may be that many times as large."""
+        count = super().__new__(cls, 0)
+        count.most = most * parts
+        return count
+
+    def __bool__(self) -> bool:
+        return True
+
+    def item(self) -> None:
+        return None
+
+
+class Rounded(float):
+    """A number of a shareable copy, which is shown with no more digits than it was left."""
+
+
 def count(value: float) -> str:
+    if isinstance(value, Withheld):
+        return f"≤{value.most}"
     return f"{round(value):,}"
 
 
@@ -33,11 +58,17 @@ def given(value: float) -> str:
 
 def measured(value: float) -> str:
     """A summary of a covariate: whole numbers stay whole."""
-    return given(value) if value == round(value) and abs(value) < 1e10 else significant(value)
+    return (
+        given(value)
+        if isinstance(value, Rounded) or (value == round(value) and abs(value) < 1e10)
+        else significant(value)
+    )
 
 
 def time(value: float, unit: str) -> str:
     """To about a day or two, or to two significant digits if that is finer."""
+    if isinstance(value, Rounded):
+        return f"{value:,.10g}".replace("-", "−")
     if unit == "days" and abs(value - round(value)) < 1e-6:
         return count(value)
     decimals = 2 if unit == "years" else 1
@@ -55,7 +86,7 @@ def percent(share: float) -> str:
 
 def share_of(part: int, whole: int) -> str:
     """n (%)."""
-    if not whole:
+    if not whole or isinstance(part, Withheld):
         return count(part)
     share = 100 * part / whole
     shown = "<1" if 0 < share < 0.5 else ">99" if 99.5 <= share < 100 else f"{share:.0f}"
@@ -103,5 +134,7 @@ def ratio_interval(estimate: float, lower: float | None, upper: float | None) ->
 
 def points(share: float) -> str:
     """A probability, or a difference of two, in per cent. Rounding never makes it none or all."""
+    if isinstance(share, Rounded):
+        return given(100 * share)
     decimals = next((each for each in (1, 2, 3) if round(abs(100 * share), each) not in (0, 100)), 1)
     return fixed(100 * share, decimals)

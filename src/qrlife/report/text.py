@@ -17,6 +17,8 @@ _MARKUP = re.compile(
     """,
     re.VERBOSE,
 )
+_LETTER = "[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefe]"
+_RIGHT_TO_LEFT = re.compile(rf"{_LETTER}+(?:[-\d \u200c\u200d]+{_LETTER}+)*")
 _LIST_OR_CAPTION = re.compile(r"^(?:(?:[0-9]+|[A-Za-z]|[ivxlcdm]+|[IVXLCDM]+)(?=[.)](?: |$))|[Tt]able(?=:))")
 
 # Quarto reads this string as a shortcode even when it is escaped. An invisible word joiner breaks it.
@@ -35,7 +37,12 @@ def escape(text: str) -> str:
     Punctuation is escaped only where it could mean something, so "9.4 (95% CI 7.1 to 13.0)" stays as it is.
     """
     escaped = _MARKUP.sub(r"\\\g<0>", one_line(text))
-    return _LIST_OR_CAPTION.sub(r"\g<0>\\", escaped).replace(_QUARTO_MARKER, _BROKEN_MARKER)
+    return isolated(_LIST_OR_CAPTION.sub(r"\g<0>\\", escaped).replace(_QUARTO_MARKER, _BROKEN_MARKER))
+
+
+def isolated(text: str) -> str:
+    """Right-to-left words would otherwise turn round the numbers and brackets that follow them."""
+    return _RIGHT_TO_LEFT.sub("\u2068\\g<0>\u2069", text)
 
 
 def yaml_text(text: str) -> str:

@@ -9,14 +9,25 @@ from typing import Any, ClassVar
 from qrlife.messages import caution_in_words, reason_in_words
 from qrlife.report import numbers, wording
 from qrlife.report.names import slug
-from qrlife.report.rows import matching
+from qrlife.report.rows import first, matching
 from qrlife.study.analysis import Analysis
 from qrlife.study.model import Study
-from qrlife.tables import Row, Tables
+from qrlife.tables import HANDFUL, Row, Tables
 
 # The measures that are times. The others are probabilities.
 TIMES = ("quantile", "restricted-mean")
 _ADJUSTED = ("cox", "fine-gray", "weighted")
+
+
+@dataclass(frozen=True)
+class Strip:
+    """Labelled lines on one axis, each with its rows at one landmark or several. `null` is where no effect lies."""
+
+    title: str
+    lines: dict[str, list[Row]]
+    null: float | None = None
+    per_cent: bool = False
+    log: bool = False
 
 
 @dataclass(frozen=True)
@@ -34,13 +45,17 @@ class View(ABC):
     def of(study: Study, name: str, results: Tables) -> "View":
         """Reasons and warnings are put into words here, from their codes and with the study's labels."""
         own = {table: matching(rows, analysis=name) for table, rows in results.items() if isinstance(rows, list)}
+        own["warnings"] = [_as_read(row, own) for row in own.get("warnings", []) if not _is_usual(row, study)]
         worded = {table: [_in_words(row, study) for row in rows] for table, rows in own.items()}
         view: View = study.analyses[name].part("report").Report(study, name, worded)
         return view
 
     @abstractmethod
     def contents(self, folder: Path) -> dict[str, Any]:
-        """The tables and figures of its template. `folder` already holds the figures."""
+        """The tables and figures of its template, with those of the appendix as `details`.
+
+        `folder` already holds the figures.
+        """
 
     def subject(self, label: str, by: str) -> str:
         """The title if the study file gives none, from the endpoint's label and a phrase for the group."""
@@ -52,7 +67,7 @@ class View(ABC):
         if cell["landmark"] == 0:
             some = self.weighted or self.study.data.entry
             who = "patients with the profile" if self.profile else "patients" if some else "all patients"
-            return f"Among {who}, from the start of follow-up{weighted}"
+            return f"Among {who}, from {self.study.time_origin or 'the start of follow-up'}{weighted}"
         return f"Among patients{' with the profile who were' * bool(self.profile)} {self.free_at(cell)}{weighted}"
 
     def sentences(self, cell: Row) -> list[str]:
@@ -60,7 +75,58 @@ class View(ABC):
         return []
 
     def free_at(self, cell: Row) -> str:
-        return f"{wording.state([self.event, *self.competing])} at {numbers.duration(cell['landmark'], self.unit)}"
+        return f"{wording.state([self.event, *self.competing])} {self.when(cell['landmark'])}"
+
+    def when(self, time: float) -> str:
+        duration, origin = numbers.duration(time, self.unit), self.study.time_origin
+        return f"{duration} after {origin}" if origin else f"at {duration}"
+
+    def named(self, group: str) -> str:
+        """A group, with its variable if its label alone would say nothing."""
+        return f"{self.group_label}: {group}" if any(map(wording.needs_its_variable, self.groups)) else group
+
+    @property
+    def primary(self) -> Row | None:
+        """The cell that the plan names, or its only one."""
+        cells = self.analysis.primary_cells or self.analysis.cells
+        return dict(cells[0]) if len(cells) == 1 else None
+
+    def effect(self, cell: Row, group: str, scale: str = "difference") -> Row | None:
+        """Of a group against the first, in the quantile or the risk unless the cell names a measure."""
+        where = {"measure": "risk" if "horizon" in cell else "quantile"} | cell
+        rows = self.rows("effects", scale=scale, **where)
+        return first(rows, first=rows[0]["first"], second=group) if rows else None
+
+    def test(self, cell: Row) -> Row | None:
+        """That all groups are alike, or that the quantile is the reference value."""
+        if "horizon" in cell:
+            return first(self.rows("horizon_tests", **({"measure": "risk"} | cell)), contrast="all")
+        return first(self.rows("tests", **cell), contrast="all", primary=True)
+
+    def estimates(self, cell: Row) -> list[Row]:
+        """The leading one of each group."""
+        return self.leading("horizons", **({"measure": "risk"} | cell)) if "horizon" in cell else self.leading(**cell)
+
+    def is_fragile(self, row: Row) -> bool:
+        """Whether only a handful of its group are still at risk at the time of an estimate."""
+        if row["estimate"] is None:
+            return False
+        if "at_horizon" in row:
+            return bool(row["at_horizon"] <= HANDFUL and 0 < row["estimate"] != 1)
+        tail = first(self.rows("tails"), **{key: row.get(key) for key in ("event_free_to", "landmark", "group")})
+        return bool(tail and (tail["time"] is None or row["estimate"] > tail["time"] * (1 + 1e-9)))
+
+    def headline(self) -> str:
+        """The one sentence of page one."""
+        from qrlife.report.headlines import across_landmarks, at_cell
+
+        return at_cell(self, self.primary) if self.primary else across_landmarks(self)
+
+    def strips(self) -> list["Strip"]:
+        """Its part of the figure of page one."""
+        from qrlife.report.headlines import strips
+
+        return strips(self)
 
     def is_small(self, p_value: float) -> bool:
         """At the level that goes with the study's intervals."""
@@ -227,6 +293,10 @@ class View(ABC):
         return numbers.limits(*(None if limit is None else numbers.time(limit, self.unit) for limit in (lower, upper)))
 
 
+def analyses_named(views: list[View]) -> str:
+    return ("analysis " if len(views) == 1 else "analyses ") + wording.listed(str(view.number) for view in views)
+
+
 def _in_words(row: Row, study: Study) -> Row:
     words = {
         key: reason_in_words(row[f"{key}_code"], json.loads(row.get(f"{key}_fields", "{}")), study.label)
@@ -234,5 +304,33 @@ def _in_words(row: Row, study: Study) -> Row:
         if f"{key}_code" in row
     }
     if "fields" in row:
-        words["message"] = caution_in_words(row["code"], json.loads(row["fields"]), study.label)
+        words["message"] = caution_in_words(row["code"], json.loads(row["fields"]), study.label, for_reader=True)
     return row | words
+
+
+def _as_read(warning: Row, tables: Tables) -> Row:
+    """The other link is worth reading only if it fits better."""
+    if warning["code"] != "link-fit":
+        return warning
+    checks = matching(tables.get("link_checks", []), landmark=warning["landmark"], quantile=warning["quantile"])
+    fields = json.loads(warning["fields"]) | {"no_better": not better_link(checks)}
+    return warning | {"fields": json.dumps(fields)}
+
+
+def better_link(checks: list[Row]) -> Row | None:
+    """The second of a cell's `link_checks`, if it has a result and fits better than the first."""
+    fits = [row["curvature_p_value"] or 0 for row in checks]
+    return checks[1] if len(fits) > 1 and fits[1] > fits[0] and checks[1]["p_value"] is not None else None
+
+
+def _is_usual(warning: Row, study: Study) -> bool:
+    """A death after a competing event, such as relapse, is no oddity of the data."""
+    if warning["code"] != "event-after-competing":
+        return False
+    label = json.loads(warning["fields"])["event"]
+    parts = [
+        part for one in study.endpoints.values() if one.label == label and one.first_of for part in one.first_of.event
+    ]
+    return all(
+        study.endpoints[part].terminal or wording.state([wording.event_name(study, part)]) == "alive" for part in parts
+    )

@@ -32,7 +32,7 @@ ESTIMATORS = {
 }
 INFERENCES = {
     "small-sample": "Small-sample",
-    "published": "Published",
+    "published": "Large-sample",
     "independent": "Independent",
     "within-centres": "Within-centres",
     "jeong-fine": "Jeong-Fine",
@@ -52,6 +52,11 @@ def lowered(label: str) -> str:
 
 def raised(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def needs_its_variable(level: str) -> bool:
+    """Whether a level means nothing by itself, as "No" and "1" do not."""
+    return bool(re.fullmatch(r"(?i)yes|no|true|false|present|absent|other|none|unknown|[-+\d. ]+", level))
 
 
 def share(quantile: float) -> str:

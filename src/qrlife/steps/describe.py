@@ -17,7 +17,7 @@ from qrlife.stats.timeline import ROUND_OFF, Timeline, beyond, first_reaching
 from qrlife.steps.analyse import settings_and_cohort
 from qrlife.steps.job_files import JobFiles
 from qrlife.study.analysis import Analysis
-from qrlife.tables import Row
+from qrlife.tables import HANDFUL, Row
 
 _QUARTILES = {"lower_quartile": 0.25, "median": 0.5, "upper_quartile": 0.75}
 
@@ -33,6 +33,7 @@ def describe(files: JobFiles) -> None:
     found.extend("flow", _flow(cohort, selection, counts))
     found.extend("baseline", _baseline(analysed, groups, settings.group))
     found.extend("survivors", _survivors(analysed, settings))
+    found.extend("tails", _tails(analysed, settings))
     found.extend("follow_up", _follow_up(analysed, groups, settings))
     used = {None, *settings.endpoint_names, *settings.variable_names, *[LIFE_TABLE] * settings.needs_life_table}
     notes = (*cohort.notes, *losses(cohort, settings))
@@ -73,12 +74,23 @@ def _flow(cohort: Cohort, selection: Selection, counts: list[Row]) -> Iterator[R
 def _survivors(cohort: Cohort, settings: Analysis) -> Iterator[Row]:
     """The baseline table of those at risk at the primary landmark. A group that landmarks decide has one at each."""
     landmarks = settings.landmarks if settings.group and cohort.variables[settings.group].had else ()
-    for landmark in [settings.primary.landmark] if settings.primary else landmarks:
+    for landmark in [settings.primary.landmark] if settings.primary and settings.can_restart else landmarks:
         now, time = cohort.at(landmark), cohort.endpoints[settings.endpoint_names[-1]].time
         now = now.subset(beyond(time, landmark) & np.logical_and(*observed(now, settings, landmark)))
         yield from (
             {"landmark": landmark, **row} for row in _baseline(now, _groups(now, settings.group), settings.group)
         )
+
+
+def _tails(cohort: Cohort, settings: Analysis) -> Iterator[Row]:
+    """For each landmark and group, the further time after which only a handful are still at risk."""
+    time = cohort.endpoints[settings.endpoint_names[-1]].time
+    for counts, rows in at_risk(cohort, settings):
+        when = {key: counts[key] for key in ("event_free_to", "landmark") if key in counts}
+        for group, own in _groups(cohort.at(when["landmark"]), settings.group).items():
+            last = np.sort(time[rows & own])[-HANDFUL - 1 :]
+            since = last[0] - when["landmark"] if len(last) > HANDFUL else None
+            yield from [when | {"group": group or "All", "time": since}] if group or not settings.group else ()
 
 
 def _baseline(cohort: Cohort, groups: dict[str | None, Bools], grouping: str | None) -> Iterator[Row]:

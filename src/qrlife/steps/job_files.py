@@ -19,7 +19,10 @@ COHORT = "cohort.npz"
 
 # Each of these steps is the function of its name in this module. Any other is a method's, and runs `analyse`.
 _MODULES = {
-    **{step: step for step in ("ingest", "describe", "dependence", "results", "figures", "document", "version")},
+    **{
+        step: step
+        for step in ("ingest", "describe", "dependence", "results", "figures", "document", "share", "version")
+    },
     "overview": "figures",
     "render": "document",
 }

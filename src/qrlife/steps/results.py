@@ -1,5 +1,8 @@
 """The one point that every number passes on its way to a page: `results.json`, `tables/` and the figures' points."""
 
+from pathlib import Path
+from typing import Any
+
 from qrlife.audit.files import read_json, write_json
 from qrlife.audit.results_file import RESULTS
 from qrlife.methods import LISTS
@@ -13,8 +16,15 @@ def results(files: JobFiles) -> None:
         for name, rows in read_json(folder / TABLES).items():
             lists[name] += rows  # A list that no method declares is a fault, and stops the run.
     write_json(files.out / POINTS, {name: lists.pop(name) for name in DRAWN}, indent=None)
-    header = {"format": FORMAT, **{key: files.plan.settings[key] for key in ("time_unit", "confidence")}}
-    write_json(files.out / RESULTS, header | lists)
-    (files.out / "tables").mkdir()
+    write_results(files.out, header(files.plan.settings), lists)
+
+
+def header(settings: dict[str, Any]) -> dict[str, Any]:
+    return {"format": FORMAT, **{key: settings[key] for key in ("time_unit", "confidence")}}
+
+
+def write_results(folder: Path, about: dict[str, Any], lists: Tables) -> None:
+    write_json(folder / RESULTS, about | lists)
+    (folder / "tables").mkdir()
     for name, rows in lists.items():
-        write_csv(files.out / "tables" / f"{name}.csv", rows, LISTS[name].keys)
+        write_csv(folder / "tables" / f"{name}.csv", rows, LISTS[name].keys)

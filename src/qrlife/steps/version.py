@@ -24,7 +24,7 @@ COPIES = {"study": "study.yaml", "background": "text/background.md", "discussion
 
 def version(files: JobFiles) -> None:
     plan, staged = files.plan, files.out / "version"
-    replace(files, out=staged).copy(files.made_by("results", "render"))
+    replace(files, out=staged).copy(files.made_by("results", "render", "share"))
     (staged / POINTS).unlink()
     for source in plan.sources:
         source.check()

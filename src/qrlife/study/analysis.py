@@ -31,7 +31,7 @@ Inference = Annotated[
 
 # The options that several methods may share, and what each reads as in a method that lacks it.
 _NOT_SET: dict[str, Any] = {
-    **dict.fromkeys(("group", "position", "primary", "restart")),
+    **dict.fromkeys(("group", "position", "restart")),
     **dict.fromkeys(("covariates", "censoring_strata", "horizons", "standardise", "subgroups"), ()),
     "adjust": {},
     "profiles": {},
@@ -54,6 +54,10 @@ class Primary(Section):
     """One of its quantiles."""
     horizon: float | None = None
     """One of its horizons, in place of a quantile."""
+    event_free_to: float | None = None
+    """One of its times of that name, if several go with the landmark."""
+    failed_at: float | None = None
+    """The same for a paired analysis."""
 
     @model_validator(mode="after")
     def _one_measure(self) -> Self:
@@ -95,6 +99,8 @@ class Analysis(Section):
     """The times from which residual life is counted, in the study's unit."""
     quantiles: Grid[Quantile]
     """Between 0 and 1: 0.5 is the median."""
+    primary: Primary | None = None
+    """The landmark, and the quantile or horizon, that the report leads with."""
     include: tuple[Rule, ...] = ()
     """Rules like the cohort's, for this analysis alone. A patient must meet every one."""
     exclude: tuple[Rule, ...] = ()
@@ -111,7 +117,6 @@ class Analysis(Section):
         horizons: tuple[float, ...] = ()
         subgroups: tuple[str, ...] = ()
         standardise: tuple[str, ...] = ()
-        primary: Primary | None = None
         restart: bool | None = None
     else:
 
@@ -125,6 +130,17 @@ class Analysis(Section):
                 f"Every `{self.condition}` lies after every landmark. At least one must be at or before a landmark."
             )
         return self
+
+    @property
+    def cells(self) -> list[dict[str, float]]:
+        """Each landmark, under each condition, with each horizon and each quantile."""
+        measures = [{"horizon": each} for each in self.horizons] + [{"quantile": each} for each in self.quantiles]
+        return [when | measure for measure in measures for when in self.conditions()]
+
+    @property
+    def primary_cells(self) -> list[dict[str, float]]:
+        """Those that `primary` names. A checked study has one at most."""
+        return [cell for cell in self.cells if self.primary and self.primary.cell.items() <= cell.items()]
 
     def module(self, part: str) -> str:
         """The name of a module in the method's folder."""

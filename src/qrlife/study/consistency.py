@@ -28,6 +28,7 @@ def problems_of(study: Study) -> list[Problem]:
         problems += _analysis_endpoints(study, analysis, place, sound=not broken)
         problems += [*_analysis_variables(study, analysis, place), *_rules(study, analysis, place)]
         problems += _from_the_landmark(study, analysis, place, sound=not broken)
+        problems += [Problem((*place, "primary"), message) for message in _primary(analysis)]
         problems += [Problem((*place, key), message) for key, message in analysis.faults(study)]
     return problems
 
@@ -92,6 +93,17 @@ def _variables(study: Study) -> Iterator[Problem]:
             yield _unknown_endpoint(study, variable.had, ("variables", name, "had"))
     if study.data.entry and len(study.dated) > 1:
         yield Problem(("data", "entry"), "Some endpoints are dates and some durations, so this could be either.")
+
+
+def _primary(analysis: Analysis) -> Iterator[str]:
+    if analysis.primary is None or len(analysis.primary_cells) == 1:
+        return
+    for key, value in analysis.primary.cell.items():
+        if not any(cell.get(key) == value for cell in analysis.cells):
+            keys = key if key in ("event_free_to", "failed_at") else f"{key}s"
+            yield f"The {key} {value:g} is not among this analysis's `{keys}`. Add it there."
+            return
+    yield f"Give the landmark one `{analysis.condition}` of this analysis that is at or before it."
 
 
 def _from_the_landmark(study: Study, analysis: Analysis, place: Place, sound: bool) -> Iterator[Problem]:

@@ -13,7 +13,7 @@ from qrlife.study.analysis import Primary
 from qrlife.study.codes import shown, suggestion
 from qrlife.study.document import Document, Place
 from qrlife.study.endpoints import Dates, Endpoint, FirstOf
-from qrlife.study.model import Prose, Study
+from qrlife.study.model import Disclosure, Prose, Study
 from qrlife.study.population import GeneralPopulation
 from qrlife.study.rules import CohortRules, Rule
 from qrlife.study.source import Join, Source
@@ -26,6 +26,7 @@ _SECTIONS: dict[str, type[BaseModel]] = {
     "data": Source,
     "data.join": Join,
     "text": Prose,
+    "disclosure": Disclosure,
     "population": GeneralPopulation,
     "cohort": CohortRules,
     "cohort.include": Rule,

@@ -41,6 +41,13 @@ class Prose(Section):
     """A Markdown file, relative to the study file."""
 
 
+class Disclosure(Section):
+    redact_up_to: Annotated[int, Field(ge=1, le=10_000)] = 7
+    """Counts up to this are withheld, and so are estimates from that few patients or events."""
+    round_to: Annotated[int, Field(ge=1, le=10_000)] = 5
+    """The other counts are rounded to a multiple of this."""
+
+
 def _author(given: Any) -> Any:
     if isinstance(given, dict) and "name" in given and given.keys() <= {"name", "affiliation"}:
         return f"{given['name']} ({given['affiliation']})" if given.get("affiliation") else given["name"]
@@ -58,6 +65,10 @@ class Study(Section):
     abstract: Text | None = None
     data_lock: Date | None = None
     """The date of the data lock. Follow-up given as dates is censored there."""
+    report_date: Date | None = None
+    """The date that the report bears. The clock is never read, so without it there is none."""
+    time_origin: Text | None = None
+    """What time 0 is, for the sentences: "12 months after transplantation"."""
     time_unit: Unit
     """The unit of landmarks and of every result."""
     confidence: Annotated[float, Field(ge=0.5, lt=1)] = 0.95
@@ -71,6 +82,8 @@ class Study(Section):
     """Your own sections of the report."""
     templates: Text | None = None
     """A folder of templates that replace the built-in ones, relative to the study file."""
+    disclosure: Disclosure | None = None
+    """The rules of a shareable copy, which each version then holds in share/."""
     data: Source
     population: GeneralPopulation | None = None
     """The life table for a comparison with the general population."""

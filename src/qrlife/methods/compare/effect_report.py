@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, sheets
@@ -12,11 +11,10 @@ from qrlife.report.sections.weights import kept_note
 from qrlife.report.view import TIMES, View
 from qrlife.tables import Row
 
-_NAMED_PAIRS = 3
 _PAIRS_IN_FULL = 6
 
 
-def contents(view: View, folder: Path) -> dict[str, Any]:
+def details(view: View, folder: Path) -> list[Table | Figure]:
     forest = Figure(
         f"{view.slug}-subgroups",
         f"Ratios within subgroups{view.leading_kind}, with {view.interval}, and the test that the ratio is the "
@@ -24,19 +22,7 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
         "limits.",
         "Forest plot of the ratios within subgroups.",
     )
-    return {"effects": _effects(view), "subgroups": _subgroups(view), "forest": sheets(folder, forest)}
-
-
-def sentence(view: View, cell: Row) -> str:
-    """Each group against the first, in the quantile or in the risk."""
-    measure = "risk" if "horizon" in cell else "quantile"
-    rows = _against_first(view.rows("effects", measure=measure, scale="difference", **cell))
-    known = [row for row in rows if any(row[key] is not None for key in ("estimate", "lower", "upper"))]
-    if not known or len(rows) > _NAMED_PAIRS:
-        return ""
-    what = f"the risk of {view.event}" if measure == "risk" else "this time"
-    differences = wording.listed(f"{_difference(view, row)} for “{row['second']}”" for row in known)
-    return f"Against “{rows[0]['first']}”, the difference in {what} was {differences}."
+    return [*([_effects(view)] if len(view.groups) > 2 else ()), _subgroups(view), *sheets(folder, forest)]
 
 
 def interactions(view: View, cell: Row) -> str:
@@ -47,18 +33,6 @@ def interactions(view: View, cell: Row) -> str:
         return ""
     tests = wording.listed(f"{numbers.p_clause(p)} for {view.labels((name,))[0]}" for name, p in tested.items())
     return f"The test that the groups’ ratio is the same in every subgroup gives {tests}."
-
-
-def _difference(view: View, row: Row) -> str:
-    estimate, limits = view.interval_of(row)
-    unit = _unit(view, row)
-    if row["estimate"] is None:
-        side, key = ("at most", "upper") if row["lower"] is None else ("at least", "lower")
-        return f"{side} {view.number_of(row['measure'], row[key])}\xa0{unit} (one end of the {view.interval})"
-    if row["lower"] is None and row["upper"] is None:
-        return f"{estimate}\xa0{unit} (no confidence limits)"
-    tested = f"; {numbers.p_clause(row['p_value'])}" if row["measure"] != "quantile" else ""
-    return f"{estimate}\xa0{unit} ({view.interval} {limits}{tested})"
 
 
 def _against_first(rows: list[Row]) -> list[Row]:
@@ -102,8 +76,10 @@ def _effects(view: View) -> Table:
             p_value = (
                 "" if difference["measure"] == "quantile" else table.number(difference, "p_value", numbers.p_value)
             )
-            shown = (with_limits(view, table, row) for row in (difference, ratio))
-            table.add(pair_name(difference), *shown, *[p_value] * tested)
+            shown = (
+                "In the main table" if difference["first"] == own[0]["first"] else with_limits(view, table, difference)
+            )
+            table.add(pair_name(difference), shown, with_limits(view, table, ratio), *[p_value] * tested)
     return table
 
 

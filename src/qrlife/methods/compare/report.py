@@ -12,7 +12,7 @@ from qrlife.report.markup import Table
 from qrlife.report.rows import cells, distinct, first, matching
 from qrlife.report.sections import groups
 from qrlife.report.sections.estimates import statistic
-from qrlife.report.view import View
+from qrlife.report.view import View, better_link
 from qrlife.tables import Row
 
 _PAIRS_IN_FULL = 6
@@ -28,33 +28,20 @@ class Report(View):
         return f"{label}{by}{against}{', adjusted' if self.profile else self.leading_kind}"
 
     def sentences(self, cell: Row) -> list[str]:
-        return [effect_report.sentence(self, cell), _finding(self, cell), effect_report.interactions(self, cell)]
+        return [_finding(self, cell), effect_report.interactions(self, cell)]
 
     def contents(self, folder: Path) -> dict[str, Any]:
-        tests = self.rows("tests", primary=True)
-        return {
-            **groups.contents(self, folder),
-            **effect_report.contents(self, folder),
-            **hazard_report.contents(self),
-            "inference": tests[0]["inference"] if tests else self.rows("curve_tests", primary=True)[0]["inference"],
-            "tests": _tests(self) if tests else None,
-            "pairs": [_pairs(self, *each) for each in enumerate(self.analysis.quantiles, 1) if _has_many_pairs(self)],
-            "sensitivity": _sensitivity(self),
-            "checks": _checks(self),
-        }
+        found, hazards = groups.contents(self, folder), hazard_report.contents(self)
+        pairs = [_pairs(self, *each) for each in enumerate(self.analysis.quantiles, 1)] if _has_many_pairs(self) else []
+        tests = [_sensitivity(self), *(pairs or [_tests_of_pairs(self)])]
+        details = [*effect_report.details(self, folder), *tests, hazards["landmark_models"], hazards["curve_tests"]]
+        return found | hazards | {"details": [*details, _checks(self), *found["details"]]}
 
 
 def _finding(view: View, cell: Row) -> str:
     analysis = view.analysis
-    test = first(view.rows("tests", **cell), contrast="all", primary=True)
-    if test is None:
-        overall = first(view.rows("horizon_tests", measure="risk", **cell), contrast="all")
-        many = overall and overall["p_value"] is not None and overall["df"] > 1
-        return (
-            f"The test that all groups have the same risk gives {numbers.p_clause(overall['p_value'])}."
-            if overall and many
-            else ""
-        )
+    if "horizon" in cell or (test := view.test(cell)) is None:
+        return ""
     within = f"who had {wording.happened(view.event)} {'within a further' if cell['landmark'] else 'within'}"
     if isinstance(analysis, OneSample):
         time = numbers.duration(analysis.reference_value, view.unit)
@@ -68,9 +55,8 @@ def _finding(view: View, cell: Row) -> str:
         tested = f"the groups differ in the share {within} {time}, the pooled {wording.quantile_name(cell['quantile'])}"
     clear, unclear = f"There is evidence that {tested}", f"The data neither show nor rule out that {tested}"
     sentence = f"{clear if view.is_small(test['p_value']) else unclear} ({numbers.p_clause(test['p_value'])}"
-    for check in view.rows("link_checks", **cell)[1:]:
-        other = numbers.p_clause(check["p_value"]) if check["p_value"] is not None else "no result"
-        sentence += f"; {other} with the {check['link']} link"
+    if check := better_link(view.rows("link_checks", **cell)):
+        sentence += f"; {numbers.p_clause(check['p_value'])} with the {check['link']} link, which fits better"
     return sentence + ")."
 
 
@@ -97,35 +83,24 @@ def _pairs(view: View, number: int, quantile: float) -> Table:
     return table
 
 
-def _tests(view: View) -> Table:
-    rows = view.rows("tests", primary=True, **({"contrast": "all"} if _has_many_pairs(view) else {}))
-    pairs = len(distinct(rows, "contrast")) > 1
-    analysis = view.analysis
-    inference = f"{wording.INFERENCES[rows[0]['inference']].lower()} inference"
-    inference += " among those at risk" * bool(analysis.restart)
-    if isinstance(analysis, OneSample):
-        reference = numbers.duration(analysis.reference_value, view.unit)
-        caption = f"Tests that the share with the event within {reference} equals the quantile’s, by {inference}."
-    else:
-        caption = f"Tests that the groups have the same share with the event by the pooled quantile, by {inference}."
-    pooled = not isinstance(analysis, OneSample)
-    header = ["Comparison" if pairs else "Landmark and quantile", *[f"Pooled, {view.unit}"] * pooled, "Statistic", "p"]
-    note = "Each pair is tested by itself, at its own pooled quantile. Holm’s adjustment covers the pairs of one block."
-    table = Table(f"{view.slug}-tests", caption, header + ["Holm’s p"] * pairs, note=note * pairs)
+def _tests_of_pairs(view: View) -> Table:
+    rows = [row for row in view.rows("tests", primary=True) if row["contrast"] != "all"]
+    table = Table(
+        f"{view.slug}-tests",
+        "Tests that two groups have the same share with the event by their pooled quantile.",
+        ["Comparison", f"Pooled, {view.unit}", "Statistic", "p", "Holm’s p"],
+        note="Holm’s adjustment covers the pairs of one block.",
+    )
     for cell in cells(rows):
-        name = wording.cell_name(cell, view.unit)
-        if pairs:
-            table.heading(name)
+        table.heading(wording.cell_name(cell, view.unit))
         for row in matching(rows, **cell):
-            is_pair = row["contrast"] != "all"
-            table.add(
-                row["contrast"] if is_pair else "All groups" if pairs else name,
-                *[_or_dash(row["pooled_quantile"], lambda time: numbers.time(time, view.unit))] * pooled,
-                statistic(row),
-                table.number(row, "p_value", numbers.p_value),
-                *[_or_dash(row["p_holm"], numbers.p_value) if is_pair else ""] * pairs,
-            )
+            p_values = table.number(row, "p_value", numbers.p_value), _or_dash(row["p_holm"], numbers.p_value)
+            table.add(row["contrast"], _pooled(view, row), statistic(row), *p_values)
     return table
+
+
+def _pooled(view: View, row: Row) -> str:
+    return _or_dash(row["pooled_quantile"], lambda time: numbers.time(time, view.unit))
 
 
 def _or_dash(value: float | None, form: Callable[[float], str]) -> str:
@@ -133,15 +108,25 @@ def _or_dash(value: float | None, form: Callable[[float], str]) -> str:
 
 
 def _sensitivity(view: View) -> Table:
-    rows = [] if view.within_centres else view.rows("tests")
+    rows, pooled = view.rows("tests", **({"primary": True} if view.within_centres else {})), bool(view.analysis.group)
     inferences = distinct(rows, "inference")
     # The older tests are for two groups, so with more they have results for the pairs alone.
-    overall = len(distinct(view.rows("tests", contrast="all"), "inference")) == len(inferences)
+    overall = len(distinct(matching(rows, contrast="all"), "inference")) == len(inferences)
+    primary = wording.listed(distinct(matching(rows, primary=True), "inference")).replace("published", "large-sample")
     table = Table(
         f"{view.slug}-sensitivity",
-        "P-values under each inference.",
-        ["Landmark and quantile" if overall else "Comparison", *(wording.INFERENCES[name] for name in inferences)],
-        note="" if overall else "The p-values of pairs are not adjusted for their number.",
+        f"The tests of the quantiles{' among those at risk' * bool(view.analysis.restart)}, under each inference.",
+        [
+            "Landmark and quantile" if overall else "Comparison",
+            *[f"Pooled, {view.unit}"] * pooled,
+            "Statistic",
+            *(f"{wording.INFERENCES[name]}: p" for name in inferences),
+        ],
+        note=f"The statistic is that of the {primary} inference, which is primary."
+        + " The large-sample inference allows for centres, but its p-values are too small unless there are many. The "
+        "independent one ignores centres."
+        * bool(view.study.data.cluster and "published" in inferences)
+        + " The p-values of pairs are not adjusted for their number." * (not overall),
     )
     for cell in cells(rows):
         name = wording.cell_name(cell, view.unit)
@@ -150,7 +135,9 @@ def _sensitivity(view: View) -> Table:
         for contrast in ["all"] if overall else distinct(rows, "contrast"):
             own = view.rows("tests", contrast=contrast, **cell)
             p_values = (table.number(first(own, inference=each), "p_value", numbers.p_value) for each in inferences)
-            table.add(name if overall else "All groups" if contrast == "all" else contrast, *p_values)
+            leading = first(own, primary=True) or own[0]
+            label = name if overall else "All groups" if contrast == "all" else contrast
+            table.add(label, *[_pooled(view, leading)] * pooled, statistic(leading), *p_values)
     return table
 
 

@@ -11,4 +11,5 @@ class Report(View):
     template = "estimate"
 
     def contents(self, folder: Path) -> dict[str, Any]:
-        return groups.contents(self, folder)
+        found = groups.contents(self, folder)
+        return found | {"details": [*found["details"], found["checks"]]}

@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from qrlife.report import numbers
-from qrlife.report.markup import Figure, drawn
-from qrlife.report.rows import distinct
-from qrlife.report.sections.estimates import estimate_column, estimates_table, quantiles_figure, value_column
+from qrlife.report.markup import Figure, drawn, sheets
+from qrlife.report.sections.answer import answer_table
+from qrlife.report.sections.estimates import details_table, quantiles_figure, value_column
 from qrlife.report.view import View
 from qrlife.tables import Row
 
@@ -25,20 +25,17 @@ class Report(View):
         columns = {
             "Effective size": value_column(self, "estimates", "effective_size", lambda size: numbers.fixed(size, 1)),
             f"Bandwidth, {self.unit}": value_column(self, "estimates", "bandwidth", numbers.significant),
-            "Estimate": estimate_column(self, "beran", "van-der-laan"),
         }
         note = "The effective size is the number of equally weighted patients that would give the same precision."
-        curves = [
-            Figure(
-                f"{self.slug}-conditional-{number}",
-                f"Share still free of {self.event}, among patients with {self.first_event} at about "
-                f"{numbers.duration(failed_at, self.unit)}, with pointwise {self.interval}.",
-                "Falling step curves of the second time, given the first.",
-            )
-            for number, failed_at in enumerate(distinct(self.rows("estimates"), "failed_at"), 1)
-        ]
+        curves = Figure(
+            f"{self.slug}-conditional",
+            f"Analysis {self.number}: share still free of {self.event}, given the time of {self.first_event}, with "
+            f"pointwise {self.interval}.",
+            "Falling step curves of the second time, given the first.",
+        )
+        weights = details_table(self, columns, "The weights behind each estimate.", note)
         return {
-            "estimates": estimates_table(self, columns, note),
-            "curves": drawn(folder, curves),
-            "quantiles": drawn(folder, [quantiles_figure(self)]),
+            "answer": answer_table(self),
+            "figure": sheets(folder, curves),
+            "details": [weights, *drawn(folder, [quantiles_figure(self)])],
         }

@@ -1,16 +1,18 @@
 """The section of a `population` analysis. It calls nobody cured: an excess that is not seen may still be there."""
 
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from qrlife.report import numbers, wording
 from qrlife.report.findings import with_unit
+from qrlife.report.headlines import by_measure, span
 from qrlife.report.markup import Figure, Table, drawn, sheets
-from qrlife.report.rows import cells, first
-from qrlife.report.sections import weights
+from qrlife.report.rows import cells, matching
+from qrlife.report.sections.answer import estimate, row_name
 from qrlife.report.sections.cohort import survivors_tables
-from qrlife.report.sections.estimates import OPEN_ENDS, estimate_column, with_limits
-from qrlife.report.view import View
+from qrlife.report.sections.estimates import OPEN_ENDS, with_limits
+from qrlife.report.view import Strip, View
 from qrlife.tables import Row
 
 _NAMED_GROUPS = 4
@@ -22,31 +24,48 @@ class Report(View):
     def subject(self, label: str, by: str) -> str:
         return f"{label}{by}, beside the general population"
 
-    def sentences(self, cell: Row) -> list[str]:
-        if len(self.groups) > _NAMED_GROUPS:
-            return []
-        peers = "In the general population of the same age, sex and year, it would have been {}."
+    def headline(self) -> str:
+        if len(self.groups) > _NAMED_GROUPS or not (cell := self.primary):
+            return super().headline() if self.primary else self._across_landmarks()
         if "horizon" in cell:
-            said = [
-                (peers, "expected-survival"),
-                ("Net survival, which removes that mortality, was {}.", "net-survival"),
-            ]
+            time, name = numbers.duration(cell["horizon"], self.unit), "net-survival"
+            said = f"net survival over the next {time}, which removes the population’s mortality, was"
         else:
-            said = [(peers.replace(" it ", " this time "), "expected-quantile"), ("The time lost was {}.", "time-lost")]
-        sentences = [text.format(parts) for text, measure in said if (parts := _listed(self, measure, cell))]
-        # The ratio covers all later follow-up, so it is said once a landmark.
-        if "horizon" in cell or not self.analysis.horizons:
-            ratios = _listed(self, "smr", {"landmark": cell["landmark"]})
-            sentences += [f"Over all later follow-up, the ratio of observed to expected deaths was {ratios}."] * bool(
-                ratios
+            said, name = (
+                f"the {wording.quantile_name(cell['quantile'])} of remaining time fell short of the population’s by",
+                "time-lost",
             )
-        return sentences
+        values = _listed(self, name, cell)
+        return f"{self.population(cell)}, {said} {values}." if values else super().headline()
+
+    def _across_landmarks(self) -> str:
+        rows = [row for row in self.rows("population", measure="smr") if row["estimate"] is not None]
+        if not rows:
+            return super().headline()
+        ends = dict.fromkeys(numbers.significant(extreme(row["estimate"] for row in rows)) for extreme in (min, max))
+        excess = sum((row["lower"] or 0) > 1 for row in rows)
+        return (
+            f"{span(self)}, the ratio of observed to expected deaths was {' to '.join(ends)}, with its whole "
+            f"{self.interval} above 1 in {excess} of {numbers.counted(len(rows), 'estimate')}."
+        )
+
+    def strips(self) -> list[Strip]:
+        def lines(measure: str, cell: Row) -> dict[str, list[Row]]:
+            return {
+                self.named(each): self.rows("population", measure=measure, group=each, **cell) for each in self.groups
+            }
+
+        if (cell := self.primary) is None:
+            return [Strip("ratio of observed to expected deaths", lines("smr", {}), 1, log=True)]
+        if "horizon" in cell:
+            return [Strip("net survival, %", lines("net-survival", cell), 1, per_cent=True)]
+        return [Strip(f"time lost, {self.unit}", lines("time-lost", cell), 0)]
 
     def contents(self, folder: Path) -> dict[str, Any]:
         curves = Figure(
             f"{self.slug}-expected",
-            f"Observed survival from each landmark (Kaplan-Meier, with pointwise {self.interval}), and that expected "
-            "in the general population of the same age, sex and year.",
+            f"Analysis {self.number}: observed survival from each landmark, with pointwise {self.interval}. The thin "
+            "lines are that expected in the general population of the same age, sex and year.",
             "Falling curves of observed and of expected survival.",
         )
         net = Figure(
@@ -56,11 +75,9 @@ class Report(View):
             "Estimates of net survival with their intervals, at each landmark.",
         )
         return {
-            "survivors": survivors_tables(self),
-            **weights.contents(self, folder),
-            "tables": [table for table in (_horizons(self), _quantiles(self), _ratios(self)) if table],
-            "net": drawn(folder, [net]),
-            "curves": sheets(folder, curves),
+            "answer": _answer(self),
+            "figure": sheets(folder, curves),
+            "details": [*drawn(folder, [net]), _ratios(self), *survivors_tables(self)],
         }
 
 
@@ -88,7 +105,7 @@ def _listed(view: View, measure: str, cell: Row) -> str:
                 if no_limits
                 else f" ({view.interval} {limits})"
             )
-            parts.append(estimate + interval + f" for “{row['group']}”" * bool(view.analysis.group))
+            parts.append(estimate + interval + f" for “{view.named(row['group'])}”" * bool(view.analysis.group))
     return wording.listed(parts)
 
 
@@ -100,42 +117,28 @@ def _value(view: View, table: Table, measure: str, **where: object) -> str:
     return view.interval_of(_shown(row))[0] if exact else with_limits(view, table, _shown(row))
 
 
-def _horizons(view: View) -> Table:
-    table = Table(
-        f"{view.slug}-net",
-        f"Survival to each horizon after the landmark, in per cent ({view.interval}).",
-        [view.group_label, "At risk", "Observed", "Expected", "Net"],
-        note="Net survival is the survival that would be seen if the patients could die only of their excess risk. "
-        "It can exceed 100%.",
-    )
-    for cell in cells(rows := view.rows("horizons", measure="event-free")):
-        table.heading(wording.cell_name(cell, view.unit))
-        for group in view.groups:
-            row = first(rows, group=group, **cell) or {}
-            others = (
-                _value(view, table, measure, group=group, **cell) for measure in ("expected-survival", "net-survival")
-            )
-            table.add(group, numbers.count(row["at_risk"]), with_limits(view, table, row), *others)
-    return table
-
-
-def _quantiles(view: View) -> Table:
-    rows = view.rows("estimates")
-    open_ended = any((row["lower"] is None) != (row["upper"] is None) for row in rows)
+def _answer(view: View) -> Table:
     table = Table(
         f"{view.slug}-estimates",
-        f"Remaining time, in {view.unit} ({view.interval}).",
-        [view.group_label, "At risk", "Observed", "Expected", "Time lost"],
-        note="The time lost is the expected time less the observed. " + OPEN_ENDS * open_ended,
+        f"Analysis {view.number}: results from each landmark, beside the general population ({view.interval}).",
+        [f"Landmark, {view.unit}", "At risk", "Observed", "Expected", "Net survival, or time lost"],
+        note="Net survival is the survival that would be seen if the patients could die only of their excess risk, and "
+        "can exceed 100%. "
+        * bool(view.analysis.horizons)
+        + f"The time lost is the expected time less the observed. {OPEN_ENDS}" * bool(view.analysis.quantiles),
+        kind="answer",
     )
-    for cell in cells(rows):
-        table.heading(wording.cell_name(cell, view.unit))
-        for row in view.rows("estimates", **cell):
-            observed = estimate_column(view, row["estimator"])(table, row, [row])
-            others = (
-                _value(view, table, each, group=row["group"], **cell) for each in ("expected-quantile", "time-lost")
-            )
-            table.add(row["group"], numbers.count(row["at_risk"]), observed, *others)
+    for (name, own), group in product(by_measure(view, list(view.analysis.cells)).items(), view.groups):
+        if at_horizon := "horizon" in own[0]:
+            heading = f"Survival for a further {numbers.duration(own[0]['horizon'], view.unit)}, %"
+        else:
+            heading = f"{wording.raised(name)}, {view.unit}"
+        table.heading(heading + f": {view.named(group)}" * bool(view.analysis.group))
+        measures = ("expected-survival", "net-survival") if at_horizon else ("expected-quantile", "time-lost")
+        for cell in own:
+            (row,) = matching(view.estimates(cell | {"measure": "event-free"} if at_horizon else cell), group=group)
+            others = (_value(view, table, measure, group=group, **cell) for measure in measures)
+            table.add(row_name(view, cell), numbers.count(row["at_risk"]), estimate(view, table, row), *others)
     return table
 
 
@@ -150,9 +153,9 @@ def _ratios(view: View) -> Table:
         table.heading(wording.cell_name(cell, view.unit))
         for row in (row for row in rows if row["landmark"] == cell["landmark"]):
             counts = (
-                numbers.count(row["person_time"]),
+                table.number(row, "person_time", numbers.count),
                 numbers.count(row["observed"]),
-                numbers.fixed(row["expected"], 1),
+                table.number(row, "expected", numbers.measured),
             )
             table.add(row["group"], *counts, with_limits(view, table, _shown(row)))
     return table

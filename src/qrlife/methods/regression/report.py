@@ -3,8 +3,11 @@
 from pathlib import Path
 from typing import Any
 
+from qrlife.report.headlines import by_measure, shown_cells, span
+from qrlife.report.rows import matching
 from qrlife.report.sections import ratios
-from qrlife.report.view import View
+from qrlife.report.sections.cohort import survivors_tables
+from qrlife.report.view import Strip, View
 from qrlife.tables import Row
 
 
@@ -18,4 +21,24 @@ class Report(View):
         return ratios.sentences(self, cell, opens=True)
 
     def contents(self, folder: Path) -> dict[str, Any]:
-        return ratios.contents(self, folder)
+        found = ratios.contents(self, folder)
+        return found | {"details": [*survivors_tables(self), found["checks"]]}
+
+    def headline(self) -> str:
+        if self.primary:
+            return " ".join(ratios.sentences(self, self.primary, opens=True)[:2])
+        return f"{span(self)}, {ratios.across_landmarks(self)}."
+
+    def strips(self) -> list[Strip]:
+        found = []
+        for name, cells in by_measure(self, shown_cells(self)).items():
+            lines = {
+                term: [
+                    row | {"estimate": row["ratio"], "lower": row["ratio_lower"], "upper": row["ratio_upper"]}
+                    for cell in cells
+                    for row in matching(rows, **cell)
+                ]
+                for term, rows in ratios.by_term(self).items()
+            }
+            found.append(Strip(f"{name}: ratio", lines, 1, log=True))
+        return found

@@ -7,7 +7,8 @@ from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, drawn
 from qrlife.report.rows import matching
 from qrlife.report.sections import ratios
-from qrlife.report.sections.estimates import estimate_column, estimates_table, quantiles_figure, value_column
+from qrlife.report.sections.answer import answer_table
+from qrlife.report.sections.estimates import details_table, estimate_column, quantiles_figure, value_column
 from qrlife.report.view import View
 from qrlife.tables import Row
 
@@ -23,11 +24,19 @@ class Report(View):
             return super().population(cell)
         until = numbers.duration(cell["event_free_to"], self.unit)
         if cell["event_free_to"] == cell["landmark"]:
-            return f"Among patients {wording.state([self.first_event, self.event])} at {until}"
+            return f"Among patients {wording.state([self.first_event, self.event])} {self.when(cell['landmark'])}"
         return f"Among patients free of {self.first_event} to {until} and {self.free_at(cell)}"
 
     def sentences(self, cell: Row) -> list[str]:
         return ratios.sentences(self, cell)
+
+    def headline(self) -> str:
+        said = super().headline()
+        return (
+            f"{said.removesuffix('.')}; {ratios.across_landmarks(self)}."
+            if self.analysis.covariates and not self.analysis.primary
+            else said
+        )
 
     def contents(self, folder: Path) -> dict[str, Any]:
         def kernel(_: Table, __: Row, rows: list[Row]) -> str:
@@ -39,11 +48,11 @@ class Report(View):
             "Clayton": estimate_column(self, "clayton"),
             "Kernel interval": kernel,
             "Copula-free": estimate_column(self, "landmark"),
-            "Holm’s p": value_column(self, "copula_tests", "p_holm", numbers.p_value),
+            "Copula’s fit: p": value_column(self, "copula_tests", "p_holm", numbers.p_value),
         }
         note = (
             "The kernel interval is a second interval for the Clayton estimate. "
-            "The p-value, adjusted over this table, tests the difference between the two estimates. "
+            "The p-value, adjusted over this table by Holm’s method, compares the two estimates and not the groups. "
             "A small one speaks against the copula."
         )
         nonterminal = Figure(
@@ -53,13 +62,20 @@ class Report(View):
             "The data cannot confirm it, as nobody is seen after the terminal event.",
             "Falling step curves of the share free of the non-terminal event.",
         )
-        return {
-            "associations": _associations(self),
-            "estimates": estimates_table(self, columns, note),
+        both = details_table(self, columns, f"Remaining time in {self.unit}, with the copula and without.", note)
+        regression = ratios.contents(self, folder)
+        return regression | {
+            "answer": answer_table(self),
+            "figure": drawn(folder, [quantiles_figure(self)]),
             "copula_free": bool(matching(self.leading(), estimator="landmark")),
-            **ratios.contents(self, folder),
-            "nonterminal": drawn(folder, [nonterminal]),
-            "quantiles": drawn(folder, [quantiles_figure(self, "These are the estimates that the text leads with. ")]),
+            "forest": [],
+            "details": [
+                both,
+                _associations(self),
+                *drawn(folder, [nonterminal]),
+                *regression["forest"],
+                regression["checks"],
+            ],
         }
 
 
@@ -68,7 +84,8 @@ def _associations(view: View) -> Table:
         f"{view.slug}-association",
         f"Association between {view.first_event} and {view.event}.",
         [view.group_label, f"Cross-ratio ({view.interval})", f"Kendall’s tau ({view.interval})"],
-        note="Independence is a cross-ratio of 1 and a tau of 0.",
+        note=f"The cross-ratio is the factor by which the hazard of {view.event} is higher after {view.first_event} "
+        "than without it. Independence is a cross-ratio of 1 and a tau of 0.",
     )
     for row in view.rows("associations"):
         shown = []

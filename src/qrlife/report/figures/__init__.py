@@ -7,6 +7,7 @@ from qrlife.report.figures.cohort import draw_centres, draw_follow_up
 from qrlife.report.figures.flow import draw_flow
 from qrlife.report.figures.quantiles import draw_quantiles
 from qrlife.report.figures.style import styled
+from qrlife.report.figures.summary import draw_summary
 from qrlife.report.rows import distinct, matching
 from qrlife.report.view import View
 from qrlife.study.model import Study
@@ -14,8 +15,9 @@ from qrlife.tables import Row, Tables
 
 
 def draw_overview(study: Study, tables: Tables, folder: Path) -> None:
-    """The flow of all analyses; and follow-up and centres of the first that has patients."""
+    """The summary and the flow of all analyses; and follow-up and centres of the first that has patients."""
     with styled():
+        draw_summary(folder, "overview-summary", [View.of(study, name, tables) for name in study.analyses])
         draw_flow(folder, "overview-flow", tables["flow"], tables["at_risk"], study.time_unit)
         for name in distinct(tables.get("follow_up_bins", []), "analysis")[:1]:
             curve, bins, sizes = (

@@ -19,16 +19,19 @@ _COUNTS = {"at_risk": "At risk", "censored": "Censored", "events": "Events", "co
 # Beyond this many groups the table keeps only the numbers at risk, and beyond the second it is left to the CSV file.
 _FULL_TABLE = 8
 _ANY_TABLE = 16
+_WIDEST_BAND = 0.2
 
 
 @dataclass(frozen=True)
 class Panel:
-    """`levels` are the heights of dotted lines, such as the quantiles."""
+    """`levels` are the heights of dotted lines, such as the quantiles. `beside` holds thin lines to compare with."""
 
     title: str
     axis: str
     rows: list[Row]
     levels: Sequence[float] = ()
+    beside: Sequence[Row] = ()
+    risk: Sequence[Row] = ()
 
 
 def draw_curves(
@@ -52,7 +55,9 @@ def draw_curves(
     end = max(ticks or [row["time"] for panel in panels for row in panel.rows]) or 1.0
     for number, panel in enumerate(panels):
         axes = page.axes(_LEFT, legend.height + 0.16 + number * (height + 0.3), WIDTH - _LEFT - _RIGHT, height)
-        _draw_panel(axes, panel, groups)
+        draw_panel(axes, panel, groups, end)
+        axes.set_title(wrapped(panel.title, 72, 1))
+        axes.set_ylabel(panel.axis)
         axes.set_xlim(0, end)
         if ticks:
             axes.set_xticks(ticks, [numbers.given(tick) for tick in ticks])
@@ -65,7 +70,11 @@ def draw_curves(
     page.save(folder, name, [{"panel": panel.title, **row} for panel in panels for row in panel.rows] + risk)
 
 
-def _draw_panel(axes: Axes, panel: Panel, groups: Sequence[str]) -> None:
+def draw_panel(axes: Axes, panel: Panel, groups: Sequence[str], end: float) -> None:
+    """Many bands, or wide ones, would run into a wash of colour. Bars at a few times then stand for them."""
+    widths = [row["upper"] - row["lower"] for row in panel.rows if None not in (row.get("lower"), row.get("upper"))]
+    shown = len(distinct(panel.rows, "group"))
+    banded = shown == 1 or (shown == 2 and np.mean(widths or [0]) < _WIDEST_BAND)
     highest = max([0.05, *panel.levels])
     for number, group in enumerate(groups):
         rows = matching(panel.rows, group=group)
@@ -76,7 +85,15 @@ def _draw_panel(axes: Axes, panel: Panel, groups: Sequence[str]) -> None:
         )
         lower, upper = (np.where(np.isnan(limit), value, limit) for limit in (lower, upper))
         style = series(number)
-        axes.fill_between(time, lower, upper, step="post", color=style["color"], alpha=0.3 / (len(groups) + 1), lw=0)
+        if banded:
+            axes.fill_between(time, lower, upper, step="post", color=style["color"], alpha=0.13, lw=0)
+        elif shown <= _FULL_TABLE:
+            bars = end * (np.array([0.2, 0.5, 0.8]) + 0.022 * (number - (len(groups) - 1) / 2))
+            bars = bars[(bars >= time[0]) & (bars <= time[-1])]
+            steps = np.searchsorted(time, bars, side="right") - 1
+            axes.vlines(bars, lower[steps], upper[steps], color=style["color"], linewidth=0.7, alpha=0.6)
+        if beside := matching(panel.beside, group=group):
+            axes.plot(*([row[key] for row in beside] for key in ("time", "value")), **style, linewidth=0.6)
         axes.plot(time, value, drawstyle="steps-post", **style)
         highest = max(highest, float(upper.max()))
     for level in panel.levels:
@@ -87,8 +104,6 @@ def _draw_panel(axes: Axes, panel: Panel, groups: Sequence[str]) -> None:
     axes.set_ylim(-0.015 * top, top)
     axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.3g}"))
     axes.grid(axis="y")
-    axes.set_ylabel(panel.axis)
-    axes.set_title(wrapped(panel.title, 72, 1))
 
 
 def _draw_table(page: Page, top: float, risk: list[Row], groups: Sequence[str], counts: list[str], end: float) -> None:

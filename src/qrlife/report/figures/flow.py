@@ -58,7 +58,14 @@ def _branch(rows: list[Row], at_risk: list[Row], unit: str) -> list[Box]:
 def _exclusions(rows: list[Row], width: int) -> Box:
     total = sum(row["removed"] for row in rows)
     reasons = [wrapped(f"{row['reason']}: {numbers.count(row['removed'])}", width, 6) for row in rows]
-    return [f"{numbers.count(total)} excluded" if total else "None excluded", *"\n".join(reasons).splitlines()]
+    heading = (
+        f"{numbers.count(total)} excluded"
+        if total
+        else "Excluded"
+        if any(row["removed"] for row in rows)
+        else "None excluded"
+    )
+    return [heading, *"\n".join(reasons).splitlines()]
 
 
 def _size(box: Box) -> float:

@@ -5,8 +5,10 @@ from pathlib import Path
 from qrlife.report import numbers, wording
 from qrlife.report.figures.balance import draw_balance
 from qrlife.report.figures.curves import Panel, draw_curves
+from qrlife.report.figures.panels import draw_panels
 from qrlife.report.figures.quantiles import PER_CENT, draw_quantiles
 from qrlife.report.rows import distinct, matching
+from qrlife.report.sections.groups import repeats_landmark_0
 from qrlife.report.view import TIMES, View
 from qrlife.tables import Row
 
@@ -23,19 +25,25 @@ def draw_groups(view: View, folder: Path) -> None:
         ]
     else:
         panels = [Panel(wording.raised(wording.state([view.event])), "Patients (%)", [*map(_complement, incidence)])]
-    risk = view.rows("risk_tables", curve="incidence")
-    draw_curves(folder, f"{view.slug}-curves", panels, view.groups, f"Time ({view.unit})", risk, competing=competing)
-    for number, landmark in enumerate(view.analysis.landmarks, 1):
-        rows = view.rows("curves", curve="residual", landmark=landmark)
-        panels = []
-        for estimator in distinct(rows, "estimator"):
-            kind = view.kind(estimator)
-            own = matching(rows, estimator=estimator)
-            panels.append(Panel(wording.raised(view.event) + kind, "Incidence (%)", own, view.analysis.quantiles))
-        axis = f"Time since the landmark at {numbers.duration(landmark, view.unit)} ({view.unit})"
-        axis = axis if landmark else f"Time ({view.unit})"
-        risk = view.rows("risk_tables", curve="residual", landmark=landmark)
-        draw_curves(folder, f"{view.slug}-residual-{number}", panels, view.groups, axis, risk, competing=competing)
+    panels, risk = panels[repeats_landmark_0(view) :], view.rows("risk_tables", curve="incidence")
+    groups = view.groups
+    draw_curves(folder, f"{view.slug}-curves", panels, groups, f"Time ({view.unit})", risk, competing=competing)
+    leading = view.leading("curves", curve="residual")
+    own = [
+        row for row in view.rows("curves", curve="residual") if row["estimator"] not in distinct(leading, "estimator")
+    ]
+    for name, rows in (("landmarks", leading), ("unadjusted", own)):
+        panels = [
+            Panel(
+                wording.cell_name({"landmark": landmark}, view.unit),
+                "Incidence (%)",
+                matching(rows, landmark=landmark),
+                view.analysis.quantiles,
+                risk=view.rows("risk_tables", curve="residual", landmark=landmark),
+            )
+            for landmark in view.analysis.landmarks
+        ]
+        draw_panels(folder, f"{view.slug}-{name}", panels, groups, f"{view.unit.capitalize()} since the landmark")
 
 
 def _draw_horizons(view: View, folder: Path) -> None:

@@ -37,7 +37,7 @@ def draw_quantiles(
     columns = 2 if len(panels) > 1 and (points <= 16 or len(panels) > 4) else 1
     lines = -(-len(panels) // columns)
     legend = Legend(groups)
-    width, height = WIDTH / columns, min(2.6, (8.2 - legend.height) / lines) if lines < 6 else 1.6
+    width, height = WIDTH / columns, min(2.3, (8.2 - legend.height) / lines) if lines < 6 else 1.6
     page = Page(legend.height + lines * height)
     legend.draw(page, marked=True)
     for number, (title, rows) in enumerate(panels.items()):
@@ -65,7 +65,7 @@ def _draw_panel(axes: Axes, rows: list[Row], groups: Sequence[str], highest: flo
     for number, group in enumerate(groups):
         own = sorted(matching(rows, group=group), key=lambda row: row["landmark"])
         shift = spacing * (number - (len(groups) - 1) / 2)
-        _draw_group(axes, own, number, shift, top, band=len(groups) <= 4)
+        _draw_group(axes, own, number, shift, top, band=len(groups) == 1)
     margin = max(0.08 * span, spacing * len(groups) * 0.7) if end > start else max(0.5, spacing * len(groups))
     axes.set_xlim(start - margin, end + margin)
     if gap > span / 16 and (start, end) == (landmarks[0], landmarks[-1]):
@@ -84,7 +84,9 @@ def _draw_group(axes: Axes, rows: list[Row], number: int, shift: float, top: flo
     limited = ~np.isnan(estimate) & ~(np.isnan(lower) & np.isnan(upper))
     low, high = np.nan_to_num(lower, nan=0), np.nan_to_num(upper, nan=top)
     if band:
-        axes.fill_between(place, low, high, where=limited.tolist(), color=colour, alpha=0.09, linewidth=0)
+        axes.fill_between(
+            place, low, high, where=(~np.isnan(lower + upper)).tolist(), color=colour, alpha=0.09, linewidth=0
+        )
     axes.plot(place, estimate, linewidth=1.1, **style)
     axes.plot(place[planned], estimate[planned], marker(number), color=colour, markersize=4)
     barred = planned & limited

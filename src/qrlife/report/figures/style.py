@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
-from qrlife.report.text import one_line
+from qrlife.report.text import isolated, one_line
 from qrlife.tables import Row, write_csv
 
 WIDTH = 6.5
@@ -79,7 +79,7 @@ def wrapped(text: str, width: int, lines: int = 3) -> str:
     clean = one_line(text)
     if any(ord(character) >= 0x2E80 for character in clean):
         width = width * 6 // 10
-    return "\n".join(textwrap.wrap(clean, width, max_lines=lines, placeholder="…"))
+    return isolated("\n".join(textwrap.wrap(clean, width, max_lines=lines, placeholder="…")))
 
 
 class Page:

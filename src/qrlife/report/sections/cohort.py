@@ -6,7 +6,8 @@ from typing import Any
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, drawn, sheets
 from qrlife.report.rows import distinct, first, matching
-from qrlife.report.view import View
+from qrlife.report.sections.endpoints import endpoints_table
+from qrlife.report.view import View, analyses_named
 from qrlife.tables import Row
 
 _GROUPS_ACROSS = 4
@@ -45,6 +46,7 @@ def contents(views: list[View], folder: Path) -> dict[str, Any]:
         "removed": sum(row["removed"] for row in views[0].rows("flow", step="cohort")),
         "flow": sheets(folder, flow),
         "sizes": _sizes(views),
+        "endpoints": endpoints_table(views),
         "baselines": [table for same in _largest_by_group(views) for table in _baseline(same, len(views))],
         "follow_up": _follow_up(views),
         "follow_up_figures": drawn(folder, [follow_up]),
@@ -53,10 +55,6 @@ def contents(views: list[View], folder: Path) -> dict[str, Any]:
         "homogeneity": _homogeneity(views),
         "centres_differ": {of: _differing(views, of) for of in ("events", "censoring")},
     }
-
-
-def analyses_named(views: list[View]) -> str:
-    return ("analysis " if len(views) == 1 else "analyses ") + wording.listed(str(view.number) for view in views)
 
 
 def _sharing(views: list[View], table: str) -> list[list[View]]:
@@ -84,7 +82,7 @@ def _sizes(views: list[View]) -> Table:
     for view in views:
         row = view.rows("cohorts")[0]
         counts = [row["patients"], row["events"], *[row["clusters"]] * clustered, row["person_time"]]
-        table.add(f"{view.number}. {view.title}", *map(numbers.count, counts))
+        table.add(f"{view.number}. {view.title}", *(numbers.MISSING if n is None else numbers.count(n) for n in counts))
     return table
 
 
@@ -124,7 +122,7 @@ def _characteristics(view: View, rows: list[Row], key: str, whose: str) -> list[
             if own[0]["level"] is not None:
                 table.add(view.label(variable), *[""] * len(shown))
             for level in distinct(own, "level"):
-                summaries = (_summary(matching(own, level=level, group=group)[0]) for group in shown)
+                summaries = (_summary(matching(own, group=group), level) for group in shown)
                 unit = view.study.variables[variable].unit
                 label = f"{view.label(variable)}, {unit}" if unit else view.label(variable)
                 table.add(label if level is None else _INDENT + level, *summaries)
@@ -136,9 +134,10 @@ def _characteristics(view: View, rows: list[Row], key: str, whose: str) -> list[
     return tables
 
 
-def _summary(row: Row) -> str:
-    if row["level"] is not None:
-        return numbers.share_of(row["count"], row["patients"] - row["missing"])
+def _summary(rows: list[Row], level: str | None) -> str:
+    (row,) = matching(rows, level=level)
+    if level is not None:
+        return numbers.share_of(row["count"], sum(each["count"] for each in rows))
     if row["median"] is None:
         return numbers.MISSING
     median, lower, upper = (numbers.measured(row[key]) for key in ("median", "lower_quartile", "upper_quartile"))
@@ -183,7 +182,7 @@ def _follow_up(views: list[View]) -> Table:
                         "" if cause == "competing" and not competing else numbers.share_of(row[cause], row["patients"])
                         for cause in causes
                     ),
-                    f"{median} ({lower}, {upper})" if row["patients"] else numbers.MISSING,
+                    f"{median} ({lower}, {upper})" if row["patients"] and "status" not in row else numbers.MISSING,
                 )
     return table
 

@@ -15,7 +15,7 @@ _COLUMNS = 4
 OPEN_ENDS = "An interval that ends in “or more”, or starts with “up to”, has a limit that the data cannot give."
 
 
-def estimates_table(view: View, columns: dict[str, Filler], note: str) -> Table:
+def details_table(view: View, columns: dict[str, Filler], caption: str, note: str) -> Table:
     """One row a group, in one block a landmark. The quantiles stand side by side if they fit, else in blocks."""
     quantiles = view.analysis.quantiles
     across = 1 < len(quantiles) <= _COLUMNS // len(columns)
@@ -23,8 +23,7 @@ def estimates_table(view: View, columns: dict[str, Filler], note: str) -> Table:
     if across:
         names = [f", {name.lower()}" if len(columns) > 1 else "" for name in columns]
         header = [wording.raised(wording.quantile_name(quantile)) + name for quantile in quantiles for name in names]
-    caption = f"Remaining time to {view.event}, in {view.unit} ({view.interval})."
-    table = Table(f"{view.slug}-estimates", caption, [view.group_label, "At risk", *header], note=note)
+    table = Table(f"{view.slug}-details", caption, [view.group_label, *header], note=note)
     rows = view.rows("estimates")
     for block in cells(row | {"quantile": None} if across else row for row in rows):
         table.heading(wording.cell_name(block, view.unit))
@@ -35,9 +34,7 @@ def estimates_table(view: View, columns: dict[str, Filler], note: str) -> Table:
                 for quantile in distinct(own, "quantile")
                 for column in columns.values()
             ]
-            table.add(group, numbers.count(own[0 if view.weighted else -1]["at_risk"] or 0), *shown)
-    if any((row["lower"] is None) != (row["upper"] is None) for row in rows):
-        table.note = f"{note} {OPEN_ENDS}".strip()
+            table.add(group, *shown)
     return table
 
 
@@ -54,14 +51,6 @@ def estimate_column(view: View, *estimators: str) -> Filler:
         return table.marked(numbers.MISSING + interval * has_limits, row["status"])
 
     return column
-
-
-def group_estimates_table(view: View) -> Table:
-    """From each group's own curve and, beside it, from any that is weighted or at the profile."""
-    columns = {wording.raised(view.kind("")[2:]) or "Estimate": estimate_column(view, "kaplan-meier", "aalen-johansen")}
-    if view.leading_kind:
-        columns[wording.raised(view.leading_kind[2:])] = estimate_column(view, "cox", "fine-gray", "weighted")
-    return estimates_table(view, columns, "")
 
 
 def with_limits(view: View, table: Table, row: Row | None) -> str:
@@ -92,10 +81,10 @@ def statistic(row: Row) -> str:
     return f"F({row['df']},\xa0{denominator:.{1 if denominator < 100 else 0}f})\xa0=\xa0{value}"
 
 
-def quantiles_figure(view: View, which: str = "") -> Figure:
+def quantiles_figure(view: View) -> Figure:
     return Figure(
         f"{view.slug}-quantiles",
-        f"Remaining time to {view.event} against the landmark, with {view.interval}. {which}"
+        f"Analysis {view.number}: remaining time to {view.event} against the landmark, with {view.interval}. "
         "An arrowhead marks a limit that the data cannot give, and a cross at the top a quantile with no estimate.",
         "Estimates of the remaining time with their intervals, at each landmark.",
     )

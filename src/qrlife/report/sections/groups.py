@@ -4,15 +4,17 @@ from pathlib import Path
 from typing import Any
 
 from qrlife.report import numbers, wording
-from qrlife.report.markup import Figure, Table, drawn
+from qrlife.report.markup import Figure, Table, drawn, sheets
 from qrlife.report.rows import cells, distinct, first, matching
 from qrlife.report.sections import weights
+from qrlife.report.sections.answer import answer_table, estimate, measures
 from qrlife.report.sections.cohort import survivors_tables
-from qrlife.report.sections.estimates import group_estimates_table, quantiles_figure, statistic, with_limits
+from qrlife.report.sections.estimates import quantiles_figure, statistic, with_limits
 from qrlife.report.view import View
 from qrlife.tables import Row
 
 _CAUSES_ACROSS = 3
+_RISING = "Rising step curves from each landmark with their intervals, above the numbers at risk."
 
 
 def contents(view: View, folder: Path) -> dict[str, Any]:
@@ -22,49 +24,50 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
         "A cross at the top marks one with no estimate.",
         "Estimates of risks and restricted means with their intervals, at each landmark.",
     )
+    own_curves = Figure(f"{view.slug}-unadjusted", _from_landmarks(view, view.kind("")), _RISING)
+    weighted = weights.contents(view, folder)
     return {
-        "estimates": group_estimates_table(view),
-        "horizons": [table for table in (_horizons(view), *_causes(view)) if table],
-        **weights.contents(view, folder),
-        "survivors": survivors_tables(view),
+        "answer": answer_table(view),
+        "figure": sheets(folder, Figure(f"{view.slug}-landmarks", _from_landmarks(view, view.leading_kind), _RISING)),
+        "details": [
+            *survivors_tables(view),
+            *(weighted["weighting"], *weighted["balance_figures"]),
+            *([_unadjusted(view)] if view.leading_kind else ()),
+            *_causes(view),
+            *drawn(folder, [quantiles_figure(view), against_landmark, _curves(view)]),
+            *sheets(folder, own_curves),
+        ],
         "checks": checks_table(view),
-        "curves": drawn(folder, [_curves(view)]),
-        "residuals": drawn(folder, [_residual(view, *each) for each in enumerate(view.analysis.landmarks, 1)]),
-        "quantiles": drawn(folder, [quantiles_figure(view)]),
-        "horizon_figures": drawn(folder, [against_landmark]),
     }
 
 
-def _horizons(view: View) -> Table:
-    free = wording.state([view.event, *view.competing])
-    columns = {"risk": "Risk, %", "event-free": "Event-free, %", "restricted-mean": f"Restricted mean, {view.unit}"}
-    table = Table(
-        f"{view.slug}-horizons",
-        f"Risk of {view.event} by each horizon after the landmark ({view.interval}).",
-        [view.group_label, "At risk", *columns.values()],
-        note=f"Event-free means {free} at the horizon. The restricted mean is the mean time spent so until then."
-        + " At the profile the risk is from Fine and Gray’s model and the rest from Cox’s, so they need not add up."
-        * bool(view.profile and view.competing)
-        + weights.kept_note(view),
-    )
-    for cell in cells(rows := view.rows("horizons")):
-        for estimator in distinct(rows, "estimator"):
-            table.heading(wording.cell_name(cell, view.unit) + view.kind(estimator))
-            for group in view.groups:
-                own = matching(rows, estimator=estimator, group=group, **cell)
-                shown = (with_limits(view, table, first(own, measure=measure)) for measure in columns)
-                table.add(group, numbers.count(own[0]["at_risk"]), *shown)
+def _unadjusted(view: View) -> Table:
+    """Each group's own estimates, where the answer has others."""
+    caption = f"Results from each landmark{view.kind('')} ({view.interval})."
+    table = Table(f"{view.slug}-unadjusted", caption, ["Landmark and group", "At risk", "Estimate"])
+    for heading, own in measures(view):
+        table.heading(heading)
+        for cell in own:
+            for row in view.rows("horizons" if "horizon" in cell else "estimates", **cell):
+                if row["estimator"] in ("kaplan-meier", "aalen-johansen"):
+                    name = numbers.duration(cell["landmark"], view.unit) + f": {row['group']}" * bool(
+                        view.analysis.group
+                    )
+                    table.add(name, numbers.count(row["at_risk"] or 0), estimate(view, table, row))
     return table
 
 
 def _causes(view: View) -> list[Table]:
     rows, tables = view.rows("horizons", measure="competing-risk"), list[Table]()
+    rows += [row | {"cause": "No event"} for row in view.rows("horizons", measure="event-free") if view.competing]
     for start in range(0, len(causes := distinct(rows, "cause")), _CAUSES_ACROSS):
         shown = causes[start : start + _CAUSES_ACROSS]
         table = Table(
             f"{view.slug}-causes-{len(tables) + 1}",
-            f"Risk of each competing event by each horizon, in per cent ({view.interval}).",
+            f"Risk of each competing event by each horizon, and the chance of no event, in per cent ({view.interval}).",
             [view.group_label, *shown],
+            note="At the profile, the risk is from Fine and Gray’s model and the chance of no event from Cox’s, so "
+            "they need not add up." * bool(view.profile),
         )
         for cell in cells(rows):
             for estimator in distinct(rows, "estimator"):
@@ -107,7 +110,8 @@ def _checked(view: View, row: Row) -> str:
 
 def _curves(view: View) -> Figure:
     free = f"Share of patients {wording.state([view.event])} (Kaplan-Meier)"
-    incidence = f"Cumulative incidence of {view.event} and of {wording.listed(view.competing)} (Aalen-Johansen)"
+    events = "" if repeats_landmark_0(view) else f" of {view.event} and"
+    incidence = f"Cumulative incidence{events} of {wording.listed(view.competing)} (Aalen-Johansen)"
     return Figure(
         f"{view.slug}-curves",
         f"{incidence if view.competing else free}, with pointwise {view.interval}. "
@@ -117,12 +121,15 @@ def _curves(view: View) -> Figure:
     )
 
 
-def _residual(view: View, number: int, landmark: float) -> Figure:
-    who = f"patients {wording.state([view.event, *view.competing])} at {numbers.duration(landmark, view.unit)}"
-    who = who if landmark else "all patients"
-    return Figure(
-        f"{view.slug}-residual-{number}",
-        f"Cumulative incidence of {view.event} among {who}, with pointwise {view.interval}. "
-        + "The estimated remaining time is where a curve first reaches a dotted line." * bool(view.analysis.quantiles),
-        "Rising step curves from the landmark with confidence bands, above a table of the numbers at risk.",
+def repeats_landmark_0(view: View) -> bool:
+    """Whether the curves over all follow-up are already a panel of the landmarks."""
+    return view.analysis.landmarks[0] == 0
+
+
+def _from_landmarks(view: View, kind: str) -> str:
+    return (
+        f"Analysis {view.number}: cumulative incidence of {view.event} from each landmark{kind}, with pointwise "
+        f"{view.interval} and the numbers at risk."
+        + " A quantile is where a curve first reaches a dotted line."
+        * bool(view.analysis.quantiles)
     )

@@ -4,15 +4,14 @@ from typing import Any
 
 from qrlife.messages.cautions import CAUTIONS
 from qrlife.report import numbers
-from qrlife.report.sections.cohort import analyses_named
-from qrlife.report.view import View
+from qrlife.report.view import View, analyses_named
 
 
 def limitations(views: list[View]) -> dict[str, Any]:
     found: dict[str, list[View]] = {each.limitation: [] for each in CAUTIONS.values() if each.limitation}
     for view in views:
         for row in view.rows("warnings"):
-            if row.get("about") != "data" and view not in (same := found[str(CAUTIONS[row["code"]].limitation)]):
+            if (brief := CAUTIONS[row["code"]].limitation) and view not in (same := found[brief]):
                 same.append(view)
     tests = [row for view in views for row in view.rows("tests", primary=True)]
     tests += [row for view in views for row in view.rows("horizon_tests")]

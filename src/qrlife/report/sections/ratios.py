@@ -18,8 +18,9 @@ _NAMED = 3
 def contents(view: View, folder: Path) -> dict[str, Any]:
     forest = Figure(
         f"{view.slug}-forest",
-        f"Ratios of remaining time from the regression, with {view.interval}. Above 1 means a longer remaining time. "
-        "An arrowhead marks an interval that leaves the axis, and a hollow square a ratio with no limits.",
+        f"Analysis {view.number}: ratios of remaining time from the regression, with {view.interval}. Above 1 means a "
+        "longer remaining time. An arrowhead marks an interval that leaves the axis, and a hollow square a ratio with "
+        "no limits.",
         "Forest plot of the ratios of remaining time.",
     )
     failed = [row for row in view.rows("coefficients", variable=None) if row["estimate"] is None]
@@ -65,6 +66,23 @@ def sentences(view: View, cell: Row, *, opens: bool = False) -> list[str]:
     return said
 
 
+def across_landmarks(view: View) -> str:
+    """A clause on every fit, by each variable's test of all its terms."""
+    tests = [row for row in view.rows("factor_tests") if row["p_value"] is not None]
+    if not tests:
+        return "the regression could not be fitted or tested"
+    clear, unclear = [], []
+    for variable in distinct(tests, "variable"):
+        own, (label,) = [row["p_value"] for row in matching(tests, variable=variable)], view.labels((variable,))
+        if count := sum(map(view.is_small, own)):
+            clear.append(f"{label} ({numbers.p_clause(own[0]) if len(own) == 1 else f'in {count} of {len(own)} fits'})")
+        else:
+            unclear.append(label)
+    clauses = [f"finds the remaining time associated with {wording.listed(clear)}"] * bool(clear)
+    clauses += [f"neither shows nor rules out an association with {wording.listed(unclear, 'or')}"] * bool(unclear)
+    return f"the regression {', and '.join(clauses)}"
+
+
 def _effect(view: View, row: Row) -> str:
     unit = (
         view.step_of(row["variable"]) if row["level"] is None else f"for “{row['level']}” against “{row['reference']}”"
@@ -94,9 +112,10 @@ def _ratios(view: View) -> Table:
     """One block a term, so that its course across the landmarks reads down the page."""
     table = Table(
         f"{view.slug}-regression",
-        f"Regression of the remaining time to {view.event}, across landmarks.",
+        f"Analysis {view.number}: regression of the remaining time to {view.event}.",
         ["Term, landmark and quantile", "At risk", f"Ratio ({view.interval})", "p"],
         note="Each ratio is adjusted for the other terms. Above 1 means a longer remaining time.",
+        kind="answer",
     )
     blocks = by_term(view)
     for variable in view.analysis.covariates:

@@ -17,7 +17,7 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
         "The dotted line marks 0.1, below which groups are usually taken as balanced.",
         "Dot plot of the standardised differences before and after weighting.",
     )
-    return {"weighting": _weighting(view), "balance": _balance(view), "balance_figures": sheets(folder, plot)}
+    return {"weighting": _weighting(view), "balance_figures": sheets(folder, plot)}
 
 
 def kept_note(view: View) -> str:
@@ -45,20 +45,4 @@ def _weighting(view: View) -> Table:
         for row in matching(rows, landmark=landmark):
             size = table.number(row, "effective_size", lambda value: numbers.fixed(value, 1))
             table.add(row["group"], *(table.number(row, key, numbers.count) for key in counts), size)
-    return table
-
-
-def _balance(view: View) -> Table:
-    rows = view.rows("balance")
-    table = Table(
-        f"{view.slug}-balance",
-        "The largest standardised difference between two groups.",
-        ["Variable", "Before weighting", "After weighting"],
-        note="A difference in means, in units of the groups’ standard deviation before weighting.",
-    )
-    for landmark in distinct(rows, "landmark"):
-        table.heading(wording.cell_name({"landmark": landmark}, view.unit))
-        for row in matching(rows, landmark=landmark):
-            shown = (table.number(row, key, lambda value: numbers.fixed(value, 2)) for key in ("before", "after"))
-            table.add(balance_label(view, row), *shown)
     return table

@@ -1,0 +1,57 @@
+"""The warnings of all the analyses, each kind once: briefly for page one, and in full for its explanation."""
+
+from dataclasses import dataclass
+
+from qrlife.messages.cautions import CAUTIONS
+from qrlife.report import wording
+from qrlife.report.findings import worded_warnings
+from qrlife.report.markup import Markdown
+from qrlife.report.rows import matching
+from qrlife.report.text import escape
+from qrlife.report.view import View, analyses_named
+
+_MOST_PLACES = 3
+
+
+@dataclass(frozen=True)
+class Caution:
+    number: int
+    brief: str
+    views: list[View]
+    explanations: list[str]
+
+    @property
+    def where(self) -> str:
+        return analyses_named(self.views)
+
+    def link(self, text: object) -> Markdown:
+        return Markdown(f"[{escape(str(text))}](#caution-{self.number})")
+
+
+def cautions(views: list[View]) -> list[Caution]:
+    rows = [
+        row | {"view": view, "brief": CAUTIONS[row["code"]].limitation}
+        for view in views
+        for row in worded_warnings(view)
+    ]
+    found: list[Caution] = []
+    for brief in dict.fromkeys(each.limitation for each in CAUTIONS.values() if each.limitation):
+        places: dict[str, dict[int, list[str]]] = {}
+        for row in matching(rows, brief=brief):
+            own = places.setdefault(row["message"], {}).setdefault(row["view"].number, [])
+            own.append(wording.cell_name(row, row["view"].unit).lower())
+        if concerned := sorted({number for each in places.values() for number in each}):
+            said = [f"{_places(each, len(views))}{message}" for message, each in places.items()]
+            found.append(Caution(len(found) + 1, brief, [views[number - 1] for number in concerned], said))
+    return found
+
+
+def _places(by_analysis: dict[int, list[str]], analyses: int) -> str:
+    parts = []
+    for number, places in by_analysis.items():
+        named = list(dict.fromkeys(filter(None, places)))
+        where = "; ".join(named) if len(named) <= _MOST_PLACES else f"{len(named)} of its results"
+        parts.append(f"{number} ({where})" if where else str(number))
+    if analyses == 1 and parts == ["1"]:
+        return ""
+    return f"{'Analysis' if len(parts) == 1 else 'Analyses'} {wording.listed(parts)}: "

@@ -1,0 +1,36 @@
+"""The shareable copy. All that is drawn or written here is made from what the rules let through."""
+
+from pathlib import Path
+
+from qrlife.disclosure.rules import protect
+from qrlife.disclosure.statement import file_list, rules_in_words
+from qrlife.extract.cohort import Cohort
+from qrlife.methods import LISTS
+from qrlife.report.document import write_report
+from qrlife.report.figures import draw_figures, draw_overview
+from qrlife.steps.document import provenance, render_in, with_text
+from qrlife.steps.job_files import COHORT, JobFiles
+from qrlife.steps.results import header, write_results
+from qrlife.tables import plain, write_csv
+
+FILES = "files.csv"
+
+
+def share(files: JobFiles) -> None:
+    plan, study, folder = files.plan, with_text(files.plan), files.out / "share"
+    assert study.disclosure
+    tables = protect(study, files.results(), Cohort.load(files.made_by("ingest")[0] / COHORT))
+    (folder / "figures").mkdir(parents=True)
+    about = header(plan.settings) | {"disclosure": study.disclosure.model_dump()}
+    lists = {name: [{key: plain(value) for key, value in row.items()} for row in tables[name]] for name in LISTS}
+    write_results(folder, about, lists)
+    draw_overview(study, tables, folder / "figures")
+    for name in study.analyses:
+        draw_figures(study, name, tables, folder / "figures")
+    # A note on the version may quote an exact count.
+    origin = provenance(plan, None) | {"previous": None, "note": None}
+    shared = {"rules": rules_in_words(study.disclosure), "files": FILES}
+    write_report(study, Path(plan.source("study").path), about | tables, origin, folder, shared)
+    render_in(files, folder)
+    names = sorted(path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
+    write_csv(folder / FILES, file_list(study, tables, names))

@@ -1,0 +1,139 @@
+"""The shareable copy of a synthetic study in which rare levels and telltale counts and times are planted."""
+
+import csv
+import json
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from outputs import Html, pdf_pages
+from runs import once, qrlife, read, run, write_study
+
+from qrlife.disclosure.columns import COLUMNS, Kind
+from qrlife.disclosure.rules import Rules
+from qrlife.methods import LISTS
+from qrlife.report.rows import matching
+from qrlife.study.model import Disclosure
+
+STUDY = """
+title: A synthetic study
+time_unit: days
+disclosure: {redact_up_to: 7, round_to: 5}
+data: {path: extract.csv, cluster: centre}
+cohort: {exclude: [{label: Children, column: age, below: 18}]}
+variables:
+  arm: {label: Arm, levels: [Old, New]}
+  kind: {label: Kind, levels: [Usual, Other one, Rare]}
+  age: {label: Age, type: number}
+endpoints:
+  death: {label: Death, time: time, status: died, event: [1], censored: [0]}
+analyses:
+  arms: {method: compare, endpoint: death, group: arm, landmarks: [0, 300], quantiles: [0.5], horizons: [3, 400],
+         subgroups: [kind]}
+  kinds: {method: estimate, endpoint: death, group: kind, landmarks: [0], quantiles: [0.5]}
+  factors: {method: regression, endpoint: death, covariates: [kind], landmarks: [0], quantiles: [0.25]}
+"""
+# Rows read, patients, each arm, the children, the largest centre, and the times of the rare patients and the last.
+TELLTALE = ["1,?361", "1,?223", "612", "611", "138", "347", "777[.,]7", "4,?321", r"94\.37"]
+
+
+def patients():
+    draw = np.random.default_rng(1)
+    life, end = draw.exponential(900, 1361), draw.uniform(100, 3000, 1361)
+    frame = pd.DataFrame({"time": np.minimum(life, end).round(4), "died": (life < end).astype(int)})
+    frame["arm"], frame["kind"] = np.resize(["Old", "New"], 1361), np.resize(["Usual", "Usual", "Other one"], 1361)
+    frame["age"] = np.where(frame.index < 1223, draw.integers(20, 80, 1361), 10).astype(float)
+    frame["centre"] = np.where(frame.index < 347, 0, 1 + frame.index % 30)
+    frame.loc[:2, ["kind", "time", "died", "age"]] = "Rare", 777.77, 1, 94.37
+    frame.loc[3, ["time", "died"]] = 4321.0, 1
+    return frame
+
+
+@pytest.fixture(scope="module")
+def version(tmp_path_factory):
+    def build(folder):
+        run(write_study(folder, STUDY, patients().to_csv(index=False)), folder / "out", "--note", "Now 1361 rows")
+
+    return once(tmp_path_factory, "share", build) / "out" / "v001"
+
+
+def readable(folder):
+    """The text of each file, without hashes and without the coordinates of a drawing."""
+    for path in (path for path in folder.rglob("*") if path.is_file()):
+        if path.suffix == ".pdf":
+            text = " ".join(pdf_pages(path))
+        elif path.suffix in (".html", ".svg"):
+            text = Html(path).text
+        else:
+            text = path.read_text(encoding="utf-8")
+        yield path.name, re.sub(r"[0-9a-f]{12,}", "", text)
+
+
+def test_no_telltale_is_in_any_file_of_the_copy_and_each_is_in_the_version(version):
+    shared = dict(readable(version / "share"))
+    whole = " ".join(text for _, text in readable(version))
+    assert {"report.pdf", "report.html", "results.json", "arms-landmarks-1.svg"} <= shared.keys()
+    for telltale in (re.compile(rf"(?<![\d.]){each}(?!\d*\.\d|\d\d\d)") for each in TELLTALE):
+        assert telltale.search(whole), telltale
+        assert not [name for name, text in shared.items() if telltale.search(text)], telltale
+
+
+def test_counts_are_rounded_or_withheld_and_totals_are_their_sums(version):
+    results = read(version / "share/results.json")
+    counts = [
+        row.get(key)
+        for name in LISTS
+        for row in results[name]
+        for key, kind in COLUMNS[name].items()
+        if kind is Kind.COUNT
+    ]
+    assert all(count is None or (count > 7 and count % 5 == 0) for count in counts)
+    assert [row["count"] for row in matching(results["baseline"], analysis="arms", level="Rare")] == [None] * 3
+    *parts, total = (row["count"] for row in matching(results["baseline"], analysis="arms", level="Usual"))
+    assert sum(parts) == total
+    assert "≤7" in Html(version / "share/report.html").text
+
+
+def test_an_estimate_from_few_patients_or_events_is_withheld_and_the_rest_are_given(version):
+    results, whole = read(version / "share/results.json"), read(version / "results.json")
+    few = matching(results["estimates"], group="Rare") + matching(results["horizons"], horizon=3)
+    few += matching(results["subgroups"], level="Rare") + matching(results["coefficients"], level="Rare")
+    assert len(few) > 20 and {(row["estimate"], row["lower"], row["status_code"]) for row in few} == {
+        (None, None, "withheld")
+    }
+    assert {row["interaction_p_value"] for row in results["subgroups"]} == {None}
+    for table in ("estimates", "effects"):
+        own, exact = (matching(each[table], analysis="arms", quantile=0.5) for each in (results, whole))
+        assert [row["estimate"] for row in own] == pytest.approx([row["estimate"] for row in exact], rel=0.05)
+
+
+def test_each_step_of_a_curve_holds_more_than_seven_events(version):
+    rows = pd.read_csv(version / "share/figures/arms-landmarks-1.csv").dropna(subset="value")
+    deaths = patients().query("age >= 18 and died == 1")
+    assert len(rows) > 40
+    for (landmark, arm), curve in rows.groupby(["landmark", "group"]):
+        assert np.histogram(deaths.time[deaths.arm == arm] - landmark, curve.time)[0].min() > 7
+    assert "Rare" not in set(pd.read_csv(version / "share/figures/kinds-landmarks-1.csv").dropna(subset="value").group)
+
+
+def test_the_copy_is_listed_and_sealed(version):
+    files = {
+        path.relative_to(version / "share").as_posix() for path in (version / "share").rglob("*") if path.is_file()
+    }
+    with (version / "share/files.csv").open(encoding="utf-8") as file:
+        listed = {row["file"]: row["patients"] for row in csv.DictReader(file)}
+    assert listed.keys() == files - {"files.csv"} and listed["report.pdf"] == "1225"
+    assert {f"share/{name}" for name in files} <= read(version / "manifest.json")["outputs"].keys()
+    assert not [name for name in files if "centres" in name or "follow-up" in name]
+    qrlife("verify", version)
+
+
+def test_a_new_column_or_field_is_withheld_until_it_is_classified():
+    rules = Rules(Disclosure())
+    assert rules.row("at_risk", {"patients": 12, "oldest": 101}, None) == {"patients": 10, "oldest": None}
+    fields = json.dumps({"size": 3.2, "count": 2, "newer": "a name"})
+    row = rules.row("warnings", {"code": "small-effective-size", "fields": fields, "message": "3.2"}, None)
+    assert json.loads(row["fields"]) == {"size": "[withheld]", "count": "7 or fewer", "newer": "[withheld]"}
+    assert "3.2" not in row["message"]
+    assert [Rules(Disclosure(redact_up_to=5, round_to=5)).count(n) for n in (6, 12, 13)] == [10, 10, 15]
