@@ -2,6 +2,7 @@
 
 import os
 import re
+import runpy
 import sys
 from pathlib import Path
 
@@ -49,3 +50,11 @@ def test_the_readme_lists_every_page_and_the_api_page_every_public_name():
     readme, api = ((ROOT / name).read_text(encoding="utf-8") for name in ("README.md", "docs/python.md"))
     assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
     assert [name for name in qrlife.__all__ if name not in api or not getattr(qrlife, name).__doc__] == []
+
+
+def test_every_figure_of_the_validation_is_that_of_its_summary():
+    script = runpy.run_path(str(ROOT / "scripts" / "validation_figures.py"))
+    for path in script["PAGES"]:
+        page = path.read_text(encoding="utf-8")
+        assert script["BLOCK"].search(page) and script["written"](page) == page
+        assert not re.findall(r"\d%|\d+ of \d+", script["BLOCK"].sub("", page))

@@ -57,7 +57,7 @@ def reason_in_words(code: str, fields: Fields, label: Label = str) -> str:
 def caution_in_words(code: str, fields: Fields, label: Label = str, *, for_reader: bool = False) -> str:
     """A report's reader has not seen the study file, and so is spared its keys."""
     wording = CAUTIONS[code].text
-    text = wording if isinstance(wording, str) else wording(fields)
+    text = wording if isinstance(wording, str) else wording({**fields, "for_reader": for_reader})
     if for_reader:
         text = re.sub(r" \(\w+(_\w+|: true)\)", "", text).replace("published inference", "large-sample inference")
     return _Words(label).vformat(text, (), fields)

@@ -1,4 +1,7 @@
-"""The words for each warning, in the order of the report's limitations."""
+"""The words for each warning, in the order of the report's cautions.
+
+Results keep the wording that was released. The field `for_reader` asks for that of the report, where it differs.
+"""
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -24,7 +27,9 @@ def _few_centres(fields: _Fields) -> str:
     whose = "At least one group’s patients" if fields["grouped"] else "The patients"
     return (
         f"Few centres carry this analysis. {whose} at risk amount to as few as {{effective:.1f}} centres of equal "
-        "size, so intervals may cover less often than stated, and any test has little power to find a real difference."
+        "size, so intervals may cover less often than stated, and "
+        + ("any test has" if fields["for_reader"] else "tests have")
+        + " little power to find a real difference."
     )
 
 
@@ -325,7 +330,14 @@ CAUTIONS = {
     "coarse-times": Wording("The recorded times are coarse", _coarse_times),
     "regression-few-centres": Wording(
         "Few centres inform a term of the regression",
-        "Few centres inform a term of the regression, so its p-value may be somewhat too small.",
+        lambda fields: (
+            "Few centres inform a term of the regression, so "
+            + (
+                "its p-value may be somewhat too small."
+                if fields["for_reader"]
+                else "a p-value just under 0.05 may be too small."
+            )
+        ),
     ),
     "few-events": Wording(
         "An estimate rests on few events",

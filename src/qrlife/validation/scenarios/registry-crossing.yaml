@@ -10,6 +10,9 @@ chunk: 1000
 common: {centres: 100}
 targets:
   - {measure: size, methods: [small-sample], where: {at: [strata]}, low: 0.03, high: 0.065}
+remarks: >-
+  The strata put the pooled median right on average. Where curves cross, its sampling error still adds to the difference
+  between the groups' shares, which the published variance does not allow for, so the test rejects too often.
 columns: [patients]
 rows:
   - [2000]

@@ -16,6 +16,9 @@ targets:
               interaction quantile ratio]
     low: 0.03
     high: 0.07
+remarks: >-
+  The limits of a quantile's effect join two intervals that are skewed or open, so they and the test of interaction that
+  is built on them err on the wide side, most of all with few centres in a group.
 quick:
   registry-effects_30_partly_2_true_false_months: 200
 columns: [centres, allocation, groups, competing, adjusted, times]

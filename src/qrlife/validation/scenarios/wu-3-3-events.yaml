@@ -8,6 +8,8 @@ replicates: 1000
 chunk: 1000
 targets:
   - {measure: size, methods: [events], low: 0.03, high: 0.065}
+remarks: >-
+  With few events among those at risk the test rejects a little too seldom.
 columns: [theta, censored]
 rows:
   - [0.25, true]

@@ -1,0 +1,163 @@
+"""Write every measured figure of README.md and docs/validation.md from docs/validation/summary.csv.
+
+Each stands between a pair of comments. A test fails if a page differs from what this would write.
+"""
+
+import re
+import textwrap
+from pathlib import Path
+
+import pandas as pd
+
+ROOT = Path(__file__).parents[1]
+PAGES = (ROOT / "README.md", ROOT / "docs" / "validation.md")
+BLOCK = re.compile(r"(<!-- figures: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+CELLS = pd.read_csv(ROOT / "docs" / "validation" / "summary.csv", dtype={"at": str}).fillna({"at": ""})
+DEFAULT = "small-sample( logit)?"
+INTERACTIONS = "interaction.*"
+
+# What was simulated: its label, its table, its scenarios and landmarks, and the method behind each of three rates.
+SCENARIOS = [
+    ("Strong confounding, identity link", "confounding", "", "", "small-sample", ""),
+    ("The same, logit link", "confounding", "", "", "small-sample logit", ""),
+    ("Censoring depends on the patient, without strata", "censoring", "", "(?!strata).*", DEFAULT, DEFAULT),
+    ("The same, with `censoring_strata`", "censoring", "", "strata", DEFAULT, DEFAULT),
+    ("Equal medians and crossing curves, without strata", "crossing", "", "(?!strata).*", DEFAULT, DEFAULT),
+    ("The same, with `censoring_strata`", "crossing", "", "strata", DEFAULT, DEFAULT),
+    ("Most centres have nobody at risk", "followed", "", "", DEFAULT, DEFAULT),
+    ("Differences of risks and of restricted means", "effects", "", "", *["(risk|restricted-mean) difference"] * 2),
+    ("Differences and ratios of quantiles", "effects", "", "", *["quantile (difference|ratio)"] * 2),
+    ("Log-rank and Gray's tests, allowing for centres", "effects", "", "", "log-rank|gray", ""),
+    ("Tests of interaction", "effects", "", "", INTERACTIONS, ""),
+    ("Standardised groups", "standardised", "", "", "standardised", ".*"),
+    ("Within centres, one effect in all", "within", ".*_0$", "", "within-centres", ".*"),
+    ("The default on the same data", "within", ".*_0$", "", "small-sample", ""),
+    ("Within centres, the effect varying between them", "within", r".*_0\.28$", "", "within-centres", ".*"),
+    ("Delayed entry", "entry", "", "", "restarted", ".*"),
+    ("Regression of remaining time", "regression", "", "", "events", "events"),
+    ("Net survival and the mortality ratio", "population", "", "", "", ".*"),
+    ("Semi-competing risks; the test is the published regression's", "semicompeting", "", "", "regression", "default"),
+    ("Paired times", "paired", "", "", "", "default"),
+    ("Centre test, two-sided", "centre-test", "", "", "two-sided", ""),
+]
+
+
+def cells(table: str, measure: str = ".*", method: str = ".*", scenario: str = "", at: str = "") -> pd.DataFrame:
+    wanted = (
+        CELLS.table.str.fullmatch(table) & CELLS.measure.str.fullmatch(measure) & CELLS.method.str.fullmatch(method)
+    )
+    return CELLS[wanted & CELLS.scenario.str.match(scenario) & CELLS["at"].str.fullmatch(at or ".*")]
+
+
+def span(values: pd.Series, scale: float = 100, decimals: int = 1) -> str:
+    ends = (f"{scale * end + 1e-9:.{decimals}f}" for end in (values.min(), values.max()))
+    return " to ".join(dict.fromkeys(ends)) if values.notna().any() else ""
+
+
+def table(header: list[str], rows: list[list[str]], text_columns: int = 1) -> str:
+    rule = ["---" if column < text_columns else "--:" for column in range(len(header))]
+    return "".join(f"| {' | '.join(row)} |\n" for row in (header, rule, *rows))
+
+
+def headline() -> str:
+    size, power, coverage = (
+        cells("registry-comparisons", each, DEFAULT).value for each in ("size", "power", "coverage")
+    )
+    every_size, every_coverage = (cells("registry-.*", each, DEFAULT).value for each in ("size", "coverage"))
+    targets, printed = CELLS[CELLS.low.notna() | CELLS.high.notna()], published(".*")
+    as_published = cells("registry-comparisons", "size", "published").value
+    text = (
+        "- **Error rates.** On synthetic registries of 8 to 100 unequal centres, the default test of quantiles rejects "
+        f"a true null {span(size)}% of the time, and the test as published {span(as_published)}%. The price is power: "
+        f"{span(power)}%, with a median of {100 * power.median():.1f}%. Intervals cover {span(coverage)}%. With the "
+        f"designs that break its assumptions, the default rejects {span(every_size)}% and covers "
+        f"{span(every_coverage)}%. Of {len(targets):,} [validation](docs/validation.md) targets "
+        f"{targets.missed.isna().sum():,} are met, and {printed.flagged.isna().sum()} of the papers' {len(printed)} "
+        "printed values are reproduced."
+    )
+    return textwrap.fill(text, 120, subsequent_indent="  ", break_on_hyphens=False) + "\n"
+
+
+def comparisons() -> str:
+    rows = []
+    for centres in (8, 15, 30, 100):
+        for name, method in (("default", DEFAULT), ("published", "published"), ("independent", "independent")):
+            size, power, coverage = (
+                cells("registry-comparisons", measure, method, f"registry-comparisons_{centres}_").value
+                for measure in ("size", "power", "coverage")
+            )
+            rows.append([str(centres), name, span(size), f"{span(power)} ({100 * power.median():.1f})", span(coverage)])
+    return table(["Centres", "Inference", "False positives", "Power (median)", "Coverage"], rows, 2)
+
+
+def scenarios() -> str:
+    rows = []
+    for label, name, scenario, at, test, interval in SCENARIOS:
+        rates = (("size", test), ("power", test), ("coverage", interval))
+        rows.append([label, *(span(cells(f"registry-{name}", *rate, scenario, at).value) for rate in rates)])
+    return table(["Scenarios", "False positives", "Power", "Coverage"], rows)
+
+
+def equations() -> str:
+    errors = cells("registry-regression", "mean squared error").pivot(
+        index=["scenario", "at"], columns="method", values="value"
+    )
+    ratio, alike = (errors.events / errors.published) ** 0.5, errors.index.get_level_values(0).str.contains("alike")
+    fits = {name: cells("registry-regression", "estimate", name) for name in ("events", "published")}
+    fitted = {name: span(1 - own.no_estimate / own.replicates) for name, own in fits.items()}
+    sizes = [
+        span(cells(name, "size", method).value)
+        for name, method in (("wu-3-3-events", "events"), ("wu-3-3", "smoothed"))
+    ]
+    rows = [
+        ["Replicates with a fit, registry data, %", fitted["events"], fitted["published"]],
+        ["Root mean squared error, as a ratio: censoring alike", span(ratio[alike], 1, 2), "1"],
+        ["The same, with one group followed half as long; only `events` takes strata", span(ratio[~alike], 1, 2), "1"],
+        ["False positives in the dissertation's scenarios, %", *sizes],
+    ]
+    return table(["Equation", "`events`, the default", "`published`"], rows)
+
+
+def misses() -> str:
+    targets, rows = CELLS[CELLS.low.notna() | CELLS.high.notna()], []
+    for (name, measure, method), own in targets.groupby(["table", "measure", "method"]):
+        if len(missed := own[own.missed.notna()]):
+            bounds = dict.fromkeys(
+                f"{100 * low:g} to {100 * high:g}"
+                for low, high in zip(missed.low.fillna(0), missed.high.fillna(1), strict=True)
+            )
+            sides = (span(missed.value[side]) for side in (missed.value < missed.low, missed.value > missed.high))
+            rows.append(
+                [
+                    f"`{name}`",
+                    f"{measure}, {method}",
+                    "; ".join(bounds),
+                    f"{len(missed)} of {len(own)}",
+                    "; ".join(filter(None, sides)),
+                ]
+            )
+    count = f"Of {len(targets):,} cells with a target, {targets.missed.isna().sum():,} meet it.\n\n"
+    return count + table(["Table", "Rate", "Target, %", "Cells missed", "Their values, %"], rows, 2)
+
+
+def published(name: str) -> pd.DataFrame:
+    """A second reading of a table was chosen because it fits, so it is no evidence of agreement."""
+    own = cells(name)
+    return own[own.printed.notna() & ~own.table.str.startswith("reread")]
+
+
+def flagged() -> str:
+    counts = published(".*").groupby("table").flagged.agg(["count", "size"])
+    return table(
+        ["Table", "Flagged"], [[f"`{name}`", f"{row['count']} of {row['size']}"] for name, row in counts.iterrows()]
+    )
+
+
+def written(page: str) -> str:
+    blocks = {each.__name__: each for each in (headline, comparisons, scenarios, equations, misses, flagged)}
+    return BLOCK.sub(lambda found: f"{found[1]}{blocks[found[2]]()}{found[3]}", page)
+
+
+if __name__ == "__main__":
+    for path in PAGES:
+        path.write_text(written(path.read_text(encoding="utf-8")), encoding="utf-8")
