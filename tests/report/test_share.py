@@ -31,7 +31,7 @@ endpoints:
 analyses:
   arms: {method: compare, endpoint: death, group: arm, landmarks: [0, 300], quantiles: [0.5], horizons: [3, 400],
          subgroups: [kind]}
-  kinds: {method: estimate, endpoint: death, group: kind, landmarks: [0], quantiles: [0.5]}
+  kinds: {method: estimate, endpoint: death, group: kind, landmarks: [0], quantiles: [0.5, 0.999]}
   factors: {method: regression, endpoint: death, covariates: [kind], landmarks: [0], quantiles: [0.25]}
 """
 # Rows read, patients, each arm, the children, the largest centre, and the times of the rare patients and the last.
@@ -98,6 +98,7 @@ def test_counts_are_rounded_or_withheld_and_totals_are_their_sums(version):
 def test_an_estimate_from_few_patients_or_events_is_withheld_and_the_rest_are_given(version):
     results, whole = read(version / "share/results.json"), read(version / "results.json")
     few = matching(results["estimates"], group="Rare") + matching(results["horizons"], horizon=3)
+    few += matching(results["estimates"], quantile=0.999, group="Usual")
     few += matching(results["subgroups"], level="Rare") + matching(results["coefficients"], level="Rare")
     assert len(few) > 20 and {(row["estimate"], row["lower"], row["status_code"]) for row in few} == {
         (None, None, "withheld")
@@ -132,8 +133,14 @@ def test_the_copy_is_listed_and_sealed(version):
 def test_a_new_column_or_field_is_withheld_until_it_is_classified():
     rules = Rules(Disclosure())
     assert rules.row("at_risk", {"patients": 12, "oldest": 101}, None) == {"patients": 10, "oldest": None}
-    fields = json.dumps({"size": 3.2, "count": 2, "newer": "a name"})
-    row = rules.row("warnings", {"code": "small-effective-size", "fields": fields, "message": "3.2"}, None)
-    assert json.loads(row["fields"]) == {"size": "[withheld]", "count": "7 or fewer", "newer": "[withheld]"}
-    assert "3.2" not in row["message"]
+    known = {"code": "centres-left-out", "fields": json.dumps({"count": 23, "centres": 2}), "message": "23 in 2"}
+    assert (
+        "leaves out 25 patients at risk, in centres that lack a group (7 or fewer of"
+        in rules.row("warnings", known, None)["message"]
+    )
+    newer = known | {"fields": json.dumps({"count": 23, "centres": 2, "oldest": 101})}
+    assert rules.row("warnings", newer, None) == {
+        "code": "centres-left-out",
+        "message": "The details are withheld from this copy.",
+    }
     assert [Rules(Disclosure(redact_up_to=5, round_to=5)).count(n) for n in (6, 12, 13)] == [10, 10, 15]

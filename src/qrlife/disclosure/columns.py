@@ -74,7 +74,7 @@ COLUMNS = {name: _columns(plan=_KEYS, reason="status limits") | own for name, ow
 FIELDS = _columns(
     plan="variable variables group groups grouped term terms levels level where others event end link other option "
     "needs rule which profile values unit what period at how why reason regression left_out censored table first last "
-    "years fewer handful most resamples largest",
+    "years most resamples largest",
     count="count counts events patients at_risk beyond centres ties lost of subgroups",
 )
 # These say that a count is 0.

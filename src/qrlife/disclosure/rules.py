@@ -15,6 +15,7 @@ from qrlife.study.model import Disclosure, Study
 from qrlife.tables import Row, Tables, stored
 
 _ESTIMATES = (Kind.MEASURE, Kind.TIME, Kind.RATIO, Kind.P_VALUE, Kind.SUMMARY)
+_ENDS = ("estimate", "lower", "upper", "kernel_lower", "kernel_upper")
 _TIMES = ("quantile", "restricted-mean", "expected-quantile", "time-lost")
 _TOTALLED = {
     "baseline": ("variable", "level"),
@@ -52,6 +53,12 @@ class Rules:
         kinds = COLUMNS[table]
         estimated = any(kinds.get(name) in _ESTIMATES for name in row)
         few = estimated and (row["count"] if "count" in row else support.least(table, row)) <= self.most
+        if table == "estimates" and not few:
+            # A quantile or a limit at either end of the data is a minimum or a maximum.
+            first, last = support.middle(row, self.most)
+            outer = [name for name in _ENDS if row.get(name) is not None and not first * 0.999999 <= row[name] <= last]
+            few, cut = "estimate" in outer, stored({"limits": Reason("withheld")}) if outer else {}
+            row = row | dict.fromkeys(outer) | cut
         shared: Row = {}
         for name, value in row.items():
             kind = kinds.get(name)
@@ -68,12 +75,18 @@ class Rules:
         if table == "subgroups" and support.least(table, row | {"level": None}) <= self.most:
             shared |= {"interaction_p_value": None} | stored({"interaction_status": Reason("withheld")})
         if table == "warnings":
-            fields = self._fields(json.loads(row["fields"]))
-            shared |= {
-                "message": caution_in_words(row["code"], fields),
-                "fields": json.dumps(fields, ensure_ascii=False),
-            }
+            del shared["fields"]
+            shared |= self._warning(row, support)
         return shared | (stored({"status": Reason("withheld")}) if few and table != "cohorts" else {})
+
+    def _warning(self, row: Row, support: Support) -> Row:
+        """One that has a figure which is not classified, or speaks of a result that is withheld, loses its details."""
+        fields = json.loads(row["fields"])
+        of_result = row.get("quantile") is not None or row.get("horizon") is not None
+        if fields.keys() - FIELDS.keys() or (of_result and support.least("warnings", row) <= self.most):
+            return {"message": "The details are withheld from this copy."}
+        fields = {name: value if FIELDS[name] is Kind.PLAN else self._counted(value) for name, value in fields.items()}
+        return {"message": caution_in_words(row["code"], fields), "fields": json.dumps(fields, ensure_ascii=False)}
 
     def _reason(self, row: Row, name: str) -> str:
         if (code := row.get(f"{name}_code")) is None:
@@ -82,18 +95,12 @@ class Rules:
         fields = json.loads(row.get(f"{name}_fields", "{}"))
         return Reason("not-shared") if fields.keys() - {"largest"} else Reason(code, **fields)
 
-    def _fields(self, fields: dict[str, Any]) -> dict[str, Any]:
-        def count(value: Any) -> Any:
-            if isinstance(value, list):
-                return list(map(count, value))
-            if isinstance(value, bool) or not isinstance(value, int | float):
-                return value
-            return f"{self.most} or fewer" if value <= self.most else self.count(round(value))
-
-        return {
-            name: value if FIELDS.get(name) is Kind.PLAN else count(value) if name in FIELDS else "[withheld]"
-            for name, value in fields.items()
-        }
+    def _counted(self, value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(self._counted, value))
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            return value
+        return f"{self.most} or fewer" if value <= self.most else self.count(round(value))
 
     def with_totals(self, table: str, rows: list[Row]) -> list[Row]:
         """Totals are sums of the rounded counts, or a difference would give away a count that is withheld."""

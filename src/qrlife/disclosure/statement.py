@@ -12,9 +12,11 @@ def rules_in_words(settings: Disclosure) -> list[str]:
     most, step = settings.redact_up_to, settings.round_to
     return [
         f"Counts from 0 to {most} are withheld: they show as ≤{most}, and are empty in the data files. The other "
-        f"counts are rounded to a multiple of {step}. Percentages and totals come from the rounded counts.",
-        f"An estimate or a test is withheld if a group or a level in it has {most} or fewer patients or events. "
-        "Times have two significant digits, probabilities are in whole per cent, and ratios have three digits.",
+        f"counts are rounded to a multiple of {step}. Percentages and totals come from the rounded counts, and so "
+        "leave out those that are withheld.",
+        f"An estimate or a test is withheld if a group or a level in it has {most} or fewer patients or events, or "
+        "that few still at risk after it. Times have two significant digits, probabilities are in whole per cent, and "
+        "ratios have three digits.",
         f"A curve is read at round times. Each step holds more than {most} events, and it ends while more than {most} "
         "patients are at risk.",
         "No centre’s size, no minimum or maximum, and no change since an earlier version is given.",

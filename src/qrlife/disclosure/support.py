@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from qrlife.extract.at_risk import at_risk
-from qrlife.extract.cohort import COMPETING, EVENT, Cohort
+from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, Cohort
 from qrlife.extract.selection import select
 from qrlife.report.rows import first
 from qrlife.stats.arrays import Bools, Floats
@@ -17,7 +17,7 @@ from qrlife.tables import Row
 
 # The lists in which a variable's levels divide the groups, and those that need no events.
 _WITHIN_LEVELS = ("subgroups",)
-_OF_PATIENTS = ("balance", "weighting", "follow_up")
+_OF_PATIENTS = ("balance", "weighting")
 # These leave no group out, and name none.
 _NOT_BY_GROUP = ("coefficients", "factor_tests", "fitted_quantiles", "homogeneity", "cohorts")
 _WHERE = (
@@ -114,6 +114,8 @@ class Support:
     def _count(self, table: str, row: Row, rows: Bools) -> int:
         if table in _OF_PATIENTS or not rows.any():
             return int(rows.sum())
+        if table == "follow_up":
+            return int((self.cohort.endpoints[row["endpoint"]].status[rows] == CENSORED).sum())
         if table == "associations" or row.get("endpoint"):
             names = [row["endpoint"]] if row.get("endpoint") else self.analysis.endpoint_names
             return min(int((self.cohort.endpoints[name].status[rows] == EVENT).sum()) for name in names)
@@ -132,8 +134,14 @@ class Support:
         if row.get("quantile") is not None:
             curve = Timeline.of(time, np.minimum(status, COMPETING))
             if (step := first_reaching(curve.incidence[1:], row["quantile"])) is not None:
-                status = status[time <= curve.times[step] * (1 + ROUND_OFF)]
+                by_then = time <= curve.times[step] * (1 + ROUND_OFF)
+                return int(min((status[by_then] == EVENT).sum(), (~by_then).sum()))
         return int((status == EVENT).sum())
+
+    def middle(self, row: Row, most: int) -> tuple[float, float]:
+        """The times from the landmark between which more than `most` events lie before and that many patients after."""
+        events, ends = self.times(row | {"curve": "residual"})
+        return (events[most], ends[-most - 1]) if len(events) > most else (np.inf, -np.inf)
 
     def times(self, row: Row) -> tuple[Floats, Floats]:
         """For a curve, sorted and from its landmark: when its events came, and when each patient's follow-up ended."""

@@ -23,7 +23,7 @@ def losses(cohort: Cohort, analysis: Analysis) -> Iterator[Note]:
             lost |= rows & flow.keep
     count, patients = int(lost.sum()) + undecided, int(flow.keep.sum()) + undecided
     if count > _MANY * patients:
-        yield Note("many-missing", None, {"count": count, "patients": patients, "share": count / patients})
+        yield Note("many-missing", None, {"count": count, "patients": patients})
     outcome = cohort.endpoints[analysis.endpoint_names[-1]]
     if side := lopsided(outcome.status[flow.keep], lost[flow.keep]):
         yield Note("missing-by-outcome", None, {"event": outcome.label, **side})

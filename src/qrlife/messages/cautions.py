@@ -191,7 +191,7 @@ CAUTIONS = {
     ),
     "many-missing": Wording(
         "Many patients were left out for missing values",
-        "Missing values leave out {count:,} of {patients:,} patients ({share:.0%}). The results are biased if those "
+        "Missing values leave out {count:,} of {patients:,} patients. The results are biased if those "
         "fare differently from the rest.",
     ),
     "beyond-a-life": Wording(

@@ -2,7 +2,7 @@
 
 REASONS = {
     "withheld": "it is withheld from this copy, as it rests on few patients or events",
-    "not-shared": "of a reason that is withheld from this copy",
+    "not-shared": "the data do not allow it, for a reason that is withheld from this copy",
     # Who is there
     "no-patients": "there are no patients",
     "no-complete-data": "no patient has complete data",

@@ -122,7 +122,8 @@ def _with_reasons(view: View, cell: Row, sentences: list[str], failed: list[Row]
         where = _in_groups(view, [row for row in failed if row["status"] == reason], groups)
         opening = "No estimate" if sentences else f"{wording.cell_name(cell, view.unit)}: no estimate"
         subject = "the quantile is " if first(failed, status=reason, status_code="not-reached-in-strata") else ""
-        sentences.append(f"{opening} is possible{where}, because {subject}{reason}.")
+        verb = "given" if first(failed, status=reason, status_code="withheld") else "possible"
+        sentences.append(f"{opening} is {verb}{where}, because {subject}{reason}.")
     return " ".join(sentences)
 
 

@@ -24,6 +24,7 @@ def at_cell(view: View, cell: Row) -> str:
         sentence += f"; {_differences(view, effects)}" if effects else ""
     if test and test["p_value"] is not None:
         sentence += f"; {numbers.p_clause(test['p_value'])}{_tested(view, cell, test)}"
+        sentence += "".join(f", though {each}" for each in _pairs(view, [cell]) if not view.is_small(test["p_value"]))
     return f"{sentence}." + " Only a handful of patients were still at risk." * any(map(view.is_fragile, rows))
 
 
@@ -86,10 +87,11 @@ def across_landmarks(view: View) -> str:
     cells = view.analysis.cells
     p_values = [test["p_value"] for cell in cells if (test := view.test(cell)) and test["p_value"] is not None]
     clauses = [_evidence(view, p_values)] if p_values else []
+    clauses += [] if any(map(view.is_small, p_values)) else _pairs(view, list(cells))
     clauses += _directions(view) or _ranges(view)
     if not clauses:
         reasons = distinct((row for cell in cells for row in view.estimates(cell)), "status")
-        return f"{span(view)}, nothing could be estimated ({wording.listed(reasons[:2], 'or')})."
+        return f"{span(view)}, no estimate is given ({wording.listed(reasons[:2], 'or')})."
     return f"{span(view)}, {'; '.join(clauses)}."
 
 
@@ -102,7 +104,7 @@ def _evidence(view: View, p_values: list[float]) -> str:
     shown = numbers.p_clause(p_values[0]) if low == high else f"p from {low} to {high}"
     if len(p_values) == 1:
         verdict = "gives evidence of" if view.is_small(p_values[0]) else "neither shows nor rules out"
-        return f"the one test that could be made {verdict} {what} ({shown})"
+        return f"the one test with a result {verdict} {what} ({shown})"
     if not (count := sum(map(view.is_small, p_values))):
         return f"the {len(p_values)} tests neither show nor rule out {what} ({shown})"
     return f"{count} of the {len(p_values)} tests {'gives' if count == 1 else 'give'} evidence of {what} ({shown})"
@@ -112,15 +114,35 @@ def _directions(view: View) -> list[str]:
     """How often each group's estimate is on either side of the first group's."""
     parts, base = [], ""
     for group in view.groups if len(view.groups) <= _NAMED_GROUPS else ():
-        rows = [
-            row for cell in view.analysis.cells if (row := view.effect(cell, group)) and row["estimate"] is not None
-        ]
+        rows = [row for cell in view.analysis.cells if (row := view.effect(cell, group)) and _is_sound(view, cell, row)]
         gains = [row["estimate"] * (1 if row["measure"] == "quantile" else -1) for row in rows]
         counts = {"later": sum(gain > 0 for gain in gains), "sooner": sum(gain < 0 for gain in gains)}
         if said := " and ".join(f"{word} in {count}" for word, count in counts.items() if count):
             parts.append(f"for “{view.named(group)}” {said} of {numbers.counted(len(rows), 'estimate')}")
             base = view.named(rows[0]["first"])
     return [f"against “{base}”, {view.event} came {', and '.join(parts)}"] if parts else []
+
+
+def _is_sound(view: View, cell: Row, effect: Row) -> bool:
+    """An effect without limits, or from a handful of patients, is not counted on either side."""
+    own = [row for row in view.estimates(cell) if row["group"] in (effect["first"], effect["second"])]
+    has_limits = effect["lower"] is not None or effect["upper"] is not None
+    return effect["estimate"] is not None and has_limits and not any(map(view.is_fragile, own))
+
+
+def _pairs(view: View, cells: list[Row]) -> list[str]:
+    """With a small group among three or more, two others can differ although the test of all finds nothing."""
+    rows = [
+        row
+        for cell in cells
+        for row in (*view.rows("tests", primary=True, **cell), *view.rows("horizon_tests", measure="risk", **cell))
+    ]
+    p_values = [row["p_holm"] for row in rows if row.get("p_holm") is not None and len(view.groups) > 2]
+    count = sum(map(view.is_small, p_values))
+    verb = "gives" if count == 1 else "give"
+    return [
+        f"{count} of the {len(p_values)} tests of two groups {verb} evidence of a difference after Holm’s adjustment"
+    ] * bool(count)
 
 
 def _ranges(view: View) -> list[str]:

@@ -93,6 +93,12 @@ def share_of(part: int, whole: int) -> str:
     return f"{count(part)} ({shown}%)"
 
 
+def share_among(part: int, parts: list[int]) -> str:
+    """With no percentage where the counts that are withheld could be more than a tenth of the whole."""
+    unknown = sum(each.most for each in parts if isinstance(each, Withheld))
+    return share_of(part, sum(parts) if 10 * unknown <= sum(parts) else 0)
+
+
 def p_value(value: float) -> str:
     """Rounding never carries a p-value across 0.05."""
     if value < 0.001:

@@ -25,3 +25,8 @@ def cells(rows: Iterable[Row]) -> list[Row]:
     keys = ("event_free_to", "failed_at", "landmark", "quantile", "horizon")
     found = dict.fromkeys(tuple((key, row[key]) for key in keys if row.get(key) is not None) for row in rows)
     return [dict(cell) for cell in found]
+
+
+def is_withheld(row: Row) -> bool:
+    """From a shareable copy. Such a result exists, unlike one that could not be estimated."""
+    return row.get("status_code") == "withheld"

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 from qrlife.messages import caution_in_words, reason_in_words
 from qrlife.report import numbers, wording
 from qrlife.report.names import slug
-from qrlife.report.rows import first, matching
+from qrlife.report.rows import first, is_withheld, matching
 from qrlife.study.analysis import Analysis
 from qrlife.study.model import Study
 from qrlife.tables import HANDFUL, Row, Tables
@@ -115,6 +115,19 @@ class View(ABC):
             return bool(row["at_horizon"] <= HANDFUL and 0 < row["estimate"] != 1)
         tail = first(self.rows("tails"), **{key: row.get(key) for key in ("event_free_to", "landmark", "group")})
         return bool(tail and (tail["time"] is None or row["estimate"] > tail["time"] * (1 + 1e-9)))
+
+    @property
+    def withheld(self) -> str:
+        """A sentence for page one, if a shareable copy lacks any of the results that the headline is made from."""
+        cells = [self.primary] if self.primary else self.analysis.cells
+        rows = [
+            row
+            for cell in cells
+            for row in (*self.estimates(cell), self.test(cell), *self.rows("coefficients", **cell))
+        ]
+        count = sum(is_withheld(row) for row in rows if row)
+        said = f"This leaves out {numbers.counted(count, 'result')} withheld from this copy."
+        return said * bool(count)
 
     def headline(self) -> str:
         """The one sentence of page one."""
@@ -310,7 +323,7 @@ def _in_words(row: Row, study: Study) -> Row:
 
 def _as_read(warning: Row, tables: Tables) -> Row:
     """The other link is worth reading only if it fits better."""
-    if warning["code"] != "link-fit":
+    if warning["code"] != "link-fit" or "fields" not in warning:
         return warning
     checks = matching(tables.get("link_checks", []), landmark=warning["landmark"], quantile=warning["quantile"])
     fields = json.loads(warning["fields"]) | {"no_better": not better_link(checks)}

@@ -69,8 +69,8 @@ def _rows(sheet: CalamineSheet, header: Header, wanted: dict[str, int], request:
         where = f"{request.path}, row {number}"
         for index in names:
             # As text with its unit, which a column of times then converts.
-            if isinstance(cells[index], timedelta):
-                cells[index] = f"{cells[index] / timedelta(1):.9f} days"
+            if isinstance(cell := cells[index], timedelta):
+                cells[index] = f"{cell / timedelta(1):.9f} days"
         for index, mark in special.get(number, ()):
             cells[index] = mark
             if mark == UNCOMPUTED and request.columns and not may_be_footer(cells):

@@ -137,7 +137,7 @@ def _characteristics(view: View, rows: list[Row], key: str, whose: str) -> list[
 def _summary(rows: list[Row], level: str | None) -> str:
     (row,) = matching(rows, level=level)
     if level is not None:
-        return numbers.share_of(row["count"], sum(each["count"] for each in rows))
+        return numbers.share_among(row["count"], [each["count"] for each in rows])
     if row["median"] is None:
         return numbers.MISSING
     median, lower, upper = (numbers.measured(row[key]) for key in ("median", "lower_quartile", "upper_quartile"))
@@ -152,6 +152,11 @@ def _competing(view: View, endpoint: str) -> list[str]:
 
 def _follow_up(views: list[View]) -> Table:
     unit = views[0].unit
+    is_copy = any(
+        isinstance(row["competing"], numbers.Withheld) or isinstance(row["censored"], numbers.Withheld)
+        for view in views
+        for row in view.rows("follow_up")
+    )
     causes = [
         "events",
         *["competing"] * any(_competing(view, name) for view in views for name in view.analysis.endpoint_names),
@@ -162,7 +167,9 @@ def _follow_up(views: list[View]) -> Table:
         "Events by cause, and follow-up.",
         ["Group", "Patients", *map(wording.raised, causes), f"Follow-up, {unit}"],
         note="Follow-up is the median (first quartile, third quartile) by reverse Kaplan-Meier"
-        f"{', counted from entry' * bool(views[0].study.data.entry)}. NR: not reached.",
+        f"{', counted from entry' * bool(views[0].study.data.entry)}. NR: not reached."
+        + " Totals leave out the counts that are withheld."
+        * is_copy,
     )
     for same in _sharing(views, "follow_up"):
         view = same[0]
@@ -179,7 +186,9 @@ def _follow_up(views: list[View]) -> Table:
                     row["group"] or "All patients",
                     numbers.count(row["patients"]),
                     *(
-                        "" if cause == "competing" and not competing else numbers.share_of(row[cause], row["patients"])
+                        ""
+                        if cause == "competing" and not competing
+                        else numbers.share_among(row[cause], [row[each] for each in causes])
                         for cause in causes
                     ),
                     f"{median} ({lower}, {upper})" if row["patients"] and "status" not in row else numbers.MISSING,

@@ -4,6 +4,7 @@ from typing import Any
 
 from qrlife.messages.cautions import CAUTIONS
 from qrlife.report import numbers
+from qrlife.report.rows import is_withheld
 from qrlife.report.view import View, analyses_named
 
 
@@ -24,8 +25,8 @@ def limitations(views: list[View]) -> dict[str, Any]:
     )
     return {
         "diagnostics": [f"{summary} ({analyses_named(same)})." for summary, same in found.items() if same],
-        "tests": sum(row["p_value"] is not None for row in tests),
+        "tests": sum(row["p_value"] is not None or is_withheld(row) for row in tests),
         "estimates": len(estimates),
-        "not_estimated": sum(row["estimate"] is None for row in estimates),
+        "not_estimated": sum(row["estimate"] is None and not is_withheld(row) for row in estimates),
         "lost": f"{numbers.significant(100 * lost, 2)}%" if lost else "",
     }

@@ -6,7 +6,7 @@ from typing import Any
 from qrlife.report import numbers, wording
 from qrlife.report.findings import with_unit
 from qrlife.report.markup import Figure, Table, sheets
-from qrlife.report.rows import cells, distinct, matching
+from qrlife.report.rows import cells, distinct, is_withheld, matching
 from qrlife.report.sections.estimates import OPEN_ENDS, estimate_column
 from qrlife.report.sections.groups import checks_table
 from qrlife.report.view import View
@@ -23,7 +23,7 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
         "no limits.",
         "Forest plot of the ratios of remaining time.",
     )
-    failed = [row for row in view.rows("coefficients", variable=None) if row["estimate"] is None]
+    failed = [row for row in view.rows("coefficients", variable=None) if not _was_fitted(row)]
     return {
         "regression": _ratios(view),
         "not_fitted": [
@@ -34,6 +34,10 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
         "checks": checks_table(view),
         "forest": sheets(folder, forest),
     }
+
+
+def _was_fitted(intercept: Row) -> bool:
+    return intercept["estimate"] is not None or is_withheld(intercept)
 
 
 def sentences(view: View, cell: Row, *, opens: bool = False) -> list[str]:
@@ -47,7 +51,9 @@ def sentences(view: View, cell: Row, *, opens: bool = False) -> list[str]:
     tested = [row for row in terms if row["p_value"] is not None]
     clear = [row for row in tested if view.is_small(row["p_value"])]
     subject, opening = ("It", "This time") if opens else ("The regression", "In the regression, the remaining time")
-    if rows[0]["estimate"] is None:
+    if not tested and any(map(is_withheld, rows)):
+        return [*said, "Its terms are withheld from this copy."]
+    if not _was_fitted(rows[0]):
         return [*said, f"{subject} could not be fitted, because {rows[0]['status']}."]
     if not tested:
         why = terms[0]["limits"] if terms else "all patients at risk are alike in its covariates"
@@ -70,7 +76,10 @@ def across_landmarks(view: View) -> str:
     """A clause on every fit, by each variable's test of all its terms."""
     tests = [row for row in view.rows("factor_tests") if row["p_value"] is not None]
     if not tests:
-        return "the regression could not be fitted or tested"
+        withheld = any(map(is_withheld, view.rows("factor_tests")))
+        return "the regression’s tests are withheld" if withheld else "the regression could not be fitted or tested"
+    fits = list(map(_was_fitted, view.rows("coefficients", variable=None)))
+    some = f", of whose {len(fits)} fits {sum(fits)} could be made," * (not all(fits))
     clear, unclear = [], []
     for variable in distinct(tests, "variable"):
         own, (label,) = [row["p_value"] for row in matching(tests, variable=variable)], view.labels((variable,))
@@ -80,7 +89,7 @@ def across_landmarks(view: View) -> str:
             unclear.append(label)
     clauses = [f"finds the remaining time associated with {wording.listed(clear)}"] * bool(clear)
     clauses += [f"neither shows nor rules out an association with {wording.listed(unclear, 'or')}"] * bool(unclear)
-    return f"the regression {', and '.join(clauses)}"
+    return f"the regression{some} {', and '.join(clauses)}"
 
 
 def _effect(view: View, row: Row) -> str:
@@ -114,7 +123,9 @@ def _ratios(view: View) -> Table:
         f"{view.slug}-regression",
         f"Analysis {view.number}: regression of the remaining time to {view.event}.",
         ["Term, landmark and quantile", "At risk", f"Ratio ({view.interval})", "p"],
-        note="Each ratio is adjusted for the other terms. Above 1 means a longer remaining time.",
+        note="Each ratio is adjusted for the other terms. Above 1 means a longer remaining time."
+        + " Terms that rest on few patients or events are withheld from this copy."
+        * any(is_withheld(row) for row in view.rows("coefficients") if row["variable"]),
         kind="answer",
     )
     blocks = by_term(view)
@@ -135,7 +146,7 @@ def _ratios(view: View) -> Table:
 
 
 def _profiles(view: View) -> Table:
-    fitted = cells(row for row in view.rows("coefficients", variable=None) if row["estimate"] is not None)
+    fitted = cells(row for row in view.rows("coefficients", variable=None) if _was_fitted(row))
     rows = [row for cell in fitted for row in view.rows("fitted_quantiles", **cell)]
     open_ended = any((row["lower"] is None) != (row["upper"] is None) for row in rows)
     table = Table(
