@@ -8,6 +8,7 @@ the frailty's variance. Under competing risks an event is of the first cause wit
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtri
 
 from qrlife.stats.arrays import Floats, Ints
 from qrlife.validation.generators.base import Simulated, observe, solve
@@ -26,7 +27,8 @@ class Registry:
 
     `short_follow_up` names the patients, `last group` or `low risk`, who are censored five times as fast. With
     `crossing_at`, the last group's times are drawn towards that time, so that the curves agree there alone.
-    `effect_spread` is the standard deviation between centres of the last group's log hazard ratio.
+    `effect_spread` is the standard deviation between centres of the last group's log hazard ratio. `size_effect` is the
+    log hazard ratio for one standard deviation of a centre's log size.
     """
 
     centres: int
@@ -44,15 +46,18 @@ class Registry:
     short_follow_up: str | None = None
     crossing_at: float | None = None
     effect_spread: float = 0.0
+    size_effect: float = 0.0
 
     def draw(self, generator: np.random.Generator) -> Simulated:
-        cluster = unequal_centres(generator, self.centres, self.patients)
+        shares = generator.lognormal(size=self.centres)
+        cluster = _fill(generator, shares, self.patients)
         group = self._groups(generator, cluster)
         place, last = group / (self.groups - 1) - 0.5, group == self.groups - 1
         age = generator.normal(self.age_gap * place)
         risk = (generator.random(self.patients) < 0.5 + self.risk_gap * place).astype(np.float64)
         ratio = np.exp(self.age_effect * age + self.risk_effect * risk) * np.where(last, self.last_group_ratio, 1)
         ratio *= gamma_frailty(generator, self.frailty, self.centres)[cluster]
+        ratio *= (shares**self.size_effect)[cluster]
         if self.effect_spread:
             ratio *= np.exp(generator.normal(0, self.effect_spread, self.centres)[cluster] * (last - 0.5))
         event = SCALE * (generator.exponential(size=self.patients) / ratio) ** (1 / SHAPE)
@@ -85,6 +90,16 @@ class Registry:
         time = solve(failed, start + (1 - start) * quantile / self._first_cause)
         return float(self.recorded(np.array(time))) - landmark
 
+    def ratios_by_size(self, *, of_patients: bool) -> tuple[float, ...]:
+        """An equal mixture that stands for the `size_effect` on a centre, or on a patient, drawn at random.
+
+        Weighting a log-normal share by itself moves its log up by 1. Each centre's first two patients are not weighted.
+        """
+        unweighted = 2 * self.centres if of_patients else self.patients
+        parts = ((unweighted, 0.0), (self.patients - unweighted, 1.0))
+        logs = np.concatenate([mean + ndtri((np.arange(count) + 0.5) / max(count, 1)) for count, mean in parts])
+        return tuple(np.exp(self.size_effect * logs))
+
     def at_horizon(self, measure: str, landmark: float, horizon: float, ratio: float = 1.0) -> float:
         """The true `risk` or `restricted-mean` of the recorded time."""
         step = STEPS[self.times]
@@ -111,7 +126,11 @@ class Registry:
 
 def unequal_centres(generator: np.random.Generator, centres: int, patients: int) -> Ints:
     """Each patient's centre. Shares are log-normal with sigma 1, and no centre has fewer than two patients."""
-    shares = generator.lognormal(size=centres)
+    return _fill(generator, generator.lognormal(size=centres), patients)
+
+
+def _fill(generator: np.random.Generator, shares: Floats, patients: int) -> Ints:
+    centres = len(shares)
     return np.repeat(np.arange(centres), 2 + generator.multinomial(patients - 2 * centres, shares / shares.sum()))
 
 
