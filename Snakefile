@@ -5,11 +5,11 @@
 
 import sys
 
-from qrlife.pipeline.snakefile import Chain
+from qrlife.pipeline.snakefile import START, Chain
 
 CHAIN = Chain(config, workflow)
 PYTHON = sys.executable
-STEP = "{PYTHON:q} -P -m qrlife.steps {CHAIN.plan.token} {wildcards.key} {output} {log} {input}"
+STEP = "exec {PYTHON:q} -I -S {START:q} {CHAIN.plan.token} {wildcards.key} {output} {log} {input}"
 
 
 workdir: CHAIN.work

@@ -1,8 +1,9 @@
 """Hashes of qrlife's own code: all of it for the manifest, and the part that one step can reach."""
 
+import os
 import re
 from collections.abc import Iterable, Iterator
-from functools import cached_property
+from functools import cache, cached_property
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -20,12 +21,30 @@ def is_source(name: str) -> bool:
     return not name.endswith("~") and not any(part == "__pycache__" or part[0] == "." for part in name.split("/"))
 
 
+def _sources(folder: Path, prefix: str = "") -> Iterator[tuple[str, Path]]:
+    """Every job lists these, so the caches are not even entered."""
+    with os.scandir(folder) as entries:
+        for entry in entries:
+            if is_source(entry.name) and prefix + entry.name != "bundled":
+                name, path = prefix + entry.name, folder / entry.name
+                yield from _sources(path, f"{name}/") if entry.is_dir(follow_symlinks=False) else [(name, path)]
+
+
+@cache
+def _named_in(text: str, folder: str) -> tuple[list[str], bool]:
+    """The modules that a file may import, and whether it imports others by name."""
+    modules = _IMPORT.findall(text)
+    for origin, members in _FROM.findall(text):
+        module = resolve_name(origin, ".".join(["qrlife", *filter(None, folder.split("/"))]))
+        modules += [module, *(f"{module}.{member}" for member in re.findall(r"\w+", members))]
+    return modules, bool(_BY_NAME.search(text))
+
+
 class SourceCode:
     """The files as they are now. Their names are the same in a checkout and in a wheel, and so are the hashes."""
 
     def __init__(self) -> None:
-        package = files_under(PACKAGE).items()
-        self.package = {name: path for name, path in package if is_source(name) and not name.startswith("bundled/")}
+        self.package = dict(sorted(_sources(PACKAGE)))
         self._imports: dict[str, set[str]] = {}
         self._hashes: dict[Path, str] = {}
 
@@ -60,13 +79,10 @@ class SourceCode:
         if name == "__init__.py":
             return  # It names the whole public interface, for use on demand. No step uses it.
         text, folder = self.package[name].read_text(encoding="utf-8"), name.rpartition("/")[0]
-        modules = _IMPORT.findall(text)
-        for origin, members in _FROM.findall(text):
-            module = resolve_name(origin, ".".join(["qrlife", *filter(None, folder.split("/"))]))
-            modules += [module, *(f"{module}.{member}" for member in re.findall(r"\w+", members))]
+        modules, by_name = _named_in(text, folder)
         for module in modules:
             yield from self._files_of(module)
-        if _BY_NAME.search(text) and folder != "steps":  # There, the caller names the modules.
+        if by_name and folder != "steps":  # There, the caller names the modules.
             yield from (other for other in self.package if other.startswith(folder) and other.endswith(".py"))
 
     def _files_of(self, module: str) -> list[str]:

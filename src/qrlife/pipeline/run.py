@@ -7,7 +7,7 @@ from pathlib import Path
 
 from qrlife.errors import QrlifeError
 from qrlife.pipeline.planning import output_folder, prepare, prune
-from qrlife.pipeline.runner import Progress, run_snakemake, scheduling, sole_use
+from qrlife.pipeline.runner import Progress, run_snakemake, scheduling, sole_use, warm_start
 from qrlife.resources import SNAKEFILE
 from qrlife.steps.plan import Plan
 from qrlife.steps.workspace import WORK, take_failure
@@ -65,7 +65,8 @@ def build(
 def execute(plan: Plan, options: list[str], lock: int, progress: Progress) -> None:
     work = Path(plan.out) / WORK
     try:
-        run_snakemake(SNAKEFILE, work, {"planned": plan.token}, options, lock, progress)
+        with warm_start(work, options) as variables:
+            run_snakemake(SNAKEFILE, work, {"planned": plan.token}, options, lock, progress, variables)
     except QrlifeError as stopped:
         raise take_failure(work) or stopped from None
     if not plan.version.is_dir():

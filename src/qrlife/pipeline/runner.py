@@ -4,17 +4,19 @@ import json
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from qrlife.audit.files import digest
 from qrlife.errors import InputError, QrlifeError
 from qrlife.resources import WORKFLOW
+from qrlife.steps.start import WARM
 from qrlife.steps.workspace import job_environment, locked, make_private
 
 Progress = Callable[[str], None]
@@ -62,8 +64,48 @@ def scheduling(cores: int | None, profile: str | Path | None) -> list[str]:
     )
 
 
+@contextmanager
+def warm_start(work: Path, options: list[str]) -> Iterator[dict[str, str]]:
+    """Keep a process for local jobs to fork from, and yield the variable that leads them to it.
+
+    Only Linux can safely fork the numerical libraries. Elsewhere, and under a profile, each job starts its own Python.
+    """
+    if sys.platform != "linux" or "--profile" in options:
+        yield {}
+        return
+    with ExitStack() as stack:
+        try:
+            listener = stack.enter_context(socket.socket(socket.AF_UNIX))
+            folder = os.open(work / "tmp", os.O_RDONLY)
+            stack.callback(os.close, folder)
+            listener.bind(f"/proc/self/fd/{folder}/warm")  # A socket's path may have only 107 bytes.
+            listener.listen(socket.SOMAXCONN)
+        except OSError:  # Some file systems hold no sockets.
+            variables = {}
+        else:
+            stack.callback((work / "tmp" / "warm").unlink, missing_ok=True)
+            command = [sys.executable, "-P", "-m", "qrlife.steps.warm", str(listener.fileno())]
+            streams: dict[str, Any] = {
+                "stdin": subprocess.PIPE,
+                **dict.fromkeys(("stdout", "stderr"), subprocess.DEVNULL),
+            }
+            environment = _environment(work, local=True)
+            process = subprocess.Popen(command, cwd=work, env=environment, pass_fds=[listener.fileno()], **streams)
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            listener.close()
+            variables = {WARM: "tmp/warm"}
+        yield variables
+
+
 def run_snakemake(
-    snakefile: Path, work: Path, config: Mapping[str, Any], options: list[str], lock: int, progress: Progress
+    snakefile: Path,
+    work: Path,
+    config: Mapping[str, Any],
+    options: list[str],
+    lock: int,
+    progress: Progress,
+    variables: Mapping[str, str] | None = None,
 ) -> None:
     """Run Snakemake to its end. It inherits `lock`, so the folder stays ours even if only this process is killed."""
     # A cluster's job that is still queued from an abandoned run will miss its file, and stop before it does anything.
@@ -72,7 +114,8 @@ def run_snakemake(
     config_file = work / f"config-{digest(config)[:16]}.json"
     config_file.write_text(json.dumps(config), encoding="utf-8")
     command = [
-        *(sys.executable, "-P", "-m", "snakemake", "--snakefile", str(snakefile), "--directory", str(work)),
+        *(sys.executable, "-P", "-m", "qrlife.pipeline.scheduler"),
+        *("--snakefile", str(snakefile), "--directory", str(work)),
         *("--configfile", str(config_file), "--workflow-profile", "none", "--scheduler", "greedy"),
         *("--nolock", "--drop-metadata", "--ignore-incomplete", "--nocolor", *options),
     ]
@@ -80,7 +123,7 @@ def run_snakemake(
     with subprocess.Popen(
         command,
         cwd=work,
-        env=_environment(work, local="--profile" not in options),
+        env={**_environment(work, local="--profile" not in options), **(variables or {})},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

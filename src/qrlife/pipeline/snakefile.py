@@ -9,8 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from qrlife.errors import InputError, QrlifeError
+from qrlife.steps import start
 from qrlife.steps.plan import Plan
 from qrlife.steps.workspace import WORK, take_failure
+
+START = start.__file__
 
 _CONFIG = ("study", "out", "renderer", "note")
 _MEGABYTE = 2**20

@@ -57,13 +57,16 @@ def render(
 
     with tempfile.TemporaryDirectory(prefix="qrlife-render-") as temporary:
         scratch = Scratch.prepare(Path(temporary), folder, templates, date or datetime.date(1970, 1, 1))
-        writers = {"html": pandoc.write_html, "pdf": pdf.write_pdf, "docx": word.write_word}
         # HTML goes first: it must take the figures before a character that no font here has is replaced in them.
-        for name in sorted(wanted, key=FORMATS.index):
-            if renderer == "quarto":
+        wanted.sort(key=FORMATS.index)
+        if renderer == "quarto":
+            for name in wanted:
                 quarto.write(scratch, name)
-            else:
-                writers[name](scratch)
+        else:
+            pandoc.convert_all(scratch, wanted)
+            for name, write in (("pdf", pdf.write_pdf), ("docx", word.write_word)):
+                if name in wanted:
+                    write(scratch)
         for name in wanted:
             shutil.copyfile(scratch.path / f"report.{name}", folder / f"report.{name}")
     return list(dict.fromkeys(scratch.warnings))

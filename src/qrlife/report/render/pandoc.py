@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from qrlife.errors import QrlifeError
@@ -12,6 +13,11 @@ from qrlife.report.render.scratch import Scratch
 
 # The report has no equations and no TeX, and headings get their identifiers from the filter.
 READER = "markdown-tex_math_dollars-raw_tex-latex_macros-auto_identifiers-implicit_header_references-native_divs"
+_FEWER_COLLECTIONS = ("+RTS", "-A16m", "-RTS")
+_CONVERSIONS = {
+    "html": ("html5", "report.html", "--template=theme/report.html"),
+    "pdf": ("typst", "report.typ", "--template=theme/report.typ"),
+}
 
 
 def executable() -> Path:
@@ -39,15 +45,26 @@ def run(arguments: Sequence[str], *, source: str = "", cwd: Path | None = None) 
     )
 
 
-def convert(scratch: Scratch, writer: str, output: str, *options: str) -> None:
-    """Write report.qmd as `output`, through the theme's filter."""
-    arguments = [f"--from={READER}", f"--to={writer}", "--lua-filter=theme/filter.lua", "--wrap=none", "--eol=lf"]
+def convert(scratch: Scratch, writer: str, output: str, *options: str) -> list[str]:
+    """Write report.qmd as `output`, through the theme's filter, and return the warnings."""
+    arguments = [
+        *_FEWER_COLLECTIONS,
+        f"--from={READER}",
+        f"--to={writer}",
+        "--lua-filter=theme/filter.lua",
+        "--wrap=none",
+        "--eol=lf",
+    ]
     arguments += ["--syntax-highlighting=none", *options, f"--output={output}", "report.qmd"]
     done = run(arguments, cwd=scratch.path)
     if done.returncode:
         raise scratch.failure(f"pandoc could not write {output}", done.stderr)
-    scratch.warnings += [" ".join(text.split()) for text in re.split(r"(?m)^\[WARNING\] ", done.stderr)[1:]]
+    return [" ".join(text.split()) for text in re.split(r"(?m)^\[WARNING\] ", done.stderr)[1:]]
 
 
-def write_html(scratch: Scratch) -> None:
-    convert(scratch, "html5", "report.html", "--template=theme/report.html")
+def convert_all(scratch: Scratch, formats: Sequence[str]) -> None:
+    """Write report.html, and report.typ for the PDF, side by side."""
+    wanted = [_CONVERSIONS[name] for name in formats if name in _CONVERSIONS]
+    with ThreadPoolExecutor() as pool:
+        for warnings in pool.map(lambda each: convert(scratch, *each), wanted):
+            scratch.warnings += warnings

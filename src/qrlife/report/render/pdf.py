@@ -1,15 +1,13 @@
-"""The PDF: pandoc writes Typst, and Typst writes PDF/A-2a that is also PDF/UA-1."""
+"""The PDF: from the report.typ that pandoc wrote, Typst writes PDF/A-2a that is also PDF/UA-1."""
 
 import typst
 
-from qrlife.report.render import pandoc
 from qrlife.report.render.fonts import fonts_for
 from qrlife.report.render.scratch import Scratch
 
 
 def write_pdf(scratch: Scratch) -> None:
     source = scratch.path / "report.typ"
-    pandoc.convert(scratch, "typst", source.name, "--template=theme/report.typ")
     compiler = typst.Compiler(source, root=scratch.path, font_paths=fonts_for(scratch, [source, *scratch.figures]))
     output = scratch.path / "report.pdf"
     try:

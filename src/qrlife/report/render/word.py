@@ -33,7 +33,7 @@ _FOOTER_TYPE = (
 
 def write_word(scratch: Scratch) -> None:
     rasterise_figures(scratch)
-    pandoc.convert(scratch, "docx", "plain.docx")
+    scratch.warnings += pandoc.convert(scratch, "docx", "plain.docx")
     with zipfile.ZipFile(scratch.path / "plain.docx") as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
     parts["word/styles.xml"] = (scratch.path / "theme" / "word-styles.xml").read_bytes()

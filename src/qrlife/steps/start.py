@@ -1,0 +1,28 @@
+"""What a rule runs: `python -I -S start.py TOKEN KEY OUTPUT LOG [INPUT ...]`, in the work folder.
+
+It hands the job to the warm process of its run or, where there is none, becomes a Python that runs the job itself.
+It imports next to nothing, since its own start is paid by every job.
+"""
+
+import _socket
+import os
+import sys
+
+WARM = "QRLIFE_WARM"
+
+
+def main(arguments: list[str]) -> int:
+    connection = _socket.socket(_socket.AF_UNIX)
+    try:
+        connection.connect(os.environ[WARM])
+    except (KeyError, OSError):
+        os.execv(sys.executable, [sys.executable, "-P", "-m", "qrlife.steps", *arguments])
+    streams = b"".join(number.to_bytes(4, sys.byteorder) for number in range(3))
+    connection.sendmsg([b"\n"], [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, streams)])
+    connection.sendall(" ".join(arguments).encode() + b"\n")
+    # No answer means that the job was killed, as for want of memory.
+    return (connection.recv(1) or b"\x89")[0]
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

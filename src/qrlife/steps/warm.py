@@ -1,0 +1,62 @@
+"""A process that has imported the steps once, and forks for each job that Snakemake starts. It schedules nothing.
+
+`python -m qrlife.steps.warm LISTENER` runs in the work folder until its standard input closes. Jobs arrive from
+`start.py`, with their own standard streams.
+"""
+
+import gc
+import os
+import select
+import signal
+import socket
+import sys
+import traceback
+from contextlib import suppress
+from importlib import import_module
+from pathlib import Path
+
+from qrlife.audit.code import SourceCode
+from qrlife.steps import __main__ as job
+from qrlife.steps.plan import Plan
+
+
+def serve(listener: socket.socket) -> None:
+    """While no job asks, import what the coming ones need."""
+    waiting = [each for each in Plan.load(Path.cwd()).jobs.values() if not Path(each.folder).exists()]
+    modules = list(dict.fromkeys([*(name for each in waiting for name in each.modules), "qrlife.report.document"]))
+    gc.disable()
+    while sys.stdin not in (ready := select.select([sys.stdin, listener], [], [], 0 if modules else None)[0]):
+        if not ready:
+            with suppress(Exception):  # The job that needs it will report the error.
+                SourceCode().reached([import_module(modules.pop(0)).__name__])
+            continue
+        gc.freeze()
+        with listener.accept()[0] as connection:
+            if not os.fork():
+                listener.close()
+                _run(connection)
+        with suppress(ChildProcessError):
+            while os.waitpid(-1, os.WNOHANG)[0]:
+                pass
+
+
+def _run(connection: socket.socket) -> None:
+    status = 1
+    try:
+        gc.enable()
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        for number, stream in enumerate(socket.recv_fds(connection, 1, 3)[1]):
+            os.dup2(stream, number)
+            os.close(stream)
+        with connection.makefile("rb") as request:
+            status = job.main(*request.readline().decode().split())
+        connection.sendall(bytes([status]))
+    except Exception:
+        traceback.print_exc()
+    finally:
+        os._exit(status)
+
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    serve(socket.socket(fileno=int(sys.argv[1])))
