@@ -76,8 +76,8 @@ def test_bmt_opens_with_findings_and_shows_what_four_hospitals_do_to_each_infere
 
 def test_methods_name_only_what_was_run(version):
     text = Html(version("bmt") / "report.html").text
-    assert all(name in text for name in ("Pustejovsky", "Holm", "Clayton", "Commenges"))
-    assert not any(name in text for name in ("Beran", "Lin, Zhang", "Fine and Gray"))
+    assert all(name in text for name in ("Pustejovsky", "Holm", "Clayton", "Commenges", "Fine and Gray"))
+    assert not any(name in text for name in ("Beran", "Lin, Zhang", "Pohar"))
 
 
 def test_a_risk_table_adds_up_and_keeps_competing_events_apart(version):

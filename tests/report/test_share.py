@@ -112,7 +112,7 @@ def test_an_estimate_from_few_patients_or_events_is_withheld_and_the_rest_are_gi
 def test_each_step_of_a_curve_holds_more_than_seven_events(version):
     rows = pd.read_csv(version / "share/figures/arms-landmarks-1.csv").dropna(subset="value")
     deaths = patients().query("age >= 18 and died == 1")
-    assert len(rows) > 40
+    assert rows.groupby(["landmark", "group"]).size().min() > 2
     for (landmark, arm), curve in rows.groupby(["landmark", "group"]):
         assert np.histogram(deaths.time[deaths.arm == arm] - landmark, curve.time)[0].min() > 7
     assert "Rare" not in set(pd.read_csv(version / "share/figures/kinds-landmarks-1.csv").dropna(subset="value").group)

@@ -1,24 +1,69 @@
--- For Quarto only: what its own templates lack. It is run by Quarto's pandoc, beside theme/ and figures/.
+-- For Quarto only. The theme's filter does the layout before Quarto's own would, which breaks numbers in two and
+-- adds scripts. It is run by Quarto's pandoc, beside theme/ and figures/.
 
-local common = dofile("theme/common.lua")
+local function theme(name)
+  return dofile("theme/" .. name .. ".lua")
+end
 
--- Quarto needs rsvg-convert to put an SVG in a Word file, so Word gets the PNG that qrlife has made.
-function Image(img)
-  if FORMAT == "docx" then
-    img.src = img.src:gsub("%.svg$", ".png")
-    img.attributes.width = "100%"
-    return img
+package.loaded.common = theme("common")
+package.loaded.columns = theme("columns")
+
+-- Quarto's reader leaves a table's identifier in its caption.
+local function identified(tbl)
+  local caption = tbl.caption.long[1]
+  local last = caption and caption.content[#caption.content]
+  local identifier = last and last.t == "Str" and last.text:match("^{#(tbl%-.+)}$")
+  if identifier then
+    caption.content:remove()
+    tbl.identifier, tbl.caption = identifier, { long = { caption } }
+    return tbl
   end
 end
 
--- Pandoc's Typst writer lets a leading "= ", "- ", "+ ", "/ " or "1. " through as markup.
-function Str(str)
-  if FORMAT == "typst" and (str.text:match("^[=+/-]+$") or str.text:match("^%d+%.$")) then
-    return pandoc.RawInline("typst", (str.text:gsub("%p", "\\%0")))
-  end
+-- Word needs a PNG of each figure, which Quarto's Typst can draw.
+local function draw(img)
+  local path = '"/' .. img.src:gsub('[\\"]', "\\%0") .. '"'
+  local page = "#set page(width: auto, height: auto, margin: 0pt)\n#image(" .. path .. ")"
+  local png = pandoc.pipe(quarto.paths.typst(), { "compile", "--root=.", "--format=png", "--ppi=200", "-", "-" }, page)
+  pandoc.mediabag.insert(img.src:gsub("%.svg$", ".png"), "image/png", png)
 end
+
+-- Quarto would number whatever is named tbl- or fig- again, and wrap it in a table of its own.
+local function renamed(name)
+  return (name:gsub("^(#?)tbl%-", "%1table-"):gsub("^(#?)fig%-", "%1figure-"))
+end
+
+local OUT_OF_SIGHT = {
+  Link = function(link)
+    link.target = renamed(link.target)
+    return link
+  end,
+  Table = function(tbl)
+    local caption = pandoc.Div(tbl.caption.long, { ["custom-style"] = "Table Caption", id = renamed(tbl.identifier) })
+    tbl.identifier, tbl.caption = "", { long = {} }
+    return { caption:walk({ Plain = function(plain) return pandoc.Para(plain.content) end }), tbl }
+  end,
+  Figure = function(fig)
+    local function paragraph(style, blocks)
+      return pandoc.Div({ pandoc.Para(package.loaded.common.inlines(blocks)) }, { ["custom-style"] = style })
+    end
+    local parts = { paragraph("Captioned Figure", fig.content), paragraph("Image Caption", fig.caption.long) }
+    return pandoc.Div(parts, { id = renamed(fig.identifier) })
+  end,
+}
 
 function Pandoc(doc)
-  doc.blocks:insert(1, pandoc.Div(common.fact_lines(doc.meta)))
-  return doc
+  local format = FORMAT:match("html") or FORMAT
+  doc = theme("clean")(doc:walk({ Table = identified }))
+  if format == "docx" then
+    doc:walk({ Image = draw })
+  end
+  local numbered, sections = theme("numbering")(doc)
+  local meta = numbered.meta
+  doc = theme(({ html = "html", typst = "typst", docx = "word" })[format])(theme("structure")(numbered), sections)
+  if format == "docx" then
+    return pandoc.Pandoc(doc.blocks:walk(OUT_OF_SIGHT), meta)
+  end
+  local body = pandoc.write(pandoc.Pandoc(doc.blocks), format, { wrap_text = "none" })
+  return pandoc.Pandoc({ pandoc.RawBlock(format, body) }, doc.meta)
 end

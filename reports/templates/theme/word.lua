@@ -75,10 +75,13 @@ end
 
 local function image(img)
   local path = img.src:gsub("%.svg$", ".png")
-  local file = assert(io.open(path, "rb"))
-  local png = file:read("a")
-  file:close()
-  pandoc.mediabag.insert(path, "image/png", png)
+  local _, png = pandoc.mediabag.lookup(path) -- Under Quarto it is there already.
+  if not png then
+    local file = assert(io.open(path, "rb"))
+    png = file:read("a")
+    file:close()
+    pandoc.mediabag.insert(path, "image/png", png)
+  end
   local width, height = string.unpack(">I4I4", png, 17)
   local inches = math.min(width / 200, 6.5, 8 * width / height) -- drawn at 200 pixels an inch
   return pandoc.Image(img.caption, path, "", { width = ("%.3fin"):format(inches) })

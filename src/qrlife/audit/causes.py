@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from qrlife.audit import software
 from qrlife.audit.rows import shown
+from qrlife.audit.versions import is_data
 
 _MOST_LISTED = 12
 
@@ -14,10 +15,6 @@ _MOST_LISTED = 12
 class Cause:
     kind: Literal["data", "plan", "software"]
     message: str
-
-
-def is_data(role: str) -> bool:
-    return role in ("extract", "catalogue", "life table") or role.startswith("joined table")
 
 
 def causes(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Cause]:

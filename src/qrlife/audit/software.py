@@ -12,6 +12,7 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from qrlife.errors import InputError
+from qrlife.report import pandoc_program
 from qrlife.resources import ROOT
 
 RENDERERS = ("pandoc", "quarto")
@@ -43,17 +44,14 @@ def environment(renderer: str) -> dict[str, Any]:
     """All that decides whether two runs must agree byte for byte, besides qrlife's own code and the platform."""
     if renderer not in RENDERERS:
         raise InputError(f"There is no renderer {renderer!r}. Choose {' or '.join(RENDERERS)}.")
-    # Pandoc and Typst come inside packages, whose versions stand for theirs.
-    quarto = {"quarto": _quarto_version()} if renderer == "quarto" else {}
-    return {"python": platform.python_version(), "packages": installed(), "renderer": renderer, "programs": quarto}
+    programs = _programs(renderer)
+    return {"python": platform.python_version(), "packages": installed(), "renderer": renderer, "programs": programs}
 
 
 def renderer_versions(software: Mapping[str, Any]) -> dict[str, str]:
     if software["renderer"] == "quarto":
         return dict(software["programs"])
-    from qrlife.report.render import pandoc
-
-    return {"pandoc": pandoc.run(["--version"]).stdout.split()[1], "typst": software["packages"]["typst"]}
+    return {"pandoc": pandoc_program.find().version, "typst": software["packages"]["typst"]}
 
 
 def this_platform() -> dict[str, str]:
@@ -113,7 +111,11 @@ def _values(headers: list[str], name: str) -> list[str]:
     return [line.partition(":")[2].strip() for line in headers if line.startswith(f"{name}:")]
 
 
-def _quarto_version() -> str:
-    from qrlife.report.render import quarto
+def _programs(renderer: str) -> dict[str, str]:
+    """Those from outside the packages. The wheels' pandoc and Typst are known by their packages' versions."""
+    if renderer == "quarto":
+        from qrlife.report.render import quarto
 
-    return subprocess.run([quarto.executable(), "--version"], capture_output=True, check=True, text=True).stdout.strip()
+        return quarto.versions()
+    pandoc = pandoc_program.find()
+    return {} if pandoc.from_wheel else {"pandoc on the PATH": pandoc.version}

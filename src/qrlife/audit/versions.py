@@ -32,6 +32,11 @@ class DamagedManifest(InputError):
     """A manifest is missing, or is not one that qrlife wrote."""
 
 
+def is_data(role: str) -> bool:
+    """Whether an input of this role holds data, as against the plan and its prose."""
+    return role in ("extract", "catalogue", "life table") or role.startswith("joined table")
+
+
 def is_version_name(name: str) -> bool:
     return bool(_NAME.fullmatch(name))
 

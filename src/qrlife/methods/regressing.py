@@ -1,6 +1,6 @@
 """From patients to the regressions of remaining time at every landmark, for the methods that have them."""
 
-from collections.abc import Callable
+from functools import cache
 
 from qrlife.messages import Caution, caution
 from qrlife.methods import checks
@@ -21,9 +21,17 @@ def add_regressions(
     patients: Patients,
     settings: RegressionAnalysis,
     options: StudyOptions,
-    times: Callable[[], JointTimes],
+    both: JointTimes | None = None,
 ) -> None:
-    """`times` is called only where a condition or the published equation needs both of a patient's times."""
+    """`both` holds each patient's two times, where a method has two."""
+
+    @cache
+    def times() -> JointTimes:
+        """The published equation is written for two times. Where there is one, the first never comes."""
+        if both is not None:
+            return both
+        return JointTimes.of(patients.time, 0 * patients.status, patients.time, patients.status, patients.cluster)
+
     # The released check covers the whole cohort, and so needs everyone observed and described from time 0.
     of_all = settings.condition is not None and not any(
         isinstance(each, Had) for each in (*patients.covariates, *patients.strata)

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
-from qrlife.audit.causes import is_data
 from qrlife.audit.code import SourceCode
 from qrlife.audit.files import digest
+from qrlife.audit.versions import is_data
 from qrlife.extract.settings import cohort_settings
 from qrlife.pipeline.sources import Inputs
 from qrlife.steps.job_files import entry_of

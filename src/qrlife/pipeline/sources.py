@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from qrlife.audit.causes import is_data
 from qrlife.audit.code import is_source
 from qrlife.audit.files import files_under, sha256_file
+from qrlife.audit.versions import is_data
 from qrlife.errors import InputError
 from qrlife.extract.settings import source_files
 from qrlife.steps.plan import InputFile

@@ -46,5 +46,9 @@ def isolated(text: str) -> str:
 
 
 def yaml_text(text: str) -> str:
-    """A YAML scalar, with its quotes, for the header. Header values are read as Markdown, so they are escaped too."""
-    return json.dumps(escape(text), ensure_ascii=False)
+    """A YAML scalar, with its quotes, for the header. Header values are read as Markdown, so they are escaped too.
+
+    There Quarto runs a shortcode even when it is escaped, and fails on half of one. So double braces
+    are parted by a word joiner.
+    """
+    return json.dumps(escape(re.sub(r"([{}])(?=\1)", "\\1\u2060", text)), ensure_ascii=False)

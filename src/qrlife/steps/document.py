@@ -44,17 +44,18 @@ def with_text(plan: Plan) -> "Study":
 
 def render(files: JobFiles) -> None:
     files.copy(files.made_by("document"))
-    render_in(files, files.out)
+    render_in(files, files.out, project=True)
 
 
-def render_in(files: JobFiles, folder: Path) -> None:
+def render_in(files: JobFiles, folder: Path, *, project: bool = False) -> None:
     from qrlife.report.render import render as render_folder
 
     plan, settings = files.plan, files.plan.settings
     day = settings.get("report_date") or settings["data_lock"]
     date = datetime.date.fromisoformat(day) if day else None
     templates = Path(plan.templates) if plan.templates else None
-    files.warnings += render_folder(folder, settings["formats"], plan.software["renderer"], date, templates)
+    renderer = plan.software["renderer"]
+    files.warnings += render_folder(folder, settings["formats"], renderer, date, templates, project=project)
     _check_text(plan)
 
 
@@ -64,7 +65,7 @@ def provenance(plan: Plan, changes: dict[str, Any] | None) -> dict[str, Any]:
         "version": history.version,
         "inputs": plan.origin["inputs"],
         "code_sha256": software["code_sha256"],
-        "software": {"Python": software["python"], **renderer_versions(software), **software["packages"]},
+        "software": {"Python": software["python"], **software["packages"], **renderer_versions(software)},
         "previous": history.previous["version"] if history.previous else None,
         "note": history.note,
         "changes": changes,

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from qrlife.audit.causes import is_data
 from qrlife.audit.files import write_json
+from qrlife.audit.versions import is_data
 from qrlife.extract.ingest import read_cohort
 from qrlife.steps.job_files import COHORT, JobFiles
 from qrlife.steps.plan import InputFile

@@ -31,7 +31,7 @@ def analyse(patients: Patients, settings: Semicompeting, options: StudyOptions) 
         members = zip(patients.levels, patients.members, strict=True)
         _estimate(found, {level: SemicompetingFit(times.subset(rows)) for level, rows in members}, settings, options)
     if settings.covariates:
-        add_regressions(found, patients, settings, options, lambda: times)
+        add_regressions(found, patients, settings, options, times)
     return found
 
 

@@ -13,23 +13,21 @@ from qrlife.report.render.scratch import Scratch
 FORMATS = ("html", "pdf", "docx")
 RENDERERS = ("pandoc", "quarto")
 
-# The header's `format:` block. Only Quarto reads it; the default renderer takes its look from the theme.
+# The header's `format:` block, which only Quarto reads. The theme's filter numbers the sections and lists the contents.
 QUARTO_FORMATS = """\
 format:
   html:
-    embed-resources: true
-    html-math-method: plain
-    toc: true
-    toc-depth: 2
-    number-sections: true
-    linkcolor: "#1f4e79"
+    template: theme/report.html
+    template-partials: [theme/report.css, theme/custom.css]
+    minimal: true
+    theme: none
+    format-links: false
+    html-table-processing: none
   typst:
-    number-sections: true
-    include-in-header:
-      text: |
-        #show figure.where(kind: "quarto-float-tbl"): set block(breakable: true)
+    template: theme/report.typ
+    pdf-standard: [a-2a, ua-1]
   docx:
-    number-sections: true
+    reference-doc: theme/reference.docx
 """
 
 
@@ -39,8 +37,12 @@ def render(
     renderer: str = "pandoc",
     date: datetime.date | None = None,
     templates: Path | None = None,
+    *,
+    project: bool = False,
 ) -> list[str]:
     """Turn `folder`/report.qmd and its figures into report.html, .pdf or .docx beside it, and return any warnings.
+
+    With `project`, the folder also gets what a plain `quarto render` needs: the theme and a project file.
 
     `date` is the creation date that PDF/A and Word require (1 January 1970 without it): the clock is never read,
     so equal inputs give equal bytes. Files in `templates` replace the theme's files of the same name. The work
@@ -57,6 +59,8 @@ def render(
 
     with tempfile.TemporaryDirectory(prefix="qrlife-render-") as temporary:
         scratch = Scratch.prepare(Path(temporary), folder, templates, date or datetime.date(1970, 1, 1))
+        if project or renderer == "quarto":
+            quarto.prepare_project(scratch)
         # HTML goes first: it must take the figures before a character that no font here has is replaced in them.
         wanted.sort(key=FORMATS.index)
         if renderer == "quarto":
@@ -69,4 +73,7 @@ def render(
                     write(scratch)
         for name in wanted:
             shutil.copyfile(scratch.path / f"report.{name}", folder / f"report.{name}")
+        if project:
+            shutil.copytree(scratch.path / "theme", folder / "theme", dirs_exist_ok=True)
+            shutil.copyfile(scratch.path / quarto.PROJECT, folder / quarto.PROJECT)
     return list(dict.fromkeys(scratch.warnings))

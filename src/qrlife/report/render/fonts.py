@@ -17,13 +17,17 @@ _REPLACEMENT = "\ufffd"
 _CHARACTER_REFERENCE = re.compile(r"&#(?:[0-9]+|x[0-9a-fA-F]+);")
 
 
+def font_folders(scratch: Scratch) -> list[str]:
+    return [str(_figure_fonts(scratch)), str(scratch.path / "theme")]
+
+
 def fonts_for(scratch: Scratch, files: Sequence[Path]) -> typst.Fonts:
     """Fonts that can draw the text of `files`, in which any character that no font has is replaced, with a warning.
 
     Typst would otherwise refuse to write PDF/A, or leave a gap in a figure without saying so.
     """
     texts = {file: _CHARACTER_REFERENCE.sub(_beyond_ascii, file.read_text(encoding="utf-8")) for file in files}
-    folders = [str(_figure_fonts(scratch)), str(scratch.path / "theme")]
+    folders = font_folders(scratch)
     fonts = typst.Fonts(include_system_fonts=False, font_paths=folders)
     unusual = _undrawable(sorted(char for char in set().union(*texts.values()) if char > "~"), fonts)
     if not unusual:

@@ -1,6 +1,5 @@
-"""Run the pandoc that comes in the pypandoc-binary wheel, cut off from the user's settings."""
+"""Run pandoc, cut off from the user's settings."""
 
-import importlib.util
 import os
 import re
 import subprocess
@@ -8,7 +7,7 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from qrlife.errors import QrlifeError
+from qrlife.report import pandoc_program
 from qrlife.report.render.scratch import Scratch
 
 # The report has no equations and no TeX, and headings get their identifiers from the filter.
@@ -20,21 +19,11 @@ _CONVERSIONS = {
 }
 
 
-def executable() -> Path:
-    """The wheel's own pandoc. pypandoc would prefer a newer one on PATH, and the output would change with it."""
-    spec = importlib.util.find_spec("pypandoc")
-    if spec and spec.origin:
-        for name in ("pandoc", "pandoc.exe"):
-            if (path := Path(spec.origin).parent / "files" / name).is_file():
-                return path
-    raise QrlifeError("pandoc is missing. Install it with: pip install --force-reinstall pypandoc-binary")
-
-
 def run(arguments: Sequence[str], *, source: str = "", cwd: Path | None = None) -> subprocess.CompletedProcess[str]:
     """Pandoc in its sandbox, where readers and writers can open no file or address that a document names."""
     environment = {"LC_ALL": "C.UTF-8", "TZ": "UTC", "HOME": os.devnull, "SOURCE_DATE_EPOCH": "0"}
     return subprocess.run(
-        [executable(), "--sandbox", *arguments],
+        [pandoc_program.find().path, "--sandbox", *arguments],
         input=source,
         cwd=cwd,
         env=environment,

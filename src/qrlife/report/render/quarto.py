@@ -1,16 +1,28 @@
-"""Render with Quarto itself, for those who have it. The look is then Quarto's, and the bytes are not promised."""
+"""Render with Quarto itself, for those who have it. The theme is the same, but the bytes are not promised."""
 
 import os
+import re
 import shutil
 import subprocess
 import sysconfig
+import tempfile
+from pathlib import Path
 
 from qrlife.errors import InputError
+from qrlife.report.render import word
+from qrlife.report.render.fonts import font_folders, fonts_for
 from qrlife.report.render.scratch import Scratch
-from qrlife.report.render.word import rasterise_figures
 
+PROJECT = "_quarto.yml"
+# Before this, a callout makes Typst download its icons, and there is no PDF/A.
+OLDEST = (1, 9)
 # Quarto's `pdf` format needs LaTeX; `typst` writes report.pdf with the Typst that Quarto includes.
 _TARGETS = {"html": "html", "pdf": "typst", "docx": "docx"}
+# All that Quarto sees of the environment: where its own tools are. A shortcode could print any other variable.
+_TOOLS = ("DENO", "DENO_DOM", "PANDOC", "TYPST", "ESBUILD", "DART_SASS", "SHARE_PATH", "CONDA_PREFIX")
+_PASSED_ON = ("PATH", "DENO_DOM_PLUGIN", *(f"QUARTO_{tool}" for tool in _TOOLS))
+_COLOUR = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
+_RELEASE = re.compile(r"(\d+)\.(\d+)[.\d]*")
 
 
 def executable() -> str:
@@ -24,23 +36,71 @@ def executable() -> str:
     return os.path.abspath(found)  # noqa: PTH100 (resolving a link would hide the launcher's own folder)
 
 
+def versions() -> dict[str, str]:
+    """Of Quarto, and of the pandoc and Typst that it runs."""
+    with tempfile.TemporaryDirectory(prefix="qrlife-quarto-") as home:
+
+        def release(*tool: str) -> re.Match[str] | None:
+            done = _run([*tool, "--version"], Path(home))
+            return None if done.returncode else _RELEASE.search(done.stdout + done.stderr)
+
+        if not (own := release()) or (int(own[1]), int(own[2])) < OLDEST:
+            found = f"is {own[0]}" if own else "does not run"
+            raise InputError(
+                f"qrlife needs Quarto {OLDEST[0]}.{OLDEST[1]} or later, and {executable()} {found}. Install a later"
+                " one, or leave out `--renderer quarto`."
+            )
+        return {"quarto": own[0], **{tool: each[0] for tool in ("pandoc", "typst") if (each := release(tool))}}
+
+
+def prepare_project(scratch: Scratch) -> None:
+    """Add what Quarto needs to the theme. The project file also stops Quarto from adopting one in a folder above."""
+    (scratch.path / "theme" / "quarto.yml").rename(scratch.path / PROJECT)
+    word.write_reference(scratch)
+
+
 def write(scratch: Scratch, name: str) -> None:
-    command = [executable(), "render", "report.qmd", "--to", _TARGETS[name], "--no-execute"]
+    if name != "html":
+        fonts_for(scratch, [*scratch.figures, *[scratch.path / "report.qmd"] * (name == "pdf")])
+    said = _render(scratch, name)
+    if not (scratch.path / f"report.{name}").is_file() and "PDF/UA" in said:
+        # A template of the user's own may skip a heading level, or show a logo with no alt text.
+        scratch.warnings.append("The PDF is PDF/A-2b, but not accessible PDF/UA.")
+        said = _render(scratch, name, "--metadata", "pdf-standard:a-2b")
+    if not (scratch.path / f"report.{name}").is_file():
+        raise scratch.failure(f"Quarto could not write report.{name}", said)
+    # That the optional checker veraPDF is absent says nothing of the report.
+    scratch.warnings += [
+        f"Quarto: {line.strip()}" for line in said.splitlines() if "WARN" in line and "verapdf" not in line
+    ]
     if name == "docx":
-        rasterise_figures(scratch)
-    # A project file of our own adds the filter, and stops Quarto from adopting one in a folder above.
-    (scratch.path / "_quarto.yml").write_text("project:\n  type: default\nfilters:\n  - theme/quarto.lua\n")
-    private = {f"XDG_{kind}_HOME": str(scratch.path / f".{kind.lower()}") for kind in ("CACHE", "CONFIG", "DATA")}
-    done = subprocess.run(
-        command,
-        cwd=scratch.path,
-        env={**os.environ, **private, "SOURCE_DATE_EPOCH": str(int(scratch.created.timestamp()))},
+        word.finish(scratch, scratch.path / "report.docx", scratch.path / "report.docx")
+
+
+def _render(scratch: Scratch, name: str, *options: str) -> str:
+    """What Quarto said. If it failed, there is no file."""
+    done = _run(
+        ["render", "report.qmd", "--to", _TARGETS[name], "--no-execute", *options],
+        scratch.path,
+        SOURCE_DATE_EPOCH=str(int(scratch.created.timestamp())),
+        TYPST_FONT_PATHS=os.pathsep.join(font_folders(scratch)),
+    )
+    if done.returncode:
+        (scratch.path / f"report.{name}").unlink(missing_ok=True)
+    return _COLOUR.sub("", done.stderr or done.stdout).replace(f"{scratch.path}{os.sep}", "")
+
+
+def _run(arguments: list[str], folder: Path, **variables: str) -> subprocess.CompletedProcess[str]:
+    kept = {name: os.environ[name] for name in _PASSED_ON if name in os.environ}
+    private = {f"XDG_{kind}_HOME": str(folder / f".{kind.lower()}") for kind in ("CACHE", "CONFIG", "DATA")}
+    fixed = {"HOME": str(folder), "TMPDIR": str(folder), "NO_COLOR": "1", "LC_ALL": "C.UTF-8", "TZ": "UTC"}
+    return subprocess.run(
+        [executable(), *arguments],
+        cwd=folder,
+        env=kept | private | fixed | variables,
         stdin=subprocess.DEVNULL,
         capture_output=True,
         encoding="utf-8",
         errors="replace",
         check=False,
     )
-    if done.returncode or not (scratch.path / f"report.{name}").is_file():
-        raise scratch.failure(f"Quarto could not write report.{name}", done.stderr or done.stdout)
-    scratch.warnings += [f"Quarto: {line.strip()}" for line in done.stderr.splitlines() if "WARN" in line]

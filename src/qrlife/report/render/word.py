@@ -32,22 +32,40 @@ _FOOTER_TYPE = (
 
 
 def write_word(scratch: Scratch) -> None:
-    rasterise_figures(scratch)
+    _rasterise_figures(scratch)
     scratch.warnings += pandoc.convert(scratch, "docx", "plain.docx")
-    with zipfile.ZipFile(scratch.path / "plain.docx") as archive:
+    finish(scratch, scratch.path / "plain.docx", scratch.path / "report.docx")
+
+
+def write_reference(scratch: Scratch) -> None:
+    """A file with no text, from which Quarto takes the styles, the page size and the footer."""
+    header = (scratch.path / "report.qmd").read_text(encoding="utf-8").partition("\n---\n")[0]
+    keys = "".join(re.findall(r"(?m)^(?:papersize|version):.*\n", header + "\n"))
+    pandoc.run(["--from=markdown", "--output=empty.docx"], source=f"---\n{keys}---\n", cwd=scratch.path)
+    finish(scratch, scratch.path / "empty.docx", scratch.path / "theme" / "reference.docx")
+
+
+def finish(scratch: Scratch, plain: Path, output: Path) -> None:
+    with zipfile.ZipFile(plain) as archive:
         parts = {name: archive.read(name) for name in archive.namelist()}
     parts["word/styles.xml"] = (scratch.path / "theme" / "word-styles.xml").read_bytes()
     try:
         ElementTree.fromstring(parts["word/styles.xml"])
     except ElementTree.ParseError as error:
         raise scratch.failure("Word could not open a file with this word-styles.xml", str(error)) from None
-    _set_page(parts)
+    if "word/footer1.xml" not in parts:  # Quarto's file has the page of the reference.
+        _set_page(parts)
+    # No row is split over two pages.
+    document = re.sub(
+        r"<w:tr>(?!\s*<w:trPr)", "<w:tr><w:trPr><w:cantSplit/></w:trPr>", parts["word/document.xml"].decode()
+    )
+    parts["word/document.xml"] = re.sub(r"(?s)<w:tbl>.*?</w:tbl>", _whole_if_short, document).encode()
     created = f"{scratch.created.date().isoformat()}T00:00:00Z".encode()
     parts["docProps/core.xml"] = re.sub(rb'(?<=W3CDTF">)[^<]*', created, parts["docProps/core.xml"])
-    _write_archive(scratch.path / "report.docx", parts)
+    _write_archive(output, parts)
 
 
-def rasterise_figures(scratch: Scratch) -> None:
+def _rasterise_figures(scratch: Scratch) -> None:
     """Write a PNG beside each figure. Word before 2016 shows no SVG, and later ones lack the figures' font."""
     if not scratch.figures:
         return
@@ -85,9 +103,7 @@ def _set_page(parts: dict[str, bytes]) -> None:
     document = re.sub(r"(?s)(?:<w:sectPr\b(?:(?!<w:sectPr\b).)*)?</w:body>", section, document, count=1)
     # Pandoc plans for a line of 5.5 inches.
     document = re.sub(r'(?<=<w:gridCol w:w=")\d+', lambda found: str(int(found[0]) * _LINE // 7920), document)
-    # No row is split over two pages.
-    document = re.sub(r"<w:tr>(?!\s*<w:trPr)", "<w:tr><w:trPr><w:cantSplit/></w:trPr>", document)
-    parts["word/document.xml"] = re.sub(r"(?s)<w:tbl>.*?</w:tbl>", _whole_if_short, document).encode()
+    parts["word/document.xml"] = document.encode()
 
     version = _property(parts, "version")
     parts["word/footer1.xml"] = _FOOTER.format(version=f"Version {version} · " if version else "").encode()
