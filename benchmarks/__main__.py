@@ -26,6 +26,8 @@ def main(names: list[str]) -> int:
         "reading": [reading.reading()],
         "example": [reports.example()],
         "reports": map(reports.large, both),
+        "analyses": [reports.many_analyses()],
+        "survivors": map(reports.survivors, both),
         "effects": map(reports.effects, both),
         "two-times": map(reports.two_times, both),
     }

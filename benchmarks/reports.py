@@ -50,6 +50,17 @@ _POPULATION = f"""
   peers: {{method: population, endpoint: death, landmarks: [12], quantiles: [0.25], horizons: [60]}}
 population: {{path: "{_ROOT / "data/slovenia-life-table.csv"}", age: age, sex: sex, date: date}}
 """
+_SURVIVORS = """
+  standardised:
+    {method: compare, endpoint: relapse, group: group, landmarks: [12], quantiles: [0.25], horizons: [24],
+     standardise: [x1, x2, x3, x4, x5]}
+  regression: {method: regression, endpoint: relapse, covariates: [group, x1, x2], landmarks: [12], quantiles: [0.1]}
+"""
+_WITH_SUBGROUPS = """
+  analysis_%d:
+    {method: compare, endpoint: relapse, group: group, landmarks: [%d, 24], quantiles: [0.25], horizons: [24],
+     subgroups: [flag, sex], primary: {landmark: 24, horizon: 24}}
+"""
 _TWO_TIMES = """
   semi:
     {method: semicompeting, nonterminal: recurrence, terminal: death, group: group, covariates: [group, x1],
@@ -90,6 +101,23 @@ def effects(whole_days: bool) -> Iterator[Line]:
     yield from _growth(medium, full, "effects, 500 centres", kind(whole_days))
 
 
+def survivors(whole_days: bool) -> Iterator[Line]:
+    """Standardised effects, horizons and a regression, as one study."""
+    small, full = (_report(patients, whole_days, True, _SURVIVORS) for patients in (1000, 1_000_000))
+    times, measured = kind(whole_days), f"{seconds(full.seconds)}; at 1,000 {seconds(small.seconds)}"
+    yield Line("Report with weights and a regression, 1,000,000", times, measured, full.seconds / small.seconds, 6)
+    step = max(full.steps, key=lambda name: full.steps[name][1])
+    yield Line("Its largest process in GB", times, step, full.steps[step][1] / 1024, 2)
+
+
+def many_analyses() -> Iterator[Line]:
+    two, twenty = (
+        _report(1000, True, True, "".join(_WITH_SUBGROUPS % (each, each) for each in range(count))) for count in (2, 20)
+    )
+    measured = f"{seconds(twenty.seconds)}; two {seconds(two.seconds)}"
+    yield Line("Report of 20 analyses with subgroups, 1,000", "", measured, twenty.seconds / two.seconds, 3)
+
+
 def population(whole_days: bool) -> Iterator[Line]:
     steps = _report(1_000_000, whole_days, True, _POPULATION).steps
     step = max(steps, key=lambda name: steps[name][1])
@@ -118,9 +146,9 @@ def example() -> Iterator[Line]:
     imports = [sys.executable, "-c", "import snakemake.api, pandas, scipy.stats, matplotlib.pyplot"]
     start = min(_elapsed(imports) for _ in range(3))
     with tempfile.TemporaryDirectory() as out:
-        command = _command(_ROOT / "data" / "bmt.yaml", Path(out))
-        first, again = _elapsed(command), min(_elapsed(command) for _ in range(3))
-    for work, taken, target in (("Report on bmt", first, 8), ("Unchanged rerun", again, 1)):
+        commands = [_command(_ROOT / "data" / "bmt.yaml", Path(out, name)) for name in "abc"]
+        first, again = (min(map(_elapsed, commands)) for _ in range(2))
+    for work, taken, target in (("Report on bmt", first, 2.5), ("Unchanged rerun", again, 1)):
         yield Line(work, "", f"{seconds(taken)}; one Python start {seconds(start)}", taken / start, target)
 
 

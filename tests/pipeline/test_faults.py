@@ -54,7 +54,11 @@ def assert_whole(story, before):
     assert {name: now.get(name) for name in before} == before
     assert [problem for name in now for problem in check_files(story.out / name)] == []
     assert check_chain(story.out / "v001") == []
-    assert {path.name for path in story.out.iterdir() if not is_version_name(path.name)} == {".work", "index.html"}
+    assert {path.name for path in story.out.iterdir() if not is_version_name(path.name)} == {
+        ".work",
+        ".lock",
+        "index.html",
+    }
 
 
 def kill(process, whom):
@@ -91,7 +95,7 @@ def test_kills_leave_every_version_whole_and_the_same_command_finishes_the_job(s
         assert_whole(copy, before)
         if number < KILLS - 1:
             # Only so that this test does not delete files from under a job that is still running.
-            with locked(copy.out / ".work/run.lock"), locked(copy.out / ".work/jobs.lock"):
+            with locked(copy.out / ".lock"), locked(copy.out / ".work/jobs.lock"):
                 assert_whole(copy, before)
     assert copy.run()["version"] == "v004"
     assert_whole(copy, before)

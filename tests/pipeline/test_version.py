@@ -3,6 +3,7 @@
 import getpass
 import hashlib
 import platform
+import re
 import stat
 from datetime import datetime
 from importlib import metadata
@@ -85,6 +86,10 @@ def test_the_rocrate_library_reads_a_workflow_run_that_refers_to_the_extract(sto
     extract = next(source for source in action["object"] if source["name"] == "extract.csv")
     assert extract["sha256"] == sha256(story.extract)
     assert extract not in crate.data_entities
+    given, made = ({each.id for each in action[key]} for key in ("object", "result"))
+    assert given == {"study.yaml", "text/background.md", extract.id} and not given & made
+    included = set(re.findall(r'include: "(.*)"', (version / "Snakefile").read_text()))
+    assert {each.id for each in crate.mainEntity["hasPart"]} == included != set() and not included & made
     assert {entity.id for entity in crate.data_entities} == set(files_under(version)) - {"ro-crate-metadata.json"}
     assert all(each["sha256"] == sha256(version / each.id) for each in crate.data_entities if "sha256" in each)
 

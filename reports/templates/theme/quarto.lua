@@ -47,7 +47,9 @@ local OUT_OF_SIGHT = {
     local function paragraph(style, blocks)
       return pandoc.Div({ pandoc.Para(package.loaded.common.inlines(blocks)) }, { ["custom-style"] = style })
     end
-    local parts = { paragraph("Captioned Figure", fig.content), paragraph("Image Caption", fig.caption.long) }
+    -- An image that stood alone would become a figure again.
+    local image = fig.content:walk({ Image = function(img) return pandoc.Span(img) end })
+    local parts = { paragraph("Captioned Figure", image), paragraph("Image Caption", fig.caption.long) }
     return pandoc.Div(parts, { id = renamed(fig.identifier) })
   end,
 }

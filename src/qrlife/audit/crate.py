@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from qrlife.audit.versions import MANIFEST, SEAL, Manifest
+from qrlife.audit.versions import COPIES, MANIFEST, SEAL, Manifest
 
 CRATE = "ro-crate-metadata.json"
 
@@ -37,17 +37,23 @@ def crate(manifest: Manifest, version: Path) -> dict[str, Any]:
     files = {name: _file(name, sha256, version) for name, sha256 in manifest["outputs"].items()}
     files |= {name: {"@id": name, "@type": "File", "name": name} for name in (MANIFEST, SEAL)}
     files["study.yaml"]["exampleOfWork"] = _link("#study")
+    rules = [name for name in files if name.startswith("workflow/")]
+    for name in rules:
+        files[name] |= {"@type": ["File", "SoftwareSourceCode"], "programmingLanguage": _link(_SNAKEMAKE)}
     files["Snakefile"] |= {
         "@type": ["File", "SoftwareSourceCode", "ComputationalWorkflow"],
         "name": "qrlife",
-        "description": "The entry point of the workflow. Its rules and steps are in the qrlife package.",
+        "description": "The entry point of the workflow. The steps that its rules run are in the qrlife package.",
+        "hasPart": [_link(name) for name in rules],
         "version": manifest["software"]["packages"]["qrlife"],
         "programmingLanguage": _link(_SNAKEMAKE),
         "softwareRequirements": _link("requirements.txt"),
         "input": [_link("#study")],
     }
     held_elsewhere = list(_held_elsewhere(manifest))
-    given = ("study.yaml", "Snakefile", "requirements.txt")
+    copied = [name for name in COPIES.values() if name in files]
+    themed = [name for name in files if name.startswith("theme/")]
+    given = {*copied, *rules, *themed, "_quarto.yml", "Snakefile", "requirements.txt"}
     run = {
         "@id": "#run",
         "@type": "CreateAction",
@@ -58,7 +64,7 @@ def crate(manifest: Manifest, version: Path) -> dict[str, Any]:
         "agent": _link("#user"),
         "startTime": manifest["run"]["started"],
         "endTime": manifest["run"]["finished"],
-        "object": [_link("study.yaml"), *(_link(source["@id"]) for source in held_elsewhere)],
+        "object": [*map(_link, copied), *(_link(source["@id"]) for source in held_elsewhere)],
         "result": [_link(entity["@id"]) for name, entity in files.items() if name not in given],
     }
     root = {
@@ -99,7 +105,7 @@ def _file(name: str, sha256: str, version: Path) -> Entity:
 
 def _held_elsewhere(manifest: Manifest) -> Iterator[Entity]:
     for number, source in enumerate(manifest["inputs"]):
-        if source["role"] != "study":
+        if source["role"] not in COPIES:
             yield {
                 "@id": f"#{source['role'].replace(' ', '-')}-{number}",
                 "@type": "CreativeWork",

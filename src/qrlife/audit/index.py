@@ -5,6 +5,7 @@ from pathlib import Path
 
 from qrlife.audit.changes import CHANGES
 from qrlife.audit.files import read_json
+from qrlife.audit.team import open_to_group
 from qrlife.audit.verify import manifest_sha256
 from qrlife.audit.versions import MANIFEST, DamagedManifest, read_manifest, version_folders
 
@@ -48,7 +49,11 @@ def write_index(out: Path, scratch: Path) -> None:
     present = (out / INDEX).read_bytes() if (out / INDEX).exists() else b""
     if present != page and (not present or b'name="generator" content="qrlife"' in present):  # Never someone else's.
         (scratch / INDEX).write_bytes(page)
-        (scratch / INDEX).replace(out / INDEX)
+        open_to_group(scratch / INDEX, out, writable=True)
+        try:
+            (scratch / INDEX).replace(out / INDEX)
+        except PermissionError:  # In a sticky folder, only its owner may replace a file.
+            (out / INDEX).write_bytes(page)
 
 
 def _entry(version: Path) -> tuple[str | None, str]:

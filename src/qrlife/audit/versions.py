@@ -10,6 +10,8 @@ from qrlife.errors import InputError
 MANIFEST = "manifest.json"
 SEAL = "manifest.sha256"
 MANIFEST_FORMAT = 1
+# The inputs that a version keeps. The extract is never among them.
+COPIES = {"study": "study.yaml", "background": "text/background.md", "discussion": "text/discussion.md"}
 
 Manifest = dict[str, Any]
 

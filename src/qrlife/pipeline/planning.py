@@ -20,7 +20,7 @@ from qrlife.pipeline.sources import Inputs, hash_inputs, located, require
 from qrlife.steps.job_files import is_intact
 from qrlife.steps.plan import History, Plan
 from qrlife.steps.version import now
-from qrlife.steps.workspace import JOBS_LOCK, WORK, locked
+from qrlife.steps.workspace import JOBS_LOCK, locked, work_folder
 from qrlife.study.load import load_study
 
 _KEPT_LOGS = 5
@@ -37,7 +37,7 @@ def output_folder(study_path: Path, out: str | os.PathLike[str] | None) -> Path:
 
 def prepare(study_path: Path, out: Path, *, renderer: str, note: str | None, command: str, progress: Progress) -> Plan:
     """Plan a run into `out`, whose work folder the caller holds."""
-    work = out / WORK
+    work = work_folder(out)
     with locked(work / JOBS_LOCK, waiting=lambda: progress("Waiting for the jobs of a stopped run to end")):
         study = load_study(study_path)
         inputs = hash_inputs(study, located(study, study_path), out)
@@ -96,7 +96,7 @@ def _place(out: Path, fingerprint: str, note: str | None, progress: Progress) ->
 
 def ready(plan: Plan) -> None:
     """Discard what a stopped run left half-done, and any output that is no longer as its step made it."""
-    work = Path(plan.out) / WORK
+    work = work_folder(Path(plan.out))
     _remove([work / "tmp"])
     (work / "tmp").mkdir(exist_ok=True)
     _remove(work / job.folder for job in plan.jobs.values() if not is_intact(work / job.folder))
@@ -107,7 +107,7 @@ def ready(plan: Plan) -> None:
 
 def prune(plan: Plan) -> None:
     """After a new version, delete what it did not need: the work folder holds no patient of an earlier extract."""
-    work = Path(plan.out) / WORK
+    work = work_folder(Path(plan.out))
     if plan.new:
         kept = {work / name for job in plan.jobs.values() for name in (job.folder, job.log)}
         _remove(path for folder in ("steps", "logs") for path in (work / folder).iterdir() if path not in kept)

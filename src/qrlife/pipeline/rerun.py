@@ -16,16 +16,16 @@ from qrlife.audit.recorded import Corrected, not_reproduced
 from qrlife.audit.results_file import read_results
 from qrlife.audit.rows import is_number
 from qrlife.audit.verify import Discrepancy
-from qrlife.audit.versions import Manifest, read_manifest
+from qrlife.audit.versions import COPIES, Manifest, read_manifest
 from qrlife.errors import InputError
 from qrlife.extract.settings import further_files
 from qrlife.pipeline.planning import make_plan, ready
+from qrlife.pipeline.profiles import scheduling
 from qrlife.pipeline.run import execute
-from qrlife.pipeline.runner import Progress, scheduling, silent, sole_use
+from qrlife.pipeline.runner import Progress, silent, sole_use
 from qrlife.pipeline.sources import Inputs, hash_inputs, located
 from qrlife.steps.plan import History, InputFile
-from qrlife.steps.version import COPIES
-from qrlife.steps.workspace import WORK
+from qrlife.steps.workspace import work_folder
 from qrlife.study.load import load_study
 
 
@@ -72,7 +72,7 @@ def rerun(
     renderer = _available(manifest["software"]["renderer"])
     with tempfile.TemporaryDirectory(prefix="qrlife-") as scratch:
         out = Path(scratch).resolve()
-        with sole_use(out / WORK, progress) as lock:
+        with sole_use(work_folder(out), progress) as lock:
             plan = make_plan(inputs, out, renderer, shlex.join(sys.argv), progress=progress, recorded=history)
             ready(plan)
             execute(plan, options, lock, progress)

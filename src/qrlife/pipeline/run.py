@@ -7,10 +7,11 @@ from pathlib import Path
 
 from qrlife.errors import QrlifeError
 from qrlife.pipeline.planning import output_folder, prepare, prune
-from qrlife.pipeline.runner import Progress, run_snakemake, scheduling, sole_use, warm_start
+from qrlife.pipeline.profiles import scheduling
+from qrlife.pipeline.runner import Progress, run_snakemake, sole_use, warm_start
 from qrlife.resources import SNAKEFILE
 from qrlife.steps.plan import Plan
-from qrlife.steps.workspace import WORK, take_failure
+from qrlife.steps.workspace import take_failure, work_folder
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def build(
     note: str | None = None,
 ) -> Run:
     options, folder = scheduling(cores, profile), output_folder(study_path, out)
-    with sole_use(folder / WORK, progress) as lock:
+    with sole_use(work_folder(folder), progress) as lock:
         plan = prepare(study_path, folder, renderer=renderer, note=note, command=command, progress=progress)
         if plan.new:
             execute(plan, options, lock, progress)
@@ -63,7 +64,7 @@ def build(
 
 
 def execute(plan: Plan, options: list[str], lock: int, progress: Progress) -> None:
-    work = Path(plan.out) / WORK
+    work = work_folder(Path(plan.out))
     try:
         with warm_start(work, options) as variables:
             run_snakemake(SNAKEFILE, work, {"planned": plan.token}, options, lock, progress, variables)

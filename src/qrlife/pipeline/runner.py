@@ -14,10 +14,9 @@ from pathlib import Path
 from typing import Any
 
 from qrlife.audit.files import digest
-from qrlife.errors import InputError, QrlifeError
-from qrlife.resources import WORKFLOW
+from qrlife.errors import QrlifeError
 from qrlife.steps.start import WARM
-from qrlife.steps.workspace import job_environment, locked, make_private
+from qrlife.steps.workspace import job_environment, locked, shared_lock, user_name
 
 Progress = Callable[[str], None]
 
@@ -36,32 +35,14 @@ def to_terminal(message: str) -> None:
 
 @contextmanager
 def sole_use(work: Path, progress: Progress) -> Iterator[int]:
-    """Wait for the work folder, and yield the descriptor of its lock."""
-    make_private(work)
-    with locked(work / "run.lock", waiting=lambda: progress(f"Waiting for another run in {work.parent}")) as lock:
+    """Wait for the output folder of `work`, and yield the descriptor of its lock."""
+    with locked(
+        shared_lock(work.parent), waiting=lambda: progress(f"Waiting for another run in {work.parent}")
+    ) as lock:
         # What a killed Snakemake remembers, its own locks and its list of unfinished files, would only block us.
         for state in ("locks", "incomplete", "metadata"):
             shutil.rmtree(work / ".snakemake" / state, ignore_errors=True)
         yield lock
-
-
-def scheduling(cores: int | None, profile: str | Path | None) -> list[str]:
-    """Snakemake's options for where jobs run. `profile` is a folder, or the name of one in workflow/profiles."""
-    if cores is not None and cores < 1:
-        raise InputError(f"The number of cores must be at least 1, not {cores}.")
-    if profile is None:
-        return ["--cores", str(cores or _usable_cores())]
-    bundled = WORKFLOW / "profiles"
-    for folder in (Path(profile), bundled / profile):
-        if any(folder.glob("config*.yaml")) or any(folder.glob("profile*.yaml")):
-            # A cluster's profile sets its own limits, and a local one needs a number of cores.
-            local = not any(re.search(r"(?m)^(executor|cores):", f.read_text("utf-8")) for f in folder.glob("*.yaml"))
-            limit = cores or (_usable_cores() if local else None)
-            return ["--profile", str(folder.resolve()), *(["--cores", str(limit)] if limit else [])]
-    names = ", ".join(sorted(path.parent.name for path in bundled.glob("*/*.yaml")))
-    raise InputError(
-        f"There is no profile {str(profile)!r}. Give a folder that holds a config.yaml, or one of: {names}."
-    )
 
 
 @contextmanager
@@ -158,13 +139,10 @@ def _follow(process: subprocess.Popen[str], tail: deque[str], progress: Progress
 def _environment(work: Path, *, local: bool) -> dict[str, str]:
     environment = {**os.environ, **job_environment(work), "PYTHONIOENCODING": "utf-8"}
     environment.pop("SNAKEMAKE_PROFILE", None)
+    environment["LOGNAME"] = user_name()  # Snakemake fails for a user who has no name.
     if local:  # Wherever Snakemake's Slurm plugin is installed, it calls the cluster's controller as it loads.
         environment["SLURM_CONF"] = os.devnull
     if "PYTHONPATH" in environment:  # Jobs start in another folder.
         entries = environment["PYTHONPATH"].split(os.pathsep)
         environment["PYTHONPATH"] = os.pathsep.join(str(Path(entry).resolve()) for entry in entries)
     return environment
-
-
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

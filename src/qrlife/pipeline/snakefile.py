@@ -11,7 +11,7 @@ from typing import Any
 from qrlife.errors import InputError, QrlifeError
 from qrlife.steps import start
 from qrlife.steps.plan import Plan
-from qrlife.steps.workspace import WORK, take_failure
+from qrlife.steps.workspace import take_failure, work_folder
 
 START = start.__file__
 
@@ -27,14 +27,14 @@ class Chain:
         if config.get("planned"):
             self.plan = Plan.load(Path.cwd())
         elif not self.leads:  # On a cluster's node, Snakemake reads the Snakefile again for each job.
-            self.plan = Plan.load(Path(str(config.get("out") or Path("reports", _study(config).stem))) / WORK)
+            self.plan = Plan.load(work_folder(Path(str(config.get("out") or Path("reports", _study(config).stem)))))
         else:
             try:
                 self.plan = _lead(config, workflow)
             except QrlifeError as error:
                 print(f"qrlife: {error}", file=sys.stderr)
                 sys.exit(2 if isinstance(error, InputError) else 3)
-        self.work = Path(self.plan.out) / WORK
+        self.work = work_folder(Path(self.plan.out))
 
     def target(self) -> list[str]:
         return [job.folder for job in self.plan.jobs.values() if job.step == "version"]
@@ -95,7 +95,7 @@ def _lead(config: Mapping[str, Any], workflow: Any) -> Plan:
         )
     held = ExitStack()
     atexit.register(held.close)
-    held.enter_context(sole_use(out / WORK, to_terminal))
+    held.enter_context(sole_use(work_folder(out), to_terminal))
     plan = prepare(
         _study(config),
         out,

@@ -1,7 +1,5 @@
 """The last step: assemble the version in the work folder, write its manifest, and move it into place."""
 
-import getpass
-import os
 import shutil
 from dataclasses import replace
 from datetime import UTC, datetime
@@ -12,14 +10,13 @@ from qrlife.audit import software
 from qrlife.audit.crate import CRATE, crate
 from qrlife.audit.files import flush, read_json, sha256_file, sha256_files, write_json
 from qrlife.audit.index import write_index
+from qrlife.audit.team import open_to_group
 from qrlife.audit.verify import seal_of
-from qrlife.audit.versions import MANIFEST, MANIFEST_FORMAT, SEAL, Manifest
-from qrlife.resources import SNAKEFILE
+from qrlife.audit.versions import COPIES, MANIFEST, MANIFEST_FORMAT, SEAL, Manifest
+from qrlife.resources import ROOT, SNAKEFILE, WORKFLOW
 from qrlife.steps.job_files import POINTS, RECORD, JobFiles
 from qrlife.steps.plan import Job
-
-# The inputs that a version keeps. The extract is never among them.
-COPIES = {"study": "study.yaml", "background": "text/background.md", "discussion": "text/discussion.md"}
+from qrlife.steps.workspace import user_name
 
 
 def version(files: JobFiles) -> None:
@@ -33,7 +30,9 @@ def version(files: JobFiles) -> None:
             copy.parent.mkdir(exist_ok=True)
             shutil.copyfile(source.path, copy)
             replace(source, path=str(copy)).check()
-    shutil.copyfile(SNAKEFILE, staged / "Snakefile")
+    for path in (SNAKEFILE, *sorted(WORKFLOW.glob("rules/*.smk"))):
+        (staged / path.relative_to(ROOT)).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, staged / path.relative_to(ROOT))
     (staged / "requirements.txt").write_text(software.requirements(plan.software), encoding="utf-8")
 
     manifest = _manifest(files, sha256_files(staged))
@@ -43,6 +42,7 @@ def version(files: JobFiles) -> None:
     (staged / SEAL).write_bytes(seal_of(staged))
 
     for path in (*staged.rglob("*"), staged):
+        open_to_group(path, plan.version.parent)
         flush(path)
     # One atomic step, which fails rather than replace a version.
     staged.rename(plan.version)
@@ -63,7 +63,7 @@ def _manifest(files: JobFiles, outputs: dict[str, str]) -> Manifest:
             "command": plan.command,
             "started": plan.started,
             "finished": now(),
-            "user": _user(),
+            "user": user_name(),
             "platform": software.this_platform(),
             "study_git": software.git_commit(Path(plan.source("study").path)),
             "qrlife_git": software.own_commit(),
@@ -86,10 +86,3 @@ def _step(files: JobFiles, job: Job) -> dict[str, Any]:
 
 def now() -> str:
     return datetime.now(UTC).isoformat(timespec="seconds")
-
-
-def _user() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError):  # A container's user may have no name.
-        return f"uid {os.getuid()}"

@@ -1,6 +1,6 @@
 """The private work folder of an output folder: its locks, its jobs' environment, and how they report failure."""
 
-import fcntl
+import getpass
 import json
 import os
 import stat
@@ -9,31 +9,72 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from qrlife.audit.team import make_output_folder, open_to_group
 from qrlife.errors import InputError, QrlifeError
 
-WORK = ".work"
+_WORK = ".work"
 # Each job shares this lock while it runs, so a run can wait for the jobs that have outlived a killed one.
 JOBS_LOCK = "jobs.lock"
 _FAILURES = "failure-*.json"
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
-def make_private(work: Path) -> None:
-    """Create the folder, readable by its owner alone and ignored by git, since it holds patient-level data."""
+def work_folder(out: Path) -> Path:
+    """This user's: `.work` for the first in an output folder, and `.work-UID` for each other. It is made if need be.
+
+    It holds patient-level data, so only its owner can read it, and git ignores it.
+    """
+    if sys.platform == "win32":
+        raise QrlifeError(
+            "On Windows, qrlife needs WSL to run a study: install it with `wsl --install`, and install qrlife there."
+        )
+    user = os.geteuid()
+    work = own = out / f"{_WORK}-{user}"
     try:
-        work.parent.mkdir(parents=True, exist_ok=True)
-        work.mkdir(mode=0o700, exist_ok=True)
+        make_output_folder(out)
+        if not own.exists():
+            (work := out / _WORK).mkdir(mode=0o700, exist_ok=True)
+            if work.stat().st_uid != user:
+                (work := own).mkdir(mode=0o700, exist_ok=True)
         work.chmod(stat.S_IMODE(work.stat().st_mode) & ~0o077)
     except (PermissionError, FileExistsError, NotADirectoryError) as error:
-        raise InputError(f"Cannot write to {work.parent}: {error.strerror}. Name another folder with --out.") from None
-    (work / ".gitignore").write_text("*\n", encoding="utf-8")
+        raise _unwritable(out, error) from None
+    if not (work / ".gitignore").exists():
+        (work / ".gitignore").write_text("*\n", encoding="utf-8")
+    return work
+
+
+def shared_lock(out: Path) -> Path:
+    """The file by which all users of an output folder take turns, so that its versions form one chain."""
+    try:
+        with suppress(FileExistsError):
+            (out / ".lock").touch(exist_ok=False)
+            (out / ".lock").chmod(0o644)  # It is empty, and the folder may be shared later.
+        open_to_group(out / ".lock", out, writable=True)
+    except PermissionError as error:
+        raise _unwritable(out, error) from None
+    return out / ".lock"
+
+
+def _unwritable(out: Path, error: OSError) -> InputError:
+    if os.path.isdir(out) and any(out.glob("v[0-9]*")):  # noqa: PTH112 (it is false where Path's would raise)
+        return InputError(
+            f"Cannot write to {out}: {error.strerror}. To add to its versions, have its owner give it to a group of "
+            "yours, as docs/team.md shows (chgrp, then chmod g+ws). Another --out would start a separate audit chain."
+        )
+    return InputError(f"Cannot write to {out}: {error.strerror}. Name another folder with --out.")
 
 
 @contextmanager
 def locked(path: Path, *, shared: bool = False, waiting: Callable[[], None] | None = None) -> Iterator[int]:
     """Hold a lock, and yield its descriptor. The kernel frees it when its holders die, so none is ever stale."""
+    import fcntl  # Windows has none, and must get as far as being told so.
+
     mode = fcntl.LOCK_SH if shared else fcntl.LOCK_EX
-    descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
+    try:
+        descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o600)
+    except PermissionError:  # It is another user's, from before the folder was shared.
+        descriptor = os.open(path, os.O_RDONLY)
     try:
         try:
             fcntl.flock(descriptor, mode | fcntl.LOCK_NB)
@@ -48,6 +89,13 @@ def locked(path: Path, *, shared: bool = False, waiting: Callable[[], None] | No
         yield descriptor
     finally:
         os.close(descriptor)
+
+
+def user_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # A container's user may have no name.
+        return f"uid {os.getuid()}"
 
 
 def job_environment(work: Path) -> dict[str, str]:

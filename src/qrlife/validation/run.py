@@ -6,9 +6,10 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 
-from qrlife.pipeline.runner import Progress, run_snakemake, scheduling, silent, sole_use
+from qrlife.pipeline.profiles import scheduling
+from qrlife.pipeline.runner import Progress, run_snakemake, silent, sole_use
 from qrlife.resources import WORKFLOW
-from qrlife.steps.workspace import WORK
+from qrlife.steps.workspace import work_folder
 from qrlife.validation.plan import chosen_tables, chunks_of
 from qrlife.validation.verdict import Verdict
 
@@ -30,7 +31,7 @@ def validate(
         for path, chunk in chunks_of(table, scenario, quick).items()
     }
     plan = {"quick": quick, "only": list(only), "chunks": chunks}
-    options, work = scheduling(cores, profile), out.resolve() / WORK
+    options, work = scheduling(cores, profile), work_folder(out.resolve())
     with sole_use(work, progress) as lock:
         (work / "plan.json").write_text(json.dumps(plan), encoding="utf-8")
         (work / "known.json").unlink(missing_ok=True)

@@ -25,7 +25,7 @@ format:
     html-table-processing: none
   typst:
     template: theme/report.typ
-    pdf-standard: [a-2a, ua-1]
+    pdf-standard: a-2a
   docx:
     reference-doc: theme/reference.docx
 """

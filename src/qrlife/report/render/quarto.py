@@ -63,9 +63,9 @@ def write(scratch: Scratch, name: str) -> None:
     if name != "html":
         fonts_for(scratch, [*scratch.figures, *[scratch.path / "report.qmd"] * (name == "pdf")])
     said = _render(scratch, name)
-    if not (scratch.path / f"report.{name}").is_file() and "PDF/UA" in said:
-        # A template of the user's own may skip a heading level, or show a logo with no alt text.
-        scratch.warnings.append("The PDF is PDF/A-2b, but not accessible PDF/UA.")
+    if not (scratch.path / f"report.{name}").is_file() and "PDF/A-2a" in said:
+        # A template of the user's own may show a logo with no alt text.
+        scratch.warnings.append("The PDF is PDF/A-2b, as it lacks the structure that PDF/A-2a needs.")
         said = _render(scratch, name, "--metadata", "pdf-standard:a-2b")
     if not (scratch.path / f"report.{name}").is_file():
         raise scratch.failure(f"Quarto could not write report.{name}", said)
