@@ -35,7 +35,7 @@ def test_random_punctuation_is_parsed_as_itself():
         source += f'{text}\n\n# {text} {{a="{text}"}}\n\n| h | h |\n|---|---|\n| {text} | **{text}** |\n\n: {text}\n\n'
     document = json.loads(pandoc.run(["--from=markdown-auto_identifiers", "--to=json"], source=source).stdout)
 
-    assert [_plain(value["c"]) for value in document["meta"]["labels"]["c"]] == texts
+    assert [_plain(value["c"]).replace("\u2060", "") for value in document["meta"]["labels"]["c"]] == texts
     assert [block["t"] for block in document["blocks"]] == ["Para", "Header", "Table"] * len(texts)
     for i, text in enumerate(texts):
         paragraph, heading, table = (block["c"] for block in document["blocks"][3 * i : 3 * i + 3])

@@ -46,12 +46,13 @@ end
 
 local function cell_widths(cell, scale)
   local total, word, lines = 0, 0, 0
-  local text = pandoc.utils.stringify(cell.contents:walk({ LineBreak = function() return pandoc.Str("\n") end }))
+  local words = common.words(cell.contents)
+  local text = words or pandoc.utils.stringify(cell.contents:walk({ LineBreak = function() return pandoc.Str("\n") end }))
   for line in text:gmatch("[^\n]+") do
     local own, longest = columns.measure(line)
     total, word, lines = math.max(total, own), math.max(word, longest), lines + 1
   end
-  local first = cell.contents[1] and cell.contents[1].content[1]
+  local first = not words and cell.contents[1] and cell.contents[1].content[1]
   if first and first.t == "Strong" then
     scale = BOLD
   elseif first and (first.t == "Code" or common.has(first, "hash")) then

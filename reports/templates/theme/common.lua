@@ -28,6 +28,19 @@ function common.inlines(blocks)
   return pandoc.utils.blocks_to_inlines(blocks, { pandoc.LineBreak() })
 end
 
+-- The text of a cell with "\n" for each break, or nil if it holds more than words. This is far quicker than a walk.
+function common.words(blocks)
+  local parts = {}
+  for i, inline in ipairs(blocks[1] and blocks[1].t == "Plain" and blocks[1].content or {}) do
+    local kind = inline.t
+    parts[i] = kind == "Str" and inline.text or kind == "Space" and " " or kind == "LineBreak" and "\n" or nil
+    if not parts[i] then
+      return nil
+    end
+  end
+  return #blocks == math.min(#parts, 1) and table.concat(parts) or nil
+end
+
 function common.body_rows(tbl)
   local rows = pandoc.List()
   for _, body in ipairs(tbl.bodies) do

@@ -8,13 +8,19 @@ for i, byte in ipairs({ ("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz01
   BASE64[i - 1] = string.char(byte)
 end
 
-local function base64(data)
-  return (data:gsub("..?.?", function(bytes)
+-- Figures repeat few runs of three bytes, so each is worked out once.
+local ENCODED = setmetatable({}, {
+  __index = function(known, bytes)
     local a, b, c = bytes:byte(1, 3)
     local n = a << 16 | (b or 0) << 8 | (c or 0)
     local third, fourth = b and BASE64[n >> 6 & 63] or "=", c and BASE64[n & 63] or "="
-    return BASE64[n >> 18] .. BASE64[n >> 12 & 63] .. third .. fourth
-  end))
+    known[bytes] = BASE64[n >> 18] .. BASE64[n >> 12 & 63] .. third .. fourth
+    return known[bytes]
+  end,
+})
+
+local function base64(data)
+  return (data:gsub("..?.?", ENCODED))
 end
 
 local function image(img)
@@ -49,6 +55,10 @@ local function table_block(div)
   end
   local tbl = div.content:remove(1)
   local plan = columns.plan(tbl, common.has(div, "to-sign"))
+  local stacks, labels = common.has(div, "stacks"), {}
+  for i, cell in ipairs(stacks and tbl.head.rows[1].cells or {}) do
+    labels[i] = pandoc.utils.stringify(cell.contents)
+  end
   tbl.colspecs = tbl.colspecs:map(function(spec) return { spec[1] } end)
   for _, body in ipairs(tbl.bodies) do
     for _, row in ipairs(body.body) do
@@ -57,12 +67,12 @@ local function table_block(div)
         row.classes = { "subheading" }
       else
         for i, cell in ipairs(row.cells) do
-          if common.has(div, "stacks") then
-            cell.attributes["data-label"] = pandoc.utils.stringify(tbl.head.rows[1].cells[i].contents)
+          if stacks then
+            cell.attributes["data-label"] = labels[i]
             cell.contents = #cell.contents > 0 and { pandoc.Plain(pandoc.Span(common.inlines(cell.contents))) } or {}
+          elseif columns.measure(pandoc.utils.stringify(cell.contents)) > columns.SHORT_CELL then
+            cell.classes = { "long" }
           end
-          local width = columns.measure(pandoc.utils.stringify(cell.contents))
-          cell.classes = width > columns.SHORT_CELL and not common.has(div, "stacks") and { "long" } or {}
         end
       end
     end
@@ -107,5 +117,6 @@ end
 return function(doc, sections)
   common.insert_contents(doc.blocks, contents(sections))
   doc.meta.pagetitle = pandoc.Inlines(pandoc.utils.stringify(doc.meta.title))
-  return doc:walk({ Image = image, Figure = figure, Div = table_block, Header = heading })
+  -- The images go last, so that no other pass carries their data.
+  return doc:walk({ Figure = figure, Div = table_block, Header = heading }):walk({ Image = image })
 end

@@ -59,8 +59,12 @@ local function span(element)
     or element.content
 end
 
-local function cell_text(cell, room)
-  return common.inlines(cell.contents):walk({ Span = span }):walk({ Str = breaking_words_over(room) })
+local function cell_text(cell, room, closing)
+  local words = common.words(cell.contents)
+  if words and select(2, columns.measure(words)) <= math.min(room, LONGEST_WORD) then
+    return { raw("[" .. inert(words):gsub("\n", " \\ ") .. "]" .. closing) }
+  end
+  return call("", common.inlines(cell.contents):walk({ Span = span }):walk({ Str = breaking_words_over(room) }), closing)
 end
 
 local function table_block(div)
@@ -82,7 +86,7 @@ local function table_block(div)
   if #tbl.head.rows > 0 then
     text:insert(raw("header: ("))
     for i, cell in ipairs(tbl.head.rows[1].cells) do
-      text:extend(call("", cell_text(cell, plan.room[i] / 1.1), ","))
+      text:extend(cell_text(cell, plan.room[i] / 1.1, ","))
     end
     text:insert(raw("),\n"))
   end
@@ -91,7 +95,7 @@ local function table_block(div)
       text:extend(call(("subheading(%d)"):format(#widths), common.inlines(row.cells[1].contents), ",\n"))
     else
       for i, cell in ipairs(row.cells) do
-        text:extend(call("", cell_text(cell, plan.room[i]), i == #widths and ",\n" or ","))
+        text:extend(cell_text(cell, plan.room[i], i == #widths and ",\n" or ","))
       end
     end
   end

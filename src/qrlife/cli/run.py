@@ -14,7 +14,10 @@ from qrlife.errors import InputError
 def run(
     study: Annotated[Path, typer.Argument(help="The study file.", readable=False)],
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where versions go.", show_default="reports/<study file's stem>")
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="Where versions go.", readable=False, show_default="reports/<study file's stem>"
+        ),
     ] = None,
     cores: Annotated[int | None, typer.Option(metavar="N", help="Jobs to run at once.", show_default="all")] = None,
     profile: Annotated[

@@ -8,7 +8,10 @@ from qrlife.tables import Row
 
 def matching(rows: Iterable[Row], **values: Any) -> list[Row]:
     """The rows with these values. A key that a row lacks counts as None."""
-    return [row for row in rows if all(row.get(key) == value for key, value in values.items())]
+    found = list(rows)
+    for key, value in values.items():
+        found = [row for row in found if row.get(key) == value]
+    return found
 
 
 def first(rows: Iterable[Row], **values: Any) -> Row | None:

@@ -43,6 +43,7 @@ _SETTINGS: dict[Any, Any] = {
     "axes.titlesize": 8.5,
     "axes.titleweight": "bold",
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,  # Or matplotlib measures every tick label to place the title.
     "grid.color": "#e4e4e4",
     "grid.linewidth": 0.5,
     "xtick.color": GREY,

@@ -12,7 +12,7 @@ from qrlife.report.render.scratch import Scratch
 
 # The report has no equations and no TeX, and headings get their identifiers from the filter.
 READER = "markdown-tex_math_dollars-raw_tex-latex_macros-auto_identifiers-implicit_header_references-native_divs"
-_FEWER_COLLECTIONS = ("+RTS", "-A16m", "-RTS")
+_FEWER_COLLECTIONS = ("+RTS", "-A64m", "-RTS")
 _CONVERSIONS = {
     "html": ("html5", "report.html", "--template=theme/report.html"),
     "pdf": ("typst", "report.typ", "--template=theme/report.typ"),
