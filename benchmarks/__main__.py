@@ -23,7 +23,7 @@ def main(names: list[str]) -> int:
         "centres": map(kernels.centre_test, both),
         "semicompeting": map(kernels.semicompeting, both),
         "solvers": map(solvers.solvers, both),
-        "reading": [reading.reading()],
+        "reading": [reading.reading(), reading.joining()],
         "example": [reports.example()],
         "reports": map(reports.large, both),
         "analyses": [reports.many_analyses()],

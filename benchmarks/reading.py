@@ -39,6 +39,22 @@ def reading() -> Iterator[Line]:
         yield Line("Read and check a CSV of 1,000,000 rows", times, measured, ours / theirs, 3)
 
 
+def joining() -> Iterator[Line]:
+    small, large = map(_joining_time, (100_000, 1_000_000))
+    measured = f"{seconds(large)}; at 100,000 {seconds(small)}"
+    yield Line("Read and join two CSVs of 1,000,000 rows", "whole days", measured, large / small, 15)
+
+
+def _joining_time(rows: int) -> float:
+    """The second table holds the times, in another order."""
+    study = parse_study(STUDY.replace("id: patient,", "id: patient, join: [{path: times.csv}],"))
+    table, plain = _durations(rows, True), csv.WriteOptions(quoting_style="none")
+    with tempfile.TemporaryDirectory() as folder:
+        csv.write_csv(table.select(range(4)), Path(folder, "extract.csv"), plain)
+        csv.write_csv(table.select([0, *range(4, 8)]).sort_by("days"), Path(folder, "times.csv"), plain)
+        return fastest(lambda: read_cohort(study, Path(folder, "extract.csv"), Path(folder)))[0]
+
+
 def reading_times(rows: int = 1_000_000, times: str = "whole days") -> tuple[float, float]:
     """Seconds of processor time: ours, then that of pandas. `times` is "whole days", "continuous" or "dates"."""
     with tempfile.TemporaryDirectory() as folder:

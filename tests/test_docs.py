@@ -3,15 +3,19 @@
 import os
 import re
 import runpy
+import shutil
 import sys
 from pathlib import Path
 
 import pytest
-from runs import call, read
+from ruamel.yaml import YAML
+from runs import MARK, STUDY, call, extract, read, run, write_study
 
 import qrlife
+from qrlife.audit.files import sha256_files
 
 ROOT = Path(__file__).parents[1]
+ON_PATH = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
@@ -20,14 +24,13 @@ def blocks(page):
 
 
 def test_the_tutorial_and_the_python_example(tmp_path):
-    path = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     study = ""
     for language, text in blocks("tutorial.md"):
         if language == "yaml":
             study += text
             (tmp_path / "study.yaml").write_text(study, encoding="utf-8")
         else:
-            call("sh", "-ec", text, cwd=tmp_path, env=path)
+            call("sh", "-ec", text, cwd=tmp_path, env=ON_PATH)
     results = read(tmp_path / "reports" / "study" / "v002" / "results.json")
     assert [row["analysis"] for row in results["cohorts"]] == ["by_sex", "by_sex_at_65"]
     # R's survfit gives men a median of 269 days.
@@ -57,4 +60,32 @@ def test_every_figure_of_the_validation_is_that_of_its_summary():
     for path in script["PAGES"]:
         page = path.read_text(encoding="utf-8")
         assert script["BLOCK"].search(page) and script["written"](page) == page
-        assert not re.findall(r"\d%|\d+ of \d+", script["BLOCK"].sub("", page))
+        assert not re.findall(r"\d%|\d+ of \d+", re.sub(r"(?m)^> .*", "", script["BLOCK"].sub("", page)))
+
+
+def test_the_ci_script_publishes_the_shareable_copy_alone_and_prints_no_patient(tmp_path):
+    private, checkout = tmp_path / "private", tmp_path / "checkout"
+    plan = STUDY + "formats: html\ndisclosure: {redact_up_to: 7, round_to: 5}\n"
+    write_study(private)
+    study = write_study(checkout, plan.replace("path: extract.csv", f"path: {private / 'extract.csv'}"))
+    (checkout / "extract.csv").unlink()
+    shutil.copy(Path(run(study, private / "reports")["path"], "results.json"), private / "baseline.json")
+    script = next(text for _, text in blocks("ci.md") if "PRIVATE" in text)
+    options = {"cwd": checkout, "env": ON_PATH | {"PRIVATE": private}}
+    call("sh", "-c", script, **options)
+    assert {path.name for path in checkout.iterdir()} == {"study.yaml", "share"}
+    assert sha256_files(checkout / "share") == sha256_files(private / "reports/v001/share")
+
+    (private / "extract.csv").write_text(extract() + f"{MARK}0005,{MARK}centre1,a,10,1\n", encoding="utf-8")
+    done = call("sh", "-c", script, status=2, **options)
+    assert MARK in (private / "run.log").read_text(encoding="utf-8") and MARK not in done.stdout + done.stderr
+    assert not (checkout / "share").exists()
+
+
+def test_the_ci_recipes_run_only_reviewed_code_on_their_own_runner():
+    github, gitlab = (YAML(typ="safe").load(text) for language, text in blocks("ci.md") if language == "yaml")
+    assert github["on"] == {"push": {"branches": ["main"]}} and "group" in github["jobs"]["drift"]["runs-on"]
+    assert [step["with"]["path"] for step in github["jobs"]["drift"]["steps"] if "upload" in str(step)] == ["share"]
+    job = gitlab["drift"]
+    assert job["tags"] and all("CI_COMMIT_REF_PROTECTED" in rule["if"] for rule in job["rules"])
+    assert (job["artifacts"]["paths"], job["artifacts"]["access"]) == (["share"], "developer")

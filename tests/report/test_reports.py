@@ -148,3 +148,19 @@ def test_prose_and_an_overriding_template_reach_the_report(tmp_path):
     assert "script" not in [tag for tag, _ in page.tags]
     template.write_text("{{ study.titel }}", encoding="utf-8")
     assert "titel" in qrlife("run", study, "--out", tmp_path / "out", status=2).stderr
+
+
+def test_a_caution_that_holds_for_many_results_is_explained_once(version):
+    folder = version("crowded")
+    raised = [row for row in table(folder / "tables/warnings.csv") if "neither settles" in row["message"]]
+    text = " ".join(Html(folder / "report.html").text.split())
+    assert text.count("neither settles") == 1
+    assert f"{len({row['message'] for row in raised}) - 5} more like these" in text
+
+
+def test_the_readme_quotes_the_plan_and_the_answer_of_bmt(version):
+    readme = (EXAMPLES.parent / "README.md").read_text(encoding="utf-8")
+    quoted = "".join(line[1:] for line in readme.splitlines() if line.startswith(">"))
+    assert len(quoted) > 100 and squeezed(quoted) in shown(version("bmt"), "html")
+    plan = readme.partition("```yaml\n")[2].partition("```")[0]
+    assert all(line in (EXAMPLES / "bmt.yaml").read_text(encoding="utf-8") for line in plan.splitlines())

@@ -94,6 +94,11 @@
 #let fitted-image(path, alt) = context {
   let natural = measure(image(path, alt: alt))
   let scale = calc.min(1, line-width / natural.width, (page.height - 230pt) / natural.height)
+  // The summary's figure shrinks a little, if that keeps it on the page of its sentences.
+  for mark in query(<above-summary-figure>).filter(_ => path.ends-with("/overview-summary.svg")) {
+    let room = page.height - 25mm - mark.location().position().y - 58pt
+    if room > 0.7 * natural.height { scale = calc.min(scale, room / natural.height) }
+  }
   image(path, alt: alt, width: natural.width * scale)
 }
 

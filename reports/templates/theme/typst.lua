@@ -100,7 +100,9 @@ local function table_block(div)
     end
   end
   local closing = ")" .. label(tbl.identifier)
-  if #div.content == 0 then
+  if tbl.identifier == "tbl-inputs" then -- A signature belongs on the page of the hashes.
+    return around("#block(sticky: true)", common.join(pandoc.Plain(common.join(text, raw(closing))), div.content))
+  elseif #div.content == 0 then
     return { pandoc.Plain(common.join(text, raw(closing))) }
   end
   return common.join(pandoc.Plain(text), around("notes: ", div.content, closing))
@@ -118,7 +120,10 @@ local function block(div)
   return div.content
 end
 
+local in_appendix = false
+
 local function heading(header)
+  in_appendix = in_appendix or header.identifier == "sec-appendix"
   local number = header.attributes.number
   local numbering = number and "(..) => " .. quoted(number) or "none"
   local opening = ("#heading(level: %d, numbering: %s)"):format(header.level, numbering)
@@ -127,13 +132,16 @@ local function heading(header)
 end
 
 local function image(img)
-  return raw(("#fitted-image(%s, %s);"):format(quoted("/" .. img.src), quoted(pandoc.utils.stringify(img.caption))))
+  local path, alt = quoted("/" .. img.src), quoted(pandoc.utils.stringify(img.caption))
+  return raw(("#fitted-image(%s, %s);"):format(path, alt))
 end
 
 local function figure(fig)
-  -- Text fills the page that a figure does not fit. The summary's stays where it is.
-  local placement = fig.identifier == "fig-overview-summary" and "none" or "bottom"
+  -- Text fills the page that a figure does not fit. Those of the summary and the appendix stay under their headings.
+  local is_summary = fig.identifier == "fig-overview-summary"
+  local placement = (is_summary or in_appendix) and "none" or "bottom"
   local opening = ("#figure(kind: image, numbering: none, placement: %s, caption: "):format(placement)
+  opening = (is_summary and "#block(spacing: 0pt)[#metadata(none)<above-summary-figure>]" or "") .. opening
   local caption = call(opening, common.inlines(fig.caption.long), ")")
   return pandoc.Para(common.join(caption, call("", common.inlines(fig.content), label(fig.identifier))))
 end

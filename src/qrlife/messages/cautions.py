@@ -388,8 +388,8 @@ CAUTIONS = {
     ),
     "net-above-one": Wording(
         "Net survival is above 100%",
-        "Net survival is above 100%: these patients died less often than the life table expects. That can be chance, "
-        "a healthier selection, or deaths that were not recorded.",
+        "Net survival is above 100%. That can be chance, a healthier selection, or deaths that were not recorded. "
+        "One very old survivor can be enough, as the estimate weights each patient by how unlikely survival was.",
     ),
     "few-at-risk": Wording("Few patients are at risk at a landmark", _few_at_risk),
     "fragile-horizon": Wording("A result at a horizon rests on a handful of patients", _fragile_horizon),

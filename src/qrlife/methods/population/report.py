@@ -70,8 +70,9 @@ class Report(View):
         )
         net = Figure(
             f"{self.slug}-net",
-            f"Net survival against the landmark, with {self.interval}. The nearer it is to the dotted line at 100%, "
-            "the smaller the excess mortality over that horizon. A cross at the top marks one with no estimate.",
+            f"Analysis {self.number}: net survival against the landmark, with {self.interval}. The nearer it is to the "
+            "dotted line at 100%, the smaller the excess mortality over that horizon. "
+            "A cross at the top marks one with no estimate.",
             "Estimates of net survival with their intervals, at each landmark.",
         )
         return {

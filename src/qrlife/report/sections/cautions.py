@@ -1,5 +1,6 @@
 """The warnings of all the analyses, each kind once: briefly for page one, and in full for its explanation."""
 
+import re
 from dataclasses import dataclass
 
 from qrlife.messages.cautions import CAUTIONS
@@ -11,6 +12,7 @@ from qrlife.report.text import escape
 from qrlife.report.view import View, analyses_named
 
 _MOST_PLACES = 3
+_MOST_MESSAGES = 5
 
 
 @dataclass(frozen=True)
@@ -41,9 +43,22 @@ def cautions(views: list[View]) -> list[Caution]:
             own = places.setdefault(row["message"], {}).setdefault(row["view"].number, [])
             own.append(wording.cell_name(row, row["view"].unit).lower())
         if concerned := sorted({number for each in places.values() for number in each}):
-            said = [f"{_places(each, len(views))}{message}" for message, each in places.items()]
+            said = _explained({message: _places(each, len(views)) for message, each in places.items()})
             found.append(Caution(len(found) + 1, brief, [views[number - 1] for number in concerned], said))
     return found
+
+
+def _explained(places: dict[str, str]) -> list[str]:
+    """Each message after its place. The sentences with which all of them end are said once."""
+    sentences = [re.split(r"(?<=[a-z]\.) (?=[A-Z])", message) for message in places]
+    ending: list[str] = []
+    while len(sentences) > 1 and all(len(each) > 1 and each[-1] == sentences[0][-1] for each in sentences):
+        ending.insert(0, sentences[0][-1])
+        sentences = [each[:-1] for each in sentences]
+    said = [place + " ".join(each) for place, each in zip(places.values(), sentences, strict=True)]
+    if len(said) > _MOST_MESSAGES + 1:
+        said[_MOST_MESSAGES:] = [f"{len(said) - _MOST_MESSAGES} more like these are in the file tables/warnings.csv."]
+    return [*said, *ending]
 
 
 def _places(by_analysis: dict[int, list[str]], analyses: int) -> str:

@@ -20,7 +20,7 @@ _RISING = "Rising step curves from each landmark with their intervals, above the
 def contents(view: View, folder: Path) -> dict[str, Any]:
     against_landmark = Figure(
         f"{view.slug}-horizons",
-        f"Results at each horizon against the landmark, with {view.interval}. "
+        f"Analysis {view.number}: results at each horizon against the landmark, with {view.interval}. "
         "A cross at the top marks one with no estimate.",
         "Estimates of risks and restricted means with their intervals, at each landmark.",
     )
