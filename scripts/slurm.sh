@@ -53,7 +53,7 @@ SchedulerParameters=batch_sched_delay=0
 # There is no accounting database, so Snakemake learns from squeue how a job ended.
 MinJobAge=3600
 $(slurmd -C | head -n 1) NodeAddr=127.0.0.1
-PartitionName=test Nodes=ALL Default=YES MaxTime=INFINITE State=UP
+PartitionName=all Nodes=ALL Default=YES MaxTime=INFINITE State=UP
 END
     # Within a job Snakemake removes every SLURM_ variable, and without SLURM_CONF srun would look for a cluster in DNS.
     mkdir -p "$state/bin"
@@ -94,7 +94,7 @@ start() {
 
 stop() {
     local pid
-    [[ -z $(pids) ]] || timeout 10 scancel --partition test 2>/dev/null || true
+    [[ -z $(pids) ]] || timeout 10 scancel --partition all 2>/dev/null || true
     for pid in $(pids); do
         kill "$pid"
         for _ in {1..100}; do

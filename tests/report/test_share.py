@@ -7,7 +7,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from outputs import Html, pdf_pages
+from outputs import Html, pdf_pages, word_part
 from runs import once, qrlife, read, run, write_study
 
 from qrlife.disclosure.columns import COLUMNS, Kind
@@ -65,6 +65,8 @@ def readable(folder):
             text = " ".join(pdf_pages(path))
         elif path.suffix in (".html", ".svg"):
             text = Html(path).text
+        elif path.suffix == ".docx":
+            text = " ".join(word_part(path).itertext())
         else:
             text = path.read_text(encoding="utf-8")
         yield path.name, re.sub(r"[0-9a-f]{12,}", "", text)
