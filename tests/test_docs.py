@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 from ruamel.yaml import YAML
-from runs import MARK, STUDY, call, extract, read, run, write_study
+from runs import MARK, STUDY, call, edit, extract, read, run, write_study
 
 import qrlife
 from qrlife.audit.files import sha256_files
@@ -69,12 +69,16 @@ def test_the_ci_script_publishes_the_shareable_copy_alone_and_prints_no_patient(
     write_study(private)
     study = write_study(checkout, plan.replace("path: extract.csv", f"path: {private / 'extract.csv'}"))
     (checkout / "extract.csv").unlink()
-    shutil.copy(Path(run(study, private / "reports")["path"], "results.json"), private / "baseline.json")
+    shutil.copytree(run(study, private / "reports")["path"], private / "accepted")
     script = next(text for _, text in blocks("ci.md") if "PRIVATE" in text)
     options = {"cwd": checkout, "env": ON_PATH | {"PRIVATE": private}}
     call("sh", "-c", script, **options)
     assert {path.name for path in checkout.iterdir()} == {"study.yaml", "share"}
     assert sha256_files(checkout / "share") == sha256_files(private / "reports/v001/share")
+
+    edit(study, "round_to: 5", "round_to: 1")
+    assert "not the accepted ones" in call("sh", "-c", script, status=1, **options).stdout
+    assert not (checkout / "share").exists()
 
     (private / "extract.csv").write_text(extract() + f"{MARK}0005,{MARK}centre1,a,10,1\n", encoding="utf-8")
     done = call("sh", "-c", script, status=2, **options)

@@ -6,6 +6,7 @@ import resource
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from contextlib import contextmanager, suppress
 
@@ -121,6 +122,19 @@ def test_ctrl_c_stops_the_run_and_two_runs_at_once_then_make_one_version(retitle
             assert "Nothing has changed since v005" in second.communicate()[0]
         assert "Made v005" in first.communicate()[0]
     assert_whole(retitled, before)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there do jobs fork from a warm process")
+def test_a_job_that_is_killed_is_named(retitled):
+    with started(retitled) as process:
+        wait_for(process, "Rendering the report")
+        (warm,) = (each for each in psutil.Process(process.pid).children() if "qrlife.steps.warm" in each.cmdline())
+        while not (jobs := [each for each in warm.children() if each.status() != psutil.STATUS_ZOMBIE]):
+            time.sleep(0.005)
+        jobs[-1].kill()
+        said = process.stderr.read()
+    assert (process.returncode, len(said.splitlines())) == (3, 1)
+    assert "The step render was killed" in said
 
 
 def test_a_write_that_fails_makes_no_version_and_the_same_command_finishes_the_job(retitled):

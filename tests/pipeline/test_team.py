@@ -54,7 +54,7 @@ def test_two_users_add_to_one_chain_and_neither_can_read_the_others_patients(tmp
         assert "denied" in as_user(user, "cat", cohorts[other], status=1, cwd=out).stderr
     as_user(SECOND, "touch", "v001/results.json", status=1, cwd=out)
     refusal = as_user(STRANGER, *QRLIFE, "run", study, "--out", out, status=2, reads_all=True).stderr
-    assert "chmod g+ws" in refusal and "separate audit chain" in refusal
+    assert "chmod 2770" in refusal and "separate audit chain" in refusal
 
 
 def test_windows_is_told_to_use_wsl(tmp_path):
@@ -96,6 +96,12 @@ def test_a_pandoc_that_is_too_old_is_named(broken_wheel, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(QrlifeError, match=r"pandoc is 2\.17\.1\.1\. Put pandoc 3\.8\.2 or later on the PATH"):
         environment("pandoc")
+
+
+def test_a_missing_slurm_executor_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "snakemake_executor_plugin_slurm", None)
+    with pytest.raises(QrlifeError, match=r"pip install '\.\[slurm\]'"):
+        scheduling(None, "slurm")
 
 
 @pytest.mark.parametrize("name", ["all", "max", "short", "2024", "gpu-1,gpu-2"])

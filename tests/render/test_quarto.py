@@ -15,7 +15,7 @@ from browser import assert_sound_page
 from qrlife.audit.software import environment, renderer_versions
 from qrlife.errors import InputError, QrlifeError
 from qrlife.report.render import FORMATS, pandoc, quarto, render
-from qrlife.report.text import yaml_text
+from qrlife.report.text import escape, yaml_text
 
 SHORTCODE = "{{< env QRLIFE_SECRET >}}"
 STAND_IN = r"""#!/bin/sh
@@ -82,6 +82,8 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("QRLIFE_SECRET", "sesame")
     source = sample_report.write_full(tmp_path) / "report.qmd"
     body = source.read_text(encoding="utf-8").removeprefix(sample_report.header())
+    # Unclosed, as code, and as a template might hold it.
+    body = f"A *{escape('{{')}* [{escape(SHORTCODE)}]{{.code}} {SHORTCODE}\n\n{body}"
     return sample_report.write(
         tmp_path, body, title=SHORTCODE, registry=SHORTCODE, authors=[SHORTCODE], paper="us-letter"
     )
@@ -91,7 +93,7 @@ def assert_whole(folder):
     for name in FORMATS:
         shown = outputs.shown(folder, name)
         assert all(text in shown for text in ("v007", "SeeTable21", "Table24.Inputs", "Level19.4", sample_report.HASH))
-        assert shown.count(outputs.squeezed(SHORTCODE)) >= 3 and "sesame" not in shown
+        assert shown.count(outputs.squeezed(SHORTCODE)) >= 5 and "sesame" not in shown
     assert_sound_page(folder / "report.html")
     assert b"<pdfaid:part>2" in (folder / "report.pdf").read_bytes()
     with zipfile.ZipFile(folder / "report.docx") as word:

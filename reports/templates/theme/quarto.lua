@@ -20,6 +20,12 @@ local function identified(tbl)
   end
 end
 
+-- A shortcode in a template is text, as it is to the default renderer.
+local function as_written(span)
+  local written = span.attributes["data-is-shortcode"] and (span.attributes["data-raw"] or span.attributes["data-value"])
+  return written and pandoc.Inlines((written:gsub("[{}]", "%0\u{2060}")))
+end
+
 -- Word needs a PNG of each figure, which Quarto's Typst can draw.
 local function draw(img)
   local path = '"/' .. img.src:gsub('[\\"]', "\\%0") .. '"'
@@ -56,7 +62,7 @@ local OUT_OF_SIGHT = {
 
 function Pandoc(doc)
   local format = FORMAT:match("html") or FORMAT
-  doc = theme("clean")(doc:walk({ Table = identified }))
+  doc = theme("clean")(doc:walk({ Table = identified, Span = as_written }))
   if format == "docx" then
     doc:walk({ Image = draw })
   end
@@ -67,5 +73,7 @@ function Pandoc(doc)
     return pandoc.Pandoc(doc.blocks:walk(OUT_OF_SIGHT), meta)
   end
   local body = pandoc.write(pandoc.Pandoc(doc.blocks), format, { wrap_text = "none" })
+  -- Quarto looks for shortcodes in raw text too, and drops all that follows an unclosed one. typst.lua writes none.
+  body = format == "html" and body:gsub("{", "&#123;") or body
   return pandoc.Pandoc({ pandoc.RawBlock(format, body) }, doc.meta)
 end

@@ -14,7 +14,7 @@ local function raw(text)
 end
 
 local function quoted(text)
-  return '"' .. text:gsub('[\\"]', "\\%0"):gsub("\n", "\\n") .. '"'
+  return '"' .. text:gsub('[\\"]', "\\%0"):gsub("\n", "\\n"):gsub("{", "\\u{7b}") .. '"' -- No "{{<" for Quarto.
 end
 
 local function label(identifier)
@@ -120,6 +120,9 @@ local function block(div)
   return div.content
 end
 
+-- No figure of an analysis floats into the methods.
+local BEFORE = { ["sec-methods"] = "#place.flush()", ["sec-appendix"] = "#pagebreak(weak: true)" }
+
 local in_appendix = false
 
 local function heading(header)
@@ -127,7 +130,7 @@ local function heading(header)
   local number = header.attributes.number
   local numbering = number and "(..) => " .. quoted(number) or "none"
   local opening = ("#heading(level: %d, numbering: %s)"):format(header.level, numbering)
-  opening = (header.identifier == "sec-appendix" and "#pagebreak(weak: true)" or "") .. opening
+  opening = (BEFORE[header.identifier] or "") .. opening
   return pandoc.Para(call(opening, header.content, label(header.identifier)))
 end
 

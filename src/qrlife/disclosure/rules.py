@@ -129,4 +129,4 @@ def _coarse(value: float, kind: Kind, row: Row) -> float:
         return Rounded(round(value, -math.floor(math.log10(spread / 2))))
     if kind is Kind.MEASURE and row["measure"] not in _TIMES:
         return Rounded(round(value, 2) + 0.0)
-    return float(f"{value:.3g}") if kind is Kind.RATIO else Rounded(f"{value:.2g}")
+    return Rounded(f"{value:.{3 if kind is Kind.RATIO else 2}g}")

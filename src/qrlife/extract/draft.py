@@ -117,7 +117,8 @@ def _column(name: str, cells: Cells, distinct: Distinct, kind: str) -> Iterator[
     elif kind == "codes":
         numeric = _numeric(distinct)
         yield from (f"  # {key}: # {len(present)} codes{gaps}", f"  #   label: {label}", "  #   levels:")
-        for code in sorted(present, key=lambda code: (len(code) if numeric else 0, code)):
+        places = {code: place for place, code in enumerate(cells.level_order)}
+        for code in sorted(present, key=lambda code: (places.get(code, 0), len(code) if numeric else 0, code)):
             meaning = tidy(cells.value_labels.get(code, "")) or code
             yield f"  #     {_yaml(code)}: {_yaml(meaning)} # {present[code]:,}"
     elif kind == "number":

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +25,11 @@ def scheduling(cores: int | None, profile: str | Path | None) -> list[str]:
     bundled = WORKFLOW / "profiles"
     for folder in (Path(profile), bundled / profile):
         if any(folder.glob("config*.yaml")) or any(folder.glob("profile*.yaml")):
+            text = "\n".join(path.read_text("utf-8") for path in folder.glob("*.yaml"))
+            if re.search(r"(?m)^executor: *['\"]?slurm\b", text) and not find_spec("snakemake_executor_plugin_slurm"):
+                raise InputError("This profile needs Snakemake's Slurm executor. In a checkout: pip install '.[slurm]'")
             # A cluster's profile sets its own limits, and a local one needs a number of cores.
-            local = not any(re.search(r"(?m)^(executor|cores):", f.read_text("utf-8")) for f in folder.glob("*.yaml"))
+            local = not re.search(r"(?m)^(executor|cores):", text)
             limit = cores or (_usable_cores() if local else None)
             return [
                 "--profile",

@@ -15,7 +15,7 @@ from typing import Any
 
 from qrlife.audit.files import digest
 from qrlife.errors import QrlifeError
-from qrlife.steps.start import WARM
+from qrlife.steps.start import KILLED, WARM
 from qrlife.steps.workspace import job_environment, locked, shared_lock, user_name
 
 Progress = Callable[[str], None]
@@ -113,7 +113,7 @@ def run_snakemake(
         pass_fds=[lock],
     ) as process:
         try:
-            _follow(process, tail, progress)
+            killed = _follow(process, tail, progress)
         except BaseException:
             process.terminate()  # Snakemake starts no more jobs, and waits for those that are running.
             with suppress(KeyboardInterrupt):
@@ -122,18 +122,21 @@ def run_snakemake(
     if process.returncode and shutil.disk_usage(work).free < _NEARLY_FULL:
         raise QrlifeError(f"The disk of {work.parent} is full. The same command will finish the job once it has room.")
     if process.returncode:
-        raise QrlifeError(f"The workflow stopped. Its logs are in {work}. It ended with:\n{''.join(tail)}")
+        raise QrlifeError(killed or f"The workflow stopped. Its logs are in {work}. It ended with:\n{''.join(tail)}")
 
 
-def _follow(process: subprocess.Popen[str], tail: deque[str], progress: Progress) -> None:
-    started, total = 0, 0
+def _follow(process: subprocess.Popen[str], tail: deque[str], progress: Progress) -> str | None:
+    """Report each job as it starts, and return what was said of any that was killed."""
+    started, total, killed = 0, 0, None
     for line in process.stdout or ():
         tail.append(line)
+        killed = line.strip() if KILLED in line else killed
         if match := _TOTAL.fullmatch(line.strip()):
             total = int(match[1]) - 1  # The target rule does no work.
         elif match := _STARTED.match(line):
             started += 1
             progress(f"[{started}/{max(started, total)}] {match[1]}")
+    return killed
 
 
 def _environment(work: Path, *, local: bool) -> dict[str, str]:

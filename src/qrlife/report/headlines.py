@@ -17,7 +17,7 @@ def at_cell(view: View, cell: Row) -> str:
         sentence = described(view, cell).removesuffix(".")
         known = [row for row in effects if any(row[key] is not None for key in ("estimate", "lower", "upper"))]
         if known and len(rows) <= _NAMED_GROUPS:
-            sentence += f"; {_differences(view, known)}"
+            sentence += f". {wording.raised(_differences(view, known))}"
     else:
         values = wording.listed(value(view, row, limits=not effects) + for_group(view, row) for row in rows)
         sentence = f"{view.population(cell)}, {subject(view, cell)} {values}"

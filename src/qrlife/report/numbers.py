@@ -129,7 +129,9 @@ def ratio_parts(estimate: float, lower: float | None, upper: float | None) -> tu
     decimals = 3 if ends and (min(ends) < 0.005 or max(ends) < 0.05) else 2
 
     def shown(value: float) -> str:
-        return fixed(value, decimals) if 0.1 <= value < 100 else significant(value, 2 if value < 1 else 3)
+        if isinstance(value, Rounded) and value >= 1:
+            return significant(value)
+        return fixed(value, decimals) if 0.1 <= value < 10 else significant(value, 2 if value < 1 else 3)
 
     return shown(estimate), limits(*(None if limit is None else shown(limit) for limit in (lower, upper)))
 

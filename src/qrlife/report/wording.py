@@ -17,7 +17,9 @@ _AN_EVENT = re.compile(r"death|relapse|recurrence|progression|failure|rejection|
 _COMMON_WORD = re.compile(
     r"(Acute|Age|Arm|Cancer|Cause|Centre|Chemotherapy|Chronic|Competing|Conditioning|Death|Diagnosis|Disease|Donor|Event"
     r"|Failure|Female|First|Graft|Group|Infection|Left|Loss|Male|Nodes|Patient|Performance|Period|Positive|Progression"
-    r"|Recipient|Recurrence|Rejection|Relapse|Right|Risk|Second|Sex|Site|Stage|Transplant|Treatment|Tube|Tumou?rs?|Year)\b"
+    r"|Recipient|Recurrence|Rejection|Relapse|Right|Risk|Second|Sex|Site|Stage|Transplant|Treatment|Tube|Tumou?rs?|Year"
+    r"|Blood|Era|Histology|Leaving|Smoking|Surgery|Therapy|Weight|Withdrawal"
+    r"|[A-Z][a-z]+(?:ation|ction|ssion|ment|ility|ality|osis|ectomy|therapy|aemia))\b"
 )
 
 ESTIMATORS = {

@@ -9,6 +9,7 @@ import os
 import sys
 
 WARM = "QRLIFE_WARM"
+KILLED = "was killed. If memory ran out, try --cores 1: the same command reuses the steps that finished."
 
 
 def main(arguments: list[str]) -> int:
@@ -18,10 +19,13 @@ def main(arguments: list[str]) -> int:
     except (KeyError, OSError):
         os.execv(sys.executable, [sys.executable, "-P", "-m", "qrlife.steps", *arguments])
     streams = b"".join(number.to_bytes(4, sys.byteorder) for number in range(3))
-    connection.sendmsg([b"\n"], [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, streams)])
-    connection.sendall(" ".join(arguments).encode() + b"\n")
-    # No answer means that the job was killed, as for want of memory.
-    return (connection.recv(1) or b"\x89")[0]
+    try:
+        connection.sendmsg([b"\n"], [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, streams)])
+        connection.sendall(" ".join(arguments).encode() + b"\n")
+        return connection.recv(1)[0]
+    except (OSError, IndexError):
+        os.write(2, f"The step {arguments[2].removeprefix('steps/').rpartition('-')[0]} {KILLED}\n".encode())
+        return 1
 
 
 if __name__ == "__main__":

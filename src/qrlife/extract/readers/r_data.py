@@ -121,7 +121,7 @@ def _cells(name: str, column: RObject, size: int, tree: _Tree) -> Cells | None:
     if "factor" in classes or column.info.type is RObjectType.LGL:
         levels, codes = (attribute("levels"), values - 1) if "factor" in classes else (["FALSE", "TRUE"], values)
         indices = pa.array(np.nan_to_num(codes).astype(np.int64), mask=np.isnan(codes))
-        return make(text=joined([pa.array(levels, pa.large_string()).take(indices)]))
+        return make(text=joined([pa.array(levels, pa.large_string()).take(indices)]), level_order=tuple(levels))
     if "POSIXct" in classes:
         return stamp_cells(name, values, next(iter(attribute("tzone")), None))
     if "Date" in classes:

@@ -72,6 +72,7 @@ class Cells:
     `special` counts the file's own missing values, which are already empty here.
     `unit` is that of `numbers`, if the file says that they are durations. If it knows its dates only to a `period`,
     such as the month, `days` are the middles of these, and need not be whole. Years stay `numbers`.
+    `level_order` is that of an R factor, whose first level is its reference.
     """
 
     name: str
@@ -85,6 +86,7 @@ class Cells:
     unit: str | None = None
     period: str | None = None
     clock: Clock | None = None
+    level_order: tuple[str | None, ...] = ()
 
     def taken(self, rows: Ints) -> "Cells":
         """These rows, where -1 gives an empty cell."""

@@ -47,7 +47,9 @@ def convert(scratch: Scratch, writer: str, output: str, *options: str) -> list[s
     arguments += ["--syntax-highlighting=none", *options, f"--output={output}", "report.qmd"]
     done = run(arguments, cwd=scratch.path)
     if done.returncode:
-        raise scratch.failure(f"pandoc could not write {output}", done.stderr)
+        raise scratch.failure(
+            f"pandoc could not write {output}", done.stderr or f"It ended with status {done.returncode}."
+        )
     return [" ".join(text.split()) for text in re.split(r"(?m)^\[WARNING\] ", done.stderr)[1:]]
 
 
