@@ -25,6 +25,10 @@ SCENARIOS = [
     ("Equal medians and crossing curves, without strata", "crossing", "", "(?!strata).*", DEFAULT, DEFAULT),
     ("The same, with `censoring_strata`", "crossing", "", "strata", DEFAULT, DEFAULT),
     ("Most centres have nobody at risk", "followed", "", "", DEFAULT, DEFAULT),
+    ("One pair of three or four groups", "pairs", "", "", "one pair", ""),
+    ("Any pair, after Holm's adjustment", "pairs", "", "", ".*Holm", ""),
+    ("Centre size related to outcome: the typical patient", "sizes", "", "|typical patient", DEFAULT, DEFAULT),
+    ("The same intervals, taken for the typical centre", "sizes", "", "typical centre", "", DEFAULT),
     ("Differences of risks and of restricted means", "effects", "", "", *["(risk|restricted-mean) difference"] * 2),
     ("Differences and ratios of quantiles", "effects", "", "", *["quantile (difference|ratio)"] * 2),
     ("Log-rank and Gray's tests, allowing for centres", "effects", "", "", "log-rank|gray", ""),
@@ -63,7 +67,9 @@ def headline() -> str:
     size, power, coverage = (
         cells("registry-comparisons", each, DEFAULT).value for each in ("size", "power", "coverage")
     )
-    every_size, every_coverage = (cells("registry-.*", each, DEFAULT).value for each in ("size", "coverage"))
+    every_size, every_coverage = (
+        cells("registry-.*", each, DEFAULT, at="(?!typical centre).*").value for each in ("size", "coverage")
+    )
     targets, printed = CELLS[CELLS.low.notna() | CELLS.high.notna()], published(".*")
     as_published = cells("registry-comparisons", "size", "published").value
     text = (

@@ -6,7 +6,9 @@ import re
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
+import rdata
 from extracts import study_text
 
 from qrlife.cli import main
@@ -143,3 +145,8 @@ def test_a_draft_knows_adtte_comments_and_fall_backs(qrlife, tmp_path):
     rows = "".join(f"{n % 2},{n if n % 2 else ''},{'' if n % 2 else n}\n" for n in range(60))
     (tmp_path / "b.csv").write_text(f"dead,days_to_death,days_to_last_followup\n{rows}")
     assert "time: [days_to_death, days_to_last_followup]" in qrlife("init", "b.csv")[1]
+
+
+def test_a_draft_keeps_the_order_of_an_r_factor(qrlife, tmp_path):
+    rdata.write_rds(tmp_path / "a.rds", pd.DataFrame({"sex": pd.Categorical(["f", "m"] * 3, categories=["m", "f"])}))
+    assert re.findall(r"#     (\w): ", qrlife("init", "a.rds")[1]) == ["m", "f"]

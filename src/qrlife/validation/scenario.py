@@ -92,6 +92,8 @@ def load_table(path: Path) -> ScenarioTable:
         varied = {name: value for name, value in row.items() if "/" not in name}
         name = "_".join([path.stem, *(_slug(value) for value in varied.values())])
         scenario = scenarios.setdefault(name, Scenario(name, {**common, **varied}, varied, {}))
+        if scenario.varied != varied:
+            raise ValueError(f"{path} has two different scenarios that would both be named {name}")
         for column, value in row.items():
             if "/" in column and value is not None:
                 measure, method = column.split("/")
@@ -104,4 +106,5 @@ def load_table(path: Path) -> ScenarioTable:
 
 
 def _slug(value: Any) -> str:
-    return re.sub(r"[^\w.]+", "-", json.dumps(value)).strip("-")
+    sign = "minus-" * (isinstance(value, int | float) and value < 0)
+    return sign + re.sub(r"[^\w.]+", "-", json.dumps(value)).strip("-")

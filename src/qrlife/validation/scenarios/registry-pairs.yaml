@@ -9,6 +9,8 @@ replicates: 2000
 chunk: 1000
 targets:
   - {measure: size, methods: [one pair, "any pair, Holm"], high: 0.075}
+remarks: >-
+  Where groups go by centre, a pair rests on its own few centres, and its test can reject a little too often.
 columns: [centres, allocation, groups, times]
 rows:
   - [8, within, 3, days]

@@ -10,6 +10,8 @@ chunk: 2000
 targets:
   - {measure: size, methods: [small-sample], high: 0.075}
   - {measure: coverage, methods: [small-sample], where: {at: [typical patient]}, low: 0.925}
+remarks: >-
+  With few centres the largest decide the estimate, and intervals cover the typical patient's quantile less often than stated.
 columns: [centres, size_effect]
 rows:
   - [15, -0.2]

@@ -10,6 +10,8 @@ chunk: 500
 common: {centres: 30}
 targets:
   - {measure: size, methods: [standardised], low: 0.035, high: 0.065}
+remarks: >-
+  With four groups and few patients at risk, the test rejects a little too seldom.
 quick:
   registry-standardised_800_3_overlap: 150
 columns: [patients, groups, weights]
