@@ -97,7 +97,7 @@ def test_a_changed_template_asks_for_a_new_report_and_nothing_else(copy):
 
 
 def test_another_renderer_asks_for_a_new_report_and_nothing_else(copy, tmp_path, monkeypatch):
-    (tmp_path / "quarto").write_text("#!/bin/sh\necho 1.7.0\n")  # Planning only asks for its version.
+    (tmp_path / "quarto").write_text("#!/bin/sh\necho 1.10.0\n")  # Planning only asks for its version.
     (tmp_path / "quarto").chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
     missing = {job.step for job in planned(copy, renderer="quarto").jobs.values() if not done(copy, job)}
