@@ -132,7 +132,8 @@ def misses() -> str:
                 f"{100 * low:g} to {100 * high:g}"
                 for low, high in zip(missed.low.fillna(0), missed.high.fillna(1), strict=True)
             )
-            sides = (span(missed.value[side]) for side in (missed.value < missed.low, missed.value > missed.high))
+            below, above = missed.value < missed.low, missed.value > missed.high
+            sides = (span(missed.value[side], decimals=2) for side in (below, above))  # 3.45 must not read as 3.5.
             rows.append(
                 [
                     f"`{name}`",

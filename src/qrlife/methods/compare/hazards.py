@@ -59,6 +59,7 @@ def add_landmark_models(found: Tabulation, landmark: Landmark, inference: str, c
             by = "independent" if within else inference
             ratios = hazard_ratios(fit, patients.cluster, by, confidence, patients.status == 1)
             checks = proportionality(fit)
+            del fit  # It holds several numbers a patient and term, and the next fit is the step's peak of memory.
         except NotEstimable as error:
             ratios = [HazardRatio(term=term, status=error.reason) for term in terms]
             checks = {term.variable: Test(status=error.reason) for term in terms}

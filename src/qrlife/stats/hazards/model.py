@@ -5,6 +5,7 @@ The model is Cox's if the timeline has no competing events, and Fine and Gray's 
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -27,7 +28,9 @@ class Stratum:
         self.risk = np.exp(predictor)
         self.total_risk = sets.total(self.risk)
         self.hazard = events / self.total_risk
-        self.means = sets.total(x * self.risk) / self.total_risk
+        self.means = np.empty((len(x), len(events)))
+        for term, values in enumerate(x):  # One at a time, to keep the temporary arrays small.
+            self.means[term] = sets.total(values * self.risk) / self.total_risk
         self.expected = self.risk * sets.exposure(self.hazard)
         self.residual = sets.is_event - self.expected
         self.log_likelihood = float(predictor @ sets.is_event - events @ np.log(self.total_risk))
@@ -43,18 +46,18 @@ class Stratum:
         second_moments = (self.x * self.expected_of(weight)) @ self.x.T
         return np.asarray(second_moments - (self.means * self.sets.timeline.events * weight) @ self.means.T)
 
-    def score_residuals(self) -> Floats:
-        """Each patient's share of the score, with that which comes through the estimated censoring weights."""
-        sets, timeline = self.sets, self.sets.timeline
-        shares: Floats = self.x * self.residual + self.risk * sets.exposure(self.means * self.hazard)
-        shares -= self.means.take(timeline.index, axis=1) * sets.is_event
+    def score_residuals(self, term: int) -> Floats:
+        """Each patient's share of one term's score, with that which comes through the estimated censoring weights."""
+        sets, timeline, x, means = self.sets, self.sets.timeline, self.x[term], self.means[term]
+        shares: Floats = x * self.residual + self.risk * sets.exposure(means * self.hazard)
+        shares -= means[timeline.index] * sets.is_event
         for group in sets.lingering:
-            effect = group.carried(self.x * self.risk) * group.to_come(self.hazard)[:-1]
-            effect -= group.carried(self.risk) * group.to_come(self.means * self.hazard)[:, :-1]
+            effect = group.carried(x * self.risk) * group.to_come(self.hazard)[:-1]
+            effect -= group.carried(self.risk) * group.to_come(means * self.hazard)[:-1]
             effect = ratio(effect, group.at_risk)
             index = timeline.index[group.members]
-            expected = np.cumsum(effect * ratio(group.censored, group.at_risk), axis=1)
-            shares[:, group.members] += effect[:, index] * (timeline.status[group.members] == 0) - expected[:, index]
+            expected = np.cumsum(effect * ratio(group.censored, group.at_risk))
+            shares[group.members] += effect[index] * (timeline.status[group.members] == 0) - expected[index]
         return shares
 
 
@@ -70,8 +73,8 @@ class HazardModel:
 
     def score_residuals(self) -> Floats:
         shares = np.empty(self.design.matrix.shape[::-1])
-        for stratum in self.strata:
-            shares[:, stratum.sets.rows] = stratum.score_residuals()
+        for stratum, term in product(self.strata, range(len(shares))):
+            shares[term, stratum.sets.rows] = stratum.score_residuals(term)
         return shares.T
 
     @cached_property
