@@ -46,6 +46,18 @@ def _dependent_censoring(fields: _Fields) -> str:
     )
 
 
+def _heavy_ties(fields: _Fields) -> str:
+    if fields["model"] == "fine-gray":
+        return (
+            "Many events are recorded at the same times. Fine and Gray’s model has only Breslow’s method for such "
+            "ties, which pulls its hazard ratios towards 1. The risks are not affected."
+        )
+    return (
+        "Many events are recorded at the same times. Breslow’s method for such ties pulls the hazard ratios of the "
+        "Cox model towards 1. Efron’s method (cox_ties: efron) removes most of that bias."
+    )
+
+
 def _lacking(fields: _Fields) -> str:
     said = "No patient at risk in {groups:or} has the level {term}, so nothing shows how that group would fare with it."
     if fields["left_out"]:
@@ -328,6 +340,7 @@ CAUTIONS = {
         "so the estimate is fragile.",
     ),
     "coarse-times": Wording("The recorded times are coarse", _coarse_times),
+    "heavy-ties": Wording("Many events are tied, which pulls the hazard ratios towards 1", _heavy_ties),
     "regression-few-centres": Wording(
         "Few centres inform a term of the regression",
         lambda fields: (
