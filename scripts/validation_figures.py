@@ -14,6 +14,7 @@ PAGES = (ROOT / "README.md", ROOT / "docs" / "validation.md")
 BLOCK = re.compile(r"(<!-- figures: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 CELLS = pd.read_csv(ROOT / "docs" / "validation" / "summary.csv", dtype={"at": str}).fillna({"at": ""})
 DEFAULT = "small-sample( logit)?"
+CROSSING = "crossing-designs"
 INTERACTIONS = "interaction.*"
 
 # What was simulated: its label, its table, its scenarios and landmarks, and the method behind each of three rates.
@@ -22,8 +23,21 @@ SCENARIOS = [
     ("The same, logit link", "confounding", "", "", "small-sample logit", ""),
     ("Censoring depends on the patient, without strata", "censoring", "", "(?!strata).*", DEFAULT, DEFAULT),
     ("The same, with `censoring_strata`", "censoring", "", "strata", DEFAULT, DEFAULT),
-    ("Equal medians and crossing curves, without strata", "crossing", "", "(?!strata).*", DEFAULT, DEFAULT),
-    ("The same, with `censoring_strata`", "crossing", "", "strata", DEFAULT, DEFAULT),
+    ("Equal quantiles and crossing curves, unadjusted", CROSSING, ".*_unadjusted_", "^$", DEFAULT, ""),
+    ("The same, adjusted for a confounder", CROSSING, ".*_adjusted_", "^$", DEFAULT, ""),
+    ("The same, standardised", CROSSING, ".*_standardised_", "^$", DEFAULT, ""),
+    ("The same, with `restart`", CROSSING, ".*_restart_", "^$", DEFAULT, ""),
+    ("The same, for each pair of three groups", CROSSING, "", "groups.*", DEFAULT, ""),
+    ("The published test in all of these", CROSSING, "", "", "published", ""),
+    (
+        "Crossing curves and censoring that depends on the patient, without strata",
+        "crossing",
+        "",
+        "no strata",
+        DEFAULT,
+        "",
+    ),
+    ("The same, with `censoring_strata`", "crossing", "", "strata", DEFAULT, ""),
     ("Most centres have nobody at risk", "followed", "", "", DEFAULT, DEFAULT),
     ("One pair of three or four groups", "pairs", "", "", "one pair", ""),
     ("Any pair, after Holm's adjustment", "pairs", "", "", ".*Holm", ""),
@@ -37,9 +51,17 @@ SCENARIOS = [
     ("Within centres, one effect in all", "within", ".*_0$", "", "within-centres", ".*"),
     ("The default on the same data", "within", ".*_0$", "", "small-sample", ""),
     ("Within centres, the effect varying between them", "within", r".*_0\.28$", "", "within-centres", ".*"),
+    ("Within small or unequal centres: the test of risks", "within-sizes", "", "", "test of risks", ""),
+    ("Within small centres: the hazard ratio", "within-sizes", "", "", "", "hazard ratio"),
+    ("Rare events: each group's risk", "rare-events", "", "", "", "(first|second) risk"),
+    ("Rare events: the difference and the test of risks", "rare-events", "", "", "test of risks", "risk difference"),
+    ("Fine and Gray's ratio, with one group followed for less long", "hazard-ratios", "", "", "", "fine-gray"),
+    ("The Cox ratio with times in whole years, Breslow's ties", "hazard-ratios", ".*_years_", "", "", "breslow"),
+    ("The same, Efron's ties", "hazard-ratios", ".*_years_", "", "", "efron"),
     ("Delayed entry", "entry", "", "", "restarted", ".*"),
     ("Regression of remaining time", "regression", "", "", "events", "events"),
-    ("Net survival and the mortality ratio", "population", "", "", "", ".*"),
+    ("Net survival and the mortality ratio", "population", "", "", "", "net survival|mortality ratio"),
+    ("The time lost beside the general population", "population", "", "", "", "time lost"),
     ("Semi-competing risks; the test is the published regression's", "semicompeting", "", "", "regression", "default"),
     ("Paired times", "paired", "", "", "", "default"),
     ("Centre test, two-sided", "centre-test", "", "", "two-sided", ""),

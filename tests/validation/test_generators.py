@@ -1,5 +1,6 @@
 """Each generator against its closed-form truth, and each truth against the value that its paper prints."""
 
+from dataclasses import replace
 from math import exp, log
 
 import numpy as np
@@ -9,6 +10,9 @@ from qrlife.validation.generators import copula, stable
 from qrlife.validation.generators.base import positive_stable, solve
 from qrlife.validation.generators.centres import Registry, unequal_centres
 from qrlife.validation.trials.ahn_logan import Adjusted, Frailty
+from qrlife.validation.trials.crossing import Crossing
+from qrlife.validation.trials.hazard_ratios import UnequalCentres
+from qrlife.validation.trials.risks import RareEvents
 
 
 @pytest.fixture
@@ -16,14 +20,15 @@ def generator():
     return np.random.default_rng(1)
 
 
-def share_with_event(patients, rows, landmark, quantile):
+def share_with_event(patients, rows, landmark, quantile, weight=None):
     """The residual incidence at `quantile`, by an Aalen-Johansen sum that owes nothing to qrlife.stats."""
+    rows = rows & (patients.time > landmark)
     time, status = patients.time[rows], patients.status[rows]
-    time, status = time[time > landmark], status[time > landmark]
+    weight = np.ones(len(time)) if weight is None else weight[rows]
     times, index = np.unique(time, return_inverse=True)
-    at_risk = np.cumsum(np.bincount(index)[::-1])[::-1]
-    before = np.append(1, np.cumprod(1 - np.bincount(index, status > 0) / at_risk)[:-1])
-    return np.sum((before * np.bincount(index, status == 1) / at_risk)[times <= landmark + quantile + 1e-9])
+    at_risk = np.cumsum(np.bincount(index, weight)[::-1])[::-1]
+    before = np.append(1, np.cumprod(1 - np.bincount(index, weight * (status > 0)) / at_risk)[:-1])
+    return np.sum((before * np.bincount(index, weight * (status == 1)) / at_risk)[times <= landmark + quantile + 1e-9])
 
 
 @pytest.mark.parametrize("index", [0.25, 0.5, 1])
@@ -138,3 +143,58 @@ def test_centre_sizes_are_log_normal(generator):
     sizes = np.bincount(unequal_centres(generator, 3000, 3_000_000))
     assert (len(sizes), sizes.sum()) == (3000, 3_000_000)
     assert np.log(sizes).std() == pytest.approx(1, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("analysis", "groups", "competing", "landmark"),
+    [
+        ("unadjusted", 3, False, 0),
+        ("restart", 2, True, 24),
+        ("adjusted", 2, False, 3),
+        ("standardised", 2, False, 3),
+    ],
+)
+def test_crossing_groups_share_the_quantile_that_is_tested(generator, analysis, groups, competing, landmark):
+    design = {"analysis": analysis, "groups": groups, "competing": competing, "landmark": landmark}
+    trial = Crossing(**design, centres=100_000, patients=1_000_000, allocation="within", logit=False)
+    patients, truth = trial.registry.draw(generator), trial.registry.crossing_at - landmark
+    rows, weight = np.ones(len(patients.time), dtype=bool), None
+    if analysis == "adjusted":
+        rows = np.abs(patients.covariates["age"]) < 0.2
+    if analysis == "standardised":
+        # For normal ages about -0.5 and 0.5, the log odds of the second group equal the age, at any landmark.
+        second = 1 / (1 + np.exp(-patients.covariates["age"]))
+        weight = np.where(patients.group == 1, 1 - second, second)
+    before, at, after = (
+        [
+            share_with_event(patients, rows & (patients.group == group), landmark, time, weight)
+            for group in range(groups)
+        ]
+        for time in (truth / 1.2, truth, truth * 1.2)
+    )
+    assert at == pytest.approx([trial.quantile] * groups, abs=0.006)
+    assert before == sorted(before, reverse=True) and after == sorted(after)
+    assert (after[-1] - before[-1]) / (after[0] - before[0]) == pytest.approx(3, rel=0.1)
+
+
+def test_the_targets_of_weights_have_their_closed_form_moments():
+    registry = Registry(centres=2, age_effect=1.0, age_gap=1.0)
+    population, overlap = (np.log(registry.ratios_by_age(weights)) for weights in ("population", "overlap"))
+    # A mixture of unit normals about -0.5 and 0.5; and a density proportional to exp(-x^2 / 2) / cosh(x / 2).
+    ages = np.linspace(-10, 10, 2001)
+    overlap_variance = np.average(ages**2, weights=np.exp(-(ages**2) / 2) / np.cosh(ages / 2))
+    assert (population.mean(), overlap.mean()) == pytest.approx((0, 0), abs=1e-6)
+    assert (population.var(), overlap.var()) == pytest.approx((1.25, overlap_variance), abs=0.001)
+
+
+def test_rare_events_have_the_stated_risks(generator):
+    trial = RareEvents(centres=100_000, patients=1_000_000, allocation="within", risk=0.01)
+    patients = replace(trial.registry, last_group_ratio=8).draw(generator)
+    risks = [share_with_event(patients, patients.group == group, 3, 24) for group in (0, 1)]
+    assert risks == pytest.approx([0.01, trial.higher_risk], rel=0.05)
+
+
+def test_unequal_centres_have_the_stated_patients_of_each_group(generator):
+    patients = UnequalCentres(layout="pairs and five large centres").draw(generator, 1.0)
+    counts = np.bincount(2 * patients.cluster + patients.group).reshape(-1, 2)
+    assert counts.tolist() == [[1, 1]] * 100 + [[197, 3]] * 5

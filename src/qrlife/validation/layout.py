@@ -18,7 +18,11 @@ _SHORT = {
     "van-der-laan": "van der Laan",
     "lin-zhang-zhou": "Lin et al.",
 }
-_CAPTIONS = {"size": "false positives", "warning": "replicates with a warning"}
+_CAPTIONS = {
+    "size": "false positives",
+    "warning": "replicates with a warning",
+    "no events": "replicates in which a group has no events",
+}
 
 
 def describe(parameters: Iterable[tuple[str, Any]]) -> str:

@@ -10,7 +10,7 @@ from qrlife.stats.arrays import Floats
 from qrlife.validation.chunk import Readings, Series
 from qrlife.validation.scenario import Cell, Scenario, ScenarioTable
 
-RATES = ("size", "power", "coverage", "warning")
+RATES = ("size", "power", "coverage", "warning", "no events")
 FLAG_AT = 3.3
 # The papers print three decimals, which is a uniform error of this variance.
 _ROUNDING = 0.001**2 / 12

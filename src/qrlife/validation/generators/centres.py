@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from qrlife.stats.arrays import Floats, Ints
-from qrlife.validation.generators.base import Simulated, observe, solve
+from qrlife.validation.generators.base import PROBABILITIES, Simulated, observe, solve
 
 # The hazard falls with time, as it does after a transplant.
 SCALE, SHAPE = 36.0, 0.8
@@ -25,10 +25,13 @@ class Registry:
     """`age` is standard normal about a mean that rises by `age_gap` from the first group to the last. `risk` is binary,
     and its share of one half rises by `risk_gap`. The effects are log hazard ratios; a covariate with none is absent.
 
-    `short_follow_up` names the patients, `last group` or `low risk`, who are censored five times as fast. With
-    `crossing_at`, the last group's times are drawn towards that time, so that the curves agree there alone.
+    `short_follow_up` names the patients, `last group` or `low risk`, who are censored five times as fast.
     `effect_spread` is the standard deviation between centres of the last group's log hazard ratio. `size_effect` is the
-    log hazard ratio for one standard deviation of a centre's log size.
+    log hazard ratio for one standard deviation of a centre's log size. `common_ratio` multiplies everyone's hazard.
+
+    With `crossing_at`, a time r after `crossing_from` becomes q (r / q)^p, where q = crossing_at - crossing_from. The
+    power p falls evenly from 1 in the first group to 1 / `steepness` in the last. So the curves agree up to
+    `crossing_from` and at `crossing_at`, where the last is `steepness` times as steep as the first.
     """
 
     centres: int
@@ -44,25 +47,31 @@ class Registry:
     risk_gap: float = 0.0
     last_group_ratio: float = 1.0
     short_follow_up: str | None = None
+    common_ratio: float = 1.0
     crossing_at: float | None = None
+    crossing_from: float = 0.0
+    steepness: float = 2.0
     effect_spread: float = 0.0
     size_effect: float = 0.0
 
     def draw(self, generator: np.random.Generator) -> Simulated:
         shares = generator.lognormal(size=self.centres)
         cluster = _fill(generator, shares, self.patients)
-        group = self._groups(generator, cluster)
+        return self.follow(generator, self._groups(generator, cluster), cluster, shares)
+
+    def follow(self, generator: np.random.Generator, group: Ints, cluster: Ints, shares: Floats) -> Simulated:
+        """The outcomes of patients whose groups and centres are given. `shares` are the centres' relative sizes."""
         place, last = group / (self.groups - 1) - 0.5, group == self.groups - 1
         age = generator.normal(self.age_gap * place)
         risk = (generator.random(self.patients) < 0.5 + self.risk_gap * place).astype(np.float64)
         ratio = np.exp(self.age_effect * age + self.risk_effect * risk) * np.where(last, self.last_group_ratio, 1)
         ratio *= gamma_frailty(generator, self.frailty, self.centres)[cluster]
-        ratio *= (shares**self.size_effect)[cluster]
+        ratio *= self.common_ratio * (shares**self.size_effect)[cluster]
         if self.effect_spread:
             ratio *= np.exp(generator.normal(0, self.effect_spread, self.centres)[cluster] * (last - 0.5))
         event = SCALE * (generator.exponential(size=self.patients) / ratio) ** (1 / SHAPE)
         if self.crossing_at is not None:
-            event = np.where(last, np.sqrt(self.crossing_at * event), event)
+            event = self._crossed(event, group, self.crossing_at - self.crossing_from)
         cause = np.where(generator.random(self.patients) < self._first_cause, 1, 2)
         censoring = generator.exponential(MEAN_FOLLOW_UP, self.patients)
         censoring /= gamma_frailty(generator, CENSORING_FRAILTY, self.centres)[cluster]
@@ -100,6 +109,19 @@ class Registry:
         logs = np.concatenate([mean + ndtri((np.arange(count) + 0.5) / max(count, 1)) for count, mean in parts])
         return tuple(np.exp(self.size_effect * logs))
 
+    def ratios_by_age(self, weights: str) -> tuple[float, ...]:
+        """An equal mixture that stands for the `age_effect` in the target of `overlap` or `population` weights.
+
+        With f_k the density of age in group k, the target's density is proportional to sum_k f_k for `population`, and
+        to 1 / sum_k (1 / f_k) for `overlap`.
+        """
+        ages = np.linspace(-8, 8, 16001)
+        means = self.age_gap * np.linspace(-0.5, 0.5, self.groups)
+        densities = np.exp(-((ages - means[:, None]) ** 2) / 2)
+        target = {"population": densities.sum(axis=0), "overlap": 1 / (1 / densities).sum(axis=0)}[weights]
+        below = (np.cumsum(target) - target / 2) / target.sum()
+        return tuple(np.exp(self.age_effect * np.interp(PROBABILITIES, below, ages)))
+
     def at_horizon(self, measure: str, landmark: float, horizon: float, ratio: float = 1.0) -> float:
         """The true `risk` or `restricted-mean` of the recorded time."""
         step = STEPS[self.times]
@@ -112,6 +134,11 @@ class Registry:
     @property
     def _first_cause(self) -> float:
         return FIRST_CAUSE if self.competing else 1.0
+
+    def _crossed(self, event: Floats, group: Ints, quantile: float) -> Floats:
+        power = np.linspace(1, 1 / self.steepness, self.groups)[group]
+        remaining = np.maximum(event - self.crossing_from, 0)
+        return np.where(remaining > 0, self.crossing_from + quantile * (remaining / quantile) ** power, event)
 
     def _groups(self, generator: np.random.Generator, cluster: Ints) -> Ints:
         if self.allocation == "within":

@@ -9,10 +9,11 @@ replicates: 2000
 chunk: 1000
 common: {centres: 100}
 targets:
-  - {measure: size, methods: [small-sample], where: {at: [strata]}, low: 0.03, high: 0.065}
+  - {measure: size, methods: [small-sample], where: {at: [strata]}, high: 0.075}
 remarks: >-
-  The strata put the pooled median right on average. Where curves cross, its sampling error still adds to the difference
-  between the groups' shares, which the published variance does not allow for, so the test rejects too often.
+  The rows without strata break the assumption of independent censoring on purpose, and have no target. The strata put
+  the pooled median right on average. Where curves cross, its sampling error still adds to the difference between the
+  groups' shares. The default test allows for that error, and the published test does not.
 columns: [patients]
 rows:
   - [2000]

@@ -22,7 +22,8 @@ _RATES = (("size", 1.0), ("power", RATIO))
 _RISK = Measure("risk", HORIZON)
 
 
-def _restarted(patients: Patients, time: float, **settings: Any) -> Landmark:
+def restarted(patients: Patients, time: float, **settings: Any) -> Landmark:
+    """The curves of an analysis with `restart` and these settings."""
     return Estimators(patients, Compare.model_construct(restart=True, **settings), competing=False).at(time)
 
 
@@ -55,7 +56,7 @@ class Standardised:
             drawn = replace(registry, last_group_ratio=ratio).draw(generator)
             patients = replace(as_patients(drawn), standardised=(Covariate("age", drawn.covariates["age"]),))
             for at, time in LANDMARKS.items():
-                landmark = _restarted(patients, time, standardise=("age",), weights=self.weights)
+                landmark = restarted(patients, time, standardise=("age",), weights=self.weights)
                 yield Reading(rate, "standardised", at, _rejects(landmark, 0.5))
                 if rate == "size":
                     yield Reading("coverage", "risk difference", at, _covers(landmark, _RISK, 0.0))
@@ -77,7 +78,7 @@ class WithinCentres:
         time = LANDMARKS["early"]
         for rate, ratio in _RATES:
             patients = as_patients(replace(registry, last_group_ratio=ratio).draw(generator))
-            landmark, tester = _restarted(patients, time, inference="within-centres"), Tester(patients)
+            landmark, tester = restarted(patients, time, inference="within-centres"), Tester(patients)
             yield Reading(rate, "within-centres", "", _rejects(landmark, 0.5))
             yield from tester.rejections(rate, "", tester.outcome(time, 0.5), time, {"identity": [DEFAULT]})
             if rate == "size":
@@ -106,7 +107,7 @@ class DelayedEntry:
             entry = registry.recorded(late * generator.random(size) * np.where(last, 18, 6))
             patients = replace(as_patients(drawn), entry=entry).subset(entry < drawn.time * (1 - 1e-9))
             for at, time in (("start", 0.0), ("early", LANDMARKS["early"])):
-                landmark = _restarted(patients, time)
+                landmark = restarted(patients, time)
                 yield Reading(rate, "restarted", at, _rejects(landmark, quantile))
                 if rate == "power":
                     first, second = (registry.at_horizon("risk", time, HORIZON, each) for each in (1.0, ratio))

@@ -204,9 +204,10 @@ class CrossingCurves:
         registry = replace(registry, short_follow_up="low risk", crossing_at=registry.quantile(0, 0.5, (1.0, 3.0)))
         for measure, ratio in (("size", 1.0), ("power", 1.5)):
             patients = replace(registry, last_group_ratio=ratio).draw(generator)
+            inferences = [DEFAULT, "published"] if measure == "size" else [DEFAULT]
             for at, strata in (("no strata", None), ("strata", patients.covariates["risk"].astype(np.int64))):
                 tester = Tester(as_patients(patients, strata=strata))
-                yield from tester.rejections(measure, at, tester.outcome(0, 0.5), 0, {"identity": [DEFAULT]})
+                yield from tester.rejections(measure, at, tester.outcome(0, 0.5), 0, {"identity": inferences})
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,66 @@
+"""The hazard ratio from a landmark: under unequal follow-up, with tied times, and within small or unequal centres."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from qrlife.methods.compare.api import compare_risks
+from qrlife.methods.compare.hazards import add_landmark_models
+from qrlife.methods.tabulation import Tabulation
+from qrlife.stats.hazards.summaries import HazardRatio
+from qrlife.stats.patients import Patients
+from qrlife.validation.generators.base import Simulated
+from qrlife.validation.generators.centres import Registry
+from qrlife.validation.trials.base import Reading, covers, number, rejects
+from qrlife.validation.trials.comparing import as_patients
+from qrlife.validation.trials.effects import HORIZON, RATIO
+from qrlife.validation.trials.fair import restarted
+from qrlife.validation.trials.registries import DEFAULT
+
+# For each layout, the kinds of centre: how many there are, and the patients of each group in one.
+_LAYOUTS = {
+    "pairs": [(80, (1, 1))],
+    "fours": [(40, (2, 2))],
+    "pairs and five large centres": [(100, (1, 1)), (5, (197, 3))],
+    "pairs and five even centres": [(100, (1, 1)), (5, (40, 40))],
+}
+# The hazard ratio is measured where no centre has more patients than this.
+_SMALL = 4
+
+
+def _hazard_ratio(patients: Patients, landmark: float, model: str, inference: str = DEFAULT) -> HazardRatio:
+    """That of the second group against the first, as a study's report gives it."""
+    results = Tabulation()
+    add_landmark_models(results, restarted(patients, landmark, inference=inference), inference, 0.95)
+    ratio: HazardRatio = results.pick("landmark_models", "model")[model]
+    return ratio
+
+
+def _readings(method: str, ratio: HazardRatio, truth: float) -> Iterator[Reading]:
+    yield Reading("estimate", method, "", number(ratio.estimate), truth)
+    yield Reading("coverage", method, "", covers(ratio.lower, ratio.upper, truth))
+
+
+@dataclass(frozen=True, kw_only=True)
+class UnequalCentres:
+    """The comparison within centres. The frailty multiplies the hazard, so the ratio is the same in every centre."""
+
+    layout: str
+
+    def draw(self, generator: np.random.Generator, ratio: float) -> Simulated:
+        counts = np.array([groups for centres, groups in _LAYOUTS[self.layout] for _ in range(centres)])
+        cluster, group = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), 2)
+        registry = Registry(centres=len(counts), patients=len(group), last_group_ratio=ratio)
+        return registry.follow(generator, group, cluster, counts.sum(axis=1) / len(group))
+
+    def run(self, generator: np.random.Generator, replicate: int) -> Iterator[Reading]:
+        for rate, ratio in (("size", 1.0), ("power", RATIO)):
+            drawn = self.draw(generator, ratio)
+            columns = drawn.time, drawn.status, drawn.group
+            test = compare_risks(
+                *columns, cluster=drawn.cluster, landmark=0, horizon=HORIZON, inference="within-centres"
+            )
+            yield Reading(rate, "test of risks", "", rejects(test.p_value))
+        if np.bincount(drawn.cluster).max() <= _SMALL:
+            yield from _readings("hazard ratio", _hazard_ratio(as_patients(drawn), 0, "cox", "within-centres"), RATIO)
