@@ -19,8 +19,10 @@ def check(
     from qrlife.errors import InputError
     from qrlife.extract.ingest import ingest
     from qrlife.extract.losses import losses
+    from qrlife.extract.mistakes import mistakes
     from qrlife.extract.selection import cohort_row, select
     from qrlife.extract.summary import summary
+    from qrlife.study.codes import printable
     from qrlife.study.load import load_study
     from qrlife.tables import plain
 
@@ -33,8 +35,12 @@ def check(
     if not as_json:
         print(*summary(loaded, ingested), sep="\n")
         return
-    rows = [cohort_row(name, one, select(ingested.cohort, one, ordered=False)) for name, one in loaded.analyses.items()]
-    lost = (note for one in loaded.analyses.values() for note in losses(ingested.cohort, one))
-    for sentence in dict.fromkeys(note.sentence for note in (*ingested.cohort.notes, *lost)):
-        print(f"Warning: {sentence}", file=sys.stderr)
+    rows, sentences = [], [note.sentence for note in ingested.cohort.notes]
+    for name, analysis in loaded.analyses.items():
+        selection = select(ingested.cohort, analysis, ordered=False)
+        rows.append(cohort_row(name, analysis, selection))
+        sentences += [note.sentence for note in losses(ingested.cohort, analysis)]
+        sentences += [f"Analysis {name}: {one.sentence}" for one in mistakes(loaded, analysis, selection.cohort)]
+    for sentence in dict.fromkeys(sentences):
+        print(f"Warning: {printable(sentence)}", file=sys.stderr)
     print(json.dumps({"cohorts": [{key: plain(value) for key, value in row.items()} for row in rows]}))

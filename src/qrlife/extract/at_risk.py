@@ -12,7 +12,18 @@ from qrlife.tables import Row
 
 
 def at_risk(cohort: Cohort, settings: Analysis) -> Iterator[tuple[Row, Bools]]:
-    """The patients whom the tables count at each landmark. At whatever time the first event came, it must be seen."""
+    """The patients whom the tables count at each landmark."""
+    has_entry = cohort.endpoints[settings.endpoint_names[-1]].entry is not None
+    for when, rows in event_free(cohort, settings):
+        known, entered = observed(cohort.at(when["landmark"]), settings, when["landmark"])
+        counts = {"patients": rows & known & entered}
+        counts |= {"later_entrants": rows & known & ~entered} if has_entry else {}
+        counts |= {"not_known": rows & ~known} if not known.all() else {}
+        yield when | {name: int(own.sum()) for name, own in counts.items()}, rows & known
+
+
+def event_free(cohort: Cohort, settings: Analysis) -> Iterator[tuple[Row, Bools]]:
+    """Those followed beyond each landmark without the event. At whatever time the first event came, it must be seen."""
     first, last = (cohort.endpoints[settings.endpoint_names[end]] for end in (0, -1))
     for when in {
         (each["landmark"], each.get("event_free_to")): each
@@ -20,11 +31,20 @@ def at_risk(cohort: Cohort, settings: Analysis) -> Iterator[tuple[Row, Bools]]:
     }.values():
         rows = beyond(last.time, when["landmark"]) & beyond(first.time, when.get("event_free_to", 0))
         rows &= when.pop("failed_at", None) is None or first.status == 1
-        known, entered = observed(cohort.at(when["landmark"]), settings, when["landmark"])
-        counts = {"patients": rows & known & entered}
-        counts |= {"later_entrants": rows & known & ~entered} if last.entry is not None else {}
-        counts |= {"not_known": rows & ~known} if not known.all() else {}
-        yield when | {name: int(own.sum()) for name, own in counts.items()}, rows & known
+        yield when, rows
+
+
+def landmark_removals(cohort: Cohort, settings: Analysis) -> Iterator[tuple[float, str, int]]:
+    """How many leave the flow at each landmark, and why. A patient leaves once, and never before entering."""
+    remaining = np.ones(cohort.size, dtype=bool)
+    # Of several conditions at one landmark the flow takes the last, whose patients are among those of the one before.
+    for landmark, rows in {when["landmark"]: rows for when, rows in event_free(cohort, settings)}.items():
+        yield landmark, "event or censored by", int(np.count_nonzero(remaining & ~rows))
+        remaining &= rows
+        known, entered = observed(cohort.at(landmark), settings, landmark)
+        if (rows & ~known).any():
+            yield landmark, "status not known at", int(np.count_nonzero(remaining & entered & ~known))
+            remaining &= known | ~entered
 
 
 def observed(cohort: Cohort, settings: Analysis, landmark: float) -> tuple[Bools, Bools]:

@@ -84,6 +84,15 @@ class Note(NamedTuple):
         return caution_in_words(self.code, self.fields)
 
 
+class KnownFrom(NamedTuple):
+    """A variable or rule that reads a column of the endpoint `source` is known from this `time` of the `outcome` on."""
+
+    subject: str
+    source: str
+    outcome: str
+    time: float
+
+
 @dataclass(frozen=True)
 class Cohort:
     """`cluster` and `positions` count from 0, with -1 for missing. `flow` is the rows removed, by reason, in order.
@@ -102,6 +111,7 @@ class Cohort:
     criteria: dict[str, NDArray[np.int8]] = field(default_factory=dict)
     demography: Floats | None = None
     life_table: LifeTable | None = None
+    known_from: tuple[KnownFrom, ...] = ()
 
     def subset(self, rows: Bools | Ints) -> "Cohort":
         # Indices are quicker than a mask, which every column would have to scan again.
@@ -155,6 +165,7 @@ class Cohort:
             "flow": self.flow,
             "rows_read": self.rows_read,
             "notes": self.notes,
+            "known_from": self.known_from,
         }
         arrays: dict[str, Any] = {"described": np.frombuffer(json.dumps(described).encode(), dtype=np.uint8)}
         for index, outcome in enumerate(self.endpoints.values()):
@@ -197,4 +208,5 @@ class Cohort:
                 flow=tuple((reason, count) for reason, count in described["flow"]),
                 rows_read=described["rows_read"],
                 notes=tuple(Note(*note) for note in described["notes"]),
+                known_from=tuple(KnownFrom(*known) for known in described["known_from"]),
             )

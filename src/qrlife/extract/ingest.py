@@ -14,6 +14,7 @@ from qrlife.extract.cohort import MISSING, Cohort, Column, EventTimes, Note
 from qrlife.extract.demography import holds_dates, read_demography, time_columns
 from qrlife.extract.endpoints import read_endpoints
 from qrlife.extract.flow import Flow
+from qrlife.extract.hindsight import known_from
 from qrlife.extract.inclusion import apply_rules, banded, criterion, names_bands
 from qrlife.extract.joins import Matched, read_joined
 from qrlife.extract.life_table import read_life_table
@@ -95,6 +96,7 @@ def ingest(study: Study, extract_path: Path, study_folder: Path | None = None) -
     cohort = replace(cohort, flow=tuple(flow.counts.items()), notes=tuple(flow.notes))
     cohort = replace(cohort, demography=demography, life_table=table.table if table else None)
     reading = HowRead(columns.settings, {name: counts for name, counts in columns.missing_counts.items() if counts})
+    cohort = replace(cohort, known_from=tuple(known_from(study, columns, cohort, flow.keep)))
     cohort = cohort if flow.keep.all() else cohort.subset(flow.keep)
     guards.require_patients(study, cohort, extract_path)
     return Ingested(cohort, reading, columns, centre_ids, flow.keep)

@@ -11,6 +11,7 @@ from qrlife.extract.forecast import WARNING, forecast
 from qrlife.extract.identifiers import look_alike
 from qrlife.extract.ingest import Ingested
 from qrlife.extract.losses import losses
+from qrlife.extract.mistakes import mistakes
 from qrlife.extract.recorded import OTHER_CODES, status_meanings
 from qrlife.extract.selection import cohort_row, select
 from qrlife.stats.population.life_table import AGE, DATE
@@ -49,6 +50,7 @@ def _lines(study: Study, ingested: Ingested) -> Iterator[str]:
         left_out = [(f"Left out: {reason}", count) for reason, count in selection.excluded]
         yield from _block(f"Analysis {name}", [pair for pair in (*counts, *left_out) if pair[1] is not None])
         yield from (f"{WARNING}{printable(note.sentence)}" for note in losses(cohort, analysis))
+        yield from (f"{WARNING}{printable(one.sentence)}" for one in mistakes(study, analysis, selection.cohort))
         yield from forecast(selection.cohort, analysis, study.time_unit)
         yield from advice(selection.cohort, analysis)
         if not row["events"]:

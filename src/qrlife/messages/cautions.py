@@ -157,6 +157,54 @@ def _status_of_one_outcome(fields: _Fields) -> str:
     )
 
 
+def _variable_from_the_future(fields: _Fields) -> str:
+    said = (
+        "“{variable}” comes from the record of “{event}”, so it is not yet known at the landmark. Patients are sorted "
+        "by what happens to them later, which can create an effect where there is none (immortal time bias). "
+    )
+    if fields["how"] == "remove":
+        return said + "It is part of the outcome of this analysis, so remove it from the analysis."
+    said += "In the study file, declare it with “had: {which}”, which asks whether the event had come by each landmark."
+    return said + _another_method(fields)
+
+
+def _rule_on_the_future(fields: _Fields) -> str:
+    said = (
+        "The rule “{rule}” reads the record of “{event}”, and selects patients by what happens to them after the "
+        "landmark. The results are biased, and describe no group that could be recognised at the landmark. "
+    )
+    if fields["how"] == "remove":
+        return said + (
+            "Remove the rule: a landmark already keeps only those who are at risk at it, and the methods allow for "
+            "short follow-up."
+        )
+    said += (
+        "In the study file, replace the rule by a variable with “had: {which}”, as the group or a subgroup. Its level "
+        "“No” holds the patients who are still free of that event at each landmark."
+    )
+    return said + _another_method(fields)
+
+
+def _another_method(fields: _Fields) -> str:
+    return " Use it with the method “estimate” or “compare”." if fields["how"] == "had in another method" else ""
+
+
+def _terminal_event_censored(fields: _Fields) -> str:
+    said = (
+        "“{event}” is censored for {count:patients} whose follow-up ended in “{end}”, as if they could still have the "
+        "event. Its risks are therefore too high, and its times describe a world without “{end}”. "
+    )
+    if fields["how"] == "competing":
+        return said + (
+            "In the study file, make that a competing event: analyse an endpoint with "
+            "“first_of: {{event: [{which}], competing: [{other}]}}”."
+        )
+    return said + (
+        "This analysis cannot allow for a competing event, so count both as the event: in the study file, analyse an "
+        "endpoint with “first_of: {{event: [{which}, {other}]}}”."
+    )
+
+
 _NOTES = {
     "censored-with-event-time": "“{event}” is censored although its own column has a time. Check the status, as "
     "no event was counted.",
@@ -194,6 +242,11 @@ _NOTES = {
 }
 
 CAUTIONS = {
+    "variable-from-the-future": Wording("A variable is not yet known at the landmark", _variable_from_the_future),
+    "rule-on-the-future": Wording("A rule selects patients by what happens after the landmark", _rule_on_the_future),
+    "terminal-event-censored": Wording(
+        "An endpoint censors a terminal event, so its risks are too high", _terminal_event_censored
+    ),
     "status-of-one-outcome": Wording("Missing values fall mostly on one outcome", _status_of_one_outcome),
     "missing-by-outcome": Wording(
         "Missing values fall mostly on one outcome",

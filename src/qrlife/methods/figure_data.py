@@ -8,7 +8,7 @@ import numpy as np
 from qrlife.stats.arrays import Floats, Ints
 from qrlife.stats.curves.curve import Estimate
 from qrlife.stats.timeline import ROUND_OFF, Timeline, steps_to_landmark
-from qrlife.tables import Row
+from qrlife.tables import HANDFUL, Row
 
 _POINTS = 300
 _GRID_POINTS = 21
@@ -69,6 +69,12 @@ def risk_rows(keys: dict[str, Any], timeline: Timeline, landmark: float, times: 
             late = timeline.entry[timeline.entry > landmark * (1 + ROUND_OFF)]
             rows[-1]["entered"] = int(np.count_nonzero(late <= (landmark + time) * (1 + ROUND_OFF)))
     return rows
+
+
+def tail_start(times: Floats, landmark: float) -> float | None:
+    """The further time after which only a handful of these patients are at risk, or None if they never were more."""
+    last = np.sort(times)[-HANDFUL - 1 :]
+    return float(last[0] - landmark) if len(last) > HANDFUL else None
 
 
 def landmark_grid(start: float, landmarks: Sequence[float]) -> list[float]:

@@ -1,6 +1,6 @@
 """Each group's residual quantiles and curves: its own, and any that are weighted or at the profile."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
@@ -11,7 +11,7 @@ from qrlife.errors import NotEstimable
 from qrlife.messages import Reason, caution
 from qrlife.methods import checks
 from qrlife.methods.estimators import Estimators, Landmark
-from qrlife.methods.figure_data import curve_rows, risk_rows, ticks
+from qrlife.methods.figure_data import curve_rows, risk_rows, tail_start, ticks
 from qrlife.methods.group_settings import GroupAnalysis
 from qrlife.methods.horizons import add_horizons
 from qrlife.methods.standardising import describe_weights
@@ -48,6 +48,8 @@ def estimate_groups(
         if not options.brief:
             wanted = [each for own in estimates for groups in own.values() for each in groups.values() if each.at_risk]
             _draw(found, fits, "residual", landmark.time, options, _far_enough(wanted, settings.horizons))
+            if landmark.weighted:
+                found.extend("tails", _weighted_tails(landmark.weighted, landmark.time))
         then(landmark, estimates[-1])
     # A group that the landmark decides has no curve from time 0, and nor has one in which nobody has yet entered.
     if not options.brief and not isinstance(patients.group, Had):
@@ -127,8 +129,8 @@ def _draw(
     found: Tabulation, fits: list[GroupCurves], name: str, landmark: float, options: StudyOptions, end: float = np.inf
 ) -> None:
     """The points of one figure. A group that has no curve is left out; its estimates give the reason."""
-    patients, curves = fits[0].patients, {}
-    for fit, (code, level) in product(fits, enumerate(patients.levels)):
+    curves = {}
+    for fit, (code, level) in product(fits, enumerate(fits[0].patients.levels)):
         with suppress(NotEstimable):
             curves[fit.estimator, level] = fit.curve(code, landmark)
     if not curves:
@@ -139,6 +141,17 @@ def _draw(
         band = None if curve.no_limits else tuple(np.clip(curve.edges(curve.values, options.confidence), 0, 1))
         keys = where | {"estimator": estimator, "group": level}
         found.extend("curves", curve_rows(keys, curve.times, curve.values, band, times[-1]))
-    for level, timeline in zip(patients.levels, patients.timelines, strict=True):
-        if len(timeline) and name != "competing":
-            found.extend("risk_tables", risk_rows(where | {"group": level}, timeline, landmark, times))
+    # Each fit counts its own patients, as weights can leave some out.
+    for fit in fits if name != "competing" else ():
+        for level, timeline in zip(fit.patients.levels, fit.patients.timelines, strict=True):
+            if len(timeline):
+                keys = where | {"estimator": fit.estimator, "group": level}
+                found.extend("risk_tables", risk_rows(keys, timeline, landmark, times))
+
+
+def _weighted_tails(weighted: GroupCurves, landmark: float) -> Iterator[Row]:
+    """Whether a weighted estimate is fragile depends on the patients whom the weights keep."""
+    patients = weighted.patients
+    for level, members in zip(patients.levels, patients.members, strict=True):
+        since = tail_start(patients.time[members], landmark)
+        yield {"landmark": landmark, "group": level, "estimator": weighted.estimator, "time": since}

@@ -7,7 +7,7 @@ from typing import Any
 from qrlife.report.environment import fill
 from qrlife.report.findings import findings, general_warnings, placed_warnings
 from qrlife.report.headlines import summarised
-from qrlife.report.markup import Figure, Markdown, drawn
+from qrlife.report.markup import Figure, Markdown, Table, drawn
 from qrlife.report.prose import safe_markdown
 from qrlife.report.sections import changes, cohort
 from qrlife.report.sections.cautions import cautions
@@ -31,6 +31,7 @@ def write_report(
     views = [View.of(study, name, results) for name in study.analyses]
     home = Path(study_path).parent
     prose = {role: Markdown(safe_markdown(home / path) if path else "") for role, path in study.text}
+    analyses = [_analysis(view, folder) for view in views]
     values = {
         "study": study,
         "results": results,
@@ -40,22 +41,43 @@ def write_report(
         "summary": _summary_figure(views, folder),
         "cautions": cautions(views),
         "conclusions": changes.conclusions(views, provenance.get("conclusions", [])),
-        "analyses": [_analysis(view, folder) for view in views],
+        "analyses": analyses,
         "in_summary": max(1, min(3, _FINDINGS_IN_SUMMARY // len(views))),
         "cohort": cohort.contents(views, folder),
         "run": what_was_run(views),
-        "limitations": limitations(views),
+        "limitations": limitations(views, _tables(analyses, ("answer", "regression", "details"))),
         "changes": changes.changes_table(views, provenance["changes"]) if provenance.get("changes") else None,
         "inputs": inputs_table(provenance),
         "software": software(provenance),
     }
     own = home / study.templates if study.templates else None
+    text = _filled(values, own)
+    if own:
+        # A user's templates may print other tables than the built-in ones, and so other tests.
+        printed = [table for table in _tables(analyses) if f"{{#tbl-{table.key}}}" in text]
+        text = _filled(values | {"limitations": limitations(views, printed)}, own)
+    (folder / "report.qmd").write_text(text, encoding="utf-8", newline="\n")
+
+
+def _filled(values: dict[str, Any], own: Path | None) -> str:
     text = fill("report.qmd.j2", values, own)
     # A user's own order of sections may know nothing of these, to which the others refer.
     for name, mention in (("sharing", ""), ("cautions", "(#caution-"), ("appendix", "@sec-appendix")):
         if f"{{#sec-{name}}}" not in text and mention in text:
             text += "\n" + fill(f"sections/{name}.qmd.j2", values, own)
-    (folder / "report.qmd").write_text(text, encoding="utf-8", newline="\n")
+    return text
+
+
+def _tables(analyses: list[dict[str, Any]], parts: tuple[str, ...] | None = None) -> list[Table]:
+    """The analyses' tables, each once: all of them, or those in these parts of their sections."""
+    tables = {}
+    for section in analyses:
+        for part in parts or section:
+            items = section.get(part)
+            for item in items if isinstance(items, list) else [items]:
+                if isinstance(item, Table):
+                    tables[item.key] = item
+    return list(tables.values())
 
 
 def _summary_figure(views: list[View], folder: Path) -> list[Figure]:

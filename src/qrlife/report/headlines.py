@@ -2,7 +2,7 @@
 
 from qrlife.report import numbers, wording
 from qrlife.report.findings import described, with_unit
-from qrlife.report.rows import distinct, matching
+from qrlife.report.rows import distinct, is_withheld, matching
 from qrlife.report.view import Strip, View
 from qrlife.tables import Row
 
@@ -25,6 +25,8 @@ def at_cell(view: View, cell: Row) -> str:
     if test and test["p_value"] is not None:
         sentence += f"; {numbers.p_clause(test['p_value'])}{_tested(view, cell, test)}"
         sentence += "".join(f", though {each}" for each in _pairs(view, [cell]) if not view.is_small(test["p_value"]))
+    elif test and not is_withheld(test):
+        sentence += "; no test could be made"
     return f"{sentence}." + " Only a handful of patients were still at risk." * any(map(view.is_fragile, rows))
 
 
@@ -87,9 +89,12 @@ def across_landmarks(view: View) -> str:
     cells = view.analysis.cells
     p_values = [test["p_value"] for cell in cells if (test := view.test(cell)) and test["p_value"] is not None]
     clauses = [_evidence(view, p_values)] if p_values else []
-    clauses += [] if any(map(view.is_small, p_values)) else _pairs(view, list(cells))
-    clauses += _directions(view) or _ranges(view)
-    if not clauses:
+    clauses += _untested(view)
+    if not any(map(view.is_small, p_values)):
+        clauses += _pairs(view, list(cells)) + _untested_pairs(view)
+    estimates = _directions(view) or _ranges(view)
+    clauses += estimates
+    if not p_values and not estimates:
         reasons = distinct((row for cell in cells for row in view.estimates(cell)), "status")
         return f"{span(view)}, no estimate is given ({wording.listed(reasons[:2], 'or')})."
     return f"{span(view)}, {'; '.join(clauses)}."
@@ -108,6 +113,37 @@ def _evidence(view: View, p_values: list[float]) -> str:
     if not (count := sum(map(view.is_small, p_values))):
         return f"the {len(p_values)} tests neither show nor rule out {what} ({shown})"
     return f"{count} of the {len(p_values)} tests {'gives' if count == 1 else 'give'} evidence of {what} ({shown})"
+
+
+def _untested(view: View) -> list[str]:
+    """The largest difference may lie just where no test could be made. `View.withheld` counts those of a copy."""
+    tests = [test for cell in view.analysis.cells if (test := view.test(cell))]
+    failed = [test for test in tests if test["p_value"] is None and not is_withheld(test)]
+    if not failed:
+        return []
+    if len(failed) == len(tests):
+        return ["no test could be made"]
+    *earlier, last = sorted(distinct(failed, "landmark"))
+    where = wording.listed([*map(numbers.given, earlier), numbers.duration(last, view.unit)])
+    return [f"{numbers.counted(len(failed), 'further test')}, at {where}, could not be made"]
+
+
+def _untested_pairs(view: View) -> list[str]:
+    """A pair may lack a result although the test of all groups has one."""
+    tested = [cell for cell in view.analysis.cells if (test := view.test(cell)) and test["p_value"] is not None]
+    rows = _tests_of_pairs(view, tested)
+    if not (count := sum(row["p_value"] is None for row in rows)):
+        return []
+    return [f"no result is given for {count} of the {len(rows)} tests of two groups"]
+
+
+def _tests_of_pairs(view: View, cells: list[Row]) -> list[Row]:
+    return [
+        row
+        for cell in cells
+        for row in (*view.rows("tests", primary=True, **cell), *view.rows("horizon_tests", measure="risk", **cell))
+        if row["contrast"] != "all"
+    ]
 
 
 def _directions(view: View) -> list[str]:
@@ -132,11 +168,7 @@ def _is_sound(view: View, cell: Row, effect: Row) -> bool:
 
 def _pairs(view: View, cells: list[Row]) -> list[str]:
     """With a small group among three or more, two others can differ although the test of all finds nothing."""
-    rows = [
-        row
-        for cell in cells
-        for row in (*view.rows("tests", primary=True, **cell), *view.rows("horizon_tests", measure="risk", **cell))
-    ]
+    rows = _tests_of_pairs(view, cells)
     p_values = [row["p_holm"] for row in rows if row.get("p_holm") is not None and len(view.groups) > 2]
     count = sum(map(view.is_small, p_values))
     verb = "gives" if count == 1 else "give"

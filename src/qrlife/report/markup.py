@@ -1,5 +1,6 @@
 """Tables and figures as Markdown. Whatever is not marked as `Markdown` is escaped on the way."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -27,7 +28,7 @@ def as_markdown(value: object) -> Markdown:
 class Table:
     """The first `text_columns` are aligned left and the rest right. Reasons for missing numbers become footnotes.
 
-    A table of the `kind` "answer" stacks its cells on a narrow screen.
+    A table of the `kind` "answer" stacks its cells on a narrow screen. `tests` counts the tests that it prints, by kind.
     """
 
     key: str
@@ -38,6 +39,7 @@ class Table:
     kind: str = ""
     rows: list[Sequence[str]] = field(default_factory=list)
     footnotes: list[str] = field(default_factory=list)
+    tests: Counter[str] = field(default_factory=Counter)
 
     def __bool__(self) -> bool:
         return bool(self.rows)
@@ -64,6 +66,19 @@ class Table:
         if row.get(key) is not None:
             return form(row[key])
         return numbers.MISSING if row.get(status, "ok") == "ok" else self.marked(numbers.MISSING, row[status])
+
+    def test(
+        self,
+        kind: str,
+        row: Row | None,
+        key: str = "p_value",
+        form: Callable[[float], str] = numbers.p_value,
+        status: str = "status",
+    ) -> str:
+        """A p-value that the limitations count. Checks, and tests that are printed again, go through `number`."""
+        if row is not None and row.get(key) is not None:
+            self.tests[kind] += 1
+        return self.number(row, key, form, status)
 
     def markdown(self) -> Markdown:
         if not self.rows:

@@ -113,7 +113,8 @@ class View(ABC):
             return False
         if "at_horizon" in row:
             return bool(row["at_horizon"] <= HANDFUL and 0 < row["estimate"] != 1)
-        tail = first(self.rows("tails"), **{key: row.get(key) for key in ("event_free_to", "landmark", "group")})
+        where = {key: row.get(key) for key in ("event_free_to", "landmark", "group")}
+        tail = first(self.rows("tails"), estimator="weighted" if row["estimator"] == "weighted" else None, **where)
         return bool(tail and (tail["time"] is None or row["estimate"] > tail["time"] * (1 + 1e-9)))
 
     @property

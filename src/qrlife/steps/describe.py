@@ -5,19 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from qrlife.extract.at_risk import at_risk, observed
+from qrlife.extract.at_risk import at_risk, landmark_removals, observed
 from qrlife.extract.cohort import LIFE_TABLE, Cohort
 from qrlife.extract.losses import losses
+from qrlife.extract.mistakes import mistakes
 from qrlife.extract.selection import Selection, cohort_row, select
 from qrlife.messages import caution
-from qrlife.methods.figure_data import curve_rows, ticks
+from qrlife.methods.figure_data import curve_rows, tail_start, ticks
 from qrlife.methods.tabulation import Tabulation
 from qrlife.stats.arrays import Bools
 from qrlife.stats.timeline import ROUND_OFF, Timeline, beyond, first_reaching
 from qrlife.steps.analyse import settings_and_cohort
 from qrlife.steps.job_files import JobFiles
 from qrlife.study.analysis import Analysis
-from qrlife.tables import HANDFUL, Row
+from qrlife.tables import Row
 
 _QUARTILES = {"lower_quartile": 0.25, "median": 0.5, "upper_quartile": 0.75}
 
@@ -27,10 +28,9 @@ def describe(files: JobFiles) -> None:
     selection = select(cohort, settings)
     analysed = selection.cohort
     groups = _groups(analysed, settings.group)
-    counts = [row for row, _ in at_risk(analysed, settings)]
     found.extend("cohorts", [cohort_row(name, settings, selection)])
-    found.extend("at_risk", counts)
-    found.extend("flow", _flow(cohort, selection, counts))
+    found.extend("at_risk", [row for row, _ in at_risk(analysed, settings)])
+    found.extend("flow", _flow(cohort, selection, settings))
     found.extend("baseline", _baseline(analysed, groups, settings.group))
     found.extend("survivors", _survivors(analysed, settings))
     found.extend("tails", _tails(analysed, settings))
@@ -38,6 +38,9 @@ def describe(files: JobFiles) -> None:
     used = {None, *settings.endpoint_names, *settings.variable_names, *[LIFE_TABLE] * settings.needs_life_table}
     notes = (*cohort.notes, *losses(cohort, settings))
     found.warn(caution(note.code, **note.fields) for note in notes if note.subject in used)
+    for note, landmarks in mistakes(files.plan.study(), settings, analysed):
+        for where in [{"landmark": landmark} for landmark in landmarks] or [{}]:
+            found.warn([caution(note.code, **note.fields)], **where)
     if analysed.size:
         _add_figure_data(found, analysed, settings.endpoint_names[-1], files.plan.settings["time_unit"])
     files.write_tables(found.tables(name, str))
@@ -51,7 +54,7 @@ def _groups(cohort: Cohort, variable: str | None) -> dict[str | None, Bools]:
     return groups | {None: np.ones(cohort.size, dtype=bool)}
 
 
-def _flow(cohort: Cohort, selection: Selection, counts: list[Row]) -> Iterator[Row]:
+def _flow(cohort: Cohort, selection: Selection, settings: Analysis) -> Iterator[Row]:
     """Each row gives the patients that a step removes, and those who remain."""
     remaining = cohort.rows_read
     yield {"step": "extract", "reason": "rows read", "removed": 0, "remaining": remaining}
@@ -60,15 +63,10 @@ def _flow(cohort: Cohort, selection: Selection, counts: list[Row]) -> Iterator[R
             remaining -= count
             rule = {"rule": True} if step == "analysis" and reason in selection.by_rule else {}
             yield {"step": step, "reason": reason, "removed": count, "remaining": remaining, **rule}
-    # Of several conditions at one landmark the flow takes the last, whose patients are among those of the one before.
-    for landmark, row in {row["landmark"]: row for row in counts}.items():
-        left = row["patients"] + row.get("later_entrants", 0)
-        removals = {"event or censored by": remaining - left - row.get("not_known", 0)}
-        removals |= {"status not known at": row["not_known"]} if row.get("not_known") else {}
-        for reason, removed in removals.items():
-            remaining -= removed
-            where = {"step": "landmark", "reason": f"{reason} {landmark:.12g}"}
-            yield {**where, "removed": removed, "remaining": remaining, "landmark": landmark}
+    for landmark, reason, count in landmark_removals(selection.cohort, settings):
+        remaining -= count
+        where = {"step": "landmark", "reason": f"{reason} {landmark:.12g}"}
+        yield {**where, "removed": count, "remaining": remaining, "landmark": landmark}
 
 
 def _survivors(cohort: Cohort, settings: Analysis) -> Iterator[Row]:
@@ -88,8 +86,7 @@ def _tails(cohort: Cohort, settings: Analysis) -> Iterator[Row]:
     for counts, rows in at_risk(cohort, settings):
         when = {key: counts[key] for key in ("event_free_to", "landmark") if key in counts}
         for group, own in _groups(cohort.at(when["landmark"]), settings.group).items():
-            last = np.sort(time[rows & own])[-HANDFUL - 1 :]
-            since = last[0] - when["landmark"] if len(last) > HANDFUL else None
+            since = tail_start(time[rows & own], when["landmark"])
             yield from [when | {"group": group or "All", "time": since}] if group or not settings.group else ()
 
 

@@ -26,13 +26,24 @@ def details(view: View, folder: Path) -> list[Table | Figure]:
 
 
 def interactions(view: View, cell: Row) -> str:
-    """Only for two groups, where a variable has one test."""
-    rows = view.rows("subgroups", measure="risk" if "horizon" in cell else "quantile", scale="ratio", **cell)
-    tested = {row["variable"]: row["interaction_p_value"] for row in rows if row["interaction_p_value"] is not None}
-    if not tested or len(distinct(rows, "second")) > 1:
+    """Only for two groups, where a variable has one test. It is that of the difference, which the summary gives."""
+    rows = view.rows("subgroups", measure="risk" if "horizon" in cell else "quantile", scale="difference", **cell)
+    if len(distinct(rows, "second")) != 1:
         return ""
-    tests = wording.listed(f"{numbers.p_clause(p)} for {view.labels((name,))[0]}" for name, p in tested.items())
-    return f"The test that the groups’ ratio is the same in every subgroup gives {tests}."
+    tests, reasons = [], []
+    for variable, row in {row["variable"]: row for row in rows}.items():
+        (label,) = view.labels((variable,))
+        if row["interaction_p_value"] is None:
+            reasons.append(f"There is no test of interaction for {label} ({row['interaction_status']}).")
+        else:
+            tests.append(f"{numbers.p_clause(row['interaction_p_value'])} for {label}")
+    if not tests:
+        return " ".join(reasons)
+    subgroups = "every subgroup" if all(row["at_risk"] for row in rows) else "every subgroup with patients at risk"
+    tested = (
+        f"The test that the difference between the groups is the same in {subgroups} gives {wording.listed(tests)}."
+    )
+    return " ".join([tested, *reasons])
 
 
 def _against_first(rows: list[Row]) -> list[Row]:
@@ -72,10 +83,12 @@ def _effects(view: View) -> Table:
     for heading, own in blocks(view, rows):
         table.heading(f"{heading}: differences in {_unit(view, own[0])}")
         for difference, ratio in zip(matching(own, scale="difference"), matching(own, scale="ratio"), strict=True):
-            # A quantile has its own table of tests.
-            p_value = (
-                "" if difference["measure"] == "quantile" else table.number(difference, "p_value", numbers.p_value)
-            )
+            if difference["measure"] == "quantile":  # It has its own table of tests.
+                p_value = ""
+            elif len(pairs) == 1:  # The main table has counted this test.
+                p_value = table.number(difference, "p_value", numbers.p_value)
+            else:
+                p_value = table.test("pairs", difference)
             shown = (
                 "In the main table" if difference["first"] == own[0]["first"] else with_limits(view, table, difference)
             )
@@ -96,8 +109,8 @@ def _subgroups(view: View) -> Table:
         f"{view.slug}-subgroups",
         f"Differences and ratios between the groups within subgroups{view.leading_kind} ({view.interval}).",
         ["Subgroup", "At risk", "Difference", "Ratio"],
-        note="The test of interaction asks whether the effect is the same in every subgroup that has an estimate with "
-        "limits in both groups. "
+        note="The test of interaction under a column asks whether that difference, or that ratio, is the same in every "
+        "subgroup with patients at risk. If one of these subgroups cannot enter the test, the test is not made. "
         "It has little power, and among many such tests some are small by chance. "
         + "A variable is not adjusted for within its own levels. "
         * bool({*view.analysis.adjust} & {*view.analysis.subgroups})
@@ -111,6 +124,9 @@ def _subgroups(view: View) -> Table:
                 own = matching(rows, variable=variable, level=level)
                 shown = (with_limits(view, table, row) for row in own)
                 table.add(f"{view.label(variable)}: {level}", numbers.count(own[0]["at_risk"]), *shown)
-            tests = (table.number(row, "interaction_p_value", numbers.p_clause, "interaction_status") for row in own)
+            tests = (
+                table.test("interaction", row, "interaction_p_value", numbers.p_clause, "interaction_status")
+                for row in own
+            )
             table.add("\u2003Test of interaction", "", *tests)
     return table

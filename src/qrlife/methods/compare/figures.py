@@ -17,7 +17,8 @@ def draw(view: View, folder: Path) -> None:
     for heading, rows in subgroup_blocks(view):
         for variable in distinct(rows, "variable"):
             own = matching(rows, variable=variable, scale="ratio")
-            tested = "" if (p := own[0]["interaction_p_value"]) is None else f" (interaction: {numbers.p_clause(p)})"
+            p_value = own[0]["interaction_p_value"]
+            tested = " (no test of interaction)" if p_value is None else f" (interaction: {numbers.p_clause(p_value)})"
             blocks.setdefault(heading, []).append((f"{LESSER}{view.label(variable)}{tested}", None))
             for row in own:
                 ratio = {"ratio": row["estimate"], "ratio_lower": row["lower"], "ratio_upper": row["upper"]}

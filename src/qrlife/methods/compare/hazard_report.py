@@ -56,7 +56,7 @@ def _overall(view: View) -> Table:
 def _ratio(view: View, table: Table, row: Row) -> tuple[str, str, str]:
     ends = row["lower"], row["upper"]
     shown = numbers.MISSING if row["estimate"] is None else numbers.ratio_interval(row["estimate"], *ends)
-    return view.term(row), shown, table.number(row, "p_value", numbers.p_value)
+    return view.term(row), shown, table.test("hazards", row)
 
 
 def _curve_tests(view: View) -> Table:
@@ -78,6 +78,8 @@ def _curve_tests(view: View) -> Table:
     for row in primary:
         classical = first(rows, landmark=row["landmark"], test=row["test"], inference="independent")
         name = f"{wording.cell_name(row, view.unit)}, {'Gray' if row['test'] == 'gray' else 'log-rank'}"
-        p_values = (table.number(each, "p_value", numbers.p_value) for each in (row, classical)[: 1 + robust])
+        p_values = [table.test("curves", row)]
+        if robust:
+            p_values.append(table.number(classical, "p_value", numbers.p_value))
         table.add(name, statistic(row), *p_values)
     return table

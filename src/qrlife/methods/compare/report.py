@@ -79,7 +79,7 @@ def _pairs(view: View, number: int, quantile: float) -> Table:
     for contrast in distinct(rows, "contrast"):
         own = matching(rows, contrast=contrast)
         name = "\xa0vs\xa0".join(str(view.groups.index(own[0][member]) + 1) for member in ("first", "second"))
-        table.add(name, *(table.number(first(own, landmark=each), "p_holm", numbers.p_value) for each in landmarks))
+        table.add(name, *(table.test("pairs", first(own, landmark=each), "p_holm") for each in landmarks))
     return table
 
 
@@ -94,7 +94,7 @@ def _tests_of_pairs(view: View) -> Table:
     for cell in cells(rows):
         table.heading(wording.cell_name(cell, view.unit))
         for row in matching(rows, **cell):
-            p_values = table.number(row, "p_value", numbers.p_value), _or_dash(row["p_holm"], numbers.p_value)
+            p_values = table.test("pairs", row), _or_dash(row["p_holm"], numbers.p_value)
             table.add(row["contrast"], _pooled(view, row), statistic(row), *p_values)
     return table
 

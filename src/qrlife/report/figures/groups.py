@@ -33,13 +33,14 @@ def draw_groups(view: View, folder: Path) -> None:
         row for row in view.rows("curves", curve="residual") if row["estimator"] not in distinct(leading, "estimator")
     ]
     for name, rows in (("landmarks", leading), ("unadjusted", own)):
+        counts, estimators = view.rows("risk_tables", curve="residual"), distinct(rows, "estimator")
         panels = [
             Panel(
                 wording.cell_name({"landmark": landmark}, view.unit),
                 "Incidence (%)",
                 matching(rows, landmark=landmark),
                 view.analysis.quantiles,
-                risk=view.rows("risk_tables", curve="residual", landmark=landmark),
+                risk=[row for row in matching(counts, landmark=landmark) if row["estimator"] in estimators],
             )
             for landmark in view.analysis.landmarks
         ]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from qrlife.report import numbers, wording
 from qrlife.report.headlines import by_measure
 from qrlife.report.markup import Markdown, Table, as_markdown
-from qrlife.report.rows import first
+from qrlife.report.rows import distinct, first
 from qrlife.report.sections.estimates import OPEN_ENDS, estimate_column, with_limits
 from qrlife.report.view import View
 from qrlife.tables import HANDFUL, Row
@@ -52,16 +52,17 @@ def answer_table(view: View) -> Table:
     wide, groups = len(view.groups) <= _ACROSS + (not compared), view.groups
     scales = ["difference", *["ratio"] * (len(groups) == 2)] if compared else []
     named = list(map(view.named, groups)) if wide and view.analysis.group else ["Estimate"]
+    # A group without patients has no effect, and the first group that has some is the reference.
+    contrasts = [row for cell in view.analysis.cells for group in groups if (row := view.effect(cell, group))]
+    pairs = list(dict.fromkeys((row["first"], row["second"]) for row in contrasts))
     effects = (
-        [f"{group} − {groups[0]}" for group in groups[1:]]
-        if wide and len(groups) > 2 and compared
-        else map(str.title, scales)
+        [f"{group} − {reference}" for reference, group in pairs] if wide and len(groups) > 2 else map(str.title, scales)
     )
     table = Table(
         f"{view.slug}-estimates",
         f"Analysis {view.number}: results from each landmark{view.leading_kind} ({view.interval}).",
         [f"Landmark, {view.unit}" if wide else view.group_label, "At risk", *named, *effects, *["p"] * tested],
-        note=_note(view, compared=compared, tested=tested),
+        note=_note(view, distinct(contrasts, "first"), tested=tested),
         kind="answer",
     )
     for heading, cells in measures(view):
@@ -71,12 +72,13 @@ def answer_table(view: View) -> Table:
             rows = [first(view.estimates(cell), group=group) for group in groups]
             at_risk = [numbers.count(row["at_risk"] or 0) if row else "" for row in rows]
             shown = [estimate(view, table, row) for row in rows]
-            against = [
-                [with_limits(view, table, view.effect(cell, group, scale)) for scale in scales] for group in groups
-            ]
-            p_value = [table.number(view.test(cell), "p_value", numbers.p_value)] * tested
+            against = {
+                group: [with_limits(view, table, view.effect(cell, group, scale)) for scale in scales]
+                for group in groups
+            }
+            p_value = [table.test("groups" if view.analysis.group else "reference", view.test(cell))] if tested else []
             if wide:
-                values = [*shown, *(each for own in against[1:] for each in own)]
+                values = [*shown, *(effect for _, group in pairs for effect in against[group])]
                 table.add(
                     row_name(view, cell),
                     " / ".join(at_risk),
@@ -87,7 +89,7 @@ def answer_table(view: View) -> Table:
             table.heading(f"{heading}; landmark {row_name(view, cell)}")
             for number, group in enumerate(groups):
                 table.add(
-                    group, at_risk[number], shown[number], *against[number], *(p_value if not number else [""] * tested)
+                    group, at_risk[number], shown[number], *against[group], *(p_value if not number else [""] * tested)
                 )
     if any(word in cell for row in table.rows for cell in row for word in ("or more", "up to")):
         table.note += f" {OPEN_ENDS}"
@@ -99,12 +101,12 @@ def _stacked(cell: str) -> Markdown:
     return Markdown(as_markdown(cell).replace(" (", "<br>(", 1))
 
 
-def _note(view: View, *, compared: bool, tested: bool) -> str:
+def _note(view: View, references: list[str], *, tested: bool) -> str:
     said = []
-    if compared:
-        base = view.rows("effects")[0]["first"]
+    if references:
+        (reference,) = references
         said.append(
-            f"Effects are against “{view.named(base)}”"
+            f"Effects are against “{view.named(reference)}”"
             + ", and differences of risks are in percentage points" * bool(view.analysis.horizons)
             + "."
         )

@@ -26,9 +26,10 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
     )
     own_curves = Figure(f"{view.slug}-unadjusted", _from_landmarks(view, view.kind("")), _RISING)
     weighted = weights.contents(view, folder)
+    leading = _from_landmarks(view, view.leading_kind) + weights.kept_note(view)
     return {
         "answer": answer_table(view),
-        "figure": sheets(folder, Figure(f"{view.slug}-landmarks", _from_landmarks(view, view.leading_kind), _RISING)),
+        "figure": sheets(folder, Figure(f"{view.slug}-landmarks", leading, _RISING)),
         "details": [
             *survivors_tables(view),
             *(weighted["weighting"], *weighted["balance_figures"]),

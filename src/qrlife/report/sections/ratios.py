@@ -80,15 +80,25 @@ def across_landmarks(view: View) -> str:
         return "the regression’s tests are withheld" if withheld else "the regression could not be fitted or tested"
     fits = list(map(_was_fitted, view.rows("coefficients", variable=None)))
     some = f", of whose {len(fits)} fits {sum(fits)} could be made," * (not all(fits))
-    clear, unclear = [], []
-    for variable in distinct(tests, "variable"):
-        own, (label,) = [row["p_value"] for row in matching(tests, variable=variable)], view.labels((variable,))
-        if count := sum(map(view.is_small, own)):
-            clear.append(f"{label} ({numbers.p_clause(own[0]) if len(own) == 1 else f'in {count} of {len(own)} fits'})")
+    clear, unclear, untested = [], [], []
+    for variable in view.analysis.covariates:
+        p_values, (label,) = [row["p_value"] for row in matching(tests, variable=variable)], view.labels((variable,))
+        if count := sum(map(view.is_small, p_values)):
+            shown = numbers.p_clause(p_values[0]) if len(p_values) == 1 else f"in {count} of {len(p_values)} fits"
+            clear.append(f"{label} ({shown})")
+        elif not p_values:
+            untested.append(label)
+        elif len(p_values) < sum(fits):
+            unclear.append(f"{label} (with a test in only {len(p_values)} of {sum(fits)} fits)")
         else:
             unclear.append(label)
-    clauses = [f"finds the remaining time associated with {wording.listed(clear)}"] * bool(clear)
-    clauses += [f"neither shows nor rules out an association with {wording.listed(unclear, 'or')}"] * bool(unclear)
+    clauses = []
+    if clear:
+        clauses.append(f"finds the remaining time associated with {wording.listed(clear)}")
+    if unclear:
+        clauses.append(f"neither shows nor rules out an association with {wording.listed(unclear, 'or')}")
+    if untested:
+        clauses.append(f"gives no test of {wording.listed(untested, 'or')}")
     return f"the regression{some} {', and '.join(clauses)}"
 
 
@@ -135,13 +145,13 @@ def _ratios(view: View) -> Table:
             table.heading(term)
             for row in rows:
                 ratio = numbers.ratio_interval(row["ratio"], row["ratio_lower"], row["ratio_upper"])
-                p_value = table.number(row, "p_value", numbers.p_value, "limits")
+                p_value = table.test("regression", row, status="limits")
                 table.add(wording.cell_name(row, view.unit), numbers.count(row["at_risk"]), ratio, p_value)
         if len(own) > 1:
             table.heading(f"{view.label(variable)}: all levels together")
             for cell in cells(row for rows in own.values() for row in rows):
                 (test,) = view.rows("factor_tests", variable=variable, **cell)
-                table.add(wording.cell_name(cell, view.unit), "", "", table.number(test, "p_value", numbers.p_value))
+                table.add(wording.cell_name(cell, view.unit), "", "", table.test("regression", test))
     return table
 
 

@@ -1,0 +1,41 @@
+"""What a study file says about its endpoints: which columns hold an outcome, and which events end a life."""
+
+import re
+
+from qrlife.study.endpoints import Dates, Endpoint
+from qrlife.study.model import Study
+
+_ANY_DEATH = re.compile(r"death( from any cause)?|overall survival", re.IGNORECASE)
+
+
+def endpoints_reading(study: Study, column: str) -> list[str]:
+    """The endpoints whose status, time or final date is in this column. Those that only fall back on it come last."""
+    reading = [name for name, endpoint in study.endpoints.items() if column in _outcome_columns(endpoint)]
+    return sorted(reading, key=lambda name: column in _fall_backs(study.endpoints[name]))
+
+
+def _outcome_columns(endpoint: Endpoint) -> tuple[str | None, ...]:
+    time = endpoint.time
+    return endpoint.status, *(time.event_on + time.to if isinstance(time, Dates) else time or ())
+
+
+def _fall_backs(endpoint: Endpoint) -> tuple[str, ...]:
+    time = endpoint.time
+    if isinstance(time, Dates):
+        return time.to if time.event_on else time.to[1:]
+    return (time or ())[1:]
+
+
+def with_parts(study: Study, endpoint: str) -> set[str]:
+    """An endpoint, and all that `first_of` builds it from."""
+    return {endpoint}.union(*(with_parts(study, part) for part in study.endpoints[endpoint].parts))
+
+
+def terminal_endpoints(study: Study) -> list[str]:
+    """Those declared as terminal, by themselves or by a semi-competing analysis, and those labelled as any death."""
+    declared = {analysis.endpoint_names[-1] for analysis in study.analyses.values() if analysis.ends_with_the_last}
+    return [
+        name
+        for name, endpoint in study.endpoints.items()
+        if endpoint.terminal or name in declared or _ANY_DEATH.fullmatch(endpoint.label)
+    ]
