@@ -80,6 +80,11 @@ def test_a_version_is_followed_and_its_results_come_back(name, followed):
     assert_pinned(name, moves.of_version(name, again))
 
 
+def test_a_version_of_the_second_release_reruns_from_its_extract():
+    version, extract = STORED / "0.2.0" / "ample" / "v001", STORED / "0.2.0" / "patients.csv"
+    assert "numbers agree within 1e-06" in qrlife("verify", version, "--rerun", "--data", extract).stdout
+
+
 def test_a_stored_regression_reruns_with_the_equation_that_made_it(followed):
     name = "0.1.0/centres/v001"
     said = qrlife("verify", STORED / name, "--rerun", "--study", STUDIES[name], "--json", status=1).stdout
@@ -97,6 +102,12 @@ def test_a_users_templates_and_prose_still_make_the_report(followed):
     page = " ".join((again / "report.html").read_text(encoding="utf-8").split())
     for words in ("in the house style", "The house adds", "letter-spacing: 0.0123em", "drawn in sets of three"):
         assert words in page
+
+
+def test_templates_of_the_second_release_still_make_the_report(followed):
+    name = "0.2.0/house/v001"
+    old, new = ((version / "report.qmd").read_text(encoding="utf-8") for version in (STORED / name, followed(name)))
+    assert re.findall(r"(?m)^- House .*", new) == re.findall(r"(?m)^- House .*", old) != []
 
 
 @each_release
@@ -124,6 +135,20 @@ def test_every_recorded_parameter_default_and_flag_remains_and_no_new_one_is_req
             assert [key for key in new if key not in old and new[key]["required"]] == [], name
 
 
+def test_every_recorded_attribute_and_method_of_a_result_remains():
+    release = STORED / "0.2.0"
+    present = calls.attributes(release)
+    for place, names in read(release / "interface.json")["attributes"].items():
+        # A reason becomes plain "ok" where a correction has given the result.
+        if place in present or not place.endswith((".status", ".limits")):
+            assert set(names) <= set(present[place]), place
+
+
+def test_the_versions_of_the_second_release_fill_every_list():
+    stored = [read_results(STORED / name).tables for name in STUDIES if name.startswith("0.2.0")]
+    assert {table for tables in stored for table, rows in tables.items() if rows} == set(stored[0])
+
+
 @each_release
 def test_the_recorded_calls_cover_every_argument(release):
     given = {(name.partition(":")[0], key) for name, arguments in calls.calls(release).items() for key in arguments}
@@ -134,7 +159,7 @@ def test_the_recorded_calls_cover_every_argument(release):
 def test_only_stored_versions_and_recorded_calls_are_pinned():
     recorded = {f"{release.name}/{name}" for release in RELEASES for name in read(release / "returns.json")}
     assert set(read(CORRECTED)) <= {*STUDIES, *recorded}
-    assert pinned("0.1.0/ample/v001") == {}
+    assert [pinned(f"{release.name}/ample/v001") for release in RELEASES] == [{}] * len(RELEASES)
 
 
 def test_a_moved_value_and_a_lost_field_or_warning_are_noticed_but_no_addition_or_wording():

@@ -10,12 +10,14 @@ import json
 import shutil
 import sys
 import tempfile
+from collections import defaultdict
 from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import typer.main
+from packaging.version import Version
 
 import qrlife
 from qrlife.cli import _application
@@ -25,7 +27,17 @@ RUN_STUDY = "ample"
 
 
 def calls(folder):
-    """By name, the keyword arguments of each call. A name starts with its function's."""
+    """By name, the keyword arguments of each call that this release recorded. A name starts with its function's."""
+    return {
+        f"{function}: {name}": arguments
+        for release, added in ADDED.items()
+        if Version(release) <= Version(folder.name)
+        for function, named in added(folder).items()
+        for name, arguments in named.items()
+    }
+
+
+def _first_calls(folder):
     data, last = pd.read_csv(folder / "patients.csv"), pd.read_csv(folder / "last-death.csv")
     data = data[data.age > 0].reset_index(drop=True)
     free = data.relapse_days.fillna(data.days)
@@ -52,7 +64,7 @@ def calls(folder):
     semi_alone |= {"terminal_time": last.days, "terminal_status": last.died} | median
     pair_alone = {"first_time": last.first_days, "first_status": last.first_failed, "failed_at": 0.5, "bandwidth": 2}
     pair_alone |= {"second_time": last.days, "second_status": last.died} | median | {"landmark": 5}
-    by_function = {
+    return {
         "pseudo_values": {
             "survival": few | {"at": [200, 600]},
             "incidence in strata": few | {"status": data.cause[:12], "at": 400, "cause": 2, "strata": data.arm[:12]},
@@ -109,13 +121,87 @@ def calls(folder):
             "last death": pair_alone,
         },
     }
-    return {f"{function}: {name}": each for function, named in by_function.items() for name, each in named.items()}
 
 
-def returned(name, arguments):
-    result = getattr(qrlife, name.partition(":")[0])(**arguments)
+def _landmark_calls(folder):
+    data = pd.read_csv(folder / "registry.csv")
+    death = {"time": data.days, "status": data.died, "landmark": 180}
+    relapse = {"time": data.relapse_days, "status": data.cause, "landmark": 90}
+    arms, stages, quartile, year = {"group": data.arm}, {"group": data.stage}, {"quantile": 0.25}, {"horizon": 365}
+    centres, strata = {"cluster": data.centre}, {"censoring_strata": data.risk}
+    covariates = {"covariates": data[["age", "risk"]]}
+    adjust = covariates | {"profile": {"age": 60, "risk": "low"}}
+    overlap, within = {"standardise": data[["age", "risk"]]}, centres | {"inference": "within-centres"}
+    population = overlap | {"weights": "population"}
+    # Those who would leave before they enter are left out here, as they would raise a Python warning.
+    entered = data[data.entry_days < data.days]
+    late = {"time": entered.days, "status": entered.died, "entry": entered.entry_days, "landmark": 180}
+    early = data[data.stage == "early"]
+    no_events = {"time": early.days, "status": early.died, "group": early.arm, "landmark": 180}
+    semi = {"nonterminal_time": data.relapse_days, "nonterminal_status": data.relapsed, "event_free_to": 90}
+    semi |= {"terminal_time": data.days, "terminal_status": data.died, "landmark": 180} | quartile | covariates
+    return {
+        "residual_quantile": {"entry": late | quartile},
+        "compare_quantiles": {
+            "crossing": death | arms | quartile | centres,
+            "restart": death | arms | quartile | centres | {"restart": True},
+            "restart in three groups": relapse | stages | quartile | centres | strata | {"restart": True},
+            "restart adjusted": relapse | arms | quartile | adjust | {"restart": True},
+            "restart published": death | arms | quartile | centres | {"restart": True, "inference": "published"},
+            "overlap weights": death | arms | quartile | centres | overlap,
+            "population weights": relapse | arms | quartile | population,
+            "within centres": death | arms | quartile | within,
+            "entry": late | quartile | {"group": entered.arm},
+        },
+        "compare_risks": {
+            "plain": death | arms | year,
+            "three groups": relapse | stages | year | centres | strata | {"confidence": 0.9},
+            "event-free": relapse | arms | year | centres | {"measure": "event-free", "inference": "published"},
+            "restricted mean": death | arms | year | centres | {"measure": "restricted-mean"},
+            "cox": death | arms | year | centres | adjust | {"inference": "independent"},
+            "fine-gray": relapse | arms | year | centres | adjust | {"restart": True},
+            "overlap weights": death | arms | year | centres | overlap,
+            "population weights": relapse | arms | year | population,
+            "within centres": death | arms | year | within,
+            "entry": late | year | {"group": entered.arm},
+            "no events": no_events | year,
+        },
+        "quantile_regression": {
+            "plain": death | quartile | covariates,
+            "competing": relapse | quartile | covariates | centres | strata | {"confidence": 0.9},
+            "entry": late | quartile | {"covariates": entered[["age"]]},
+            "beyond follow-up": relapse | covariates | {"quantile": 0.9},
+        },
+        "semicompeting_regression": {
+            "strata": semi | centres | strata,
+            "published": semi | {"equation": "published"},
+        },
+    }
+
+
+# The calls that each release added. A release records its own and those of every earlier one.
+ADDED = {"0.1.0": _first_calls, "0.2.0": _landmark_calls}
+
+
+@functools.cache
+def results(folder):
+    """By name, what each call of this release returns now."""
+    return {
+        name: getattr(qrlife, name.partition(":")[0])(**_as_recorded(folder, name), **arguments)
+        for name, arguments in calls(folder).items()
+    }
+
+
+def _as_recorded(folder, name):
+    """The regressions of 0.1.0 are those of the published equation, which is no longer the default."""
+    if folder.name == "0.1.0" and name.startswith("semicompeting_regression"):
+        return {"equation": "published"}
+    return {}
+
+
+def returns(folder):
     # Through JSON, as the record went, so that a subclass of str equals its text.
-    return json.loads(json.dumps(as_json(result)))
+    return {name: json.loads(json.dumps(as_json(result))) for name, result in results(folder).items()}
 
 
 def as_json(value):
@@ -125,12 +211,40 @@ def as_json(value):
             type(value), lambda each: isinstance(each, property | functools.cached_property)
         )
         names = [*(field.name for field in dataclasses.fields(value)), *(name for name, _ in properties)]
-        return {name: as_json(getattr(value, name)) for name in names if not name.startswith("_")}
+        fields = {name: getattr(value, name) for name in names if not name.startswith("_")}
+        # A reason is text that also has a code, which stands beside it as in results.json.
+        codes = {f"{name}_code": text.code for name, text in fields.items() if _is_reason(text)}
+        return {name: as_json(field) for name, field in fields.items()} | codes
     if isinstance(value, Mapping):
         return {repr(key): as_json(each) for key, each in value.items()}
     if isinstance(value, list | tuple | np.ndarray):
         return [as_json(each) for each in value]
     return value.item() if isinstance(value, np.generic) else value
+
+
+def _is_reason(value):
+    return isinstance(value, str) and hasattr(value, "code")
+
+
+def attributes(folder):
+    """By function and place, such as "compare_risks.effects[].ratio", the public attributes and methods there."""
+    names = defaultdict(set)
+
+    def visit(value, place):
+        if dataclasses.is_dataclass(value) or _is_reason(value):
+            public = {name for name in dir(value) if not name.startswith("_")}
+            if isinstance(value, str):
+                public -= set(dir(str))
+            names[place] |= public
+            for name in public:
+                visit(getattr(value, name), f"{place}.{name}")
+        elif isinstance(value, Mapping | list | tuple):
+            for item in value.values() if isinstance(value, Mapping) else value:
+                visit(item, f"{place}[]")
+
+    for name, result in results(folder).items():
+        visit(result, name.partition(":")[0])
+    return {place: sorted(names[place]) for place in sorted(names)}
 
 
 def follow(study, out):
@@ -178,11 +292,11 @@ def _flags(command):
 
 
 def record(folder):
-    returns = {name: returned(name, arguments) for name, arguments in calls(folder).items()}
     with tempfile.TemporaryDirectory() as scratch:
         out = shutil.copytree(folder / RUN_STUDY, Path(scratch).resolve() / "out")
         runs = follow(folder / f"{RUN_STUDY}.yaml", out)
-    for name, content in (("interface", interface()), ("returns", returns), ("runs", runs)):
+    records = {"interface": interface() | {"attributes": attributes(folder)}, "returns": returns(folder), "runs": runs}
+    for name, content in records.items():
         (folder / f"{name}.json").write_text(json.dumps(content, indent=1, allow_nan=False) + "\n", encoding="utf-8")
 
 

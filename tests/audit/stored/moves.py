@@ -77,18 +77,11 @@ def _of_the_equation(results, warning):
 
 def of_calls(release):
     """By the call's name here, such as "0.1.0/residual_quantile: cox", its moves."""
-    arguments = calls.calls(release)
+    arguments, returned = calls.calls(release), calls.returns(release)
     return {
-        f"{release.name}/{name}": list(
-            of_call(arguments[name], recorded, calls.returned(name, _as_recorded(name) | arguments[name]))
-        )
+        f"{release.name}/{name}": list(of_call(arguments[name], recorded, returned[name]))
         for name, recorded in read(release / "returns.json").items()
     }
-
-
-def _as_recorded(name):
-    """The recorded regressions are those of the published equation, which is no longer the default."""
-    return {"equation": "published"} if name.startswith("semicompeting_regression") else {}
 
 
 def of_call(arguments, recorded, returned):

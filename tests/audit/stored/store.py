@@ -17,12 +17,21 @@ from synthetic import EXTRACTS
 HERE = Path(__file__).resolve().parent
 # This study has two versions, of which the first has an earlier data lock.
 CHAINED, LOCKS = "matched", ("data_lock: 2021-12-31", "data_lock: 2020-06-30")
+# calls.py reads these, whether or not a study does.
+CALLED = ("patients.csv", "last-death.csv")
 
 
 def call(*command, cwd=None):
     # PYTHONPATH could put other code in the release's place.
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
     return subprocess.run(command, cwd=cwd, env=environment, check=True, stdout=subprocess.PIPE, text=True).stdout
+
+
+def write_extract(path, rows):
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, rows[0], lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
 
 
 def store_versions(qrlife, study):
@@ -43,11 +52,10 @@ def main(qrlife):
     folder = HERE / call(qrlife, "--version").split()[-1]
     if not (studies := sorted(folder.glob("*.yaml"))):
         sys.exit(f"Put the study files of this release in {folder}.")
-    for name, rows in ((name, make()) for name, make in EXTRACTS.items() if not (folder / name).exists()):
-        with (folder / name).open("w", encoding="utf-8", newline="") as file:
-            writer = csv.DictWriter(file, rows[0], lineterminator="\n")
-            writer.writeheader()
-            writer.writerows(rows)
+    plans = "".join(study.read_text(encoding="utf-8") for study in studies)
+    for name, make in EXTRACTS.items():
+        if (name in plans or name in CALLED) and not (folder / name).exists():
+            write_extract(folder / name, make())
     for study in studies:
         if not study.with_suffix("").exists():
             store_versions(qrlife, study)

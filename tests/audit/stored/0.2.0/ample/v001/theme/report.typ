@@ -1,0 +1,16 @@
+#import "theme/theme.typ": *
+
+#show: report.with(
+  title: [$title$],
+  subtitle: $if(subtitle)$[$subtitle$]$else$none$endif$,
+  authors: ($for(author)$[$author$],$endfor$),
+  facts: ($for(facts)$([$it.label$], [$it.value$]),$endfor$),
+  plain-title: $plain.title$,
+  plain-authors: ($for(plain.authors)$$it$,$endfor$),
+  version: $plain.version$,
+  paper: $plain.paper$,
+  language: $plain.language$,
+  region: $plain.region$,
+)
+
+$body$
