@@ -43,6 +43,8 @@ REASONS = {
     "risk-above-one": "the two hazard models together put the risk above 100%",
     "ratio-to-zero": "the ratio would divide by an estimate of 0",
     "neither-group-reaches": "neither group reaches the quantile",
+    "only-one-subgroup": "fewer than two subgroups have patients at risk",
+    "subgroup-without-effect": "the subgroup {subgroup} has no effect with limits on this scale",
     "one-subgroup": "fewer than two subgroups have an estimate with limits in both groups",
     # Variances
     "one-patient": "there is only one patient",

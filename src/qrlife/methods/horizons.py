@@ -8,7 +8,7 @@ from qrlife.messages import caution
 from qrlife.methods.estimators import Landmark
 from qrlife.methods.tabulation import StudyOptions, Tabulation
 from qrlife.stats.curves.by_group import GroupCurves
-from qrlife.stats.curves.horizons import MEASURES, HorizonEstimate, greatest, logit_limits, measure_at
+from qrlife.stats.curves.horizons import MEASURES, HorizonEstimate, greatest, limits_at, measure_at
 from qrlife.stats.timeline import ROUND_OFF
 from qrlife.tables import Row
 
@@ -58,5 +58,6 @@ def _estimate(
         return replace(result, status=error.reason, limits=error.reason)
     if found.no_limits:
         return replace(result, estimate=found.estimate, limits=found.no_limits)
-    lower, upper = logit_limits(found, greatest(measure, horizon), confidence)
-    return replace(result, estimate=found.estimate, standard_error=found.standard_error, lower=lower, upper=upper)
+    lower, upper = limits_at(found, greatest(measure, horizon), confidence)
+    error = None if found.at_end else found.standard_error
+    return replace(result, estimate=found.estimate, standard_error=error, lower=lower, upper=upper)

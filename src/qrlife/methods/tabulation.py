@@ -26,6 +26,7 @@ class StudyOptions:
     confidence: float = 0.95
     seed: int = 1
     time_unit: str = "days"
+    cox_ties: str = "breslow"
     causes: tuple[str, ...] = ()
     compared: tuple[str, ...] = ("risk", "restricted-mean")
     life_table: LifeTable | None = None

@@ -52,7 +52,7 @@ def plan_jobs(
     shared = study.model_dump(mode="json", exclude={*_PROSE, "analyses"})
     tabulated = {}
     for name, analysis in study.analyses.items():
-        own = [analysis.model_dump(mode="json", exclude=_HEADINGS), study.confidence, study.seed]
+        own = [analysis.model_dump(mode="json", exclude=_HEADINGS), study.confidence, study.seed, study.cox_ties]
         tabulated[name] = [add("describe", [cohort], own, name), add("dependence", [cohort], own, name)]
         earlier: list[Job] = []
         for step in analysis.steps:

@@ -11,6 +11,7 @@ from qrlife.messages import OK, Reason
 from qrlife.stats.arrays import Floats
 from qrlife.stats.curves.curve import Limits, open_ends
 from qrlife.stats.curves.residual import ResidualCurve
+from qrlife.stats.extremes import group_limits, score_test
 from qrlife.stats.linear import critical
 from qrlife.stats.measured import Measured, against_first, joint
 from qrlife.stats.timeline import ROUND_OFF
@@ -45,6 +46,8 @@ class Effects:
 
 def horizon_effects(first: Measured, second: Measured, most: float, confidence: float) -> Effects:
     """Wald's intervals and tests: of the difference as it is, kept within its range, and of the ratio's logarithm."""
+    if (first.at_end or second.at_end) and not (first.no_limits or second.no_limits):
+        return _effects_at_an_end(first, second, most, confidence)
 
     def effect(estimate: float, pair: Callable[[], list[Measured]], back: Callable[[float], float]) -> Effect:
         try:
@@ -61,6 +64,32 @@ def horizon_effects(first: Measured, second: Measured, most: float, confidence: 
         return Effects(difference, Effects.withheld(Reason("ratio-to-zero")).ratio)
     ratio = effect(
         second.estimate / first.estimate, lambda: [first.logged(), second.logged()], lambda x: np.exp(min(x, 700))
+    )
+    return Effects(difference, ratio)
+
+
+def _effects_at_an_end(first: Measured, second: Measured, most: float, confidence: float) -> Effects:
+    """Newcombe's (1998) limits for the difference, the like for the ratio, and the score test for both.
+
+    Each group moves from its estimate towards one of Wilson's limits, by the two coordinates of a point on the unit
+    circle. The limits are the least and the greatest effect on that circle, which for the difference is Pythagoras.
+    """
+    (low_1, high_1), (low_2, high_2) = group_limits([first, second], most, confidence)
+    p_value, estimate = score_test([first, second], most).p_value, second.estimate - first.estimate
+    lower = estimate - float(np.hypot(second.estimate - low_2, high_1 - first.estimate))
+    upper = estimate + float(np.hypot(high_2 - second.estimate, first.estimate - low_1))
+    difference = Effect(estimate=estimate, lower=lower, upper=upper, p_value=p_value)
+    if not first.estimate:
+        return Effects(difference, Effects.withheld(Reason("ratio-to-zero")).ratio)
+    along_1, along_2 = (
+        np.interp(deviates, [-1, 0, 1], ends)
+        for deviates, ends in zip(
+            _circle(0.0), ([low_1, first.estimate, high_1], [low_2, second.estimate, high_2]), strict=True
+        )
+    )
+    ratios = along_2 / along_1
+    ratio = Effect(
+        estimate=second.estimate / first.estimate, lower=float(ratios.min()), upper=float(ratios.max()), p_value=p_value
     )
     return Effects(difference, ratio)
 

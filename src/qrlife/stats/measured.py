@@ -16,7 +16,9 @@ from qrlife.stats.linear import Linear
 class Measured:
     """One group's estimate, with the influence of each of its `centres`, whose numbers in the whole are `units`.
 
-    `size` is its number of patients. Without a variance, `no_limits` says why.
+    `size` is its number of patients. Without a variance, `no_limits` says why. An estimate at a horizon rests on
+    `followed` patients, and may lie `at_end` of its range, where no influence shows its chance. `added_variance` is then
+    what stands in for that.
     """
 
     estimate: float
@@ -25,10 +27,14 @@ class Measured:
     units: Ints
     size: float
     no_limits: Reason | None = None
+    followed: float = 0.0
+    at_end: bool = False
+    added_variance: float = 0.0
 
     def transformed(self, estimate: float, derivative: float) -> "Measured":
         """A function of this estimate, by the delta method."""
-        return replace(self, estimate=estimate, totals=self.totals * derivative)
+        added = self.added_variance * derivative**2
+        return replace(self, estimate=estimate, totals=self.totals * derivative, added_variance=added)
 
     def logged(self) -> "Measured":
         return self.transformed(float(np.log(self.estimate)), 1 / self.estimate)
@@ -44,7 +50,8 @@ def joint(measured: Sequence[Measured], contrasts: Floats) -> Linear:
         raise NotEstimable(reason)
     units = max(int(each.units.max()) for each in measured) + 1
     totals = np.array([sum_by(each.units, each.totals * np.sqrt(each.centres.weights), units) for each in measured])
-    linear = Linear(np.array([each.estimate for each in measured]), totals @ totals.T).contrast(contrasts)
+    covariance = totals @ totals.T + np.diag([each.added_variance for each in measured])
+    linear = Linear(np.array([each.estimate for each in measured]), covariance).contrast(contrasts)
     shares = [sum_by(each.units, each.centres.shares, units) for each in measured if each.centres.shares is not None]
     sizes = np.array([each.size for each in measured])
     return replace(linear, df=hotelling_df(np.array(shares), sizes, contrasts)) if shares else linear

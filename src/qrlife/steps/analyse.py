@@ -25,6 +25,7 @@ def analyse(files: JobFiles) -> None:
         confidence=study.confidence,
         seed=files.plan.seeds[name],
         time_unit=study.time_unit,
+        cox_ties=study.cox_ties,
         causes=study.competing(settings.endpoint_names[-1]),
         life_table=life_table,
         prepared=next(iter(files.made_by(*settings.steps)), None),

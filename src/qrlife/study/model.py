@@ -75,6 +75,8 @@ class Study(Section):
     """The level of every interval."""
     seed: Annotated[int, Field(ge=0, lt=2**64)] = 1
     """The seed of every bootstrap."""
+    cox_ties: Annotated[Literal["breslow", "efron"], spelled()] = "breslow"
+    """How the Cox models behind the hazard ratios handle tied event times. R uses `efron`, and SAS `breslow`."""
     formats: Annotated[Many[ReportFormat], Field(min_length=1), AfterValidator(distinct)] = ("html", "pdf")
     """The formats of the report."""
     paper: Annotated[Literal["a4", "letter"], spelled(us_letter="letter")] = "a4"

@@ -81,6 +81,7 @@ class _Comparing:
     def _at_landmark(self, landmark: Landmark, estimates: ByQuantile) -> None:
         found, settings, options = self.found, self.settings, self.options
         self.estimates[landmark.time] = estimates
+        self.reported = landmark.estimators.whole
         if len(landmark.patients):
             tested = bool(settings.quantiles) and not settings.restart
             noted = checks.centre_cautions(landmark.cohort, self.inference, landmark.time, tested=tested)
@@ -91,7 +92,7 @@ class _Comparing:
         if settings.restart:
             self._test_at_risk(landmark)
         if not options.brief:
-            add_landmark_models(found, landmark, settings.inference, options.confidence)
+            add_landmark_models(found, landmark, settings.inference, options)
             if isinstance(settings, Compare):
                 add_curve_tests(found, landmark, settings.inference)
 
@@ -116,12 +117,12 @@ class _Comparing:
                 group=level,
             )
         if patients.covariates and not (self.options.brief or settings.restart):
-            add_overall_ratios(found, patients, settings.inference, self.options.confidence)
+            add_overall_ratios(found, patients, settings.inference, self.options)
 
     def _test(self, patients: Patients, *, whole: bool) -> list[dict[str, Contrast]]:
         """One contrast at every landmark and quantile, by each inference and comparator."""
         settings, results = self.settings, []
-        test = QuantileTest(patients, one_sample=isinstance(settings, OneSample))
+        test = QuantileTest(patients, one_sample=isinstance(settings, OneSample), reported=self.reported)
         for (landmark, quantile), outcome in zip(self.cells, self.outcomes, strict=False):
             if isinstance(outcome, Reason):
                 results.append(dict.fromkeys(self.inferences, Contrast(status=outcome)))

@@ -12,6 +12,7 @@ from qrlife.methods.group_settings import GroupAnalysis
 from qrlife.methods.tabulation import StudyOptions, Tabulation
 from qrlife.stats.curves.horizons import greatest, measure_at
 from qrlife.stats.effects import SCALES, Effects, GroupQuantile, horizon_effects, quantile_effects
+from qrlife.stats.extremes import score_test
 from qrlife.stats.measured import Measured, against_first, joint
 from qrlife.tables import Row
 
@@ -48,6 +49,7 @@ class Groups:
         fit = (landmark.for_quantiles if measure.kind == "quantile" else landmark.for_horizons)[-1]
         self.estimator = fit.estimator
         self.found: dict[Hashable, Found] = {}
+        self.present = [landmark.patients.levels[code] for code in landmark.patients.group.present()]
         for code, level in enumerate(fit.patients.levels):
             try:
                 curve = fit.curve(code, landmark.time)
@@ -90,7 +92,10 @@ class Groups:
         try:
             if len(levels) < 2:
                 raise NotEstimable("one-group")
-            return Contrast(**vars(joint([*map(self.measured, levels)], against_first(len(levels))).test()))
+            groups = [self.measured(level) for level in levels]
+            if any(group.at_end for group in groups):
+                return Contrast(**vars(score_test(groups, greatest(self.measure.name, self.measure.value))))
+            return Contrast(**vars(joint(groups, against_first(len(levels))).test()))
         except NotEstimable as error:
             return Contrast(status=error.reason)
 

@@ -3,36 +3,37 @@
 import numpy as np
 
 from qrlife.errors import NotEstimable
-from qrlife.messages import Reason
+from qrlife.messages import Reason, caution
 from qrlife.methods.estimators import Landmark
-from qrlife.methods.tabulation import Tabulation
+from qrlife.methods.tabulation import StudyOptions, Tabulation
+from qrlife.stats.arrays import Ints, renumber
 from qrlife.stats.centres import INFERENCES
 from qrlife.stats.design import Design, Term
 from qrlife.stats.hazards.curve_tests import classical_test, curve_tests
 from qrlife.stats.hazards.model import fit_hazards
 from qrlife.stats.hazards.proportionality import proportionality
-from qrlife.stats.hazards.summaries import HazardRatio, hazard_ratios
+from qrlife.stats.hazards.summaries import HazardRatio, hazard_ratios, model_based_ratios, ties_matter
 from qrlife.stats.linear import Test
 from qrlife.stats.patients import Patients
 from qrlife.stats.weights.weighting import in_shared_centres
 
 
-def add_overall_ratios(found: Tabulation, patients: Patients, inference: str, confidence: float) -> None:
+def add_overall_ratios(found: Tabulation, patients: Patients, inference: str, options: StudyOptions) -> None:
     """Models of the group and the covariates together: Cox for any event, and Fine-Gray if events compete."""
     design = _design(patients)
     timelines = {"cox": patients.timeline.with_events(patients.status > 0)}
     timelines |= {"fine-gray": patients.timeline} if patients.timeline.competing else {}
     for model, timeline in timelines.items():
         try:
-            fit = fit_hazards(timeline, design, None, patients.stratum)
-            ratios = hazard_ratios(fit, patients.cluster, inference, confidence)
+            fit = fit_hazards(timeline, design, None, _censored_alike(patients), ties=_ties(model, options))
+            ratios = hazard_ratios(fit, patients.cluster, inference, options.confidence)
         except NotEstimable as error:
             ratios = [HazardRatio(term=term, status=error.reason) for term in design.terms]
         for ratio in ratios:
             found.add("hazard_ratios", {"model": model}, ratio, term=str(ratio.term), **vars(ratio.term))
 
 
-def add_landmark_models(found: Tabulation, landmark: Landmark, inference: str, confidence: float) -> None:
+def add_landmark_models(found: Tabulation, landmark: Landmark, inference: str, options: StudyOptions) -> None:
     """Among those at risk, without weights. The Cox model is cause-specific."""
     whole, within = landmark.estimators.patients, inference == "within-centres"
     patients = in_shared_centres(landmark.patients) if within else landmark.patients
@@ -53,11 +54,14 @@ def add_landmark_models(found: Tabulation, landmark: Landmark, inference: str, c
                 raise NotEstimable("no-shared-centre" if len(landmark.patients) else "nobody-at-risk")
             if not design.terms:
                 raise NotEstimable("one-group")
-            # Entry often differs by group, and Fine and Gray's weights are biased unless they follow it.
-            observed_alike = patients.group.codes if patients.timeline.missed.any() else patients.stratum
-            fit = fit_hazards(timeline, design, patients.cluster if within else None, observed_alike)
-            by = "independent" if within else inference
-            ratios = hazard_ratios(fit, patients.cluster, by, confidence, patients.status == 1)
+            strata, ties = patients.cluster if within else None, _ties(model, options)
+            fit = fit_hazards(timeline, design, strata, _censored_alike(patients), ties=ties, small_strata=within)
+            if within:
+                ratios = model_based_ratios(fit, options.confidence)
+            else:
+                ratios = hazard_ratios(fit, patients.cluster, inference, options.confidence, patients.status == 1)
+            if ties == "breslow" and ties_matter(fit):
+                found.warn([caution("heavy-ties", model=model)], landmark=landmark.time)
             checks = proportionality(fit)
             del fit  # It holds several numbers a patient and term, and the next fit is the step's peak of memory.
         except NotEstimable as error:
@@ -82,6 +86,16 @@ def add_curve_tests(found: Tabulation, landmark: Landmark, inference: str) -> No
         for each, test in tests.items():
             keys = {"landmark": landmark.time, "test": name, "inference": each}
             found.add("curve_tests", keys, test, primary=each == inference)
+
+
+def _censored_alike(patients: Patients) -> Ints:
+    """Fine and Gray's ratio for the group is biased unless each group has a censoring curve of its own."""
+    stratum = 0 if patients.stratum is None else patients.stratum
+    return renumber(stratum * len(patients.levels) + patients.group.codes)
+
+
+def _ties(model: str, options: StudyOptions) -> str:
+    return options.cox_ties if model == "cox" else "breslow"
 
 
 def _design(patients: Patients) -> Design:

@@ -11,6 +11,7 @@ from qrlife.stats.arrays import Floats
 from qrlife.stats.curves.by_group import hazard_models
 from qrlife.stats.curves.residual import residual_values
 from qrlife.stats.patients import Patients
+from qrlife.stats.pooled_error import Window, slope_window
 from qrlife.stats.pseudo import PseudoValues, split
 from qrlife.stats.timeline import ROUND_OFF, first_reaching, steps_to, steps_to_landmark
 
@@ -20,7 +21,8 @@ class PseudoOutcome:
     """Pseudo-values, one row a component, whose weighted sum has the mean F(t0 + q) - F(t0) - tau S(t0) - `constant`.
 
     The first component is the one at t0 + q. `residual_time` is q. `risk_score` is the covariates' linear predictor in
-    the pooled model, and is empty where there is no such model.
+    the pooled model, and is empty where there is no such model. `window` holds the ends of the `Window` about the
+    pooled quantile, and is empty in the one-sample test.
     """
 
     residual_time: float
@@ -28,6 +30,7 @@ class PseudoOutcome:
     weights: Floats
     constant: float = 0.0
     risk_score: Floats = field(default_factory=lambda: np.zeros(0))
+    window: Floats = field(default_factory=lambda: np.zeros(0))
 
     def combined(self) -> "PseudoOutcome":
         """One component in place of all, which loses nothing under the identity link."""
@@ -73,7 +76,8 @@ class PseudoOutcomes:
     def _incidence(self) -> PseudoValues:
         return PseudoValues(self.patients.timeline, self.patients.stratum, incidence=True)
 
-    def pooled_quantile(self, landmark: float, quantile: float) -> float:
+    def pooled_quantile(self, landmark: float, quantile: float) -> tuple[float, Window]:
+        """The time after the landmark at which the pooled curve reaches the quantile, and the window about it."""
         if isinstance(self._pooled, str):
             raise NotEstimable(self._pooled)
         times = self.patients.timeline.times
@@ -81,10 +85,12 @@ class PseudoOutcomes:
         incidence, survival, _ = self._pooled
         if steps >= len(survival):
             raise NotEstimable("landmark-beyond-stratum")
-        reached = first_reaching(residual_values(incidence, survival, steps)[1:], quantile)
+        risk = residual_values(incidence, survival, steps)[1:]
+        reached = first_reaching(risk, quantile)
         if reached is None:
             raise NotEstimable("pooled-not-reached" if len(survival) > len(times) else "pooled-not-reached-in-strata")
-        return float(times[steps + reached] - landmark)
+        per_group = self.patients.timeline.at_risk_after(landmark) / len(self.patients.levels)
+        return float(times[steps + reached] - landmark), slope_window(times[steps:], risk, quantile, per_group)
 
     def at(self, landmark: float, quantile: float, reference_value: float | None = None) -> PseudoOutcome:
         """At the pooled quantile or, for the one-sample test, at the reference value."""
@@ -93,7 +99,10 @@ class PseudoOutcomes:
             raise NotEstimable("nobody-at-risk")
         if reference_value is not None and landmark + reference_value > timeline.known_to * (1 + ROUND_OFF):
             raise NotEstimable("reference-beyond-follow-up")
-        time = self.pooled_quantile(landmark, quantile) if reference_value is None else reference_value
+        time, ends = reference_value, np.zeros(0)
+        if time is None:
+            time, window = self.pooled_quantile(landmark, quantile)
+            ends = np.array([window.low, window.high])
         if any(landmark + time > own.timeline.known_to * (1 + ROUND_OFF) for _, own in self._survival.strata):
             raise NotEstimable("beyond-stratum")
         if timeline.competing:
@@ -104,7 +113,6 @@ class PseudoOutcomes:
             earlier = [self._survival]
         score = np.zeros(0) if isinstance(self._pooled, Reason) else self._pooled[2]
         if landmark == 0:
-            return PseudoOutcome(time, later[None], np.array(weights[:1]), constant, score)
-        return PseudoOutcome(
-            time, np.array([later, *(values.at(landmark) for values in earlier)]), np.array(weights), 0.0, score
-        )
+            return PseudoOutcome(time, later[None], np.array(weights[:1]), constant, score, ends)
+        components = np.array([later, *(values.at(landmark) for values in earlier)])
+        return PseudoOutcome(time, components, np.array(weights), 0.0, score, ends)

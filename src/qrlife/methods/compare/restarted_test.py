@@ -10,7 +10,8 @@ from qrlife.methods.compare.contrasts import Contrast
 from qrlife.methods.compare.effects import in_group
 from qrlife.stats.curves.by_group import GroupCurves
 from qrlife.stats.curves.residual import ResidualCurve
-from qrlife.stats.measured import against_first, joint
+from qrlife.stats.measured import Measured, against_first, joint
+from qrlife.stats.pooled_error import TAKE_QUANTILE_AS_KNOWN, Window, slope_free_contrasts, slope_window
 from qrlife.stats.timeline import ROUND_OFF, first_reaching, steps_to
 
 
@@ -18,13 +19,14 @@ def restarted_test(
     fit: GroupCurves, levels: Sequence[Hashable], landmark: float, quantile: float, reference_value: float | None = None
 ) -> Contrast:
     """Or, with a `reference_value`, that the one curve stands at the quantile there."""
-    pooled = None
+    pooled, window = None, None
     try:
         if len(levels) < 2 and reference_value is None:
             raise NotEstimable("one-group" if levels else "no-complete-data")
         curves = [_curve(fit, level, landmark) for level in levels]
         if reference_value is None:
-            time = pooled = pooled_quantile(curves, quantile)
+            pooled, window = pooled_quantile(curves, quantile)
+            time = pooled
         elif not curves:
             raise NotEstimable("no-complete-data")
         elif landmark + (time := reference_value) > curves[0].whole.followed_to * (1 + ROUND_OFF):
@@ -34,27 +36,36 @@ def restarted_test(
             if risk.no_limits:
                 raise NotEstimable(in_group(level, risk.no_limits) if len(levels) > 1 else risk.no_limits)
         contrasts = against_first(len(risks)) if len(risks) > 1 else np.eye(1)
-        linear = joint([replace(risk, estimate=risk.estimate - quantile) for risk in risks], contrasts)
-        # A curve at 0 or 1 shows no spread, so it takes the binomial variance that the null hypothesis gives it.
-        unseen = [
-            (not ROUND_OFF < risk.estimate < 1 - ROUND_OFF) * quantile * (1 - quantile) / risk.size for risk in risks
-        ]
-        test = replace(linear, covariance=linear.covariance + (contrasts * unseen) @ contrasts.T).test()
+        if window and fit.inference not in TAKE_QUANTILE_AS_KNOWN:
+            rises = [window.rise(landmark + curve.times[1:], curve.values) for curve in curves]
+            contrasts = slope_free_contrasts(np.array(rises))
+        test = joint([_against_quantile(risk, quantile) for risk in risks], contrasts).test()
         return Contrast(**vars(test), pooled_quantile=pooled)
     except NotEstimable as error:
         return Contrast(status=error.reason, pooled_quantile=pooled)
 
 
-def pooled_quantile(curves: Sequence[ResidualCurve], quantile: float) -> float:
-    """Of the mean of the groups' curves, weighted by their sizes. It ends where the shortest of them does."""
+def pooled_quantile(curves: Sequence[ResidualCurve], quantile: float) -> tuple[float, Window]:
+    """That of the mean of the groups' curves, weighted by their sizes, and the window about it.
+
+    The mean ends where the shortest of the curves does.
+    """
     landmark, sizes = curves[0].landmark, np.array([curve.size for curve in curves])
     times = np.unique(np.concatenate([curve.timeline.times[curve.steps :] for curve in curves]))
     times = times[: steps_to(times, min(curve.whole.known_to for curve in curves))]
     steps = (np.searchsorted(curve.timeline.times, times * (1 + ROUND_OFF), "right") - curve.steps for curve in curves)
     values = np.array([curve.values[step] for curve, step in zip(curves, steps, strict=True)])
-    if (reached := first_reaching(sizes @ values / sizes.sum(), quantile)) is None:
+    pooled_risk = sizes @ values / sizes.sum()
+    if (reached := first_reaching(pooled_risk, quantile)) is None:
         raise NotEstimable("pooled-not-reached-in-groups")
-    return float(times[reached] - landmark)
+    return float(times[reached] - landmark), slope_window(times, pooled_risk, quantile, float(sizes.mean()))
+
+
+def _against_quantile(risk: Measured, quantile: float) -> Measured:
+    """A curve at 0 or 1 shows no spread, so it takes the binomial variance that the null hypothesis gives it."""
+    inside = ROUND_OFF < risk.estimate < 1 - ROUND_OFF
+    variance = 0.0 if inside else quantile * (1 - quantile) / risk.size
+    return replace(risk, estimate=risk.estimate - quantile, added_variance=variance)
 
 
 def _curve(fit: GroupCurves, level: Hashable, landmark: float) -> ResidualCurve:

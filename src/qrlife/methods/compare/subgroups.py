@@ -1,20 +1,23 @@
 """The effects within each level of a variable, and the test that they are the same in all."""
 
+from collections.abc import Hashable, Sequence
 from itertools import combinations, product
 
 import numpy as np
 
 from qrlife.errors import NotEstimable
-from qrlife.messages import caution
+from qrlife.messages import Reason, caution
 from qrlife.methods import checks
 from qrlife.methods.compare.effects import Groups, Pair, measures
 from qrlife.methods.estimators import Estimators, Landmark
 from qrlife.methods.group_settings import GroupAnalysis
 from qrlife.methods.tabulation import StudyOptions, Tabulation
+from qrlife.stats.curves.horizons import greatest
 from qrlife.stats.design import Covariate, Term
 from qrlife.stats.effects import SCALES
+from qrlife.stats.extremes import with_binomial_variance
 from qrlife.stats.linear import Test
-from qrlife.stats.measured import against_first, joint
+from qrlife.stats.measured import Measured, against_first, joint
 from qrlife.stats.patients import Patients
 
 
@@ -36,7 +39,7 @@ def add_subgroups(found: Tabulation, landmark: Landmark, settings: GroupAnalysis
             groups = {level: Groups(part, measure, options.confidence) for level, part in parts.items()}
             for pair in pairs:
                 effects = {level: own.effects(pair) for level, own in groups.items()}
-                tests = {scale: interaction(list(groups.values()), pair, scale) for scale in SCALES}
+                tests = {scale: interaction(list(groups.values()), pair, scale, list(groups)) for scale in SCALES}
                 for scale, (level, own) in product(SCALES, groups.items()):
                     keys = {"variable": variable.name, "level": level, **where, **measure.keys, "scale": scale}
                     fit = parts[level].for_quantiles[-1]
@@ -50,22 +53,36 @@ def add_subgroups(found: Tabulation, landmark: Landmark, settings: GroupAnalysis
                     )
 
 
-def interaction(levels: list[Groups], pair: Pair, scale: str) -> Test:
-    """Wald's test that the pair's effect is the same in every level in which both groups have a variance."""
+def interaction(levels: Sequence[Groups], pair: Pair, scale: str, names: Sequence[Hashable] = ()) -> Test:
+    """Wald's test that the pair's effect is the same in every level that has patients of either group at risk.
+
+    If one of those levels has no effect with a variance, the test is not made: the rest would speak for it.
+    `names` are those of the levels, for the reason.
+    """
     cells = []
-    for groups in levels:
-        try:
-            both = [groups.measured(group) for group in pair]
-        except NotEstimable:
+    for name, groups in zip(names or range(1, len(levels) + 1), levels, strict=True):
+        if not set(pair) & set(groups.present):
             continue
-        cells += [each.logged() for each in both] if scale == "ratio" else both
+        try:
+            cells += [_on_scale(groups, group, scale) for group in pair]
+        except NotEstimable:
+            return Test(status=Reason("subgroup-without-effect", subgroup=name))
     try:
         if len(cells) < 4:
-            raise NotEstimable("one-subgroup")
+            raise NotEstimable("only-one-subgroup")
         contrasts = np.kron(against_first(len(cells) // 2), against_first(2)).astype(np.float64)
         return joint(cells, contrasts).test()
     except NotEstimable as error:
         return Test(status=error.reason)
+
+
+def _on_scale(groups: Groups, group: Hashable, scale: str) -> Measured:
+    measured = with_binomial_variance(groups.measured(group), greatest(groups.measure.name, groups.measure.value))
+    if scale == "difference":
+        return measured
+    if not measured.estimate:
+        raise NotEstimable("ratio-to-zero")
+    return measured.logged()
 
 
 def _within(patients: Patients, variable: Covariate, code: int) -> Patients:

@@ -1,6 +1,6 @@
 """The last steps of Ahn and Logan's test: the joint GEE of the pseudo-values, and the Wald test on it."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
 
 import numpy as np
@@ -10,22 +10,31 @@ from qrlife.messages import Reason
 from qrlife.methods.compare.pseudo_outcomes import PseudoOutcome
 from qrlife.stats.arrays import Floats
 from qrlife.stats.centres import INFERENCES, lone_unit
+from qrlife.stats.curves.by_group import GroupCurves
 from qrlife.stats.gee.correlation import Whitener, exchangeable, unstructured
 from qrlife.stats.gee.curvature import curvature_test
-from qrlife.stats.gee.fit import Fit, MeanModel
+from qrlife.stats.gee.fit import MeanModel
 from qrlife.stats.gee.sandwich import Sandwich
 from qrlife.stats.linear import Test
 from qrlife.stats.measured import against_first
 from qrlife.stats.patients import Patients
+from qrlife.stats.pooled_error import TAKE_QUANTILE_AS_KNOWN, Window, slope_free_contrasts
+from qrlife.stats.timeline import steps_to, steps_to_landmark
 
 
 class QuantileTest:
-    """Tests that U = F(t0 + q) - F(t0) - tau S(t0) is the same in every group or, with `one_sample`, that it is 0."""
+    """Tests that U = F(t0 + q) - F(t0) - tau S(t0) is the same in every group or, with `one_sample`, that it is 0.
 
-    def __init__(self, patients: Patients, *, one_sample: bool = False) -> None:
+    `reported` are the curves behind the groups' estimates, the leading ones last. They may hold further groups than
+    `patients` do, and are fitted here if they are not given.
+    """
+
+    def __init__(self, patients: Patients, *, one_sample: bool = False, reported: Sequence[GroupCurves] = ()) -> None:
         self.patients, self.one_sample = patients, one_sample
         groups = len(patients.levels)
         self.contrasts = np.eye(1) if one_sample else against_first(groups)
+        kinds = (False, True) if patients.covariates else (False,)
+        self.reported = reported or [GroupCurves(patients, adjusted=adjusted) for adjusted in kinds]
 
     @cached_property
     def _model(self) -> MeanModel:
@@ -33,11 +42,6 @@ class QuantileTest:
         return MeanModel(
             patients.group.codes, [f"the group {level}" for level in patients.levels], patients.design, patients.cluster
         )
-
-    @cached_property
-    def _linear_sandwich(self) -> Sandwich:
-        """Under the identity link with independence it depends on the design alone, so every landmark shares it."""
-        return Sandwich([self._model.basis], [self.contrasts @ self._model.at_profile])
 
     def run(
         self,
@@ -47,7 +51,7 @@ class QuantileTest:
         correlation: str = "independence",
         inferences: Iterable[str] = INFERENCES,
     ) -> dict[str, Test]:
-        fitted: dict[str, Callable[[str], Test]] = {}
+        fitted: dict[str, Callable[[Floats, str], Test]] = {}
         tests = {}
         for inference in inferences:
             # Where every patient is a cluster, there is nothing to correlate.
@@ -58,7 +62,9 @@ class QuantileTest:
                 self._require_variation(landmark, inference)
                 if working not in fitted:
                     fitted[working] = self._fit(outcome, link, working)
-                tests[inference] = fitted[working](inference)
+                known = self.one_sample or inference in TAKE_QUANTILE_AS_KNOWN
+                contrasts = self.contrasts if known else self._slope_free(Window(*outcome.window), landmark)
+                tests[inference] = fitted[working](contrasts, inference)
             except NotEstimable as error:
                 tests[inference] = Test(status=error.reason)
         return tests
@@ -86,21 +92,43 @@ class QuantileTest:
             ):
                 raise NotEstimable(reason if self.one_sample else Reason("in-group", group=level, reason=reason.code))
 
-    def _fit(self, outcome: PseudoOutcome, link: str, correlation: str) -> Callable[[str], Test]:
+    def _slope_free(self, window: Window, landmark: float) -> Floats:
+        """The contrasts that allow for the error of the pooled quantile.
+
+        A group with no event from the landmark to the window's end, or with nobody left at its start, has pseudo-values
+        that show none of the chance in its events. Those contrasts would then test that group alone, against next to no
+        variance. Its curve cannot cross another in the window, so the plain contrasts serve.
+        """
+        for timeline in self.patients.timelines:
+            to_end = slice(steps_to_landmark(timeline.times, landmark), steps_to(timeline.times, window.high))
+            if not timeline.events[to_end].any() or timeline.survival[steps_to(timeline.times, window.low)] == 0:
+                return self.contrasts
+        curves = self.reported[-1]
+        if curves.adjusted and isinstance(curves.models, Reason):
+            curves = self.reported[0]
+        rises = []
+        for level in self.patients.levels:
+            whole = curves.whole(curves.patients.levels.index(level))
+            times = whole.timeline.times
+            known = times[steps_to_landmark(times, landmark) : steps_to(times, whole.known_to)]
+            rises.append(window.rise(known, whole.incidence.values[steps_to_landmark(times, landmark) :]))
+        return slope_free_contrasts(np.array(rises))
+
+    def _fit(self, outcome: PseudoOutcome, link: str, correlation: str) -> Callable[[Floats, str], Test]:
         if link == "identity":
             outcome = outcome.combined()
         fits = [self._model.fit(values, link, self._working(correlation)) for values in outcome.components]
-        estimate = self.contrasts @ (outcome.weights @ np.array([fit.means for fit in fits]) + outcome.constant)
+        means = outcome.weights @ np.array([fit.means for fit in fits]) + outcome.constant
         varying = [(fit, weight) for fit, weight in zip(fits, outcome.weights, strict=True) if fit.basis is not None]
-        return partial(self._sandwich(varying).test, estimate, [fit.residual for fit, _ in varying])
-
-    def _sandwich(self, fits: list[tuple[Fit, float]]) -> Sandwich:
-        bases = [fit.basis for fit, _ in fits if fit.basis is not None]
-        if not bases:
+        if not varying:
             raise NotEstimable("no-variation-in-groups")
-        if bases[0] is self._model.basis:
-            return self._linear_sandwich
-        return Sandwich(bases, [weight * self.contrasts @ fit.gradient for fit, weight in fits])
+
+        def test(contrasts: Floats, inference: str) -> Test:
+            bases = [fit.basis for fit, _ in varying if fit.basis is not None]
+            sandwich = Sandwich(bases, [weight * contrasts @ fit.gradient for fit, weight in varying])
+            return sandwich.test(contrasts @ means, [fit.residual for fit, _ in varying], inference)
+
+        return test
 
     def _working(self, correlation: str) -> Callable[[Floats], Whitener] | None:
         cluster, position = self.patients.cluster, self.patients.position

@@ -8,6 +8,7 @@ from scipy import special
 from qrlife.errors import NotEstimable
 from qrlife.messages import OK, Reason
 from qrlife.stats.curves.residual import ResidualCurve
+from qrlife.stats.extremes import wilson_limits
 from qrlife.stats.linear import critical
 from qrlife.stats.measured import Measured
 from qrlife.stats.timeline import ROUND_OFF, steps_to
@@ -35,7 +36,7 @@ def greatest(measure: str, horizon: float) -> float:
 
 
 def measure_at(curve: ResidualCurve, measure: str, horizon: float) -> Measured:
-    """The restricted mean is the area under the event-free curve. At either end of its range nothing has a variance."""
+    """The restricted mean is the area under the event-free curve."""
     end, most = curve.landmark + horizon, greatest(measure, horizon)
     if end > curve.whole.followed_to * (1 + ROUND_OFF):
         if curve.whole.followed_to >= curve.timeline.times[-1]:
@@ -49,19 +50,36 @@ def measure_at(curve: ResidualCurve, measure: str, horizon: float) -> Measured:
     share = found.estimate / most
     if share > 1 + ROUND_OFF:
         raise NotEstimable("risk-above-one")
+    found = replace(found, followed=_followed(curve, end))
     if not ROUND_OFF < share < 1 - ROUND_OFF:
-        nobody = (share < 0.5) == (measure == "risk")
-        when = "before" if measure == "restricted-mean" else "by"
-        reason = Reason(f"nobody-{when}-horizon" if nobody else "everyone-by-horizon")
-        return replace(found, estimate=most * round(share), no_limits=reason)
+        return replace(found, estimate=most * round(share), at_end=True)
     if not found.no_limits and found.standard_error < ROUND_OFF * most:
         return replace(found, no_limits=Reason("no-variance"))
     return found
 
 
-def logit_limits(found: Measured, most: float, confidence: float) -> tuple[float, float]:
-    """They stay between 0 and `most`, and those of a risk and of its complement mirror each other."""
-    share = found.estimate / most
-    margin = critical(confidence, found.centres.df) * found.standard_error / (most * share * (1 - share))
-    lower, upper = most * special.expit(special.logit(share) + np.array([-margin, margin]))
-    return float(lower), float(upper)
+def limits_at(measured: Measured, most: float, confidence: float) -> tuple[float, float]:
+    """On the logit scale, or Wilson's at an end of the range. Those of a risk and its complement mirror each other."""
+    share, deviate = measured.estimate / most, critical(confidence, measured.centres.df)
+    if measured.at_end:
+        lower, upper = wilson_limits(share, measured.followed, deviate)
+    else:
+        margin = deviate * measured.standard_error / (most * share * (1 - share))
+        lower, upper = special.expit(special.logit(share) + np.array([-margin, margin]))
+    return most * float(lower), most * float(upper)
+
+
+def _followed(curve: ResidualCurve, end: float) -> float:
+    """The effective number of patients behind the curve at the time `end`.
+
+    It is Peto's at_risk / S(t-) where that is least, which without delayed entry is at the horizon. Weights lower it
+    as they lower Kish's size, and so does a profile whose hazard is above that of the patients.
+    """
+    timeline = curve.timeline
+    span = slice(curve.steps, max(int(np.searchsorted(timeline.times, end * (1 - ROUND_OFF))), curve.steps) + 1)
+    survival = timeline.survival[:-1][span] / timeline.survival[curve.steps]
+    counts = timeline.at_risk[span][survival > 0] / survival[survival > 0]
+    if curve.whole.relative_risk is not None:
+        counts = counts * np.minimum(curve.whole.relative_risk[span][survival > 0], 1)
+    patients = np.count_nonzero(timeline.index >= curve.steps)
+    return float(min(counts.min(), curve.at_risk) * curve.size / patients)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qrlife.stats.arrays import Ints, running_total, sum_by
+from qrlife.stats.arrays import Floats, Ints, running_total, sum_by
 from qrlife.stats.centres import Centres
 from qrlife.stats.hazards.model import HazardModel
 from qrlife.stats.influence import Part, RobustCurve
@@ -17,6 +17,7 @@ class WholeCurves:
     """Both curves step at the timeline's times. They are not known beyond `known_to`.
 
     A last death takes a curve to its end, where it stays. That gives a quantile, but no risk beyond `followed_to`.
+    For curves at a profile, `relative_risk` is at each time the mean hazard of those at risk over that of the profile.
     """
 
     timeline: Timeline
@@ -24,6 +25,7 @@ class WholeCurves:
     survival: RobustCurve
     known_to: float
     followed_to: float
+    relative_risk: Floats | None = None
 
 
 def own_curves(timeline: Timeline, centres: Centres, cluster: Ints, strata: Ints | None = None) -> WholeCurves:
@@ -46,9 +48,12 @@ def model_curves(any_event: HazardModel, cause: HazardModel | None, stratum: int
     """Survival from a Cox model of any event, and incidence from a Fine-Gray model where there are competing events."""
     survival = _exponential_curve(any_event, stratum, centres)
     free = survival if cause is None else _exponential_curve(cause, stratum, centres)
-    timeline = (cause or any_event).strata[stratum].sets.timeline
+    model = cause or any_event
+    fit = model.strata[stratum]
+    timeline = fit.sets.timeline
+    relative_risk = fit.total_risk / fit.sets.total(np.ones(len(timeline))) / model.risk_at_zero
     end = min(timeline.known_to, float(timeline.times[-1]))
-    return WholeCurves(timeline, free.transformed(1 - free.values, -1.0), survival, end, end)
+    return WholeCurves(timeline, free.transformed(1 - free.values, -1.0), survival, end, end, relative_risk)
 
 
 def _mean_curve(timeline: Timeline, values: PseudoValues, centres: Centres, cluster: Ints) -> RobustCurve:

@@ -123,7 +123,11 @@ class _RobustScore:
             centres = Centres.of(cluster, len(patients), inference, rows)
             # Centring keeps a real difference out of the variance that it is judged against.
             own = sum_by(cluster[rows], residuals[rows] - residuals[rows].mean(axis=0), len(totals))
-            totals += own * np.sqrt(centres.weights)[:, None]
+            inflation = np.sqrt(centres.weights)
+            if self.name == "log-rank":
+                # Where groups go by centre, the root of 1 / (1 - share) corrects too little: the test rejects 7 to 8%.
+                inflation = np.where(sum_by(cluster, ~rows, len(totals)) == 0, centres.weights, inflation)
+            totals += own * inflation[:, None]
             shares += [] if centres.shares is None else [centres.shares]
         sizes = np.bincount(patients.group.codes).astype(np.float64)
         df = hotelling_df(np.array(shares), sizes, against_first(len(sizes))) if shares else np.inf

@@ -1,6 +1,7 @@
-"""Marginal proportional hazards with Breslow's ties and baseline, in O(n log n).
+"""Marginal proportional hazards with Breslow's baseline, in O(n log n).
 
-The model is Cox's if the timeline has no competing events, and Fine and Gray's if it has.
+The model is Cox's if the timeline has no competing events, and Fine and Gray's if it has. Ties are handled by Breslow's
+method or, in Cox's model, by Efron's.
 """
 
 from dataclasses import dataclass
@@ -10,9 +11,9 @@ from itertools import product
 import numpy as np
 
 from qrlife.errors import NotEstimable
-from qrlife.stats.arrays import Floats, Ints, members_of, ratio
+from qrlife.stats.arrays import Floats, Ints, members_of, ratio, sum_by
 from qrlife.stats.design import Design, require_full_rank
-from qrlife.stats.hazards.risk_sets import RiskSets
+from qrlife.stats.hazards.risk_sets import RiskSets, shared_censoring
 from qrlife.stats.timeline import Timeline
 
 _ITERATIONS = 40
@@ -61,6 +62,57 @@ class Stratum:
         return shares
 
 
+class EfronStratum(Stratum):
+    """The d events at a time come in d steps. At step l, each of them is still at risk with the weight 1 - l / d.
+
+    `means` has one column a step, where Breslow's method has one a time.
+    """
+
+    def __init__(self, sets: RiskSets, x: Floats, coefficients: Floats) -> None:
+        assert not sets.lingering
+        self.sets, self.x = sets, x
+        events = sets.timeline.events.astype(np.int64)
+        self.time_of_step = np.repeat(np.arange(len(events)), events)
+        first_step = np.cumsum(events) - events
+        self.share_gone = (np.arange(events.sum()) - first_step[self.time_of_step]) / events[self.time_of_step]
+        predictor = coefficients @ x
+        self.risk = np.exp(predictor)
+        self.step_risk = self._total(self.risk)
+        self.hazard = self._by_time(1 / self.step_risk)
+        self.means = np.array([self._total(values * self.risk) / self.step_risk for values in x])
+        self.expected = self.risk * self._exposure(1 / self.step_risk)
+        self.residual = sets.is_event - self.expected
+        self.log_likelihood = float(predictor @ sets.is_event - np.log(self.step_risk).sum())
+        self.score = x @ self.residual
+        self.information = (x * self.expected) @ x.T - self.means @ self.means.T
+
+    def expected_of(self, weight: Floats) -> Floats:
+        return self.risk * self._exposure(weight[self.time_of_step] / self.step_risk)
+
+    def information_of(self, weight: Floats) -> Floats:
+        second_moments = (self.x * self.expected_of(weight)) @ self.x.T
+        return np.asarray(second_moments - (self.means * weight[self.time_of_step]) @ self.means.T)
+
+    def score_residuals(self, term: int) -> Floats:
+        timeline, means = self.sets.timeline, self.means[term]
+        mean_at_time = ratio(self._by_time(means), timeline.events)
+        shares: Floats = self.x[term] * self.residual + self.risk * self._exposure(means / self.step_risk)
+        return shares - mean_at_time[timeline.index] * self.sets.is_event
+
+    def _by_time(self, by_step: Floats) -> Floats:
+        return sum_by(self.time_of_step, by_step, len(self.sets.timeline.times))
+
+    def _total(self, values: Floats) -> Floats:
+        """At each step, the weighted sum of the patients' values over the risk set."""
+        of_events = self.sets.timeline.count(values * self.sets.is_event)
+        return self.sets.total(values)[self.time_of_step] - self.share_gone * of_events[self.time_of_step]
+
+    def _exposure(self, increments: Floats) -> Floats:
+        """For each patient, the weighted sum of the steps' increments over the risk sets that hold them."""
+        gone = self._by_time(self.share_gone * increments)[self.sets.timeline.index] * self.sets.is_event
+        return self.sets.exposure(self._by_time(increments)) - gone
+
+
 @dataclass(frozen=True)
 class HazardModel:
     """`covariance` is the model-based one. `centre` holds the means that were taken off the design's columns."""
@@ -93,16 +145,28 @@ class HazardModel:
 
 
 def null_model(
-    timeline: Timeline, design: Design, strata: Ints | None = None, censoring_strata: Ints | None = None
+    timeline: Timeline,
+    design: Design,
+    strata: Ints | None = None,
+    censoring_strata: Ints | None = None,
+    *,
+    ties: str = "breslow",
+    small_strata: bool = False,
 ) -> HazardModel:
-    """The model with every coefficient at zero. `strata` are numbered from 0 without gaps."""
+    """The model with every coefficient at zero. `strata` are numbered from 0 without gaps.
+
+    Fine and Gray's censoring curves are estimated within each stratum, unless these are `small_strata` such as centres.
+    Then one curve for each censoring stratum serves them all (Zhou, Latouche, Rocha and Fine 2011).
+    """
     if not (timeline.status == 1).any():
         raise NotEstimable("no-events")
     columns = np.ascontiguousarray(design.matrix.T)
     centre, zero = columns.mean(axis=1), np.zeros(len(columns))
     members = [np.arange(len(timeline))] if strata is None else members_of(strata)
-    all_sets = [RiskSets(timeline, rows, censoring_strata) for rows in members]
-    fits = tuple(Stratum(sets, columns.take(sets.rows, axis=1) - centre[:, None], zero) for sets in all_sets)
+    shared = shared_censoring(timeline, censoring_strata) if small_strata and timeline.competing else None
+    all_sets = [RiskSets(timeline, rows, censoring_strata, shared) for rows in members]
+    kind = EfronStratum if ties == "efron" else Stratum
+    fits = tuple(kind(sets, columns.take(sets.rows, axis=1) - centre[:, None], zero) for sets in all_sets)
     information = np.sum([fit.information for fit in fits], axis=0)
     scale = (columns.var(axis=1) + 1e-12 * centre**2) * sum(fit.sets.is_event.sum() for fit in fits)
     require_full_rank(information, design.terms, scale)
@@ -110,10 +174,16 @@ def null_model(
 
 
 def fit_hazards(
-    timeline: Timeline, design: Design, strata: Ints | None = None, censoring_strata: Ints | None = None
+    timeline: Timeline,
+    design: Design,
+    strata: Ints | None = None,
+    censoring_strata: Ints | None = None,
+    *,
+    ties: str = "breslow",
+    small_strata: bool = False,
 ) -> HazardModel:
     """Newton's method with step halving. A likelihood with no maximum is refused, with the term to blame."""
-    model = null_model(timeline, design, strata, censoring_strata)
+    model = null_model(timeline, design, strata, censoring_strata, ties=ties, small_strata=small_strata)
     null_error = np.sqrt(np.diag(model.covariance))
     null_root = np.linalg.cholesky(model.covariance)
     step = model.covariance @ np.sum([fit.score for fit in model.strata], axis=0)
@@ -121,7 +191,7 @@ def fit_hazards(
         if np.all(np.abs(step) / null_error < 1e-8):
             return model
         with np.errstate(all="ignore"):
-            trial = tuple(Stratum(fit.sets, fit.x, model.coefficients + step) for fit in model.strata)
+            trial = tuple(type(fit)(fit.sets, fit.x, model.coefficients + step) for fit in model.strata)
         before, after = (sum(fit.log_likelihood for fit in fits) for fits in (model.strata, trial))
         information = np.sum([fit.information for fit in trial], axis=0)
         if not (np.isfinite(information).all() and np.isfinite(after)) or after < before - 1e-11 * abs(before):

@@ -32,12 +32,15 @@ class Lingering:
     censored: Floats
 
     @classmethod
-    def of(cls, timeline: Timeline, members: Ints) -> "Lingering":
+    def of(cls, timeline: Timeline, members: Ints, known: Floats | None = None) -> "Lingering":
+        """`known` is G(t-) at each time, where it has been estimated from more patients than these."""
         index, status, size = timeline.index[members], timeline.status[members], len(timeline.times)
         at_risk = len(members) - accumulate(np.bincount(index, minlength=size).astype(np.float64))[:-1]
         censored = sum_by(index, status == 0, size)
         uncensored = np.concatenate(([1.0], np.cumprod(1 - ratio(censored, at_risk))[:-1])) * (at_risk > 0)
-        if timeline.entry is not None and timeline.missed[members].any():
+        if known is not None:
+            uncensored, at_risk, censored = known, np.zeros(size), np.zeros(size)
+        elif timeline.entry is not None and timeline.missed[members].any():
             own = Timeline(timeline.times, index, status, timeline.entry[members])
             # Where the only patients at risk all fail, S starts afresh, as those who enter later must still count.
             factors = 1 - ratio(own.failures, own.at_risk)
@@ -56,10 +59,22 @@ class Lingering:
         return accumulate((increments * self.uncensored)[..., ::-1])[..., ::-1]
 
 
-class RiskSets:
-    """One stratum's patients, latest first. Patients and times run along the last axis of every array."""
+def shared_censoring(timeline: Timeline, censoring_strata: Ints | None) -> dict[int, Floats]:
+    """For each censoring stratum, G(t-) at the times of all patients."""
+    strata = np.zeros(len(timeline), dtype=np.int64) if censoring_strata is None else censoring_strata
+    present = np.flatnonzero(np.bincount(strata))
+    return {int(stratum): Lingering.of(timeline, np.flatnonzero(strata == stratum)).uncensored for stratum in present}
 
-    def __init__(self, timeline: Timeline, rows: Ints, censoring_strata: Ints | None) -> None:
+
+class RiskSets:
+    """One stratum's patients, latest first. Patients and times run along the last axis of every array.
+
+    `shared` holds the censoring curves, if they are not to be estimated from this stratum alone.
+    """
+
+    def __init__(
+        self, timeline: Timeline, rows: Ints, censoring_strata: Ints | None, shared: dict[int, Floats] | None = None
+    ) -> None:
         assert timeline.weight is None
         whole = timeline if len(rows) == len(timeline) else timeline.subset(rows)
         order = stable_order(whole.index)[::-1]
@@ -75,7 +90,8 @@ class RiskSets:
         if self.timeline.competing:
             strata = np.zeros(len(rows), dtype=np.int64) if censoring_strata is None else censoring_strata[self.rows]
             for stratum in np.flatnonzero(np.bincount(strata)):
-                self.lingering.append(Lingering.of(self.timeline, np.flatnonzero(strata == stratum)))
+                known = None if shared is None else shared[int(stratum)][np.searchsorted(timeline.times, whole.times)]
+                self.lingering.append(Lingering.of(self.timeline, np.flatnonzero(strata == stratum), known))
 
     def total(self, values: Floats) -> Floats:
         """At each time, the weighted sum of the patients' values over the risk set."""

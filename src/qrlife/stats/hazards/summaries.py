@@ -6,7 +6,7 @@ import numpy as np
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import OK, Reason
-from qrlife.stats.arrays import Bools, Floats, Ints, renumber
+from qrlife.stats.arrays import Bools, Floats, Ints, ratio, renumber
 from qrlife.stats.centres import Centres
 from qrlife.stats.design import Covariate, Design, Term
 from qrlife.stats.hazards.model import HazardModel, null_model
@@ -21,7 +21,10 @@ FEW_EVENTS = 10
 
 @dataclass(frozen=True, kw_only=True)
 class HazardRatio:
-    """`standard_error` is the plain sandwich of the log ratio. The limits and the p-value follow the inference."""
+    """`standard_error` is that of the log ratio: the plain sandwich or, within centres, the model's own.
+
+    The limits and the p-value follow the inference.
+    """
 
     term: Term
     estimate: float | None = None
@@ -57,6 +60,44 @@ def hazard_ratios(
         except NotEstimable as error:
             ratios.append(replace(result, status=Reason("at-level", reason=error.reason.code)))
     return ratios
+
+
+def model_based_ratios(model: HazardModel, confidence: float) -> list[HazardRatio]:
+    """From the inverse of the information. In a model with many small strata, a sandwich over patients is too small."""
+    ratios = []
+    for column, term in enumerate(model.design.terms):
+        linear = Linear(model.coefficients, model.covariance).contrast(np.eye(len(model.coefficients))[[column]])
+        lower, upper = map(_exp, linear.interval(confidence))
+        ratios.append(
+            HazardRatio(
+                term=term,
+                estimate=_exp(model.coefficients[column]),
+                lower=lower,
+                upper=upper,
+                standard_error=float(linear.standard_errors[0]),
+                p_value=linear.test().p_value,
+            )
+        )
+    return ratios
+
+
+def ties_matter(model: HazardModel) -> bool:
+    """Whether Breslow's method is likely to have moved a ratio by 1% and by a quarter of its standard error.
+
+    With d events among n at risk, it shrinks a coefficient by about (d - 1) / (2 n), averaged over the events.
+    """
+    shrinkage, all_events = 0.0, 0.0
+    for stratum in model.strata:
+        events, at_risk = stratum.sets.timeline.events, stratum.sets.total(np.ones(len(stratum.risk)))
+        shrinkage += float(events @ ratio(events - 1, 2 * at_risk))
+        all_events += float(events.sum())
+    bias = np.abs(model.coefficients) * shrinkage / all_events
+    # A number's ratio is judged over two standard deviations, which is the gap between two levels of equal size.
+    spread = [
+        1.0 if term.level is not None else 2 * values.std()
+        for term, values in zip(model.design.terms, model.design.matrix.T, strict=True)
+    ]
+    return bool(np.any((bias * spread >= 0.01) & (bias >= np.sqrt(np.diag(model.covariance)) / 4)))
 
 
 def censoring_test(timeline: Timeline, covariate: Covariate, cluster: Ints | None, strata: Ints | None = None) -> Test:

@@ -103,8 +103,15 @@ class WeightedCurves(GroupCurves):
         )
 
     def _centres(self, weighting: Weighting, members: Bools) -> Centres:
-        """Within centres, patients are independent, and n / (n - fitted terms) makes up for what the fit absorbs."""
+        """Within centres, patients are independent, and a factor on each one's variance makes up for the fit.
+
+        For a patient of a centre with n_c patients, it is n_c / (n_c - groups + 1) for that centre's intercepts,
+        times (n - all intercepts) / (n - all fitted terms) for the other terms.
+        """
         if self.inference != "within-centres":
             return Centres.or_none(self.cluster, members * weighting.weight, self.inference)
-        size = len(members)
-        return Centres(np.arange(size), np.full(size, size / max(size - weighting.fit.terms, 1)), np.inf)
+        size, fit = len(members), weighting.fit
+        intercepts, centre_size = len(fit.member) - 1, np.bincount(fit.block)[fit.block]
+        for_centre = centre_size / (centre_size - intercepts)
+        for_other_terms = (size - fit.blocks * intercepts) / max(size - fit.terms, 1)
+        return Centres(np.arange(size), for_centre * for_other_terms, np.inf)
