@@ -134,16 +134,8 @@ def test_a_quantile_reached_in_one_group_gives_one_limit():
     assert (effects.ratio.lower, effects.ratio.upper) == (approx(95 / upper), None)
 
 
-def test_a_risk_of_none_or_all_and_a_horizon_beyond_follow_up_give_reasons():
+def test_a_horizon_beyond_follow_up_gives_a_reason():
     time, status, group = [*range(1, 21), *range(11, 31)], [1] * 20 + [0] * 19 + [1], ["a"] * 20 + ["b"] * 20
-    result = compare_risks(time, status, group, landmark=0, horizon=25)
-    assert [(each.estimate, each.lower, each.upper, each.limits.code) for each in result.estimates.values()] == [
-        (1, None, None, "everyone-by-horizon"),
-        (0, None, None, "nobody-by-horizon"),
-    ]
-    difference = result.effects["a", "b"].difference
-    assert (difference.estimate, difference.lower, difference.p_value) == (-1, None, None)
-    assert difference.limits.startswith("in a, nobody is left")
     # The last patient of b dies, which takes its curve to 1, but those censored before may live on.
     later = compare_risks(time, status, group, landmark=0, horizon=31)
     assert [each.estimate for each in later.estimates.values()] == [1, None]

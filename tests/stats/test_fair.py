@@ -70,8 +70,10 @@ def test_influences_with_the_fit_equal_numerical_derivatives(tied, inference, ki
     expected = naive.derivatives(estimate, size)
     found = [measure_at(curve, measure, 6) for measure in MEASURES]
     assert approx(expected, abs=1e-7) == np.array([each.totals for each in found]).T
-    inflation = size / (size - 2 * 3) if inference == "within-centres" else 1
-    assert found[0].standard_error ** 2 == approx(inflation * expected[:, 0] @ expected[:, 0])
+    # Three groups have two equations, each with an intercept for both centres and a term for age.
+    in_centre = own.groupby("centre").time.transform("size").to_numpy()
+    inflation = in_centre / (in_centre - 2) * (size - 4) / (size - 6) if inference == "within-centres" else 1
+    assert found[0].standard_error ** 2 == approx((inflation * expected[:, 0]) @ expected[:, 0])
 
 
 def test_the_interpolated_errors_of_a_weighted_curve_are_close_to_the_exact_ones():

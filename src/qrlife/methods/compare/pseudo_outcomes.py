@@ -22,7 +22,7 @@ class PseudoOutcome:
 
     The first component is the one at t0 + q. `residual_time` is q. `risk_score` is the covariates' linear predictor in
     the pooled model, and is empty where there is no such model. `window` holds the ends of the `Window` about the
-    pooled quantile, and is empty in the one-sample test.
+    pooled quantile, and is empty where q is given and not estimated.
     """
 
     residual_time: float

@@ -62,7 +62,7 @@ class QuantileTest:
                 self._require_variation(landmark, inference)
                 if working not in fitted:
                     fitted[working] = self._fit(outcome, link, working)
-                known = self.one_sample or inference in TAKE_QUANTILE_AS_KNOWN
+                known = not len(outcome.window) or inference in TAKE_QUANTILE_AS_KNOWN
                 contrasts = self.contrasts if known else self._slope_free(Window(*outcome.window), landmark)
                 tests[inference] = fitted[working](contrasts, inference)
             except NotEstimable as error:
