@@ -28,7 +28,7 @@ def as_markdown(value: object) -> Markdown:
 class Table:
     """The first `text_columns` are aligned left and the rest right. Reasons for missing numbers become footnotes.
 
-    A table of the `kind` "answer" stacks its cells on a narrow screen. `tests` counts the tests that it prints, by kind.
+    A table of the `kind` "answer" stacks its cells on a narrow screen. `tests` counts its printed tests by kind.
     """
 
     key: str
