@@ -11,10 +11,10 @@ def patients_of(time, status, **columns):
     return as_patients({"time": time, "status": status}, **columns)[0]
 
 
-def compared(patients, **settings):
+def compared(patients, cox_ties="breslow", **settings):
     """The tables of a comparison, as a report would get them. Competing events are declared if there are any."""
     settings = Compare.model_construct(**{"landmarks": (2.0,), **settings})
-    options = StudyOptions(causes=("Other",) * patients.timeline.competing)
+    options = StudyOptions(causes=("Other",) * patients.timeline.competing, cox_ties=cox_ties)
     return analyse(patients, settings, options).tables("a", str)
 
 

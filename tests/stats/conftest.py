@@ -23,3 +23,9 @@ def from_r():
 def from_landmark():
     """R's results on `tied` from a landmark of 2; from_r/landmark.R has each call."""
     return json.loads((FROM_R / "landmark.json").read_text())
+
+
+@pytest.fixture(scope="session")
+def ties_and_slopes():
+    """R's hazard ratios and test of medians on `tied`; from_r/ties_and_slopes.R has each call."""
+    return json.loads((FROM_R / "ties_and_slopes.json").read_text())

@@ -52,6 +52,7 @@ def draft(source: Source) -> str:
             f"# A draft for {printable(path.name)}, from {rows}. Fill it in, then run `qrlife check` on it.",
             "title: # of the report",
             "time_unit: # of landmarks and results: days, weeks, months or years",
+            "cox_ties: efron # for tied event times in Cox models, as in R; SAS uses breslow",
             "",
             "data: # paths are relative to this file",
             *(f"  {key}: {_yaml(value)}" for key, value in declared.items()),

@@ -17,8 +17,8 @@ class Measured:
     """One group's estimate, with the influence of each of its `centres`, whose numbers in the whole are `units`.
 
     `size` is its number of patients. Without a variance, `no_limits` says why. An estimate at a horizon rests on
-    `followed` patients, and may lie `at_end` of its range, where no influence shows its chance. `added_variance` is then
-    what stands in for that.
+    `followed` patients, and may lie `at_end` of its range, where no influence shows its chance. `added_variance`
+    then stands in for that.
     """
 
     estimate: float
