@@ -1,6 +1,6 @@
 """From patients and a life table to each group's observed, expected and net survival at every landmark."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -15,10 +15,10 @@ from qrlife.methods.group_estimates import ByQuantile, estimate_groups, observed
 from qrlife.methods.group_settings import GroupAnalysis
 from qrlife.methods.population.settings import BesidePopulation
 from qrlife.methods.tabulation import StudyOptions, Tabulation
-from qrlife.stats.curves.curve import Estimate, open_ends
 from qrlife.stats.curves.residual import ResidualCurve
 from qrlife.stats.patients import Patients
 from qrlife.stats.population.survivors import Compared, Survivors
+from qrlife.stats.population.time_lost import time_lost
 from qrlife.study.base import DAYS_IN
 from qrlife.tables import Row
 
@@ -57,15 +57,16 @@ def _compare(found: Tabulation, options: StudyOptions, landmark: Landmark, obser
         person_time, past = float(survivors.exit.sum() / year), survivors.beyond_the_table
         counts = {"observed": deaths, "expected": expected, "person_time": person_time, "beyond_table": past}
         _add(found, where, "smr", ratio, **counts)
-        quantiles = {quantile: estimates[level] for quantile, estimates in observed.items()}
-        furthest = max([*_add_quantiles(found, where, survivors, quantiles), *settings.horizons], default=0)
+        curve = landmark.for_quantiles[0].curve(code, time)
+        quantiles = _add_quantiles(found, where, survivors, curve, list(observed), options.confidence)
+        furthest = max([*quantiles, *settings.horizons], default=0)
         nets = survivors.net_survival(settings.horizons, options.confidence)
         for horizon, net in zip(settings.horizons, nets, strict=True):
             survival = Compared(estimate=survivors.expected_survival(horizon), limits=_EXACT)
             _add(found, where, "expected-survival", survival, horizon=horizon)
             _add(found, where, "net-survival", net, horizon=horizon)
             found.warn([caution("net-above-one")] if (net.estimate or 0) > 1 else [], **where, horizon=horizon)
-        _draw(found, level, landmark.for_quantiles[0].curve(code, time), survivors, options.confidence)
+        _draw(found, level, curve, survivors, options.confidence)
         followed, beyond = followed + person_time, beyond + past
         carried += int(np.count_nonzero(survivors.expected.table_ends < (time + furthest) * year))
     if beyond:
@@ -88,20 +89,23 @@ def _add_nobody(found: Tabulation, where: Row, settings: GroupAnalysis) -> None:
         _add(found, where, measure, _NOBODY, horizon=horizon)
 
 
-def _add_quantiles(found: Tabulation, where: Row, survivors: Survivors, observed: dict[float, Estimate]) -> list[float]:
-    """The time lost is the expected quantile less the observed, whose limits it takes. Returns the expected ones."""
+def _add_quantiles(
+    found: Tabulation,
+    where: Row,
+    survivors: Survivors,
+    curve: ResidualCurve,
+    quantiles: Sequence[float],
+    confidence: float,
+) -> list[float]:
+    """Adds the expected quantiles and the time lost, and returns the expected quantiles that are reached."""
     times = []
-    for quantile, seen in observed.items():
+    for quantile in quantiles:
         if (time := survivors.expected_quantile(quantile)) is None:
             expected = lost = Compared(status=Reason("not-reached"), limits=_EXACT)
         else:
             times.append(time)
-            estimate, lower, upper = (
-                None if each is None else time - each for each in (seen.estimate, seen.upper, seen.lower)
-            )
-            limits = seen.limits if lower is None and upper is None else open_ends(lower, upper)
             expected = Compared(estimate=time, limits=_EXACT)
-            lost = Compared(estimate=estimate, lower=lower, upper=upper, status=seen.status, limits=limits)
+            lost = time_lost(survivors, curve, quantile, time, confidence)
         _add(found, where, "expected-quantile", expected, quantile=quantile)
         _add(found, where, "time-lost", lost, quantile=quantile)
     return times

@@ -11,13 +11,16 @@ from qrlife.errors import NotEstimable
 from qrlife.messages import OK, Reason
 from qrlife.stats.arrays import Bools, Floats, Ints, ratio, remaining_total, sum_by
 from qrlife.stats.centres import Centres, lone_unit
+from qrlife.stats.extremes import wilson_limits
 from qrlife.stats.hazards.summaries import FEW_EVENTS
+from qrlife.stats.linear import critical
 from qrlife.stats.patients import Patients
 from qrlife.stats.population.life_table import LONGEST, Expected, LifeTable
 from qrlife.stats.timeline import ROUND_OFF
 
 # Within a step of the grid, a patient's weight is taken to grow in a straight line.
 _STEP, _MOST_STEPS = 1 / 12, 600
+_DAY = 1 / 365.25
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,7 +40,7 @@ class Survivors:
     def __init__(self, patients: Patients, table: LifeTable, landmark: float, year: float, inference: str) -> None:
         assert patients.demography is not None
         timeline, self.year, self.inference = patients.timeline, year, inference
-        order = np.argsort(timeline.index, kind="stable")
+        self._order = order = np.argsort(timeline.index, kind="stable")
         self.exit = np.maximum(timeline.times[timeline.index[order]] - landmark, 0) * year
         self.died: Bools = patients.status[order] == 1
         self.cluster = None if patients.cluster is None or inference == "independent" else patients.cluster[order]
@@ -61,6 +64,19 @@ class Survivors:
             middle = (low + high) / 2
             low, high = (middle, high) if self.expected_survival(middle) > 1 - quantile else (low, middle)
         return float(np.interp(1 - quantile, [*map(self.expected_survival, (high, low))], [high, low]))
+
+    def expected_quantile_influence(self, time: float) -> Floats:
+        """Each patient's influence on the expected quantile q = `time`, in the order in which the patients were given.
+
+        It is (S_i(q) - mean S(q)) / (n f(q)), where S_i is the patient's expected survival and f is the density of the
+        mean curve, taken over a day on either side of q.
+        """
+        survival = np.exp(-self.hazard(time * self.year))
+        before, after = max(time - _DAY / self.year, 0), time + _DAY / self.year
+        density = (self.expected_survival(before) - self.expected_survival(after)) / (after - before)
+        influence = np.empty(len(survival))
+        influence[self._order] = (survival - survival.mean()) / (len(survival) * density)
+        return influence
 
     @property
     def beyond_the_table(self) -> float:
@@ -92,7 +108,7 @@ class Survivors:
             if estimate < ROUND_OFF:
                 found.append(Compared(estimate=0.0, limits=Reason("everyone-by-horizon")))
             elif not self.died[self.exit <= end * (1 + ROUND_OFF)].any():
-                found.append(Compared(estimate=estimate, limits=Reason("nobody-by-horizon")))
+                found.append(self._net_without_deaths(estimate, influence, end, confidence))
             else:
                 found.append(self._with_limits(estimate, influence, confidence))
         beyond = Reason("horizon-beyond-follow-up")
@@ -133,12 +149,38 @@ class Survivors:
         influence[first : first + leaving] -= lost * per_death[index[:leaving]]
         return float(np.prod(np.maximum(total - deaths, 0) / total_before))
 
+    def _net_without_deaths(self, estimate: float, influence: Floats, end: float, confidence: float) -> Compared:
+        """Limits for net survival where nobody died by the time `end`, so that no influence shows the chance of death.
+
+        The patients followed to `end` have the weights w = 1 / expected survival, and one death would have cost at most
+        the share max(w) / sum(w) of the estimate. So let W be Wilson's lower limit for no deaths in sum(w) / max(w)
+        patients. With m the margin of the log estimate, which comes from the ages that were sampled,
+
+            lower = estimate exp(-sqrt(m^2 + log(W)^2))
+            upper = estimate exp(m)
+        """
+        try:
+            centres = self._centres()
+        except NotEstimable as error:
+            return Compared(estimate=estimate, limits=error.reason)
+        deviate = critical(confidence, centres.df)
+        margin = deviate * np.sqrt(centres.weights @ centres.totals(influence) ** 2)
+        hazard = self.hazard(end)[self.exit * (1 + ROUND_OFF) >= end]
+        size = float(np.exp(hazard - hazard.max()).sum())
+        least_surviving, _ = wilson_limits(1.0, size, deviate)
+        lower, upper = estimate * np.exp([-np.hypot(margin, np.log(least_surviving)), min(margin, 200)])
+        return Compared(estimate=estimate, lower=float(lower), upper=float(upper))
+
+    def _centres(self) -> Centres:
+        """Raises NotEstimable if the patients are a single independent unit."""
+        if reason := lone_unit(self.cluster, np.ones(len(self.exit), dtype=bool)):
+            raise NotEstimable(reason)
+        return Centres.of(self.cluster, len(self.exit), self.inference)
+
     def _with_limits(self, estimate: float, influence: Floats, confidence: float) -> Compared:
         """From each patient's influence on its logarithm."""
         try:
-            if reason := lone_unit(self.cluster, np.ones(len(influence), dtype=bool)):
-                raise NotEstimable(reason)
-            centres = Centres.of(self.cluster, len(influence), self.inference)
+            centres = self._centres()
             if np.abs(totals := centres.totals(influence)).max() < 1e-9:
                 raise NotEstimable("no-variance")
             lower, upper = np.exp(np.minimum(centres.linear(np.log(estimate), totals).interval(confidence), 700))
