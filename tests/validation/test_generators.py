@@ -6,12 +6,14 @@ from math import exp, log
 import numpy as np
 import pytest
 
+from qrlife.stats.population.survivors import Survivors
 from qrlife.validation.generators import copula, stable
 from qrlife.validation.generators.base import positive_stable, solve
 from qrlife.validation.generators.centres import Registry, unequal_centres
 from qrlife.validation.trials.ahn_logan import Adjusted, Frailty
 from qrlife.validation.trials.crossing import Crossing
 from qrlife.validation.trials.hazard_ratios import UnequalCentres
+from qrlife.validation.trials.population import LIFE_TABLE, Excess
 from qrlife.validation.trials.risks import RareEvents
 
 
@@ -198,3 +200,12 @@ def test_unequal_centres_have_the_stated_patients_of_each_group(generator):
     patients = UnequalCentres(layout="pairs and five large centres").draw(generator, 1.0)
     counts = np.bincount(2 * patients.cluster + patients.group).reshape(-1, 2)
     assert counts.tolist() == [[1, 1]] * 100 + [[197, 3]] * 5
+
+
+def test_the_true_time_lost_is_the_gap_between_the_medians_of_many_patients(generator):
+    # The expected median of so many patients has a standard error of about 0.04 years.
+    trial = Excess(centres=30, excess=0.3)
+    patients = trial.draw(generator, 200_000, np.arange(200_000))
+    survivors = Survivors(patients.at(1.0), LIFE_TABLE, 1.0, 1.0, "independent")
+    observed = solve(lambda time: share_with_event(patients, patients.time > 0, 1.0, time), 0.5, 1, 5)
+    assert survivors.expected_quantile(0.5) - observed == pytest.approx(trial.times_lost["early"], abs=0.15)

@@ -6,7 +6,7 @@ description: >-
   tested as well. In the adjusted designs the groups lie half a standard deviation apart in a covariate whose log hazard
   ratio is 0.4, and the quantiles are equal at the profile. In the standardised designs these figures are one and 0.8,
   and the quantiles are equal in the population that overlap weights describe. "Restart" is the test among those at
-  risk. Power is against a hazard ratio in the last group of 1.5, or of 1.2 with more than 1,000 patients.
+  risk. Power is against a hazard ratio of 1.5 in the last group.
 trial: crossing.Crossing
 replicates: 1000
 chunk: 500

@@ -13,14 +13,13 @@ from qrlife.stats.patients import Patients
 from qrlife.validation.generators.centres import Registry
 from qrlife.validation.trials.base import Reading, rejects
 from qrlife.validation.trials.comparing import Tester, as_patients
+from qrlife.validation.trials.effects import RATIO
 from qrlife.validation.trials.fair import restarted
 from qrlife.validation.trials.registries import DEFAULT
 
 # For each analysis: the log hazard ratio of age, and the standard deviations of age between the first and last group.
 _CONFOUNDING = {"unadjusted": (0.0, 0.0), "adjusted": (0.4, 0.5), "restart": (0.0, 0.0), "standardised": (0.8, 1.0)}
 _STEEPNESS = 3.0
-# Above this many patients, a hazard ratio of 1.5 is nearly always found, and a loss of power would not show.
-_LARGE = 1000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +64,7 @@ class Crossing:
             for first, second in combinations(range(self.groups), 2):
                 at = f"groups {first + 1} and {second + 1}"
                 yield from self._rejections("size", at, equal.of_groups(first, second), [DEFAULT])
-        different = self._draw(generator, 1.2 if self.patients > _LARGE else 1.5)
+        different = self._draw(generator, RATIO)
         yield from self._rejections("power", "", different, [DEFAULT])
 
     def _draw(self, generator: np.random.Generator, ratio: float) -> Patients:

@@ -1,13 +1,13 @@
 """The hazard ratio from a landmark: under unequal follow-up, with tied times, and within small or unequal centres."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from qrlife.methods.compare.api import compare_risks
 from qrlife.methods.compare.hazards import add_landmark_models
-from qrlife.methods.tabulation import Tabulation
+from qrlife.methods.tabulation import StudyOptions, Tabulation
 from qrlife.stats.hazards.summaries import HazardRatio
 from qrlife.stats.patients import Patients
 from qrlife.validation.generators.base import Simulated
@@ -16,7 +16,7 @@ from qrlife.validation.trials.base import Reading, covers, number, rejects
 from qrlife.validation.trials.comparing import as_patients
 from qrlife.validation.trials.effects import HORIZON, RATIO
 from qrlife.validation.trials.fair import restarted
-from qrlife.validation.trials.registries import DEFAULT
+from qrlife.validation.trials.registries import DEFAULT, LANDMARKS
 
 # For each layout, the kinds of centre: how many there are, and the patients of each group in one.
 _LAYOUTS = {
@@ -29,10 +29,14 @@ _LAYOUTS = {
 _SMALL = 4
 
 
-def _hazard_ratio(patients: Patients, landmark: float, model: str, inference: str = DEFAULT) -> HazardRatio:
+def _hazard_ratio(
+    patients: Patients, landmark: float, model: str, inference: str = DEFAULT, ties: str = "breslow"
+) -> HazardRatio:
     """That of the second group against the first, as a study's report gives it."""
     results = Tabulation()
-    add_landmark_models(results, restarted(patients, landmark, inference=inference), inference, 0.95)
+    add_landmark_models(
+        results, restarted(patients, landmark, inference=inference), inference, StudyOptions(cox_ties=ties)
+    )
     ratio: HazardRatio = results.pick("landmark_models", "model")[model]
     return ratio
 
@@ -40,6 +44,29 @@ def _hazard_ratio(patients: Patients, landmark: float, model: str, inference: st
 def _readings(method: str, ratio: HazardRatio, truth: float) -> Iterator[Reading]:
     yield Reading("estimate", method, "", number(ratio.estimate), truth)
     yield Reading("coverage", method, "", covers(ratio.lower, ratio.upper, truth))
+
+
+@dataclass(frozen=True, kw_only=True)
+class TiesAndFollowUp:
+    """Two groups in 30 centres, in designs whose hazard ratio is known and does not change with time.
+
+    With `competing` events the groups are alike, but the second is censored five times as fast. Otherwise the second
+    has 1.5 times the hazard, and there is no frailty, which would pull the ratio over all centres towards 1.
+    """
+
+    times: str
+    patients: int
+    competing: bool
+
+    def run(self, generator: np.random.Generator, replicate: int) -> Iterator[Reading]:
+        registry = Registry(centres=30, patients=self.patients, times=self.times, competing=self.competing)
+        if self.competing:
+            patients = as_patients(replace(registry, short_follow_up="last group").draw(generator))
+            yield from _readings("fine-gray", _hazard_ratio(patients, LANDMARKS["early"], "fine-gray"), 1.0)
+        else:
+            patients = as_patients(replace(registry, frailty=0.0, last_group_ratio=RATIO).draw(generator))
+            for ties in ("breslow", "efron"):
+                yield from _readings(ties, _hazard_ratio(patients, 0, "cox", ties=ties), RATIO)
 
 
 @dataclass(frozen=True, kw_only=True)
