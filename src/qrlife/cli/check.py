@@ -21,7 +21,7 @@ def check(
     from qrlife.extract.losses import losses
     from qrlife.extract.mistakes import mistakes
     from qrlife.extract.selection import cohort_row, select
-    from qrlife.extract.summary import summary
+    from qrlife.extract.summary import summary, unexpected_notes
     from qrlife.study.codes import printable
     from qrlife.study.load import load_study
     from qrlife.tables import plain
@@ -35,7 +35,7 @@ def check(
     if not as_json:
         print(*summary(loaded, ingested), sep="\n")
         return
-    rows, sentences = [], [note.sentence for note in ingested.cohort.notes]
+    rows, sentences = [], [note.sentence for note in unexpected_notes(loaded, ingested.cohort)]
     for name, analysis in loaded.analyses.items():
         selection = select(ingested.cohort, analysis, ordered=False)
         rows.append(cohort_row(name, analysis, selection))

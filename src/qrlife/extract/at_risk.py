@@ -35,16 +35,19 @@ def event_free(cohort: Cohort, settings: Analysis) -> Iterator[tuple[Row, Bools]
 
 
 def landmark_removals(cohort: Cohort, settings: Analysis) -> Iterator[tuple[float, str, int]]:
-    """How many leave the flow at each landmark, and why. A patient leaves once, and never before entering."""
+    """How many leave the flow at each landmark, and why. A patient leaves only once."""
     remaining = np.ones(cohort.size, dtype=bool)
+    _, entered_by_the_last = observed(cohort, settings, max(settings.landmarks))
     # Of several conditions at one landmark the flow takes the last, whose patients are among those of the one before.
     for landmark, rows in {when["landmark"]: rows for when, rows in event_free(cohort, settings)}.items():
         yield landmark, "event or censored by", int(np.count_nonzero(remaining & ~rows))
         remaining &= rows
         known, entered = observed(cohort.at(landmark), settings, landmark)
         if (rows & ~known).any():
-            yield landmark, "status not known at", int(np.count_nonzero(remaining & entered & ~known))
-            remaining &= known | ~entered
+            # No status is known before a patient enters, but it may be known at a later landmark.
+            stays = known | (entered_by_the_last & ~entered)
+            yield landmark, "status not known at", int(np.count_nonzero(remaining & ~stays))
+            remaining &= stays
 
 
 def observed(cohort: Cohort, settings: Analysis, landmark: float) -> tuple[Bools, Bools]:

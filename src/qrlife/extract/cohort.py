@@ -85,12 +85,16 @@ class Note(NamedTuple):
 
 
 class KnownFrom(NamedTuple):
-    """A variable or rule that reads a column of the endpoint `source` is known from this `time` of the `outcome` on."""
+    """A variable or rule that reads a column of the endpoint `source` is known from this `time` of the `outcome` on.
+
+    `can_come_first` says whether any patient has the source's event while still at risk of the outcome.
+    """
 
     subject: str
     source: str
     outcome: str
     time: float
+    can_come_first: bool
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from qrlife.extract.cohort import MISSING, Cohort, KnownFrom
+from qrlife.extract.cohort import EVENT, MISSING, Cohort, KnownFrom
+from qrlife.extract.event_times import later
 from qrlife.extract.flow import Flow
 from qrlife.extract.inclusion import criterion
 from qrlife.extract.recorded import first_filled, in_study_unit
@@ -38,10 +39,12 @@ def known_from(study: Study, columns: TypedColumns, extract: Cohort, in_cohort: 
             # A patient with no time for the source counts as free of it, unless that gap is all that the value says.
             judged = rows & ~(unrecorded & (extract.endpoints[source].status == MISSING))
             for outcome, times in extract.endpoints.items():
-                source_time = extract.endpoints[source].time + _head_start(study, columns, source, outcome)
+                source_time = _on_clock_of(outcome, source, study, columns, extract)
                 free_until = np.fmin(source_time, times.time)
                 followed = judged & (times.status != MISSING)
-                yield KnownFrom(subject, source, outcome, _last_difference(values[followed], free_until[followed]))
+                comes_first = (extract.endpoints[source].status == EVENT) & later(times.time, source_time)
+                known_time = _last_difference(values[followed], free_until[followed])
+                yield KnownFrom(subject, source, outcome, known_time, bool(comes_first[followed].any()))
 
 
 def _subjects(
@@ -88,12 +91,20 @@ def _kept(side: str, met: NDArray[np.int8]) -> Bools:
     return np.asarray(met == 1 if side == "include" else met != 1)
 
 
-def _head_start(study: Study, columns: TypedColumns, source: str, outcome: str) -> Floats | float:
-    """What to add to the source's times to put them on the outcome's clock."""
-    origins = [next(iter(study.origins(name)), None) for name in (source, outcome)]
-    if origins[0] is None or origins[1] is None or origins[0] == origins[1]:
-        return 0.0
-    return in_study_unit(study, first_filled(origins[0], columns.days) - first_filled(origins[1], columns.days))
+def _on_clock_of(outcome: str, source: str, study: Study, columns: TypedColumns, extract: Cohort) -> Floats:
+    """The source's times, counted from the outcome's origin."""
+    times = extract.endpoints[source]
+    source_origin, outcome_origin = (next(iter(study.origins(name)), None) for name in (source, outcome))
+    if source_origin and outcome_origin:
+        days = first_filled(source_origin, columns.days) - first_filled(outcome_origin, columns.days)
+        return times.time + in_study_unit(study, days)
+    # Durations do not say where they start. One that only patients with an event have, such as survival after relapse,
+    # starts at that event.
+    followed = extract.endpoints[outcome].status != MISSING
+    without_event = (times.status != EVENT) & (times.status != MISSING)
+    if without_event.any() and not without_event[followed].any():
+        return np.zeros(extract.size)
+    return times.time
 
 
 def _last_difference(values: NDArray[Any], free_until: Floats) -> float:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qrlife.extract.cohort import CENSORED, EVENT, Cohort, EventTimes, Note
+from qrlife.extract.cohort import CENSORED, EVENT, Cohort, EventTimes, KnownFrom, Note
 from qrlife.extract.event_times import later
 from qrlife.extract.hindsight import rule_subject, variable_subject
 from qrlife.study.analysis import Analysis
@@ -41,10 +41,24 @@ def mistakes(study: Study, analysis: Analysis, cohort: Cohort) -> list[Mistake]:
 
 def _variables(study: Study, analysis: Analysis, cohort: Cohort) -> Iterator[Mistake]:
     for name in dict.fromkeys(name for _, name in analysis.uses()):
-        for source, landmarks in _too_early(study, analysis, cohort, variable_subject(name))[:1]:
-            refuses_had = name == analysis.group and not analysis.can_restart
-            fields = _remedy(study, analysis, source, refuses_had) | {"variable": {"variable": name, "level": None}}
-            yield Mistake(Note("variable-from-the-future", None, fields), landmarks)
+        sources = [_among(cohort, known, study) for known in _sources(analysis, cohort, variable_subject(name))]
+        if known := _first_too_late(analysis, sources):
+            if not known.can_come_first:
+                how = "remove"
+            elif _is_published(analysis) or (name == analysis.group and not analysis.can_restart):
+                how = "had in another method"
+            else:
+                how = "had"
+            fields = _fields(study, known, how) | {"variable": {"variable": name, "level": None}}
+            yield Mistake(Note("variable-from-the-future", None, fields), _landmarks_before(analysis, known))
+
+
+def _among(cohort: Cohort, known: KnownFrom, study: Study) -> KnownFrom:
+    """An analysis's own rules may keep only patients who had the event early. Its time is then known early too."""
+    if study.origins(known.source) != study.origins(known.outcome):
+        return known
+    free_until = np.fmin(cohort.endpoints[known.source].time, cohort.endpoints[known.outcome].time)
+    return known._replace(time=min(known.time, float(free_until.max(initial=0.0))))
 
 
 def _rules(study: Study, analysis: Analysis, cohort: Cohort) -> Iterator[Mistake]:
@@ -53,34 +67,54 @@ def _rules(study: Study, analysis: Analysis, cohort: Cohort) -> Iterator[Mistake
     for section, rules in (("cohort", study.cohort), ("analysis", analysis)):
         for side in ("include", "exclude"):
             for rule in getattr(rules, side):
-                for source, landmarks in _too_early(study, analysis, cohort, rule_subject(section, side, rule))[:1]:
-                    if source != given:
-                        fields = _remedy(study, analysis, source, refuses_had=not analysis.can_restart)
-                        fields["rule"] = rule.label or rule.condition
-                        yield Mistake(Note("rule-on-the-future", None, fields), landmarks)
+                known = _first_too_late(analysis, _sources(analysis, cohort, rule_subject(section, side, rule)))
+                if known and known.source != given:
+                    how = _place_for_had(analysis) if known.can_come_first else "remove"
+                    fields = _fields(study, known, how) | {"rule": rule.label or rule.condition}
+                    yield Mistake(Note("rule-on-the-future", None, fields), _landmarks_before(analysis, known))
 
 
-def _too_early(study: Study, analysis: Analysis, cohort: Cohort, subject: str) -> list[tuple[str, tuple[float, ...]]]:
-    """Each endpoint that decides the subject only after some landmarks, with those landmarks unless they are all."""
-    planned = sorted({when["landmark"] for when in analysis.conditions()})
-    sources = []
-    for known in cohort.known_from:
-        if (known.subject, known.outcome) == (subject, analysis.endpoint_names[-1]):
-            early = tuple(np.compress(later(np.array(known.time), np.array(planned)), planned).tolist())
-            if early:
-                sources.append((known.source, early if len(early) < len(planned) else ()))
-    return sources
+def _place_for_had(analysis: Analysis) -> str:
+    """Where this analysis can take one more variable, declared with `had`."""
+    keys = type(analysis).model_fields
+    if not analysis.can_restart or _is_published(analysis):
+        return "another method"
+    if "subgroups" in keys:
+        return "subgroup"
+    if "covariates" in keys:
+        return "covariate"
+    return "group" if "group" in keys and analysis.group is None else "another method"
 
 
-def _remedy(study: Study, analysis: Analysis, source: str, refuses_had: bool) -> dict[str, object]:
-    """Nobody at risk has had the analysis's own event, so a variable with `had` cannot stand for that one."""
-    if source in with_parts(study, analysis.endpoint_names[-1]):
-        how = "remove"
-    elif refuses_had or getattr(analysis, "equation", None) == "published":
-        how = "had in another method"
-    else:
-        how = "had"
-    return {"event": study.endpoints[source].label, "which": source, "how": how}
+def _is_published(analysis: Analysis) -> bool:
+    """The published regression takes neither a variable with `had` nor a competing event."""
+    return getattr(analysis, "equation", None) == "published"
+
+
+def _sources(analysis: Analysis, cohort: Cohort, subject: str) -> list[KnownFrom]:
+    outcome = analysis.endpoint_names[-1]
+    return [known for known in cohort.known_from if (known.subject, known.outcome) == (subject, outcome)]
+
+
+def _first_too_late(analysis: Analysis, sources: list[KnownFrom]) -> KnownFrom | None:
+    """The first that is known only after the analysis's earliest landmark."""
+    earliest = np.array(_landmarks(analysis)[0])
+    return next((known for known in sources if later(np.array(known.time), earliest)), None)
+
+
+def _landmarks(analysis: Analysis) -> list[float]:
+    return sorted({when["landmark"] for when in analysis.conditions()})
+
+
+def _landmarks_before(analysis: Analysis, known: KnownFrom) -> tuple[float, ...]:
+    """Those at which it is not yet known, or none if that is all of them."""
+    planned = np.array(_landmarks(analysis))
+    too_early = later(np.array(known.time), planned)
+    return () if too_early.all() else tuple(planned[too_early].tolist())
+
+
+def _fields(study: Study, known: KnownFrom, how: str) -> dict[str, object]:
+    return {"event": study.endpoints[known.source].label, "which": known.source, "how": how}
 
 
 def _censored_deaths(study: Study, analysis: Analysis, cohort: Cohort) -> Iterator[Mistake]:
@@ -94,9 +128,7 @@ def _censored_deaths(study: Study, analysis: Analysis, cohort: Cohort) -> Iterat
     if not any(counts.values()):
         return
     terminal = max(counts, key=counts.__getitem__)
-    refuses_competing = (
-        analysis.endpoint_keys[-1] in analysis.without_competing or getattr(analysis, "equation", None) == "published"
-    )
+    refuses_competing = analysis.endpoint_keys[-1] in analysis.without_competing or _is_published(analysis)
     fields = {"event": outcome.label, "end": cohort.endpoints[terminal].label, "count": counts[terminal]}
     fields |= {"which": name, "other": terminal, "how": "composite" if refuses_competing else "competing"}
     yield Mistake(Note("terminal-event-censored", None, fields))

@@ -6,7 +6,7 @@ import numpy as np
 
 from qrlife.extract.advice import advice
 from qrlife.extract.categories import UNDECLARED, Codebook, match
-from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, MISSING
+from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, MISSING, Cohort, Note
 from qrlife.extract.forecast import WARNING, forecast
 from qrlife.extract.identifiers import look_alike
 from qrlife.extract.ingest import Ingested
@@ -17,6 +17,7 @@ from qrlife.extract.selection import cohort_row, select
 from qrlife.stats.population.life_table import AGE, DATE
 from qrlife.study.codes import listed, printable, shown
 from qrlife.study.model import Study
+from qrlife.study.outcomes import is_expected
 
 _MOST_CENTRES = 10
 _STATUS = {EVENT: "event", COMPETING: "competing", CENSORED: "censored", MISSING: "missing"}
@@ -27,6 +28,10 @@ def summary(study: Study, ingested: Ingested) -> list[str]:
     count = sum(line.startswith(WARNING) for line in lines)
     verdict = f"It can run, but read the {f'{count} warnings' if count > 1 else 'warning'} above."
     return [*lines, "", verdict if count else "No problems were found."]
+
+
+def unexpected_notes(study: Study, cohort: Cohort) -> list[Note]:
+    return [note for note in cohort.notes if not is_expected(study, note.code, note.fields)]
 
 
 def _lines(study: Study, ingested: Ingested) -> Iterator[str]:
@@ -41,8 +46,8 @@ def _lines(study: Study, ingested: Ingested) -> Iterator[str]:
     yield from _variables(study, ingested)
     yield from _life_table(ingested)
     yield from _centres(ingested)
-    if cohort.notes:
-        yield from ("", "Notes on the data", *(f"{WARNING}{printable(note.sentence)}" for note in cohort.notes))
+    if notes := unexpected_notes(study, cohort):
+        yield from ("", "Notes on the data", *(f"{WARNING}{printable(note.sentence)}" for note in notes))
     for name, analysis in study.analyses.items():
         selection = select(cohort, analysis, ordered=False)
         row = cohort_row(name, analysis, selection)

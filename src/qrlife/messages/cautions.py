@@ -163,9 +163,11 @@ def _variable_from_the_future(fields: _Fields) -> str:
         "by what happens to them later, which can create an effect where there is none (immortal time bias). "
     )
     if fields["how"] == "remove":
-        return said + "It is part of the outcome of this analysis, so remove it from the analysis."
+        return said + "It is known only when a patient is no longer at risk, so remove it from the analysis."
     said += "In the study file, declare it with “had: {which}”, which asks whether the event had come by each landmark."
-    return said + _another_method(fields)
+    if fields["how"] == "had in another method":
+        return said + " Use it with the method “estimate” or “compare”."
+    return said
 
 
 def _rule_on_the_future(fields: _Fields) -> str:
@@ -178,15 +180,12 @@ def _rule_on_the_future(fields: _Fields) -> str:
             "Remove the rule: a landmark already keeps only those who are at risk at it, and the methods allow for "
             "short follow-up."
         )
-    said += (
-        "In the study file, replace the rule by a variable with “had: {which}”, as the group or a subgroup. Its level "
+    places = {"group": "the group", "subgroup": "a subgroup", "covariate": "a covariate"}
+    place = places.get(fields["how"], "the group of an analysis with the method “estimate”")
+    return said + (
+        f"In the study file, replace the rule by a variable with “had: {{which}}”, and use that as {place}. Its level "
         "“No” holds the patients who are still free of that event at each landmark."
     )
-    return said + _another_method(fields)
-
-
-def _another_method(fields: _Fields) -> str:
-    return " Use it with the method “estimate” or “compare”." if fields["how"] == "had in another method" else ""
 
 
 def _terminal_event_censored(fields: _Fields) -> str:

@@ -12,6 +12,7 @@ from qrlife.report.names import slug
 from qrlife.report.rows import first, is_withheld, matching
 from qrlife.study.analysis import Analysis
 from qrlife.study.model import Study
+from qrlife.study.outcomes import is_expected
 from qrlife.tables import HANDFUL, Row, Tables
 
 # The measures that are times. The others are probabilities.
@@ -45,7 +46,11 @@ class View(ABC):
     def of(study: Study, name: str, results: Tables) -> "View":
         """Reasons and warnings are put into words here, from their codes and with the study's labels."""
         own = {table: matching(rows, analysis=name) for table, rows in results.items() if isinstance(rows, list)}
-        own["warnings"] = [_as_read(row, own) for row in own.get("warnings", []) if not _is_usual(row, study)]
+        own["warnings"] = [
+            _as_read(row, own)
+            for row in own.get("warnings", [])
+            if not is_expected(study, row["code"], json.loads(row.get("fields", "{}")))
+        ]
         worded = {table: [_in_words(row, study) for row in rows] for table, rows in own.items()}
         view: View = study.analyses[name].part("report").Report(study, name, worded)
         return view
@@ -335,16 +340,3 @@ def better_link(checks: list[Row]) -> Row | None:
     """The second of a cell's `link_checks`, if it has a result and fits better than the first."""
     fits = [row["curvature_p_value"] or 0 for row in checks]
     return checks[1] if len(fits) > 1 and fits[1] > fits[0] and checks[1]["p_value"] is not None else None
-
-
-def _is_usual(warning: Row, study: Study) -> bool:
-    """A death after a competing event, such as relapse, is no oddity of the data."""
-    if warning["code"] != "event-after-competing":
-        return False
-    label = json.loads(warning["fields"])["event"]
-    parts = [
-        part for one in study.endpoints.values() if one.label == label and one.first_of for part in one.first_of.event
-    ]
-    return all(
-        study.endpoints[part].terminal or wording.state([wording.event_name(study, part)]) == "alive" for part in parts
-    )

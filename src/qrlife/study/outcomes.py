@@ -1,11 +1,14 @@
 """What a study file says about its endpoints: which columns hold an outcome, and which events end a life."""
 
 import re
+from collections.abc import Mapping
+from typing import Any
 
 from qrlife.study.endpoints import Dates, Endpoint
 from qrlife.study.model import Study
 
 _ANY_DEATH = re.compile(r"death( from any cause)?|overall survival", re.IGNORECASE)
+_SOME_DEATH = re.compile(r"death( from| without| in remission| before)", re.IGNORECASE)
 
 
 def endpoints_reading(study: Study, column: str) -> list[str]:
@@ -39,3 +42,16 @@ def terminal_endpoints(study: Study) -> list[str]:
         for name, endpoint in study.endpoints.items()
         if endpoint.terminal or name in declared or _ANY_DEATH.fullmatch(endpoint.label)
     ]
+
+
+def is_expected(study: Study, code: str, fields: Mapping[str, Any]) -> bool:
+    """Whether a note only counts deaths after a competing event, such as relapse. Those are no oddity of the data."""
+    if code != "event-after-competing":
+        return False
+    combined = [one.first_of for one in study.endpoints.values() if one.first_of and one.label == fields["event"]]
+    terminal = terminal_endpoints(study)
+    return all(
+        part in terminal or _SOME_DEATH.match(study.endpoints[part].label)
+        for first_of in combined
+        for part in first_of.event
+    )

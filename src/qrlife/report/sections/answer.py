@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from qrlife.report import numbers, wording
 from qrlife.report.headlines import by_measure
 from qrlife.report.markup import Markdown, Table, as_markdown
-from qrlife.report.rows import distinct, first
+from qrlife.report.rows import first
 from qrlife.report.sections.estimates import OPEN_ENDS, estimate_column, with_limits
 from qrlife.report.view import View
 from qrlife.tables import HANDFUL, Row
@@ -62,7 +62,7 @@ def answer_table(view: View) -> Table:
         f"{view.slug}-estimates",
         f"Analysis {view.number}: results from each landmark{view.leading_kind} ({view.interval}).",
         [f"Landmark, {view.unit}" if wide else view.group_label, "At risk", *named, *effects, *["p"] * tested],
-        note=_note(view, distinct(contrasts, "first"), tested=tested),
+        note=_note(view, pairs[0][0] if pairs else None, tested=tested),
         kind="answer",
     )
     for heading, cells in measures(view):
@@ -101,10 +101,9 @@ def _stacked(cell: str) -> Markdown:
     return Markdown(as_markdown(cell).replace(" (", "<br>(", 1))
 
 
-def _note(view: View, references: list[str], *, tested: bool) -> str:
+def _note(view: View, reference: str | None, *, tested: bool) -> str:
     said = []
-    if references:
-        (reference,) = references
+    if reference is not None:
         said.append(
             f"Effects are against “{view.named(reference)}”"
             + ", and differences of risks are in percentage points" * bool(view.analysis.horizons)

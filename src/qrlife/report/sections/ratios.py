@@ -85,6 +85,8 @@ def across_landmarks(view: View) -> str:
         p_values, (label,) = [row["p_value"] for row in matching(tests, variable=variable)], view.labels((variable,))
         if count := sum(map(view.is_small, p_values)):
             shown = numbers.p_clause(p_values[0]) if len(p_values) == 1 else f"in {count} of {len(p_values)} fits"
+            if len(p_values) < sum(fits):
+                shown += f"; no test in {numbers.counted(sum(fits) - len(p_values), 'other fit')}"
             clear.append(f"{label} ({shown})")
         elif not p_values:
             untested.append(label)
