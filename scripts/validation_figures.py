@@ -16,6 +16,11 @@ CELLS = pd.read_csv(ROOT / "docs" / "validation" / "summary.csv", dtype={"at": s
 DEFAULT = "small-sample( logit)?"
 CROSSING = "crossing-designs"
 INTERACTIONS = "interaction.*"
+# What it means for a rate to lie below its target, and above it.
+MISSES = {
+    "size": ("The test rejects too seldom", "**The test rejects too often**"),
+    "coverage": ("**The interval covers too seldom**", "The interval is wider than it needs to be"),
+}
 
 # What was simulated: its label, its table, its scenarios and landmarks, and the method behind each of three rates.
 SCENARIOS = [
@@ -27,8 +32,8 @@ SCENARIOS = [
     ("The same, adjusted for a confounder", CROSSING, ".*_adjusted_", "^$", DEFAULT, ""),
     ("The same, standardised", CROSSING, ".*_standardised_", "^$", DEFAULT, ""),
     ("The same, with `restart`", CROSSING, ".*_restart_", "^$", DEFAULT, ""),
-    ("The same, for each pair of three groups", CROSSING, "", "groups.*", DEFAULT, ""),
-    ("The published test in all of these", CROSSING, "", "", "published", ""),
+    ("Each pair of three groups whose curves cross", CROSSING, "", "groups.*", DEFAULT, ""),
+    ("The published test where curves cross", CROSSING, "", "", "published", ""),
     (
         "Crossing curves and censoring that depends on the patient, without strata",
         "crossing",
@@ -56,6 +61,7 @@ SCENARIOS = [
     ("Rare events: each group's risk", "rare-events", "", "", "", "(first|second) risk"),
     ("Rare events: the difference and the test of risks", "rare-events", "", "", "test of risks", "risk difference"),
     ("Fine and Gray's ratio, with one group followed for less long", "hazard-ratios", "", "", "", "fine-gray"),
+    ("The Cox ratio with times in whole months", "hazard-ratios", ".*_months_", "", "", "breslow|efron"),
     ("The Cox ratio with times in whole years, Breslow's ties", "hazard-ratios", ".*_years_", "", "", "breslow"),
     ("The same, Efron's ties", "hazard-ratios", ".*_years_", "", "", "efron"),
     ("Delayed entry", "entry", "", "", "restarted", ".*"),
@@ -148,25 +154,24 @@ def equations() -> str:
 
 def misses() -> str:
     targets, rows = CELLS[CELLS.low.notna() | CELLS.high.notna()], []
-    for (name, measure, method), own in targets.groupby(["table", "measure", "method"]):
-        if len(missed := own[own.missed.notna()]):
-            bounds = dict.fromkeys(
-                f"{100 * low:g} to {100 * high:g}"
-                for low, high in zip(missed.low.fillna(0), missed.high.fillna(1), strict=True)
-            )
-            below, above = missed.value < missed.low, missed.value > missed.high
-            sides = (span(missed.value[side], decimals=2) for side in (below, above))  # 3.45 must not read as 3.5.
-            rows.append(
-                [
-                    f"`{name}`",
-                    f"{measure}, {method}",
-                    "; ".join(bounds),
-                    f"{len(missed)} of {len(own)}",
-                    "; ".join(filter(None, sides)),
-                ]
-            )
+    for (name, measure, method), targeted in targets.groupby(["table", "measure", "method"]):
+        missed = targeted[targeted.missed.notna()]
+        sides = (missed.value < missed.low, missed.value > missed.high, missed.value.isna())
+        for meaning, side in zip((*MISSES[measure], "No replicate gave a result"), sides, strict=True):
+            if side.any():
+                limits = zip(missed.low[side].fillna(0), missed.high[side].fillna(1), strict=True)
+                bounds = "; ".join(dict.fromkeys(target(low, high) for low, high in limits))
+                values = span(missed.value[side], decimals=2)  # 3.45 must not read as 3.5.
+                label = method.replace("small-sample", "default")
+                rows.append([f"`{name}`", label, meaning, bounds, f"{side.sum()} of {len(targeted)}", values])
     count = f"Of {len(targets):,} cells with a target, {targets.missed.isna().sum():,} meet it.\n\n"
-    return count + table(["Table", "Rate", "Target, %", "Cells missed", "Their values, %"], rows, 2)
+    return count + table(["Table", "Method", "The miss", "Target, %", "Cells missed", "Their values, %"], rows, 3)
+
+
+def target(low: float, high: float) -> str:
+    if low == 0:
+        return f"at most {100 * high:g}"
+    return f"at least {100 * low:g}" if high == 1 else f"{100 * low:g} to {100 * high:g}"
 
 
 def published(name: str) -> pd.DataFrame:
