@@ -6,6 +6,7 @@ import pytest
 
 from qrlife.validation.chunk import Series
 from qrlife.validation.known import Known, known_values
+from qrlife.validation.layout import describe
 from qrlife.validation.scenario import load_table
 from qrlife.validation.summary import summarise
 from qrlife.validation.trials.base import covers, rejects
@@ -124,3 +125,8 @@ def test_an_open_side_covers_and_no_interval_is_not_counted():
     assert [covers(1, None, 5), covers(None, 4, 5), covers(6, None, 5), covers(5, 5, 5)] == [1, 0, 0, 1]
     assert isnan(covers(None, None, 5))
     assert isnan(rejects(None))
+
+
+def test_a_rate_is_not_described_as_a_count():
+    # "Excess" ends as a plural does, but 0.08 must not be rounded to a count of 0.
+    assert describe([("centres", 30), ("excess", 0.08)]) == "30 centres, excess 0.08"

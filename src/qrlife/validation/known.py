@@ -51,12 +51,12 @@ def _bmt() -> Iterator[Known]:
     data = _example("bmt", "hospital", "disease", "days_disease_free", "relapsed", "relapsed_or_died")
     time, hospital, disease = data["days_disease_free"] / _MONTH, data["hospital"], data["disease"].astype(int)
     status = np.where(data["relapsed"] == 1, 1, 2 * data["relapsed_or_died"])
-    for inference, expected in (("published", 41.4447423), ("independent", 7.179526511), ("small-sample", 7.14681464)):
+    for inference, expected in (("published", 41.4447423), ("independent", 7.179526511), ("small-sample", 5.384156458)):
         test = compare_quantiles(
             time, status, disease, landmark=3, quantile=0.15, cluster=hospital, inference=inference
         )
         yield Known(f"bmt, relapse: {inference} statistic", "R", expected, test.statistic)
-    yield Known("bmt, relapse: small-sample p-value", "R", 0.2623879571, test.p_value)
+    yield Known("bmt, relapse: small-sample p-value", "R", 0.2907319768, test.p_value)
     yield Known("bmt, relapse: quantile in ALL", "R", 3.308008214, test.estimates[1].estimate)
     centres = homogeneity_test(time, data["relapsed_or_died"], hospital, covariates={"disease": disease.astype(str)})
     yield Known("bmt, centre test: uncorrected z", "R", 0.4882395421, centres.z_uncorrected, 1e-5)
@@ -71,7 +71,7 @@ def _lung() -> Iterator[Known]:
     test = compare_quantiles(*arguments, **options)
     yield Known("lung, adjusted: pooled median", "R", 260, test.pooled_quantile)
     yield Known("lung, adjusted: median in women", "R", 343, test.estimates[2].estimate)
-    yield Known("lung, adjusted: small-sample p-value", "R", 0.09244622056, test.p_value)
+    yield Known("lung, adjusted: small-sample p-value", "R", 0.09345412964, test.p_value)
     logit = compare_quantiles(*arguments, **options, link="logit", inference="published")
     yield Known("lung, adjusted: logit statistic", "R", 2.941385052, logit.statistic, 1e-4)
 

@@ -14,6 +14,7 @@ _SHORT = {
     "standard error": "Mean SE",
     "standard deviation": "SD",
     "mean squared error": "MSE",
+    "fine-gray": "Fine-Gray",
     "jeong-fine": "Jeong-Fine",
     "van-der-laan": "van der Laan",
     "lin-zhang-zhou": "Lin et al.",
@@ -33,8 +34,10 @@ def describe(parameters: Iterable[tuple[str, Any]]) -> str:
             words.append(_SHORT.get(value, value))
         elif isinstance(value, bool | list):
             words += [name] if value is True else []
+        elif name.endswith("s") and not name.endswith("ss"):
+            words.append(numbers.counted(value, name[:-1]))
         else:
-            words.append(numbers.counted(value, name[:-1]) if name.endswith("s") else f"{name} {value:g}")
+            words.append(f"{name} {value:g}")
     return ", ".join(words)
 
 
@@ -107,6 +110,8 @@ def _table(table: ScenarioTable, key: str, caption: str, columns: dict[str, list
         varied = list(scenario.varied.items())
         # Many landmarks go under their scenario; otherwise scenarios go under their first parameter.
         split = len(varied) if len(places) > 2 or (len(varied) == 1 and any(places)) else 1
+        if len(varied) == 1 and not any(places):
+            split = 0  # The only parameter labels the line, and needs no heading.
         if places and heading != describe(varied[:split]):
             heading = describe(varied[:split])
             result.heading(raised(heading))

@@ -164,7 +164,7 @@ class Survivors:
         except NotEstimable as error:
             return Compared(estimate=estimate, limits=error.reason)
         deviate = critical(confidence, centres.df)
-        margin = deviate * np.sqrt(centres.weights @ centres.totals(influence) ** 2)
+        margin = deviate * float(np.sqrt(centres.weights @ centres.totals(influence) ** 2))
         hazard = self.hazard(end)[self.exit * (1 + ROUND_OFF) >= end]
         size = float(np.exp(hazard - hazard.max()).sum())
         least_surviving, _ = wilson_limits(1.0, size, deviate)
