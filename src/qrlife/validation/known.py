@@ -48,9 +48,11 @@ def _on_paper() -> Iterator[Known]:
 
 
 def _bmt() -> Iterator[Known]:
-    data = _example("bmt", "hospital", "disease", "days_disease_free", "relapsed", "relapsed_or_died")
+    data = _example("bmt", "hospital", "disease", "days_disease_free", "days_followed", "relapsed", "relapsed_or_died")
     time, hospital, disease = data["days_disease_free"] / _MONTH, data["hospital"], data["disease"].astype(int)
-    status = np.where(data["relapsed"] == 1, 1, 2 * data["relapsed_or_died"])
+    # One patient died 18 days after their follow-up for relapse ended. As in the R reference, they are censored.
+    died_in_remission = data["relapsed_or_died"] * (data["days_followed"] <= data["days_disease_free"])
+    status = np.where(data["relapsed"] == 1, 1, 2 * died_in_remission)
     for inference, expected in (("published", 41.4447423), ("independent", 7.179526511), ("small-sample", 5.384156458)):
         test = compare_quantiles(
             time, status, disease, landmark=3, quantile=0.15, cluster=hospital, inference=inference
