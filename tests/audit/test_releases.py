@@ -10,12 +10,14 @@ from audit.stored import calls, moves
 from audit.stored.moves import CORRECTED, GONE, RELEASES, STORED, STUDIES, pinned
 from runs import once, qrlife, read
 
+from qrlife.audit.causes import causes
 from qrlife.audit.diff import TOLERANCE, compare_results
 from qrlife.audit.index import write_index
 from qrlife.audit.results_file import read_results
 from qrlife.audit.rows import agree
 from qrlife.audit.verify import check_chain, check_files
 from qrlife.audit.versions import version_folders
+from qrlife.pipeline.rerun import compare_versions
 from qrlife.study.load import load_study
 
 VERSIONS = sorted(path.parent.relative_to(STORED).as_posix() for path in STORED.glob("**/manifest.json"))
@@ -82,7 +84,29 @@ def test_a_version_is_followed_and_its_results_come_back(name, followed):
 
 def test_a_version_of_the_second_release_reruns_from_its_extract():
     version, extract = STORED / "0.2.0" / "ample" / "v001", STORED / "0.2.0" / "patients.csv"
-    assert "numbers agree within 1e-06" in qrlife("verify", version, "--rerun", "--data", extract).stdout
+    said = json.loads(qrlife("verify", version, "--rerun", "--data", extract, "--json", status=1).stdout)
+    assert {problem.get("correction") for problem in said["problems"]} == {"pooled-quantile-error"}
+
+
+@pytest.mark.parametrize("name", [name for name in STUDIES if name.startswith("0.2.0")])
+def test_a_rerun_puts_every_difference_from_the_second_release_down_to_a_correction(name, followed):
+    problems = compare_versions(STORED / name, followed(name), TOLERANCE).problems
+    corrections = {pin["correction"] for pin in read(CORRECTED).get(name, {}).values()}
+    assert {getattr(problem, "correction", None) for problem in problems} == corrections
+
+
+@pytest.mark.parametrize("name", [f"{release.name}/ample/v001" for release in RELEASES])
+def test_a_study_file_without_cox_ties_asks_for_breslows_method_in_every_release(name, followed):
+    old, new = read(STORED / name / "manifest.json"), read(followed(name) / "manifest.json")
+    assert ("cox_ties" in old["plan"], new["plan"]["cox_ties"]) == (False, "breslow")
+    edited = new | {"inputs": [source | {"sha256": "edited"} for source in new["inputs"]]}
+
+    def plan_causes(**settings):
+        manifest = edited | {"plan": new["plan"] | settings}
+        return " ".join(cause.message for cause in causes(old, manifest) if cause.kind == "plan")
+
+    assert plan_causes() == "The study file changed: only its comments or layout."
+    assert plan_causes(cox_ties="efron") == "The study file changed: cox_ties from breslow to efron."
 
 
 def test_a_stored_regression_reruns_with_the_equation_that_made_it(followed):
@@ -159,7 +183,13 @@ def test_the_recorded_calls_cover_every_argument(release):
 def test_only_stored_versions_and_recorded_calls_are_pinned():
     recorded = {f"{release.name}/{name}" for release in RELEASES for name in read(release / "returns.json")}
     assert set(read(CORRECTED)) <= {*STUDIES, *recorded}
-    assert [pinned(f"{release.name}/ample/v001") for release in RELEASES] == [{}] * len(RELEASES)
+
+
+@each_release
+def test_no_result_of_the_published_inference_has_moved_on_ample_data(release):
+    """The study leads with that inference, and its list of tests also holds the small-sample test."""
+    moved = {re.sub(r":.*, |\.\w+$", " ", path).strip() for path in pinned(f"{release.name}/ample/v001")}
+    assert moved == {"tests small-sample"}
 
 
 def test_a_moved_value_and_a_lost_field_or_warning_are_noticed_but_no_addition_or_wording():

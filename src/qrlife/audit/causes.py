@@ -9,6 +9,8 @@ from qrlife.audit.rows import shown
 from qrlife.audit.versions import is_data
 
 _MOST_LISTED = 12
+# What the releases did that lacked these keys of the study file.
+_IMPLIED = {"cox_ties": "breslow"}
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,9 @@ def causes(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Cause]:
         if before.get(role) == after.get(role):
             continue
         if role == "study":
-            edits = _listed(list(_edits(old["plan"], new["plan"]))) or "only its comments or layout"
+            edits = (
+                _listed(list(_edits(_IMPLIED | old["plan"], _IMPLIED | new["plan"]))) or "only its comments or layout"
+            )
             found.append(Cause("plan", f"The study file changed: {edits}."))
         else:
             verb = "was added" if role not in before else "was removed" if role not in after else "changed"

@@ -1,7 +1,7 @@
 """The results that a release has corrected, and which correction can explain a number that has moved.
 
 A scope says where a correction can move a number. It does not prove that the recorded number is what the earlier
-release gave, so each is as narrow as the manifest's plan and the two rows allow.
+release gave, so each is as narrow as the manifest's plan and the recorded results allow.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -11,18 +11,22 @@ from typing import Any
 from packaging.version import InvalidVersion, Version
 
 from qrlife.audit.rows import is_number
-from qrlife.tables import Row
+from qrlife.tables import Row, Tables
 
 _LIMITS = ("lower", "upper")
 _KERNEL = ("standard_error", "kernel_lower", "kernel_upper")
 _TEST = ("statistic", "df_denominator", "p_value")
+_WALD = (*_LIMITS, "standard_error", "p_value")
+# How release 0.2.0 ended each reason for an estimate at an end of its range, whether or not it named the group.
+_AT_AN_END = "which leaves no spread to give limits"
 
 
 @dataclass(frozen=True)
 class Change:
     """A field that differs between two rows. If the row is gone, `new` and `field` are None.
 
-    `settings` are those of the row's analysis in the manifest's plan.
+    From the manifest's plan, `settings` are those of the row's analysis, and `data` those of the extract.
+    `recorded` holds all the old results.
     """
 
     table: str
@@ -30,6 +34,13 @@ class Change:
     new: Row | None
     field: str | None
     settings: Mapping[str, Any]
+    data: Mapping[str, Any]
+    recorded: Tables
+
+    def rows_beside(self, table: str, *keys: str) -> list[Row]:
+        """The recorded rows of a table that share the old row's analysis and these keys."""
+        shared = {key: self.old.get(key) for key in ("analysis", *keys)}
+        return [row for row in self.recorded.get(table, []) if all(row.get(key) == shared[key] for key in shared)]
 
 
 @dataclass(frozen=True)
@@ -108,6 +119,117 @@ def _flow_at_risk(change: Change) -> bool:
     return change.field in ("removed", "remaining")
 
 
+def _pooled_quantile_error(change: Change) -> bool:
+    settings = change.settings
+    if change.table == "link_checks":
+        # These rows hold the leading test, which is the published one under any other working correlation.
+        applies = settings.get("inference") == "small-sample" and settings.get("correlation") == "independence"
+    else:
+        applies = change.table == "tests" and change.old.get("inference") in ("small-sample", "within-centres")
+    return (
+        applies
+        and settings.get("reference_value") is None
+        and change.field in (*_TEST, "p_holm")
+        and _was_and_is_a_number(change)
+    )
+
+
+def _fine_gray_censoring(change: Change) -> bool:
+    group = change.settings.get("group")
+    return (
+        change.table in ("hazard_ratios", "landmark_models")
+        and change.old.get("model") == "fine-gray"
+        and change.field in ("estimate", *_WALD, "proportionality_statistic", "proportionality_p_value")
+        and group is not None
+        and group not in change.settings.get("censoring_strata", ())
+    )
+
+
+def _within_centres_hazards(change: Change) -> bool:
+    return change.table == "landmark_models" and _is_within_centres(change) and change.field in _WALD
+
+
+def _within_centres_variance(change: Change) -> bool:
+    if not _is_within_centres(change):
+        return False
+    if change.table == "horizon_tests":
+        return change.field in ("statistic", "p_value", "p_holm") and _was_and_is_a_number(change)
+    if change.old.get("estimator") != "weighted":
+        return False
+    if change.table == "subgroups" and change.field in ("interaction_statistic", "interaction_p_value"):
+        return _was_and_is_a_number(change)
+    return change.table in ("estimates", "horizons", "effects", "subgroups") and change.field in _WALD
+
+
+def _log_rank_by_centre(change: Change) -> bool:
+    if change.table != "curve_tests" or change.new is None or not change.data.get("cluster"):
+        return False
+    if (change.old.get("test"), change.old.get("inference")) != ("log-rank", "small-sample"):
+        return False
+    was, now = change.old.get("p_value"), change.new.get("p_value")
+    if was is None or now is None or change.field not in _TEST:
+        return False
+    # The variance only grows, and so does the p-value unless it is too small to be told from 0.
+    return bool(now > was or (now == was == 0 and change.new["statistic"] < change.old["statistic"]))
+
+
+def _no_events(change: Change) -> bool:
+    if change.new is None:
+        return False
+    if change.table == "horizon_tests":
+        if change.field == "p_holm":
+            # A pair that gains a test joins Holm's adjustment of the other pairs.
+            return any(map(_is_at_an_end, change.rows_beside("horizon_tests", "landmark", "horizon", "measure")))
+        return change.field in (*_TEST, "df", "status") and _is_at_an_end(change.old)
+    if change.table == "population":
+        # Net survival still has no limits where everyone has died.
+        applies = change.old.get("limits_code") == "nobody-by-horizon" and change.field in _LIMITS
+    else:
+        applies = change.table in ("horizons", "effects", "subgroups") and change.field in (*_LIMITS, "p_value")
+    return applies and change.old.get(str(change.field)) is None and _is_at_an_end(change.old)
+
+
+def _interaction_levels(change: Change) -> bool:
+    if change.table != "subgroups" or change.new is None or not str(change.field).startswith("interaction_"):
+        return False
+    if change.new.get("interaction_status_code") in ("subgroup-without-effect", "only-one-subgroup"):
+        return True
+    test = ("variable", "landmark", "measure", "quantile", "horizon", "scale", "first", "second")
+    return any(map(_is_at_an_end, change.rows_beside("subgroups", *test)))
+
+
+def _time_lost_limits(change: Change) -> bool:
+    return (
+        change.table == "population"
+        and change.old.get("measure") == "time-lost"
+        and change.field in _LIMITS
+        and _was_and_is_a_number(change)
+    )
+
+
+def _flow_unknown_status(change: Change) -> bool:
+    if change.table != "flow" or change.old.get("step") != "landmark" or change.field not in ("removed", "remaining"):
+        return False
+    unknown_at = [row["landmark"] for row in change.rows_beside("at_risk") if row.get("not_known")]
+    if change.data.get("entry"):
+        # Those whose status is unknown before they enter can stay in the flow, so the first such landmark moves too.
+        return any(landmark <= change.old["landmark"] for landmark in unknown_at)
+    return any(landmark < change.old["landmark"] for landmark in unknown_at)
+
+
+def _is_within_centres(change: Change) -> bool:
+    return change.settings.get("inference") == "within-centres"
+
+
+def _is_at_an_end(row: Row) -> bool:
+    return any(str(row.get(field)).endswith(_AT_AN_END) for field in ("status", "limits"))
+
+
+def _was_and_is_a_number(change: Change) -> bool:
+    rows = (change.old, change.new or {})
+    return all(is_number(row.get(str(change.field))) for row in rows)
+
+
 def _after_zero(landmark: Any) -> bool:
     return is_number(landmark) and bool(landmark > 0)
 
@@ -148,6 +270,68 @@ CORRECTIONS = (
         "The flow counted at a landmark patients whom the tables leave out; it now counts those whom the tables count.",
         _flow_at_risk,
     ),
+    Correction(
+        "pooled-quantile-error",
+        "0.3.0",
+        "The test of quantiles took the pooled quantile as known, and rejected too often where curves cross; it now "
+        "allows for that quantile's error.",
+        _pooled_quantile_error,
+    ),
+    Correction(
+        "fine-gray-censoring",
+        "0.3.0",
+        "Fine and Gray's model pooled the groups' censoring, which biased its ratios where follow-up differs; it now "
+        "estimates censoring in each group.",
+        _fine_gray_censoring,
+    ),
+    Correction(
+        "no-events",
+        "0.3.0",
+        "A group in which nobody, or everybody, had the event got no limits and no test; it now gets score limits and "
+        "a score test.",
+        _no_events,
+    ),
+    Correction(
+        "interaction-levels",
+        "0.3.0",
+        "The test of interaction left out any subgroup whose effect had no limits; it now keeps every subgroup or is "
+        "not made.",
+        _interaction_levels,
+    ),
+    Correction(
+        "within-centres-hazards",
+        "0.3.0",
+        "The variance of a hazard ratio within centres was a sandwich, which is too small with small centres; it is "
+        "now the model-based variance.",
+        _within_centres_hazards,
+    ),
+    Correction(
+        "within-centres-variance",
+        "0.3.0",
+        "Within centres, one factor inflated the variance of all patients, which was too little for those of small "
+        "centres; each centre now has its own factor.",
+        _within_centres_variance,
+    ),
+    Correction(
+        "log-rank-by-centre",
+        "0.3.0",
+        "The log-rank test rejected too often where groups go by centre; a centre that holds only one group now adds "
+        "more to the variance.",
+        _log_rank_by_centre,
+    ),
+    Correction(
+        "time-lost-limits",
+        "0.3.0",
+        "The limits of the time lost took the expected quantile as known; they now allow for its error.",
+        _time_lost_limits,
+    ),
+    Correction(
+        "flow-unknown-status",
+        "0.3.0",
+        "The flow removed a patient whose status was not known again at each later landmark, which could give "
+        "negative counts; each patient now leaves once.",
+        _flow_unknown_status,
+    ),
 )
 
 
@@ -158,6 +342,15 @@ def corrections_since(release: object) -> list[Correction]:
     except InvalidVersion:
         return []
     return [correction for correction in CORRECTIONS if made_by < Version(correction.release)]
+
+
+def corrections_between(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Correction]:
+    """From the `software` of two manifests: the corrections that the new one has and the old one lacks."""
+    # Code cannot have corrected its own numbers, whatever release it was installed as.
+    if old["code_sha256"] == new["code_sha256"]:
+        return []
+    to_come = corrections_since(new["packages"].get("qrlife"))
+    return [correction for correction in corrections_since(old["packages"].get("qrlife")) if correction not in to_come]
 
 
 def explaining(change: Change, corrections: Sequence[Correction]) -> Correction | None:

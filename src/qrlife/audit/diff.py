@@ -1,11 +1,14 @@
 """What differs between two sets of results."""
 
 import math
+from collections import Counter
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from qrlife.audit.causes import Cause, causes
 from qrlife.audit.conclusions import conclusions
+from qrlife.audit.corrections import corrections_between, explaining
+from qrlife.audit.recorded import changed_numbers
 from qrlife.audit.results_file import Results
 from qrlife.audit.rows import agree, by_key, in_words, is_twin, keys_of
 from qrlife.errors import InputError
@@ -70,8 +73,31 @@ def compare_results(old: Results, new: Results, tolerance: float = TOLERANCE) ->
             else:
                 added.append(_place(table, row))
     reasons = causes(old.manifest, new.manifest) if old.manifest and new.manifest else None
+    if reasons and all(cause.kind == "software" for cause in reasons):
+        reasons += _corrected(old, new, tolerance)
     sentences = [conclusion.sentence for conclusion in conclusions(old, new)]
     return Difference(old.name, new.name, tolerance, reasons, sentences, moved, added, removed)
+
+
+def _corrected(old: Results, new: Results, tolerance: float) -> list[Cause]:
+    """Of two versions from the same inputs, how many differences each correction covers, and how many none does."""
+    assert old.manifest and new.manifest
+    corrections = corrections_between(old.manifest["software"], new.manifest["software"])
+    if not corrections:
+        return []
+    counts = Counter(explaining(change, corrections) for change in changed_numbers(old, new, tolerance))
+    sentences = []
+    for correction in corrections:
+        if counts[correction]:
+            count = _differences(counts[correction])
+            sentences.append(f"Corrected in {correction.release}, {correction.name} ({count}): {correction.reason}")
+    if counts[None]:
+        sentences.append(f"No correction explains {_differences(counts[None])} from the recorded numbers.")
+    return [Cause("software", sentence) for sentence in sentences]
+
+
+def _differences(count: int) -> str:
+    return "1 difference" if count == 1 else f"{count} differences"
 
 
 def _place(table: str, row: Row) -> RowPlace:

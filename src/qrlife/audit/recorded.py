@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from qrlife.audit.conclusions import DECIDING, Conclusion, conclusions
 from qrlife.audit.corrections import Change, Correction, explaining
@@ -24,11 +23,12 @@ def not_reproduced(
 ) -> list[Discrepancy]:
     """Every recorded number must come back. Another release may add results, and word its warnings differently."""
     found = [(each.sentence, _behind(each, old, corrections)) for each in conclusions(old, new)]
-    found += [(_in_words(each), explaining(each, corrections)) for each in _changes(old, new, tolerance)]
+    found += [(_in_words(each), explaining(each, corrections)) for each in changed_numbers(old, new, tolerance)]
     return [Corrected("corrected", text, cause.name) if cause else Discrepancy("rerun", text) for text, cause in found]
 
 
-def _changes(old: Results, new: Results, tolerance: float) -> Iterator[Change]:
+def changed_numbers(old: Results, new: Results, tolerance: float) -> Iterator[Change]:
+    """Each recorded number that did not come back, and each row that is gone. Warnings may come and go."""
     for table, rows in old.tables.items():
         recorded = [field for field in dict.fromkeys(field for row in rows for field in row) if not is_twin(field)]
         after = by_key(table, new.tables.get(table, []))
@@ -37,9 +37,9 @@ def _changes(old: Results, new: Results, tolerance: float) -> Iterator[Change]:
                 for field in recorded:
                     was, now = row.get(field), after[key].get(field)
                     if (is_number(was) or is_number(now)) and not agree(was, now, tolerance):
-                        yield Change(table, row, after[key], field, _settings(old, row))
+                        yield change_in(old, table, row, after[key], field)
             elif table != "warnings":
-                yield Change(table, row, None, None, _settings(old, row))
+                yield change_in(old, table, row, None, None)
 
 
 def _behind(conclusion: Conclusion, old: Results, corrections: Sequence[Correction]) -> Correction | None:
@@ -50,13 +50,15 @@ def _behind(conclusion: Conclusion, old: Results, corrections: Sequence[Correcti
     moved = [field for field in DECIDING if before.get(field) != after.get(field)]
     if not moved and before.get("status") != after.get("status"):
         moved = ["status"]
-    found = {explaining(Change(table, before, after, field, _settings(old, before)), corrections) for field in moved}
+    found = {explaining(change_in(old, table, before, after, field), corrections) for field in moved}
     return found.pop() if len(found) == 1 else None
 
 
-def _settings(results: Results, row: Row) -> dict[str, Any]:
-    analyses = results.manifest["plan"].get("analyses", {}) if results.manifest else {}
-    return dict(analyses.get(row.get("analysis"), {}))
+def change_in(recorded: Results, table: str, old: Row, new: Row | None, field: str | None) -> Change:
+    """A change to a row of the `recorded` results, with what a correction's scope needs to know of them."""
+    plan = recorded.manifest["plan"] if recorded.manifest else {}
+    settings = plan.get("analyses", {}).get(old.get("analysis"), {})
+    return Change(table, old, new, field, settings, plan.get("data", {}), recorded.tables)
 
 
 def _in_words(change: Change) -> str:

@@ -2,6 +2,7 @@
 
 import shutil
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +11,9 @@ from runs import read
 
 from qrlife.audit.corrections import Change, corrections_since, explaining
 from qrlife.audit.diff import TOLERANCE
+from qrlife.audit.recorded import change_in
 from qrlife.audit.results_file import read_results
-from qrlife.audit.rows import agree, by_key, in_words, keys_of
+from qrlife.audit.rows import agree, by_key, in_words, is_twin, keys_of
 from qrlife.audit.versions import version_folders
 from qrlife.tables import plain
 
@@ -29,15 +31,11 @@ GONE = "(gone)"
 
 @dataclass(frozen=True)
 class Move:
-    """`old` and `new` are rows of `table`, in an analysis with these `settings`. A row that is gone has no `new`."""
+    """The new value at a path. Only a move in a row has a `change`, so no correction can explain any other."""
 
     path: str
     value: Any
-    table: str = ""
-    old: dict | None = None
-    new: dict | None = None
-    field: str | None = None
-    settings: dict | None = None
+    change: Change | None = None
 
 
 def follow(name, folder):
@@ -64,9 +62,9 @@ def of_version(name, again):
                     # A new run takes the new default. test_releases.py checks these numbers through `verify --rerun`.
                     yield from (Move(f"{path}.{field}", GONE) for field in row if field not in after[key])
                 elif key in after:
-                    yield from _of_row(path, table, row, after[key], settings)
+                    yield from _of_row(path, row, after[key], partial(change_in, old, table, row, after[key]))
                 else:
-                    yield Move(path, GONE, table, row, settings=settings)
+                    yield Move(path, GONE, change_in(old, table, row, None, None))
 
 
 def _of_the_equation(results, warning):
@@ -90,15 +88,23 @@ def of_call(arguments, recorded, returned):
         "landmarks": [arguments.get("landmark")],
         "inference": arguments.get("inference", "small-sample"),
         "adjust": "covariates" in arguments,
-        "censoring_strata": "censoring_strata" in arguments,
+        "group": "group" if "group" in arguments else None,
+        "censoring_strata": ["strata"] if "censoring_strata" in arguments else [],
+        "correlation": arguments.get("correlation", "independence"),
         "reference_value": arguments.get("reference_value"),
     }
     keys = {"landmark": arguments.get("landmark"), "inference": settings["inference"]}
+    data = {name: name for name in ("cluster", "entry") if name in arguments}
+    if "standardise" in arguments or settings["inference"] == "within-centres":
+        # An effect does not name its estimator in Python, as it does in the results.
+        keys["estimator"] = "weighted"
 
     def walk(old, new, path):
         if isinstance(old, dict) and isinstance(new, dict):
             flat = {name: value for name, value in old.items() if not isinstance(value, dict | list)}
-            yield from _of_row(path, _table_of(old), keys | flat, keys | new, settings)
+            table, before, after = _table_of(path, old, "horizon" in arguments), keys | flat, keys | new
+            change = partial(Change, table, before, after, settings=settings, data=data, recorded={})
+            yield from _of_row(path, before, after, change)
             for name in (name for name in old if name not in flat):
                 yield from (_of_warnings if name == "warnings" else walk)(
                     old[name], new.get(name, GONE), f"{path}.{name}"
@@ -109,17 +115,27 @@ def of_call(arguments, recorded, returned):
     return walk(recorded, returned, "result")
 
 
-def _table_of(fields):
+def _table_of(path, fields, at_horizon):
+    if path.startswith("result.effects"):
+        return "effects"
+    if path == "result.other_link":
+        return "link_checks"
     marks = {"estimator": "estimates", "pooled_quantile": "tests", "difference": "copula_tests"}
+    if at_horizon:
+        marks = {"estimator": "horizons", "pooled_quantile": "horizon_tests"}
     return next((table for mark, table in marks.items() if mark in fields), "")
 
 
-def _of_row(path, table, old, new, settings):
+def _of_row(path, old, new, change_of):
     for field, value in old.items():
+        reason = field.rpartition("_")[0]
+        if is_twin(field) and old.get(reason) != new.get(reason):
+            # A code and its fields come and go with their reason, whose own move is listed.
+            continue
         if field not in new:
             yield Move(f"{path}.{field}", GONE)
         elif not agree(value, new[field], TOLERANCE):
-            yield Move(f"{path}.{field}", new[field], table, old, new, field, settings)
+            yield Move(f"{path}.{field}", new[field], change_of(field))
 
 
 def _of_values(old, new, path):
@@ -149,10 +165,10 @@ def explained(name, found):
     release = read(STORED / name / "manifest.json")["software"]["packages"]["qrlife"] if name in STUDIES else None
     corrections, found = corrections_since(release or name.partition("/")[0]), list(found)
     names = {}
-    for move in (move for move in found if move.table):
-        correction = explaining(Change(move.table, move.old, move.new, move.field, move.settings), corrections)
+    for move in (move for move in found if move.change):
+        correction = explaining(move.change, corrections)
         names[move.path] = correction and correction.name
-    for move in (move for move in found if move.field == "limits"):
+    for move in (move for move in found if move.change and move.change.field == "limits"):
         # `limits` says why a limit is missing, so it moves with one.
         row = move.path.removesuffix("limits")
         names[move.path] = names.get(f"{row}upper") or names.get(f"{row}lower")

@@ -34,7 +34,8 @@ def pin(found, file=None):
     refused = []
     for name, paths in pins.items():
         for move in found[name]:
-            correction, was = paths[move.path]["correction"], f" {move.old[move.field]!r}" if move.field else ""
+            correction, change = paths[move.path]["correction"], move.change
+            was = f" {change.old[change.field]!r}" if change and change.field else ""
             line = f"{name}: {move.path}{was} -> {paths[move.path]['value']!r}"
             if correction:
                 print(f"{correction}: {line}")
