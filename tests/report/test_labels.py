@@ -83,6 +83,8 @@ def rows(version, table, **where):
 def test_a_difference_is_headed_with_the_first_group_that_has_patients(labels):
     assert re.findall(r"(?:Young|Older) − (?:Child|Young)", text(labels)) == ["Older − Young"]
     assert "Effects are against “Young”" in text(labels)
+    assert "The difference against “Young” was" in text(labels)
+    assert "for the groups with patients." in text(labels)
 
 
 @pytest.mark.parametrize(("figure", "centres"), [("landmarks", 10), ("unadjusted", 20)])

@@ -58,8 +58,8 @@ def test_bmt_opens_with_findings_and_shows_what_four_hospitals_do_to_each_infere
     assert squeezed("Appendix") in squeezed(next(page for page in pages if "Size of each analysis" in page))
     assert "Size of each analysis" in "".join(pages[:11])
     assert all("v001" in page for page in pages)
-    # R gives 0.104, 3e-60 and 0.0018.
-    assert re.search(r"Landmark3months,firstquartile[^L]+0\.10<0\.0010\.002", shown(version("bmt"), "html"))
+    # R gives 0.0609, 3e-60 and 0.0018.
+    assert re.search(r"Landmark3months,firstquartile[^L]+0\.061<0\.0010\.002", shown(version("bmt"), "html"))
     headings = re.findall(r"(?m)^# (\w+)", (version("bmt") / "report.qmd").read_text(encoding="utf-8"))
     assert headings == [
         "Summary",
@@ -140,10 +140,11 @@ def test_prose_and_an_overriding_template_reach_the_report(tmp_path):
     (tmp_path / "background.md").write_text("We *wanted* to know. <script>alert(1)</script>", encoding="utf-8")
     template = tmp_path / "ours" / "sections" / "limitations.qmd.j2"
     template.parent.mkdir(parents=True)
-    template.write_text("# Our limits\n\nOf {{ study.title }}: {{ limitations.tests }} test.\n", encoding="utf-8")
+    template.write_text("# Our limits\n\nOf {{ study.title }}: {{ limitations.tests }} tests.\n", encoding="utf-8")
     run(study, tmp_path / "out")
     page = Html(tmp_path / "out" / "v001" / "report.html")
-    assert "Of A synthetic study: 1 test." in page.text
+    # They are the test of the medians, that of the hazard ratio and the log-rank test.
+    assert "Of A synthetic study: 3 tests." in page.text
     assert "We wanted to know." in page.text
     assert "script" not in [tag for tag, _ in page.tags]
     template.write_text("{{ study.titel }}", encoding="utf-8")

@@ -64,15 +64,19 @@ def _differences(view: View, rows: list[Row]) -> str:
     base = view.named(rows[0]["first"])
     if len(view.groups) == 2:
         return f"the difference against “{base}” was {one(rows[0])}"
-    return f"the differences against “{base}” were " + wording.listed(
-        f"{one(row)} for “{view.named(row['second'])}”" for row in rows
-    )
+    values = wording.listed(f"{one(row)} for “{view.named(row['second'])}”" for row in rows)
+    if len(rows) == 1:
+        return f"the difference against “{base}” was {values}"
+    return f"the differences against “{base}” were {values}"
 
 
 def _tested(view: View, cell: Row, test: Row) -> str:
     """A test of quantiles compares shares at one time, and can reject where the estimates are equal."""
     if "horizon" in cell:
-        return " for all groups" * (len(view.groups) > 2)
+        if len(view.groups) <= 2:
+            return ""
+        every_group = all(view.effect(cell, group) for group in view.groups[1:])
+        return " for all groups" if every_group else " for the groups with patients"
     if (reference := getattr(view.analysis, "reference_value", None)) is not None:
         return f" against {numbers.duration(reference, view.unit)}"
     return f" for the groups’ shares with the event by the pooled {wording.quantile_name(cell['quantile'])}"
