@@ -1,20 +1,18 @@
 """The shareable copy of a synthetic study in which rare levels and telltale counts and times are planted."""
 
 import csv
-import json
 import re
 
+import copies
 import numpy as np
 import pandas as pd
 import pytest
 from outputs import Html, pdf_pages, word_part
 from runs import once, qrlife, read, run, write_study
 
-from qrlife.disclosure.columns import COLUMNS, Kind
-from qrlife.disclosure.rules import Rules
+from qrlife.disclosure.classification import LIST_RULES, Kind
 from qrlife.methods import LISTS
 from qrlife.report.rows import matching
-from qrlife.study.model import Disclosure
 
 STUDY = """
 title: A synthetic study
@@ -87,7 +85,7 @@ def test_counts_are_rounded_or_withheld_and_totals_are_their_sums(version):
         row.get(key)
         for name in LISTS
         for row in results[name]
-        for key, kind in COLUMNS[name].items()
+        for key, kind in LIST_RULES[name].fields.items()
         if kind is Kind.COUNT
     ]
     assert all(count is None or (count > 7 and count % 5 == 0) for count in counts)
@@ -132,17 +130,22 @@ def test_the_copy_is_listed_and_sealed(version):
     qrlife("verify", version)
 
 
-def test_a_new_column_or_field_is_withheld_until_it_is_classified():
-    rules = Rules(Disclosure())
-    assert rules.row("at_risk", {"patients": 12, "oldest": 101}, None) == {"patients": 10, "oldest": None}
-    known = {"code": "centres-left-out", "fields": json.dumps({"count": 23, "centres": 2}), "message": "23 in 2"}
-    assert (
-        "leaves out 25 patients at risk, in centres that lack a group (7 or fewer of"
-        in rules.row("warnings", known, None)["message"]
+def test_the_report_of_exact_counts_prints_bounds_and_no_centre(tmp_path):
+    """Of 400 patients 3 are children. Arm A then has 198, of whom 3 are men, and the group Rare has nobody."""
+    frame = copies.patients().assign(sex=lambda frame: np.where(frame.arm == "A", "F", frame.sex))
+    frame.loc[[0, 1, 2], "age"], frame.loc[[4, 6, 8], "sex"] = 5, "M"
+    text = copies.plan(
+        "method: compare, endpoint: death, group: arm, landmarks: [0, 6], quantiles: [0.25], horizons: [24]",
+        "method: compare, endpoint: death, group: arm, landmarks: [6], horizons: [24], standardise: [sex]",
+        "method: compare, endpoint: relapse, group: centre, landmarks: [0], horizons: [48]",
+        round_to=1,
+        arms="[Rare, A, B]",
+        variable=f"centre: {{label: Hospital, levels: {list(range(10))}}}",
+        more="cohort: {exclude: [{label: Children, column: age, below: 18}]}",
     )
-    newer = known | {"fields": json.dumps({"count": 23, "centres": 2, "oldest": 101})}
-    assert rules.row("warnings", newer, None) == {
-        "code": "centres-left-out",
-        "message": "The details are withheld from this copy.",
-    }
-    assert [Rules(Disclosure(redact_up_to=5, round_to=5)).count(n) for n in (6, 12, 13)] == [10, 10, 15]
+    run(write_study(tmp_path, text, frame.to_csv(index=False)), tmp_path / "out")
+    page = " ".join(Html(tmp_path / "out/v001/share/report.html").text.split())
+    assert "The extract holds ≥397 rows" in page and "A (N = 198)" in page
+    assert "≥184" in page and not re.search(r"(?<![\d.])195(?![\d.])", page)
+    assert "This copy may lack some cautions" in page
+    assert not re.search(r"N = (39|40)\)", page)

@@ -4,129 +4,182 @@ import json
 import math
 from typing import Any
 
-from qrlife.disclosure.columns import COLUMNS, FIELDS, SILENT_WARNINGS, Kind
-from qrlife.disclosure.curves import coarse_curves
+from qrlife.disclosure import descriptions
+from qrlife.disclosure.cautions import shared_cautions
+from qrlife.disclosure.centres import centre_variables
+from qrlife.disclosure.classification import LIST_RULES, REASONS_GIVEN, Kind, Rows
+from qrlife.disclosure.counts import Rounding
+from qrlife.disclosure.curves import coarse_curves, risk_tables
+from qrlife.disclosure.descriptions import Roundings
+from qrlife.disclosure.grid import coarsened, on_ratio_grid, on_time_grid, significant
+from qrlife.disclosure.planned_rows import planned_rows
 from qrlife.disclosure.support import Support
+from qrlife.extract.at_risk import at_risk
 from qrlife.extract.cohort import Cohort
-from qrlife.messages import OK, Reason, caution_in_words
-from qrlife.report.numbers import Rounded, Withheld
-from qrlife.report.rows import distinct, matching
-from qrlife.study.model import Disclosure, Study
+from qrlife.messages import OK, Reason
+from qrlife.report.numbers import AtLeast
+from qrlife.report.rows import first, matching
+from qrlife.study.model import Study
 from qrlife.tables import Row, Tables, stored
 
-_ESTIMATES = (Kind.MEASURE, Kind.TIME, Kind.RATIO, Kind.P_VALUE, Kind.SUMMARY)
+_ESTIMATES = (Kind.MEASURE, Kind.TIME, Kind.TOTAL, Kind.RATIO, Kind.P_VALUE, Kind.SUMMARY)
 _ENDS = ("estimate", "lower", "upper", "kernel_lower", "kernel_upper")
-_TIMES = ("quantile", "restricted-mean", "expected-quantile", "time-lost")
-_TOTALLED = {
-    "baseline": ("variable", "level"),
-    "survivors": ("landmark", "variable", "level"),
-    "follow_up": ("endpoint",),
-}
+_LOGARITHMS = {"ratio": "estimate", "ratio_lower": "lower", "ratio_upper": "upper"}
+_WITHHELD = Reason("withheld")
 
 
 def protect(study: Study, results: dict[str, Any], cohort: Cohort) -> Tables:
     """Every list of the results and of the figures' points, empty if it has no rule."""
     assert study.disclosure
-    rules = Rules(study.disclosure)
-    shared: Tables = {name: [] for name, rows in results.items() if isinstance(rows, list)}
+    rounding = Rounding(study.disclosure.redact_up_to, study.disclosure.round_to)
+    lists = {name: rows for name, rows in results.items() if isinstance(rows, list)}
+    shared: Tables = {name: [] for name in lists}
     for analysis in study.analyses:
-        own = {name: matching(results[name], analysis=analysis) for name in shared}
-        support = Support(study, analysis, cohort, own["weighting"])
-        shared["curves"] += coarse_curves(own["curves"], support, rules.most)
-        for name in COLUMNS.keys() & shared.keys():
-            rows = [rules.row(name, row, support) for row in own[name] if row.get("code") not in SILENT_WARNINGS]
-            shared[name] += rules.with_totals(name, rows) if name in _TOTALLED else rows
+        support = Support(study, analysis, cohort, rounding.most)
+        copy = AnalysisCopy(support, Roundings.of(study, analysis, lists, rounding))
+        tables = {name: matching(rows, analysis=analysis) for name, rows in lists.items()}
+        for name, rows in copy.tables(analysis, tables).items():
+            shared[name] += rows
     return shared
 
 
-class Rules:
-    def __init__(self, settings: Disclosure) -> None:
-        self.most, self.step = settings.redact_up_to, settings.round_to
+class AnalysisCopy:
+    """Applies the rules to the results of one analysis."""
 
-    def count(self, value: int | None) -> int | None:
-        """Rounding never brings a count down among those that are withheld."""
-        if value is None or value <= self.most:
-            return None if value is None else Withheld(self.most)
-        return self.step * max(math.floor(value / self.step + 0.5), self.most // self.step + 1)
+    def __init__(self, support: Support, roundings: Roundings) -> None:
+        self.support, self.roundings, self.rounding = support, roundings, roundings.study.coarse()
+        self.unit, self.centres = support.study.time_unit, centre_variables(support)
+        withheld = support.cohort.subset(support.withheld_patients)
+        self._withheld_at_risk = [counts for counts, _ in at_risk(withheld, support.analysis)]
 
-    def row(self, table: str, row: Row, support: Support) -> Row:
-        kinds = COLUMNS[table]
-        estimated = any(kinds.get(name) in _ESTIMATES for name in row)
-        few = estimated and (row["count"] if "count" in row else support.least(table, row)) <= self.most
-        if table == "estimates" and not few:
+    def tables(self, analysis: str, results: Tables) -> Tables:
+        support, roundings, shared = self.support, self.roundings, Tables()
+        for table, rule in LIST_RULES.items():
+            if rule.rows is not Rows.REMADE:
+                rows = planned_rows(table, results.get(table, []), support)
+                if table in ("baseline", "survivors"):
+                    rows = [row for row in rows if row["variable"] not in self.centres]
+                counted = zip(rows, self._counts(table, rows), strict=True)
+                shared[table] = [self.row(table, row, counts) for row, counts in counted]
+        (size,) = shared["cohorts"]
+        size |= descriptions.size(support, shared["follow_up"], roundings)
+        flow = descriptions.flow(results["flow"], support, size["patients"], roundings)
+        shared["flow"] = [self.row("flow", row, row) for row in flow]
+        shared["warnings"] = shared_cautions(analysis, results["warnings"], support, self.rounding, self.centres)
+        shared["curves"] = list(coarse_curves(results, support))
+        # Some methods draw curves without counts beneath them.
+        beneath = risk_tables(shared["curves"], support) if results["risk_tables"] else ()
+        shared["risk_tables"] = [self.row("risk_tables", row, self._rounded("risk_tables", row)) for row in beneath]
+        return shared
+
+    def _counts(self, table: str, rows: list[Row]) -> list[Row]:
+        """For each row, its counts as they may be shown."""
+        if self.support.analysis.group not in self.centres:
+            if table == "follow_up":
+                return descriptions.follow_up(rows, self.support, self.roundings.events)
+            if table in ("baseline", "survivors"):
+                rounding = self.roundings.patients if table == "baseline" else self.rounding
+                return descriptions.characteristics(rows, self.support, rounding)
+        return [self._rounded(table, row) for row in rows]
+
+    def _rounded(self, table: str, row: Row) -> Row:
+        """The counts of a row that is part of no sum. A count over all groups leaves out any that is withheld."""
+        support = self.support
+        names = [name for name in row if LIST_RULES[table].fields.get(name) is Kind.COUNT]
+        is_of_groups = row.get("group") is not None or row.get("first") is not None
+        is_of_centre = (is_of_groups and support.analysis.group in self.centres) or (
+            table == "subgroups" and row["variable"] in self.centres
+        )
+        if is_of_centre or (names and support.weights_describe_few(table, row)):
+            return dict.fromkeys(names, AtLeast(0))
+        place = {key: row.get(key) for key in ("landmark", "event_free_to")}
+        withheld = {} if is_of_groups else first(self._withheld_at_risk, **place) or {}
+        withheld = withheld | {"at_risk": withheld.get("patients", 0)}
+        return {
+            name: None if row[name] is None else self.rounding.count(row[name] - withheld.get(name, 0))
+            for name in names
+        }
+
+    def row(self, table: str, row: Row, counts: Row) -> Row:
+        """A field that is not classified keeps its name and loses its value."""
+        kinds = LIST_RULES[table].fields
+        is_few = self._is_few(table, row)
+        if table == "estimates" and not is_few:
             # A quantile or a limit at either end of the data is a minimum or a maximum.
-            first, last = support.middle(row, self.most)
-            outer = [name for name in _ENDS if row.get(name) is not None and not first * 0.999999 <= row[name] <= last]
-            few, cut = "estimate" in outer, stored({"limits": Reason("withheld")}) if outer else {}
-            row = row | dict.fromkeys(outer) | cut
+            earliest, latest = self.support.middle(row)
+            outer = [
+                name for name in _ENDS if row.get(name) is not None and not earliest * 0.999999 <= row[name] <= latest
+            ]
+            is_few = "estimate" in outer
+            row = row | dict.fromkeys(outer) | (stored({"limits": _WITHHELD}) if outer else {})
         shared: Row = {}
         for name, value in row.items():
             kind = kinds.get(name)
             if kind is Kind.REASON:
-                shared |= stored({name: Reason("withheld") if few else self._reason(row, name)})
+                shared |= stored({name: _WITHHELD if is_few else _reason(row, name)})
             elif kind is Kind.PLAN:
                 shared[name] = value
             elif kind is Kind.COUNT:
-                shared[name] = self.count(value)
-            elif kind in _ESTIMATES and value is not None and not few:
-                shared[name] = _coarse(value, kind, row)
+                shared[name] = counts[name]
+            elif kind in _ESTIMATES and value is not None and not is_few:
+                shared[name] = coarsened(name, kind, row, self.unit)
             elif not name.endswith(("_code", "_fields")):
                 shared[name] = None
-        if table == "subgroups" and support.least(table, row | {"level": None}) <= self.most:
-            shared |= {"interaction_p_value": None} | stored({"interaction_status": Reason("withheld")})
-        if table == "warnings":
-            del shared["fields"]
-            shared |= self._warning(row, support)
-        return shared | (stored({"status": Reason("withheld")}) if few and table != "cohorts" else {})
+        if is_few and table != "cohorts":
+            shared |= stored({"status": _WITHHELD})
+        elif row.get("quantile") is not None:
+            shared |= self._ratios_of_times(table, row)
+        return self._without_pointers(table, row, shared)
 
-    def _warning(self, row: Row, support: Support) -> Row:
-        """One that has a figure which is not classified, or speaks of a result that is withheld, loses its details."""
-        fields = json.loads(row["fields"])
-        of_result = row.get("quantile") is not None or row.get("horizon") is not None
-        if fields.keys() - FIELDS.keys() or (of_result and support.least("warnings", row) <= self.most):
-            return {"message": "The details are withheld from this copy."}
-        fields = {name: value if FIELDS[name] is Kind.PLAN else self._counted(value) for name, value in fields.items()}
-        return {"message": caution_in_words(row["code"], fields), "fields": json.dumps(fields, ensure_ascii=False)}
+    def _is_few(self, table: str, row: Row) -> bool:
+        kinds = LIST_RULES[table].fields
+        if table == "weighting":
+            return self.support.weights_describe_few(table, row)
+        if not any(kinds.get(name) in _ESTIMATES for name in row):
+            return False
+        if table in ("baseline", "survivors"):
+            return bool(row["count"] <= self.support.most)
+        # A kernel can put nearly all its weight on a few of many patients.
+        return self.support.is_few(table, row) or (row.get("effective_size") or math.inf) <= self.support.most
 
-    def _reason(self, row: Row, name: str) -> str:
-        if (code := row.get(f"{name}_code")) is None:
-            return OK if row[name] == OK else Reason("not-shared")
-        # One that names a group or a level may say that it has nobody, or no event.
-        fields = json.loads(row.get(f"{name}_fields", "{}"))
-        return Reason("not-shared") if fields.keys() - {"largest"} else Reason(code, **fields)
+    def _ratios_of_times(self, table: str, row: Row) -> Row:
+        """A ratio of two quantiles, or a regression's intercept, would give back the times that the grid hides."""
+        if row.get("scale") == "ratio":
+            names = [name for name in _LOGARITHMS.values() if row[name] is not None]
+        elif table == "coefficients" and (row["level"] is not None or row["variable"] is None):
+            names = [name for name in _LOGARITHMS if row[name] is not None]
+        else:
+            return {}
+        if row.get("term") == "intercept":
+            ratios = {name: on_time_grid(row[name], self.unit, name) for name in names}
+        else:
+            shortest = self.support.shortest_quantile(table, row)
+            ratios = {name: on_ratio_grid(row[name], shortest, self.unit, name) for name in names}
+        logged = (name for name in names if name in _LOGARITHMS)
+        return ratios | {
+            _LOGARITHMS[name]: significant(math.log(ratios[name]), 3) if ratios[name] else None for name in logged
+        }
 
-    def _counted(self, value: Any) -> Any:
-        if isinstance(value, list):
-            return list(map(self._counted, value))
-        if isinstance(value, bool) or not isinstance(value, int | float):
-            return value
-        return f"{self.most} or fewer" if value <= self.most else self.count(round(value))
-
-    def with_totals(self, table: str, rows: list[Row]) -> list[Row]:
-        """Totals are sums of the rounded counts, or a difference would give away a count that is withheld."""
-        if table == "follow_up":
-            for row in rows:
-                row["patients"] = self._sum([row[cause] for cause in ("events", "competing", "censored")])
-        for total in matching(rows, group=None) if len(distinct(rows, "group")) > 1 else ():
-            parts = [row for row in matching(rows, **{key: total[key] for key in _TOTALLED[table]}) if row is not total]
-            counts = (name for name in total if COLUMNS[table].get(name) is Kind.COUNT)
-            total |= {name: self._sum([row[name] for row in parts]) for name in list(counts)}
-        return rows
-
-    def _sum(self, counts: list[int]) -> int:
-        return sum(counts) or Withheld(self.most, len(counts))
+    def _without_pointers(self, table: str, row: Row, shared: Row) -> Row:
+        """Without the fields whose value or presence points to a set of patients that the row does not name."""
+        support = self.support
+        if table == "subgroups" and any(
+            support.is_few(table, row | {"level": level}) for level in support.levels(row["variable"])
+        ):
+            others = {name: value for name, value in shared.items() if not name.startswith("interaction_status")}
+            return others | {"interaction_p_value": None} | stored({"interaction_status": _WITHHELD})
+        if table == "at_risk" and row.get("not_known", math.inf) <= support.most:
+            # The field is there only if its count is not 0.
+            del shared["not_known"]
+        if "p_holm" in shared and support.withheld_groups and LIST_RULES[table].rows is not Rows.CONTRASTS:
+            shared["p_holm"] = None
+        return shared
 
 
-def _coarse(value: float, kind: Kind, row: Row) -> float:
-    """A quantile is the time of one patient's event, and a probability to many digits gives its counts back."""
-    if kind is Kind.MEASURE and (row.get("scale") == "ratio" or row["measure"] == "smr"):
-        kind = Kind.RATIO
-    if kind is Kind.P_VALUE:
-        # Towards 0, so that none crosses a level such as 0.05.
-        unit = 10.0 ** (math.floor(math.log10(max(value, 1e-300))) - 2)
-        return float(f"{math.floor(value / unit) * unit:.3g}")
-    if kind is Kind.SUMMARY and (spread := row["upper_quartile"] - row["lower_quartile"]):
-        return Rounded(round(value, -math.floor(math.log10(spread / 2))))
-    if kind is Kind.MEASURE and row["measure"] not in _TIMES:
-        return Rounded(round(value, 2) + 0.0)
-    return Rounded(f"{value:.{3 if kind is Kind.RATIO else 2}g}")
+def _reason(row: Row, name: str) -> str:
+    code = row.get(f"{name}_code")
+    if code is None:
+        return OK if row[name] == OK else Reason("not-shared")
+    fields = json.loads(row.get(f"{name}_fields", "{}"))
+    is_given = code in (*REASONS_GIVEN, "withheld") and fields.keys() <= {"largest"}
+    return Reason(code, **fields) if is_given else Reason("not-shared")

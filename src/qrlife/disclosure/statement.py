@@ -2,30 +2,49 @@
 
 from pathlib import Path
 
+from qrlife.disclosure.counts import COARSE_MULTIPLE, Rounding
+from qrlife.disclosure.grid import WEEK
 from qrlife.report.names import slug
+from qrlife.report.numbers import Withheld
 from qrlife.report.rows import matching
 from qrlife.study.model import Disclosure, Study
 from qrlife.tables import Row, Tables
 
 
-def rules_in_words(settings: Disclosure) -> list[str]:
-    most, step = settings.redact_up_to, settings.round_to
+def rules_in_words(settings: Disclosure, unit: str) -> list[str]:
+    most, multiple = settings.redact_up_to, settings.round_to
+    others = "The other counts are exact" if multiple == 1 else f"The others are rounded to a multiple of {multiple}"
+    rules = [f"Counts from 0 to {most} are withheld: they show as ≤{most}, and are empty in the data files."]
+    if Rounding(most, multiple).is_fine:
+        rules.append(
+            f"{others} in the size, the flow, the baseline table and the follow-up of the first analysis, and of any "
+            "with the same patients, groups and events. Where one of those would give back a withheld count by "
+            "subtraction, it is shown as a lower bound (≥) or a dash, and is empty in the data files. All remaining "
+            f"counts, such as the numbers at risk, are rounded to a multiple of {COARSE_MULTIPLE}."
+        )
+    else:
+        rules[0] += f" {others}."
+    week = "a week" if unit in ("days", "weeks") else f"{WEEK[unit]:g} {unit}"
     return [
-        f"Counts from 0 to {most} are withheld: they show as ≤{most}, and are empty in the data files. The other "
-        f"counts are rounded to a multiple of {step}. Percentages and totals come from the rounded counts, and so "
-        "leave out those that are withheld.",
+        *rules,
+        "Percentages and totals come from the counts that are shown, and so leave out those that are withheld.",
         f"An estimate or a test is withheld if a group or a level in it has {most} or fewer patients or events, or "
-        "that few still at risk after it. Times have two significant digits, probabilities are in whole per cent, and "
-        "ratios have three digits.",
+        f"that few still at risk after it. A group of {most} or fewer is left out of every comparison of two groups, "
+        "and the weighted results of its analysis are withheld.",
+        f"Times are multiples of {week}, and longer ones are coarser. A ratio of two times is as coarse as they are, "
+        "although it is printed with three digits. Their limits are rounded outwards. Probabilities are in whole per "
+        "cent.",
         f"A curve is read at round times. Each step holds more than {most} events, and it ends while more than {most} "
         "patients are at risk.",
+        f"A caution or a note that concerns {most} or fewer patients is left out, so its absence shows nothing.",
         "No centre’s size, no minimum or maximum, and no change since an earlier version is given.",
     ]
 
 
 def file_list(study: Study, tables: Tables, names: list[Path]) -> list[Row]:
     """Each file with its sample size, rounded: that of its analysis, or of the largest and smallest that it covers."""
-    sizes = {row["analysis"]: row["patients"] for row in tables["cohorts"]}
+    # A size that is only a lower bound is given as that number, as the person who checks outputs needs one.
+    sizes = {row["analysis"]: int(row["patients"]) or Withheld(0) for row in tables["cohorts"]}
     rows = []
     for name in names:
         covered = [
@@ -33,6 +52,6 @@ def file_list(study: Study, tables: Tables, names: list[Path]) -> list[Row]:
         ]
         if name.parent.name == "tables":
             covered = [each for each in study.analyses if matching(tables[name.stem], analysis=each)]
-        own = [sizes[each] for each in covered or study.analyses]
-        rows.append({"file": name.as_posix(), "patients": max(own), "smallest_analysis": min(own)})
+        patients = [sizes[analysis] for analysis in covered or study.analyses]
+        rows.append({"file": name.as_posix(), "patients": max(patients), "smallest_analysis": min(patients)})
     return rows

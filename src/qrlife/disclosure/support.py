@@ -6,146 +6,242 @@ from itertools import product
 
 import numpy as np
 
+from qrlife.disclosure.classification import LIST_RULES, Basis, Split
 from qrlife.extract.at_risk import at_risk
 from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, Cohort
 from qrlife.extract.selection import select
-from qrlife.report.rows import first
 from qrlife.stats.arrays import Bools, Floats
+from qrlife.stats.patients import Patients
 from qrlife.stats.timeline import ROUND_OFF, Timeline, first_reaching
+from qrlife.stats.weights.weighting import common_ground
 from qrlife.study.model import Study
 from qrlife.tables import Row
 
-# The lists in which a variable's levels divide the groups, and those that need no events.
-_WITHIN_LEVELS = ("subgroups",)
-_OF_PATIENTS = ("balance", "weighting")
-# These leave no group out, and name none.
-_NOT_BY_GROUP = ("coefficients", "factor_tests", "fitted_quantiles", "homogeneity", "cohorts")
-_WHERE = (
-    "event_free_to",
-    "failed_at",
-    "landmark",
-    "quantile",
-    "horizon",
-    "group",
-    "first",
-    "second",
-    "measure",
-    "cause",
+# The keys that decide which patients and events a row speaks of.
+_KEYS = (
+    *("event_free_to", "failed_at", "landmark", "quantile", "horizon", "group", "first", "second", "measure"),
+    *("cause", "variable", "level", "reference", "profile", "estimator", "endpoint", "of"),
 )
 
 
 class Support:
-    """Of one analysis. `weighting` is its rows of that list."""
+    """The patients of one analysis. A set of them is small if it has `most` patients or fewer, even none."""
 
-    def __init__(self, study: Study, name: str, cohort: Cohort, weighting: list[Row]) -> None:
-        self.study, self.analysis, self.weighting = study, study.analyses[name], weighting
+    def __init__(self, study: Study, name: str, cohort: Cohort, most: int) -> None:
+        self.study, self.analysis, self.most = study, study.analyses[name], most
         self.cohort = select(cohort, self.analysis, ordered=False).cohort
         self.endpoint = self.analysis.endpoint_names[-1]
         self.outcome = self.cohort.endpoints[self.endpoint]
-        self._known: dict[object, int] = {}
+        self._everyone = np.ones(self.cohort.size, dtype=bool)
+        self._least: dict[object, int] = {}
+        self._kept: dict[object, Bools] = {}
+        self._levels: dict[str, tuple[str, ...]] = {}
+
+    def levels(self, variable: str) -> tuple[str, ...]:
+        """Those that the study file declares, less any that are empty where a rule selects on the variable's column.
+
+        The reader can tell from the rule that such a level is empty, so it need not be hidden.
+        """
+        if variable not in self._levels:
+            declared, column = self.study.variables[variable], self.cohort.variables[variable]
+            sections = (self.study.cohort, self.analysis)
+            read = {self.study.column_of(rule.column) for part in sections for rule in (*part.include, *part.exclude)}
+            is_selected = declared.column in read and not column.had and self.cohort.size > self.most
+            self._levels[variable] = tuple(
+                level
+                for code, level in enumerate(column.levels or ())
+                if not is_selected or (column.values == code).any()
+            )
+        return self._levels[variable]
+
+    @property
+    def groups(self) -> tuple[str, ...]:
+        return self.levels(self.analysis.group) if self.analysis.group else ()
 
     @cached_property
-    def _at_risk(self) -> dict[tuple[float, float | None], Bools]:
-        found = {}
-        for counts, rows in at_risk(self.cohort, self.analysis):
-            # Some methods leave out those who enter later, so none of them is relied on.
-            entry = self.outcome.entry
-            entered = True if entry is None else entry <= counts["landmark"] * (1 + ROUND_OFF)
-            found[counts["landmark"], counts.get("event_free_to")] = rows & entered
-        return found
+    def withheld_groups(self) -> tuple[str, ...]:
+        """Those that are small from the start. A group that each landmark decides afresh is not among them."""
+        if self.analysis.group and self.cohort.variables[self.analysis.group].had:
+            return ()
+        return self.small_groups({})
 
-    def _rows(self, row: Row) -> Bools:
-        return self._at_risk.get((row.get("landmark", -1), row.get("event_free_to")), np.ones(self.cohort.size, bool))
+    @cached_property
+    def withheld_patients(self) -> Bools:
+        return np.logical_or.reduce([~self._everyone, *(self.of_group({}, group) for group in self.withheld_groups)])
 
-    def _level(self, row: Row, variable: str, level: str) -> Bools:
+    def small_groups(self, row: Row) -> tuple[str, ...]:
+        """Among those at risk at the row's landmark."""
+        return tuple(group for group in self.groups if self.of_group(row, group).sum() <= self.most)
+
+    def small_levels(self, row: Row, variable: str) -> tuple[str, ...]:
+        counts = {
+            level: (self.at_risk(row) & self.of_level(row, variable, level)).sum() for level in self.levels(variable)
+        }
+        return tuple(level for level, count in counts.items() if count <= self.most)
+
+    def has_small_cell(self, row: Row) -> bool:
+        """Whether any group is small, or small within a level of a variable that the analysis uses."""
+        variables = {name for _, name in self.analysis.uses()} - {self.analysis.group}
+        levels = [self._everyone, *(rows for name in variables for rows in self._of_variable(row, name))]
+        groups = [self.of_group(row, group) for group in self.groups or [None]]
+        return any((group & level).sum() <= self.most for group, level in product(groups, levels))
+
+    @cached_property
+    def _beyond(self) -> dict[tuple[float, float | None], Bools]:
+        counted = at_risk(self.cohort, self.analysis)
+        return {(counts["landmark"], counts.get("event_free_to")): rows for counts, rows in counted}
+
+    def beyond(self, row: Row) -> Bools:
+        """Who is at risk at the row's landmark, or enters after it. Without a landmark, everyone."""
+        return self._beyond.get((row.get("landmark", -1), row.get("event_free_to")), self._everyone)
+
+    def at_risk(self, row: Row) -> Bools:
+        """Some methods leave out those who enter after the landmark, so none of them is relied on."""
+        if self.outcome.entry is None or row.get("landmark") is None:
+            return self.beyond(row)
+        return self.beyond(row) & (self.outcome.entry <= row["landmark"] * (1 + ROUND_OFF))
+
+    def of_level(self, row: Row, variable: str, level: str) -> Bools:
         column = self.cohort.variables[variable]
         values = self.cohort.covariate(variable).at(row.get("landmark") or 0).values if column.had else column.values
         return np.asarray(values == (column.levels or ()).index(level))
 
+    def in_group(self, row: Row, group: str | None) -> Bools:
+        if self.analysis.group is None or group is None:
+            return self._everyone
+        return self.of_level(row, self.analysis.group, group)
+
     def of_group(self, row: Row, group: str | None) -> Bools:
-        grouped = self.analysis.group and group is not None
-        return self._rows(row) & (self._level(row, str(self.analysis.group), str(group)) if grouped else True)
+        return self.at_risk(row) & self.in_group(row, group)
 
-    def left_out(self, row: Row, group: str | None) -> int:
-        """By the weights. Any of them may be among the events."""
-        found = first(self.weighting, landmark=row.get("landmark"), group=group)
-        return int(found["left_out"] or 0) if found and row.get("estimator", "weighted") == "weighted" else 0
+    def is_weighted(self, table: str, row: Row) -> bool:
+        has_weights = getattr(self.analysis, "weighted", False) and LIST_RULES[table].weighted
+        return bool(has_weights and row.get("landmark") is not None and row.get("estimator", "weighted") == "weighted")
 
-    def least(self, table: str, row: Row) -> int:
-        """The fewest patients, or events, in any set of patients that the row speaks of."""
-        key = (table, *map(row.get, (*_WHERE, "variable", "level", "reference", "profile", "estimator", "endpoint")))
-        if key not in self._known:
-            counts = (
-                self._count(table, row, rows) - self.left_out(row, group) for group, rows in self._sets(table, row)
-            )
-            self._known[key] = min(counts, default=0)
-        return self._known[key]
+    def weights_describe_few(self, table: str, row: Row) -> bool:
+        """Weights keep only the levels and centres that every group has, so they describe the smallest group."""
+        if not self.is_weighted(table, row):
+            return False
+        part = self._subgroup(table, row)
+        return any((self.of_group(row, group) & part).sum() <= self.most for group in self.groups)
 
-    def _sets(self, table: str, row: Row) -> Iterator[tuple[str | None, Bools]]:
-        """A level that nobody has is part of no comparison, unless the row names it."""
+    def used(self, table: str, row: Row) -> Bools:
+        """The patients at risk, less any whom the weights leave out. A subgroup has weights of its own."""
+        if not self.is_weighted(table, row):
+            return self.at_risk(row)
+        key = (row["landmark"], *([row["variable"], row["level"]] if table == "subgroups" else []))
+        if key not in self._kept:
+            self._kept[key] = ~self._everyone
+            if not self.weights_describe_few(table, row):
+                self._kept[key] = self._on_common_ground(
+                    self.at_risk(row) & self._subgroup(table, row), row["landmark"]
+                )
+        return self._kept[key]
+
+    def _subgroup(self, table: str, row: Row) -> Bools:
+        return self.of_level(row, row["variable"], row["level"]) if table == "subgroups" else self._everyone
+
+    def _on_common_ground(self, rows: Bools, landmark: float) -> Bools:
+        cohort = self.cohort.at(landmark)
+        patients = Patients(
+            self.outcome.time,
+            self.outcome.status,
+            group=cohort.covariate(str(self.analysis.group)),
+            cluster=cohort.cluster,
+            standardised=tuple(map(cohort.covariate, self.analysis.standardise)),
+            row=np.arange(cohort.size),
+        )
+        within_centres = getattr(self.analysis, "inference", None) == "within-centres"
+        kept, _ = common_ground(patients.subset(rows), within_centres=within_centres)
+        is_kept = ~self._everyone
+        is_kept[kept.row] = True
+        return is_kept
+
+    def is_few(self, table: str, row: Row) -> bool:
+        """Whether any set of patients that the row speaks of has few patients, or few events."""
+        key = (table, *map(row.get, _KEYS))
+        if key not in self._least:
+            self._least[key] = min((self._count(table, row, rows) for rows in self._sets(table, row)), default=0)
+        return self._least[key] <= self.most
+
+    def _sets(self, table: str, row: Row) -> Iterator[Bools]:
+        split, used = LIST_RULES[table].split, self.used(table, row)
         named = [row[key] for key in ("group", "first", "second") if row.get(key) is not None]
-        every = self.study.variables[self.analysis.group].labels if self.analysis.group else None
-        if table in _NOT_BY_GROUP or (table == "follow_up" and not named):
-            every = None
-        groups = [(group, self.of_group(row, group)) for group in named or every or [None]]
-        groups = [(group, rows) for group, rows in groups if named or rows.any()]
-        levels = list(self._levels(row))
-        if table in _WITHIN_LEVELS:
-            yield from ((group, rows & own) for (group, rows), own in product(groups, levels))
+        # A table's row for all patients is a summary of them, and no comparison of the groups.
+        is_pooled = split is Split.LEVELS or table == "follow_up"
+        groups = [used & self.in_group(row, group) for group in named or (() if is_pooled else self.groups) or [None]]
+        # A level's balance between two groups gives away that of the other levels.
+        levels = list(self._of_levels(row | {"level": None} if table == "balance" else row))
+        yield from groups
+        if split is Split.CELLS:
+            yield from (group & level for group, level in product(groups, levels))
         else:
-            yield from groups
-            yield from ((None, self._rows(row) & own) for own in levels)
+            yield from (used & level for level in levels)
 
-    def _levels(self, row: Row) -> Iterator[Bools]:
+    def _of_levels(self, row: Row) -> Iterator[Bools]:
         """Those that the row names, and those of any profile at which it is estimated."""
         profile = self.analysis.profiles.get(row.get("profile") or "", {})
         if row.get("estimator") not in ("kaplan-meier", "aalen-johansen"):
             profile = profile | self.analysis.adjust
-        yield from (self._level(row, name, value) for name, value in profile.items() if isinstance(value, str))
+        yield from (self.of_level(row, name, value) for name, value in profile.items() if isinstance(value, str))
         if row.get("term") == "intercept":
-            variables = (self.study.variables[name] for name in self.analysis.covariates)
-            references = zip(self.analysis.covariates, variables, strict=True)
-            yield from (self._level(row, name, one.labels[0]) for name, one in references if one.labels)
-        if (variable := row.get("variable")) and (labels := self.study.variables[variable].labels):
-            named = [row[key] for key in ("level", "reference") if row.get(key) is not None]
-            own = (self._level(row, variable, level) for level in named or labels)
-            yield from (rows for rows in own if named or (rows & self._rows(row)).any())
+            for name in self.analysis.covariates:
+                yield from (self.of_level(row, name, reference) for reference in self.levels(name)[:1])
+        if named := [row[key] for key in ("level", "reference") if row.get(key) is not None]:
+            yield from (self.of_level(row, row["variable"], level) for level in named)
+        elif row.get("variable"):
+            yield from self._of_variable(row, row["variable"])
+
+    def _of_variable(self, row: Row, variable: str) -> list[Bools]:
+        """Each level. For a number, such as one coded 0 and 1, the patients who differ from its commonest value."""
+        column = self.cohort.variables[variable]
+        if column.levels is not None:
+            return [self.of_level(row, variable, level) for level in self.levels(variable)]
+        values, counts = np.unique(column.values[self.at_risk(row)], return_counts=True)
+        return [column.values != values[counts.argmax()] if len(values) else ~self._everyone]
 
     def _count(self, table: str, row: Row, rows: Bools) -> int:
-        if table in _OF_PATIENTS or not rows.any():
+        basis = LIST_RULES[table].basis
+        if basis is Basis.PATIENTS or not rows.any():
             return int(rows.sum())
-        if table == "follow_up":
-            return int((self.cohort.endpoints[row["endpoint"]].status[rows] == CENSORED).sum())
+        if basis is Basis.CENSORINGS or row.get("of") == "censoring":
+            return int((self.cohort.endpoints[row.get("endpoint", self.endpoint)].status[rows] == CENSORED).sum())
         if table == "associations" or row.get("endpoint"):
             names = [row["endpoint"]] if row.get("endpoint") else self.analysis.endpoint_names
             return min(int((self.cohort.endpoints[name].status[rows] == EVENT).sum()) for name in names)
         time, status = self.outcome.time[rows], self.outcome.status_by_cause[rows]
         if row.get("horizon") is not None:
+            competing = self.study.competing(self.endpoint)
             by_then = time <= (row["landmark"] + row["horizon"]) * (1 + ROUND_OFF)
-            causes = np.bincount(status[by_then], minlength=COMPETING + len(self.study.competing(self.endpoint)))
-            own = (
-                causes[COMPETING + self.study.competing(self.endpoint).index(row["cause"])]
-                if row.get("cause")
-                else causes[EVENT]
-            )
+            causes = np.bincount(status[by_then], minlength=COMPETING + len(competing))
+            events = causes[COMPETING + competing.index(row["cause"]) if row.get("cause") else EVENT]
             # The share with no event would give away a rare competing cause, and a risk near 1 the few who are left.
-            others = [count for count in causes[COMPETING:] if count and row.get("measure") == "event-free"]
-            return int(min(own, *others, (~by_then).sum()))
-        if row.get("quantile") is not None:
-            curve = Timeline.of(time, np.minimum(status, COMPETING))
-            if (step := first_reaching(curve.incidence[1:], row["quantile"])) is not None:
-                by_then = time <= curve.times[step] * (1 + ROUND_OFF)
-                return int(min((status[by_then] == EVENT).sum(), (~by_then).sum()))
+            others = causes[COMPETING:] if row.get("measure") == "event-free" else ()
+            return int(min(events, *others, (~by_then).sum()))
+        if row.get("quantile") is not None and (reached := self._quantile(rows, row["quantile"])) is not None:
+            by_then = time <= reached * (1 + ROUND_OFF)
+            return int(min((status[by_then] == EVENT).sum(), (~by_then).sum()))
         return int((status == EVENT).sum())
 
-    def middle(self, row: Row, most: int) -> tuple[float, float]:
+    def _quantile(self, rows: Bools, quantile: float) -> float | None:
+        curve = Timeline.of(self.outcome.time[rows], self.outcome.status[rows])
+        step = first_reaching(curve.incidence[1:], quantile)
+        return None if step is None else float(curve.times[step])
+
+    def shortest_quantile(self, table: str, row: Row) -> float:
+        """From the landmark, over the sets of patients that the row speaks of. Infinite if none reaches it."""
+        reached = (self._quantile(rows, row["quantile"]) for rows in self._sets(table, row) if rows.any())
+        return float(min((time for time in reached if time is not None), default=np.inf) - row["landmark"])
+
+    def middle(self, row: Row) -> tuple[float, float]:
         """The times from the landmark between which more than `most` events lie before and that many patients after."""
         events, ends = self.times(row | {"curve": "residual"})
-        return (events[most], ends[-most - 1]) if len(events) > most else (np.inf, -np.inf)
+        return (events[self.most], ends[-self.most - 1]) if len(events) > self.most else (np.inf, -np.inf)
 
     def times(self, row: Row) -> tuple[Floats, Floats]:
         """For a curve, sorted and from its landmark: when its events came, and when each patient's follow-up ended."""
-        rows = self.of_group(row if row["curve"] in ("residual", "observed") else {}, row["group"])
+        where = row if row["curve"] in ("residual", "observed") else {}
+        rows = self.used("curves", where) & self.in_group(where, row["group"])
         time, status = self.outcome.time[rows] - (row.get("landmark") or 0), self.outcome.status[rows]
         counted = status == (COMPETING if row["curve"] == "competing" else EVENT)
         return np.sort(time[counted]), np.sort(time)

@@ -459,6 +459,11 @@ CAUTIONS = {
     "few-at-risk": Wording("Few patients are at risk at a landmark", _few_at_risk),
     "fragile-horizon": Wording("A result at a horizon rests on a handful of patients", _fragile_horizon),
     "fragile-subgroup": Wording("The results of some subgroups are fragile", _fragile_subgroup),
+    "checks-withheld": Wording(
+        "This copy may lack some cautions",
+        "A group, or a level within a group, has few patients or none at a landmark. A caution from a check of each "
+        "group could describe those patients, so this copy leaves out any that there are. The full report has them.",
+    ),
     "empty-group": Wording("A group has no patients", "The group {group} has no patients, so the tests leave it out."),
     "small-sample-not-applicable": Wording(
         "A test has no correction for few centres",

@@ -24,6 +24,16 @@ class Withheld(int):
         return None
 
 
+class AtLeast(int):
+    """A count of which a shareable copy gives only this lower bound, or nothing if that is 0. It is stored as null."""
+
+    def __bool__(self) -> bool:
+        return True
+
+    def item(self) -> None:
+        return None
+
+
 class Rounded(float):
     """A number of a shareable copy, which is shown with no more digits than it was left."""
 
@@ -31,6 +41,8 @@ class Rounded(float):
 def count(value: float) -> str:
     if isinstance(value, Withheld):
         return f"≤{value.most}"
+    if isinstance(value, AtLeast):
+        return f"≥{int(value):,}" if value > 0 else MISSING
     return f"{round(value):,}"
 
 
@@ -86,7 +98,7 @@ def percent(share: float) -> str:
 
 def share_of(part: int, whole: int) -> str:
     """n (%)."""
-    if not whole or isinstance(part, Withheld):
+    if not whole or isinstance(part, Withheld | AtLeast):
         return count(part)
     share = 100 * part / whole
     shown = "<1" if 0 < share < 0.5 else ">99" if 99.5 <= share < 100 else f"{share:.0f}"
@@ -95,6 +107,8 @@ def share_of(part: int, whole: int) -> str:
 
 def share_among(part: int, parts: list[int]) -> str:
     """With no percentage where the counts that are withheld could be more than a tenth of the whole."""
+    if any(isinstance(other, AtLeast) and other == 0 for other in parts):
+        return count(part)
     unknown = sum(each.most for each in parts if isinstance(each, Withheld))
     return share_of(part, sum(parts) if 10 * unknown <= sum(parts) else 0)
 

@@ -29,7 +29,7 @@ def share(files: JobFiles) -> None:
         draw_figures(study, name, tables, folder / "figures")
     # A note on the version may quote an exact count.
     origin = provenance(plan, None) | {"previous": None, "note": None}
-    shared = {"rules": rules_in_words(study.disclosure), "files": FILES}
+    shared = {"rules": rules_in_words(study.disclosure, study.time_unit), "files": FILES}
     write_report(study, Path(plan.source("study").path), about | tables, origin, folder, shared)
     render_in(files, folder)
     names = sorted(path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
