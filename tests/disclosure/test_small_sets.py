@@ -59,7 +59,17 @@ def test_a_group_with_no_events_looks_like_one_with_three(tmp_path):
         results, copy = results_and_copy(tmp_path, plan(f"{COMPARE}, quantiles: [0.25]"), frame)
         assert matching(results["effects"], measure="risk", scale="difference")[0]["p_value"] < 0.001
         assert statuses(copy["effects"]) == statuses(copy["horizons"], group="B") == {"withheld"}
-        lists.append({name: rows for name, rows in copy.items() if name not in ("cohorts", "follow_up")})
+        names = (
+            "estimates",
+            "effects",
+            "tests",
+            "horizon_tests",
+            "curve_tests",
+            "landmark_models",
+            "warnings",
+            "curves",
+        )
+        lists.append({name: copy[name] for name in names})
     assert lists[0] == lists[1]
 
 

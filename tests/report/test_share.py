@@ -105,8 +105,11 @@ def test_an_estimate_from_few_patients_or_events_is_withheld_and_the_rest_are_gi
     }
     assert {row["interaction_p_value"] for row in results["subgroups"]} == {None}
     for table in ("estimates", "effects"):
-        own, exact = (matching(each[table], analysis="arms", quantile=0.5) for each in (results, whole))
-        assert [row["estimate"] for row in own] == pytest.approx([row["estimate"] for row in exact], rel=0.05)
+        copied, exact = (matching(lists[table], analysis="arms", quantile=0.5) for lists in (results, whole))
+        for shared, row in zip(copied, exact, strict=True):
+            # Half a step of the grid: 3.5 days, or 5% of a long time.
+            half_a_week = 0 if row.get("scale") == "ratio" else 3.5
+            assert shared["estimate"] == pytest.approx(row["estimate"], rel=0.05, abs=half_a_week)
 
 
 def test_each_step_of_a_curve_holds_more_than_seven_events(version):

@@ -131,7 +131,7 @@ LIST_RULES = {
     "follow_up": _list(
         _fields(plan="endpoint", count="patients events competing censored", time=_QUARTILES), basis=Basis.CENSORINGS
     ),
-    # Its model has a term for each group, and so fails just when a group has no events.
+    # Its model has a term for each group and level, and so fails just when one of them has no events.
     "homogeneity": _list(_fields(plan="endpoint of", ratio="z", p_value="p_value p_two_sided", never="z_uncorrected")),
     "estimates": _list(
         _fields(

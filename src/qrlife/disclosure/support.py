@@ -172,6 +172,9 @@ class Support:
         groups = [used & self.in_group(row, group) for group in named or (() if is_pooled else self.groups) or [None]]
         # A level's balance between two groups gives away that of the other levels.
         levels = list(self._of_levels(row | {"level": None} if table == "balance" else row))
+        if table == "homogeneity":
+            terms = (*self.analysis.adjust, *self.analysis.standardise, *self.analysis.covariates)
+            levels += [rows for name in terms if self.levels(name) for rows in self._of_variable(row, name)]
         yield from groups
         if split is Split.CELLS:
             yield from (group & level for group, level in product(groups, levels))
