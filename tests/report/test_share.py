@@ -151,4 +151,5 @@ def test_the_report_of_exact_counts_prints_bounds_and_no_centre(tmp_path):
     assert "The extract holds ≥397 rows" in page and "A (N = 198)" in page
     assert "≥184" in page and not re.search(r"(?<![\d.])195(?![\d.])", page)
     assert "This copy may lack some cautions" in page
+    assert "Only a handful" not in page
     assert not re.search(r"N = (39|40)\)", page)

@@ -32,7 +32,7 @@ class Support:
         self.cohort = select(cohort, self.analysis, ordered=False).cohort
         self.endpoint = self.analysis.endpoint_names[-1]
         self.outcome = self.cohort.endpoints[self.endpoint]
-        self._everyone = np.ones(self.cohort.size, dtype=bool)
+        self._everyone: Bools = np.ones(self.cohort.size, dtype=bool)
         self._least: dict[object, int] = {}
         self._kept: dict[object, Bools] = {}
         self._levels: dict[str, tuple[str, ...]] = {}
@@ -67,7 +67,8 @@ class Support:
 
     @cached_property
     def withheld_patients(self) -> Bools:
-        return np.logical_or.reduce([~self._everyone, *(self.of_group({}, group) for group in self.withheld_groups)])
+        members = (self.of_group({}, group) for group in self.withheld_groups)
+        return np.asarray(np.logical_or.reduce([~self._everyone, *members]))
 
     def small_groups(self, row: Row) -> tuple[str, ...]:
         """Among those at risk at the row's landmark."""
@@ -99,7 +100,7 @@ class Support:
         """Some methods leave out those who enter after the landmark, so none of them is relied on."""
         if self.outcome.entry is None or row.get("landmark") is None:
             return self.beyond(row)
-        return self.beyond(row) & (self.outcome.entry <= row["landmark"] * (1 + ROUND_OFF))
+        return np.asarray(self.beyond(row) & (self.outcome.entry <= row["landmark"] * (1 + ROUND_OFF)))
 
     def of_level(self, row: Row, variable: str, level: str) -> Bools:
         column = self.cohort.variables[variable]

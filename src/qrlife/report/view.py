@@ -114,7 +114,7 @@ class View(ABC):
 
     def is_fragile(self, row: Row) -> bool:
         """Whether only a handful of its group are still at risk at the time of an estimate."""
-        if row["estimate"] is None:
+        if row["estimate"] is None or isinstance(row.get("at_horizon"), numbers.AtLeast):
             return False
         if "at_horizon" in row:
             return bool(row["at_horizon"] <= HANDFUL and 0 < row["estimate"] != 1)
