@@ -29,6 +29,7 @@ variables:
 endpoints:
   death: {{label: Death, time: time, status: died, event: [1], censored: [0]}}
   relapse: {{label: Relapse, time: time, status: cause, event: [1], competing: [2], censored: [0]}}
+  illness: {{label: Illness, time: ill_at, status: ill, event: [1], censored: [0]}}
 analyses:
 """
 
@@ -60,6 +61,8 @@ def patients(size=400, seed=1, mean=40.0):
 def analysed(folder, text, frame):
     """The study, its results with the figures' points, and its cohort."""
     study, results = parse_study(text), {name: [] for name in (*LISTS, *DRAWN)}
+    if "ill" not in frame:
+        frame = frame.assign(ill=0, ill_at=frame.time)
     frame.to_csv(folder / "extract.csv", index=False)
     cohort, _ = read_cohort(study, folder / "extract.csv", folder)
     cohort.save(folder / COHORT)

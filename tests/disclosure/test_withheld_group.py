@@ -18,6 +18,11 @@ ANALYSES = {
     "within centres": f"{COMPARE}, endpoint: death, inference: within-centres",
     "estimate": "method: estimate, endpoint: death, group: arm, landmarks: [6], quantiles: [0.5]",
 }
+TWO_TIMES = "group: arm, landmarks: [6], quantiles: [0.25]"
+ANALYSES |= {
+    "semi-competing": f"method: semicompeting, nonterminal: illness, terminal: death, event_free_to: [6], {TWO_TIMES}",
+    "paired": f"method: paired, first: illness, second: death, failed_at: [6], {TWO_TIMES}",
+}
 ESTIMATES = (Kind.MEASURE, Kind.TIME, Kind.TOTAL, Kind.RATIO, Kind.P_VALUE, Kind.SUMMARY)
 
 
@@ -61,7 +66,9 @@ def as_read(copy):
 def copies(folder, text, frame, sizes):
     draw = np.random.default_rng(5)
     for size in sizes:
-        yield results_and_copy(folder, text, pd.concat([frame, rare_group(draw, size)]) if size else frame)
+        data = pd.concat([frame, rare_group(draw, size)]) if size else frame
+        ill = data.age < 55
+        yield results_and_copy(folder, text, data.assign(ill=ill.astype(int), ill_at=data.time / (1 + 2 * ill)))
 
 
 @pytest.mark.parametrize("round_to", [1, 5])
@@ -69,7 +76,8 @@ def copies(folder, text, frame, sizes):
 def test_the_copy_does_not_change_with_the_attributes_of_a_withheld_group(tmp_path, analysis, round_to):
     text = plan(ANALYSES[analysis], round_to=round_to, arms="[A, B, Rare]")
     (results, expected), *others = copies(tmp_path, text, patients(), [3] * 5)
-    assert matching(expected["estimates"], group="A")[0]["estimate"] and expected["curves"]
+    assert matching(expected["estimates"], group="A")[0]["estimate"]
+    assert expected["curves"] or analysis in ("semi-competing", "paired")
     for other_results, copy in others:
         assert other_results != results
         for table, rows in as_read(copy).items():
