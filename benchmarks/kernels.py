@@ -61,7 +61,7 @@ def gee(whole_days: bool) -> Iterator[Line]:
         model, contrasts = MeanModel(group, list("abc"), _design(cohort), centre), np.eye(3)[1:] - np.eye(3)[0]
         fit = model.fit(y, "identity")
         sandwich = Sandwich([model.basis], [contrasts @ fit.gradient])
-        return np.array([sandwich.test(contrasts @ fit.means, [fit.residual], inference).statistic])
+        return np.array([sandwich.linear(contrasts @ fit.means, [fit.residual], inference).test().statistic])
 
     # The peers have no small-sample test, so the answers are compared without the correction.
     ours = fastest(lambda: test("small-sample"), 5)[0], test("published")

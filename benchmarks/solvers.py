@@ -85,7 +85,11 @@ def _gee(cohort):
     centre, contrasts = np.unique(cohort.centre, return_inverse=True)[1], np.eye(3)[1:] - np.eye(3)[0]
     model = MeanModel(cohort.group.to_numpy(), list("abc"), kernels._design(cohort), centre)
     fit = model.fit(cohort.y.to_numpy(), "logit")
-    test = Sandwich([fit.basis], [contrasts @ fit.gradient]).test(contrasts @ fit.means, [fit.residual], "small-sample")
+    test = (
+        Sandwich([fit.basis], [contrasts @ fit.gradient])
+        .linear(contrasts @ fit.means, [fit.residual], "small-sample")
+        .test()
+    )
     return [], np.append(fit.means, test.statistic)
 
 

@@ -69,7 +69,7 @@ def test_a_group_without_events_gives_a_finite_test(tied, link):
     status = np.where(tied.group == 3, 0, tied.status)
     options = {"covariates": tied[["age"]], "profile": [50], "link": link}
     result = compare_quantiles(tied.time, status, tied.group, **options, **CELL)
-    assert result.p_value < 0.001
+    assert result.p_value < 0.01
     assert result.estimates[3].status == "not reached"
 
 

@@ -51,6 +51,11 @@ def test_the_test_of_three_groups_is_pearsons():
     assert counted((0, 40), (9, 60), (4, 50)).p_value == approx(expected.pvalue)
 
 
+@pytest.mark.parametrize(("groups", "chance"), [(((0, 300), (1, 10)), 10 / 310), (((30, 30), (9, 10)), 10 / 40)])
+def test_one_event_is_no_stronger_evidence_than_its_chance_of_falling_in_the_small_group(groups, chance):
+    assert counted(*groups).p_value == approx(chance)
+
+
 def test_patients_censored_before_the_horizon_do_not_narrow_the_limit():
     time, group = np.r_[[1] * 90, [9] * 10, 1, [9] * 9], [0] * 100 + [1] * 10
     result = compare_risks(time, np.arange(110) == 100, group, **AT_FIVE)

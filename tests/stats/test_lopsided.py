@@ -125,9 +125,8 @@ def test_whole_months_raise_a_warning_in_every_comparison():
     exact = 5.3 * (-np.log((np.arange(8000) % 4000 + 0.5) / 4000) / np.log(2)) ** np.where(group, 0.5, 1 / 0.7)
     time, died = np.ceil(exact), np.ones(8000, int)
     result = compare_quantiles(time, died, group, **MEDIAN)
-    assert ([each.estimate for each in result.estimates.values()], codes(result)) == ([6, 6], {"coarse-times"})
-    published = compare_quantiles(time, died, group, inference="published", **MEDIAN)
-    assert (published.p_value < 0.001, codes(published)) == (True, {"coarse-times", "interval-and-test-disagree"})
+    assert ([each.estimate for each in result.estimates.values()], result.p_value < 0.001) == ([6, 6], True)
+    assert codes(result) == {"coarse-times", "interval-and-test-disagree"}
     assert not codes(compare_quantiles(exact, died, group, **MEDIAN))
     regression = qrlife.semicompeting_regression(time, 0 * died, time, died, group, event_free_to=0, **MEDIAN)
     assert "coarse-times" in codes(regression)

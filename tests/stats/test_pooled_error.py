@@ -59,3 +59,37 @@ def test_crossing_curves_with_equal_medians_are_rejected_at_the_nominal_rate(res
     corrected, published = np.sum(rejected, axis=0)
     assert stats.binomtest(corrected, 200, 0.05).pvalue > 0.001
     assert stats.binomtest(published, 200, 0.05).pvalue < 1e-6
+
+
+def counted(*groups):
+    """Times, statuses and groups from each group's deaths at the times 1, 2, 3 and so on."""
+    time = np.concatenate([np.repeat(np.arange(1.0, len(deaths) + 1), deaths) for deaths in groups])
+    return time, time > 0, np.repeat(range(len(groups)), [sum(deaths) for deaths in groups])
+
+
+@pytest.mark.parametrize("restart", [False, True])
+def test_a_jump_far_past_the_quantile_neither_makes_nor_hides_a_difference(restart):
+    # Both groups stand at 95% at the pooled median, so there is nothing to find there.
+    alike = compare_quantiles(*counted([132, 153, 15], [112, 173, 15]), restart=restart, **MEDIAN)
+    assert alike.p_value == approx(1)
+    # At the pooled tenth they stand at 55 and 22 of 100, where Pearson's test gives 2e-6.
+    unlike = compare_quantiles(*counted([55, 25, 10, 10], [22, 18, 20, 40]), restart=restart, landmark=0, quantile=0.1)
+    assert unlike.p_value < 1e-4
+
+
+@pytest.mark.parametrize("restart", [False, True])
+def test_a_small_group_without_events_by_the_pooled_quantile_is_no_evidence(restart):
+    # None of 15 die by the pooled tenth, which has the chance 0.9^15 = 0.21 if the groups are alike.
+    time, group = np.r_[np.arange(1, 301), np.linspace(40, 290, 15)], np.repeat([0, 1], [300, 15])
+    assert 0.1 < compare_quantiles(time, time > 0, group, landmark=0, quantile=0.1, restart=restart).p_value < 0.3
+
+
+def test_the_bias_of_the_identity_link_is_not_taken_for_an_error_of_the_pooled_quantile():
+    # At every value of x, both groups have the same risk by log 2, the median at x = 0. The curves cross there.
+    # Following the mean model's own bias back along the slopes rejects about 28% of the time.
+    generator, group, rejected = np.random.default_rng(2), np.arange(3000) % 2, 0
+    for _ in range(100):
+        x = generator.normal(size=3000)
+        life = np.log(2) * (generator.exponential(np.exp(-x)) / np.log(2)) ** np.where(group, 0.3, 1)
+        rejected += compare_quantiles(life, life > 0, group, covariates=x, profile=0, **MEDIAN).p_value < 0.05
+    assert stats.binomtest(rejected, 100, 0.05).pvalue > 0.001

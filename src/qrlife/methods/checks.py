@@ -13,6 +13,7 @@ from qrlife.stats.design import Covariate, Term
 from qrlife.stats.hazards.summaries import censoring_test
 from qrlife.stats.linear import Test, holm
 from qrlife.stats.patients import Patients
+from qrlife.stats.pooled_error import FEWEST_TIED
 from qrlife.stats.timeline import steps_to, steps_to_landmark
 from qrlife.tables import Row
 
@@ -25,7 +26,6 @@ _ENOUGH_FOR_POWER = 21
 _MANY_CENTRES = 51
 _FEW_AT_RISK = 20
 _THIN_RISK_SET = 10
-_TIED = 5
 
 
 def fails(p_value: float | None) -> bool:
@@ -100,7 +100,7 @@ def tied_model_cautions(
     for timeline, end in zip(patients.timelines, ends, strict=True):
         steps = slice(steps_to_landmark(timeline.times, landmark), steps_to(timeline.times, landmark + end))
         hazard, at_risk = (timeline.failures / timeline.at_risk)[steps], timeline.at_risk_after(landmark)
-        risk, tied = quantile or 1 - np.prod(1 - hazard), hazard[timeline.failures[steps] >= _TIED]
+        risk, tied = quantile or 1 - np.prod(1 - hazard), hazard[timeline.failures[steps] >= FEWEST_TIED]
         if at_risk and len(tied) and (1 - risk) * (tied @ tied) >= np.sqrt(risk * (1 - risk) / at_risk):
             return [caution("coarse-times", at="model")]
     return []
@@ -147,11 +147,6 @@ def thin_start(patients: Patients) -> list[Caution]:
         early = slice(int(own.missed.max(initial=0)))
         thin += [level] if (own.at_risk[early][own.failures[early] > 0] < _THIN_RISK_SET).any() else []
     return [caution("thin-start", groups=thin * (len(patients.levels) > 1), fewer=_THIN_RISK_SET)] if thin else []
-
-
-def is_coarse(tied: float, at_risk: int, quantile: float) -> bool:
-    """A jump of half a standard error raises the rate of false positives from 5% to 8% at the most."""
-    return bool(tied >= max(_TIED, np.sqrt(at_risk * quantile * (1 - quantile)) / 2))
 
 
 def _present(cluster: Ints, rows: Bools) -> int:

@@ -59,5 +59,5 @@ def _estimate(
     if found.no_limits:
         return replace(result, estimate=found.estimate, limits=found.no_limits)
     lower, upper = limits_at(found, greatest(measure, horizon), confidence)
-    error = None if found.at_end else found.standard_error
-    return replace(result, estimate=found.estimate, standard_error=error, lower=lower, upper=upper)
+    standard_error = None if found.at_end else found.standard_error
+    return replace(result, estimate=found.estimate, standard_error=standard_error, lower=lower, upper=upper)

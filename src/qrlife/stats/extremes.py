@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy import special
 
 from qrlife.stats.arrays import Floats
 from qrlife.stats.linear import Test, critical, quadratic_test
@@ -30,7 +31,7 @@ def binomial_sizes(groups: Sequence[Measured], most: float) -> Floats:
     """
     sizes, design_effect = np.array([group.followed for group in groups]), 1.0
     inside = np.array([not group.at_end for group in groups])
-    for position in np.flatnonzero(inside):
+    for position in np.flatnonzero(inside).tolist():
         group = groups[position]
         sizes[position] = group.estimate * (most - group.estimate) / group.standard_error**2
         design_effect = max(design_effect, group.followed / sizes[position])
@@ -38,12 +39,31 @@ def binomial_sizes(groups: Sequence[Measured], most: float) -> Floats:
 
 
 def score_test(groups: Sequence[Measured], most: float) -> Test:
-    """Pearson's test of equal proportions on the binomial sizes, with the degrees of freedom of the centres."""
+    """Pearson's test of equal proportions on the binomial sizes, with the degrees of freedom of the centres.
+
+    With only a few events it overstates the evidence. So two groups get no smaller a p-value than the mid-p of
+    Fisher's exact test, and then the chi-square statistic that goes with it.
+    """
     df = joint(groups, against_first(len(groups))).df
     shares, sizes = np.array([group.estimate / most for group in groups]), binomial_sizes(groups, most)
     pooled = sizes @ shares / sizes.sum()
     statistic = sizes @ (shares - pooled) ** 2 / (pooled * (1 - pooled)) if np.ptp(shares) else 0.0
-    return quadratic_test(float(statistic), len(groups) - 1, df)
+    test = quadratic_test(float(statistic), len(groups) - 1, df)
+    if len(groups) == 2 and statistic and (exact := _chance_of_none(shares, sizes)) > (test.p_value or 0):
+        return quadratic_test(float(special.chdtri(1, exact)), 1)
+    return test
+
+
+def _chance_of_none(shares: Floats, sizes: Floats) -> float:
+    """The hypergeometric chance that all k events fall among the n patients of one group, and none among the m others.
+
+    It is n! (n + m - k)! / ((n - k)! (n + m)!). Where a group has only events, those without one are counted as k.
+    """
+    counted = shares if shares.min() == 0 else 1 - shares
+    size, everyone = sizes[counted.argmax()], sizes.sum()
+    events = counted.max() * size
+    terms = special.gammaln(1 + np.array([size, everyone - events, size - events, everyone]))
+    return float(np.exp(terms[0] + terms[1] - terms[2] - terms[3]))
 
 
 def group_limits(pair: Sequence[Measured], most: float, confidence: float) -> list[tuple[float, float]]:

@@ -15,6 +15,8 @@ from qrlife.stats.timeline import ROUND_OFF, first_reaching
 
 # The inferences of Ahn and Logan's papers, which take the pooled quantile as known.
 TAKE_QUANTILE_AS_KNOWN = ("published", "independent")
+# Fewer events than this at one time are not counted as a jump.
+FEWEST_TIED = 5
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ def slope_window(times: Floats, pooled_risk: Floats, quantile: float, at_risk_pe
     """
     bandwidth = hall_sheather(quantile, at_risk_per_group)
     steps = np.flatnonzero(np.diff(pooled_risk, prepend=0.0) > 1e-3 * ROUND_OFF)
-    earlier_steps = steps[steps < first_reaching(pooled_risk, quantile)]
+    earlier_steps = steps[steps < (first_reaching(pooled_risk, quantile) or 0)]
     low = -np.inf
     if quantile > bandwidth and len(earlier_steps):
         low = times[min(first_reaching(pooled_risk, quantile - bandwidth) or 0, earlier_steps[-1])]
@@ -66,3 +68,20 @@ def slope_free_contrasts(rises: Floats) -> Floats:
     if rises.sum() <= ROUND_OFF:
         return against_first(groups)
     return np.asarray(against_first(groups) @ (np.eye(groups) - rises[:, None] / rises.sum()))
+
+
+def false_offset(mean_departure: float, link_bias: float, quantile: float, tied: float, at_risk: int) -> float:
+    """The part of the groups' mean departure from the quantile at Q that is no error of Q, and is taken off first.
+
+    The slope-free contrasts follow each curve back to where the mean departure is 0. That is not sound where `tied`
+    events make the curves jump far past the quantile. Nor is it where the mean model lies more than 1.5 binomial
+    standard errors from the reported curves, by `link_bias`, as the identity link can.
+    """
+    if is_coarse(tied, at_risk, quantile):
+        return mean_departure
+    return link_bias if abs(link_bias) > 1.5 * np.sqrt(quantile * (1 - quantile) / at_risk) else 0.0
+
+
+def is_coarse(tied: float, at_risk: int, quantile: float) -> bool:
+    """Whether tied events make a curve jump by half a standard error, which can raise false positives from 5% to 8%."""
+    return bool(tied >= max(FEWEST_TIED, np.sqrt(at_risk * quantile * (1 - quantile)) / 2))

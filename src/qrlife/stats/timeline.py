@@ -161,6 +161,13 @@ class Timeline:
         """The last time at which a risk is known: for ever, if nobody was censored."""
         return min(self.known_to, np.inf if (self.status > 0).all() else float(self.times[-1]))
 
+    def tied_at(self, time: float) -> int:
+        """The number of patients who have the event at this very time, whatever their weights."""
+        steps = steps_to(self.times, time)
+        if not steps or self.times[steps - 1] < time * (1 - 2 * ROUND_OFF):
+            return 0
+        return int(np.count_nonzero((self.index == steps - 1) & (self.status == 1)))
+
     def at_risk_after(self, landmark: float) -> int:
         steps = steps_to_landmark(self.times, landmark)
         if not self.plain:

@@ -21,7 +21,8 @@ h <- (1.5 * qnorm(0.975)^2 * dnorm(0)^2 / (nrow(d) / 3))^(1 / 3)
 rise <- c(tapply(d$time > pooled(0.5 - h) & d$time <= pooled(0.5 + h), d$group, mean))
 share <- c(table(d$group)) / nrow(d)
 corrected <- cbind(-1, diag(2)) %*% (diag(3) - outer(rise / sum(share * rise), share))
-d$u <- (d$time <= pooled(0.5)) - 0.5
+# These times are so tied that the curves jump far past the median, so the mean share is taken off in place of 0.5.
+d$u <- (d$time <= pooled(0.5)) - mean(d$time <= pooled(0.5))
 medians <- Wald_test(lm(u ~ 0 + factor(group), d), corrected, vcov = "CR2", cluster = d$centre, test = "HTZ")
 
 jsonlite::write_json(digits = 12, auto_unbox = TRUE, path = "ties_and_slopes.json", list(

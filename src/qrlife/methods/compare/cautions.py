@@ -5,11 +5,12 @@ from collections.abc import Hashable, Mapping
 import numpy as np
 
 from qrlife.messages import Caution, caution
-from qrlife.methods.checks import FEW_CENTRES, is_coarse
+from qrlife.methods.checks import FEW_CENTRES
 from qrlife.stats.curves.curve import Estimate
 from qrlife.stats.effects import Effect
 from qrlife.stats.linear import Test
 from qrlife.stats.patients import Patients
+from qrlife.stats.pooled_error import is_coarse
 from qrlife.stats.timeline import ROUND_OFF, steps_to
 
 

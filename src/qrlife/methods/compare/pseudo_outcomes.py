@@ -31,6 +31,7 @@ class PseudoOutcome:
     constant: float = 0.0
     risk_score: Floats = field(default_factory=lambda: np.zeros(0))
     window: Floats = field(default_factory=lambda: np.zeros(0))
+    quantile: float = 0.5
 
     def combined(self) -> "PseudoOutcome":
         """One component in place of all, which loses nothing under the identity link."""
@@ -113,6 +114,6 @@ class PseudoOutcomes:
             earlier = [self._survival]
         score = np.zeros(0) if isinstance(self._pooled, Reason) else self._pooled[2]
         if landmark == 0:
-            return PseudoOutcome(time, later[None], np.array(weights[:1]), constant, score, ends)
+            return PseudoOutcome(time, later[None], np.array(weights[:1]), constant, score, ends, quantile)
         components = np.array([later, *(values.at(landmark) for values in earlier)])
-        return PseudoOutcome(time, components, np.array(weights), 0.0, score, ends)
+        return PseudoOutcome(time, components, np.array(weights), 0.0, score, ends, quantile)

@@ -11,7 +11,13 @@ from qrlife.methods.compare.effects import in_group
 from qrlife.stats.curves.by_group import GroupCurves
 from qrlife.stats.curves.residual import ResidualCurve
 from qrlife.stats.measured import Measured, against_first, joint
-from qrlife.stats.pooled_error import TAKE_QUANTILE_AS_KNOWN, Window, slope_free_contrasts, slope_window
+from qrlife.stats.pooled_error import (
+    TAKE_QUANTILE_AS_KNOWN,
+    Window,
+    false_offset,
+    slope_free_contrasts,
+    slope_window,
+)
 from qrlife.stats.timeline import ROUND_OFF, first_reaching, steps_to
 
 
@@ -36,10 +42,15 @@ def restarted_test(
             if risk.no_limits:
                 raise NotEstimable(in_group(level, risk.no_limits) if len(levels) > 1 else risk.no_limits)
         contrasts = against_first(len(risks)) if len(risks) > 1 else np.eye(1)
+        departures = np.array([risk.estimate - quantile for risk in risks])
         if window and fit.inference not in TAKE_QUANTILE_AS_KNOWN:
             rises = [window.rise(landmark + curve.times[1:], curve.values) for curve in curves]
             contrasts = slope_free_contrasts(np.array(rises))
-        test = joint([_against_quantile(risk, quantile) for risk in risks], contrasts).test()
+            mean = float(np.average(departures, weights=[risk.size for risk in risks]))
+            tied = sum(curve.timeline.tied_at(landmark + time) for curve in curves)
+            departures -= false_offset(mean, 0.0, quantile, tied, sum(curve.at_risk for curve in curves))
+        linear = joint([_with_null_variance(risk, quantile) for risk in risks], contrasts)
+        test = replace(linear, estimate=contrasts @ departures).test()
         return Contrast(**vars(test), pooled_quantile=pooled)
     except NotEstimable as error:
         return Contrast(status=error.reason, pooled_quantile=pooled)
@@ -61,11 +72,11 @@ def pooled_quantile(curves: Sequence[ResidualCurve], quantile: float) -> tuple[f
     return float(times[reached] - landmark), slope_window(times, pooled_risk, quantile, float(sizes.mean()))
 
 
-def _against_quantile(risk: Measured, quantile: float) -> Measured:
+def _with_null_variance(risk: Measured, quantile: float) -> Measured:
     """A curve at 0 or 1 shows no spread, so it takes the binomial variance that the null hypothesis gives it."""
     inside = ROUND_OFF < risk.estimate < 1 - ROUND_OFF
     variance = 0.0 if inside else quantile * (1 - quantile) / risk.size
-    return replace(risk, estimate=risk.estimate - quantile, added_variance=variance)
+    return replace(risk, added_variance=variance)
 
 
 def _curve(fit: GroupCurves, level: Hashable, landmark: float) -> ResidualCurve:

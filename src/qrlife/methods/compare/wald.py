@@ -1,6 +1,7 @@
 """The last steps of Ahn and Logan's test: the joint GEE of the pseudo-values, and the Wald test on it."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -11,15 +12,16 @@ from qrlife.methods.compare.pseudo_outcomes import PseudoOutcome
 from qrlife.stats.arrays import Floats
 from qrlife.stats.centres import INFERENCES, lone_unit
 from qrlife.stats.curves.by_group import GroupCurves
+from qrlife.stats.curves.whole import WholeCurves
 from qrlife.stats.gee.correlation import Whitener, exchangeable, unstructured
 from qrlife.stats.gee.curvature import curvature_test
 from qrlife.stats.gee.fit import MeanModel
 from qrlife.stats.gee.sandwich import Sandwich
-from qrlife.stats.linear import Test
+from qrlife.stats.linear import Linear, Test
 from qrlife.stats.measured import against_first
 from qrlife.stats.patients import Patients
-from qrlife.stats.pooled_error import TAKE_QUANTILE_AS_KNOWN, Window, slope_free_contrasts
-from qrlife.stats.timeline import steps_to, steps_to_landmark
+from qrlife.stats.pooled_error import TAKE_QUANTILE_AS_KNOWN, Window, false_offset, slope_free_contrasts
+from qrlife.stats.timeline import ROUND_OFF, steps_to, steps_to_landmark
 
 
 class QuantileTest:
@@ -51,7 +53,7 @@ class QuantileTest:
         correlation: str = "independence",
         inferences: Iterable[str] = INFERENCES,
     ) -> dict[str, Test]:
-        fitted: dict[str, Callable[[Floats, str], Test]] = {}
+        fitted: dict[str, tuple[Floats, Callable[[Floats, Floats, str], Linear]]] = {}
         tests = {}
         for inference in inferences:
             # Where every patient is a cluster, there is nothing to correlate.
@@ -62,9 +64,14 @@ class QuantileTest:
                 self._require_variation(landmark, inference)
                 if working not in fitted:
                     fitted[working] = self._fit(outcome, link, working)
-                known = not len(outcome.window) or inference in TAKE_QUANTILE_AS_KNOWN
-                contrasts = self.contrasts if known else self._slope_free(Window(*outcome.window), landmark)
-                tests[inference] = fitted[working](contrasts, inference)
+                means, contrasted = fitted[working]
+                if len(outcome.window) and inference not in TAKE_QUANTILE_AS_KNOWN:
+                    contrasts = self._slope_free(Window(*outcome.window), landmark)
+                    linear = contrasted(contrasts, self._centred(means, outcome, landmark), inference)
+                    unseen = (contrasts * self._unseen_variances(outcome, landmark)) @ contrasts.T
+                    tests[inference] = replace(linear, covariance=linear.covariance + unseen).test()
+                else:
+                    tests[inference] = contrasted(self.contrasts, means, inference).test()
             except NotEstimable as error:
                 tests[inference] = Test(status=error.reason)
         return tests
@@ -103,18 +110,56 @@ class QuantileTest:
             to_end = slice(steps_to_landmark(timeline.times, landmark), steps_to(timeline.times, window.high))
             if not timeline.events[to_end].any() or timeline.survival[steps_to(timeline.times, window.low)] == 0:
                 return self.contrasts
+        return slope_free_contrasts(self._rises(window, landmark))
+
+    def _rises(self, window: Window, landmark: float) -> Floats:
+        """How far each group's reported curve of incidence rises within the window."""
+        rises = []
+        for whole in self._reported_curves:
+            times, start = whole.timeline.times, steps_to_landmark(whole.timeline.times, landmark)
+            rises.append(window.rise(times[start : steps_to(times, whole.known_to)], whole.incidence.values[start:]))
+        return np.array(rises)
+
+    @cached_property
+    def _reported_curves(self) -> list[WholeCurves]:
         curves = self.reported[-1]
         if curves.adjusted and isinstance(curves.models, Reason):
             curves = self.reported[0]
-        rises = []
-        for level in self.patients.levels:
-            whole = curves.whole(curves.patients.levels.index(level))
-            times = whole.timeline.times
-            known = times[steps_to_landmark(times, landmark) : steps_to(times, whole.known_to)]
-            rises.append(window.rise(known, whole.incidence.values[steps_to_landmark(times, landmark) :]))
-        return slope_free_contrasts(np.array(rises))
+        return [curves.whole(curves.patients.levels.index(level)) for level in self.patients.levels]
 
-    def _fit(self, outcome: PseudoOutcome, link: str, correlation: str) -> Callable[[Floats, str], Test]:
+    def _centred(self, means: Floats, outcome: PseudoOutcome, landmark: float) -> Floats:
+        """The groups' U, less the part of their mean that is no error of the pooled quantile."""
+        timeline, end = self.patients.timeline, landmark + outcome.residual_time
+        shares = np.bincount(self.patients.group.codes) / len(self.patients)
+        survival = shares @ [
+            whole.survival.values[steps_to_landmark(whole.timeline.times, landmark)] for whole in self._reported_curves
+        ]
+        mean = shares @ means / survival
+        reported = shares @ self._rises(Window(-np.inf, end), landmark) / survival - outcome.quantile
+        link_bias = mean - reported if self.patients.covariates else 0.0
+        at_risk = timeline.at_risk_after(landmark)
+        return np.asarray(
+            means - survival * false_offset(mean, link_bias, outcome.quantile, timeline.tied_at(end), at_risk)
+        )
+
+    def _unseen_variances(self, outcome: PseudoOutcome, landmark: float) -> Floats:
+        """A group in which nobody or everybody has had the event by Q shows none of the chance in its events.
+
+        It takes the binomial variance that the null hypothesis gives it, S(t0)^2 tau (1 - tau) / at_risk.
+        """
+        variances = np.zeros(len(self.patients.levels))
+        for code, timeline in enumerate(self.patients.timelines):
+            start = steps_to_landmark(timeline.times, landmark)
+            end = steps_to(timeline.times, landmark + outcome.residual_time)
+            risk = (timeline.incidence[end] - timeline.incidence[start]) / timeline.survival[start]
+            if not ROUND_OFF < risk < 1 - ROUND_OFF:
+                binomial = outcome.quantile * (1 - outcome.quantile) / timeline.at_risk_after(landmark)
+                variances[code] = timeline.survival[start] ** 2 * binomial
+        return variances
+
+    def _fit(
+        self, outcome: PseudoOutcome, link: str, correlation: str
+    ) -> tuple[Floats, Callable[[Floats, Floats, str], Linear]]:
         if link == "identity":
             outcome = outcome.combined()
         fits = [self._model.fit(values, link, self._working(correlation)) for values in outcome.components]
@@ -123,12 +168,12 @@ class QuantileTest:
         if not varying:
             raise NotEstimable("no-variation-in-groups")
 
-        def test(contrasts: Floats, inference: str) -> Test:
+        def contrasted(contrasts: Floats, values: Floats, inference: str) -> Linear:
             bases = [fit.basis for fit, _ in varying if fit.basis is not None]
             sandwich = Sandwich(bases, [weight * contrasts @ fit.gradient for fit, weight in varying])
-            return sandwich.test(contrasts @ means, [fit.residual for fit, _ in varying], inference)
+            return sandwich.linear(contrasts @ values, [fit.residual for fit, _ in varying], inference)
 
-        return test
+        return means, contrasted
 
     def _working(self, correlation: str) -> Callable[[Floats], Whitener] | None:
         cluster, position = self.patients.cluster, self.patients.position

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import Caution, Reason, caution
-from qrlife.methods.checks import is_coarse
 from qrlife.methods.semicompeting.dispersion_tests import DispersionTests
 from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.semicompeting.model import QuantileModel
 from qrlife.stats.curves.curve import open_ends
 from qrlife.stats.design import Covariate, Design
 from qrlife.stats.linear import Test
+from qrlife.stats.pooled_error import is_coarse
 from qrlife.stats.regression.coefficients import Coefficient, Regression, blanks
 
 _DEATHS_PER_TERM = 5

@@ -97,7 +97,7 @@ class EfronStratum(Stratum):
         timeline, means = self.sets.timeline, self.means[term]
         mean_at_time = ratio(self._by_time(means), timeline.events)
         shares: Floats = self.x[term] * self.residual + self.risk * self._exposure(means / self.step_risk)
-        return shares - mean_at_time[timeline.index] * self.sets.is_event
+        return np.asarray(shares - mean_at_time[timeline.index] * self.sets.is_event)
 
     def _by_time(self, by_step: Floats) -> Floats:
         return sum_by(self.time_of_step, by_step, len(self.sets.timeline.times))
@@ -105,12 +105,12 @@ class EfronStratum(Stratum):
     def _total(self, values: Floats) -> Floats:
         """At each step, the weighted sum of the patients' values over the risk set."""
         of_events = self.sets.timeline.count(values * self.sets.is_event)
-        return self.sets.total(values)[self.time_of_step] - self.share_gone * of_events[self.time_of_step]
+        return np.asarray(self.sets.total(values)[self.time_of_step] - self.share_gone * of_events[self.time_of_step])
 
     def _exposure(self, increments: Floats) -> Floats:
         """For each patient, the weighted sum of the steps' increments over the risk sets that hold them."""
         gone = self._by_time(self.share_gone * increments)[self.sets.timeline.index] * self.sets.is_event
-        return self.sets.exposure(self._by_time(increments)) - gone
+        return np.asarray(self.sets.exposure(self._by_time(increments)) - gone)
 
 
 @dataclass(frozen=True)
