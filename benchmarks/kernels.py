@@ -17,19 +17,19 @@ from qrlife import (
     semicompeting_quantile,
     semicompeting_regression,
 )
-from qrlife.extract.life_table import read_life_table
-from qrlife.methods.arguments import as_covariates, as_patients
+from qrlife.api.arguments import as_covariates, as_patients
+from qrlife.extract.life_tables.life_table_file import read_life_table
+from qrlife.methods.common.study_options import StudyOptions
 from qrlife.methods.compare.analyse import analyse
 from qrlife.methods.compare.settings import Compare
 from qrlife.methods.population.settings import BesidePopulation
-from qrlife.methods.tabulation import StudyOptions
 from qrlife.resources import EXAMPLES
 from qrlife.stats.arrays import Floats
-from qrlife.stats.centres import Centres
 from qrlife.stats.design import Design
-from qrlife.stats.gee.fit import MeanModel
+from qrlife.stats.gee.mean_model import MeanModel
 from qrlife.stats.gee.sandwich import Sandwich
 from qrlife.stats.hazards.model import fit_hazards
+from qrlife.stats.inference.centres import Centres
 from qrlife.stats.timeline import Timeline
 
 

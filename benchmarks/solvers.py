@@ -18,13 +18,15 @@ from benchmarks.cohort import COVARIATES, generate
 from benchmarks.measure import Line, fastest, kind, seconds
 from qrlife import pseudo_values, semicompeting_regression
 from qrlife.errors import NotEstimable
-from qrlife.methods.semicompeting.dispersion import _FURTHEST, Dispersion, Minimum
-from qrlife.methods.semicompeting.equation import Equation
-from qrlife.stats.gee.fit import MeanModel, _Iteration
+from qrlife.methods.superseded.dispersion import _FURTHEST, Dispersion, Minimum
+from qrlife.methods.superseded.published_equation import Equation
+from qrlife.stats.gee.mean_model import MeanModel, _Iteration
 from qrlife.stats.gee.sandwich import Sandwich
 from qrlife.stats.hazards.model import HazardModel, Stratum, null_model
 
-_IMPORT = "import time, qrlife.stats.gee.fit; t = time.process_time; a = t(); import scipy.optimize; print(t() - a)"
+_IMPORT = (
+    "import time, qrlife.stats.gee.mean_model; t = time.process_time; a = t(); import scipy.optimize; print(t() - a)"
+)
 
 
 def solvers(whole_days: bool) -> Iterator[Line]:

@@ -8,12 +8,12 @@ import pandas as pd
 from qrlife.disclosure.rules import protect
 from qrlife.extract.ingest import read_cohort
 from qrlife.methods import LISTS
+from qrlife.results.rows import DRAWN, stored
 from qrlife.steps.analyse import analyse
 from qrlife.steps.dependence import dependence
 from qrlife.steps.describe import describe
 from qrlife.steps.job_files import COHORT
 from qrlife.study.load import parse_study
-from qrlife.tables import DRAWN, stored
 
 PLAN = """
 title: A synthetic study

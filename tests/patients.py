@@ -1,9 +1,9 @@
 """Columns as the patients that the statistics take, and the tables of their comparison."""
 
-from qrlife.methods.arguments import as_patients
+from qrlife.api.arguments import as_patients
+from qrlife.methods.common.study_options import StudyOptions
 from qrlife.methods.compare.analyse import analyse
 from qrlife.methods.compare.settings import Compare
-from qrlife.methods.tabulation import StudyOptions
 from qrlife.report.rows import matching
 
 

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, Any
 from qrlife.errors import InputError, QrlifeError
 
 if TYPE_CHECKING:
-    from qrlife.api import homogeneity_test, pseudo_values
-    from qrlife.methods.compare.api import compare_quantiles, compare_risks, residual_quantile
-    from qrlife.methods.paired.api import paired_quantile
-    from qrlife.methods.regression.api import quantile_regression
-    from qrlife.methods.semicompeting.api import semicompeting_quantile, semicompeting_regression
+    from qrlife.api.comparisons import compare_quantiles, compare_risks, residual_quantile
+    from qrlife.api.kernels import homogeneity_test, pseudo_values
+    from qrlife.api.paired import paired_quantile
+    from qrlife.api.regression import quantile_regression
+    from qrlife.api.semicompeting import semicompeting_quantile, semicompeting_regression
     from qrlife.pipeline.run import run
 
 __all__ = [

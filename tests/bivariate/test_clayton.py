@@ -7,7 +7,7 @@ from qrlife.methods.semicompeting.copula import joint_hazard
 from qrlife.methods.semicompeting.fit import SemicompetingFit
 from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.semicompeting.nonterminal import nonterminal_curve
-from qrlife.stats.linear import critical
+from qrlife.stats.inference.fit import critical
 
 WHEN = {"event_free_to": 3, "landmark": 5, "quantile": 0.4}
 

@@ -5,10 +5,10 @@ import pytest
 from scipy import optimize, stats
 
 import qrlife
-from qrlife.methods.arguments import as_covariates
-from qrlife.methods.semicompeting.dispersion_tests import DispersionTests
+from qrlife.api.arguments import as_covariates
 from qrlife.methods.semicompeting.joint_times import JointTimes
-from qrlife.methods.semicompeting.model import QuantileModel
+from qrlife.methods.superseded.dispersion_tests import DispersionTests
+from qrlife.methods.superseded.published_model import QuantileModel
 from qrlife.stats.design import Design
 
 semicompeting_regression = partial(qrlife.semicompeting_regression, equation="published")

@@ -7,7 +7,7 @@ from qrlife.methods.paired.fit import PairedFit, PairedMethod
 from qrlife.methods.semicompeting.copula_check import copula_test
 from qrlife.methods.semicompeting.fit import SemicompetingFit
 from qrlife.methods.semicompeting.joint_times import JointTimes
-from qrlife.methods.semicompeting.published import regress
+from qrlife.methods.superseded.published_regression import regress
 from qrlife.stats.design import Covariate
 from qrlife.validation.generators.wu import TIME_POINTS, Clayton
 from qrlife.validation.trials.as_printed import published_estimate, published_test

@@ -7,12 +7,12 @@ from qrlife.extract.cohort import Cohort, Column, EventTimes
 from qrlife.extract.ingest import read_cohort
 from qrlife.extract.selection import select
 from qrlife.methods import LISTS
+from qrlife.methods.common.study_options import StudyOptions
 from qrlife.methods.paired.settings import Paired
 from qrlife.methods.semicompeting.settings import Semicompeting
-from qrlife.methods.tabulation import StudyOptions
+from qrlife.results.rows import stored
 from qrlife.steps.analyse import patients_of
 from qrlife.study.load import load_study
-from qrlife.tables import stored
 
 SHARED = {"group": "arm", "landmarks": [3, 5], "quantiles": [0.4]}
 SEMICOMPETING = Semicompeting(nonterminal="a", terminal="b", covariates=["arm"], event_free_to=[3, 4, 9], **SHARED)

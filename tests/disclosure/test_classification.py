@@ -14,7 +14,7 @@ from qrlife.disclosure.rules import protect
 from qrlife.messages.cautions import CAUTIONS
 from qrlife.messages.reasons import REASONS
 from qrlife.methods import LISTS
-from qrlife.tables import DRAWN
+from qrlife.results.rows import DRAWN
 
 COMPARE = "method: compare, endpoint: death, group: arm, landmarks: [6], quantiles: [0.25], horizons: [24]"
 

@@ -9,7 +9,7 @@ from copies import patients, plan, results_and_copy
 from qrlife.disclosure.counts import Rounding
 from qrlife.report import numbers
 from qrlife.report.rows import matching
-from qrlife.tables import plain
+from qrlife.results.rows import plain
 
 COMPARE = "method: compare, endpoint: death, group: arm, landmarks: [0], horizons: [24]"
 

@@ -19,7 +19,7 @@ SPELLINGS = [
 @pytest.fixture(autouse=True)
 def today(monkeypatch):
     """A two-digit year is refused if it lies in the future, so the day is fixed."""
-    monkeypatch.setattr("qrlife.extract.date_columns.date", SimpleNamespace(today=lambda: date(2025, 1, 1)))
+    monkeypatch.setattr("qrlife.extract.columns.date_columns.date", SimpleNamespace(today=lambda: date(2025, 1, 1)))
 
 
 def extract(*pairs):

@@ -18,11 +18,11 @@ from extracts import DATED, read, refusal, times
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from qrlife.errors import InputError
+from qrlife.extract.columns.distinct_values import as_text
 from qrlife.extract.ingest import read_cohort
 from qrlife.extract.readers import formats
 from qrlife.extract.readers.isolated import read_binary
 from qrlife.extract.readers.table import Request
-from qrlife.extract.values import as_text
 from qrlife.resources import EXAMPLES
 from qrlife.study import limits
 from qrlife.study.load import parse_study

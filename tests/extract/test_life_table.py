@@ -8,7 +8,7 @@ from extracts import DATED, read, refusal
 from pytest import approx
 
 from qrlife.errors import InputError
-from qrlife.extract.life_table import read_life_table
+from qrlife.extract.life_tables.life_table_file import read_life_table
 
 CELLS = [(year, age, sex) for year in (2000, 2002) for age in (0, 50, 85) for sex in (0, 1)]
 EXTRACT = "time,status,sex,age,day\n5,1,1,60.5,2001-07-02\n"

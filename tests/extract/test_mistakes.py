@@ -4,9 +4,9 @@ import pytest
 from extracts import study_text
 
 from qrlife.cli.check import check
+from qrlife.extract.checks.plan_mistakes import mistakes
 from qrlife.extract.cohort import Cohort
 from qrlife.extract.ingest import read_cohort
-from qrlife.extract.mistakes import mistakes
 from qrlife.extract.selection import select
 from qrlife.study.load import parse_study
 

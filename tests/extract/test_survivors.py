@@ -4,7 +4,7 @@ import pytest
 from extracts import DATED, DEATH, read, refusal, study_text
 
 from qrlife.errors import InputError
-from qrlife.extract.advice import advice
+from qrlife.extract.checks.inference_advice import advice
 from qrlife.extract.cohort import Cohort
 from qrlife.extract.selection import cohort_row, select
 from qrlife.study.load import parse_study

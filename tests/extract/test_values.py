@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from extracts import DATED, DEATH, notes, read, refusal, study_text, times
 
-from qrlife.extract.losses import losses
-from qrlife.extract.partial_dates import first_middle_last
+from qrlife.extract.checks.missing_data_losses import losses
+from qrlife.extract.columns.partial_dates import first_middle_last
 from qrlife.extract.readers.table import day_number
 from qrlife.study.load import parse_study
 

@@ -19,7 +19,7 @@ TOY = {
     "src/qrlife/methods/toy/settings.py": """
 from typing import Literal
 from qrlife.study.analysis import Analysis
-from qrlife.tables import ResultList
+from qrlife.results.rows import ResultList
 
 class Toy(Analysis):
     lists = {"tallies": ResultList(("analysis", "landmark"), "The tally")}
@@ -27,8 +27,8 @@ class Toy(Analysis):
     endpoint: str
 """,
     "src/qrlife/methods/toy/analyse.py": """
-from qrlife.methods.tabulation import Tabulation
-from qrlife.stats.linear import Test
+from qrlife.methods.common.study_options import Tabulation
+from qrlife.stats.inference.fit import Test
 
 def analyse(patients, settings, options):
     found = Tabulation()

@@ -7,8 +7,8 @@ from qrlife.report import numbers
 from qrlife.report.findings import findings, general_warnings
 from qrlife.report.view import View
 from qrlife.report.wording import event_name
+from qrlife.results.rows import stored
 from qrlife.study.load import parse_study
-from qrlife.tables import stored
 
 STUDY = parse_study("""
 title: T

@@ -8,7 +8,7 @@ from patients import patients_of
 
 import qrlife
 from qrlife import InputError, compare_quantiles, pseudo_values, residual_quantile
-from qrlife.methods.compare.comparators import jeong_fine, lin_zhang_zhou
+from qrlife.methods.superseded.two_group_tests import jeong_fine, lin_zhang_zhou
 
 CELL = {"landmark": 2, "quantile": 0.25}
 

@@ -11,9 +11,9 @@ from patients import column, patients_of
 from pytest import approx
 
 from qrlife import InputError, quantile_regression, residual_quantile, semicompeting_regression
+from qrlife.methods.common.study_options import StudyOptions
 from qrlife.methods.regression.analyse import analyse
 from qrlife.methods.regression.settings import QuantileRegression
-from qrlife.methods.tabulation import StudyOptions
 from qrlife.stats.design import Had
 from qrlife.stats.regression import solver
 from qrlife.stats.regression.censoring import EventWeights

@@ -6,7 +6,7 @@ from pytest import approx
 from scipy import stats
 
 from qrlife import compare_quantiles
-from qrlife.stats.pooled_error import hall_sheather, slope_window
+from qrlife.stats.inference.pooled_quantile_error import hall_sheather, slope_window
 
 MEDIAN = {"landmark": 0, "quantile": 0.5}
 

@@ -10,9 +10,9 @@ from patients import column, patients_of
 from pytest import approx
 from scipy import optimize, stats
 
+from qrlife.methods.common.study_options import StudyOptions
 from qrlife.methods.population.analyse import analyse
 from qrlife.methods.population.settings import BesidePopulation
-from qrlife.methods.tabulation import StudyOptions
 from qrlife.stats.population.life_table import Expected, LifeTable
 from qrlife.stats.population.survivors import Survivors
 

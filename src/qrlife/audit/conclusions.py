@@ -8,7 +8,7 @@ from typing import Any
 from qrlife.audit.results_file import Results
 from qrlife.audit.rows import by_key, in_words, is_number, keys_of, shown
 from qrlife.methods import LISTS
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 # The numbers that `_verdict` reads.
 DECIDING = ("p_holm", "p_value", "cross_ratio_lower", "cross_ratio_upper")

@@ -11,7 +11,7 @@ from typing import Any
 from packaging.version import InvalidVersion, Version
 
 from qrlife.audit.rows import is_number
-from qrlife.tables import Row, Tables
+from qrlife.results.rows import Row, Tables
 
 _LIMITS = ("lower", "upper")
 _KERNEL = ("standard_error", "kernel_lower", "kernel_upper")

@@ -12,7 +12,7 @@ from qrlife.audit.recorded import changed_numbers
 from qrlife.audit.results_file import Results
 from qrlife.audit.rows import agree, by_key, in_words, is_twin, keys_of
 from qrlife.errors import InputError
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 TOLERANCE = 1e-6
 

@@ -8,7 +8,7 @@ from qrlife.audit.corrections import Change, Correction, explaining
 from qrlife.audit.results_file import Results
 from qrlife.audit.rows import agree, by_key, in_words, is_number, is_twin, keys_of, shown
 from qrlife.audit.verify import Discrepancy
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 
 @dataclass(frozen=True)

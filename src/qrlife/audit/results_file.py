@@ -8,7 +8,7 @@ from qrlife.audit.files import read_json, sha256_file
 from qrlife.audit.rows import is_twin
 from qrlife.audit.versions import DamagedManifest, Manifest, read_manifest, version_folders
 from qrlife.errors import InputError
-from qrlife.tables import FORMAT, Tables
+from qrlife.results.rows import FORMAT, Tables
 
 RESULTS = "results.json"
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from qrlife.methods import LISTS
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 _NAMED_BY_VALUE = (
     "analysis",

@@ -17,14 +17,14 @@ def check(
 ) -> None:
     """Check a study file and its extract. It prints what was understood, and runs and writes nothing."""
     from qrlife.errors import InputError
+    from qrlife.extract.checks.extract_summary import summary, unexpected_notes
+    from qrlife.extract.checks.missing_data_losses import losses
+    from qrlife.extract.checks.plan_mistakes import mistakes
     from qrlife.extract.ingest import ingest
-    from qrlife.extract.losses import losses
-    from qrlife.extract.mistakes import mistakes
     from qrlife.extract.selection import cohort_row, select
-    from qrlife.extract.summary import summary, unexpected_notes
+    from qrlife.results.rows import plain
     from qrlife.study.codes import printable
     from qrlife.study.load import load_study
-    from qrlife.tables import plain
 
     loaded = load_study(study)
     files = {f"text.{key}": name for key, name in loaded.text.model_dump().items()} | {"templates": loaded.templates}

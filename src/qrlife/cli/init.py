@@ -38,7 +38,7 @@ def init(
         source = Source.model_validate(given | {"path": str(extract), "encoding": encoding, "catalogue": catalogue})
     except ValidationError as error:
         raise InputError("\n".join(problem.message for problem in schema_problems(error))) from None
-    from qrlife.extract.draft import draft
+    from qrlife.extract.drafting.study_draft import draft
 
     # A study file is UTF-8, whatever the terminal's encoding is.
     sys.stdout.buffer.write(f"{draft(source)}\n".encode())

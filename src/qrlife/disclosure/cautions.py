@@ -7,7 +7,7 @@ from qrlife.disclosure.classification import CAUTION_RULES, LIST_RULES, CautionR
 from qrlife.disclosure.counts import Rounding
 from qrlife.disclosure.support import Support
 from qrlife.messages import caution_in_words
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 NO_DETAILS = "The details are withheld from this copy."
 

@@ -8,10 +8,10 @@ import numpy as np
 from qrlife.disclosure.classification import CURVES_GIVEN
 from qrlife.disclosure.grid import curve_step
 from qrlife.disclosure.support import Support
-from qrlife.methods.figure_data import risk_rows, ticks
+from qrlife.methods.common.figure_data import risk_rows, ticks
 from qrlife.report.rows import distinct, matching
+from qrlife.results.rows import Row, Tables
 from qrlife.stats.timeline import Timeline
-from qrlife.tables import Row, Tables
 
 _KEYS = ("analysis", "curve", "landmark", "estimator", "group")
 _GRID_POINTS, _TICKS = 40, 8

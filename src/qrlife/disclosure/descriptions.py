@@ -10,8 +10,8 @@ from qrlife.extract.cohort import EVENT
 from qrlife.extract.flow import removals
 from qrlife.report.numbers import AtLeast, Withheld
 from qrlife.report.rows import distinct, matching
+from qrlife.results.rows import Row, Tables
 from qrlife.study.model import Study
-from qrlife.tables import Row, Tables
 
 OTHER_REASONS = "Any other reason, each"
 _CAUSES = ("events", "competing", "censored")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from qrlife.disclosure.classification import Kind
 from qrlife.report.numbers import Rounded
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 # A week in each unit, rounded up to a number that is easy to read.
 WEEK = {"days": 7.0, "weeks": 1.0, "months": 0.25, "years": 0.02}

@@ -7,9 +7,9 @@ from qrlife.disclosure.classification import LIST_RULES, Rows
 from qrlife.disclosure.support import Support
 from qrlife.extract.cohort import COMPETING
 from qrlife.report.rows import first, matching
+from qrlife.results.rows import Row
 from qrlife.stats.design import Term
-from qrlife.stats.linear import holm
-from qrlife.tables import Row
+from qrlife.stats.inference.fit import holm
 
 _CELL = ("event_free_to", "failed_at", "landmark", "quantile", "horizon", "measure", "inference", "model")
 

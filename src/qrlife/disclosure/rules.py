@@ -19,8 +19,8 @@ from qrlife.extract.cohort import Cohort
 from qrlife.messages import OK, Reason
 from qrlife.report.numbers import AtLeast
 from qrlife.report.rows import first, matching
+from qrlife.results.rows import Row, Tables, stored
 from qrlife.study.model import Study
-from qrlife.tables import Row, Tables, stored
 
 _ESTIMATES = (Kind.MEASURE, Kind.TIME, Kind.TOTAL, Kind.RATIO, Kind.P_VALUE, Kind.SUMMARY)
 _ENDS = ("estimate", "lower", "upper", "kernel_lower", "kernel_upper")

@@ -7,8 +7,8 @@ from qrlife.disclosure.grid import WEEK
 from qrlife.report.names import slug
 from qrlife.report.numbers import Withheld
 from qrlife.report.rows import matching
+from qrlife.results.rows import Row, Tables
 from qrlife.study.model import Disclosure, Study
-from qrlife.tables import Row, Tables
 
 
 def rules_in_words(settings: Disclosure, unit: str) -> list[str]:

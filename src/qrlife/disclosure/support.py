@@ -10,12 +10,12 @@ from qrlife.disclosure.classification import LIST_RULES, Basis, Split
 from qrlife.extract.at_risk import at_risk
 from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, Cohort
 from qrlife.extract.selection import select
+from qrlife.results.rows import Row
 from qrlife.stats.arrays import Bools, Floats
 from qrlife.stats.patients import Patients
 from qrlife.stats.timeline import ROUND_OFF, Timeline, first_reaching
 from qrlife.stats.weights.weighting import common_ground
 from qrlife.study.model import Study
-from qrlife.tables import Row
 
 # The keys that decide which patients and events a row speaks of.
 _KEYS = (

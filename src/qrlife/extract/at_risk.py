@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from qrlife.extract.cohort import Cohort
+from qrlife.results.rows import Row
 from qrlife.stats.arrays import Bools
 from qrlife.stats.timeline import ROUND_OFF, beyond
 from qrlife.study.analysis import Analysis
-from qrlife.tables import Row
 
 
 def at_risk(cohort: Cohort, settings: Analysis) -> Iterator[tuple[Row, Bools]]:

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from qrlife.extract.categories import Codebook, match
 from qrlife.extract.cohort import MISSING, Note
+from qrlife.extract.columns.categories import Codebook, match
+from qrlife.extract.columns.typed_columns import TypedColumns
 from qrlife.extract.flow import Flow, removals
 from qrlife.extract.readers.table import day_number
-from qrlife.extract.typed import TypedColumns
 from qrlife.stats.arrays import Bools, Ints
 from qrlife.study.codes import Spellings, listed, shown
 from qrlife.study.model import Study

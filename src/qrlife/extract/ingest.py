@@ -8,20 +8,21 @@ from typing import Any, Literal
 import numpy as np
 
 from qrlife.errors import InputError
-from qrlife.extract import guards, identifiers
-from qrlife.extract.categories import categories
+from qrlife.extract.checks import misreading_signs as guards
+from qrlife.extract.checks.hindsight import known_from
 from qrlife.extract.cohort import MISSING, Cohort, Column, EventTimes, Note
-from qrlife.extract.demography import holds_dates, read_demography, time_columns
-from qrlife.extract.endpoints import read_endpoints
+from qrlife.extract.columns import identifiers
+from qrlife.extract.columns.categories import categories
+from qrlife.extract.columns.typed_columns import TypedColumns
+from qrlife.extract.endpoints.study_endpoints import read_endpoints
 from qrlife.extract.flow import Flow
-from qrlife.extract.hindsight import known_from
 from qrlife.extract.inclusion import apply_rules, banded, criterion, names_bands
 from qrlife.extract.joins import Matched, read_joined
-from qrlife.extract.life_table import read_life_table
+from qrlife.extract.life_tables.demography import holds_dates, read_demography, time_columns
+from qrlife.extract.life_tables.life_table_file import read_life_table
 from qrlife.extract.readers.table import Request
 from qrlife.extract.repeats import REPEATED, further_rows, partly_removed
 from qrlife.extract.settings import analysis_rules, catalogue_path, joined_paths, life_table_path, position_columns
-from qrlife.extract.typed import TypedColumns
 from qrlife.stats.arrays import Bools
 from qrlife.study.codes import shown
 from qrlife.study.endpoints import Dates

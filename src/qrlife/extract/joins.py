@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow.compute as pc
 
 from qrlife.errors import InputError
-from qrlife.extract.categories import Codebook, match
-from qrlife.extract.columns import Columns
-from qrlife.extract.identifiers import patient_ids
+from qrlife.extract.columns.categories import Codebook, match
+from qrlife.extract.columns.identifiers import patient_ids
+from qrlife.extract.columns.raw_columns import Columns
 from qrlife.extract.readers.formats import read_table
 from qrlife.extract.readers.table import Origin, RawTable, Request
 from qrlife.extract.repeats import further_rows

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from qrlife.extract.columns import Columns
-from qrlife.extract.identifiers import all_different, patient_ids
+from qrlife.extract.columns.identifiers import all_different, patient_ids
+from qrlife.extract.columns.raw_columns import Columns
 from qrlife.stats.arrays import Bools
 from qrlife.study.codes import shown
 

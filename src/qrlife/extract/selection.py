@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qrlife.extract.cohort import EVENT, MISSING, Cohort
-from qrlife.extract.event_times import later, within
+from qrlife.extract.endpoints.event_times import later, within
 from qrlife.extract.flow import Flow, removals
+from qrlife.results.rows import Row
 from qrlife.stats.arrays import Bools, renumber
 from qrlife.stats.population.life_table import AGE, DATE, SEX
 from qrlife.study.analysis import Analysis
-from qrlife.tables import Row
 
 NEVER_OBSERVED = "Entry at or after the end of follow-up"
 

@@ -6,7 +6,7 @@ from qrlife.methods.paired.settings import Paired
 from qrlife.methods.population.settings import BesidePopulation
 from qrlife.methods.regression.settings import QuantileRegression
 from qrlife.methods.semicompeting.settings import Semicompeting
-from qrlife.tables import SHARED_LISTS
+from qrlife.results.rows import SHARED_LISTS
 
 METHODS = {
     each.model_fields["method"].default: each

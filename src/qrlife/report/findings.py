@@ -6,7 +6,7 @@ from operator import itemgetter
 from qrlife.report import numbers, wording
 from qrlife.report.rows import cells, distinct, first
 from qrlife.report.view import View
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 _WHERE = ("event_free_to", "failed_at", "landmark", "quantile", "horizon")
 # With more groups than this, a sentence gives only the shortest and the longest time.

@@ -4,7 +4,7 @@ from qrlife.report import numbers, wording
 from qrlife.report.findings import described, with_unit
 from qrlife.report.rows import distinct, is_withheld, matching
 from qrlife.report.view import Strip, View
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 _NAMED_GROUPS = 4
 _MOST_STRIPS, _MOST_LINES = 8, 6

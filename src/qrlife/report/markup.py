@@ -9,7 +9,7 @@ from string import ascii_lowercase
 from qrlife.report import numbers
 from qrlife.report.text import escape
 from qrlife.report.wording import raised
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 
 class Markdown(str):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 
 def matching(rows: Iterable[Row], **values: Any) -> list[Row]:

@@ -10,10 +10,10 @@ from qrlife.messages import caution_in_words, reason_in_words
 from qrlife.report import numbers, wording
 from qrlife.report.names import slug
 from qrlife.report.rows import first, is_withheld, matching
+from qrlife.results.rows import HANDFUL, Row, Tables
 from qrlife.study.analysis import Analysis
 from qrlife.study.model import Study
 from qrlife.study.outcomes import is_expected
-from qrlife.tables import HANDFUL, Row, Tables
 
 # The measures that are times. The others are probabilities.
 TIMES = ("quantile", "restricted-mean")

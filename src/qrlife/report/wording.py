@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 
 from qrlife.report import numbers
+from qrlife.results.rows import Row
 from qrlife.study.model import Study
-from qrlife.tables import Row
 
 _SHARES = {0.1: "a tenth", 0.2: "a fifth", 0.25: "a quarter", 0.5: "half", 0.75: "three quarters"}
 _QUANTILES = {0.25: "first quartile", 0.5: "median", 0.75: "third quartile"}

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from qrlife.extract.cohort import Cohort
 from qrlife.extract.selection import select
-from qrlife.methods.tabulation import StudyOptions
+from qrlife.methods.common.study_options import StudyOptions
 from qrlife.stats.arrays import renumber
 from qrlife.stats.design import Covariate
 from qrlife.stats.patients import Patients, everyone

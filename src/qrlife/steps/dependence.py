@@ -2,7 +2,7 @@
 
 from qrlife.extract.selection import select
 from qrlife.messages import Reason
-from qrlife.methods.tabulation import Tabulation
+from qrlife.methods.common.study_options import Tabulation
 from qrlife.stats.design import Design, Had
 from qrlife.stats.hazards.homogeneity import Homogeneity, centre_test
 from qrlife.stats.timeline import Timeline

@@ -6,19 +6,19 @@ from dataclasses import replace
 import numpy as np
 
 from qrlife.extract.at_risk import at_risk, landmark_removals, observed
+from qrlife.extract.checks.missing_data_losses import losses
+from qrlife.extract.checks.plan_mistakes import mistakes
 from qrlife.extract.cohort import LIFE_TABLE, Cohort
-from qrlife.extract.losses import losses
-from qrlife.extract.mistakes import mistakes
 from qrlife.extract.selection import Selection, cohort_row, select
 from qrlife.messages import caution
-from qrlife.methods.figure_data import curve_rows, tail_start, ticks
-from qrlife.methods.tabulation import Tabulation
+from qrlife.methods.common.figure_data import curve_rows, tail_start, ticks
+from qrlife.methods.common.study_options import Tabulation
+from qrlife.results.rows import Row
 from qrlife.stats.arrays import Bools
 from qrlife.stats.timeline import ROUND_OFF, Timeline, beyond, first_reaching
 from qrlife.steps.analyse import settings_and_cohort
 from qrlife.steps.job_files import JobFiles
 from qrlife.study.analysis import Analysis
-from qrlife.tables import Row
 
 _QUARTILES = {"lower_quartile": 0.25, "median": 0.5, "upper_quartile": 0.75}
 

@@ -9,8 +9,8 @@ from typing import Any
 from qrlife.audit.files import read_json, sha256_file, sha256_files, write_json
 from qrlife.audit.results_file import RESULTS
 from qrlife.errors import QrlifeError
+from qrlife.results.rows import Tables, stored
 from qrlife.steps.plan import Job, Plan
-from qrlife.tables import Tables, stored
 
 RECORD = "step.json"
 TABLES = "tables.json"

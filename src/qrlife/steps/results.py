@@ -6,8 +6,8 @@ from typing import Any
 from qrlife.audit.files import read_json, write_json
 from qrlife.audit.results_file import RESULTS
 from qrlife.methods import LISTS
+from qrlife.results.rows import DRAWN, FORMAT, Tables, write_csv
 from qrlife.steps.job_files import POINTS, TABLES, JobFiles
-from qrlife.tables import DRAWN, FORMAT, Tables, write_csv
 
 
 def results(files: JobFiles) -> None:

@@ -8,10 +8,10 @@ from qrlife.extract.cohort import Cohort
 from qrlife.methods import LISTS
 from qrlife.report.document import write_report
 from qrlife.report.figures import draw_figures, draw_overview
+from qrlife.results.rows import plain, write_csv
 from qrlife.steps.document import provenance, render_in, with_text
 from qrlife.steps.job_files import COHORT, JobFiles
 from qrlife.steps.results import header, write_results
-from qrlife.tables import plain, write_csv
 
 FILES = "files.csv"
 

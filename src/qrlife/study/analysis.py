@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, TypeV
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from qrlife.results.rows import ResultList
 from qrlife.study import limits
 from qrlife.study.base import Many, Section, Text, distinct, spelled
 from qrlife.study.rules import Rule
-from qrlife.tables import ResultList
 
 T = TypeVar("T")
 

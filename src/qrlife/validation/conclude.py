@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from qrlife.report.render import render
-from qrlife.tables import Row, write_csv
+from qrlife.results.rows import Row, write_csv
 from qrlife.validation.chunk import read_readings
 from qrlife.validation.document import write_document
 from qrlife.validation.known import Known

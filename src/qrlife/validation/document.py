@@ -6,7 +6,7 @@ from pathlib import Path
 
 from qrlife.report import markup, numbers
 from qrlife.report.environment import fill
-from qrlife.stats.centres import INFERENCES
+from qrlife.stats.inference.centres import INFERENCES
 from qrlife.validation import layout
 from qrlife.validation.chunk import SEED
 from qrlife.validation.figures import PRINTED, REGISTRIES, draw_figures

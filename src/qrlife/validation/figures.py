@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 
 from qrlife.report.figures.style import GREY, PALE, Page, marker, series, styled
 from qrlife.report.markup import Figure
-from qrlife.stats.centres import INFERENCES
-from qrlife.tables import Row
+from qrlife.results.rows import Row
+from qrlife.stats.inference.centres import INFERENCES
 from qrlife.validation.scenario import COMPARISONS, ScenarioTable
 from qrlife.validation.summary import Summary
 

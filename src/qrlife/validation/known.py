@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from qrlife.api import homogeneity_test, pseudo_values
-from qrlife.methods.compare.api import compare_quantiles, residual_quantile
-from qrlife.methods.paired.api import paired_quantile
-from qrlife.methods.semicompeting.api import semicompeting_quantile
+from qrlife.api.comparisons import compare_quantiles, residual_quantile
+from qrlife.api.kernels import homogeneity_test, pseudo_values
+from qrlife.api.paired import paired_quantile
+from qrlife.api.semicompeting import semicompeting_quantile
 from qrlife.resources import EXAMPLES
 from qrlife.stats.arrays import Floats
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from qrlife.methods.paired.settings import Paired
 from qrlife.methods.semicompeting.settings import Semicompeting
+from qrlife.results.rows import Row
 from qrlife.stats.arrays import Floats
 from qrlife.study.load import load_study
 from qrlife.study.model import Study
-from qrlife.tables import Row
 from qrlife.validation import registry
 
 _ADULT = 18

@@ -15,7 +15,7 @@ from qrlife.audit.recorded import change_in
 from qrlife.audit.results_file import read_results
 from qrlife.audit.rows import agree, by_key, in_words, is_twin, keys_of
 from qrlife.audit.versions import version_folders
-from qrlife.tables import plain
+from qrlife.results.rows import plain
 
 STORED = Path(__file__).resolve().parent
 CORRECTED = STORED / "corrected.json"

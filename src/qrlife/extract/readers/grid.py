@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from qrlife.errors import InputError
-from qrlife.extract.problems import rows_in_words
+from qrlife.extract.checks.row_problems import rows_in_words
 from qrlife.extract.readers.footer import Record, is_filled, without_footer
 from qrlife.extract.readers.header import Header
 from qrlife.extract.readers.table import Cells, RawTable, Request, check_cell_length, day_number, joined

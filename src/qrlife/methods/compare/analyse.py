@@ -6,26 +6,26 @@ from pathlib import Path
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import Caution, Reason, caution
-from qrlife.methods import checks
-from qrlife.methods.compare import cautions
-from qrlife.methods.compare.comparators import jeong_fine, lin_zhang_zhou
-from qrlife.methods.compare.contrasts import Contrast, tabulate_contrasts
+from qrlife.methods.common import data_cautions as checks
+from qrlife.methods.common.group_estimates import ByQuantile, estimate_groups
+from qrlife.methods.common.landmark_curves import Landmark
+from qrlife.methods.common.study_options import StudyOptions, Tabulation
+from qrlife.methods.compare import quantile_cautions as cautions
+from qrlife.methods.compare.at_risk_test import restarted_test
 from qrlife.methods.compare.effects import add_effects, pairs_and_all
-from qrlife.methods.compare.hazards import add_curve_tests, add_landmark_models, add_overall_ratios
+from qrlife.methods.compare.group_tests import Contrast, tabulate_contrasts
+from qrlife.methods.compare.hazard_ratios import add_curve_tests, add_landmark_models, add_overall_ratios
 from qrlife.methods.compare.pseudo_file import read_outcomes, write_outcomes
 from qrlife.methods.compare.pseudo_outcomes import PseudoOutcome, PseudoOutcomes
-from qrlife.methods.compare.restarted_test import restarted_test
 from qrlife.methods.compare.settings import Compare, OneSample, PseudoValueAnalysis
 from qrlife.methods.compare.subgroups import add_subgroups
-from qrlife.methods.compare.wald import QuantileTest
-from qrlife.methods.estimators import Landmark
-from qrlife.methods.group_estimates import ByQuantile, estimate_groups
-from qrlife.methods.tabulation import StudyOptions, Tabulation
-from qrlife.stats.centres import INFERENCES
+from qrlife.methods.compare.whole_cohort_test import QuantileTest
+from qrlife.methods.superseded.two_group_tests import jeong_fine, lin_zhang_zhou
+from qrlife.results.rows import Row
 from qrlife.stats.design import Had
-from qrlife.stats.linear import Test
+from qrlife.stats.inference.centres import INFERENCES
+from qrlife.stats.inference.fit import Test
 from qrlife.stats.patients import Patients
-from qrlife.tables import Row
 
 
 def pseudo(patients: Patients, settings: PseudoValueAnalysis, folder: Path) -> None:

@@ -9,7 +9,7 @@ from qrlife.report.rows import cells, distinct, matching
 from qrlife.report.sections.estimates import OPEN_ENDS, with_limits
 from qrlife.report.sections.weights import kept_note
 from qrlife.report.view import TIMES, View
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 _PAIRS_IN_FULL = 6
 

@@ -6,15 +6,15 @@ from itertools import combinations
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
-from qrlife.methods.compare.contrasts import Contrast, tabulate_contrasts
-from qrlife.methods.estimators import Landmark
-from qrlife.methods.group_settings import GroupAnalysis
-from qrlife.methods.tabulation import StudyOptions, Tabulation
+from qrlife.methods.common.group_settings import GroupAnalysis
+from qrlife.methods.common.landmark_curves import Landmark
+from qrlife.methods.common.study_options import StudyOptions, Tabulation
+from qrlife.methods.compare.group_tests import Contrast, tabulate_contrasts
+from qrlife.results.rows import Row
 from qrlife.stats.curves.horizons import greatest, measure_at
-from qrlife.stats.effects import SCALES, Effects, GroupQuantile, horizon_effects, quantile_effects
-from qrlife.stats.extremes import score_test
-from qrlife.stats.measured import Measured, against_first, joint
-from qrlife.tables import Row
+from qrlife.stats.inference.effects import SCALES, Effects, GroupQuantile, horizon_effects, quantile_effects
+from qrlife.stats.inference.group_estimate import Measured, against_first, joint
+from qrlife.stats.inference.no_events import score_test
 
 Pair = tuple[Hashable, Hashable]
 Found = GroupQuantile | Measured | Reason

@@ -8,7 +8,7 @@ from qrlife.report.figures.forest import LESSER, draw_forest
 from qrlife.report.figures.groups import draw_groups
 from qrlife.report.rows import distinct, matching
 from qrlife.report.view import View
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 
 def draw(view: View, folder: Path) -> None:

@@ -7,7 +7,7 @@ from qrlife.report.markup import Table
 from qrlife.report.rows import distinct, first, matching
 from qrlife.report.sections.estimates import statistic
 from qrlife.report.view import View
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 
 def contents(view: View) -> dict[str, Any]:

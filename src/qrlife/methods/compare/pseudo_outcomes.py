@@ -9,10 +9,10 @@ from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
 from qrlife.stats.arrays import Floats
 from qrlife.stats.curves.by_group import hazard_models
+from qrlife.stats.curves.pseudo_values import PseudoValues, split
 from qrlife.stats.curves.residual import residual_values
+from qrlife.stats.inference.pooled_quantile_error import Window, slope_window
 from qrlife.stats.patients import Patients
-from qrlife.stats.pooled_error import Window, slope_window
-from qrlife.stats.pseudo import PseudoValues, split
 from qrlife.stats.timeline import ROUND_OFF, first_reaching, steps_to, steps_to_landmark
 
 

@@ -13,7 +13,7 @@ from qrlife.report.rows import cells, distinct, first, matching
 from qrlife.report.sections import groups
 from qrlife.report.sections.estimates import statistic
 from qrlife.report.view import View, better_link
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 _PAIRS_IN_FULL = 6
 _LANDMARKS_ACROSS = 12

@@ -5,11 +5,11 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from qrlife.methods.group_settings import GroupAnalysis
+from qrlife.methods.common.group_settings import GroupAnalysis
+from qrlife.results.rows import CELL, ResultList
 from qrlife.study.analysis import Grid, Quantile, Resamples
 from qrlife.study.base import Many, Names, Text, distinct, spelled
 from qrlife.study.codes import shown
-from qrlife.tables import CELL, ResultList
 
 Link = Literal["identity", "logit"]
 Correlation = Literal["independence", "exchangeable", "unstructured"]

@@ -7,17 +7,17 @@ import numpy as np
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import Reason, caution
-from qrlife.methods import checks
+from qrlife.methods.common import data_cautions as checks
+from qrlife.methods.common.group_settings import GroupAnalysis
+from qrlife.methods.common.landmark_curves import Estimators, Landmark
+from qrlife.methods.common.study_options import StudyOptions, Tabulation
 from qrlife.methods.compare.effects import Groups, Pair, measures
-from qrlife.methods.estimators import Estimators, Landmark
-from qrlife.methods.group_settings import GroupAnalysis
-from qrlife.methods.tabulation import StudyOptions, Tabulation
 from qrlife.stats.curves.horizons import greatest
 from qrlife.stats.design import Covariate, Term
-from qrlife.stats.effects import SCALES
-from qrlife.stats.extremes import with_binomial_variance
-from qrlife.stats.linear import Test
-from qrlife.stats.measured import Measured, against_first, joint
+from qrlife.stats.inference.effects import SCALES
+from qrlife.stats.inference.fit import Test
+from qrlife.stats.inference.group_estimate import Measured, against_first, joint
+from qrlife.stats.inference.no_events import with_binomial_variance
 from qrlife.stats.patients import Patients
 
 

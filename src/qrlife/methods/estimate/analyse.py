@@ -1,13 +1,13 @@
 """From patients to each group's estimates."""
 
 from qrlife.messages import Caution
-from qrlife.methods.checks import centre_cautions
-from qrlife.methods.estimators import Landmark
-from qrlife.methods.group_estimates import estimate_groups
-from qrlife.methods.group_settings import GroupAnalysis
-from qrlife.methods.tabulation import StudyOptions, Tabulation
+from qrlife.methods.common.data_cautions import centre_cautions
+from qrlife.methods.common.group_estimates import estimate_groups
+from qrlife.methods.common.group_settings import GroupAnalysis
+from qrlife.methods.common.landmark_curves import Landmark
+from qrlife.methods.common.study_options import StudyOptions, Tabulation
+from qrlife.results.rows import Row
 from qrlife.stats.patients import Patients
-from qrlife.tables import Row
 
 
 def analyse(patients: Patients, settings: GroupAnalysis, options: StudyOptions) -> Tabulation:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from qrlife.methods.group_settings import GroupAnalysis
+from qrlife.methods.common.group_settings import GroupAnalysis
 from qrlife.study.base import Text, spelled
 
 

@@ -5,12 +5,12 @@ from itertools import product
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import Caution, caution
-from qrlife.methods.checks import few_centres
-from qrlife.methods.figure_data import curve_rows, landmark_grid, point
+from qrlife.methods.common.data_cautions import few_centres
+from qrlife.methods.common.figure_data import curve_rows, landmark_grid, point
+from qrlife.methods.common.study_options import StudyOptions, Tabulation
 from qrlife.methods.paired.fit import PairedEstimate, PairedFit, PairedMethod
 from qrlife.methods.paired.settings import Paired
-from qrlife.methods.tabulation import StudyOptions, Tabulation
-from qrlife.stats.centres import effective_centres
+from qrlife.stats.inference.centres import effective_centres
 from qrlife.stats.patients import Patients
 
 _FEW_EFFECTIVE = 10

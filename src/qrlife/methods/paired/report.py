@@ -8,7 +8,7 @@ from qrlife.report.markup import Figure, drawn, sheets
 from qrlife.report.sections.answer import answer_table
 from qrlife.report.sections.estimates import details_table, quantiles_figure, value_column
 from qrlife.report.view import View
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 
 class Report(View):

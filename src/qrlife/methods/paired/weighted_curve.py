@@ -9,9 +9,9 @@ import numpy as np
 from qrlife.errors import NotEstimable
 from qrlife.methods.paired.product_limit import ProductLimit
 from qrlife.stats.arrays import Floats, Ints, ratio, remaining_total, running_total
-from qrlife.stats.centres import Centres, lone_unit
 from qrlife.stats.curves.curve import Curve
-from qrlife.stats.linear import critical
+from qrlife.stats.inference.centres import Centres, lone_unit
+from qrlife.stats.inference.fit import critical
 from qrlife.stats.timeline import Timeline, steps_to_landmark
 
 # In bandwidths. A normal kernel never reaches 0, so without this bound distant patients would stand in unnoticed.

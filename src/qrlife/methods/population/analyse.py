@@ -8,19 +8,19 @@ from itertools import product
 import numpy as np
 
 from qrlife.messages import Caution, Reason, caution
-from qrlife.methods import checks
-from qrlife.methods.estimators import Landmark
-from qrlife.methods.figure_data import curve_rows
-from qrlife.methods.group_estimates import ByQuantile, estimate_groups, observed_at
-from qrlife.methods.group_settings import GroupAnalysis
+from qrlife.methods.common import data_cautions as checks
+from qrlife.methods.common.figure_data import curve_rows
+from qrlife.methods.common.group_estimates import ByQuantile, estimate_groups, observed_at
+from qrlife.methods.common.group_settings import GroupAnalysis
+from qrlife.methods.common.landmark_curves import Landmark
+from qrlife.methods.common.study_options import StudyOptions, Tabulation
 from qrlife.methods.population.settings import BesidePopulation
-from qrlife.methods.tabulation import StudyOptions, Tabulation
+from qrlife.results.rows import Row
 from qrlife.stats.curves.residual import ResidualCurve
 from qrlife.stats.patients import Patients
 from qrlife.stats.population.survivors import Compared, Survivors
 from qrlife.stats.population.time_lost import time_lost
 from qrlife.study.base import DAYS_IN
-from qrlife.tables import Row
 
 _EXACT = Reason("table-is-exact")
 _NOBODY = Compared(status=Reason("nobody-at-risk"), limits=Reason("nobody-at-risk"))

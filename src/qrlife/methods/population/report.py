@@ -13,7 +13,7 @@ from qrlife.report.sections.answer import estimate, row_name
 from qrlife.report.sections.cohort import survivors_tables
 from qrlife.report.sections.estimates import OPEN_ENDS, with_limits
 from qrlife.report.view import Strip, View
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 _NAMED_GROUPS = 4
 

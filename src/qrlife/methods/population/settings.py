@@ -2,9 +2,9 @@
 
 from typing import Annotated, ClassVar, Literal
 
-from qrlife.methods.group_settings import CurveAnalysis
+from qrlife.methods.common.group_settings import CurveAnalysis
+from qrlife.results.rows import ResultList
 from qrlife.study.base import Text, spelled
-from qrlife.tables import ResultList
 
 
 class BesidePopulation(CurveAnalysis):

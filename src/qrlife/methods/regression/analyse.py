@@ -1,8 +1,8 @@
 """From patients to the regression at every landmark and quantile."""
 
-from qrlife.methods.regressing import add_regressions
+from qrlife.methods.common.quantile_regressions import add_regressions
+from qrlife.methods.common.study_options import StudyOptions, Tabulation
 from qrlife.methods.regression.settings import QuantileRegression
-from qrlife.methods.tabulation import StudyOptions, Tabulation
 from qrlife.stats.patients import Patients
 
 

@@ -8,7 +8,7 @@ from qrlife.report.rows import matching
 from qrlife.report.sections import ratios
 from qrlife.report.sections.cohort import survivors_tables
 from qrlife.report.view import Strip, View
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 
 class Report(View):

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from qrlife.methods.regression_settings import RegressionAnalysis
+from qrlife.methods.common.regression_settings import RegressionAnalysis
 from qrlife.study.base import Names, Text, spelled
 
 

@@ -5,20 +5,20 @@ from itertools import product
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import Caution, caution
-from qrlife.methods import checks
-from qrlife.methods.figure_data import curve_rows, landmark_grid, point
-from qrlife.methods.regressing import add_regressions
+from qrlife.methods.common import data_cautions as checks
+from qrlife.methods.common.figure_data import curve_rows, landmark_grid, point
+from qrlife.methods.common.quantile_regressions import add_regressions
+from qrlife.methods.common.study_options import StudyOptions, Tabulation
 from qrlife.methods.semicompeting.concordance import MERGED_EVENT_TIMES
 from qrlife.methods.semicompeting.copula_check import copula_test
 from qrlife.methods.semicompeting.fit import CLAYTON, ESTIMATORS, LANDMARK, SemicompetingFit
 from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.semicompeting.nonterminal import nonterminal_curve
 from qrlife.methods.semicompeting.settings import Semicompeting
-from qrlife.methods.tabulation import StudyOptions, Tabulation
-from qrlife.stats.centres import effective_centres
-from qrlife.stats.linear import holm
+from qrlife.results.rows import Row
+from qrlife.stats.inference.centres import effective_centres
+from qrlife.stats.inference.fit import holm
 from qrlife.stats.patients import Patients
-from qrlife.tables import Row
 
 
 def analyse(patients: Patients, settings: Semicompeting, options: StudyOptions) -> Tabulation:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from qrlife.messages import OK
 from qrlife.stats.curves.curve import Estimate
-from qrlife.stats.linear import Test
+from qrlife.stats.inference.fit import Test
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,8 +15,8 @@ from qrlife.methods.semicompeting.hazard import hazard_curve
 from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.semicompeting.residual import HazardCurve
 from qrlife.stats.arrays import Floats, Ints
-from qrlife.stats.centres import Centres, lone_unit
-from qrlife.stats.influence import RobustCurve
+from qrlife.stats.curves.robust_curve import RobustCurve
+from qrlife.stats.inference.centres import Centres, lone_unit
 from qrlife.stats.timeline import ROUND_OFF, Timeline, steps_to_landmark
 
 CLAYTON, LANDMARK = ESTIMATORS = ("clayton", "landmark")

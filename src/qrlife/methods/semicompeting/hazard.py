@@ -3,8 +3,8 @@
 import numpy as np
 
 from qrlife.stats.arrays import Bools, Floats, ratio, running_total, sum_by
-from qrlife.stats.centres import Centres
-from qrlife.stats.influence import Part, RobustCurve
+from qrlife.stats.curves.robust_curve import Part, RobustCurve
+from qrlife.stats.inference.centres import Centres
 from qrlife.stats.timeline import Timeline
 
 

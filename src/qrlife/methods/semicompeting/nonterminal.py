@@ -8,8 +8,8 @@ from qrlife.methods.semicompeting.copula import joint_hazard
 from qrlife.methods.semicompeting.fit import SemicompetingFit
 from qrlife.methods.semicompeting.residual import log_band
 from qrlife.stats.arrays import Floats, Ints
-from qrlife.stats.influence import Part, RobustCurve
-from qrlife.stats.linear import critical
+from qrlife.stats.curves.robust_curve import Part, RobustCurve
+from qrlife.stats.inference.fit import critical
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from qrlife.report.sections import ratios
 from qrlife.report.sections.answer import answer_table
 from qrlife.report.sections.estimates import details_table, estimate_column, quantiles_figure, value_column
 from qrlife.report.view import View
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 
 class Report(View):

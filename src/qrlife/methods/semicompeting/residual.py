@@ -11,7 +11,7 @@ from qrlife.messages import Reason
 from qrlife.methods.semicompeting.estimates import ConditionalEstimate
 from qrlife.stats.arrays import Floats
 from qrlife.stats.curves.curve import Curve
-from qrlife.stats.linear import critical
+from qrlife.stats.inference.fit import critical
 
 
 @dataclass(eq=False, kw_only=True)

@@ -2,10 +2,10 @@
 
 from typing import Annotated, ClassVar, Literal
 
-from qrlife.methods.regression_settings import RegressionAnalysis
+from qrlife.methods.common.regression_settings import RegressionAnalysis
+from qrlife.results.rows import CELL, ResultList
 from qrlife.study.analysis import Times
 from qrlife.study.base import Text, spelled
-from qrlife.tables import CELL, ResultList
 
 
 class Semicompeting(RegressionAnalysis):

@@ -10,8 +10,8 @@ from qrlife.report.figures.style import styled
 from qrlife.report.figures.summary import draw_summary
 from qrlife.report.rows import distinct, matching
 from qrlife.report.view import View
+from qrlife.results.rows import Row, Tables
 from qrlife.study.model import Study
-from qrlife.tables import Row, Tables
 
 
 def draw_overview(study: Study, tables: Tables, folder: Path) -> None:

@@ -7,7 +7,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from qrlife.report import numbers
 from qrlife.report.figures.style import ACCENT, GREY, Page
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 _BARS = 100
 

@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter
 from qrlife.report import numbers
 from qrlife.report.figures.style import GREY, LINE, WIDTH, Legend, Page, series, wrapped
 from qrlife.report.rows import distinct, matching
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 _LEFT = 1.15
 _RIGHT = 0.35

@@ -9,7 +9,7 @@ from qrlife.report import numbers
 from qrlife.report.figures.style import ACCENT, GREY, LINE, PALE, WIDTH, Page, wrapped
 from qrlife.report.rows import distinct, matching
 from qrlife.report.wording import listed
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 _SPINE = 0.2
 _GAP = 0.14

@@ -9,7 +9,7 @@ from matplotlib.ticker import NullLocator
 
 from qrlife.report import numbers
 from qrlife.report.figures.style import ACCENT, GREY, WIDTH, Page, wrapped
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 LESSER = "\u2003"
 _LINES = 29

@@ -10,7 +10,7 @@ from qrlife.report.figures.quantiles import PER_CENT, draw_quantiles
 from qrlife.report.rows import distinct, matching
 from qrlife.report.sections.groups import repeats_landmark_0
 from qrlife.report.view import TIMES, View
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 
 def draw_groups(view: View, folder: Path) -> None:

@@ -7,7 +7,7 @@ from qrlife.report import numbers
 from qrlife.report.figures.curves import Panel, draw_panel
 from qrlife.report.figures.style import GREY, WIDTH, Legend, Page, marker, series, wrapped
 from qrlife.report.rows import distinct, matching
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 _ON_A_SHEET = 9
 _MOST_COUNTED = 6

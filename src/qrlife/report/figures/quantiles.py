@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter
 from qrlife.report import numbers
 from qrlife.report.figures.style import GREY, WIDTH, Legend, Page, marker, series, wrapped
 from qrlife.report.rows import distinct, matching
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 # The vertical axes of shares. The second can pass 100%.
 PER_CENT, NET = "Patients (%)", "Net survival (%)"

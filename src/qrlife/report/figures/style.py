@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
 from qrlife.report.text import isolated, one_line
-from qrlife.tables import Row, write_csv
+from qrlife.results.rows import Row, write_csv
 
 WIDTH = 6.5
 ACCENT = "#1f4e79"

@@ -12,7 +12,7 @@ from qrlife.report import numbers
 from qrlife.report.figures.style import ACCENT, GREY, WIDTH, Page, wrapped
 from qrlife.report.headlines import summarised
 from qrlife.report.view import Strip, View
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 _LINE, _TITLE, _AXIS, _LABELS = 0.17, 0.27, 0.23, 1.2
 

@@ -8,7 +8,7 @@ from qrlife.report.markup import Markdown, Table, as_markdown
 from qrlife.report.rows import first
 from qrlife.report.sections.estimates import OPEN_ENDS, estimate_column, with_limits
 from qrlife.report.view import View
-from qrlife.tables import HANDFUL, Row
+from qrlife.results.rows import HANDFUL, Row
 
 # With more groups than this, each has a row of its own under the landmark.
 _ACROSS = 3

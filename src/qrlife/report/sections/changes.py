@@ -7,7 +7,7 @@ from qrlife.report import numbers, wording
 from qrlife.report.markup import Table
 from qrlife.report.rows import matching
 from qrlife.report.view import View
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 _ROWS_AN_ANALYSIS = 20
 

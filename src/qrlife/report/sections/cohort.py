@@ -8,7 +8,7 @@ from qrlife.report.markup import Figure, Table, drawn, sheets
 from qrlife.report.rows import distinct, first, matching
 from qrlife.report.sections.endpoints import endpoints_table
 from qrlife.report.view import View, analyses_named
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 _GROUPS_ACROSS = 4
 _INDENT = "\u2003"

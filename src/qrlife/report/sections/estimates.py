@@ -6,7 +6,7 @@ from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table
 from qrlife.report.rows import cells, distinct, first, matching
 from qrlife.report.view import View
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 # Fills one column of the table of estimates, from the table, the cell and group, and that group's rows.
 Filler = Callable[[Table, Row, list[Row]], str]

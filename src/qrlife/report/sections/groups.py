@@ -11,7 +11,7 @@ from qrlife.report.sections.answer import answer_table, estimate, measures
 from qrlife.report.sections.cohort import survivors_tables
 from qrlife.report.sections.estimates import quantiles_figure, statistic, with_limits
 from qrlife.report.view import View
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 _CAUSES_ACROSS = 3
 _RISING = "Rising step curves from each landmark with their intervals, above the numbers at risk."

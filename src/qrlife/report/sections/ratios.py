@@ -10,7 +10,7 @@ from qrlife.report.rows import cells, distinct, is_withheld, matching
 from qrlife.report.sections.estimates import OPEN_ENDS, estimate_column
 from qrlife.report.sections.groups import checks_table
 from qrlife.report.view import View
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 _NAMED = 3
 

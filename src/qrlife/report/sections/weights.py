@@ -7,7 +7,7 @@ from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, sheets
 from qrlife.report.rows import distinct, matching
 from qrlife.report.view import View
-from qrlife.tables import Row
+from qrlife.results.rows import Row
 
 
 def contents(view: View, folder: Path) -> dict[str, Any]:

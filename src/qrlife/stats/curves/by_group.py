@@ -8,12 +8,12 @@ import numpy as np
 from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
 from qrlife.stats.arrays import Ints, renumber
-from qrlife.stats.centres import Centres, lone_unit
 from qrlife.stats.curves.curve import Estimate
 from qrlife.stats.curves.residual import ResidualCurve, residual_values
 from qrlife.stats.curves.restarted import restarted_curves
 from qrlife.stats.curves.whole import WholeCurves, model_curves, own_curves
 from qrlife.stats.hazards.model import HazardModel, fit_hazards
+from qrlife.stats.inference.centres import Centres, lone_unit
 from qrlife.stats.patients import Patients
 from qrlife.stats.timeline import steps_to, steps_to_landmark
 

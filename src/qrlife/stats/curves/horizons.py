@@ -8,9 +8,9 @@ from scipy import special
 from qrlife.errors import NotEstimable
 from qrlife.messages import OK, Reason
 from qrlife.stats.curves.residual import ResidualCurve
-from qrlife.stats.extremes import wilson_limits
-from qrlife.stats.linear import critical
-from qrlife.stats.measured import Measured
+from qrlife.stats.inference.fit import critical
+from qrlife.stats.inference.group_estimate import Measured
+from qrlife.stats.inference.no_events import wilson_limits
 from qrlife.stats.timeline import ROUND_OFF, steps_to
 
 MEASURES = ("risk", "event-free", "restricted-mean")

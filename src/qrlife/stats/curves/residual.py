@@ -8,11 +8,11 @@ import numpy as np
 from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
 from qrlife.stats.arrays import Floats, Ints, running_total
-from qrlife.stats.centres import Centres
 from qrlife.stats.curves.curve import Curve, Limits
 from qrlife.stats.curves.whole import WholeCurves
-from qrlife.stats.linear import critical
-from qrlife.stats.measured import Measured
+from qrlife.stats.inference.centres import Centres
+from qrlife.stats.inference.fit import critical
+from qrlife.stats.inference.group_estimate import Measured
 from qrlife.stats.timeline import ROUND_OFF
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from qrlife.stats.arrays import Floats, Ints, ratio, running_total
-from qrlife.stats.centres import Centres
+from qrlife.stats.curves.robust_curve import Part, RobustCurve
 from qrlife.stats.curves.whole import WholeCurves
-from qrlife.stats.influence import Part, RobustCurve
+from qrlife.stats.inference.centres import Centres
 from qrlife.stats.timeline import Timeline
 
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from qrlife.stats.arrays import Floats, Ints, running_total, sum_by
-from qrlife.stats.centres import Centres
+from qrlife.stats.curves.pseudo_values import PseudoValues
+from qrlife.stats.curves.robust_curve import Part, RobustCurve
 from qrlife.stats.hazards.model import HazardModel
-from qrlife.stats.influence import Part, RobustCurve
-from qrlife.stats.pseudo import PseudoValues
+from qrlife.stats.inference.centres import Centres
 from qrlife.stats.timeline import ROUND_OFF, Timeline
 
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from qrlife.errors import NotEstimable
 from qrlife.stats.arrays import Floats
-from qrlife.stats.gee.fit import Fit
-from qrlife.stats.linear import Linear, Test
+from qrlife.stats.gee.mean_model import Fit
+from qrlife.stats.inference.fit import Linear, Test
 
 
 def curvature_test(fit: Fit, risk_score: Floats) -> Test:

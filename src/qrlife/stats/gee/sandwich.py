@@ -11,7 +11,7 @@ import numpy as np
 
 from qrlife.errors import NotEstimable
 from qrlife.stats.arrays import Floats, Ints, ratio, sum_by
-from qrlife.stats.linear import Linear
+from qrlife.stats.inference.fit import Linear
 
 _CHUNK = 4096
 

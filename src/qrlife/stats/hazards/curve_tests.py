@@ -5,12 +5,12 @@ import numpy as np
 from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
 from qrlife.stats.arrays import Floats, Ints, members_of, ratio, sum_by
-from qrlife.stats.centres import Centres, lone_unit
 from qrlife.stats.design import Design
 from qrlife.stats.hazards.model import null_model
 from qrlife.stats.hazards.summaries import FEW_EVENTS
-from qrlife.stats.linear import Linear, Test
-from qrlife.stats.measured import against_first, hotelling_df
+from qrlife.stats.inference.centres import Centres, lone_unit
+from qrlife.stats.inference.fit import Linear, Test
+from qrlife.stats.inference.group_estimate import against_first, hotelling_df
 from qrlife.stats.patients import Patients
 from qrlife.stats.timeline import Timeline
 

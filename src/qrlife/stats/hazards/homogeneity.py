@@ -8,9 +8,9 @@ from scipy import special
 from qrlife.errors import NotEstimable
 from qrlife.messages import OK, Reason
 from qrlife.stats.arrays import Floats, Ints, ratio, running_total
+from qrlife.stats.curves.robust_curve import CentreOrder
 from qrlife.stats.design import Design
 from qrlife.stats.hazards.model import HazardModel, fit_hazards
-from qrlife.stats.influence import CentreOrder
 from qrlife.stats.timeline import Timeline
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from qrlife.errors import NotEstimable
 from qrlife.stats.arrays import Floats
 from qrlife.stats.hazards.model import HazardModel
-from qrlife.stats.linear import Linear, Test
+from qrlife.stats.inference.fit import Linear, Test
 
 
 def proportionality(model: HazardModel) -> dict[str, Test]:

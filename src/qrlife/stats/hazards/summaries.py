@@ -7,10 +7,10 @@ import numpy as np
 from qrlife.errors import NotEstimable
 from qrlife.messages import OK, Reason
 from qrlife.stats.arrays import Bools, Floats, Ints, ratio, renumber
-from qrlife.stats.centres import Centres
 from qrlife.stats.design import Covariate, Design, Term
 from qrlife.stats.hazards.model import HazardModel, null_model
-from qrlife.stats.linear import Linear, Test
+from qrlife.stats.inference.centres import Centres
+from qrlife.stats.inference.fit import Linear, Test
 from qrlife.stats.timeline import Timeline
 
 # With fewer degrees of freedom than this, a centre-robust test would miss nearly any dependence.

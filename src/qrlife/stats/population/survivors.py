@@ -10,10 +10,10 @@ from scipy import special
 from qrlife.errors import NotEstimable
 from qrlife.messages import OK, Reason
 from qrlife.stats.arrays import Bools, Floats, Ints, ratio, remaining_total, sum_by
-from qrlife.stats.centres import Centres, lone_unit
-from qrlife.stats.extremes import wilson_limits
 from qrlife.stats.hazards.summaries import FEW_EVENTS
-from qrlife.stats.linear import critical
+from qrlife.stats.inference.centres import Centres, lone_unit
+from qrlife.stats.inference.fit import critical
+from qrlife.stats.inference.no_events import wilson_limits
 from qrlife.stats.patients import Patients
 from qrlife.stats.population.life_table import LONGEST, Expected, LifeTable
 from qrlife.stats.timeline import ROUND_OFF

@@ -5,7 +5,7 @@ import numpy as np
 from qrlife.stats.arrays import Floats
 from qrlife.stats.curves.curve import open_ends
 from qrlife.stats.curves.residual import ResidualCurve
-from qrlife.stats.linear import critical
+from qrlife.stats.inference.fit import critical
 from qrlife.stats.population.survivors import Compared, Survivors
 
 

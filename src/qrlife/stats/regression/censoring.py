@@ -3,7 +3,7 @@
 import numpy as np
 
 from qrlife.stats.arrays import Floats, Ints, ratio, remaining_total, running_total, sum_by
-from qrlife.stats.pseudo import split
+from qrlife.stats.curves.pseudo_values import split
 from qrlife.stats.timeline import Timeline
 
 

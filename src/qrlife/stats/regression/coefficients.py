@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass, field, replace
 from qrlife.messages import OK, Caution
 from qrlife.stats.curves.curve import Estimate
 from qrlife.stats.design import Covariate, Design
-from qrlife.stats.linear import Test
+from qrlife.stats.inference.fit import Test
 
 INTERCEPT = "intercept"
 

@@ -5,7 +5,7 @@ import numpy as np
 from qrlife.errors import NotEstimable
 from qrlife.stats.arrays import Floats
 from qrlife.stats.gee.sandwich import Sandwich
-from qrlife.stats.linear import Linear
+from qrlife.stats.inference.fit import Linear
 from qrlife.stats.regression.model import EventModel
 
 _ITERATIONS = 30

@@ -11,7 +11,7 @@ from qrlife.messages import OK, Caution, Reason, caution
 from qrlife.stats.arrays import Floats
 from qrlife.stats.curves.curve import Estimate, open_ends
 from qrlife.stats.design import Covariate, Design, Term
-from qrlife.stats.linear import Linear, Test
+from qrlife.stats.inference.fit import Linear, Test
 from qrlife.stats.patients import Patients
 from qrlife.stats.regression.coefficients import INTERCEPT, Regression, blanks
 from qrlife.stats.regression.inference import EventFit

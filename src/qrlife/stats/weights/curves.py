@@ -8,11 +8,11 @@ import numpy as np
 from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
 from qrlife.stats.arrays import Bools, Floats
-from qrlife.stats.centres import Centres, lone_unit
 from qrlife.stats.curves.by_group import GroupCurves
 from qrlife.stats.curves.residual import ResidualCurve
 from qrlife.stats.curves.restarted import restarted_curves
 from qrlife.stats.curves.whole import WholeCurves
+from qrlife.stats.inference.centres import Centres, lone_unit
 from qrlife.stats.patients import Patients
 from qrlife.stats.weights.weighting import Lacking, Weighting, common_ground
 

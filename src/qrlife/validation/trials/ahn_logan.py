@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from qrlife.methods.compare.comparators import jeong_fine, lin_zhang_zhou
-from qrlife.stats.centres import INFERENCES
+from qrlife.methods.superseded.two_group_tests import jeong_fine, lin_zhang_zhou
+from qrlife.stats.inference.centres import INFERENCES
 from qrlife.validation.generators import copula, stable
 from qrlife.validation.generators.base import Simulated
 from qrlife.validation.trials.base import Reading, rejects

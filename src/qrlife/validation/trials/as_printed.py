@@ -10,10 +10,10 @@ from qrlife.methods.semicompeting.copula import joint_hazard
 from qrlife.methods.semicompeting.estimates import ConditionalEstimate
 from qrlife.methods.semicompeting.fit import CLAYTON, Condition
 from qrlife.methods.semicompeting.joint_times import JointTimes
-from qrlife.methods.semicompeting.model import QuantileModel
+from qrlife.methods.superseded.published_model import QuantileModel
 from qrlife.stats.arrays import ratio, remaining_total
 from qrlife.stats.design import Covariate, Design
-from qrlife.stats.linear import Test, quadratic_test
+from qrlife.stats.inference.fit import Test, quadratic_test
 from qrlife.stats.timeline import ROUND_OFF, steps_to_landmark
 
 

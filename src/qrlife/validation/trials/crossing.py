@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from qrlife.methods.compare.restarted_test import restarted_test
+from qrlife.methods.compare.at_risk_test import restarted_test
 from qrlife.stats.design import Covariate
 from qrlife.stats.patients import Patients
 from qrlife.validation.generators.centres import Registry

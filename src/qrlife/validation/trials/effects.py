@@ -7,13 +7,13 @@ from math import exp
 
 import numpy as np
 
+from qrlife.methods.common.landmark_curves import Estimators
 from qrlife.methods.compare.effects import Groups as Measures
 from qrlife.methods.compare.effects import Measure
 from qrlife.methods.compare.settings import Compare
 from qrlife.methods.compare.subgroups import interaction
-from qrlife.methods.estimators import Estimators
-from qrlife.stats.effects import SCALES
 from qrlife.stats.hazards.curve_tests import curve_tests
+from qrlife.stats.inference.effects import SCALES
 from qrlife.stats.patients import Patients
 from qrlife.validation.trials.base import Reading, covers, rejects
 from qrlife.validation.trials.comparing import as_patients

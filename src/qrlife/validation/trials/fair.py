@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from qrlife.methods.common.landmark_curves import Estimators, Landmark
+from qrlife.methods.compare.at_risk_test import restarted_test
 from qrlife.methods.compare.effects import Groups, Measure
-from qrlife.methods.compare.restarted_test import restarted_test
 from qrlife.methods.compare.settings import Compare
-from qrlife.methods.estimators import Estimators, Landmark
 from qrlife.stats.design import Covariate
 from qrlife.stats.patients import Patients
 from qrlife.validation.generators.centres import Registry

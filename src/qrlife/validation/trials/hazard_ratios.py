@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qrlife.methods.compare.api import compare_risks
-from qrlife.methods.compare.hazards import add_landmark_models
-from qrlife.methods.tabulation import StudyOptions, Tabulation
+from qrlife.api.comparisons import compare_risks
+from qrlife.methods.common.study_options import StudyOptions, Tabulation
+from qrlife.methods.compare.hazard_ratios import add_landmark_models
 from qrlife.stats.hazards.summaries import HazardRatio
 from qrlife.stats.patients import Patients
 from qrlife.validation.generators.base import Simulated

@@ -9,7 +9,7 @@ from math import nan
 import numpy as np
 
 from qrlife.stats.curves.by_group import GroupCurves
-from qrlife.stats.linear import holm
+from qrlife.stats.inference.fit import holm
 from qrlife.stats.patients import Patients
 from qrlife.validation.generators.centres import Registry
 from qrlife.validation.trials.base import Reading, interval_covers, number, rejects

@@ -7,14 +7,14 @@ from math import exp, nan
 
 import numpy as np
 
-from qrlife.methods import checks
-from qrlife.methods.compare.cautions import power_cautions
+from qrlife.methods.common import data_cautions as checks
+from qrlife.methods.common.study_options import Tabulation
 from qrlife.methods.compare.pseudo_outcomes import PseudoOutcome
-from qrlife.methods.tabulation import Tabulation
-from qrlife.stats.centres import INFERENCES
+from qrlife.methods.compare.quantile_cautions import power_cautions
 from qrlife.stats.curves.by_group import GroupCurves
 from qrlife.stats.design import Covariate, Design
 from qrlife.stats.hazards.homogeneity import centre_test
+from qrlife.stats.inference.centres import INFERENCES
 from qrlife.stats.patients import Patients
 from qrlife.stats.timeline import Timeline
 from qrlife.validation.generators.base import observe

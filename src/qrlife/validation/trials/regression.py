@@ -7,8 +7,8 @@ from math import log
 import numpy as np
 from scipy import special
 
-from qrlife.methods.semicompeting import published
 from qrlife.methods.semicompeting.joint_times import JointTimes
+from qrlife.methods.superseded import published_regression as published
 from qrlife.stats.design import Covariate
 from qrlife.stats.patients import Patients, everyone
 from qrlife.stats.regression.coefficients import INTERCEPT

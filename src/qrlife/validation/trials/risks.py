@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from qrlife.methods.compare.api import compare_risks
+from qrlife.api.comparisons import compare_risks
 from qrlife.validation.generators.base import solve
 from qrlife.validation.generators.centres import Registry
 from qrlife.validation.trials.base import Reading, covers, rejects

@@ -1,0 +1,145 @@
+"""What was understood of an extract, for the terminal. It names centres, so it never enters a version or a log."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from qrlife.extract.checks.follow_up_forecast import WARNING, forecast
+from qrlife.extract.checks.inference_advice import advice
+from qrlife.extract.checks.missing_data_losses import losses
+from qrlife.extract.checks.plan_mistakes import mistakes
+from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, MISSING, Cohort, Note
+from qrlife.extract.columns.categories import UNDECLARED, Codebook, match
+from qrlife.extract.columns.identifiers import look_alike
+from qrlife.extract.endpoints.recorded_endpoint import OTHER_CODES, status_meanings
+from qrlife.extract.ingest import Ingested
+from qrlife.extract.selection import cohort_row, select
+from qrlife.stats.population.life_table import AGE, DATE
+from qrlife.study.codes import listed, printable, shown
+from qrlife.study.model import Study
+from qrlife.study.outcomes import is_expected
+
+_MOST_CENTRES = 10
+_STATUS = {EVENT: "event", COMPETING: "competing", CENSORED: "censored", MISSING: "missing"}
+
+
+def summary(study: Study, ingested: Ingested) -> list[str]:
+    lines = list(_lines(study, ingested))
+    count = sum(line.startswith(WARNING) for line in lines)
+    verdict = f"It can run, but read the {f'{count} warnings' if count > 1 else 'warning'} above."
+    return [*lines, "", verdict if count else "No problems were found."]
+
+
+def unexpected_notes(study: Study, cohort: Cohort) -> list[Note]:
+    return [note for note in cohort.notes if not is_expected(study, note.code, note.fields)]
+
+
+def _lines(study: Study, ingested: Ingested) -> Iterator[str]:
+    cohort, reading = ingested.cohort, ingested.reading
+    yield "Read as"
+    for key, value in reading.settings.items():
+        yield f"  {key}: {shown(value) if key in ('delimiter', 'decimal', 'thousands', 'sheet') else value}"
+    yield from _block("Rows", [("Read", cohort.rows_read), *cohort.flow, ("In the cohort", cohort.size)])
+    missing = [(f"{name}: {code}", n) for name, codes in reading.missing.items() for code, n in codes.items()]
+    yield from _block("Codes read as missing, in all rows", missing)
+    yield from _endpoints(study, ingested)
+    yield from _variables(study, ingested)
+    yield from _life_table(ingested)
+    yield from _centres(ingested)
+    if notes := unexpected_notes(study, cohort):
+        yield from ("", "Notes on the data", *(f"{WARNING}{printable(note.sentence)}" for note in notes))
+    for name, analysis in study.analyses.items():
+        selection = select(cohort, analysis, ordered=False)
+        row = cohort_row(name, analysis, selection)
+        counts = [("Patients", row["patients"]), ("Events", row["events"]), ("Centres", row["clusters"])]
+        left_out = [(f"Left out: {reason}", count) for reason, count in selection.excluded]
+        yield from _block(f"Analysis {name}", [pair for pair in (*counts, *left_out) if pair[1] is not None])
+        yield from (f"{WARNING}{printable(note.sentence)}" for note in losses(cohort, analysis))
+        yield from (f"{WARNING}{printable(one.sentence)}" for one in mistakes(study, analysis, selection.cohort))
+        yield from forecast(selection.cohort, analysis, study.time_unit)
+        yield from advice(selection.cohort, analysis)
+        if not row["events"]:
+            yield f"{WARNING}there are no events, so this analysis will estimate nothing."
+
+
+def _block(title: str, counts: Iterable[tuple[str, int]]) -> Iterator[str]:
+    lines = [f"  {count:>9,}  {printable(what)}" for what, count in counts]
+    if lines:
+        yield from ("", printable(title), *lines)
+
+
+def _codes(
+    ingested: Ingested, name: str, meanings: dict[str, int], others: int = UNDECLARED
+) -> list[tuple[int, str, int]]:
+    """Each spelling in the cohort's rows: its meaning, its description and its count."""
+    columns = ingested.columns
+    distinct, labels = columns.distinct(name), columns.table.columns[name].value_labels
+    matched = match(columns, name, Codebook(meanings))
+    found = zip(
+        np.where(matched == UNDECLARED, others, matched), distinct.texts, distinct.counts(ingested.kept), strict=True
+    )
+    return sorted(
+        (int(meaning), f"{shown(text)} ({labels[text]})" if text in labels else shown(text), int(count))
+        for meaning, text, count in found
+        if count and meaning >= 0
+    )
+
+
+def _endpoints(study: Study, ingested: Ingested) -> Iterator[str]:
+    for name, outcome in ingested.cohort.endpoints.items():
+        endpoint = study.endpoints[name]
+        totals = [(word, int((outcome.status == status).sum())) for status, word in _STATUS.items()]
+        lines = [(word.capitalize(), count) for word, count in totals if count or word == "event"]
+        if endpoint.status:
+            codes = _codes(ingested, endpoint.status, status_meanings(endpoint), OTHER_CODES[endpoint.other_codes])
+            lines += [(f"  recorded as {code}: {_STATUS[meaning]}", count) for meaning, code, count in codes]
+        known = outcome.time[outcome.status != MISSING]
+        span = f": {known.min():.6g} to {known.max():.6g} {study.time_unit}" if len(known) else ""
+        lines += [] if outcome.entry is None else [("Entered after time 0", int((outcome.entry > 0).sum()))]
+        yield from _block(f"Endpoint {name}{span}", lines)
+
+
+def _variables(study: Study, ingested: Ingested) -> Iterator[str]:
+    for name, column in ingested.cohort.variables.items():
+        variable, known = study.variables[name], column.values[~column.missing]
+        missing = [("Missing", count)] if (count := ingested.cohort.size - len(known)) else []
+        if column.had:
+            yield from ("", printable(f"Variable {name}: set at each landmark, from the endpoint {column.had}"))
+            continue
+        if column.levels is None:
+            span = f": {known.min():.6g} to {known.max():.6g}, median {np.median(known):.6g}" if len(known) else ""
+            yield from _block(f"Variable {name}{span}", [("Recorded", len(known)), *missing])
+            continue
+        codes = _codes(ingested, variable.column, variable.level_numbers) if variable.levels else []
+        lines = []
+        for level, count in enumerate(np.bincount(known, minlength=len(column.levels)).tolist()):
+            own = [(code, number) for meaning, code, number in codes if meaning == level]
+            lines.append((column.levels[level] + (f", from {own[0][0]}" if len(own) == 1 else ""), count))
+            lines += [(f"  from {code}", number) for code, number in own if len(own) > 1]
+        yield from _block(f"Variable {name}", [*lines, *missing])
+
+
+def _life_table(ingested: Ingested) -> Iterator[str]:
+    table, patients = ingested.cohort.life_table, ingested.cohort.demography
+    if table is None or patients is None:
+        return
+    _, years, ages = table.rates.shape
+    yield from ("", f"Life table: {table.first_year} to {table.first_year + years - 1}, up to age {ages - 1}")
+    for what, column in (("age", AGE), ("year", DATE)):
+        least, most = np.fmin.reduce(patients[:, column]), np.fmax.reduce(patients[:, column])
+        yield f"  The patients' {what} at time 0: {least:.1f} to {most:.1f}"
+
+
+def _centres(ingested: Ingested) -> Iterator[str]:
+    if ingested.cohort.cluster is None:
+        return
+    missing, *sizes = np.bincount(ingested.cohort.cluster - MISSING).tolist()
+    centres = [(text, size) for text, size in zip(ingested.centre_ids, sizes, strict=False) if size]
+    centres.sort(key=lambda centre: (-centre[1], centre[0]))
+    lines, rest = [(shown(text), size) for text, size in centres[:_MOST_CENTRES]], centres[_MOST_CENTRES:]
+    lines += [(f"In {len(rest):,} other centres", sum(size for _, size in rest))] if rest else []
+    sizes = [size for _, size in centres]
+    spread = f", of {sizes[-1]:,} to {sizes[0]:,} patients, median {np.median(sizes):,g}" if rest else ""
+    yield from _block(f"Centres: {len(centres):,}{spread}", lines + ([("Missing", missing)] if missing else []))
+    if alike := look_alike([text for text, _ in centres]):
+        yield f"  These look alike: {listed(sorted(alike), 40)}"

@@ -1,0 +1,45 @@
+"""Which inference suits an analysis. It reads centres and groups and no outcome, so it cannot bias the choice."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from qrlife.extract.cohort import Cohort
+from qrlife.stats.inference.centres import effective_centres
+from qrlife.stats.patients import Patients, everyone
+from qrlife.stats.weights.weighting import in_shared_centres
+from qrlife.study.analysis import Analysis
+
+# In centres of equal size. With fewer, the default has well under the power of a comparison within centres.
+_ENOUGH_CENTRES = 10
+_MOST_PATIENTS = 0.75
+
+
+def advice(cohort: Cohort, analysis: Analysis) -> Iterator[str]:
+    if cohort.cluster is None or not cohort.size:
+        return
+    fixed = analysis.group and not cohort.variables[analysis.group].had
+    group = cohort.covariate(str(analysis.group)) if fixed else everyone(cohort.size)
+    patients = Patients(np.zeros(cohort.size), 0 * group.codes, group, cohort.cluster).of_groups()
+    effective = min(effective_centres(cohort.cluster, rows) for rows in patients.members)
+    several = len(patients.levels) > 1
+    yield f"  {effective:>9.1f}  Effective centres{', in the group that has fewest' * several}"
+    if not (analysis.group and "tests" in analysis.lists):
+        return
+    shared = len(in_shared_centres(patients))
+    if several:
+        yield f"  {shared:>9,}  Patients in centres that have every group"
+    if effective >= _ENOUGH_CENTRES:
+        yield "  Inference: small-sample, the default, suits this design."
+    elif shared >= _MOST_PATIENTS * cohort.size:
+        yield (
+            "  Inference: with so few centres small-sample, the default, has little power. within-centres suits "
+            f"{'this design' if several else 'if most centres have every group'}, and speaks of these centres only."
+            + " It takes `standardise` in place of `adjust`."
+            * bool(analysis.adjust)
+        )
+    else:
+        yield (
+            "  Inference: the centres are few and many lack a group, so none is both valid and powerful. "
+            "Keep small-sample, the default."
+        )

@@ -1,0 +1,133 @@
+"""Each patient's sex, age and date at time 0, checked against the life table."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from qrlife.extract.cohort import LIFE_TABLE, MISSING, EventTimes, Note
+from qrlife.extract.columns.categories import UNDECLARED, Codebook, match
+from qrlife.extract.columns.distinct_values import Distinct, as_text
+from qrlife.extract.columns.typed_columns import TypedColumns
+from qrlife.extract.endpoints.recorded_endpoint import first_filled
+from qrlife.extract.flow import Flow
+from qrlife.extract.life_tables.life_table_file import OLDEST, TableRead
+from qrlife.extract.readers.table import Cells
+from qrlife.stats.arrays import Floats
+from qrlife.study.base import DAYS_IN
+from qrlife.study.codes import listed, loose, shown
+from qrlife.study.model import Study
+
+_YEARS = 1800, 2200
+_SEXES = ({"f", "female", "females", "woman", "women"}, {"m", "male", "males", "man", "men"})
+
+
+def time_columns(study: Study) -> Iterator[tuple[str, str]]:
+    """The key and the column of those that may hold dates or numbers."""
+    for key in ("age", "born", "date") if study.population else ():
+        if name := getattr(study.population, key):
+            yield key, study.column_of(name)
+
+
+def holds_dates(key: str, cells: Cells) -> bool:
+    """By most of its values, so that a stray one is reported as such. Dates may also be counts of days."""
+    if cells.days is not None:
+        return True
+    distinct = Distinct.of(as_text(cells))
+    numbers = [re.fullmatch(r"\s*(-?\d+)(?:[.,]\d*)?\+?\s*(?:y\w*)?\s*", text or "") for text in distinct.texts]
+    plain = [
+        bool(each and (key == "age" or 0 <= int(each[1]) <= OLDEST or _YEARS[0] <= int(each[1]) <= _YEARS[1]))
+        for each in numbers
+    ]
+    written = np.array([bool(re.search(r"\d", text or "")) for text in distinct.texts])
+    return bool(2 * distinct.counts()[np.array(plain)].sum() < distinct.counts()[written].sum())
+
+
+def read_demography(
+    study: Study, columns: TypedColumns, read: TableRead, flow: Flow, endpoints: dict[str, EventTimes]
+) -> Floats:
+    """With NaN for missing. The table must cover each patient from their entry."""
+    assert study.population is not None
+    names, year = dict(time_columns(study)), DAYS_IN[study.time_unit] / DAYS_IN["years"]
+    used = [one.endpoint_names[-1] for one in study.analyses.values() if one.needs_life_table]
+    entered = endpoints[used[0] if used else next(iter(endpoints))].entry
+    entry = 0.0 if entered is None else entered * year
+    date = _years(columns, "date", names["date"], flow)
+    key = "age" if "age" in names else "born"
+    if key == "born" or holds_dates(key, columns.table.columns[names[key]]):
+        age = date - _years(columns, "born", names[key], flow)
+        # Where only a year is known, its middle can put a birth just after time 0.
+        age[(age < 0) & (age > -0.51) & ((date % 1 == 0.5) | ((date - age) % 1 == 0.5))] = 0
+        columns.report(
+            names[key], "is a birth after time 0 or too long before it", (age < 0) | (age > OLDEST), "Correct it."
+        )
+    else:
+        age, variable = columns.numbers(names[key], "years"), study.variables.get(str(study.population.age))
+        if variable and f"{loose(variable.unit or '').removesuffix('s')}s" in DAYS_IN.keys() - {"years"}:
+            columns.report(names[key], f"is declared in {variable.unit}", age >= 0, "Give ages in years.")
+        if study.population.completed_years:
+            columns.report(names[key], "is not a whole age", age % 1 > 0, "Remove `population.completed_years`.")
+        fix = "Give ages in years. These look like days or months, unless they are codes for `data.missing`."
+        columns.report(names[key], f"is not an age from 0 to {OLDEST}", (age < 0) | (age > OLDEST), fix)
+        if study.population.completed_years is None and not (age[flow.keep] % 1 > 0).any():
+            flow.note("whole-ages", LIFE_TABLE, age > 0)
+        age = age + 0.5 * bool(study.population.completed_years)
+    first_year, fix = (
+        read.table.first_year,
+        "Use a table that starts earlier, or leave them out by a rule under `cohort`.",
+    )
+    columns.report(
+        names["date"], f"is before the life table's first year, {first_year}", date + entry < first_year, fix
+    )
+    too_young = (age >= 0) & (age + entry < read.first_age)
+    columns.report(names[key], f"gives an age below the life table's first, {read.first_age}", too_young, fix)
+    flow.notes += [Note("gap-in-life-table", LIFE_TABLE, fields) for fields in read.gaps]
+    for name in dict.fromkeys(used) if not columns.problems.messages else ():
+        fix = "`population` describes each patient at time 0 of the endpoint. If that is birth, so is its `date`."
+        for starts in study.origins(name):
+            apart = np.abs(date - _calendar_years(first_filled(starts, columns.days)))
+            differs = apart > (0.1 if holds_dates("date", columns.table.columns[names["date"]]) else 0.51)
+            columns.report(names["date"], f"is not the date from which {shown(name)} counts", differs, fix)
+        too_old = age + endpoints[name].time * year > OLDEST
+        columns.report(names[key], f"gives an age above {OLDEST} at the end of {shown(name)}", too_old, fix)
+    return np.column_stack([_sex(study, study.population.sex, columns, read.sexes), age, date])
+
+
+def _years(columns: TypedColumns, key: str, name: str, flow: Flow) -> Floats:
+    """Calendar years with their fractions. A whole year stands for its middle."""
+    if not holds_dates(key, columns.table.columns[name]):
+        years = columns.numbers(name)
+        columns.report(name, "is not a year", (years < _YEARS[0]) | (years > _YEARS[1]), "Ages go under `age`.")
+        if (years % 1 > 0).any():
+            return years
+        flow.note("middle-of-year", LIFE_TABLE, ~np.isnan(years), what="birth" if key == "born" else "time 0")
+        return years + 0.5
+    return _calendar_years(columns.days(name))
+
+
+def _calendar_years(days: Floats) -> Floats:
+    year = np.nan_to_num(days).astype("datetime64[D]").astype("datetime64[Y]")
+    start, end = (each.astype("datetime64[D]").astype(np.float64) for each in (year, year + 1))
+    return np.asarray(1970 + year.astype(np.float64) + (days - start) / (end - start))
+
+
+def _sex(study: Study, name: str, columns: TypedColumns, sexes: list[str]) -> Floats:
+    """The table's row for each patient: by the variable's label if the table has it, and else by the code."""
+    meanings = {code: number for number, code in enumerate(sexes)}
+    for number, code in enumerate(sexes):
+        same = next((words for words in _SEXES if loose(code) in words), ())
+        meanings |= {word: number for word in same if word not in map(loose, sexes)}
+    table, variable, column = Codebook(meanings), study.variables.get(name), study.column_of(name)
+    labelled = {code: table(label) for code, label in (variable.code_labels if variable else {}).items()}
+    labelled = {code: number for code, number in labelled.items() if number >= 0}
+    found = match(columns, column, Codebook(labelled or meanings))
+    matched = zip(columns.distinct(column).texts, found, strict=True)
+    columns.settings["sex in the life table"] = {text: sexes[number] for text, number in sorted(matched) if number >= 0}
+    fix = (
+        f"The table has {listed(sexes)}. Name as `population.sex` a variable whose levels have those labels, "
+        "or list the code under `data.missing`."
+    )
+    columns.report_values(
+        column, "is a sex that the life table lacks", columns.distinct(column), found == UNDECLARED, fix
+    )
+    return columns.distinct(column).by_row(np.where(found > MISSING, found, np.nan))

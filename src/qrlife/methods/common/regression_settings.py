@@ -1,0 +1,49 @@
+"""The keys that the methods with a regression of remaining time share."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field
+
+from qrlife.results.rows import CELL, ResultList
+from qrlife.study.analysis import Analysis, Profile
+from qrlife.study.base import Names, Text, spelled
+from qrlife.study.codes import shown
+
+Equation = Literal["events", "published"]
+
+
+class RegressionAnalysis(Analysis):
+    lists: ClassVar = {
+        "coefficients": ResultList((*CELL, "term"), "The coefficient"),
+        "factor_tests": ResultList((*CELL, "variable"), "The test of the factor"),
+        "fitted_quantiles": ResultList((*CELL, "profile"), "The fitted quantile"),
+    }
+
+    covariates: Names = ()
+    """The variables of the regression."""
+    equation: Annotated[Equation, spelled()] = "events"
+    """`events` weights the observed events; `published` is Wu's equation, which weights the survivors."""
+    censoring_strata: Names = ()
+    """Variables within whose levels the regression estimates censoring."""
+    profiles: Annotated[dict[Text, Profile], Field(max_length=50)] = Field(default_factory=dict)
+    """Kinds of patient whose quantile to give: a label, and a value for each covariate."""
+
+    def faults(self, study: Any) -> Iterator[tuple[str, str]]:
+        published = self.equation == "published"
+        for key in ("censoring_strata", "profiles", *["equation"] * published):
+            if getattr(self, key) and not self.covariates:
+                yield key, f"`{key}` belongs to the regression, which needs `covariates`. Add some, or remove it."
+            elif getattr(self, key) and published and key != "equation":
+                yield key, f"`equation: published` takes no `{key}`. Remove one of the two."
+        if published and (study.data.entry or study.landmark_variables(self)):
+            yield "equation", "`published` uses the whole cohort, so it takes no `data.entry` and no `had` variable."
+        for label, profile in self.profiles.items():
+            if self.covariates and set(profile) != set(self.covariates):
+                yield "profiles", f"{shown(label)} must give one value for each of: {', '.join(self.covariates)}."
+
+    def as_recorded(self, recorded: Mapping[str, Any]) -> Self:
+        """Release 0.1.0 had the published equation alone, and no key for it."""
+        return (
+            self if "equation" in recorded or not self.covariates else self.model_copy(update={"equation": "published"})
+        )
