@@ -19,8 +19,11 @@ from qrlife import (
 )
 from qrlife.api.arguments import as_covariates, as_patients
 from qrlife.extract.life_tables.life_table_file import read_life_table
+from qrlife.methods.common.group_estimates import estimate_groups
+from qrlife.methods.common.landmark_curves import CohortCurves
 from qrlife.methods.common.study_options import StudyOptions
-from qrlife.methods.compare.analyse import analyse
+from qrlife.methods.compare.effects import compare_groups, planned_measures
+from qrlife.methods.compare.quantile_tests import Inferences, among_those_at_risk
 from qrlife.methods.compare.settings import Compare
 from qrlife.methods.population.settings import BesidePopulation
 from qrlife.resources import EXAMPLES
@@ -61,7 +64,7 @@ def gee(whole_days: bool) -> Iterator[Line]:
         model, contrasts = MeanModel(group, list("abc"), _design(cohort), centre), np.eye(3)[1:] - np.eye(3)[0]
         fit = model.fit(y, "identity")
         sandwich = Sandwich([model.basis], [contrasts @ fit.gradient])
-        return np.array([sandwich.linear(contrasts @ fit.means, [fit.residual], inference).test().statistic])
+        return np.array([sandwich.fit(contrasts @ fit.means, [fit.residual], inference).test().statistic])
 
     # The peers have no small-sample test, so the answers are compared without the correction.
     ours = fastest(lambda: test("small-sample"), 5)[0], test("published")
@@ -84,11 +87,16 @@ def standardised(whole_days: bool) -> Iterator[Line]:
     cohort = generate(100_000, whole_days=whole_days)
     columns = {"group": cohort.group > 0, "cluster": cohort.centre, "standardise": cohort[COVARIATES]}
     asked = {"landmarks": (365.0,), "quantiles": (0.25,), "horizons": (730.0,), "standardise": tuple(COVARIATES)}
+    settings = Compare.model_construct(**asked, restart=True)
 
     def work() -> Floats:
         patients, _ = as_patients({"time": cohort.time, "status": cohort.status > 0}, **columns)
-        found = analyse(patients, Compare.model_construct(**asked, restart=True), StudyOptions(brief=True))
-        return np.array([each.estimate for each in found.pick("horizons", "group", measure="event-free").values()])
+        curves = CohortCurves(patients, settings).at(365.0)
+        estimates = estimate_groups(curves, StudyOptions(), leading_only=True)
+        for measure in planned_measures(settings):
+            compare_groups(curves, measure, 0.95)
+        among_those_at_risk(curves, settings, Inferences.only("small-sample"))
+        return np.array([group.estimate for group in estimates.horizons[1].by_group.values()])
 
     ours, peer = fastest(work), run_peer("survival::survfit", cohort)
     yield _against("Standardised analysis, 100,000", whole_days, ours, peer, 1, 1e-6)
@@ -170,7 +178,7 @@ def _robust_fit(cohort: pd.DataFrame, *, competing: bool) -> Floats:
         Timeline.of(cohort.time.to_numpy(), status if competing else np.minimum(status, 1)), _design(cohort)
     )
     centres = Centres.of(cohort.centre.to_numpy(), len(cohort), "published")
-    robust = centres.linear(model.coefficients, centres.totals(model.influence))
+    robust = centres.fit(model.coefficients, centres.totals(model.influence))
     return np.concatenate([robust.estimate, robust.standard_errors])
 
 

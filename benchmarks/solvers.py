@@ -89,7 +89,7 @@ def _gee(cohort):
     fit = model.fit(cohort.y.to_numpy(), "logit")
     test = (
         Sandwich([fit.basis], [contrasts @ fit.gradient])
-        .linear(contrasts @ fit.means, [fit.residual], "small-sample")
+        .fit(contrasts @ fit.means, [fit.residual], "small-sample")
         .test()
     )
     return [], np.append(fit.means, test.statistic)

@@ -32,16 +32,16 @@ __all__ = [
 ]
 
 _MODULES = {
-    "compare_quantiles": "methods.compare.api",
-    "compare_risks": "methods.compare.api",
-    "homogeneity_test": "api",
-    "paired_quantile": "methods.paired.api",
-    "pseudo_values": "api",
-    "quantile_regression": "methods.regression.api",
-    "residual_quantile": "methods.compare.api",
+    "compare_quantiles": "api.comparisons",
+    "compare_risks": "api.comparisons",
+    "homogeneity_test": "api.kernels",
+    "paired_quantile": "api.paired",
+    "pseudo_values": "api.kernels",
+    "quantile_regression": "api.regression",
+    "residual_quantile": "api.comparisons",
     "run": "pipeline.run",
-    "semicompeting_quantile": "methods.semicompeting.api",
-    "semicompeting_regression": "methods.semicompeting.api",
+    "semicompeting_quantile": "api.semicompeting",
+    "semicompeting_regression": "api.semicompeting",
 }
 
 

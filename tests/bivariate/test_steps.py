@@ -11,6 +11,7 @@ from qrlife.methods.common.study_options import StudyOptions
 from qrlife.methods.paired.settings import Paired
 from qrlife.methods.semicompeting.settings import Semicompeting
 from qrlife.results.rows import stored
+from qrlife.results.tabulation import tabulate
 from qrlife.steps.analyse import patients_of
 from qrlife.study.load import load_study
 
@@ -26,7 +27,7 @@ def cohort_of(x1, d1, x2, d2, cluster=None):
 
 def analysed(cohort, settings, name="x"):
     patients = patients_of(select(cohort, settings).cohort, settings)
-    return settings.part("analyse").analyse(patients, settings, StudyOptions()).tables(name, str)
+    return tabulate(name, settings.part("analyse").analyse(patients, settings, StudyOptions()))
 
 
 def test_the_colon_case_agrees_with_r(reference):

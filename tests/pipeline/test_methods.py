@@ -27,15 +27,21 @@ class Toy(Analysis):
     endpoint: str
 """,
     "src/qrlife/methods/toy/analyse.py": """
-from qrlife.methods.common.study_options import Tabulation
-from qrlife.stats.inference.fit import Test
+from dataclasses import dataclass
+
+@dataclass
+class Tallies:
+    alive: dict
+    p_value: float
+    warnings = ()
+
+    def rows(self):
+        for landmark, alive in self.alive.items():
+            yield "tallies", {"landmark": landmark, "p_value": self.p_value, "status": "ok", "alive": alive}
 
 def analyse(patients, settings, options):
-    found = Tabulation()
-    for landmark in settings.landmarks:
-        alive = len(patients.at(landmark))
-        found.add("tallies", {"landmark": landmark}, Test(p_value=float(len(patients) == 120)), alive=alive)
-    return found
+    alive = {landmark: len(patients.at(landmark)) for landmark in settings.landmarks}
+    return Tallies(alive, float(len(patients) == 120))
 """,
     "src/qrlife/methods/toy/report.py": """
 from qrlife.report.view import View

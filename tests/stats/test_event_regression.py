@@ -14,7 +14,8 @@ from qrlife import InputError, quantile_regression, residual_quantile, semicompe
 from qrlife.methods.common.study_options import StudyOptions
 from qrlife.methods.regression.analyse import analyse
 from qrlife.methods.regression.settings import QuantileRegression
-from qrlife.stats.design import Had
+from qrlife.results.tabulation import tabulate
+from qrlife.stats.design import EventByLandmark
 from qrlife.stats.regression import solver
 from qrlife.stats.regression.censoring import EventWeights
 
@@ -184,12 +185,12 @@ def test_entry_the_status_at_the_landmark_a_step_and_profiles():
     time, status, covariates = cohort(900)
     generator = np.random.default_rng(4)
     entry, infected = np.minimum(generator.exponential(0.5, 900), time / 2), generator.exponential(2, 900)
-    had = Had("had", np.zeros(900), ("No", "Yes"), time=infected, status=np.ones(900, dtype=int))
+    had = EventByLandmark("had", np.zeros(900), ("No", "Yes"), time=infected, status=np.ones(900, dtype=int))
     patients = patients_of(time, status, covariates={"score": covariates["score"]}, entry=entry)
     patients = replace(patients, covariates=(replace(patients.covariates[0], per=10), had))
     profiles = {"Typical": {"score": 0.5, "had": "Yes"}, "Far": {"score": 30, "had": "No"}}
     settings = QuantileRegression.model_construct(landmarks=(1.0,), quantiles=(0.2,), profiles=profiles)
-    tables = analyse(patients, settings, StudyOptions()).tables("a", str)
+    tables = tabulate("a", analyse(patients, settings, StudyOptions()))
     seen = entry <= 1
     shifted = {"score": covariates["score"][seen] - 0.5, "had": (infected[seen] <= 1) - 1.0}
     expected = quantile_regression(time[seen], status[seen], shifted, landmark=1, quantile=0.2).coefficients

@@ -13,7 +13,7 @@ from statsmodels.discrete.discrete_model import MNLogit
 from qrlife import InputError, compare_quantiles, compare_risks, residual_quantile
 from qrlife.stats.curves.by_group import GroupCurves
 from qrlife.stats.curves.horizons import MEASURES, measure_at
-from qrlife.stats.design import Design, Had
+from qrlife.stats.design import Design, EventByLandmark
 from qrlife.stats.hazards.model import fit_hazards
 from qrlife.stats.weights.curves import WeightedCurves
 
@@ -232,7 +232,7 @@ def test_no_curve_before_the_first_entry_or_past_a_gap():
 
 def test_the_status_at_a_landmark():
     # An event before, on and after the landmark; a censoring before and on it; a competing event before it.
-    had = Had(
+    had = EventByLandmark(
         "had", np.zeros(6), ("No", "Yes"), time=np.array([1.0, 2, 3, 1, 2, 1]), status=np.array([1, 1, 1, 0, 0, 2])
     )
     assert had.at(2).values.tolist() == [1, 1, 0, -1, 0, 0]

@@ -5,8 +5,7 @@ from patients import patients_of
 from statsmodels.stats.multitest import multipletests
 
 from qrlife import compare_quantiles, pseudo_values
-from qrlife.methods.compare.pseudo_outcomes import PseudoOutcome
-from qrlife.methods.compare.whole_cohort_test import QuantileTest
+from qrlife.methods.compare.whole_cohort_test import PseudoOutcome, QuantileTest
 from qrlife.stats.inference.fit import holm
 
 ADJUSTED = {"profile": {"age": 60, "flag": 1}, "landmark": 2, "quantile": 0.25}

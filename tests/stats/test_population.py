@@ -13,6 +13,7 @@ from scipy import optimize, stats
 from qrlife.methods.common.study_options import StudyOptions
 from qrlife.methods.population.analyse import analyse
 from qrlife.methods.population.settings import BesidePopulation
+from qrlife.results.tabulation import tabulate
 from qrlife.stats.population.life_table import Expected, LifeTable
 from qrlife.stats.population.survivors import Survivors
 
@@ -36,7 +37,7 @@ def placed(time, status, seed=1, **columns):
 
 def tables(patients, table, unit="years", **settings):
     settings = BesidePopulation.model_construct(**{"landmarks": (0.0,), **settings})
-    return analyse(patients, settings, StudyOptions(time_unit=unit, life_table=table)).tables("a", str)
+    return tabulate("a", analyse(patients, settings, StudyOptions(time_unit=unit, life_table=table)))
 
 
 def test_the_hazard_changes_on_birthdays_and_on_1_january_and_carries_on_past_the_table():

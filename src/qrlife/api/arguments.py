@@ -52,7 +52,7 @@ def as_patients(*endpoints: Mapping[str, Any], profile: Any = ..., **columns: An
     if unseen.all():
         raise InputError("Every entry is at or after its time. Both count from the same start, in the same unit.")
     given = {name: each for part in (*endpoints, columns) for name, each in part.items()}
-    return patients.subset(~unseen), _habits(patients.status, given, int(unseen.sum()))
+    return patients.subset(~unseen), _input_cautions(patients.status, given, int(unseen.sum()))
 
 
 def in_order(name: str, time: Any, landmark: Any) -> tuple[float, float]:
@@ -116,7 +116,7 @@ def _as_covariate(name: str, column: Any, size: int) -> Covariate:
     return Covariate(name, as_numbers(column, name, size))
 
 
-def _habits(codes: Ints, columns: dict[str, Any], never_observed: int) -> list[Caution]:
+def _input_cautions(codes: Ints, columns: dict[str, Any], never_observed: int) -> list[Caution]:
     """Input that is valid but seldom meant. A script may never read `.warnings`, so Python warns of it as well."""
     found = [caution("never-observed", count=never_observed)] if never_observed else []
     if codes.min() == 1 and codes.max() == 2:

@@ -10,17 +10,23 @@ from qrlife.api.arguments import as_patients
 from qrlife.api.array_likes import as_choice, as_share, as_time
 from qrlife.errors import InputError
 from qrlife.messages import Caution
+from qrlife.methods.common.data_cautions import centre_cautions
+from qrlife.methods.common.group_estimates import GroupResults, estimate_groups
 from qrlife.methods.common.group_settings import Weights
-from qrlife.methods.common.study_options import StudyOptions, Tabulation
-from qrlife.methods.compare.analyse import analyse
-from qrlife.methods.compare.group_tests import Contrast
+from qrlife.methods.common.landmark_curves import CohortCurves, LandmarkCurves
+from qrlife.methods.common.study_options import StudyOptions
+from qrlife.methods.compare.effects import Measure, compare_groups
+from qrlife.methods.compare.group_tests import Contrast, GroupTests, Pair
+from qrlife.methods.compare.plan_checks import check_cohort_censoring, landmark_centre_cautions, plan_warnings
+from qrlife.methods.compare.quantile_cautions import disagreement_cautions
+from qrlife.methods.compare.quantile_tests import Inferences, among_those_at_risk, on_the_whole_cohort, pseudo_outcomes
 from qrlife.methods.compare.settings import Compare, Correlation, Link, OneSample, PseudoValueAnalysis
-from qrlife.methods.estimate import analyse as estimating
 from qrlife.results.rows import Row
+from qrlife.results.tabulation import without_places
 from qrlife.stats.curves.curve import Estimate
 from qrlife.stats.curves.horizons import MEASURES, HorizonEstimate
 from qrlife.stats.inference.centres import INFERENCES
-from qrlife.stats.inference.effects import SCALES, Effects
+from qrlife.stats.inference.effects import Effects
 from qrlife.stats.inference.fit import Test
 from qrlife.stats.patients import EVERYONE, Patients
 
@@ -31,8 +37,8 @@ class Comparison(Contrast):
 
     inference: str
     estimates: Mapping[Hashable, Estimate | HorizonEstimate]
-    pairs: Mapping[tuple[Hashable, Hashable], Contrast] = field(default_factory=dict)
-    effects: Mapping[tuple[Hashable, Hashable], Effects] = field(default_factory=dict)
+    pairs: Mapping[Pair, Contrast] = field(default_factory=dict)
+    effects: Mapping[Pair, Effects] = field(default_factory=dict)
     other_link: Test | None = None
     warnings: tuple[Caution, ...] = ()
 
@@ -59,7 +65,7 @@ def residual_quantile(
     >>> residual_quantile([1, 2, 3, 4, 5], [1, 1, 1, 1, 1], landmark=1, quantile=0.5).estimate
     2.0
     """
-    patients, habits = as_patients(
+    patients, input_cautions = as_patients(
         {"time": time, "status": status},
         cluster=cluster,
         covariates=covariates,
@@ -67,10 +73,13 @@ def residual_quantile(
         censoring_strata=censoring_strata,
         entry=entry,
     )
-    quantiles = (as_share(quantile, "quantile"),)
-    found = estimating.analyse(patients, *_settings(patients, landmark, inference, confidence, quantiles=quantiles))
-    estimate: Estimate = found.pick("estimates", "group")[EVERYONE]
-    return replace(estimate, warnings=(*habits, *found.warnings))
+    quantile = as_share(quantile, "quantile")
+    settings = _settings(patients, landmark, inference, quantiles=(quantile,))
+    curves, groups = _estimate(patients, settings, confidence)
+    cautions = [*input_cautions, *without_places(groups.warnings)]
+    if len(curves.patients):
+        cautions += centre_cautions(curves.fitted_patients, inference, curves.time, tested=False)
+    return replace(groups.leading(quantile)[EVERYONE], warnings=tuple(cautions))
 
 
 def compare_quantiles(
@@ -107,7 +116,7 @@ def compare_quantiles(
     """
     if (group is None) == (reference_value is None):
         raise InputError("Give either a group to compare, or group=None and a reference_value to test against.")
-    patients, habits = as_patients(
+    patients, input_cautions = as_patients(
         {"time": time, "status": status},
         group=group,
         cluster=cluster,
@@ -118,20 +127,29 @@ def compare_quantiles(
         entry=entry,
         position=position,
     )
+    quantile = as_share(quantile, "quantile")
     keys: Row = {
-        "quantiles": (as_share(quantile, "quantile"),),
+        "quantiles": (quantile,),
         "link": as_choice(link, "link", get_args(Link)),
         "correlation": as_choice(correlation, "correlation", get_args(Correlation)),
     }
     if (correlation == "unstructured") != (position is not None) or (correlation != "independence" and cluster is None):
         raise InputError("A working correlation needs `cluster`; `position` goes with the unstructured one.")
-    keys |= {} if reference_value is None else {"reference_value": as_time(reference_value, "reference_value")}
-    found = analyse(patients, *_settings(patients, landmark, inference, confidence, weights, restart, **keys))
-    return replace(
-        _comparison(found, patients, "tests", inference, habits),
-        estimates=found.pick("estimates", "group"),
-        other_link=next((test for name, test in found.pick("link_checks", "link").items() if name != link), None),
-    )
+    if reference_value is not None:
+        keys["reference_value"] = as_time(reference_value, "reference_value")
+    settings = _settings(patients, landmark, inference, weights, restart, **keys)
+    curves, groups = _estimate(patients, settings, confidence)
+    effects = compare_groups(curves, Measure("quantile", quantile), confidence).by_pair if group is not None else {}
+    inferences = Inferences.only(inference)
+    if settings.restart:
+        (tests,) = among_those_at_risk(curves, settings, inferences)
+    else:
+        (tests,) = on_the_whole_cohort(curves.cohort, pseudo_outcomes(patients, settings), settings, inferences)
+    estimates = groups.leading(quantile)
+    cautions = [*input_cautions, *_plan_cautions(curves, settings, groups), *without_places(tests.warnings)]
+    cautions += disagreement_cautions(tests.primary, estimates, effects, confidence, settings.tested_against)
+    other_link = next((check.test for name, check in tests.links.items() if name != link), None)
+    return replace(_comparison(tests.primary, inference, estimates, effects, cautions), other_link=other_link)
 
 
 def compare_risks(
@@ -163,7 +181,7 @@ def compare_risks(
     """
     if group is None:
         raise InputError("group is None, but a comparison needs each patient's group.")
-    patients, habits = as_patients(
+    patients, input_cautions = as_patients(
         {"time": time, "status": status},
         group=group,
         cluster=cluster,
@@ -175,27 +193,50 @@ def compare_risks(
     )
     if not as_time(horizon, "horizon"):
         raise InputError("horizon is 0, but must be a time after the landmark, such as 12 for twelve months on.")
-    settings, options = _settings(
-        patients, landmark, inference, confidence, weights, restart, horizons=(float(horizon),)
-    )
-    found = analyse(patients, settings, replace(options, compared=(as_choice(measure, "measure", MEASURES),)))
-    estimates = found.pick("horizons", "group", measure=measure)
-    return replace(_comparison(found, patients, "horizon_tests", inference, habits), estimates=estimates)
+    settings = _settings(patients, landmark, inference, weights, restart, horizons=(float(horizon),))
+    curves, groups = _estimate(patients, settings, confidence)
+    compared = compare_groups(curves, Measure(as_choice(measure, "measure", MEASURES), float(horizon)), confidence)
+    assert compared.tests
+    (estimates,) = (estimates.by_group for estimates in groups.horizons if estimates.measure == measure)
+    cautions = [*input_cautions, *_plan_cautions(curves, settings, groups)]
+    return _comparison(compared.tests, inference, estimates, compared.by_pair, cautions)
 
 
-def _comparison(found: Tabulation, patients: Patients, tests: str, inference: str, habits: list[Caution]) -> Comparison:
-    def by_pair(name: str, **where: str) -> dict[tuple[Hashable, Hashable], Any]:
-        seconds = ((first, found.pick(name, "second", first=first, **where)) for first in patients.levels)
-        return {(first, second): result for first, own in seconds for second, result in own.items()}
+def _estimate(
+    patients: Patients, settings: PseudoValueAnalysis, confidence: float
+) -> tuple[LandmarkCurves, GroupResults]:
+    options = StudyOptions(confidence=as_share(confidence, "confidence"))
+    curves = CohortCurves(patients, settings).at(settings.landmarks[0])
+    return curves, estimate_groups(curves, options, leading_only=True)
 
-    differences, ratios = (by_pair("effects", scale=scale) for scale in SCALES)
+
+def _plan_cautions(curves: LandmarkCurves, settings: PseudoValueAnalysis, groups: GroupResults) -> list[Caution]:
+    patients = curves.cohort.patients
+    cautions = list(without_places(groups.warnings + check_cohort_censoring(patients, settings).warnings))
+    if len(curves.patients):
+        cautions += landmark_centre_cautions(curves, settings.inference)
+    return [*cautions, *without_places(plan_warnings(patients, settings, Inferences.only(settings.inference)))]
+
+
+def _comparison(
+    tests: GroupTests,
+    inference: str,
+    estimates: Mapping[Hashable, Estimate | HorizonEstimate],
+    effects: Mapping[Pair, Effects],
+    cautions: list[Caution],
+) -> Comparison:
+    assert tests.all_groups
+    pairs = tests.pairs
+    if len(tests.groups) == 2:  # The test of all groups is then that of the only pair, and needs no adjustment.
+        pairs = {(tests.groups[0], tests.groups[1]): replace(tests.all_groups, p_holm=tests.all_groups.p_value)}
+    warnings = tuple(dict.fromkeys(cautions))
     return Comparison(
-        **vars(found.pick(tests, "first")[None]),
+        **vars(tests.all_groups),
         inference=inference,
-        estimates={},
-        pairs=by_pair(tests),
-        effects={pair: Effects(difference, ratios[pair]) for pair, difference in differences.items()},
-        warnings=(*habits, *found.warnings),
+        estimates=estimates,
+        pairs=pairs,
+        effects=effects,
+        warnings=warnings,
     )
 
 
@@ -203,11 +244,10 @@ def _settings(
     patients: Patients,
     landmark: float,
     inference: str,
-    confidence: float,
     weights: str = "overlap",
     restart: bool = False,
     **keys: Any,
-) -> tuple[PseudoValueAnalysis, StudyOptions]:
+) -> PseudoValueAnalysis:
     if not isinstance(restart, bool | np.bool_):
         raise InputError(f"restart is {restart!r}, but must be True or False.")
     keys |= {
@@ -217,13 +257,12 @@ def _settings(
         "restart": restart or None,
         "group": patients.group.name,
         "adjust": patients.profile,
-        "standardise": tuple(each.name for each in patients.standardised),
-        "censoring_strata": tuple(each.name for each in patients.strata),
+        "standardise": tuple(variable.name for variable in patients.standardised),
+        "censoring_strata": tuple(variable.name for variable in patients.strata),
     }
     settings = (OneSample if "reference_value" in keys else Compare).model_construct(**keys)
     entry = patients.entry is not None
     restarted_by = settings.needs_restart(entry=entry)
     for _, message in settings.conflicts(restarted_by, entry=entry, centres=patients.cluster is not None):
         raise InputError(message)
-    settings = settings.model_copy(update={"restart": bool(restart or restarted_by)})
-    return settings, StudyOptions(confidence=as_share(confidence, "confidence"), brief=True)
+    return settings.model_copy(update={"restart": bool(restart or restarted_by)})

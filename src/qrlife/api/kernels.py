@@ -1,7 +1,4 @@
-"""The public functions that belong to no one method. The others are in their methods' folders.
-
-Throughout, `status` is 0 for censored, 1 for the event, and 2 and above for competing events.
-"""
+"""The Python functions for pseudo-values and for the centre test, which belong to no one method."""
 
 from numbers import Integral
 from typing import Any

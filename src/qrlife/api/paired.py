@@ -7,12 +7,9 @@ from typing import Any, get_args
 from qrlife.api.arguments import as_patients, in_order
 from qrlife.api.array_likes import as_choice, as_share
 from qrlife.errors import InputError
-from qrlife.methods.common.study_options import StudyOptions
-from qrlife.methods.paired.analyse import analyse
-from qrlife.methods.paired.fit import PairedEstimate
-from qrlife.methods.paired.settings import BandwidthRule, Estimator, Interval, Paired
-from qrlife.results.rows import Row
-from qrlife.stats.patients import EVERYONE
+from qrlife.methods.paired.analyse import size_cautions
+from qrlife.methods.paired.fit import PairedEstimate, PairedFit, PairedMethod
+from qrlife.methods.paired.settings import BandwidthRule, Estimator, Interval
 
 
 def paired_quantile(
@@ -43,25 +40,24 @@ def paired_quantile(
     >>> result.estimate, round(result.effective_size, 9)
     (2.0, 3.0)
     """
-    patients, habits = as_patients(
+    patients, input_cautions = as_patients(
         {"first_time": first_time, "first_status": first_status},
         {"second_time": second_time, "second_status": second_status},
         cluster=cluster,
     )
     failed_at, landmark = in_order("failed_at", failed_at, landmark)
-    keys: Row = {
-        "failed_at": (failed_at,),
-        "landmarks": (landmark,),
-        "quantiles": (as_share(quantile, "quantile"),),
-        "estimator": as_choice(estimator, "estimator", get_args(Estimator)),
-        "bandwidth": _bandwidth(bandwidth),
-        "interval": as_choice(interval, "interval", get_args(Interval)),
-        "resamples": _whole(resamples, "resamples", 20),
-    }
-    options = StudyOptions(confidence=as_share(confidence, "confidence"), seed=_whole(seed, "seed", 0), brief=True)
-    found = analyse(patients, Paired.model_construct(**keys), options)
-    result: PairedEstimate = found.pick("estimates", "group")[EVERYONE]
-    return replace(result, warnings=(*habits, *found.warnings))
+    quantile = as_share(quantile, "quantile")
+    method = PairedMethod(
+        estimator=as_choice(estimator, "estimator", get_args(Estimator)),
+        bandwidth=_bandwidth(bandwidth),
+        interval=as_choice(interval, "interval", get_args(Interval)),
+        resamples=_whole(resamples, "resamples", 20),
+        confidence=as_share(confidence, "confidence"),
+        seed=_whole(seed, "seed", 0),
+    )
+    fit = PairedFit(*patients.times, method, patients.cluster)
+    (estimate,) = fit.estimates(failed_at, [(landmark, quantile)])
+    return replace(estimate, warnings=(*input_cautions, *size_cautions(fit, estimate, failed_at, landmark)))
 
 
 def _bandwidth(value: Any) -> float | str:

@@ -1,13 +1,14 @@
 """The Python function for a regression of remaining time."""
 
+from dataclasses import replace
 from typing import Any
 
 from qrlife.api.arguments import as_patients
 from qrlife.api.array_likes import as_share, as_time
-from qrlife.methods.common.quantile_regressions import regression_of
-from qrlife.methods.common.study_options import StudyOptions
-from qrlife.methods.regression.analyse import analyse
+from qrlife.messages import Caution
+from qrlife.methods.common.quantile_regressions import Regressions, fit_regressions
 from qrlife.methods.regression.settings import QuantileRegression
+from qrlife.results.tabulation import without_places
 from qrlife.stats.regression.coefficients import Regression
 
 
@@ -35,7 +36,7 @@ def quantile_regression(
     >>> round(result.coefficients["intercept"].ratio, 9), round(result.coefficients["arm: b"].ratio, 9)
     (3.0, 2.0)
     """
-    patients, habits = as_patients(
+    patients, input_cautions = as_patients(
         {"time": time, "status": status},
         cluster=cluster,
         covariates=covariates,
@@ -46,5 +47,13 @@ def quantile_regression(
         "landmarks": (as_time(landmark, "landmark"),),
         "quantiles": (as_share(quantile, "quantile"),),
     }
-    options = StudyOptions(confidence=as_share(confidence, "confidence"), brief=True)
-    return regression_of(analyse(patients, QuantileRegression.model_construct(**keys), options), habits)
+    regressions = fit_regressions(
+        patients, QuantileRegression.model_construct(**keys), as_share(confidence, "confidence")
+    )
+    return only_regression(regressions, input_cautions)
+
+
+def only_regression(regressions: Regressions, cautions: list[Caution]) -> Regression:
+    """The regression at the one landmark and quantile of a call, with these cautions before its own."""
+    ((_, regression),) = regressions.cells
+    return replace(regression, warnings=(*cautions, *without_places(regressions.warnings)))

@@ -5,15 +5,17 @@ from typing import Any, get_args
 
 from qrlife.api.arguments import as_patients, in_order
 from qrlife.api.array_likes import as_choice, as_share
+from qrlife.api.regression import only_regression
 from qrlife.errors import InputError
-from qrlife.methods.common.quantile_regressions import regression_of
+from qrlife.methods.common.quantile_regressions import fit_regressions
 from qrlife.methods.common.regression_settings import Equation
-from qrlife.methods.common.study_options import StudyOptions, Tabulation
-from qrlife.methods.semicompeting.analyse import analyse
+from qrlife.methods.semicompeting.analyse import estimate_quantiles, timing_cautions
 from qrlife.methods.semicompeting.estimates import SemicompetingQuantile
-from qrlife.methods.semicompeting.fit import ESTIMATORS
+from qrlife.methods.semicompeting.fit import ESTIMATORS, SemicompetingFit
+from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.semicompeting.settings import Semicompeting
-from qrlife.stats.patients import EVERYONE, Patients
+from qrlife.results.tabulation import without_places
+from qrlife.stats.patients import EVERYONE
 from qrlife.stats.regression.coefficients import Regression
 
 
@@ -42,19 +44,21 @@ def semicompeting_quantile(
     >>> result.estimates["landmark"].estimate, result.at_risk
     (4.0, 3)
     """
-    patients, habits = as_patients(
+    patients, input_cautions = as_patients(
         {"nonterminal_time": nonterminal_time, "nonterminal_status": nonterminal_status},
         {"terminal_time": terminal_time, "terminal_status": terminal_status},
         cluster=cluster,
     )
     as_choice(estimator, "estimator", ESTIMATORS)
-    found = _analyse(patients, event_free_to, landmark, quantile, confidence)
-    estimates = found.pick("estimates", "estimator")
+    settings, times = _settings(event_free_to, landmark, quantile), JointTimes.of(*patients.times, patients.cluster)
+    results = estimate_quantiles({EVERYONE: SemicompetingFit(times)}, settings, as_share(confidence, "confidence"))
+    (cell,) = results.cells
+    warnings = (*input_cautions, *timing_cautions(times), *without_places(results.warnings))
     return SemicompetingQuantile(
-        **vars(replace(estimates[estimator], warnings=(*habits, *found.warnings))),
-        estimates=estimates,
-        copula_test=found.pick("copula_tests", "group")[EVERYONE],
-        association=found.pick("associations", "group")[EVERYONE],
+        **vars(replace(cell.by_estimator[estimator], warnings=warnings)),
+        estimates=cell.by_estimator,
+        copula_test=cell.copula_test,
+        association=results.associations[EVERYONE],
     )
 
 
@@ -86,7 +90,7 @@ def semicompeting_regression(
     >>> round(result.coefficients["intercept"].ratio, 9), round(result.coefficients["arm: b"].ratio, 9)
     (3.0, 2.0)
     """
-    patients, habits = as_patients(
+    patients, input_cautions = as_patients(
         {"nonterminal_time": nonterminal_time, "nonterminal_status": nonterminal_status},
         {"terminal_time": terminal_time, "terminal_status": terminal_status},
         cluster=cluster,
@@ -95,18 +99,17 @@ def semicompeting_regression(
     )
     if as_choice(equation, "equation", get_args(Equation)) == "published" and patients.strata:
         raise InputError("The published equation takes no censoring_strata. Remove one of the two.")
-    found = _analyse(patients, event_free_to, landmark, quantile, confidence, covariates=("any",), equation=equation)
-    return regression_of(found, habits)
+    settings, times = (
+        _settings(event_free_to, landmark, quantile, equation=equation),
+        JointTimes.of(*patients.times, patients.cluster),
+    )
+    regressions = fit_regressions(patients, settings, as_share(confidence, "confidence"), times)
+    return only_regression(regressions, input_cautions + timing_cautions(times))
 
 
-def _analyse(
-    patients: Patients, event_free_to: float, landmark: float, quantile: float, confidence: float, **keys: Any
-) -> Tabulation:
+def _settings(event_free_to: float, landmark: float, quantile: float, **keys: Any) -> Semicompeting:
     event_free_to, landmark = in_order("event_free_to", event_free_to, landmark)
-    keys |= {
-        "event_free_to": (event_free_to,),
-        "landmarks": (landmark,),
-        "quantiles": (as_share(quantile, "quantile"),),
-    }
-    options = StudyOptions(confidence=as_share(confidence, "confidence"), brief=True)
-    return analyse(patients, Semicompeting.model_construct(**keys), options)
+    quantiles = (as_share(quantile, "quantile"),)
+    return Semicompeting.model_construct(
+        event_free_to=(event_free_to,), landmarks=(landmark,), quantiles=quantiles, **keys
+    )

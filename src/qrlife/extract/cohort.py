@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from qrlife.messages import caution_in_words
 from qrlife.stats.arrays import Bools, Floats, Ints
-from qrlife.stats.design import Covariate, Had
+from qrlife.stats.design import Covariate, EventByLandmark
 from qrlife.stats.population.life_table import LifeTable
 
 MISSING, CENSORED, EVENT, COMPETING = -1, 0, 1, 2
@@ -136,7 +136,7 @@ class Cohort:
         if column.had is None:
             return Covariate(name, column.values, column.levels, column.per)
         event = self.endpoints[column.had]
-        return Had(
+        return EventByLandmark(
             name,
             column.values,
             column.levels,

@@ -39,7 +39,7 @@ class Covariate:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Had(Covariate):
+class EventByLandmark(Covariate):
     """Whether an event, with this `time` and `status`, has come by a landmark. Its own `values` mean nothing."""
 
     time: Floats
@@ -47,7 +47,7 @@ class Had(Covariate):
     entry: Floats | None = None
     unknown: int = -1
 
-    def subset(self, rows: Bools | Ints) -> "Had":
+    def subset(self, rows: Bools | Ints) -> "EventByLandmark":
         entry = None if self.entry is None else self.entry[rows]
         return replace(self, values=self.values[rows], time=self.time[rows], status=self.status[rows], entry=entry)
 

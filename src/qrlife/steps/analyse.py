@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from qrlife.extract.cohort import Cohort
 from qrlife.extract.selection import select
 from qrlife.methods.common.study_options import StudyOptions
+from qrlife.results.tabulation import tabulate
 from qrlife.stats.arrays import renumber
 from qrlife.stats.design import Covariate
 from qrlife.stats.patients import Patients, everyone
@@ -30,7 +31,7 @@ def analyse(files: JobFiles) -> None:
         life_table=life_table,
         prepared=next(iter(files.made_by(*settings.steps)), None),
     )
-    files.write_tables(method.analyse(patients, settings, options).tables(name, study.label))
+    files.write_tables(tabulate(name, method.analyse(patients, settings, options), study.label))
 
 
 def settings_and_cohort(files: JobFiles) -> tuple[Analysis, Cohort]:

@@ -1,7 +1,7 @@
 """Who is in an analysis: the flow from the extract, the baseline table, follow-up and the sizes of the centres."""
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,8 +12,8 @@ from qrlife.extract.cohort import LIFE_TABLE, Cohort
 from qrlife.extract.selection import Selection, cohort_row, select
 from qrlife.messages import caution
 from qrlife.methods.common.figure_data import curve_rows, tail_start, ticks
-from qrlife.methods.common.study_options import Tabulation
-from qrlife.results.rows import Row
+from qrlife.results.rows import Row, Tables
+from qrlife.results.tabulation import PlacedCaution, Rows, placed, tabulate
 from qrlife.stats.arrays import Bools
 from qrlife.stats.timeline import ROUND_OFF, Timeline, beyond, first_reaching
 from qrlife.steps.analyse import settings_and_cohort
@@ -23,27 +23,41 @@ from qrlife.study.analysis import Analysis
 _QUARTILES = {"lower_quartile": 0.25, "median": 0.5, "upper_quartile": 0.75}
 
 
+@dataclass(frozen=True)
+class Description:
+    """Counts and summaries, which need no fit and so are rows from the start."""
+
+    lists: Tables
+    warnings: list[PlacedCaution]
+
+    def rows(self) -> Rows:
+        for name, rows in self.lists.items():
+            yield from ((name, row) for row in rows)
+
+
 def describe(files: JobFiles) -> None:
-    (settings, cohort), name, found = settings_and_cohort(files), str(files.job.analysis), Tabulation()
+    (settings, cohort), name = settings_and_cohort(files), str(files.job.analysis)
     selection = select(cohort, settings)
     analysed = selection.cohort
     groups = _groups(analysed, settings.group)
-    found.extend("cohorts", [cohort_row(name, settings, selection)])
-    found.extend("at_risk", [row for row, _ in at_risk(analysed, settings)])
-    found.extend("flow", _flow(cohort, selection, settings))
-    found.extend("baseline", _baseline(analysed, groups, settings.group))
-    found.extend("survivors", _survivors(analysed, settings))
-    found.extend("tails", _tails(analysed, settings))
-    found.extend("follow_up", _follow_up(analysed, groups, settings))
-    used = {None, *settings.endpoint_names, *settings.variable_names, *[LIFE_TABLE] * settings.needs_life_table}
-    notes = (*cohort.notes, *losses(cohort, settings))
-    found.warn(caution(note.code, **note.fields) for note in notes if note.subject in used)
-    for note, landmarks in mistakes(files.plan.study(), settings, analysed):
-        for where in [{"landmark": landmark} for landmark in landmarks] or [{}]:
-            found.warn([caution(note.code, **note.fields)], **where)
+    lists = {
+        "cohorts": [cohort_row(name, settings, selection)],
+        "at_risk": [row for row, _ in at_risk(analysed, settings)],
+        "flow": list(_flow(cohort, selection, settings)),
+        "baseline": list(_baseline(analysed, groups, settings.group)),
+        "survivors": list(_survivors(analysed, settings)),
+        "tails": list(_tails(analysed, settings)),
+        "follow_up": list(_follow_up(analysed, groups, settings)),
+    }
     if analysed.size:
-        _add_figure_data(found, analysed, settings.endpoint_names[-1], files.plan.settings["time_unit"])
-    files.write_tables(found.tables(name, str))
+        lists |= _figure_data(analysed, settings.endpoint_names[-1], files.plan.settings["time_unit"])
+    used = {None, *settings.endpoint_names, *settings.variable_names, LIFE_TABLE if settings.needs_life_table else None}
+    notes = (*cohort.notes, *losses(cohort, settings))
+    warnings = placed(caution(note.code, **note.fields) for note in notes if note.subject in used)
+    for note, landmarks in mistakes(files.plan.study(), settings, analysed):
+        for place in [{"landmark": landmark} for landmark in landmarks] or [{}]:
+            warnings += placed([caution(note.code, **note.fields)], **place)
+    files.write_tables(tabulate(name, Description(lists, warnings)))
 
 
 def _groups(cohort: Cohort, variable: str | None) -> dict[str | None, Bools]:
@@ -132,7 +146,7 @@ def _follow_up(cohort: Cohort, groups: dict[str | None, Bools], settings: Analys
             }
 
 
-def _add_figure_data(found: Tabulation, cohort: Cohort, endpoint: str, time_unit: str) -> None:
+def _figure_data(cohort: Cohort, endpoint: str, time_unit: str) -> Tables:
     outcome = cohort.endpoints[endpoint]
     reverse = Timeline.of(outcome.observed, (outcome.status == 0).astype(np.int64))
     keys = {"curve": "follow-up", "endpoint": endpoint}
@@ -142,8 +156,8 @@ def _add_figure_data(found: Tabulation, cohort: Cohort, endpoint: str, time_unit
     bins = zip(edges[:-1], edges[1:], censored, ended, strict=True)
     sizes = np.zeros(0, dtype=np.int64) if cohort.cluster is None else np.bincount(cohort.cluster)
     size, centres = np.unique(sizes, return_counts=True)
-    found.extend("follow_up_curve", curve_rows(keys, np.concatenate(([0], reverse.times)), reverse.survival, None))
-    found.extend("follow_up_bins", (dict(zip(("from", "to", "censored", "events"), row, strict=True)) for row in bins))
-    found.extend(
-        "centre_sizes", ({"patients": a, "centres": b} for a, b in zip(size[::-1], centres[::-1], strict=True))
-    )
+    return {
+        "follow_up_curve": curve_rows(keys, np.concatenate(([0], reverse.times)), reverse.survival, None),
+        "follow_up_bins": [dict(zip(("from", "to", "censored", "events"), row, strict=True)) for row in bins],
+        "centre_sizes": [{"patients": a, "centres": b} for a, b in zip(size[::-1], centres[::-1], strict=True)],
+    }

@@ -1,0 +1,1 @@
+"""What an extract and a plan are checked for, and what `qrlife check` says of them."""

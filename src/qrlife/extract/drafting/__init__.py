@@ -1,0 +1,1 @@
+"""The draft of a study file that `qrlife init` writes."""

@@ -1,0 +1,1 @@
+"""From the columns of times and statuses to the study's endpoints."""

@@ -1,0 +1,1 @@
+"""Life tables, and the columns that place a patient in one."""

@@ -1,24 +1,16 @@
-"""The checks that methods share, and what a reader should know when one fails."""
+"""Cautions about the patients of an analysis: few at risk, few centres, tied times, or a profile outside the data."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from typing import Any
+from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 
 from qrlife.messages import Caution, caution
-from qrlife.methods.common.study_options import Tabulation
-from qrlife.results.rows import Row
 from qrlife.stats.arrays import Bools, Ints
 from qrlife.stats.design import Covariate, Term
-from qrlife.stats.hazards.summaries import censoring_test
 from qrlife.stats.inference.centres import effective_centres
-from qrlife.stats.inference.fit import Test, holm
 from qrlife.stats.inference.pooled_quantile_error import FEWEST_TIED
 from qrlife.stats.patients import Patients
 from qrlife.stats.timeline import steps_to, steps_to_landmark
-
-# The level at which a check of an assumption raises a warning.
-CHECK_LEVEL = 0.05
 
 # In centres of equal size.
 FEW_CENTRES = 7
@@ -26,39 +18,6 @@ _ENOUGH_FOR_POWER = 21
 _MANY_CENTRES = 51
 _FEW_AT_RISK = 20
 _THIN_RISK_SET = 10
-
-
-def fails(p_value: float | None) -> bool:
-    return p_value is not None and p_value < CHECK_LEVEL
-
-
-def check_variables(
-    found: Tabulation, name: str, tests: Iterable[tuple[Row, Test]], code: str, where: Row | None = None, **fields: Any
-) -> None:
-    """Tabulate a check of several variables with Holm's adjustment over them, and warn of those that fail it."""
-    tests, failed = list(tests), dict[Term, None]()
-    for (keys, test), p_holm in zip(tests, holm([test.p_value for _, test in tests]), strict=True):
-        found.add(name, keys, test, p_holm=p_holm)
-        failed |= {Term(keys["variable"]): None} if fails(p_holm) else {}
-    found.warn([caution(code, variables=list(failed), **fields)] if failed else [], **where or {})
-
-
-def check_censoring(
-    found: Tabulation,
-    patients: Patients,
-    variables: Iterable[Covariate],
-    code: str = "dependent-censoring",
-    where: Row | None = None,
-    **fields: Any,
-) -> None:
-    tests = (
-        (
-            {**(where or {}), "variable": each.name},
-            censoring_test(patients.timeline, each, patients.cluster, patients.stratum),
-        )
-        for each in (variables if len(patients) else ())
-    )
-    check_variables(found, "censoring_tests", tests, code, where, **fields)
 
 
 def profile_cautions(patients: Patients) -> list[Caution]:

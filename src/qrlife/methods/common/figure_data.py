@@ -1,11 +1,13 @@
 """The numbers behind curves and risk tables, thinned so that a report's size does not grow with the cohort."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from qrlife.results.rows import HANDFUL, Row
+from qrlife.results.tabulation import Rows
 from qrlife.stats.arrays import Floats, Ints
 from qrlife.stats.curves.curve import Estimate
 from qrlife.stats.timeline import ROUND_OFF, Timeline, steps_to_landmark
@@ -13,6 +15,19 @@ from qrlife.stats.timeline import ROUND_OFF, Timeline, steps_to_landmark
 _POINTS = 300
 _GRID_POINTS = 21
 _MONTH_STEPS = (1, 2, 3, 6, 12, 24, 36, 48, 60, 120)
+
+
+@dataclass(frozen=True)
+class FigureData:
+    """The points of some figures, as rows of the lists of these names."""
+
+    curves: list[Row] = field(default_factory=list)
+    risk_tables: list[Row] = field(default_factory=list)
+    tails: list[Row] = field(default_factory=list)
+
+    def rows(self) -> Rows:
+        for name, rows in vars(self).items():
+            yield from ((name, row) for row in rows)
 
 
 def ticks(end: float, time_unit: str, most: int = 8) -> list[float]:

@@ -1,63 +1,107 @@
 """Each group's risks and restricted means at fixed times after a landmark."""
 
-from dataclasses import replace
-from itertools import product
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import caution
-from qrlife.methods.common.landmark_curves import Landmark
-from qrlife.methods.common.study_options import StudyOptions, Tabulation
-from qrlife.results.rows import Row
+from qrlife.methods.common.landmark_curves import LandmarkCurves
+from qrlife.methods.common.study_options import StudyOptions
+from qrlife.results.tabulation import PlacedCaution, Rows, placed
 from qrlife.stats.curves.by_group import GroupCurves
 from qrlife.stats.curves.horizons import MEASURES, HorizonEstimate, greatest, limits_at, measure_at
+from qrlife.stats.patients import Patients
 from qrlife.stats.timeline import ROUND_OFF
 
-_HANDFUL = 5
+# A horizon is fragile in a group with fewer events before it, or fewer patients followed to it.
+_FEWEST = 5
 
 
-def add_horizons(found: Tabulation, landmark: Landmark, horizons: tuple[float, ...], options: StudyOptions) -> None:
-    """A competing cause has its risk from the same curves, other than at the profile."""
-    fits = landmark.for_horizons[-1:] if options.brief else landmark.for_horizons
-    asked = [(fit, measure, "") for fit in fits for measure in MEASURES]
-    for fit, (status, cause) in product(fits, enumerate(options.causes, 2)):
-        asked += [] if fit.adjusted else [(fit.with_event(status), "risk", cause)]
+@dataclass(frozen=True)
+class HorizonEstimates:
+    """One measure in every group, from one estimator. With a `cause`, it is the risk of that competing event."""
+
+    landmark: float
+    horizon: float
+    measure: str
+    cause: str | None
+    estimator: str
+    by_group: dict[Hashable, HorizonEstimate]
+
+    def rows(self) -> Rows:
+        for group, estimate in self.by_group.items():
+            keys = {"landmark": self.landmark, "horizon": self.horizon, "group": group}
+            yield "horizons", keys | {"measure": self.measure, "cause": self.cause} | vars(estimate)
+
+
+def estimate_horizons(
+    fits: Sequence[GroupCurves], landmark: float, horizons: Sequence[float], options: StudyOptions
+) -> list[HorizonEstimates]:
+    """Every measure from each set of curves. The curves at a profile give no risk of a competing event."""
+    asked: list[tuple[GroupCurves, str, str | None]] = [(fit, measure, None) for fit in fits for measure in MEASURES]
+    for fit in fits:
+        if not fit.adjusted:
+            asked += [(fit.with_event(status), "risk", cause) for status, cause in enumerate(options.causes, 2)]
+    results = []
     for horizon in horizons:
-        where = {"landmark": landmark.time, "horizon": horizon}
-        for (fit, measure, cause), (code, level) in product(asked, enumerate(landmark.patients.levels)):
-            keys = {**where, "group": level, "measure": "competing-risk" if cause else measure, "cause": cause or None}
-            found.add("horizons", keys, _estimate(fit, code, landmark.time, measure, horizon, options.confidence))
-        if fits[-1].adjusted and fits[-1].competing:
-            _check_sum(found, where, fits[-1].estimator)
-        end, few = landmark.time + horizon, []
-        for level, own in zip(
-            landmark.patients.levels, (landmark.weighted or landmark).patients.timelines, strict=True
-        ):
-            events = own.events[own.times <= end * (1 + ROUND_OFF)].sum()
-            left = own.at_risk[own.times >= end * (1 - ROUND_OFF)][:1].sum()
-            few += [level] if left and own.at_risk_after(landmark.time) and min(events, left) < _HANDFUL else []
-        groups = few * (len(landmark.patients.levels) > 1)
-        found.warn([caution("fragile-horizon", groups=groups, handful=_HANDFUL)] if few else [], **where)
+        for fit, measure, cause in asked:
+            by_group = {
+                group: _estimate(fit, code, landmark, measure, horizon, options.confidence)
+                for code, group in enumerate(fit.patients.levels)
+            }
+            name = "competing-risk" if cause else measure
+            results.append(HorizonEstimates(landmark, horizon, name, cause, fit.estimator, by_group))
+    return results
 
 
-def _check_sum(found: Tabulation, where: Row, estimator: str) -> None:
-    """At a profile the risk and the chance of no event come from two models, which can contradict each other."""
-    risks, free = (found.pick("horizons", "group", **where, estimator=estimator, measure=name) for name in MEASURES[:2])
-    over = [level for level in risks if (risks[level].estimate or 0) + (free[level].estimate or 0) > 1 + ROUND_OFF]
-    found.warn([caution("models-contradict")] if over else [], **where)
+def horizon_warnings(curves: LandmarkCurves, estimates: Sequence[HorizonEstimates]) -> list[PlacedCaution]:
+    warnings = []
+    for horizon in curves.settings.horizons:
+        cautions = []
+        if _models_contradict([measure for measure in estimates if measure.horizon == horizon]):
+            cautions.append(caution("models-contradict"))
+        patients = (curves.weighted or curves).patients
+        if fragile := _fragile_groups(patients, curves.time, horizon):
+            cautions.append(
+                caution("fragile-horizon", groups=fragile if len(patients.levels) > 1 else [], handful=_FEWEST)
+            )
+        warnings += placed(cautions, landmark=curves.time, horizon=horizon)
+    return warnings
 
 
 def _estimate(
-    fit: GroupCurves, code: int, landmark: float, measure: str, horizon: float, confidence: float
+    curves: GroupCurves, code: int, landmark: float, measure: str, horizon: float, confidence: float
 ) -> HorizonEstimate:
-    own = fit.patients.timelines[code]
-    at_horizon = own.at_risk_after((landmark + horizon) * (1 - 3 * ROUND_OFF))
-    result = HorizonEstimate(at_risk=own.at_risk_after(landmark), at_horizon=at_horizon, estimator=fit.estimator)
+    timeline = curves.patients.timelines[code]
+    at_horizon = timeline.at_risk_after((landmark + horizon) * (1 - 3 * ROUND_OFF))
+    counts = HorizonEstimate(
+        at_risk=timeline.at_risk_after(landmark), at_horizon=at_horizon, estimator=curves.estimator
+    )
     try:
-        found = measure_at(fit.curve(code, landmark), measure, horizon)
+        value = measure_at(curves.curve(code, landmark), measure, horizon)
     except NotEstimable as error:
-        return replace(result, status=error.reason, limits=error.reason)
-    if found.no_limits:
-        return replace(result, estimate=found.estimate, limits=found.no_limits)
-    lower, upper = limits_at(found, greatest(measure, horizon), confidence)
-    standard_error = None if found.at_end else found.standard_error
-    return replace(result, estimate=found.estimate, standard_error=standard_error, lower=lower, upper=upper)
+        return replace(counts, status=error.reason, limits=error.reason)
+    if value.no_limits:
+        return replace(counts, estimate=value.estimate, limits=value.no_limits)
+    lower, upper = limits_at(value, greatest(measure, horizon), confidence)
+    standard_error = None if value.at_end else value.standard_error
+    return replace(counts, estimate=value.estimate, standard_error=standard_error, lower=lower, upper=upper)
+
+
+def _models_contradict(estimates: Sequence[HorizonEstimates]) -> bool:
+    """At a profile, the risk and the chance of no event come from two models, and can add up to more than 1."""
+    modelled = {measure.measure: measure.by_group for measure in estimates if measure.estimator == "fine-gray"}
+    return any(
+        (risk.estimate or 0) + (modelled["event-free"][group].estimate or 0) > 1 + ROUND_OFF
+        for group, risk in modelled.get("risk", {}).items()
+    )
+
+
+def _fragile_groups(patients: Patients, landmark: float, horizon: float) -> list[Hashable]:
+    end, fragile = landmark + horizon, []
+    for group, timeline in zip(patients.levels, patients.timelines, strict=True):
+        events = timeline.events[timeline.times <= end * (1 + ROUND_OFF)].sum()
+        followed = timeline.at_risk[timeline.times >= end * (1 - ROUND_OFF)][:1].sum()
+        if followed and timeline.at_risk_after(landmark) and min(events, followed) < _FEWEST:
+            fragile.append(group)
+    return fragile

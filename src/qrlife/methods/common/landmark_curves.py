@@ -10,69 +10,74 @@ from qrlife.stats.patients import Patients
 from qrlife.stats.weights.curves import WeightedCurves
 
 
-class Estimators:
-    """The curves of the whole cohort are fitted once, and serve every landmark that does not restart."""
+class CohortCurves:
+    """The curves of the whole cohort. They are fitted once, and serve every landmark that does not restart."""
 
-    def __init__(self, patients: Patients, settings: GroupAnalysis, *, competing: bool) -> None:
-        self.patients, self.settings, self.competing = patients, settings, competing or patients.timeline.competing
+    def __init__(self, patients: Patients, settings: GroupAnalysis, *, competing: bool = False) -> None:
+        self.patients, self.settings = patients, settings
+        self.competing = competing or patients.timeline.competing
         self.whole = self.fitted_to(patients)
 
-    def at(self, landmark: float) -> "Landmark":
-        return Landmark(self, landmark)
+    def at(self, landmark: float) -> "LandmarkCurves":
+        return LandmarkCurves(self, landmark)
 
     def fitted_to(self, patients: Patients) -> list[GroupCurves]:
-        """The groups' own curves, and any at the profile."""
+        """The unadjusted curves and, if there are covariates, those at the profile."""
         # The unweighted curves cover every centre, whatever the weighted ones do.
         inference = self.settings.inference.replace("within-centres", "small-sample")
-        own = RestartedCurves if self.settings.restart and not patients.strata else GroupCurves
-        fits = [own(patients, inference, adjusted=False, competing=self.competing)]
-        return fits + [GroupCurves(patients, inference, adjusted=True, competing=self.competing)] * bool(
-            patients.covariates
-        )
+        unadjusted = RestartedCurves if self.settings.restart and not patients.strata else GroupCurves
+        curves = [unadjusted(patients, inference, adjusted=False, competing=self.competing)]
+        if patients.covariates:
+            curves.append(GroupCurves(patients, inference, adjusted=True, competing=self.competing))
+        return curves
 
 
 @dataclass(frozen=True)
-class Landmark:
-    """Each list of curves starts with the groups' own, and ends with those that lead."""
+class LandmarkCurves:
+    """The curves from one landmark. Each list starts with the unadjusted curves, and ends with those that lead."""
 
-    estimators: Estimators
+    cohort: CohortCurves
     time: float
+
+    @property
+    def settings(self) -> GroupAnalysis:
+        return self.cohort.settings
 
     @cached_property
     def patients(self) -> Patients:
         """Those at risk, and any who enter later."""
-        return self.estimators.patients.restarted(self.time)
+        return self.cohort.patients.restarted(self.time)
+
+    @property
+    def fitted_patients(self) -> Patients:
+        """Those to whom the curves are fitted."""
+        return self.patients if self.settings.restart else self.cohort.patients
 
     @cached_property
     def compared(self) -> tuple[Hashable, ...]:
         """The groups that have patients in the analysis, whether or not any are left at the landmark."""
-        codes = {*self.estimators.patients.group.present(), *self.cohort.group.present()}
+        codes = {*self.cohort.patients.group.present(), *self.fitted_patients.group.present()}
         return tuple(self.patients.levels[code] for code in sorted(codes))
-
-    @property
-    def cohort(self) -> Patients:
-        """Those to whom its curves are fitted."""
-        return self.patients if self.estimators.settings.restart else self.estimators.patients
 
     @cached_property
     def weighted(self) -> WeightedCurves | None:
         """Weights describe those under observation at the landmark, and cannot speak for later entrants."""
-        settings, competing = self.estimators.settings, self.estimators.competing
-        if not settings.weighted:
+        if not self.settings.weighted:
             return None
-        at_risk = self.patients.at(self.time)
-        return WeightedCurves(at_risk, settings.inference, settings.weights or "overlap", competing=competing)
+        at_risk, weights = self.patients.at(self.time), self.settings.weights or "overlap"
+        return WeightedCurves(at_risk, self.settings.inference, weights, competing=self.cohort.competing)
 
     @cached_property
     def for_quantiles(self) -> list[GroupCurves]:
-        if not self.estimators.settings.restart:
-            return self.estimators.whole
-        return [*self.estimators.fitted_to(self.patients), *filter(None, [self.weighted])]
+        if not self.settings.restart:
+            return self.cohort.whole
+        return [*self.cohort.fitted_to(self.patients), *filter(None, [self.weighted])]
 
     @cached_property
     def for_horizons(self) -> list[GroupCurves]:
         """The same curves. Without strata they need only those at risk, whose influences are then exact derivatives."""
-        own, *others = self.for_quantiles
-        if not self.patients.strata and not isinstance(own, RestartedCurves):
-            own = RestartedCurves(self.patients, own.inference, adjusted=False, competing=own.competing)
-        return [own, *others]
+        unadjusted, *others = self.for_quantiles
+        if not self.patients.strata and not isinstance(unadjusted, RestartedCurves):
+            inference, competing = unadjusted.inference, unadjusted.competing
+            unadjusted = RestartedCurves(self.patients, inference, adjusted=False, competing=competing)
+        return [unadjusted, *others]

@@ -1,84 +1,88 @@
-"""From patients to the regressions of remaining time at every landmark, for the methods that have them."""
+"""The regressions of remaining time at every landmark, for the two methods that have them."""
 
-from functools import cache
+from dataclasses import dataclass
 
 from qrlife.messages import Caution, caution
-from qrlife.methods.common import data_cautions as checks
-from qrlife.methods.common.group_estimates import observed_at
+from qrlife.methods.common.data_cautions import profile_cautions
+from qrlife.methods.common.group_estimates import under_observation
+from qrlife.methods.common.model_checks import VariableChecks, check_censoring
 from qrlife.methods.common.regression_settings import RegressionAnalysis
-from qrlife.methods.common.study_options import StudyOptions, Tabulation
 from qrlife.methods.semicompeting.joint_times import JointTimes
-from qrlife.methods.superseded import published_regression as published
+from qrlife.methods.superseded.published_regression import regress as regress_as_published
 from qrlife.results.rows import Row
-from qrlife.stats.design import Had
+from qrlife.results.tabulation import PlacedCaution, Rows, placed, placed_or_shared
+from qrlife.stats.design import EventByLandmark
 from qrlife.stats.patients import Patients, everyone
-from qrlife.stats.regression.coefficients import INTERCEPT, Regression
+from qrlife.stats.regression.coefficients import Regression
 from qrlife.stats.regression.regress import regress
 
 
-def add_regressions(
-    found: Tabulation,
-    patients: Patients,
-    settings: RegressionAnalysis,
-    options: StudyOptions,
-    both: JointTimes | None = None,
-) -> None:
-    """`both` holds each patient's two times, where a method has two."""
+@dataclass(frozen=True)
+class Regressions:
+    """Each regression follows its cell: the landmark, any condition, and the quantile."""
 
-    @cache
-    def times() -> JointTimes:
-        """The published equation is written for two times. Where there is one, the first never comes."""
-        if both is not None:
-            return both
-        return JointTimes.of(patients.time, 0 * patients.status, patients.time, patients.status, patients.cluster)
+    cells: list[tuple[Row, Regression]]
+    censoring: list[VariableChecks]
+    warnings: list[PlacedCaution]
 
-    # The released check covers the whole cohort, and so needs everyone observed and described from time 0.
-    of_all = settings.condition is not None and not any(
-        isinstance(each, Had) for each in (*patients.covariates, *patients.strata)
+    def rows(self) -> Rows:
+        for check in self.censoring:
+            yield from check.rows()
+        for cell, regression in self.cells:
+            about = {"at_risk": regression.at_risk, "largest_quantile": regression.largest_quantile}
+            for term, coefficient in regression.coefficients.items():
+                yield "coefficients", cell | {"term": term} | vars(coefficient) | about
+            for variable, test in regression.factor_tests.items():
+                yield "factor_tests", cell | {"variable": variable} | vars(test)
+            for label, estimate in regression.profiles.items():
+                yield "fitted_quantiles", cell | {"profile": label} | vars(estimate)
+
+
+def fit_regressions(
+    patients: Patients, settings: RegressionAnalysis, confidence: float, both_times: JointTimes | None = None
+) -> Regressions:
+    """`both_times` holds each patient's non-terminal and terminal time, in the method that has two."""
+    published = settings.equation == "published"
+    if published and both_times is None:
+        # The published equation is written for two times. Where there is one, the first never comes.
+        both_times = JointTimes.of(patients.time, 0 * patients.status, patients.time, patients.status, patients.cluster)
+    # A check of censoring in the whole cohort needs everyone to be observed and described from time 0.
+    known_from_the_start = not any(
+        isinstance(term, EventByLandmark) for term in (*patients.covariates, *patients.strata)
     )
-    code = "censoring-in-regression" if settings.equation == "events" else "dependent-censoring"
-    if of_all or settings.equation == "published":
-        checks.check_censoring(found, patients, patients.covariates, code, regression=True)
-    placed: list[tuple[Row, tuple[Caution, ...]]] = []
-    for when in settings.conditions():
-        landmark, free_to = when["landmark"], when.get("event_free_to", 0.0)
-        if settings.equation == "published":
-            cells = ((free_to, landmark, quantile, options.confidence) for quantile in settings.quantiles)
-            results = [published.regress(times(), patients.covariates, *cell) for cell in cells]
+    check_once = published or (settings.condition is not None and known_from_the_start)
+    code = "dependent-censoring" if published else "censoring-in-regression"
+
+    cells: list[tuple[Row, Regression]] = []
+    censoring, warnings = [], []
+    if check_once:
+        censoring.append(check_censoring(patients, patients.covariates, code, regression=True))
+        warnings += censoring[-1].warnings
+    for place in settings.conditions():
+        landmark, free_to = place["landmark"], place.get(settings.condition or "", 0.0)
+        if published and both_times:
+            results = [
+                regress_as_published(both_times, patients.covariates, free_to, landmark, quantile, confidence)
+                for quantile in settings.quantiles
+            ]
         else:
-            qualified = patients.subset(times().at_risk(free_to, landmark)) if settings.condition else patients
-            at_risk = observed_at(found, qualified, when)
-            if not of_all:
-                checks.check_censoring(found, at_risk, at_risk.covariates, code, when)
-            results = regress(at_risk, landmark, settings.quantiles, options.confidence, settings.profiles)
-            for label, profile in settings.profiles.items() if len(at_risk) else ():
-                outside = checks.profile_cautions(at_risk.with_columns(group=everyone(len(at_risk)), profile=profile))
-                found.warn([caution("profile-unlike-patients", profile=label)] if outside else [], **when)
+            eligible = patients.subset(both_times.at_risk(free_to, landmark)) if both_times else patients
+            at_risk, left_out = under_observation(eligible, landmark)
+            warnings += placed(left_out, **place)
+            if not check_once:
+                censoring.append(check_censoring(at_risk, at_risk.covariates, code, place))
+                warnings += censoring[-1].warnings
+            results = regress(at_risk, landmark, settings.quantiles, confidence, settings.profiles)
+            warnings += placed(_unusual_profiles(at_risk, settings), **place)
         for quantile, result in zip(settings.quantiles, results, strict=True):
-            placed.append((when | {"quantile": quantile}, result.warnings))
-            _tabulate(found, placed[-1][0], result)
-    found.warn_by_place(placed)
+            cells.append((place | {"quantile": quantile}, result))
+    warnings += placed_or_shared([(cell, result.warnings) for cell, result in cells])
+    return Regressions(cells, censoring, warnings)
 
 
-def regression_of(found: Tabulation, habits: list[Caution]) -> Regression:
-    """The one regression of a brief analysis."""
-    coefficients = found.pick("coefficients", "term")
-    (at_risk,), (largest,) = (found.pick("coefficients", key) for key in ("at_risk", "largest_quantile"))
-    return Regression(
-        coefficients=coefficients,
-        factor_tests=found.pick("factor_tests", "variable"),
-        at_risk=at_risk,
-        status=coefficients[INTERCEPT].status,
-        warnings=(*habits, *found.warnings),
-        largest_quantile=largest,
-    )
-
-
-def _tabulate(found: Tabulation, where: Row, result: Regression) -> None:
-    more = {"at_risk": result.at_risk, "largest_quantile": result.largest_quantile}
-    for term, coefficient in result.coefficients.items():
-        found.add("coefficients", where | {"term": term}, coefficient, **more)
-    for variable, test in result.factor_tests.items():
-        found.add("factor_tests", where | {"variable": variable}, test)
-    for label, estimate in result.profiles.items():
-        found.add("fitted_quantiles", where | {"profile": label}, estimate)
+def _unusual_profiles(at_risk: Patients, settings: RegressionAnalysis) -> list[Caution]:
+    return [
+        caution("profile-unlike-patients", profile=label)
+        for label, profile in settings.profiles.items()
+        if len(at_risk) and profile_cautions(at_risk.with_columns(group=everyone(len(at_risk)), profile=profile))
+    ]

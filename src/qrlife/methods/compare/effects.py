@@ -1,131 +1,139 @@
-"""The effects of each pair of groups at a landmark, from the curves that lead, and the tests at its horizons."""
+"""The difference and the ratio between each pair of groups at a landmark, and the tests at its horizons."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from itertools import combinations
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
 from qrlife.methods.common.group_settings import GroupAnalysis
-from qrlife.methods.common.landmark_curves import Landmark
-from qrlife.methods.common.study_options import StudyOptions, Tabulation
-from qrlife.methods.compare.group_tests import Contrast, tabulate_contrasts
+from qrlife.methods.common.landmark_curves import LandmarkCurves
+from qrlife.methods.compare.group_tests import Contrast, Groups, GroupTests, Pair, all_groups_and_pairs, in_group
 from qrlife.results.rows import Row
+from qrlife.results.tabulation import Rows
 from qrlife.stats.curves.horizons import greatest, measure_at
 from qrlife.stats.inference.effects import SCALES, Effects, GroupQuantile, horizon_effects, quantile_effects
-from qrlife.stats.inference.group_estimate import Measured, against_first, joint
+from qrlife.stats.inference.group_estimate import GroupEstimate, against_first, contrast_groups
 from qrlife.stats.inference.no_events import score_test
-
-Pair = tuple[Hashable, Hashable]
-Found = GroupQuantile | Measured | Reason
 
 
 @dataclass(frozen=True)
 class Measure:
-    """`value` is the quantile, or else the horizon."""
+    """What the groups are compared on. `value` is the quantile, or else the horizon."""
 
     name: str
     value: float
 
     @property
-    def keys(self) -> Row:
-        return {"measure": self.name, "quantile": None, "horizon": None} | {self.kind: self.value}
+    def is_quantile(self) -> bool:
+        return self.name == "quantile"
 
     @property
-    def kind(self) -> str:
-        return "quantile" if self.name == "quantile" else "horizon"
+    def keys(self) -> Row:
+        quantile, horizon = (self.value, None) if self.is_quantile else (None, self.value)
+        return {"measure": self.name, "quantile": quantile, "horizon": horizon}
 
 
-def measures(settings: GroupAnalysis, options: StudyOptions) -> list[Measure]:
-    at_horizons = [Measure(name, horizon) for horizon in settings.horizons for name in options.compared]
-    return [*(Measure("quantile", quantile) for quantile in settings.quantiles), *at_horizons]
+@dataclass(frozen=True)
+class MeasureEffects:
+    """The groups compared on one measure. It has `tests` only at a horizon, as quantiles have tests of their own."""
+
+    landmark: float
+    measure: Measure
+    estimator: str
+    by_pair: dict[Pair, Effects]
+    tests: GroupTests | None
+
+    def rows(self) -> Rows:
+        place = {"landmark": self.landmark, **self.measure.keys}
+        for (first, second), effects in self.by_pair.items():
+            for scale in SCALES:
+                keys = place | {"scale": scale, "first": first, "second": second}
+                yield "effects", keys | vars(getattr(effects, scale)) | {"estimator": self.estimator}
+        if self.tests:
+            keys = {"landmark": self.landmark, "measure": self.measure.name, "horizon": self.measure.value}
+            yield from (("horizon_tests", row) for row in self.tests.rows(keys))
 
 
-class Groups:
-    """One measure in every group, or why a group lacks it."""
+def planned_measures(settings: GroupAnalysis) -> list[Measure]:
+    quantiles = [Measure("quantile", quantile) for quantile in settings.quantiles]
+    return quantiles + [Measure(name, horizon) for horizon in settings.horizons for name in ("risk", "restricted-mean")]
 
-    def __init__(self, landmark: Landmark, measure: Measure, confidence: float) -> None:
-        self.measure, self.confidence = measure, confidence
-        fit = (landmark.for_quantiles if measure.kind == "quantile" else landmark.for_horizons)[-1]
-        self.estimator = fit.estimator
-        self.found: dict[Hashable, Found] = {}
-        self.present = [landmark.patients.levels[code] for code in landmark.patients.group.present()]
-        for code, level in enumerate(fit.patients.levels):
+
+def compare_groups(curves: LandmarkCurves, measure: Measure, confidence: float) -> MeasureEffects:
+    """From the curves that lead: the weighted ones or those at the profile, where there are any."""
+    values, groups = MeasureByGroup(curves, measure, confidence), curves.compared
+    by_pair = {(first, second): values.effects((first, second)) for first, second in combinations(groups, 2)}
+    tests = None
+    if not measure.is_quantile:
+        tests = GroupTests.of(groups, {compared: values.test(compared) for compared in all_groups_and_pairs(groups)})
+    return MeasureEffects(curves.time, measure, values.estimator, by_pair, tests)
+
+
+class MeasureByGroup:
+    """One measure in every group, with its influence, or the reason why a group lacks it."""
+
+    def __init__(self, curves: LandmarkCurves, measure: Measure, confidence: float) -> None:
+        leading = (curves.for_quantiles if measure.is_quantile else curves.for_horizons)[-1]
+        self.measure, self.confidence, self.estimator = measure, confidence, leading.estimator
+        self.greatest = greatest(measure.name, measure.value)
+        self.groups_at_risk = [curves.patients.levels[code] for code in curves.patients.group.present()]
+        self.values: dict[Hashable, GroupQuantile | GroupEstimate | Reason] = {}
+        for code, group in enumerate(leading.patients.levels):
             try:
-                curve = fit.curve(code, landmark.time)
-                if measure.kind == "quantile":
-                    self.found[level] = GroupQuantile(curve, measure.value)
+                curve = leading.curve(code, curves.time)
+                if measure.is_quantile:
+                    self.values[group] = GroupQuantile(curve, measure.value)
                 else:
-                    self.found[level] = measure_at(curve, measure.name, measure.value)
+                    self.values[group] = measure_at(curve, measure.name, measure.value)
             except NotEstimable as error:
-                self.found[level] = error.reason
+                self.values[group] = error.reason
 
     def effects(self, pair: Pair, *, tested: bool = True) -> Effects:
-        first, second = (self.found[level] for level in pair)
-        effects = self._effects(pair, first, second, tested)
-        for level, found in zip(pair, (first, second), strict=True):
-            own = found.risk if isinstance(found, GroupQuantile) else found
-            if isinstance(own, Measured) and (reason := own.no_limits):
-                named = in_group(level, reason)
-                return Effects(*(replace(e, limits=named) if e.limits == reason else e for e in vars(effects).values()))
-        return effects
+        """The second group less, and over, the first. Without `tested`, an effect on a quantile gets no p-value."""
+        first, second = (self.values[group] for group in pair)
+        if isinstance(first, Reason):
+            effects = Effects.withheld(first if first == second else in_group(pair[0], first))
+        elif isinstance(second, Reason):
+            effects = Effects.withheld(in_group(pair[1], second))
+        elif isinstance(first, GroupQuantile) and isinstance(second, GroupQuantile):
+            effects = quantile_effects(first, second, self.confidence, tested=tested)
+        else:
+            assert isinstance(first, GroupEstimate) and isinstance(second, GroupEstimate)
+            effects = horizon_effects(first, second, self.greatest, self.confidence)
+        return self._naming_the_group(pair, effects)
 
-    def _effects(self, pair: Pair, first: Found, second: Found, tested: bool) -> Effects:
-        if isinstance(first, GroupQuantile) and isinstance(second, GroupQuantile):
-            return quantile_effects(first, second, self.confidence, tested=tested)
-        if isinstance(first, Measured) and isinstance(second, Measured):
-            return horizon_effects(first, second, greatest(self.measure.name, self.measure.value), self.confidence)
-        level, reason = (pair[0], first) if isinstance(first, Reason) else (pair[1], second)
-        assert isinstance(reason, Reason)
-        return Effects.withheld(reason if first == second else in_group(level, reason))
+    def estimate(self, group: Hashable) -> GroupEstimate:
+        """Raises NotEstimable unless the group has an estimate with a variance."""
+        value = self.values[group]
+        estimate = value.measured(self.confidence) if isinstance(value, GroupQuantile) else value
+        if isinstance(estimate, Reason):
+            raise NotEstimable(in_group(group, estimate))
+        if estimate.no_limits:
+            raise NotEstimable(in_group(group, estimate.no_limits))
+        return estimate
 
-    def measured(self, level: Hashable) -> Measured:
-        """Raises NotEstimable unless it has a variance."""
-        found = self.found[level]
-        found = found.measured(self.confidence) if isinstance(found, GroupQuantile) else found
-        if isinstance(found, Reason) or found.no_limits:
-            raise NotEstimable(in_group(level, found if isinstance(found, Reason) else found.no_limits))
-        return found
-
-    def test(self, levels: tuple[Hashable, ...]) -> Contrast:
-        """That these groups do not differ."""
+    def test(self, groups: Groups) -> Contrast:
+        """Wald's test that these groups do not differ or, if one has no events or nobody left, the score test."""
         try:
-            if len(levels) < 2:
+            if len(groups) < 2:
                 raise NotEstimable("one-group")
-            groups = [self.measured(level) for level in levels]
-            if any(group.at_end for group in groups):
-                return Contrast(**vars(score_test(groups, greatest(self.measure.name, self.measure.value))))
-            return Contrast(**vars(joint(groups, against_first(len(levels))).test()))
+            estimates = [self.estimate(group) for group in groups]
+            if any(estimate.at_end for estimate in estimates):
+                return Contrast(**vars(score_test(estimates, self.greatest)))
+            return Contrast(**vars(contrast_groups(estimates, against_first(len(groups))).test()))
         except NotEstimable as error:
             return Contrast(status=error.reason)
 
-
-def in_group(level: Hashable, reason: Reason | None) -> Reason:
-    """A reason with fields is that of a model, which all groups share."""
-    assert reason is not None
-    return (
-        reason
-        if reason.fields or reason.code in ("no-shared-centre", "one-group")
-        else Reason("in-group", group=level, reason=reason.code)
-    )
-
-
-def pairs_and_all(levels: tuple[Hashable, ...]) -> Iterator[tuple[Hashable, ...]]:
-    """All groups and, if they are three or more, each pair."""
-    yield levels
-    yield from combinations(levels, 2) if len(levels) > 2 else ()
-
-
-def add_effects(found: Tabulation, landmark: Landmark, settings: GroupAnalysis, options: StudyOptions) -> None:
-    present = landmark.compared
-    for measure in measures(settings, options):
-        groups, where = Groups(landmark, measure, options.confidence), {"landmark": landmark.time, **measure.keys}
-        for first, second in combinations(present, 2):
-            effects = groups.effects((first, second))
-            for scale in SCALES:
-                keys = {**where, "scale": scale, "first": first, "second": second}
-                found.add("effects", keys, getattr(effects, scale), estimator=groups.estimator)
-        if measure.kind == "horizon":
-            del where["quantile"]
-            tests = [(levels, groups.test(levels)) for levels in pairs_and_all(present)]
-            tabulate_contrasts(found, "horizon_tests", where, tests)
+    def _naming_the_group(self, pair: Pair, effects: Effects) -> Effects:
+        """If an effect lacks limits because one group has no variance, its reason names that group."""
+        for group in pair:
+            value = self.values[group]
+            estimate = value.risk if isinstance(value, GroupQuantile) else value
+            if isinstance(estimate, GroupEstimate) and (reason := estimate.no_limits):
+                both = (effects.difference, effects.ratio)
+                named = in_group(group, reason)
+                return Effects(
+                    *(replace(effect, limits=named) if effect.limits == reason else effect for effect in both)
+                )
+        return effects

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from qrlife.messages import Reason
-from qrlife.methods.compare.pseudo_outcomes import PseudoOutcome
+from qrlife.methods.compare.whole_cohort_test import PseudoOutcome
 
 _NAME = "pseudo-values.npy"
 
@@ -16,9 +16,9 @@ _NAME = "pseudo-values.npy"
 def write_outcomes(folder: Path, outcomes: Iterable[PseudoOutcome | Reason]) -> None:
     """One after another, so that only one is in memory."""
     with (folder / _NAME).open("wb") as file:
-        for each in outcomes:
-            reason = {"code": each.code, **each.fields} if isinstance(each, Reason) else {}
-            for value in (json.dumps(reason), *(() if reason else vars(each).values())):
+        for outcome in outcomes:
+            reason = {"code": outcome.code, **outcome.fields} if isinstance(outcome, Reason) else {}
+            for value in (json.dumps(reason), *(() if reason else vars(outcome).values())):
                 np.save(file, value)
 
 

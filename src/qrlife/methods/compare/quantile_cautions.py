@@ -6,8 +6,9 @@ import numpy as np
 
 from qrlife.messages import Caution, caution
 from qrlife.methods.common.data_cautions import FEW_CENTRES
+from qrlife.methods.compare.group_tests import GroupTests, Pair
 from qrlife.stats.curves.curve import Estimate
-from qrlife.stats.inference.effects import Effect
+from qrlife.stats.inference.effects import Effect, Effects
 from qrlife.stats.inference.fit import Test
 from qrlife.stats.inference.pooled_quantile_error import is_coarse
 from qrlife.stats.patients import Patients
@@ -16,8 +17,8 @@ from qrlife.stats.timeline import ROUND_OFF, steps_to
 
 def follow_up_cautions(patients: Patients, time: float) -> list[Caution]:
     """Where the comparison time, the landmark plus the pooled quantile, lies beyond follow-up."""
-    limit = time * (1 - ROUND_OFF)
-    short = [level for level, own in zip(patients.levels, patients.timelines, strict=True) if own.known_to < limit]
+    groups = zip(patients.levels, patients.timelines, strict=True)
+    short = [group for group, timeline in groups if timeline.known_to < time * (1 - ROUND_OFF)]
     return [caution("beyond-follow-up", groups=short)] if short else []
 
 
@@ -37,27 +38,42 @@ def coarse_time_cautions(patients: Patients, landmark: float, time: float, quant
     return []
 
 
-def disagreements(
+def disagreement_cautions(
+    tests: GroupTests,
     estimates: Mapping[Hashable, Estimate],
-    effect: Effect | None,
-    test: Test,
+    effects: Mapping[Pair, Effects],
     confidence: float,
     reference_value: float | None,
 ) -> list[Caution]:
-    """Where the intervals of one group, of two, or of their difference fall on another side than the test."""
-    limited = [each for each in estimates.values() if each.lower is not None or each.upper is not None]
-    if test.p_value is None or len(limited) < len(estimates) or len(estimates) > 2:
-        return []
-    ends = [(each.lower or 0.0, np.inf if each.upper is None else each.upper) for each in limited]
-    ends += [(reference_value, reference_value)] if reference_value is not None else []
+    """Where the intervals of one group, of two, or of their difference fall on another side than their test."""
+    cautions = []
+    for groups, test in tests.by_groups():
+        if test.p_value is None or len(groups) > 2:
+            continue
+        pair = (groups[0], groups[-1])
+        difference = effects[pair].difference if pair in effects else None
+        compared = [estimates[group] for group in groups]
+        if how := _disagreement(compared, difference, test.p_value, 1 - confidence, reference_value):
+            cautions.append(caution("interval-and-test-disagree", how=how, groups=list(groups)))
+    return cautions
+
+
+def _disagreement(
+    estimates: list[Estimate], difference: Effect | None, p_value: float, level: float, reference_value: float | None
+) -> str | None:
+    if any(estimate.lower is None and estimate.upper is None for estimate in estimates):
+        return None
+    ends = [(estimate.lower or 0.0, np.inf if estimate.upper is None else estimate.upper) for estimate in estimates]
+    if reference_value is not None:
+        ends.append((reference_value, reference_value))
     apart = max(lower for lower, _ in ends) > min(upper for _, upper in ends) * (1 + 1e3 * ROUND_OFF)
-    rejects, how = test.p_value < 1 - confidence, None
-    if reference_value is not None and apart != rejects:
-        how = "reference outside" if apart else "reference inside"
-    elif reference_value is None and apart and not rejects:
-        how = "apart"
-    elif reference_value is None and rejects and limited[0].estimate == limited[1].estimate is not None:
-        how = "equal"
-    elif effect and effect.p_value is not None and rejects != (effect.p_value < 1 - confidence):
-        how = "effect inside" if rejects else "effect outside"
-    return [caution("interval-and-test-disagree", how=how, groups=list(estimates))] if how else []
+    rejects = p_value < level
+    if reference_value is not None:
+        return None if apart == rejects else "reference outside" if apart else "reference inside"
+    if apart and not rejects:
+        return "apart"
+    if rejects and estimates[0].estimate == estimates[1].estimate is not None:
+        return "equal"
+    if difference and difference.p_value is not None and rejects != (difference.p_value < level):
+        return "effect inside" if rejects else "effect outside"
+    return None

@@ -18,6 +18,7 @@ _EFFECT = ("analysis", "landmark", "measure", "quantile", "horizon", "scale", "f
 
 
 class PseudoValueAnalysis(GroupAnalysis):
+    tests_quantiles = True
     steps = ("pseudo", "compare")
     lists: ClassVar = {
         "tests": ResultList((*CELL, "contrast", "inference"), "The test"),
@@ -42,6 +43,11 @@ class PseudoValueAnalysis(GroupAnalysis):
         if self.correlation == "unstructured" and self.position is None:
             raise ValueError("`correlation: unstructured` needs `position`, the column of places in a matched set.")
         return self
+
+    @property
+    def tested_against(self) -> float | None:
+        """The reference value of a one-sample test."""
+        return self.reference_value if isinstance(self, OneSample) else None
 
     def conflicts(self, restarted_by: str | None, *, entry: bool, centres: bool) -> Iterator[tuple[str, str]]:
         yield from super().conflicts(restarted_by, entry=entry, centres=centres)

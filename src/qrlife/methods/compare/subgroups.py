@@ -1,111 +1,155 @@
 """The effects within each level of a variable, and the test that they are the same in all."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
 from itertools import combinations, product
 
 import numpy as np
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import Reason, caution
-from qrlife.methods.common import data_cautions as checks
-from qrlife.methods.common.group_settings import GroupAnalysis
-from qrlife.methods.common.landmark_curves import Estimators, Landmark
-from qrlife.methods.common.study_options import StudyOptions, Tabulation
-from qrlife.methods.compare.effects import Groups, Pair, measures
-from qrlife.stats.curves.horizons import greatest
+from qrlife.methods.common import data_cautions
+from qrlife.methods.common.landmark_curves import CohortCurves, LandmarkCurves
+from qrlife.methods.common.study_options import StudyOptions
+from qrlife.methods.compare.effects import Measure, MeasureByGroup, planned_measures
+from qrlife.methods.compare.group_tests import Pair
+from qrlife.results.tabulation import PlacedCaution, Rows, placed, prefixed
 from qrlife.stats.design import Covariate, Term
-from qrlife.stats.inference.effects import SCALES
+from qrlife.stats.inference.effects import SCALES, Effects
 from qrlife.stats.inference.fit import Test
-from qrlife.stats.inference.group_estimate import Measured, against_first, joint
+from qrlife.stats.inference.group_estimate import GroupEstimate, against_first, contrast_groups
 from qrlife.stats.inference.no_events import with_binomial_variance
 from qrlife.stats.patients import Patients
 
 
-def add_subgroups(found: Tabulation, landmark: Landmark, settings: GroupAnalysis, options: StudyOptions) -> None:
-    """On the primary measure, or on every measure if the plan names none."""
-    cell = settings.primary.cell if settings.primary else {}
-    where = {"landmark": landmark.time}
-    asked = [each for each in measures(settings, options) if cell.items() <= (where | each.keys).items()]
-    patients, pairs = landmark.cohort, list(combinations(landmark.compared, 2))
-    for variable in patients.subgroups if asked else ():
-        parts = {
-            level: Estimators(_within(patients, variable, code), settings, competing=bool(options.causes)).at(
-                landmark.time
+@dataclass(frozen=True)
+class SubgroupEffects:
+    effects: Effects
+    estimator: str
+    at_risk: int
+
+
+@dataclass(frozen=True)
+class EffectsByLevel:
+    """One pair of groups compared on one measure within each level, with the test of interaction on each scale."""
+
+    measure: Measure
+    pair: Pair
+    levels: dict[Hashable, SubgroupEffects]
+    interaction: dict[str, Test]
+
+
+@dataclass(frozen=True)
+class Subgroups:
+    variable: str
+    landmark: float
+    comparisons: list[EffectsByLevel]
+    warnings: list[PlacedCaution]
+
+    def rows(self) -> Rows:
+        for compared, scale in product(self.comparisons, SCALES):
+            for level, subgroup in compared.levels.items():
+                keys = {"variable": self.variable, "level": level, "landmark": self.landmark, **compared.measure.keys}
+                keys |= {"scale": scale, "first": compared.pair[0], "second": compared.pair[1]}
+                about = {"estimator": subgroup.estimator, "at_risk": subgroup.at_risk}
+                interaction = prefixed("interaction", compared.interaction[scale])
+                yield "subgroups", keys | vars(getattr(subgroup.effects, scale)) | about | interaction
+
+
+def compare_subgroups(curves: LandmarkCurves, options: StudyOptions) -> list[Subgroups]:
+    """Repeat the analysis within each level: on the primary measure, or on every measure if the plan names none."""
+    settings, patients = curves.settings, curves.fitted_patients
+    primary = settings.primary.cell if settings.primary else {}
+    measures = [
+        measure
+        for measure in planned_measures(settings)
+        if primary.items() <= {"landmark": curves.time, **measure.keys}.items()
+    ]
+    results = []
+    for variable in patients.subgroups if measures else ():
+        by_level = {
+            level: CohortCurves(_within(patients, variable, code), settings, competing=bool(options.causes)).at(
+                curves.time
             )
             for code, level in enumerate(variable.levels or ())
         }
-        _warn(found, variable, parts)
-        for measure in asked:
-            groups = {level: Groups(part, measure, options.confidence) for level, part in parts.items()}
-            for pair in pairs:
-                effects = {level: own.effects(pair) for level, own in groups.items()}
-                tests = {scale: interaction(list(groups.values()), pair, scale, list(groups)) for scale in SCALES}
-                for scale, (level, own) in product(SCALES, groups.items()):
-                    keys = {"variable": variable.name, "level": level, **where, **measure.keys, "scale": scale}
-                    fit = parts[level].for_quantiles[-1]
-                    found.add(
-                        "subgroups",
-                        keys | {"first": pair[0], "second": pair[1]},
-                        getattr(effects[level], scale),
-                        estimator=own.estimator,
-                        at_risk=sum(fit.at_risk(patients.levels.index(each), landmark.time) for each in pair),
-                        **{f"interaction_{key}": value for key, value in vars(tests[scale]).items()},
-                    )
+        comparisons = []
+        for measure in measures:
+            values = {level: MeasureByGroup(part, measure, options.confidence) for level, part in by_level.items()}
+            for first, second in combinations(curves.compared, 2):
+                pair = (first, second)
+                levels = {level: _subgroup_effects(by_level[level], values[level], pair) for level in by_level}
+                tests = {scale: interaction_test(values, pair, scale) for scale in SCALES}
+                comparisons.append(EffectsByLevel(measure, pair, levels, tests))
+        results.append(Subgroups(variable.name, curves.time, comparisons, _warnings(variable, by_level, curves.time)))
+    return results
 
 
-def interaction(levels: Sequence[Groups], pair: Pair, scale: str, names: Sequence[Hashable] = ()) -> Test:
+def interaction_test(levels: Mapping[Hashable, MeasureByGroup], pair: Pair, scale: str) -> Test:
     """Wald's test that the pair's effect is the same in every level that has patients of either group at risk.
 
-    If one of those levels has no effect with a variance, the test is not made: the rest would speak for it.
-    `names` are those of the levels, for the reason.
+    If one of those levels has no effect with a variance, the test is not made, as the rest would speak for it.
     """
-    cells = []
-    for name, groups in zip(names or range(1, len(levels) + 1), levels, strict=True):
-        if not set(pair) & set(groups.present):
+    estimates = []
+    for level, values in levels.items():
+        if not set(pair) & set(values.groups_at_risk):
             continue
         try:
-            cells += [_on_scale(groups, group, scale) for group in pair]
+            estimates += [_on_scale(values, group, scale) for group in pair]
         except NotEstimable:
-            return Test(status=Reason("subgroup-without-effect", subgroup=name))
+            return Test(status=Reason("subgroup-without-effect", subgroup=level))
     try:
-        if len(cells) < 4:
+        if len(estimates) < 4:
             raise NotEstimable("only-one-subgroup")
-        contrasts = np.kron(against_first(len(cells) // 2), against_first(2)).astype(np.float64)
-        return joint(cells, contrasts).test()
+        differences_of_effects = np.kron(against_first(len(estimates) // 2), against_first(2)).astype(np.float64)
+        return contrast_groups(estimates, differences_of_effects).test()
     except NotEstimable as error:
         return Test(status=error.reason)
 
 
-def _on_scale(groups: Groups, group: Hashable, scale: str) -> Measured:
-    measured = with_binomial_variance(groups.measured(group), greatest(groups.measure.name, groups.measure.value))
+def _subgroup_effects(curves: LandmarkCurves, values: MeasureByGroup, pair: Pair) -> SubgroupEffects:
+    leading = curves.for_quantiles[-1]
+    at_risk = sum(leading.at_risk(leading.patients.levels.index(group), curves.time) for group in pair)
+    return SubgroupEffects(values.effects(pair), values.estimator, at_risk)
+
+
+def _on_scale(values: MeasureByGroup, group: Hashable, scale: str) -> GroupEstimate:
+    estimate = with_binomial_variance(values.estimate(group), values.greatest)
     if scale == "difference":
-        return measured
-    if not measured.estimate:
+        return estimate
+    if not estimate.estimate:
         raise NotEstimable("ratio-to-zero")
-    return measured.logged()
+    return estimate.logged()
 
 
 def _within(patients: Patients, variable: Covariate, code: int) -> Patients:
-    """A covariate that is constant within the level has nothing left to adjust for."""
+    """The patients of one level. The variable is constant among them, so it is no longer adjusted for."""
     part = patients.subset(variable.codes == code)
-    varying = tuple(each for each in part.covariates if each.name != variable.name)
-    return part.with_columns(covariates=varying, profile={each.name: part.profile[each.name] for each in varying})
+    others = tuple(covariate for covariate in part.covariates if covariate.name != variable.name)
+    return part.with_columns(covariates=others, profile={other.name: part.profile[other.name] for other in others})
 
 
-def _warn(found: Tabulation, variable: Covariate, parts: dict[object, Landmark]) -> None:
+def _warnings(variable: Covariate, by_level: dict[Hashable, LandmarkCurves], landmark: float) -> list[PlacedCaution]:
+    warnings = []
     if missing := int(np.count_nonzero(variable.codes < 0)):
-        found.warn([caution("no-subgroup", count=missing, variable=Term(variable.name))])
-    fragile: dict[str, list[Term]] = {}
-    for level, part in parts.items():
-        patients, inference = part.for_quantiles[-1].patients, part.estimators.settings.inference
-        counts = {
-            each: own.at_risk_after(part.time) for each, own in zip(patients.levels, patients.timelines, strict=True)
-        }
-        if any(counts.values()):
-            cautions = checks.few_at_risk(counts) + checks.profile_cautions(patients.of_groups())
-            cautions += [caution("poor-overlap", groups=[])] if part.weighted and part.weighted.lacking else []
-            for each in cautions + checks.centre_cautions(patients, inference, part.time, tested=False):
-                fragile.setdefault(each.code, []).append(Term(variable.name, level))
+        warnings += placed([caution("no-subgroup", count=missing, variable=Term(variable.name))])
+    weaknesses = {level: _weaknesses(curves) for level, curves in by_level.items()}
     for why in ("few-at-risk", "few-centres", "profile-outside-data", "poor-overlap"):
-        if why in fragile:
-            found.warn([caution("fragile-subgroup", subgroups=fragile[why], why=why)], landmark=part.time)
+        if fragile := [Term(variable.name, level) for level, codes in weaknesses.items() if why in codes]:
+            warnings += placed([caution("fragile-subgroup", subgroups=fragile, why=why)], landmark=landmark)
+    return warnings
+
+
+def _weaknesses(curves: LandmarkCurves) -> set[str]:
+    """The codes of the cautions that a subgroup would draw as an analysis of its own."""
+    leading = curves.for_quantiles[-1]
+    patients = leading.patients
+    at_risk = {group: leading.at_risk(code, curves.time) for code, group in enumerate(patients.levels)}
+    if not any(at_risk.values()):
+        return set()
+    cautions = data_cautions.few_at_risk(at_risk) + data_cautions.profile_cautions(patients.of_groups())
+    cautions += data_cautions.centre_cautions(patients, curves.settings.inference, curves.time, tested=False)
+    codes = {caution.code for caution in cautions}
+    if curves.weighted and curves.weighted.lacking:
+        codes.add("poor-overlap")
+    return codes

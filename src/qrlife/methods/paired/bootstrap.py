@@ -55,7 +55,7 @@ def bootstrap_limits(
     low, high = estimate - multiple * error, estimate + multiple * error
     lower, upper = low if low > 0 else None, high if curve.landmark + high <= weighted.timeline.known_to else None
     # Every resample that reaches the quantile by the last few events puts it among them, however little they show.
-    earliest, latest = curve.borne_out(estimate, estimate, quantile, confidence)
+    earliest, latest = curve.widened_at_the_jump(estimate, estimate, quantile, confidence)
     if latest is None:
         lower, upper = None if lower is None or earliest is None else min(lower, earliest), None
     return error, (lower, upper)

@@ -1,21 +1,19 @@
 """From patients and a life table to each group's observed, expected and net survival at every landmark."""
 
-from collections.abc import Hashable, Sequence
-from dataclasses import replace
-from functools import partial
-from itertools import product
+from collections.abc import Hashable
+from dataclasses import dataclass
 
 import numpy as np
 
 from qrlife.messages import Caution, Reason, caution
-from qrlife.methods.common import data_cautions as checks
-from qrlife.methods.common.figure_data import curve_rows
-from qrlife.methods.common.group_estimates import ByQuantile, estimate_groups, observed_at
+from qrlife.methods.common.data_cautions import centre_cautions
+from qrlife.methods.common.figure_data import FigureData, curve_rows
+from qrlife.methods.common.group_estimates import GroupResults, estimate_groups, under_observation
 from qrlife.methods.common.group_settings import GroupAnalysis
-from qrlife.methods.common.landmark_curves import Landmark
-from qrlife.methods.common.study_options import StudyOptions, Tabulation
+from qrlife.methods.common.landmark_curves import CohortCurves, LandmarkCurves
+from qrlife.methods.common.study_options import StudyOptions
 from qrlife.methods.population.settings import BesidePopulation
-from qrlife.results.rows import Row
+from qrlife.results.tabulation import PlacedCaution, Rows, placed, placed_or_shared, rows_of
 from qrlife.stats.curves.residual import ResidualCurve
 from qrlife.stats.patients import Patients
 from qrlife.stats.population.survivors import Compared, Survivors
@@ -26,97 +24,139 @@ _EXACT = Reason("table-is-exact")
 _NOBODY = Compared(status=Reason("nobody-at-risk"), limits=Reason("nobody-at-risk"))
 
 
-def analyse(patients: Patients, settings: BesidePopulation, options: StudyOptions) -> Tabulation:
+@dataclass(frozen=True)
+class Deaths:
+    """`beyond_table` is the part of the person-time that lies beyond the ages or years of the life table."""
+
+    observed: int = 0
+    expected: float = 0.0
+    person_time: float = 0.0
+    beyond_table: float = 0.0
+
+
+@dataclass(frozen=True)
+class GroupBesidePopulation:
+    """Each quantile has the expected quantile and the time lost. Each horizon has the expected and the net survival.
+
+    `outliving_the_table` counts the patients whose expected curve is read beyond the end of the life table.
+    """
+
+    landmark: float
+    group: Hashable
+    mortality_ratio: Compared
+    deaths: Deaths
+    quantiles: dict[float, tuple[Compared, Compared]]
+    horizons: dict[float, tuple[Compared, Compared]]
+    figure: FigureData
+    outliving_the_table: int = 0
+
+    def rows(self) -> Rows:
+        keys = {"landmark": self.landmark, "group": self.group, "measure": "smr", "quantile": None, "horizon": None}
+        yield "population", keys | vars(self.mortality_ratio) | vars(self.deaths)
+        for quantile, (expected, lost) in self.quantiles.items():
+            yield "population", keys | {"measure": "expected-quantile", "quantile": quantile} | vars(expected)
+            yield "population", keys | {"measure": "time-lost", "quantile": quantile} | vars(lost)
+        for horizon, (expected, net) in self.horizons.items():
+            yield "population", keys | {"measure": "expected-survival", "horizon": horizon} | vars(expected)
+            yield "population", keys | {"measure": "net-survival", "horizon": horizon} | vars(net)
+        yield from self.figure.rows()
+
+
+@dataclass(frozen=True)
+class PopulationResults:
+    observed: list[GroupResults]
+    groups: list[GroupBesidePopulation]
+    warnings: list[PlacedCaution]
+
+    def rows(self) -> Rows:
+        yield from rows_of(*self.observed, *self.groups)
+
+
+def analyse(patients: Patients, settings: BesidePopulation, options: StudyOptions) -> PopulationResults:
     """The observed results are those of `method: estimate`, among the patients under observation at each landmark."""
-    found, centres = Tabulation(), list[tuple[Row, list[Caution]]]()
-    asked = {key: getattr(settings, key) for key in ("quantiles", "horizons", "inference")}
-    for time in settings.landmarks:
-        at_risk = observed_at(found, patients, {"landmark": time})
-        observed = GroupAnalysis.model_construct(**asked, landmarks=(time,), restart=True)
-        estimate_groups(found, at_risk, observed, replace(options, brief=True), partial(_compare, found, options))
+    asked = {key: getattr(settings, key) for key in ("quantiles", "horizons", "inference", "landmarks")}
+    as_estimate = GroupAnalysis.model_construct(**asked, restart=True)
+    observed, groups, warnings, about_centres = [], [], [], []
+    for landmark in settings.landmarks:
+        at_risk, left_out = under_observation(patients, landmark)
+        curves = CohortCurves(at_risk, as_estimate).at(landmark)
+        observed.append(estimate_groups(curves, options))
+        compared = [_beside_population(curves, code, options) for code in range(len(at_risk.levels))]
+        groups += compared
+        warnings += placed(left_out, landmark=landmark) + observed[-1].warnings + _net_survival_warnings(compared)
+        warnings += placed(_life_table_cautions(compared, options.time_unit), landmark=landmark)
         if len(at_risk):
-            centres.append(
-                ({"landmark": time}, checks.centre_cautions(at_risk, settings.inference, time, tested=False))
+            about_centres.append(
+                ({"landmark": landmark}, centre_cautions(at_risk, settings.inference, landmark, tested=False))
             )
-    found.warn_by_place(centres)
-    return found
+    return PopulationResults(observed, groups, warnings + placed_or_shared(about_centres))
 
 
-def _compare(found: Tabulation, options: StudyOptions, landmark: Landmark, observed: ByQuantile) -> None:
-    patients, settings, time = landmark.patients, landmark.estimators.settings, landmark.time
+def _beside_population(curves: LandmarkCurves, code: int, options: StudyOptions) -> GroupBesidePopulation:
+    settings, landmark, group, confidence = (
+        curves.settings,
+        curves.time,
+        curves.patients.levels[code],
+        options.confidence,
+    )
+    patients = curves.patients.subset(curves.patients.members[code])
+    if not len(patients):
+        nothing = (_NOBODY, _NOBODY)
+        quantiles, horizons = dict.fromkeys(settings.quantiles, nothing), dict.fromkeys(settings.horizons, nothing)
+        return GroupBesidePopulation(landmark, group, _NOBODY, Deaths(), quantiles, horizons, FigureData())
+
     assert options.life_table is not None
-    year = DAYS_IN[options.time_unit] / DAYS_IN["years"]
-    followed, beyond, carried = 0.0, 0.0, 0
-    for code, level in enumerate(patients.levels):
-        own, where = patients.subset(patients.members[code]), {"landmark": time, "group": level}
-        if not len(own):
-            _add_nobody(found, where, settings)
-            continue
-        survivors = Survivors(own, options.life_table, time, year, settings.inference)
-        ratio, deaths, expected = survivors.mortality_ratio(options.confidence)
-        person_time, past = float(survivors.exit.sum() / year), survivors.beyond_the_table
-        counts = {"observed": deaths, "expected": expected, "person_time": person_time, "beyond_table": past}
-        _add(found, where, "smr", ratio, **counts)
-        curve = landmark.for_quantiles[0].curve(code, time)
-        quantiles = _add_quantiles(found, where, survivors, curve, list(observed), options.confidence)
-        furthest = max([*quantiles, *settings.horizons], default=0)
-        nets = survivors.net_survival(settings.horizons, options.confidence)
-        for horizon, net in zip(settings.horizons, nets, strict=True):
-            survival = Compared(estimate=survivors.expected_survival(horizon), limits=_EXACT)
-            _add(found, where, "expected-survival", survival, horizon=horizon)
-            _add(found, where, "net-survival", net, horizon=horizon)
-            found.warn([caution("net-above-one")] if (net.estimate or 0) > 1 else [], **where, horizon=horizon)
-        _draw(found, level, curve, survivors, options.confidence)
-        followed, beyond = followed + person_time, beyond + past
-        carried += int(np.count_nonzero(survivors.expected.table_ends < (time + furthest) * year))
-    if beyond:
-        found.warn(
-            [caution("beyond-life-table", time=beyond, unit=options.time_unit, share=beyond / followed)], landmark=time
-        )
-    elif carried:
-        found.warn([caution("expected-beyond-life-table", count=carried)], landmark=time)
+    years_per_unit = DAYS_IN[options.time_unit] / DAYS_IN["years"]
+    survivors = Survivors(patients, options.life_table, landmark, years_per_unit, settings.inference)
+    ratio, observed, expected = survivors.mortality_ratio(confidence)
+    deaths = Deaths(observed, expected, float(survivors.exit.sum() / years_per_unit), survivors.beyond_the_table)
+    curve = curves.for_quantiles[0].curve(code, landmark)
+    quantiles = {
+        quantile: _expected_and_lost(survivors, curve, quantile, confidence) for quantile in settings.quantiles
+    }
+    horizons = {
+        horizon: (Compared(estimate=survivors.expected_survival(horizon), limits=_EXACT), net)
+        for horizon, net in zip(settings.horizons, survivors.net_survival(settings.horizons, confidence), strict=True)
+    }
+    furthest = max([*(quantile.estimate or 0 for quantile, _ in quantiles.values()), *settings.horizons], default=0)
+    outliving = int(np.count_nonzero(survivors.expected.table_ends < (landmark + furthest) * years_per_unit))
+    figure = _figure(group, curve, survivors, confidence)
+    return GroupBesidePopulation(landmark, group, ratio, deaths, quantiles, horizons, figure, outliving)
 
 
-def _add(found: Tabulation, where: Row, measure: str, result: Compared, **more: float) -> None:
-    found.add("population", {**where, "measure": measure, "quantile": None, "horizon": None}, result, **more)
+def _expected_and_lost(
+    survivors: Survivors, observed: ResidualCurve, quantile: float, confidence: float
+) -> tuple[Compared, Compared]:
+    if (time := survivors.expected_quantile(quantile)) is None:
+        not_reached = Compared(status=Reason("not-reached"), limits=_EXACT)
+        return not_reached, not_reached
+    return Compared(estimate=time, limits=_EXACT), time_lost(survivors, observed, quantile, time, confidence)
 
 
-def _add_nobody(found: Tabulation, where: Row, settings: GroupAnalysis) -> None:
-    _add(found, where, "smr", _NOBODY, observed=0, expected=0.0, person_time=0.0, beyond_table=0.0)
-    for quantile, measure in product(settings.quantiles, ("expected-quantile", "time-lost")):
-        _add(found, where, measure, _NOBODY, quantile=quantile)
-    for horizon, measure in product(settings.horizons, ("expected-survival", "net-survival")):
-        _add(found, where, measure, _NOBODY, horizon=horizon)
-
-
-def _add_quantiles(
-    found: Tabulation,
-    where: Row,
-    survivors: Survivors,
-    curve: ResidualCurve,
-    quantiles: Sequence[float],
-    confidence: float,
-) -> list[float]:
-    """Adds the expected quantiles and the time lost, and returns the expected quantiles that are reached."""
-    times = []
-    for quantile in quantiles:
-        if (time := survivors.expected_quantile(quantile)) is None:
-            expected = lost = Compared(status=Reason("not-reached"), limits=_EXACT)
-        else:
-            times.append(time)
-            expected = Compared(estimate=time, limits=_EXACT)
-            lost = time_lost(survivors, curve, quantile, time, confidence)
-        _add(found, where, "expected-quantile", expected, quantile=quantile)
-        _add(found, where, "time-lost", lost, quantile=quantile)
-    return times
-
-
-def _draw(found: Tabulation, level: Hashable, curve: ResidualCurve, survivors: Survivors, confidence: float) -> None:
-    keys = {"landmark": curve.landmark, "group": level}
+def _figure(group: Hashable, curve: ResidualCurve, survivors: Survivors, confidence: float) -> FigureData:
+    keys = {"landmark": curve.landmark, "group": group}
     edges = None if curve.no_limits else np.clip(curve.edges(curve.values, confidence), 0, 1)
     band = None if edges is None else (1 - edges[1], 1 - edges[0])
-    found.extend("curves", curve_rows(keys | {"curve": "observed"}, curve.times, 1 - curve.values, band))
+    observed = curve_rows(keys | {"curve": "observed"}, curve.times, 1 - curve.values, band)
     # The expected curve is smooth, and each point of it costs a pass over the patients.
     knots, times = (np.linspace(0, curve.times[-1], points) for points in (25, 250))
     values = np.interp(times, knots, [survivors.expected_survival(knot) for knot in knots])
-    found.extend("curves", curve_rows(keys | {"curve": "expected"}, times, values, None))
+    return FigureData(curves=observed + curve_rows(keys | {"curve": "expected"}, times, values, None))
+
+
+def _net_survival_warnings(groups: list[GroupBesidePopulation]) -> list[PlacedCaution]:
+    return [
+        PlacedCaution(caution("net-above-one"), {"landmark": group.landmark, "group": group.group, "horizon": horizon})
+        for group in groups
+        for horizon, (_, net) in group.horizons.items()
+        if (net.estimate or 0) > 1
+    ]
+
+
+def _life_table_cautions(groups: list[GroupBesidePopulation], time_unit: str) -> list[Caution]:
+    if beyond := sum(group.deaths.beyond_table for group in groups):
+        share = beyond / sum(group.deaths.person_time for group in groups)
+        return [caution("beyond-life-table", time=beyond, unit=time_unit, share=share)]
+    if outliving := sum(group.outliving_the_table for group in groups):
+        return [caution("expected-beyond-life-table", count=outliving)]
+    return []

@@ -61,7 +61,7 @@ class SemicompetingFit:
         except NotEstimable as error:
             return Association(status=error.reason, limits=error.reason)
         result = Association(cross_ratio=estimate, kendall_tau=_kendall_tau(estimate))
-        logarithm = self.centres.linear(np.log(estimate), totals / estimate)
+        logarithm = self.centres.fit(np.log(estimate), totals / estimate)
         if len(self.centres) == 1 or logarithm.covariance[0, 0] < ROUND_OFF**2:
             return replace(result, limits=Reason("one-centre" if len(self.centres) == 1 else "no-variance"))
         lower, upper = np.exp(np.clip(logarithm.interval(confidence), -100, 100)).tolist()

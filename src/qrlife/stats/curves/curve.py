@@ -85,9 +85,11 @@ class Curve(ABC):
             lower = None
         if upper is not None and self.values[upper] >= 1 - ROUND_OFF and quantile**self.at_risk > tail:
             upper = None
-        return self.borne_out(self._time(lower), self._time(upper), quantile, confidence)
+        return self.widened_at_the_jump(self._time(lower), self._time(upper), quantile, confidence)
 
-    def borne_out(self, lower: float | None, upper: float | None, quantile: float, confidence: float) -> Limits:
+    def widened_at_the_jump(
+        self, lower: float | None, upper: float | None, quantile: float, confidence: float
+    ) -> Limits:
         """Widen limits that rest on the jump at the estimate, where an event leaves nobody to show any spread.
 
         To reach the quantile, those still at risk need the chance `needed` of the event. An upper limit needs more

@@ -9,7 +9,7 @@ from qrlife.errors import NotEstimable
 from qrlife.messages import OK, Reason
 from qrlife.stats.curves.residual import ResidualCurve
 from qrlife.stats.inference.fit import critical
-from qrlife.stats.inference.group_estimate import Measured
+from qrlife.stats.inference.group_estimate import GroupEstimate
 from qrlife.stats.inference.no_events import wilson_limits
 from qrlife.stats.timeline import ROUND_OFF, steps_to
 
@@ -35,7 +35,7 @@ def greatest(measure: str, horizon: float) -> float:
     return horizon if measure == "restricted-mean" else 1.0
 
 
-def measure_at(curve: ResidualCurve, measure: str, horizon: float) -> Measured:
+def measure_at(curve: ResidualCurve, measure: str, horizon: float) -> GroupEstimate:
     """The restricted mean is the area under the event-free curve."""
     end, most = curve.landmark + horizon, greatest(measure, horizon)
     if end > curve.whole.followed_to * (1 + ROUND_OFF):
@@ -58,7 +58,7 @@ def measure_at(curve: ResidualCurve, measure: str, horizon: float) -> Measured:
     return found
 
 
-def limits_at(measured: Measured, most: float, confidence: float) -> tuple[float, float]:
+def limits_at(measured: GroupEstimate, most: float, confidence: float) -> tuple[float, float]:
     """On the logit scale, or Wilson's at an end of the range. Those of a risk and its complement mirror each other."""
     share, deviate = measured.estimate / most, critical(confidence, measured.centres.df)
     if measured.at_end:

@@ -12,7 +12,7 @@ from qrlife.stats.curves.curve import Curve, Limits
 from qrlife.stats.curves.whole import WholeCurves
 from qrlife.stats.inference.centres import Centres
 from qrlife.stats.inference.fit import critical
-from qrlife.stats.inference.group_estimate import Measured
+from qrlife.stats.inference.group_estimate import GroupEstimate
 from qrlife.stats.timeline import ROUND_OFF
 
 
@@ -84,11 +84,11 @@ class ResidualCurve(Curve):
         margin = critical(confidence, self.centres.df) * self.standard_error(quantile)
         return self.values - margin, self.values + margin
 
-    def measured(self, weights: Floats, *, event_free: bool = False) -> Measured:
+    def measured(self, weights: Floats, *, event_free: bool = False) -> GroupEstimate:
         """A weighted sum of the curve's entries, or of those of the event-free curve S(t) / S(landmark)."""
         estimate, totals = self.weighted_sum(self.whole, weights, event_free)
         curve = self.up_to(len(weights) - 1)
-        return Measured(estimate, totals, curve.centres, self.units, self.size, curve.no_limits)
+        return GroupEstimate(estimate, totals, curve.centres, self.units, self.size, curve.no_limits)
 
     def weighted_sum(self, whole: WholeCurves, weights: Floats, event_free: bool) -> tuple[float, Floats]:
         survival = whole.survival
@@ -102,7 +102,7 @@ class ResidualCurve(Curve):
             totals -= estimate / survival.values[self.steps] * survival.totals(self.steps)
         return estimate, totals
 
-    def at_step(self, step: int, *, event_free: bool = False) -> Measured:
+    def at_step(self, step: int, *, event_free: bool = False) -> GroupEstimate:
         return self.measured((np.arange(step + 1) == step) * 1.0, event_free=event_free)
 
     @cached_property

@@ -4,11 +4,11 @@ import numpy as np
 
 from qrlife.errors import NotEstimable
 from qrlife.stats.arrays import Floats
-from qrlife.stats.gee.mean_model import Fit
-from qrlife.stats.inference.fit import Linear, Test
+from qrlife.stats.gee.mean_model import MeanFit
+from qrlife.stats.inference.fit import Fit, Test
 
 
-def curvature_test(fit: Fit, risk_score: Floats) -> Test:
+def curvature_test(fit: MeanFit, risk_score: Floats) -> Test:
     """The robust score test for adding the square and the cube of a risk score to an independence fit.
 
     It takes patients as independent: with few centres a centre-robust version has little power, and a false alarm
@@ -25,6 +25,6 @@ def curvature_test(fit: Fit, risk_score: Floats) -> Test:
         if strengths[-1] < 1e-10:
             raise NotEstimable("cannot-bend")
         shares = directions[:, strengths >= 1e-10].T @ added * fit.residual
-        return Linear(shares.sum(axis=1), shares @ shares.T).test()
+        return Fit(shares.sum(axis=1), shares @ shares.T).test()
     except NotEstimable as error:
         return Test(status=error.reason)

@@ -17,7 +17,7 @@ _TOLERANCE = 1e-9
 
 
 @dataclass(frozen=True)
-class Fit:
+class MeanFit:
     """Each group's mean at the profile, and the linearised fit from which its variance follows.
 
     `gradient` is (groups, coefficients). `slope` is the derivative of each patient's mean by their linear predictor.
@@ -46,15 +46,15 @@ class MeanModel:
         require_full_rank(self.matrix.T @ self.matrix, self.names, scale)
         self.basis = Basis(self.matrix, cluster)
 
-    def fit(self, values: Floats, link: str, correlation: Callable[[Floats], Whitener] | None = None) -> Fit:
+    def fit(self, values: Floats, link: str, correlation: Callable[[Floats], Whitener] | None = None) -> MeanFit:
         """`correlation` estimates the working correlation from residuals; None is independence."""
         if link == "identity" and correlation is None:
             rotated = self.basis.columns.T @ values
             means = self.at_profile @ self.basis.root @ rotated
-            return Fit(means, self.at_profile, self.basis, values - self.basis.columns @ rotated)
+            return MeanFit(means, self.at_profile, self.basis, values - self.basis.columns @ rotated)
         problem = _Iteration(self, values, link == "logit")
         if not problem.free.any():
-            return Fit(problem.bound, np.zeros((self.groups, 0)), None, np.zeros(len(values)))
+            return MeanFit(problem.bound, np.zeros((self.groups, 0)), None, np.zeros(len(values)))
         whiten: Whitener = np.asarray
         problem.solve(whiten)
         if correlation is not None:
@@ -122,14 +122,14 @@ class _Iteration:
                     break
         raise NotEstimable("logit-diverges", term=self._blame(step))
 
-    def result(self, whiten: Whitener) -> Fit:
+    def result(self, whiten: Whitener) -> MeanFit:
         at_profile = self.model.at_profile[:, self.kept]
         predictor = at_profile @ self.coefficients
         means = np.where(self.free, special.expit(predictor), self.bound) if self.logit else predictor
         slope = self.slope(self.mean) * self.active
         basis = Basis(whiten(self.matrix * slope[:, None]), self.model.cluster)
         residual = whiten(self.residual[:, None])[:, 0]
-        return Fit(means, at_profile * self.slope(means)[:, None], basis, residual, slope)
+        return MeanFit(means, at_profile * self.slope(means)[:, None], basis, residual, slope)
 
     def _blame(self, direction: Floats) -> object:
         """The term that a direction moves most. A covariate's drift drags the intercepts along, so it comes first."""

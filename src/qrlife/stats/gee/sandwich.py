@@ -11,7 +11,7 @@ import numpy as np
 
 from qrlife.errors import NotEstimable
 from qrlife.stats.arrays import Floats, Ints, ratio, sum_by
-from qrlife.stats.inference.fit import Linear
+from qrlife.stats.inference.fit import Fit
 
 _CHUNK = 4096
 
@@ -77,14 +77,14 @@ class Sandwich:
     def __init__(self, bases: Sequence[Basis], gradients: Sequence[Floats]) -> None:
         self.fits = [(basis, basis.root.T @ gradient.T) for basis, gradient in zip(bases, gradients, strict=True)]
 
-    def linear(self, estimate: Floats, residuals: Sequence[Floats], inference: str) -> Linear:
+    def fit(self, estimate: Floats, residuals: Sequence[Floats], inference: str) -> Fit:
         pairs = zip(self.fits, residuals, strict=True)
         influence = np.sum([_influence(*fit, residual, inference) for fit, residual in pairs], axis=0)
         covariance = influence.T @ influence
         # Pseudo-values are of order one, so a variance this far below the design's own is round-off.
         if np.any(np.diag(covariance) <= 1e-14 * sum((loading**2).sum(axis=0) for _, loading in self.fits)):
             raise NotEstimable("no-variance")
-        return Linear(estimate, covariance, self.df if inference == "small-sample" else np.inf)
+        return Fit(estimate, covariance, self.df if inference == "small-sample" else np.inf)
 
     @cached_property
     def df(self) -> float:

@@ -9,7 +9,7 @@ from qrlife.stats.design import Design
 from qrlife.stats.hazards.model import null_model
 from qrlife.stats.hazards.summaries import FEW_EVENTS
 from qrlife.stats.inference.centres import Centres, lone_unit
-from qrlife.stats.inference.fit import Linear, Test
+from qrlife.stats.inference.fit import Fit, Test
 from qrlife.stats.inference.group_estimate import against_first, hotelling_df
 from qrlife.stats.patients import Patients
 from qrlife.stats.timeline import Timeline
@@ -41,7 +41,7 @@ def classical_test(patients: Patients, name: str, strata: Ints | None = None) ->
             raise NotEstimable("no-events")
         parts = [patients] if strata is None else [*map(patients.take, members_of(strata))]
         scores = [(log_rank if name == "log-rank" else gray)(part) for part in parts if (part.status == 1).any()]
-        return Linear(np.sum([s.estimate for s in scores], 0), np.sum([s.covariance for s in scores], 0)).test()
+        return Fit(np.sum([s.estimate for s in scores], 0), np.sum([s.covariance for s in scores], 0)).test()
     except NotEstimable as error:
         return Test(status=error.reason)
 
@@ -60,17 +60,17 @@ def _counts(patients: Patients) -> tuple[Floats, Floats, Floats]:
     return at_risk, events, failures - events
 
 
-def log_rank(patients: Patients) -> Linear:
+def log_rank(patients: Patients) -> Fit:
     """Observed less expected events of all groups but the first, with the hypergeometric covariance."""
     at_risk, events, _ = _counts(patients)
     everyone, all_events = at_risk.sum(axis=0), events.sum(axis=0)
     share = at_risk / everyone
     spread = all_events * (1 - ratio(all_events - 1, everyone - 1))
     covariance = np.diag(share @ spread) - (share * spread) @ share.T
-    return Linear((events - share * all_events).sum(axis=1)[1:], covariance[1:, 1:])
+    return Fit((events - share * all_events).sum(axis=1)[1:], covariance[1:, 1:])
 
 
-def gray(patients: Patients) -> Linear:
+def gray(patients: Patients) -> Fit:
     """Gray's (1988) scores with rho = 0, and his covariance (2.10) with the terms for ties that R's cuminc has.
 
     A group's `exposed` is at_risk / S(t-), and its risk set for the incidence is exposed (1 - F(t-)).
@@ -98,7 +98,7 @@ def gray(patients: Patients) -> Linear:
         event_variance = event_ties * ratio(pooled_jump, exposed[group])
         competing_variance = competing_ties * ratio(competing[group], exposed[group] ** 2)
         covariance += (of_event * event_variance) @ of_event.T + (of_competing * competing_variance) @ of_competing.T
-    return Linear(score[1:], covariance[1:, 1:])
+    return Fit(score[1:], covariance[1:, 1:])
 
 
 class _RobustScore:
@@ -131,4 +131,4 @@ class _RobustScore:
             shares += [] if centres.shares is None else [centres.shares]
         sizes = np.bincount(patients.group.codes).astype(np.float64)
         df = hotelling_df(np.array(shares), sizes, against_first(len(sizes))) if shares else np.inf
-        return Linear(residuals.sum(axis=0), totals.T @ totals, df).test()
+        return Fit(residuals.sum(axis=0), totals.T @ totals, df).test()

@@ -5,7 +5,7 @@ import numpy as np
 from qrlife.errors import NotEstimable
 from qrlife.stats.arrays import Floats
 from qrlife.stats.hazards.model import HazardModel
-from qrlife.stats.inference.fit import Linear, Test
+from qrlife.stats.inference.fit import Fit, Test
 
 
 def proportionality(model: HazardModel) -> dict[str, Test]:
@@ -28,7 +28,7 @@ def proportionality(model: HazardModel) -> dict[str, Test]:
         try:
             if (np.diag(left)[own] <= 1e-9 * np.diag(information)[own]).any():
                 raise NotEstimable("too-few-times")
-            tests[variable] = Linear(score, left).contrast(np.eye(size)[own]).test()
+            tests[variable] = Fit(score, left).contrast(np.eye(size)[own]).test()
         except NotEstimable as error:
             tests[variable] = Test(status=error.reason)
     return tests

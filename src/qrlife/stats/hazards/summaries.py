@@ -10,7 +10,7 @@ from qrlife.stats.arrays import Bools, Floats, Ints, ratio, renumber
 from qrlife.stats.design import Covariate, Design, Term
 from qrlife.stats.hazards.model import HazardModel, null_model
 from qrlife.stats.inference.centres import Centres
-from qrlife.stats.inference.fit import Linear, Test
+from qrlife.stats.inference.fit import Fit, Test
 from qrlife.stats.timeline import Timeline
 
 # With fewer degrees of freedom than this, a centre-robust test would miss nearly any dependence.
@@ -51,7 +51,7 @@ def hazard_ratios(
                 sides = [values == values.max(), _reference_rows(model.design, term)]
                 centres = min((Centres.of(cluster, len(values), inference, rows) for rows in sides), key=lambda c: c.df)
             totals = centres.totals(influence)
-            linear = centres.linear(coefficient, totals)
+            linear = centres.fit(coefficient, totals)
             if events is not None and min(np.count_nonzero(events[rows]) for rows in sides) < FEW_EVENTS:
                 linear = replace(linear, covariance=np.maximum(linear.covariance, model.covariance[column, column]))
             lower, upper = map(_exp, linear.interval(confidence))
@@ -66,7 +66,7 @@ def model_based_ratios(model: HazardModel, confidence: float) -> list[HazardRati
     """From the inverse of the information. In a model with many small strata, a sandwich over patients is too small."""
     ratios = []
     for column, term in enumerate(model.design.terms):
-        linear = Linear(model.coefficients, model.covariance).contrast(np.eye(len(model.coefficients))[[column]])
+        linear = Fit(model.coefficients, model.covariance).contrast(np.eye(len(model.coefficients))[[column]])
         lower, upper = map(_exp, linear.interval(confidence))
         ratios.append(
             HazardRatio(
@@ -122,8 +122,8 @@ def censoring_test(timeline: Timeline, covariate: Covariate, cluster: Ints | Non
             if centres.df >= _ENOUGH_DF + len(score):
                 # Centring keeps a real dependence out of the variance that it is judged against.
                 shares = model.score_residuals() - score / len(timeline)
-                return centres.linear(score, centres.totals(shares)).test()
-        return Linear(model.covariance @ score, model.covariance).test()
+                return centres.fit(score, centres.totals(shares)).test()
+        return Fit(model.covariance @ score, model.covariance).test()
     except NotEstimable as error:
         return Test(status=error.reason)
 

@@ -1,0 +1,1 @@
+"""From fits to contrasts, intervals and tests."""

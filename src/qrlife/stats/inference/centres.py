@@ -7,7 +7,7 @@ import numpy as np
 from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
 from qrlife.stats.arrays import Bools, Floats, Ints, sum_by
-from qrlife.stats.inference.fit import Linear
+from qrlife.stats.inference.fit import Fit
 
 INFERENCES = ("small-sample", "published", "independent")
 
@@ -69,10 +69,10 @@ class Centres:
             return influence
         return sum_by(self.codes, influence, len(self))
 
-    def linear(self, estimate: Floats | float, totals: Floats) -> Linear:
+    def fit(self, estimate: Floats | float, totals: Floats) -> Fit:
         """Estimates on which the centres have these influences, one row a centre."""
         totals = totals.reshape(len(totals), -1)
-        return Linear(np.atleast_1d(estimate), (totals.T * self.weights) @ totals, self.df)
+        return Fit(np.atleast_1d(estimate), (totals.T * self.weights) @ totals, self.df)
 
 
 def lone_unit(cluster: Ints | None, at_risk: Bools) -> Reason | None:

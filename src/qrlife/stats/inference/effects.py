@@ -12,7 +12,7 @@ from qrlife.stats.arrays import Floats
 from qrlife.stats.curves.curve import Limits, open_ends
 from qrlife.stats.curves.residual import ResidualCurve
 from qrlife.stats.inference.fit import critical
-from qrlife.stats.inference.group_estimate import Measured, against_first, joint
+from qrlife.stats.inference.group_estimate import GroupEstimate, against_first, contrast_groups
 from qrlife.stats.inference.no_events import group_limits, score_test
 from qrlife.stats.timeline import ROUND_OFF
 
@@ -44,16 +44,16 @@ class Effects:
         return cls(*[Effect(status=reason, limits=reason)] * 2)
 
 
-def horizon_effects(first: Measured, second: Measured, most: float, confidence: float) -> Effects:
+def horizon_effects(first: GroupEstimate, second: GroupEstimate, most: float, confidence: float) -> Effects:
     """Wald's intervals and tests: of the difference as it is, kept within its range, and of the ratio's logarithm."""
     if (first.at_end or second.at_end) and not (first.no_limits or second.no_limits):
         return _effects_at_an_end(first, second, most, confidence)
 
-    def effect(estimate: float, pair: Callable[[], list[Measured]], back: Callable[[float], float]) -> Effect:
+    def effect(estimate: float, pair: Callable[[], list[GroupEstimate]], back: Callable[[float], float]) -> Effect:
         try:
             if reason := first.no_limits or second.no_limits:
                 raise NotEstimable(reason)
-            linear = joint(pair(), against_first(2))
+            linear = contrast_groups(pair(), against_first(2))
             lower, upper = (float(back(limit)) for limit in linear.interval(confidence))
             return Effect(estimate=estimate, lower=lower, upper=upper, p_value=linear.test().p_value)
         except NotEstimable as error:
@@ -68,7 +68,7 @@ def horizon_effects(first: Measured, second: Measured, most: float, confidence: 
     return Effects(difference, ratio)
 
 
-def _effects_at_an_end(first: Measured, second: Measured, most: float, confidence: float) -> Effects:
+def _effects_at_an_end(first: GroupEstimate, second: GroupEstimate, most: float, confidence: float) -> Effects:
     """Newcombe's (1998) limits for the difference, the like for the ratio, and the score test for both.
 
     Each group moves from its estimate towards one of Wilson's limits, by the two coordinates of a point on the unit
@@ -113,7 +113,7 @@ class GroupQuantile:
         enough = np.flatnonzero(((1 - self.quantile) / (1 - curve.values[1:])) ** at_risk <= (1 - confidence) / 2)
         return float(curve.times[enough[-1] + 1]) if len(enough) else None, None
 
-    def measured(self, confidence: float) -> Measured:
+    def measured(self, confidence: float) -> GroupEstimate:
         """For tests of several effects at once. The width of its interval on the log scale gives the curve's slope."""
         if not self.estimate:
             raise NotEstimable("not-reached-in-a-group" if self.estimate is None else "quantile-zero")
@@ -157,7 +157,7 @@ class _Pair:
     def __init__(self, first: GroupQuantile, second: GroupQuantile) -> None:
         self.first, self.second = first, second
         risks = [first.risk, second.risk]
-        self.df, covariance = joint(risks, against_first(2)).df, joint(risks, np.eye(2)).covariance
+        self.df, covariance = contrast_groups(risks, against_first(2)).df, contrast_groups(risks, np.eye(2)).covariance
         spread = np.sqrt(np.diag(covariance).prod())
         correlation = np.clip(covariance[0, 1] / spread, -1, 1) if spread > 1e-18 else 0.0
         self.correlated, self.uncorrelated = _circle(correlation), _circle(0.0)

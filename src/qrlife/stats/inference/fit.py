@@ -25,14 +25,14 @@ class Test:
 
 
 @dataclass(frozen=True)
-class Linear:
+class Fit:
     """Estimates that are near normal. The covariance is itself estimated, on `df` degrees of freedom."""
 
     estimate: Floats
     covariance: Floats
     df: float = np.inf
 
-    def contrast(self, weights: Floats) -> "Linear":
+    def contrast(self, weights: Floats) -> "Fit":
         """One weighted sum of the estimates for each row of `weights`."""
         return replace(self, estimate=weights @ self.estimate, covariance=weights @ self.covariance @ weights.T)
 

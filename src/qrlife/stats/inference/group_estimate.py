@@ -9,11 +9,11 @@ from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
 from qrlife.stats.arrays import Floats, Ints, sum_by
 from qrlife.stats.inference.centres import Centres
-from qrlife.stats.inference.fit import Linear
+from qrlife.stats.inference.fit import Fit
 
 
 @dataclass(frozen=True)
-class Measured:
+class GroupEstimate:
     """One group's estimate, with the influence of each of its `centres`, whose numbers in the whole are `units`.
 
     `size` is its number of patients. Without a variance, `no_limits` says why. An estimate at a horizon rests on
@@ -31,12 +31,12 @@ class Measured:
     at_end: bool = False
     added_variance: float = 0.0
 
-    def transformed(self, estimate: float, derivative: float) -> "Measured":
+    def transformed(self, estimate: float, derivative: float) -> "GroupEstimate":
         """A function of this estimate, by the delta method."""
         added = self.added_variance * derivative**2
         return replace(self, estimate=estimate, totals=self.totals * derivative, added_variance=added)
 
-    def logged(self) -> "Measured":
+    def logged(self) -> "GroupEstimate":
         return self.transformed(float(np.log(self.estimate)), 1 / self.estimate)
 
     @property
@@ -44,14 +44,14 @@ class Measured:
         return float(np.sqrt(self.centres.weights @ self.totals**2))
 
 
-def joint(measured: Sequence[Measured], contrasts: Floats) -> Linear:
+def contrast_groups(measured: Sequence[GroupEstimate], contrasts: Floats) -> Fit:
     """The contrasts of the estimates, one to a row. Each group corrects its own totals for its own centres' shares."""
     if reason := next((each.no_limits for each in measured if each.no_limits), None):
         raise NotEstimable(reason)
     units = max(int(each.units.max()) for each in measured) + 1
     totals = np.array([sum_by(each.units, each.totals * np.sqrt(each.centres.weights), units) for each in measured])
     covariance = totals @ totals.T + np.diag([each.added_variance for each in measured])
-    linear = Linear(np.array([each.estimate for each in measured]), covariance).contrast(contrasts)
+    linear = Fit(np.array([each.estimate for each in measured]), covariance).contrast(contrasts)
     shares = [sum_by(each.units, each.centres.shares, units) for each in measured if each.centres.shares is not None]
     sizes = np.array([each.size for each in measured])
     return replace(linear, df=hotelling_df(np.array(shares), sizes, contrasts)) if shares else linear

@@ -12,7 +12,7 @@ from scipy import special
 
 from qrlife.stats.arrays import Floats
 from qrlife.stats.inference.fit import Test, critical, quadratic_test
-from qrlife.stats.inference.group_estimate import Measured, against_first, joint
+from qrlife.stats.inference.group_estimate import GroupEstimate, against_first, contrast_groups
 
 
 def wilson_limits(share: float, size: float, deviate: float) -> tuple[float, float]:
@@ -23,7 +23,7 @@ def wilson_limits(share: float, size: float, deviate: float) -> tuple[float, flo
     return (0.0 if share == 0 else float(middle - margin)), (1.0 if share == 1 else float(middle + margin))
 
 
-def binomial_sizes(groups: Sequence[Measured], most: float) -> Floats:
+def binomial_sizes(groups: Sequence[GroupEstimate], most: float) -> Floats:
     """For each group, the number of independent patients whose proportion would be as precise as its estimate.
 
     Inside the range it is share (1 - share) / variance. A group at an end cannot show how alike its centres' patients
@@ -38,13 +38,13 @@ def binomial_sizes(groups: Sequence[Measured], most: float) -> Floats:
     return np.where(inside, sizes, sizes / design_effect)
 
 
-def score_test(groups: Sequence[Measured], most: float) -> Test:
+def score_test(groups: Sequence[GroupEstimate], most: float) -> Test:
     """Pearson's test of equal proportions on the binomial sizes, with the degrees of freedom of the centres.
 
     With only a few events it overstates the evidence. So two groups get no smaller a p-value than the mid-p of
     Fisher's exact test, and then the chi-square statistic that goes with it.
     """
-    df = joint(groups, against_first(len(groups))).df
+    df = contrast_groups(groups, against_first(len(groups))).df
     shares, sizes = np.array([group.estimate / most for group in groups]), binomial_sizes(groups, most)
     pooled = sizes @ shares / sizes.sum()
     statistic = sizes @ (shares - pooled) ** 2 / (pooled * (1 - pooled)) if np.ptp(shares) else 0.0
@@ -66,15 +66,15 @@ def _chance_of_none(shares: Floats, sizes: Floats) -> float:
     return float(np.exp(terms[0] + terms[1] - terms[2] - terms[3]))
 
 
-def group_limits(pair: Sequence[Measured], most: float, confidence: float) -> list[tuple[float, float]]:
+def group_limits(pair: Sequence[GroupEstimate], most: float, confidence: float) -> list[tuple[float, float]]:
     """Wilson's limits for each of two groups, at the critical value of their contrast."""
-    deviate = critical(confidence, joint(pair, against_first(2)).df)
+    deviate = critical(confidence, contrast_groups(pair, against_first(2)).df)
     sizes = binomial_sizes(pair, most)
     limits = (wilson_limits(group.estimate / most, size, deviate) for group, size in zip(pair, sizes, strict=True))
     return [(most * lower, most * upper) for lower, upper in limits]
 
 
-def with_binomial_variance(group: Measured, most: float) -> Measured:
+def with_binomial_variance(group: GroupEstimate, most: float) -> GroupEstimate:
     """For a Wald test: an estimate at an end gets the variance of Agresti and Coull's (1998) adjusted proportion."""
     if not group.at_end:
         return group

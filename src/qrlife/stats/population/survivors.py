@@ -183,7 +183,7 @@ class Survivors:
             centres = self._centres()
             if np.abs(totals := centres.totals(influence)).max() < 1e-9:
                 raise NotEstimable("no-variance")
-            lower, upper = np.exp(np.minimum(centres.linear(np.log(estimate), totals).interval(confidence), 700))
+            lower, upper = np.exp(np.minimum(centres.fit(np.log(estimate), totals).interval(confidence), 700))
         except NotEstimable as error:
             return Compared(estimate=estimate, limits=error.reason)
         return Compared(estimate=estimate, lower=float(lower), upper=float(upper))

@@ -5,7 +5,7 @@ import numpy as np
 from qrlife.errors import NotEstimable
 from qrlife.stats.arrays import Floats
 from qrlife.stats.gee.sandwich import Sandwich
-from qrlife.stats.inference.fit import Linear
+from qrlife.stats.inference.fit import Fit
 from qrlife.stats.regression.model import EventModel
 
 _ITERATIONS = 30
@@ -54,10 +54,10 @@ class EventFit:
                 break
         return inverse
 
-    def linear(self, contrasts: Floats) -> Linear:
+    def contrast(self, contrasts: Floats) -> Fit:
         """Of rows in the model's coordinates. Raises NotEstimable if they have no variance."""
         basis, size = self.model.basis, len(self.model.x)
-        linear = Linear(self.solution, self.covariance).contrast(contrasts)
+        linear = Fit(self.solution, self.covariance).contrast(contrasts)
         if basis.cluster is None:
             leverage = np.einsum("ip,ip->i", *[basis.columns @ np.linalg.qr(contrasts.T)[0]] * 2)
             df = min(len(contrasts) * (len(contrasts) + 1) / (2 * leverage @ leverage), size - 1)
@@ -65,4 +65,4 @@ class EventFit:
             raise NotEstimable("effect-in-one-centre" if basis.centres > 1 else "one-centre")
         else:
             df = Sandwich([basis], [contrasts @ np.linalg.inv(basis.root)]).df
-        return Linear(linear.estimate, linear.covariance, df)
+        return Fit(linear.estimate, linear.covariance, df)

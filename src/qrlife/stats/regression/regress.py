@@ -11,7 +11,7 @@ from qrlife.messages import OK, Caution, Reason, caution
 from qrlife.stats.arrays import Floats
 from qrlife.stats.curves.curve import Estimate, open_ends
 from qrlife.stats.design import Covariate, Design, Term
-from qrlife.stats.inference.fit import Linear, Test
+from qrlife.stats.inference.fit import Fit, Test
 from qrlife.stats.patients import Patients
 from qrlife.stats.regression.coefficients import INTERCEPT, Regression, blanks
 from qrlife.stats.regression.inference import EventFit
@@ -69,7 +69,7 @@ def _fitted(fit: EventFit, design: Design, quantile: float, confidence: float, p
         try:
             if not estimate and blank.variable and blank.level is None and _is_coarse(fit, quantile):
                 raise NotEstimable("on-one-tie")
-            linear = _usable(fit.linear(row[None]), step)
+            linear = _usable(fit.contrast(row[None]), step)
             test = Test() if name == INTERCEPT else linear.test()
             coefficients[name] = blank.fitted(estimate + 0.0, *linear.interval(confidence), OK, test)
         except NotEstimable as error:
@@ -82,7 +82,7 @@ def _fitted(fit: EventFit, design: Design, quantile: float, confidence: float, p
                 raise NotEstimable(lacking[0])
             if not columns:
                 raise NotEstimable("no-terms")
-            factor_tests[covariate.name] = fit.linear(rows[1:][columns]).test()
+            factor_tests[covariate.name] = fit.contrast(rows[1:][columns]).test()
         except NotEstimable as error:
             factor_tests[covariate.name] = Test(status=error.reason)
     if thin := [Term(str(each.variable), each.level) for each in terms if (each.df_denominator or np.inf) < _FEW_DF]:
@@ -98,7 +98,7 @@ def _fitted(fit: EventFit, design: Design, quantile: float, confidence: float, p
     )
 
 
-def _usable(linear: Linear, step: float) -> Linear:
+def _usable(linear: Fit, step: float) -> Fit:
     if linear.standard_errors[0] * step > _USELESS:
         raise NotEstimable("too-few-events")
     return linear
@@ -121,7 +121,7 @@ def _at_profile(fit: EventFit, design: Design, profile: Mapping[str, Any], confi
     estimate = time(float(row @ fit.solution))
     result = replace(result, estimate=estimate, status=Reason("not-reached") if estimate is None else OK)
     try:
-        lower, upper = map(time, _usable(fit.linear(row[None]), 1.0).interval(confidence))
+        lower, upper = map(time, _usable(fit.contrast(row[None]), 1.0).interval(confidence))
     except NotEstimable as error:
         return replace(result, limits=error.reason)
     return replace(result, lower=lower, upper=upper, limits=open_ends(lower, upper))

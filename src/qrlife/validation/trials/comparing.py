@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from qrlife.api.array_likes import as_levels
 from qrlife.errors import NotEstimable
-from qrlife.methods.compare.pseudo_outcomes import PseudoOutcome, PseudoOutcomes
-from qrlife.methods.compare.whole_cohort_test import QuantileTest
+from qrlife.methods.compare.whole_cohort_test import PseudoOutcome, PseudoOutcomes, QuantileTest
 from qrlife.stats.arrays import Ints
 from qrlife.stats.design import Covariate
 from qrlife.stats.patients import Patients

@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from qrlife.methods.compare.at_risk_test import restarted_test
+from qrlife.methods.compare.at_risk_test import at_risk_test
 from qrlife.stats.design import Covariate
 from qrlife.stats.patients import Patients
 from qrlife.validation.generators.centres import Registry
@@ -86,5 +86,5 @@ class Crossing:
         landmark = restarted(patients, self.landmark, standardise=standardise)
         for inference in inferences:
             curves = landmark.for_quantiles[-1].under(inference)
-            test = restarted_test(curves, landmark.compared, self.landmark, self.quantile)
+            test = at_risk_test(curves, landmark.compared, self.landmark, self.quantile)
             yield Reading(measure, inference, at, rejects(test.p_value))

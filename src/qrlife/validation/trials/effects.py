@@ -7,11 +7,10 @@ from math import exp
 
 import numpy as np
 
-from qrlife.methods.common.landmark_curves import Estimators
-from qrlife.methods.compare.effects import Groups as Measures
-from qrlife.methods.compare.effects import Measure
+from qrlife.methods.common.landmark_curves import CohortCurves
+from qrlife.methods.compare.effects import Measure, MeasureByGroup
 from qrlife.methods.compare.settings import Compare
-from qrlife.methods.compare.subgroups import interaction
+from qrlife.methods.compare.subgroups import interaction_test
 from qrlife.stats.hazards.curve_tests import curve_tests
 from qrlife.stats.inference.effects import SCALES
 from qrlife.stats.patients import Patients
@@ -37,7 +36,7 @@ class Effects(Groups):
             for measure in self.measures:
                 first, second = (
                     self.registry.quantile(landmark, measure.value, (ratio,))
-                    if measure.kind == "quantile"
+                    if measure.is_quantile
                     else self.registry.at_horizon(measure.name, landmark, measure.value, ratio)
                     for ratio in (base, base * RATIO)
                 )
@@ -57,7 +56,7 @@ class Effects(Groups):
         for at, time in LANDMARKS.items():
             landmark = estimators.at(time)
             for measure in self.measures:
-                effects = Measures(landmark, measure, 0.95).effects(pair, tested=False)
+                effects = MeasureByGroup(landmark, measure, 0.95).effects(pair, tested=False)
                 for scale in SCALES:
                     effect, truth = getattr(effects, scale), self.effects[at, measure.name, scale]
                     yield Reading("coverage", f"{measure.name} {scale}", at, covers(effect.lower, effect.upper, truth))
@@ -74,11 +73,11 @@ class Effects(Groups):
         parts = (other.subset(half), other.subset(~half), null.subset(~half))
         landmarks = [self._estimators(part).at(LANDMARKS["early"]) for part in parts]
         for measure in self.measures[:2]:
-            one, same, unlike = (Measures(landmark, measure, 0.95) for landmark in landmarks)
+            one, same, unlike = (MeasureByGroup(landmark, measure, 0.95) for landmark in landmarks)
             for scale in SCALES:
                 for rate, levels in (("size", [one, same]), ("power", [one, unlike])):
-                    test = interaction(levels, (0, self.groups - 1), scale)
+                    test = interaction_test(dict(enumerate(levels)), (0, self.groups - 1), scale)
                     yield Reading(rate, f"interaction {measure.name} {scale}", "early", rejects(test.p_value))
 
-    def _estimators(self, patients: Patients) -> Estimators:
-        return Estimators(patients, Compare.model_construct(), competing=self.competing)
+    def _estimators(self, patients: Patients) -> CohortCurves:
+        return CohortCurves(patients, Compare.model_construct(), competing=self.competing)

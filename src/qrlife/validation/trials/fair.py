@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from qrlife.methods.common.landmark_curves import Estimators, Landmark
-from qrlife.methods.compare.at_risk_test import restarted_test
-from qrlife.methods.compare.effects import Groups, Measure
+from qrlife.methods.common.landmark_curves import CohortCurves, LandmarkCurves
+from qrlife.methods.compare.at_risk_test import at_risk_test
+from qrlife.methods.compare.effects import Measure, MeasureByGroup
 from qrlife.methods.compare.settings import Compare
 from qrlife.stats.design import Covariate
 from qrlife.stats.patients import Patients
@@ -22,20 +22,20 @@ _RATES = (("size", 1.0), ("power", RATIO))
 _RISK = Measure("risk", HORIZON)
 
 
-def restarted(patients: Patients, time: float, **settings: Any) -> Landmark:
+def restarted(patients: Patients, time: float, **settings: Any) -> LandmarkCurves:
     """The curves of an analysis with `restart` and these settings."""
-    return Estimators(patients, Compare.model_construct(restart=True, **settings), competing=False).at(time)
+    return CohortCurves(patients, Compare.model_construct(restart=True, **settings), competing=False).at(time)
 
 
-def _rejects(landmark: Landmark, quantile: float) -> float:
+def _rejects(landmark: LandmarkCurves, quantile: float) -> float:
     fit, levels = landmark.for_quantiles[-1], landmark.compared
-    return rejects(restarted_test(fit, levels, landmark.time, quantile).p_value)
+    return rejects(at_risk_test(fit, levels, landmark.time, quantile).p_value)
 
 
-def _covers(landmark: Landmark, measure: Measure, truth: float) -> float:
+def _covers(landmark: LandmarkCurves, measure: Measure, truth: float) -> float:
     """The difference between the last group and the first."""
     levels = landmark.compared
-    effect = Groups(landmark, measure, 0.95).effects((levels[0], levels[-1]), tested=False).difference
+    effect = MeasureByGroup(landmark, measure, 0.95).effects((levels[0], levels[-1]), tested=False).difference
     return covers(effect.lower, effect.upper, truth)
 
 

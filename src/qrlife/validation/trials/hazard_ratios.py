@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from qrlife.api.comparisons import compare_risks
-from qrlife.methods.common.study_options import StudyOptions, Tabulation
-from qrlife.methods.compare.hazard_ratios import add_landmark_models
+from qrlife.methods.common.study_options import StudyOptions
+from qrlife.methods.compare.hazard_ratios import landmark_hazard_ratios
 from qrlife.stats.hazards.summaries import HazardRatio
 from qrlife.stats.patients import Patients
 from qrlife.validation.generators.base import Simulated
@@ -33,12 +33,8 @@ def _hazard_ratio(
     patients: Patients, landmark: float, model: str, inference: str = DEFAULT, ties: str = "breslow"
 ) -> HazardRatio:
     """That of the second group against the first, as a study's report gives it."""
-    results = Tabulation()
-    add_landmark_models(
-        results, restarted(patients, landmark, inference=inference), inference, StudyOptions(cox_ties=ties)
-    )
-    ratio: HazardRatio = results.pick("landmark_models", "model")[model]
-    return ratio
+    models = landmark_hazard_ratios(restarted(patients, landmark, inference=inference), StudyOptions(cox_ties=ties))
+    return next(fitted.ratios[-1] for fitted in models if fitted.model == model)
 
 
 def _readings(method: str, ratio: HazardRatio, truth: float) -> Iterator[Reading]:

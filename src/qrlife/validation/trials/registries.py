@@ -8,9 +8,9 @@ from math import exp, nan
 import numpy as np
 
 from qrlife.methods.common import data_cautions as checks
-from qrlife.methods.common.study_options import Tabulation
-from qrlife.methods.compare.pseudo_outcomes import PseudoOutcome
+from qrlife.methods.common.model_checks import check_censoring, fails
 from qrlife.methods.compare.quantile_cautions import power_cautions
+from qrlife.methods.compare.whole_cohort_test import PseudoOutcome
 from qrlife.stats.curves.by_group import GroupCurves
 from qrlife.stats.design import Covariate, Design
 from qrlife.stats.hazards.homogeneity import centre_test
@@ -31,7 +31,7 @@ _NORMAL_LIMIT = 1.959963984540054
 def _link_fails(tester: Tester, outcome: PseudoOutcome | None) -> float:
     if outcome is None:
         return nan
-    return float(checks.fails(tester.test.curvature(outcome, "identity").p_value))
+    return float(fails(tester.test.curvature(outcome, "identity").p_value))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -177,10 +177,10 @@ class UnequalCensoring:
         for at, used in (("no strata", None), ("strata", strata)):
             sample = as_patients(patients, {"risk": 0.0}, used)
             if used is None:
-                checks.check_censoring(
-                    found := Tabulation(), sample, (sample.group, *sample.covariates), regression=False
+                check = check_censoring(
+                    sample, (sample.group, *sample.covariates), "dependent-censoring", regression=False
                 )
-                yield Reading("warning", "censoring check", at, float(bool(found.warnings)))
+                yield Reading("warning", "censoring check", at, float(bool(check.warnings)))
             if by_group:
                 tester = Tester(sample)
                 yield from tester.rejections(
