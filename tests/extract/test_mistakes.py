@@ -235,3 +235,35 @@ def test_check_expects_deaths_after_relapse_but_not_relapse_after_its_competitor
     assert note not in checked(tmp_path, capsys, plan(ESTIMATE, in_remission), as_json)
     graft_loss = "{label: Graft loss, time: time, status: status, event: [1], censored: [0]}"
     assert note in checked(tmp_path, capsys, plan(ESTIMATE, in_remission | {"death": graft_loss}), as_json)
+
+
+@pytest.mark.parametrize(
+    ("name", "label", "competes", "copies", "warns"),
+    [
+        ("end", "All-cause mortality", False, 1, True),
+        ("end", "OS", False, 1, True),
+        ("died", "Exitus", False, 1, True),
+        ("end", "Exitus", True, 1, True),
+        ("end", "Exitus", False, 2, True),
+        ("end", "Exitus", False, 1, False),
+    ],
+)
+def test_death_is_known_by_its_label_its_name_its_role_or_the_data(tmp_path, name, label, competes, copies, warns):
+    """Each copy of the rows has five deaths, of which two are without relapse."""
+    death = f"{{label: {label}, time: time, status: status, event: [1], censored: [0]}}"
+    endpoints = {name: death, "relapse": DURATIONS["relapse"]}
+    if competes:
+        endpoints["incidence"] = f"{{first_of: {{event: [relapse], competing: [{name}]}}}}"
+    rows = ROWS + ROWS.partition("\n")[2] * (copies - 1)
+    warned = mistakes_of(tmp_path, "method: estimate, endpoint: relapse, horizons: 5", rows, endpoints=endpoints)
+    assert [mistake.note.fields["count"] for mistake in warned] == ([2 * copies] if warns else [])
+
+
+def test_a_competing_event_after_which_follow_up_goes_on_is_not_terminal(tmp_path):
+    """Patient 3 relapses at 10, and is followed alive to 40."""
+    endpoints = {
+        "end": "{label: Exitus, time: time, status: status, event: [1], censored: [0]}",
+        "relapse": DURATIONS["relapse"],
+        "in_remission": "{first_of: {event: [end], competing: [relapse]}}",
+    }
+    assert mistakes_of(tmp_path, "method: estimate, endpoint: end, horizons: 5", endpoints=endpoints) == []

@@ -64,7 +64,9 @@ def test_the_interaction_is_quoted_for_the_difference_that_the_summary_gives():
 def test_an_interaction_that_was_not_tested_gives_its_reason_and_no_other_p_value():
     reason = {"interaction_status_code": "subgroup-without-effect", "interaction_status_fields": '{"subgroup": "Two"}'}
     said = interaction_sentence({"interaction_p_value": None, "interaction_status": "", **reason})
-    assert said.startswith("There is no test of interaction for stage (the subgroup Two ")
+    assert said.startswith(
+        "There is no test of interaction for stage (the effect in the subgroup Two has no confidence "
+    )
     assert "every subgroup" not in said and "0.77" not in said
 
 

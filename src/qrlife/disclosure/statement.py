@@ -18,7 +18,9 @@ def rules_in_words(settings: Disclosure, unit: str) -> list[str]:
     if Rounding(most, multiple).is_fine:
         rules.append(
             f"{others} in the size, the flow, the baseline table and the follow-up of the first analysis, and of any "
-            "with the same patients, groups and events. Where one of those would give back a withheld count by "
+            "with the same patients, groups and events. There are two exceptions, which are rounded to a multiple of "
+            f"{COARSE_MULTIPLE}: a second variable on one column and, where a group is one centre, the baseline table, "
+            "the follow-up and the number of events. Where a count would give back a withheld count by "
             "subtraction, it is shown as a lower bound (≥) or a dash, and is empty in the data files. All remaining "
             f"counts, such as the numbers at risk, are rounded to a multiple of {COARSE_MULTIPLE}."
         )

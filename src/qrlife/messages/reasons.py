@@ -1,7 +1,7 @@
 """The words for each reason why a number is missing. Each completes "..., because"."""
 
 REASONS = {
-    "withheld": "it is withheld from this copy, as it rests on few patients or events",
+    "withheld": "results that rest on few patients or events are withheld from this copy",
     "not-shared": "the data do not allow it, for a reason that is withheld from this copy",
     # Who is there
     "no-patients": "there are no patients",
@@ -44,7 +44,7 @@ REASONS = {
     "ratio-to-zero": "the ratio would divide by an estimate of 0",
     "neither-group-reaches": "neither group reaches the quantile",
     "only-one-subgroup": "fewer than two subgroups have patients at risk",
-    "subgroup-without-effect": "the subgroup {subgroup} has no effect with limits on this scale",
+    "subgroup-without-effect": "the effect in the subgroup {subgroup} has no confidence limits on this scale",
     "one-subgroup": "fewer than two subgroups have an estimate with limits in both groups",
     # Variances
     "one-patient": "there is only one patient",
@@ -65,7 +65,9 @@ REASONS = {
     "level-absent": "no patient has the profile's level {level} of {term}",
     "constant": "{term} is constant among the patients who inform the model",
     "collinear": "{term} is collinear with {others}",
-    "hazard-separates": "the hazard ratio of {term} is zero or infinite, because it separates the events",
+    "hazard-separates": (
+        "the hazard ratio of {term} is zero or infinite, as happens when a level or the reference level has no events"
+    ),
     "logit-separates": "the logit fit has no solution, because {term} separates the outcomes",
     "logit-diverges": "the logit fit did not converge, most of all for {term}",
     "within-strata": "the censoring strata already account for it",

@@ -106,8 +106,8 @@ def share_of(part: int, whole: int) -> str:
 
 
 def share_among(part: int, parts: list[int]) -> str:
-    """With no percentage where the counts that are withheld could be more than a tenth of the whole."""
-    if any(isinstance(other, AtLeast) and other == 0 for other in parts):
+    """With no percentage where a part is only a lower bound, or withheld counts could be over a tenth of the whole."""
+    if any(isinstance(other, AtLeast) for other in parts):
         return count(part)
     unknown = sum(each.most for each in parts if isinstance(each, Withheld))
     return share_of(part, sum(parts) if 10 * unknown <= sum(parts) else 0)

@@ -7,7 +7,12 @@ from typing import Any
 from qrlife.study.endpoints import Dates, Endpoint
 from qrlife.study.model import Study
 
-_ANY_DEATH = re.compile(r"death( from any cause)?|overall survival", re.IGNORECASE)
+_ANY_DEATH = re.compile(
+    r"(all[- ]cause |overall |any )?(deaths?|mortality|died|dead)( (from|of|due to) (any cause|all causes))?"
+    r"|(overall )?survival|os",
+    re.IGNORECASE,
+)
+_WORD_FOR_DEATH = re.compile(r"(?<![a-z])(deaths?|mortality|died|dead|survival|os)(?![a-z])", re.IGNORECASE)
 _SOME_DEATH = re.compile(r"death( from| without| in remission| before)", re.IGNORECASE)
 
 
@@ -42,6 +47,15 @@ def terminal_endpoints(study: Study) -> list[str]:
         for name, endpoint in study.endpoints.items()
         if endpoint.terminal or name in declared or _ANY_DEATH.fullmatch(endpoint.label)
     ]
+
+
+def may_be_terminal(study: Study, endpoint: str) -> bool:
+    """Whether it competes with another endpoint, or has a word for death in its name or label.
+
+    Neither is proof: relapse competes with death in remission, and disease-free survival can end before death.
+    """
+    competes = any(other.first_of and endpoint in other.first_of.competing for other in study.endpoints.values())
+    return competes or bool(_WORD_FOR_DEATH.search(f"{endpoint} {study.endpoints[endpoint].label}"))
 
 
 def is_expected(study: Study, code: str, fields: Mapping[str, Any]) -> bool:

@@ -10,10 +10,12 @@ from qrlife.extract.cohort import CENSORED, EVENT, Cohort, EventTimes, KnownFrom
 from qrlife.extract.endpoints.event_times import later
 from qrlife.study.analysis import Analysis
 from qrlife.study.model import Study
-from qrlife.study.outcomes import terminal_endpoints, with_parts
+from qrlife.study.outcomes import may_be_terminal, terminal_endpoints, with_parts
 
 # Up to this share of an endpoint's events may fall on the day of death without death being one of its outcomes.
 _TIES_BY_CHANCE = 0.1
+# With fewer events than this, follow-up could end at every one of them by chance.
+_EVENTS_TO_SHOW_AN_END = 10
 
 
 class Mistake(NamedTuple):
@@ -122,7 +124,7 @@ def _censored_deaths(study: Study, analysis: Analysis, cohort: Cohort) -> Iterat
     outcome = cohort.endpoints[name]
     counts = {
         terminal: _censored_by(outcome, cohort.endpoints[terminal])
-        for terminal in terminal_endpoints(study)
+        for terminal in terminal_endpoints(study) or _terminal_in_the_data(study, cohort)
         if terminal not in with_parts(study, name) and len(study.origins(name) | study.origins(terminal)) < 2
     }
     if not any(counts.values()):
@@ -132,6 +134,18 @@ def _censored_deaths(study: Study, analysis: Analysis, cohort: Cohort) -> Iterat
     fields = {"event": outcome.label, "end": cohort.endpoints[terminal].label, "count": counts[terminal]}
     fields |= {"which": name, "other": terminal, "how": "composite" if refuses_competing else "competing"}
     yield Mistake(Note("terminal-event-censored", None, fields))
+
+
+def _terminal_in_the_data(study: Study, cohort: Cohort) -> Iterator[str]:
+    """The endpoints after whose event no other is followed. Where the study file suggests one, few events suffice."""
+    recorded = [name for name, endpoint in study.endpoints.items() if not endpoint.first_of]
+    for name in recorded:
+        candidate = cohort.endpoints[name]
+        had_event = candidate.status == EVENT
+        same_clock = [other for other in recorded if len(study.origins(name) | study.origins(other)) < 2]
+        goes_on = any((had_event & later(cohort.endpoints[other].time, candidate.time)).any() for other in same_clock)
+        if not goes_on and (may_be_terminal(study, name) or np.count_nonzero(had_event) >= _EVENTS_TO_SHOW_AN_END):
+            yield name
 
 
 def _censored_by(outcome: EventTimes, terminal: EventTimes) -> int:

@@ -8,6 +8,7 @@ from qrlife.report.rows import distinct, first, matching
 from qrlife.report.sections.estimates import statistic
 from qrlife.report.view import View
 from qrlife.results.rows import Row
+from qrlife.stats.hazards.summaries import FEW_EVENTS
 
 
 def contents(view: View) -> dict[str, Any]:
@@ -63,8 +64,14 @@ def _curve_tests(view: View) -> Table:
     rows = view.rows("curve_tests")
     primary = matching(rows, primary=True)
     robust = bool(view.study.data.cluster and primary and primary[0]["inference"] != "independent")
+    first_p_value = (
+        "The first p-value is stratified by centre."
+        if view.within_centres
+        else f"The first p-value allows for centres. Where a group has fewer than {FEW_EVENTS} events after the "
+        "landmark, it is the larger of that p-value and the one that ignores centres."
+    )
     notes = [
-        f"The first p-value {'is stratified by centre' if view.within_centres else 'allows for centres'}." * robust,
+        first_p_value if robust else "",
         "The log-rank test compares the hazards of the event, and Gray’s test its incidence." * bool(view.competing),
         "No covariate and no weight enters these tests." * bool(view.profile or view.analysis.standardise),
         "The censoring strata reach neither these tests nor the Cox models." * bool(view.analysis.censoring_strata),
