@@ -4,7 +4,7 @@ import pytest
 from extracts import study_text
 
 from qrlife.methods.compare.effect_report import interactions
-from qrlife.report.sections import ratios
+from qrlife.report.tables import ratios
 from qrlife.report.view import View
 from qrlife.study.load import parse_study
 

@@ -4,7 +4,7 @@ import pytest
 
 from qrlife.messages import Reason
 from qrlife.report import numbers
-from qrlife.report.findings import findings, general_warnings
+from qrlife.report.sentences.findings import findings, general_warnings
 from qrlife.report.view import View
 from qrlife.report.wording import event_name
 from qrlife.results.rows import stored

@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from qrlife.report.environment import fill
-from qrlife.report.findings import findings, general_warnings, placed_warnings
-from qrlife.report.headlines import summarised
 from qrlife.report.markup import Figure, Markdown, Table, drawn
 from qrlife.report.prose import safe_markdown
-from qrlife.report.sections import changes, cohort
-from qrlife.report.sections.cautions import cautions
-from qrlife.report.sections.limitations import limitations
-from qrlife.report.sections.provenance import inputs_table, software, what_was_run
+from qrlife.report.sentences.cautions import cautions
+from qrlife.report.sentences.findings import findings, general_warnings, placed_warnings
+from qrlife.report.sentences.headlines import summarised
+from qrlife.report.sentences.limitations import limitations
+from qrlife.report.tables import changes, cohort
+from qrlife.report.tables.provenance import inputs_table, software, what_was_run
 from qrlife.report.view import View, analyses_named
 from qrlife.study.model import Study
 

@@ -137,13 +137,13 @@ class View(ABC):
 
     def headline(self) -> str:
         """The one sentence of page one."""
-        from qrlife.report.headlines import across_landmarks, at_cell
+        from qrlife.report.sentences.headlines import across_landmarks, at_cell
 
         return at_cell(self, self.primary) if self.primary else across_landmarks(self)
 
     def strips(self) -> list["Strip"]:
         """Its part of the figure of page one."""
-        from qrlife.report.headlines import strips
+        from qrlife.report.sentences.headlines import strips
 
         return strips(self)
 

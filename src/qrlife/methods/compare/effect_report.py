@@ -6,8 +6,8 @@ from pathlib import Path
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, sheets
 from qrlife.report.rows import cells, distinct, matching
-from qrlife.report.sections.estimates import OPEN_ENDS, with_limits
-from qrlife.report.sections.weights import kept_note
+from qrlife.report.tables.estimates import OPEN_ENDS, with_limits
+from qrlife.report.tables.weights import kept_note
 from qrlife.report.view import TIMES, View
 from qrlife.results.rows import Row
 

@@ -5,7 +5,7 @@ from typing import Any
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Table
 from qrlife.report.rows import distinct, first, matching
-from qrlife.report.sections.estimates import statistic
+from qrlife.report.tables.estimates import statistic
 from qrlife.report.view import View
 from qrlife.results.rows import Row
 from qrlife.stats.hazards.summaries import FEW_EVENTS

@@ -7,11 +7,11 @@ from typing import Any
 from qrlife.methods.compare import effect_report, hazard_report
 from qrlife.methods.compare.settings import OneSample
 from qrlife.report import numbers, wording
-from qrlife.report.findings import with_unit
 from qrlife.report.markup import Table
 from qrlife.report.rows import cells, distinct, first, matching
-from qrlife.report.sections import groups
-from qrlife.report.sections.estimates import statistic
+from qrlife.report.sentences.findings import with_unit
+from qrlife.report.tables import groups
+from qrlife.report.tables.estimates import statistic
 from qrlife.report.view import View, better_link
 from qrlife.results.rows import Row
 

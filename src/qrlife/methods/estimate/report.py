@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from qrlife.report.sections import groups
+from qrlife.report.tables import groups
 from qrlife.report.view import View
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from qrlife.report import numbers
 from qrlife.report.markup import Figure, drawn, sheets
-from qrlife.report.sections.answer import answer_table
-from qrlife.report.sections.estimates import details_table, quantiles_figure, value_column
+from qrlife.report.tables.answer import answer_table
+from qrlife.report.tables.estimates import details_table, quantiles_figure, value_column
 from qrlife.report.view import View
 from qrlife.results.rows import Row
 

@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from qrlife.report import numbers, wording
-from qrlife.report.findings import with_unit
-from qrlife.report.headlines import by_measure, span
 from qrlife.report.markup import Figure, Table, drawn, sheets
 from qrlife.report.rows import cells, matching
-from qrlife.report.sections.answer import estimate, row_name
-from qrlife.report.sections.cohort import survivors_tables
-from qrlife.report.sections.estimates import OPEN_ENDS, with_limits
+from qrlife.report.sentences.findings import with_unit
+from qrlife.report.sentences.headlines import by_measure, span
+from qrlife.report.tables.answer import estimate, row_name
+from qrlife.report.tables.cohort import survivors_tables
+from qrlife.report.tables.estimates import OPEN_ENDS, with_limits
 from qrlife.report.view import Strip, View
 from qrlife.results.rows import Row
 

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
-from qrlife.report.headlines import by_measure, shown_cells, span
 from qrlife.report.rows import matching
-from qrlife.report.sections import ratios
-from qrlife.report.sections.cohort import survivors_tables
+from qrlife.report.sentences.headlines import by_measure, shown_cells, span
+from qrlife.report.tables import ratios
+from qrlife.report.tables.cohort import survivors_tables
 from qrlife.report.view import Strip, View
 from qrlife.results.rows import Row
 

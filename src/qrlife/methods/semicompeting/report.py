@@ -6,9 +6,9 @@ from typing import Any
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, drawn
 from qrlife.report.rows import matching
-from qrlife.report.sections import ratios
-from qrlife.report.sections.answer import answer_table
-from qrlife.report.sections.estimates import details_table, estimate_column, quantiles_figure, value_column
+from qrlife.report.tables import ratios
+from qrlife.report.tables.answer import answer_table
+from qrlife.report.tables.estimates import details_table, estimate_column, quantiles_figure, value_column
 from qrlife.report.view import View
 from qrlife.results.rows import Row
 

@@ -7,7 +7,7 @@ import numpy as np
 from qrlife.report import wording
 from qrlife.report.figures.style import ACCENT, GREY, WIDTH, Page, wrapped
 from qrlife.report.rows import distinct, matching
-from qrlife.report.sections.weights import balance_label
+from qrlife.report.tables.weights import balance_label
 from qrlife.report.view import View
 
 _LINES = 36

@@ -8,7 +8,7 @@ from qrlife.report.figures.curves import Panel, draw_curves
 from qrlife.report.figures.panels import draw_panels
 from qrlife.report.figures.quantiles import PER_CENT, draw_quantiles
 from qrlife.report.rows import distinct, matching
-from qrlife.report.sections.groups import repeats_landmark_0
+from qrlife.report.tables.groups import repeats_landmark_0
 from qrlife.report.view import TIMES, View
 from qrlife.results.rows import Row
 

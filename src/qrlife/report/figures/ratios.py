@@ -4,7 +4,7 @@ from pathlib import Path
 
 from qrlife.report import wording
 from qrlife.report.figures.forest import draw_forest
-from qrlife.report.sections.ratios import by_term
+from qrlife.report.tables.ratios import by_term
 from qrlife.report.view import View
 
 

@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from qrlife.report import numbers
 from qrlife.report.figures.style import ACCENT, GREY, WIDTH, Page, wrapped
-from qrlife.report.headlines import summarised
+from qrlife.report.sentences.headlines import summarised
 from qrlife.report.view import Strip, View
 from qrlife.results.rows import Row
 

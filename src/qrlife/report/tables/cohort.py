@@ -6,7 +6,7 @@ from typing import Any
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, drawn, sheets
 from qrlife.report.rows import distinct, first, matching
-from qrlife.report.sections.endpoints import endpoints_table
+from qrlife.report.tables.endpoints import endpoints_table
 from qrlife.report.view import View, analyses_named
 from qrlife.results.rows import Row
 

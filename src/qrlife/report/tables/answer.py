@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from qrlife.report import numbers, wording
-from qrlife.report.headlines import by_measure
 from qrlife.report.markup import Markdown, Table, as_markdown
 from qrlife.report.rows import first
-from qrlife.report.sections.estimates import OPEN_ENDS, estimate_column, with_limits
+from qrlife.report.sentences.headlines import by_measure
+from qrlife.report.tables.estimates import OPEN_ENDS, estimate_column, with_limits
 from qrlife.report.view import View
 from qrlife.results.rows import HANDFUL, Row
 

@@ -1,8 +1,8 @@
 """Page one: each analysis in one sentence, and as strips of one figure. No result is picked for what it shows."""
 
 from qrlife.report import numbers, wording
-from qrlife.report.findings import described, with_unit
 from qrlife.report.rows import distinct, is_withheld, matching
+from qrlife.report.sentences.findings import described, with_unit
 from qrlife.report.view import Strip, View
 from qrlife.results.rows import Row
 

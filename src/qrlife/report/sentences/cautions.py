@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from qrlife.messages.cautions import CAUTIONS
 from qrlife.report import wording
-from qrlife.report.findings import worded_warnings
 from qrlife.report.markup import Markdown
 from qrlife.report.rows import matching
+from qrlife.report.sentences.findings import worded_warnings
 from qrlife.report.text import escape
 from qrlife.report.view import View, analyses_named
 

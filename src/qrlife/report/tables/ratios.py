@@ -4,11 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from qrlife.report import numbers, wording
-from qrlife.report.findings import with_unit
 from qrlife.report.markup import Figure, Table, sheets
 from qrlife.report.rows import cells, distinct, is_withheld, matching
-from qrlife.report.sections.estimates import OPEN_ENDS, estimate_column
-from qrlife.report.sections.groups import checks_table
+from qrlife.report.sentences.findings import with_unit
+from qrlife.report.tables.estimates import OPEN_ENDS, estimate_column
+from qrlife.report.tables.groups import checks_table
 from qrlife.report.view import View
 from qrlife.results.rows import Row
 

@@ -6,10 +6,10 @@ from typing import Any
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, drawn, sheets
 from qrlife.report.rows import cells, distinct, first, matching
-from qrlife.report.sections import weights
-from qrlife.report.sections.answer import answer_table, estimate, measures
-from qrlife.report.sections.cohort import survivors_tables
-from qrlife.report.sections.estimates import quantiles_figure, statistic, with_limits
+from qrlife.report.tables import weights
+from qrlife.report.tables.answer import answer_table, estimate, measures
+from qrlife.report.tables.cohort import survivors_tables
+from qrlife.report.tables.estimates import quantiles_figure, statistic, with_limits
 from qrlife.report.view import View
 from qrlife.results.rows import Row
 
