@@ -11,6 +11,7 @@ from typing import Any
 from packaging.version import InvalidVersion, Version
 
 from qrlife.audit.rows import is_number
+from qrlife.results.conditions import CONDITIONS
 from qrlife.results.rows import Row, Tables
 
 _LIMITS = ("lower", "upper")
@@ -111,7 +112,7 @@ def _tests_withheld(change: Change) -> bool:
 
 
 def _flow_at_risk(change: Change) -> bool:
-    times = change.settings.get("event_free_to") or change.settings.get("failed_at")
+    times = [time for key in CONDITIONS for time in change.settings.get(key) or ()]
     if change.table != "flow" or change.old.get("step") != "landmark" or not times:
         return False
     if change.new is None:

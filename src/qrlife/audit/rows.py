@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from qrlife.methods import LISTS
+from qrlife.results.conditions import CONDITIONS
 from qrlife.results.rows import Row
 
 _NAMED_BY_VALUE = (
@@ -21,7 +22,7 @@ _NAMED_BY_VALUE = (
     "reason",
     "message",
 )
-_WORDS = {"event_free_to": "event-free to", "failed_at": "failed at"}
+_WORDS = {key: condition.words_in_diff for key, condition in CONDITIONS.items()}
 
 
 def is_twin(field: str) -> bool:

@@ -7,11 +7,12 @@ from qrlife.disclosure.classification import LIST_RULES, Rows
 from qrlife.disclosure.support import Support
 from qrlife.extract.cohort import COMPETING
 from qrlife.report.rows import first, matching
+from qrlife.results.conditions import PLACE
 from qrlife.results.rows import Row
 from qrlife.stats.design import Term
 from qrlife.stats.inference.fit import holm
 
-_CELL = ("event_free_to", "failed_at", "landmark", "quantile", "horizon", "measure", "inference", "model")
+_CELL = (*PLACE, "measure", "inference", "model")
 
 
 def planned_rows(table: str, rows: list[Row], support: Support) -> list[Row]:

@@ -19,6 +19,7 @@ from qrlife.extract.cohort import Cohort
 from qrlife.messages import OK, Reason
 from qrlife.report.numbers import AtLeast
 from qrlife.report.rows import first, matching
+from qrlife.results.conditions import RISK_SET
 from qrlife.results.rows import Row, Tables, stored
 from qrlife.study.model import Study
 
@@ -92,7 +93,7 @@ class AnalysisCopy:
         )
         if is_of_centre or (names and support.weights_describe_few(table, row)):
             return dict.fromkeys(names, AtLeast(0))
-        place = {key: row.get(key) for key in ("landmark", "event_free_to")}
+        place = {key: row.get(key) for key in RISK_SET}
         withheld = {} if is_of_groups else first(self._withheld_at_risk, **place) or {}
         withheld = withheld | {"at_risk": withheld.get("patients", 0)}
         return {

@@ -10,6 +10,7 @@ from qrlife.disclosure.classification import LIST_RULES, Basis, Split
 from qrlife.extract.at_risk import at_risk
 from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, Cohort
 from qrlife.extract.selection import select
+from qrlife.results.conditions import PLACE, RISK_SET
 from qrlife.results.rows import Row
 from qrlife.stats.arrays import Bools, Floats
 from qrlife.stats.patients import Patients
@@ -19,7 +20,7 @@ from qrlife.study.model import Study
 
 # The keys that decide which patients and events a row speaks of.
 _KEYS = (
-    *("event_free_to", "failed_at", "landmark", "quantile", "horizon", "group", "first", "second", "measure"),
+    *(*PLACE, "group", "first", "second", "measure"),
     *("cause", "variable", "level", "reference", "profile", "estimator", "endpoint", "of"),
 )
 
@@ -88,13 +89,13 @@ class Support:
         return any((group & level).sum() <= self.most for group, level in product(groups, levels))
 
     @cached_property
-    def _beyond(self) -> dict[tuple[float, float | None], Bools]:
+    def _beyond(self) -> dict[tuple[float | None, ...], Bools]:
         counted = at_risk(self.cohort, self.analysis)
-        return {(counts["landmark"], counts.get("event_free_to")): rows for counts, rows in counted}
+        return {tuple(map(counts.get, RISK_SET)): rows for counts, rows in counted}
 
     def beyond(self, row: Row) -> Bools:
         """Who is at risk at the row's landmark, or enters after it. Without a landmark, everyone."""
-        return self._beyond.get((row.get("landmark", -1), row.get("event_free_to")), self._everyone)
+        return self._beyond.get(tuple(map(row.get, RISK_SET)), self._everyone)
 
     def at_risk(self, row: Row) -> Bools:
         """Some methods leave out those who enter after the landmark, so none of them is relied on."""

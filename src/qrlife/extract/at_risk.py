@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from qrlife.extract.cohort import Cohort
+from qrlife.results.conditions import EVENT_FREE, FIRST_EVENT
 from qrlife.results.rows import Row
 from qrlife.stats.arrays import Bools
 from qrlife.stats.timeline import ROUND_OFF, beyond
@@ -26,11 +27,11 @@ def event_free(cohort: Cohort, settings: Analysis) -> Iterator[tuple[Row, Bools]
     """Those followed beyond each landmark without the event. At whatever time the first event came, it must be seen."""
     first, last = (cohort.endpoints[settings.endpoint_names[end]] for end in (0, -1))
     for when in {
-        (each["landmark"], each.get("event_free_to")): each
+        (each["landmark"], each.get(EVENT_FREE.key)): each
         for each in sorted(settings.conditions(), key=lambda each: each["landmark"])
     }.values():
-        rows = beyond(last.time, when["landmark"]) & beyond(first.time, when.get("event_free_to", 0))
-        rows &= when.pop("failed_at", None) is None or first.status == 1
+        rows = beyond(last.time, when["landmark"]) & beyond(first.time, when.get(EVENT_FREE.key, 0))
+        rows &= when.pop(FIRST_EVENT.key, None) is None or first.status == 1
         yield when, rows
 
 

@@ -12,6 +12,7 @@ from qrlife.extract.cohort import LIFE_TABLE, Cohort
 from qrlife.extract.selection import Selection, cohort_row, select
 from qrlife.messages import caution
 from qrlife.methods.common.figure_data import curve_rows, tail_start, ticks
+from qrlife.results.conditions import RISK_SET
 from qrlife.results.rows import Row, Tables
 from qrlife.results.tabulation import PlacedCaution, Rows, placed, tabulate
 from qrlife.stats.arrays import Bools
@@ -98,7 +99,7 @@ def _tails(cohort: Cohort, settings: Analysis) -> Iterator[Row]:
     """For each landmark and group, the further time after which only a handful are still at risk."""
     time = cohort.endpoints[settings.endpoint_names[-1]].time
     for counts, rows in at_risk(cohort, settings):
-        when = {key: counts[key] for key in ("event_free_to", "landmark") if key in counts}
+        when = {key: counts[key] for key in RISK_SET if key in counts}
         for group, own in _groups(cohort.at(when["landmark"]), settings.group).items():
             since = tail_start(time[rows & own], when["landmark"])
             yield from [when | {"group": group or "All", "time": since}] if group or not settings.group else ()

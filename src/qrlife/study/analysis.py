@@ -84,6 +84,8 @@ class Analysis(Section):
     """The key of further times, each of which goes with the landmarks at or after it."""
     can_restart: ClassVar[bool] = False
     """Whether it can work from those at risk alone, as delayed entry and variables with `had` need."""
+    tests_quantiles: ClassVar[bool] = False
+    """Whether it tests the quantiles, besides estimating them."""
     needs_life_table: ClassVar[bool] = False
     """Whether its patients must have a sex, an age and a date."""
     steps: ClassVar[tuple[str, ...]] = ("analyse",)

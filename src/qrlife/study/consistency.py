@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 
+from qrlife.results.conditions import CONDITIONS
 from qrlife.study import limits
 from qrlife.study.analysis import Analysis
 from qrlife.study.codes import shown, suggestion
@@ -100,7 +101,7 @@ def _primary(analysis: Analysis) -> Iterator[str]:
         return
     for key, value in analysis.primary.cell.items():
         if not any(cell.get(key) == value for cell in analysis.cells):
-            keys = key if key in ("event_free_to", "failed_at") else f"{key}s"
+            keys = key if key in CONDITIONS else f"{key}s"
             yield f"The {key} {value:g} is not among this analysis's `{keys}`. Add it there."
             return
     yield f"Give the landmark one `{analysis.condition}` of this analysis that is at or before it."

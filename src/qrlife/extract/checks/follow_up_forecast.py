@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from qrlife.extract.at_risk import at_risk
 from qrlife.extract.cohort import Cohort
+from qrlife.results.conditions import EVENT_FREE
 from qrlife.stats.timeline import ROUND_OFF, Timeline, first_reaching, steps_to
 from qrlife.study.analysis import Analysis
 
@@ -16,7 +17,8 @@ def forecast(cohort: Cohort, analysis: Analysis, unit: str) -> Iterator[str]:
     for row, rows in at_risk(cohort, analysis):
         landmark = row["landmark"]
         where = f"landmark {landmark:.12g}"
-        where += f", free of the first event to {row['event_free_to']:.12g}" if "event_free_to" in row else ""
+        if EVENT_FREE.key in row:
+            where += f", free of the first event to {row[EVENT_FREE.key]:.12g}"
         if not row["patients"]:
             yield f"{WARNING}nobody is at risk at {where}."
             continue

@@ -24,7 +24,7 @@ def advice(cohort: Cohort, analysis: Analysis) -> Iterator[str]:
     effective = min(effective_centres(cohort.cluster, rows) for rows in patients.members)
     several = len(patients.levels) > 1
     yield f"  {effective:>9.1f}  Effective centres{', in the group that has fewest' * several}"
-    if not (analysis.group and "tests" in analysis.lists):
+    if not (analysis.group and analysis.tests_quantiles):
         return
     shared = len(in_shared_centres(patients))
     if several:

@@ -8,6 +8,7 @@ import numpy as np
 from qrlife.extract.checks.hindsight import rule_subject, variable_subject
 from qrlife.extract.cohort import CENSORED, EVENT, Cohort, EventTimes, KnownFrom, Note
 from qrlife.extract.endpoints.event_times import later
+from qrlife.results.conditions import FIRST_EVENT
 from qrlife.study.analysis import Analysis
 from qrlife.study.model import Study
 from qrlife.study.outcomes import may_be_terminal, terminal_endpoints, with_parts
@@ -65,7 +66,7 @@ def _among(cohort: Cohort, known: KnownFrom, study: Study) -> KnownFrom:
 
 def _rules(study: Study, analysis: Analysis, cohort: Cohort) -> Iterator[Mistake]:
     # An analysis of paired times is about the patients whose first event was seen, whenever it came.
-    given = analysis.endpoint_names[0] if analysis.condition == "failed_at" else None
+    given = analysis.endpoint_names[0] if analysis.condition == FIRST_EVENT.key else None
     for section, rules in (("cohort", study.cohort), ("analysis", analysis)):
         for side in ("include", "exclude"):
             for rule in getattr(rules, side):

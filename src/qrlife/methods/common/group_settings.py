@@ -1,7 +1,7 @@
 """The keys that the methods share which read each group's curve from a landmark."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -29,8 +29,6 @@ class CurveAnalysis(Analysis):
 
 
 class GroupAnalysis(CurveAnalysis):
-    tests_quantiles: ClassVar[bool] = False
-
     adjust: Profile = Field(default_factory=dict)
     """The covariates, each with its value in the profile: a number, or a level's code or label."""
     standardise: Names = ()
