@@ -21,6 +21,7 @@ from qrlife.methods.compare.plan_checks import check_cohort_censoring, landmark_
 from qrlife.methods.compare.quantile_cautions import disagreement_cautions
 from qrlife.methods.compare.quantile_tests import Inferences, among_those_at_risk, on_the_whole_cohort, pseudo_outcomes
 from qrlife.methods.compare.settings import Compare, Correlation, Link, OneSample, PseudoValueAnalysis
+from qrlife.results.display import single_values
 from qrlife.results.rows import Row
 from qrlife.results.tabulation import without_places
 from qrlife.stats.curves.curve import Estimate
@@ -41,6 +42,17 @@ class Comparison(Contrast):
     effects: Mapping[Pair, Effects] = field(default_factory=dict)
     other_link: Test | None = None
     warnings: tuple[Caution, ...] = ()
+
+    def _part_rows(self) -> list[Row]:
+        def row(quantity: str, result: object, group: Hashable = None, reference: Hashable = None) -> Row:
+            return {"quantity": quantity, "group": group, "reference_group": reference, **single_values(result)}
+
+        rows = [row("estimate", estimate, group) for group, estimate in self.estimates.items()]
+        for (first, second), effects in self.effects.items():
+            rows += [row(scale, effect, second, first) for scale, effect in vars(effects).items()]
+        if len(self.estimates) > 2:
+            rows += [row("test of a pair", test, second, first) for (first, second), test in self.pairs.items()]
+        return [*rows, row("test", self)]
 
 
 def residual_quantile(

@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from qrlife.messages import OK
+from qrlife.results.display import Displayed, single_values
+from qrlife.results.rows import Row
 from qrlife.stats.curves.curve import Estimate
 from qrlife.stats.inference.fit import Test
 
 
 @dataclass(frozen=True, kw_only=True)
-class Association:
+class Association(Displayed):
     """The cross-ratio is the hazard of death after the non-terminal event over the hazard without it so far."""
 
     cross_ratio: float | None = None
@@ -45,3 +47,8 @@ class SemicompetingQuantile(ConditionalEstimate):
     estimates: Mapping[str, ConditionalEstimate]
     copula_test: CopulaTest
     association: Association
+
+    def _part_rows(self) -> list[Row]:
+        rows = [{"quantity": name, **single_values(estimate)} for name, estimate in self.estimates.items()]
+        copula_test = single_values(self.copula_test)
+        return [*rows, {"quantity": "copula test", "estimate": copula_test.pop("difference"), **copula_test}]

@@ -9,6 +9,7 @@ from scipy import special
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import OK, Caution, Reason
+from qrlife.results.display import Displayed
 from qrlife.stats.arrays import Floats
 from qrlife.stats.timeline import ROUND_OFF, Timeline, first_reaching, steps_to_landmark
 
@@ -16,7 +17,7 @@ Limits = tuple[float | None, float | None]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Estimate:
+class Estimate(Displayed):
     """A residual quantile with its confidence limits. `status` and `limits` say why a number is None."""
 
     estimate: float | None = None

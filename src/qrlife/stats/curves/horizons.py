@@ -7,6 +7,7 @@ from scipy import special
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import OK, Reason
+from qrlife.results.display import Displayed
 from qrlife.stats.curves.residual import ResidualCurve
 from qrlife.stats.inference.fit import critical
 from qrlife.stats.inference.group_estimate import GroupEstimate
@@ -17,7 +18,7 @@ MEASURES = ("risk", "event-free", "restricted-mean")
 
 
 @dataclass(frozen=True, kw_only=True)
-class HorizonEstimate:
+class HorizonEstimate(Displayed):
     """`at_risk` counts at the landmark, and `at_horizon` those whose time reaches the horizon."""
 
     estimate: float | None = None

@@ -7,6 +7,7 @@ from scipy import special
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import OK, Reason
+from qrlife.results.display import Displayed
 from qrlife.stats.arrays import Floats, Ints, ratio, running_total
 from qrlife.stats.curves.robust_curve import CentreOrder
 from qrlife.stats.design import Design
@@ -15,7 +16,7 @@ from qrlife.stats.timeline import Timeline
 
 
 @dataclass(frozen=True, kw_only=True)
-class Homogeneity:
+class Homogeneity(Displayed):
     """`p_value` is the upper tail of z: centres differ more than chance explains. `z_uncorrected` ignores ties."""
 
     z: float | None = None

@@ -8,6 +8,8 @@ from scipy import special
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import OK, Reason
+from qrlife.results.display import Displayed, single_values
+from qrlife.results.rows import Row
 from qrlife.stats.arrays import Floats
 from qrlife.stats.curves.curve import Limits, open_ends
 from qrlife.stats.curves.residual import ResidualCurve
@@ -23,8 +25,8 @@ _FURTHEST = 8.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class Effect:
-    """The second group's measure less, or over, the first's. `status` and `limits` say why a number is None."""
+class Effect(Displayed):
+    """A difference or a ratio between two groups. `status` and `limits` say why a number is None."""
 
     estimate: float | None = None
     lower: float | None = None
@@ -35,13 +37,22 @@ class Effect:
 
 
 @dataclass(frozen=True)
-class Effects:
+class Effects(Displayed):
+    """How group B differs from group A, in `effects[A, B]`.
+
+    `difference` is the estimate of B minus that of A, and is 0 if the groups are alike.
+    `ratio` is the estimate of B divided by that of A, and is 1 if they are alike.
+    """
+
     difference: Effect
     ratio: Effect
 
     @classmethod
     def withheld(cls, reason: str) -> "Effects":
         return cls(*[Effect(status=reason, limits=reason)] * 2)
+
+    def _part_rows(self) -> list[Row]:
+        return [{"scale": scale, **single_values(effect)} for scale, effect in vars(self).items()]
 
 
 def horizon_effects(first: GroupEstimate, second: GroupEstimate, most: float, confidence: float) -> Effects:

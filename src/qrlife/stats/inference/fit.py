@@ -8,11 +8,12 @@ from scipy import special
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import OK
+from qrlife.results.display import Displayed
 from qrlife.stats.arrays import Floats
 
 
 @dataclass(frozen=True, kw_only=True)
-class Test:
+class Test(Displayed):
     """A chi-square statistic or, where there is a `df_denominator`, an F statistic. `status` says why there is none."""
 
     __test__ = False  # not a class for pytest to collect

@@ -5,6 +5,8 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 
 from qrlife.messages import OK, Caution
+from qrlife.results.display import Displayed, single_values
+from qrlife.results.rows import Row
 from qrlife.stats.curves.curve import Estimate
 from qrlife.stats.design import Covariate, Design
 from qrlife.stats.inference.fit import Test
@@ -45,7 +47,7 @@ class Coefficient(Test):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Regression:
+class Regression(Displayed):
     """Coefficients by term, such as "intercept", "age" or "disease: AML", and a test of each whole covariate.
 
     Where follow-up is too short for the quantile, `largest_quantile` is the largest that can be fitted.
@@ -67,6 +69,9 @@ class Regression:
             at_risk=at_risk,
             status=status,
         )
+
+    def _part_rows(self) -> list[Row]:
+        return [{"term": term, **single_values(coefficient)} for term, coefficient in self.coefficients.items()]
 
 
 def blanks(design: Design) -> dict[str, Coefficient]:
