@@ -31,7 +31,7 @@ from qrlife.stats.arrays import Floats
 from qrlife.stats.design import Design
 from qrlife.stats.gee.mean_model import MeanModel
 from qrlife.stats.gee.sandwich import Sandwich
-from qrlife.stats.hazards.model import fit_hazards
+from qrlife.stats.hazards.hazard_model import fit_hazards
 from qrlife.stats.inference.centres import Centres
 from qrlife.stats.timeline import Timeline
 

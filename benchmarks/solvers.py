@@ -22,7 +22,7 @@ from qrlife.methods.superseded.dispersion import _FURTHEST, Dispersion, Minimum
 from qrlife.methods.superseded.published_equation import Equation
 from qrlife.stats.gee.mean_model import MeanModel, _Iteration
 from qrlife.stats.gee.sandwich import Sandwich
-from qrlife.stats.hazards.model import HazardModel, Stratum, null_model
+from qrlife.stats.hazards.hazard_model import HazardModel, Stratum, null_model
 
 _IMPORT = (
     "import time, qrlife.stats.gee.mean_model; t = time.process_time; a = t(); import scipy.optimize; print(t() - a)"
@@ -125,7 +125,7 @@ def _fit_hazards(timeline, design):
     coefficients, fit = scale @ best.x, at(best.x)
     if np.linalg.eigvalsh(best.hess)[0] < 1e-6 or np.abs(best.jac).max() > 1e-3:
         raise NotEstimable("hazard-separates", term=design.terms[np.argmax(np.abs(coefficients) * first.x.std(axis=1))])
-    return HazardModel(design, coefficients, np.linalg.inv(fit.information), null.centre, (fit,))
+    return HazardModel(design, coefficients, np.linalg.inv(fit.information), null.covariate_means, (fit,))
 
 
 def _solve(self, whiten):

@@ -39,5 +39,5 @@ def test_no_statistic_depends_on_the_code_of_the_report(jobs):
     steps = {"ingest", "describe", "dependence", "pseudo", "compare", "semicompeting", "paired"}
     assert steps <= {job.step for job in jobs}
     reached = SourceCode().reached(module for job in jobs if job.step in steps for module in job.modules)
-    assert "methods/paired/fit.py" in reached
+    assert "methods/paired/paired_fit.py" in reached
     assert [name for name in reached if "report" in name or name.startswith("cli/")] == []

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from qrlife.methods.semicompeting import concordance
-from qrlife.methods.semicompeting.fit import SemicompetingFit
+from qrlife.methods.semicompeting.clayton_fit import SemicompetingFit
 from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.validation.generators.wu import Clayton
 

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from qrlife.methods.paired.fit import PairedFit, PairedMethod
+from qrlife.methods.paired.paired_fit import PairedFit, PairedMethod
+from qrlife.methods.semicompeting.clayton_fit import SemicompetingFit
 from qrlife.methods.semicompeting.copula_check import copula_test
-from qrlife.methods.semicompeting.fit import SemicompetingFit
 from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.superseded.published_regression import regress
 from qrlife.stats.design import Covariate

@@ -12,10 +12,10 @@ from pytest import approx
 from scipy import stats
 
 from qrlife import InputError, compare_quantiles, compare_risks
-from qrlife.stats.curves.by_group import GroupCurves, RestartedCurves
+from qrlife.stats.curves.group_curves import GroupCurves, RestartedCurves
 from qrlife.stats.curves.horizons import MEASURES, measure_at
 from qrlife.stats.design import Covariate
-from qrlife.stats.hazards.curve_tests import classical_test
+from qrlife.stats.hazards.log_rank_and_gray import classical_test
 
 # From a landmark of 1, group a has events at 1 and 3, a competing event at 2 and censorings at 2 and 5.
 # Its survival is 4/5 from 1, 3/5 from 2 and 3/10 from 3; its risk is 1/5 from 1, and 1/5 + 3/5 * 1/2 from 3.

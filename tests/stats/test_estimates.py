@@ -8,7 +8,7 @@ from scipy import stats
 from statsmodels.duration.survfunc import SurvfuncRight
 
 from qrlife import compare_quantiles, pseudo_values, residual_quantile
-from qrlife.stats.curves.by_group import GroupCurves
+from qrlife.stats.curves.group_curves import GroupCurves
 
 
 def test_median_on_a_plateau_is_its_left_end_and_has_no_invented_limit():

@@ -16,8 +16,8 @@ from qrlife.methods.regression.analyse import analyse
 from qrlife.methods.regression.settings import QuantileRegression
 from qrlife.results.tabulation import tabulate
 from qrlife.stats.design import EventByLandmark
-from qrlife.stats.regression import solver
-from qrlife.stats.regression.censoring import EventWeights
+from qrlife.stats.regression import linear_programme as solver
+from qrlife.stats.regression.censoring_weights import EventWeights
 
 
 def estimates(result):

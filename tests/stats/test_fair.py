@@ -11,11 +11,11 @@ from pytest import approx
 from statsmodels.discrete.discrete_model import MNLogit
 
 from qrlife import InputError, compare_quantiles, compare_risks, residual_quantile
-from qrlife.stats.curves.by_group import GroupCurves
+from qrlife.stats.curves.group_curves import GroupCurves
 from qrlife.stats.curves.horizons import MEASURES, measure_at
 from qrlife.stats.design import Design, EventByLandmark
-from qrlife.stats.hazards.model import fit_hazards
-from qrlife.stats.weights.curves import WeightedCurves
+from qrlife.stats.hazards.hazard_model import fit_hazards
+from qrlife.stats.weights.weighted_curves import WeightedCurves
 
 
 @pytest.fixture

@@ -8,9 +8,9 @@ from qrlife.api.arguments import as_covariates
 from qrlife.errors import NotEstimable
 from qrlife.methods.superseded.resampled_cox import resampled_hazards
 from qrlife.stats.design import Covariate, Design
-from qrlife.stats.hazards.model import fit_hazards
+from qrlife.stats.hazards.hazard_inference import censoring_test, hazard_ratios
+from qrlife.stats.hazards.hazard_model import fit_hazards
 from qrlife.stats.hazards.proportionality import proportionality
-from qrlife.stats.hazards.summaries import censoring_test, hazard_ratios
 from qrlife.stats.inference.centres import Centres
 from qrlife.stats.timeline import Timeline
 

@@ -15,7 +15,7 @@ from qrlife.methods.population.analyse import analyse
 from qrlife.methods.population.settings import BesidePopulation
 from qrlife.results.tabulation import tabulate
 from qrlife.stats.population.life_table import Expected, LifeTable
-from qrlife.stats.population.survivors import Survivors
+from qrlife.stats.population.population_comparison import PopulationComparison
 
 SEX, YEAR, AGE = np.ogrid[:2, :6, :86]
 TABLE = LifeTable(3e-5 * np.exp(0.1 * AGE - 0.1 * YEAR) * (1 + SEX), 2000)
@@ -91,7 +91,7 @@ def test_with_rates_of_zero_net_survival_is_kaplan_meiers_with_its_error(tied):
 def test_net_survival_and_its_influence_against_a_daily_product():
     generator = np.random.default_rng(2)
     time, died = generator.integers(1, 1500, 40), generator.random(40) < 0.6
-    survivors = Survivors(placed(time, died), TABLE, 0, 1 / 365.25, "independent")
+    survivors = PopulationComparison(placed(time, died), TABLE, 0, 1 / 365.25, "independent")
     days, exit_day = np.arange(1, 1001)[:, None], np.round(survivors.exit * 365.25)
     inverse = np.exp([survivors.hazard(day / 365.25) for day in range(1001)])
 
@@ -235,6 +235,6 @@ def test_samples_with_no_deaths_seldom_miss_the_true_net_survival(excess):
         death = generator.exponential(1 / (excess + np.log(2) * (1 + sex)))
         if death.min() > horizon:
             patients, table = of_two_rates(death, [1] * 25, sex)
-            (net,) = Survivors(patients, table, 0, 1.0, "small-sample").net_survival([horizon], 0.95)
+            (net,) = PopulationComparison(patients, table, 0, 1.0, "small-sample").net_survival([horizon], 0.95)
             missed.append(not net.lower <= np.exp(-excess * horizon) <= net.upper)
     assert missed and sum(missed) <= 0.05 * 400

@@ -6,7 +6,7 @@ from math import exp, log
 import numpy as np
 import pytest
 
-from qrlife.stats.population.survivors import Survivors
+from qrlife.stats.population.population_comparison import PopulationComparison
 from qrlife.validation.generators import copula, stable
 from qrlife.validation.generators.base import positive_stable, solve
 from qrlife.validation.generators.centres import Registry, unequal_centres
@@ -206,6 +206,6 @@ def test_the_true_time_lost_is_the_gap_between_the_medians_of_many_patients(gene
     # The expected median of so many patients has a standard error of about 0.04 years.
     trial = Excess(centres=30, excess=0.3)
     patients = trial.draw(generator, 200_000, np.arange(200_000))
-    survivors = Survivors(patients.at(1.0), LIFE_TABLE, 1.0, 1.0, "independent")
+    survivors = PopulationComparison(patients.at(1.0), LIFE_TABLE, 1.0, 1.0, "independent")
     observed = solve(lambda time: share_with_event(patients, patients.time > 0, 1.0, time), 0.5, 1, 5)
     assert survivors.expected_quantile(0.5) - observed == pytest.approx(trial.times_lost["early"], abs=0.15)

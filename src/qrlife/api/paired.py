@@ -8,7 +8,7 @@ from qrlife.api.arguments import as_patients, in_order
 from qrlife.api.array_likes import as_choice, as_share
 from qrlife.errors import InputError
 from qrlife.methods.paired.analyse import size_cautions
-from qrlife.methods.paired.fit import PairedEstimate, PairedFit, PairedMethod
+from qrlife.methods.paired.paired_fit import PairedEstimate, PairedFit, PairedMethod
 from qrlife.methods.paired.settings import BandwidthRule, Estimator, Interval
 
 

@@ -10,8 +10,8 @@ from qrlife.errors import InputError
 from qrlife.methods.common.quantile_regressions import fit_regressions
 from qrlife.methods.common.regression_settings import Equation
 from qrlife.methods.semicompeting.analyse import estimate_quantiles, timing_cautions
+from qrlife.methods.semicompeting.clayton_fit import ESTIMATORS, SemicompetingFit
 from qrlife.methods.semicompeting.estimates import SemicompetingQuantile
-from qrlife.methods.semicompeting.fit import ESTIMATORS, SemicompetingFit
 from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.semicompeting.settings import Semicompeting
 from qrlife.results.tabulation import without_places

@@ -13,8 +13,8 @@ from qrlife.methods.common.model_checks import VariableChecks, check_proportiona
 from qrlife.methods.common.study_options import StudyOptions
 from qrlife.methods.common.weight_summary import WeightSummary, summarise_weights
 from qrlife.results.tabulation import PlacedCaution, Rows, placed, rows_of
-from qrlife.stats.curves.by_group import GroupCurves
 from qrlife.stats.curves.curve import Estimate
+from qrlife.stats.curves.group_curves import GroupCurves
 from qrlife.stats.patients import Patients
 
 QuantileByGroup = dict[Hashable, Estimate]

@@ -10,7 +10,7 @@ from qrlife.methods.common.figure_data import FigureData, curve_rows, risk_rows,
 from qrlife.methods.common.group_estimates import GroupResults
 from qrlife.methods.common.landmark_curves import CohortCurves, LandmarkCurves
 from qrlife.methods.common.study_options import StudyOptions
-from qrlife.stats.curves.by_group import GroupCurves
+from qrlife.stats.curves.group_curves import GroupCurves
 from qrlife.stats.design import EventByLandmark
 
 

@@ -8,8 +8,8 @@ from qrlife.messages import caution
 from qrlife.methods.common.landmark_curves import LandmarkCurves
 from qrlife.methods.common.study_options import StudyOptions
 from qrlife.results.tabulation import PlacedCaution, Rows, placed
-from qrlife.stats.curves.by_group import GroupCurves
-from qrlife.stats.curves.horizons import MEASURES, HorizonEstimate, greatest, limits_at, measure_at
+from qrlife.stats.curves.group_curves import GroupCurves
+from qrlife.stats.curves.horizons import MEASURES, HorizonEstimate, limits_at, measure_at, upper_bound
 from qrlife.stats.patients import Patients
 from qrlife.stats.timeline import ROUND_OFF
 
@@ -83,7 +83,7 @@ def _estimate(
         return replace(counts, status=error.reason, limits=error.reason)
     if value.no_limits:
         return replace(counts, estimate=value.estimate, limits=value.no_limits)
-    lower, upper = limits_at(value, greatest(measure, horizon), confidence)
+    lower, upper = limits_at(value, upper_bound(measure, horizon), confidence)
     standard_error = None if value.at_end else value.standard_error
     return replace(counts, estimate=value.estimate, standard_error=standard_error, lower=lower, upper=upper)
 

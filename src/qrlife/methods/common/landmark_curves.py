@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from qrlife.methods.common.group_settings import GroupAnalysis
-from qrlife.stats.curves.by_group import GroupCurves, RestartedCurves
+from qrlife.stats.curves.group_curves import GroupCurves, RestartedCurves
 from qrlife.stats.patients import Patients
-from qrlife.stats.weights.curves import WeightedCurves
+from qrlife.stats.weights.weighted_curves import WeightedCurves
 
 
 class CohortCurves:

@@ -7,10 +7,10 @@ from typing import Any
 from qrlife.messages import Reason, caution
 from qrlife.results.rows import Row
 from qrlife.results.tabulation import PlacedCaution, Rows, placed
-from qrlife.stats.curves.by_group import GroupCurves
+from qrlife.stats.curves.group_curves import GroupCurves
 from qrlife.stats.design import Covariate, Term
+from qrlife.stats.hazards.hazard_inference import censoring_test
 from qrlife.stats.hazards.proportionality import proportionality
-from qrlife.stats.hazards.summaries import censoring_test
 from qrlife.stats.inference.fit import Test, holm
 from qrlife.stats.patients import Patients
 

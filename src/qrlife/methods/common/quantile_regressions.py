@@ -14,7 +14,7 @@ from qrlife.results.tabulation import PlacedCaution, Rows, placed, placed_or_sha
 from qrlife.stats.design import EventByLandmark
 from qrlife.stats.patients import Patients, everyone
 from qrlife.stats.regression.coefficients import Regression
-from qrlife.stats.regression.regress import regress
+from qrlife.stats.regression.landmark_regression import regress
 
 
 @dataclass(frozen=True)

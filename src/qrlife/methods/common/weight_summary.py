@@ -10,7 +10,7 @@ from qrlife.methods.common.landmark_curves import LandmarkCurves
 from qrlife.methods.common.model_checks import VariableChecks, check_censoring
 from qrlife.results.tabulation import PlacedCaution, Rows, placed
 from qrlife.stats.design import Term
-from qrlife.stats.weights.curves import WeightedCurves
+from qrlife.stats.weights.weighted_curves import WeightedCurves
 from qrlife.stats.weights.weighting import Weighting, balance
 
 # The share of a group that its effective size should keep, and the standardised difference that counts as balance.

@@ -17,8 +17,8 @@ import numpy as np
 
 from qrlife.errors import NotEstimable
 from qrlife.methods.compare.group_tests import Contrast, in_group
-from qrlife.stats.curves.by_group import GroupCurves
-from qrlife.stats.curves.residual import ResidualCurve
+from qrlife.stats.curves.group_curves import GroupCurves
+from qrlife.stats.curves.residual_curve import ResidualCurve
 from qrlife.stats.inference.fit import Fit
 from qrlife.stats.inference.group_estimate import GroupEstimate, against_first, contrast_groups
 from qrlife.stats.inference.pooled_quantile_error import (

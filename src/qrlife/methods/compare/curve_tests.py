@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from qrlife.messages import Reason
 from qrlife.methods.common.landmark_curves import LandmarkCurves
 from qrlife.results.tabulation import Rows
-from qrlife.stats.hazards.curve_tests import classical_test, curve_tests
+from qrlife.stats.hazards.log_rank_and_gray import classical_test, curve_tests
 from qrlife.stats.inference.centres import INFERENCES
 from qrlife.stats.inference.fit import Test
 from qrlife.stats.patients import Patients

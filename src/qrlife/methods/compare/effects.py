@@ -11,7 +11,7 @@ from qrlife.methods.common.landmark_curves import LandmarkCurves
 from qrlife.methods.compare.group_tests import Contrast, Groups, GroupTests, Pair, all_groups_and_pairs, in_group
 from qrlife.results.rows import Row
 from qrlife.results.tabulation import Rows
-from qrlife.stats.curves.horizons import greatest, measure_at
+from qrlife.stats.curves.horizons import measure_at, upper_bound
 from qrlife.stats.inference.effects import SCALES, Effects, GroupQuantile, horizon_effects, quantile_effects
 from qrlife.stats.inference.group_estimate import GroupEstimate, against_first, contrast_groups
 from qrlife.stats.inference.no_events import score_test
@@ -76,7 +76,7 @@ class MeasureByGroup:
     def __init__(self, curves: LandmarkCurves, measure: Measure, confidence: float) -> None:
         leading = (curves.for_quantiles if measure.is_quantile else curves.for_horizons)[-1]
         self.measure, self.confidence, self.estimator = measure, confidence, leading.estimator
-        self.greatest = greatest(measure.name, measure.value)
+        self.greatest = upper_bound(measure.name, measure.value)
         self.groups_at_risk = [curves.patients.levels[code] for code in curves.patients.group.present()]
         self.values: dict[Hashable, GroupQuantile | GroupEstimate | Reason] = {}
         for code, group in enumerate(leading.patients.levels):
@@ -106,7 +106,7 @@ class MeasureByGroup:
     def estimate(self, group: Hashable) -> GroupEstimate:
         """Raises NotEstimable unless the group has an estimate with a variance."""
         value = self.values[group]
-        estimate = value.measured(self.confidence) if isinstance(value, GroupQuantile) else value
+        estimate = value.as_group_estimate(self.confidence) if isinstance(value, GroupQuantile) else value
         if isinstance(estimate, Reason):
             raise NotEstimable(in_group(group, estimate))
         if estimate.no_limits:

@@ -11,9 +11,9 @@ from qrlife.methods.common.study_options import StudyOptions
 from qrlife.results.tabulation import PlacedCaution, Rows, placed, prefixed
 from qrlife.stats.arrays import Ints, renumber
 from qrlife.stats.design import Design, Term
-from qrlife.stats.hazards.model import fit_hazards
+from qrlife.stats.hazards.hazard_inference import HazardRatio, hazard_ratios, model_based_ratios, ties_matter
+from qrlife.stats.hazards.hazard_model import fit_hazards
 from qrlife.stats.hazards.proportionality import proportionality
-from qrlife.stats.hazards.summaries import HazardRatio, hazard_ratios, model_based_ratios, ties_matter
 from qrlife.stats.inference.fit import Test
 from qrlife.stats.patients import Patients
 from qrlife.stats.weights.weighting import in_shared_centres

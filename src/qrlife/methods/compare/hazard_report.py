@@ -8,7 +8,7 @@ from qrlife.report.rows import distinct, first, matching
 from qrlife.report.tables.estimates import statistic
 from qrlife.report.view import View
 from qrlife.results.rows import Row
-from qrlife.stats.hazards.summaries import FEW_EVENTS
+from qrlife.stats.hazards.hazard_inference import FEW_EVENTS
 
 
 def contents(view: View) -> dict[str, Any]:

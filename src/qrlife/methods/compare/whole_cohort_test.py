@@ -19,10 +19,10 @@ import numpy as np
 from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
 from qrlife.stats.arrays import Floats
-from qrlife.stats.curves.by_group import GroupCurves, hazard_models
+from qrlife.stats.curves.group_curves import GroupCurves, hazard_models
 from qrlife.stats.curves.pseudo_values import PseudoValues, split
-from qrlife.stats.curves.residual import residual_values
-from qrlife.stats.curves.whole import WholeCurves
+from qrlife.stats.curves.residual_curve import residual_values
+from qrlife.stats.curves.whole_curves import WholeCurves
 from qrlife.stats.gee.correlation import Whitener, exchangeable, unstructured
 from qrlife.stats.gee.curvature import curvature_test
 from qrlife.stats.gee.mean_model import MeanFit, MeanModel

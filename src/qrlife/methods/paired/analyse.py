@@ -9,7 +9,7 @@ from qrlife.messages import Caution, caution
 from qrlife.methods.common.data_cautions import few_centres
 from qrlife.methods.common.figure_data import FigureData, curve_rows, landmark_grid, point
 from qrlife.methods.common.study_options import StudyOptions
-from qrlife.methods.paired.fit import PairedEstimate, PairedFit, PairedMethod
+from qrlife.methods.paired.paired_fit import PairedEstimate, PairedFit, PairedMethod
 from qrlife.methods.paired.settings import Paired
 from qrlife.results.rows import Row
 from qrlife.results.tabulation import PlacedCaution, Rows, placed, placed_or_shared

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from qrlife.errors import NotEstimable
-from qrlife.methods.paired.weighted_curve import ScoreCurve, WeightedCurve
+from qrlife.methods.paired.kernel_curve import KernelCurve, ScoreCurve
 from qrlife.stats.arrays import Floats, Ints
 from qrlife.stats.curves.curve import Limits
 from qrlife.stats.timeline import ROUND_OFF
@@ -16,7 +16,7 @@ _LEAST_USABLE = 0.8
 
 
 def resampled_quantiles(
-    conditional: WeightedCurve,
+    conditional: KernelCurve,
     cells: Sequence[tuple[float, float]],
     unit: Ints,
     units: int,

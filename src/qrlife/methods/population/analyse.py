@@ -14,14 +14,14 @@ from qrlife.methods.common.landmark_curves import CohortCurves, LandmarkCurves
 from qrlife.methods.common.study_options import StudyOptions
 from qrlife.methods.population.settings import BesidePopulation
 from qrlife.results.tabulation import PlacedCaution, Rows, placed, placed_or_shared, rows_of
-from qrlife.stats.curves.residual import ResidualCurve
+from qrlife.stats.curves.residual_curve import ResidualCurve
 from qrlife.stats.patients import Patients
-from qrlife.stats.population.survivors import Compared, Survivors
+from qrlife.stats.population.population_comparison import PopulationComparison, PopulationEstimate
 from qrlife.stats.population.time_lost import time_lost
 from qrlife.study.base import DAYS_IN
 
 _EXACT = Reason("table-is-exact")
-_NOBODY = Compared(status=Reason("nobody-at-risk"), limits=Reason("nobody-at-risk"))
+_NOBODY = PopulationEstimate(status=Reason("nobody-at-risk"), limits=Reason("nobody-at-risk"))
 
 
 @dataclass(frozen=True)
@@ -43,10 +43,10 @@ class GroupBesidePopulation:
 
     landmark: float
     group: Hashable
-    mortality_ratio: Compared
+    mortality_ratio: PopulationEstimate
     deaths: Deaths
-    quantiles: dict[float, tuple[Compared, Compared]]
-    horizons: dict[float, tuple[Compared, Compared]]
+    quantiles: dict[float, tuple[PopulationEstimate, PopulationEstimate]]
+    horizons: dict[float, tuple[PopulationEstimate, PopulationEstimate]]
     figure: FigureData
     outliving_the_table: int = 0
 
@@ -107,7 +107,7 @@ def _beside_population(curves: LandmarkCurves, code: int, options: StudyOptions)
 
     assert options.life_table is not None
     years_per_unit = DAYS_IN[options.time_unit] / DAYS_IN["years"]
-    survivors = Survivors(patients, options.life_table, landmark, years_per_unit, settings.inference)
+    survivors = PopulationComparison(patients, options.life_table, landmark, years_per_unit, settings.inference)
     ratio, observed, expected = survivors.mortality_ratio(confidence)
     deaths = Deaths(observed, expected, float(survivors.exit.sum() / years_per_unit), survivors.beyond_the_table)
     curve = curves.for_quantiles[0].curve(code, landmark)
@@ -115,7 +115,7 @@ def _beside_population(curves: LandmarkCurves, code: int, options: StudyOptions)
         quantile: _expected_and_lost(survivors, curve, quantile, confidence) for quantile in settings.quantiles
     }
     horizons = {
-        horizon: (Compared(estimate=survivors.expected_survival(horizon), limits=_EXACT), net)
+        horizon: (PopulationEstimate(estimate=survivors.expected_survival(horizon), limits=_EXACT), net)
         for horizon, net in zip(settings.horizons, survivors.net_survival(settings.horizons, confidence), strict=True)
     }
     furthest = max([*(quantile.estimate or 0 for quantile, _ in quantiles.values()), *settings.horizons], default=0)
@@ -125,15 +125,15 @@ def _beside_population(curves: LandmarkCurves, code: int, options: StudyOptions)
 
 
 def _expected_and_lost(
-    survivors: Survivors, observed: ResidualCurve, quantile: float, confidence: float
-) -> tuple[Compared, Compared]:
+    survivors: PopulationComparison, observed: ResidualCurve, quantile: float, confidence: float
+) -> tuple[PopulationEstimate, PopulationEstimate]:
     if (time := survivors.expected_quantile(quantile)) is None:
-        not_reached = Compared(status=Reason("not-reached"), limits=_EXACT)
+        not_reached = PopulationEstimate(status=Reason("not-reached"), limits=_EXACT)
         return not_reached, not_reached
-    return Compared(estimate=time, limits=_EXACT), time_lost(survivors, observed, quantile, time, confidence)
+    return PopulationEstimate(estimate=time, limits=_EXACT), time_lost(survivors, observed, quantile, time, confidence)
 
 
-def _figure(group: Hashable, curve: ResidualCurve, survivors: Survivors, confidence: float) -> FigureData:
+def _figure(group: Hashable, curve: ResidualCurve, survivors: PopulationComparison, confidence: float) -> FigureData:
     keys = {"landmark": curve.landmark, "group": group}
     edges = None if curve.no_limits else np.clip(curve.edges(curve.values, confidence), 0, 1)
     band = None if edges is None else (1 - edges[1], 1 - edges[0])

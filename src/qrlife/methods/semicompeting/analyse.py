@@ -11,10 +11,10 @@ from qrlife.methods.common.figure_data import FigureData, curve_rows, landmark_g
 from qrlife.methods.common.model_checks import fails
 from qrlife.methods.common.quantile_regressions import Regressions, fit_regressions
 from qrlife.methods.common.study_options import StudyOptions
+from qrlife.methods.semicompeting.clayton_fit import CLAYTON, ESTIMATORS, LANDMARK, Condition, SemicompetingFit
 from qrlife.methods.semicompeting.concordance import MERGED_EVENT_TIMES
 from qrlife.methods.semicompeting.copula_check import copula_test
 from qrlife.methods.semicompeting.estimates import Association, ConditionalEstimate, CopulaTest
-from qrlife.methods.semicompeting.fit import CLAYTON, ESTIMATORS, LANDMARK, Condition, SemicompetingFit
 from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.semicompeting.nonterminal import nonterminal_curve
 from qrlife.methods.semicompeting.settings import Semicompeting

@@ -5,8 +5,8 @@ from dataclasses import asdict
 import numpy as np
 
 from qrlife.errors import NotEstimable
+from qrlife.methods.semicompeting.clayton_fit import ESTIMATORS, Condition
 from qrlife.methods.semicompeting.estimates import CopulaTest
-from qrlife.methods.semicompeting.fit import ESTIMATORS, Condition
 from qrlife.stats.inference.fit import Test, quadratic_test
 from qrlife.stats.timeline import ROUND_OFF, steps_to, steps_to_landmark
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qrlife.methods.semicompeting.clayton_fit import SemicompetingFit
+from qrlife.methods.semicompeting.conditional_curve import log_band
 from qrlife.methods.semicompeting.copula import joint_hazard
-from qrlife.methods.semicompeting.fit import SemicompetingFit
-from qrlife.methods.semicompeting.residual import log_band
 from qrlife.stats.arrays import Floats, Ints
 from qrlife.stats.curves.robust_curve import Part, RobustCurve
 from qrlife.stats.inference.fit import critical

@@ -12,7 +12,7 @@ from qrlife.stats.curves.curve import open_ends
 from qrlife.stats.design import Covariate, Design
 from qrlife.stats.inference.fit import Test
 from qrlife.stats.inference.pooled_quantile_error import is_coarse
-from qrlife.stats.regression.coefficients import Coefficient, Regression, blanks
+from qrlife.stats.regression.coefficients import Coefficient, Regression, empty_coefficients
 
 _DEATHS_PER_TERM = 5
 # Below this, a covariate that varies between centres is tested too liberally (docs/validation.md).
@@ -29,7 +29,7 @@ def regress(
 ) -> Regression:
     """With no `confidence` there are tests but no limits, which are most of the work."""
     design = Design.of(covariates, len(sample))
-    names = list(blanks(design))
+    names = list(empty_coefficients(design))
     try:
         model = QuantileModel(sample, covariates, design, event_free_to, landmark, quantile)
     except NotEstimable as error:
@@ -39,7 +39,7 @@ def regress(
     tests = [Test(), *(_test(inference, [term]) for term in range(1, len(names)))]
     coefficients = {
         name: blank.fitted(estimates[term], *_limits(inference, term, estimates[term], confidence), tests[term])
-        for term, (name, blank) in enumerate(blanks(design).items())
+        for term, (name, blank) in enumerate(empty_coefficients(design).items())
     }
     factor_tests = {}
     for covariate in covariates:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from qrlife.stats.arrays import Floats, ratio
-from qrlife.stats.hazards.model import HazardModel
+from qrlife.stats.hazards.hazard_model import HazardModel
 from qrlife.stats.hazards.risk_sets import accumulate
 
 
@@ -33,7 +33,9 @@ def resampled_hazards(model: HazardModel, counts: Floats) -> Floats:
             step = np.linalg.solve(information + ridge, ((observed[left] - expected) @ x.T)[:, :, None])[:, :, 0]
             size = np.max(np.abs(step) / error, axis=1, initial=0)
             done = finite & (size < 1e-4)
-            hazards[left[done]] = accumulate(hazard[done]) * np.exp(-coefficients[left[done]] @ model.centre)[:, None]
+            hazards[left[done]] = (
+                accumulate(hazard[done]) * np.exp(-coefficients[left[done]] @ model.covariate_means)[:, None]
+            )
             coefficients[left] += step / np.maximum(1, size / 4)[:, None]
         left = left[finite & ~done]
         if not len(left):

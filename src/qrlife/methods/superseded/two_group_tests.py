@@ -6,8 +6,8 @@ from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
 from qrlife.methods.superseded.resampled_cox import resampled_hazards
 from qrlife.stats.arrays import Floats, stable_order
-from qrlife.stats.curves.by_group import GroupCurves
-from qrlife.stats.hazards.model import fit_hazards
+from qrlife.stats.curves.group_curves import GroupCurves
+from qrlife.stats.hazards.hazard_model import fit_hazards
 from qrlife.stats.inference.fit import Test, quadratic_test
 from qrlife.stats.patients import Patients
 from qrlife.stats.timeline import ROUND_OFF, Timeline, steps_to, steps_to_landmark

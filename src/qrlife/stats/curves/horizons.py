@@ -8,7 +8,7 @@ from scipy import special
 from qrlife.errors import NotEstimable
 from qrlife.messages import OK, Reason
 from qrlife.results.display import Displayed
-from qrlife.stats.curves.residual import ResidualCurve
+from qrlife.stats.curves.residual_curve import ResidualCurve
 from qrlife.stats.inference.fit import critical
 from qrlife.stats.inference.group_estimate import GroupEstimate
 from qrlife.stats.inference.no_events import wilson_limits
@@ -32,20 +32,20 @@ class HorizonEstimate(Displayed):
     limits: str = OK
 
 
-def greatest(measure: str, horizon: float) -> float:
+def upper_bound(measure: str, horizon: float) -> float:
     return horizon if measure == "restricted-mean" else 1.0
 
 
 def measure_at(curve: ResidualCurve, measure: str, horizon: float) -> GroupEstimate:
     """The restricted mean is the area under the event-free curve."""
-    end, most = curve.landmark + horizon, greatest(measure, horizon)
+    end, most = curve.landmark + horizon, upper_bound(measure, horizon)
     if end > curve.whole.followed_to * (1 + ROUND_OFF):
         if curve.whole.followed_to >= curve.timeline.times[-1]:
             raise NotEstimable("horizon-beyond-follow-up")
         raise NotEstimable("horizon-beyond-stratum" if curve.timeline.entry is None else "horizon-beyond-gap")
     step = steps_to(curve.timeline.times, end) - curve.steps
     if measure == "restricted-mean":
-        found = curve.measured(np.diff(curve.times[: step + 1], append=horizon), event_free=True)
+        found = curve.weighted_estimate(np.diff(curve.times[: step + 1], append=horizon), event_free=True)
     else:
         found = curve.at_step(step, event_free=measure == "event-free")
     share = found.estimate / most

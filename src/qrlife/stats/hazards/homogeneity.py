@@ -11,7 +11,7 @@ from qrlife.results.display import Displayed
 from qrlife.stats.arrays import Floats, Ints, ratio, running_total
 from qrlife.stats.curves.robust_curve import CentreOrder
 from qrlife.stats.design import Design
-from qrlife.stats.hazards.model import HazardModel, fit_hazards
+from qrlife.stats.hazards.hazard_model import HazardModel, fit_hazards
 from qrlife.stats.timeline import Timeline
 
 

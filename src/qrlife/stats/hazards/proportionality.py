@@ -4,7 +4,7 @@ import numpy as np
 
 from qrlife.errors import NotEstimable
 from qrlife.stats.arrays import Floats
-from qrlife.stats.hazards.model import HazardModel
+from qrlife.stats.hazards.hazard_model import HazardModel
 from qrlife.stats.inference.fit import Fit, Test
 
 

@@ -16,7 +16,7 @@ def accumulate(values: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Lingering:
+class CompetingAtRisk:
     """Patients with a competing event, who stay in Fine and Gray's risk sets with the weight G(t-) / G(own time-).
 
     G is the Kaplan-Meier curve of censoring among `members`, and 0 beyond their last time, as in R's cmprsk::crr.
@@ -32,7 +32,7 @@ class Lingering:
     censored: Floats
 
     @classmethod
-    def of(cls, timeline: Timeline, members: Ints, known: Floats | None = None) -> "Lingering":
+    def of(cls, timeline: Timeline, members: Ints, known: Floats | None = None) -> "CompetingAtRisk":
         """`known` is G(t-) at each time, where it has been estimated from more patients than these."""
         index, status, size = timeline.index[members], timeline.status[members], len(timeline.times)
         at_risk = len(members) - accumulate(np.bincount(index, minlength=size).astype(np.float64))[:-1]
@@ -63,7 +63,9 @@ def shared_censoring(timeline: Timeline, censoring_strata: Ints | None) -> dict[
     """For each censoring stratum, G(t-) at the times of all patients."""
     strata = np.zeros(len(timeline), dtype=np.int64) if censoring_strata is None else censoring_strata
     present = np.flatnonzero(np.bincount(strata))
-    return {int(stratum): Lingering.of(timeline, np.flatnonzero(strata == stratum)).uncensored for stratum in present}
+    return {
+        int(stratum): CompetingAtRisk.of(timeline, np.flatnonzero(strata == stratum)).uncensored for stratum in present
+    }
 
 
 class RiskSets:
@@ -86,19 +88,21 @@ class RiskSets:
         if entry is not None:
             self._by_entry = stable_order(self.timeline.missed)[::-1]
             self._to_enter = self._last + 1 - self.timeline.at_risk.astype(np.int64)
-        self.lingering: list[Lingering] = []
+        self.competing_at_risk: list[CompetingAtRisk] = []
         if self.timeline.competing:
             strata = np.zeros(len(rows), dtype=np.int64) if censoring_strata is None else censoring_strata[self.rows]
             for stratum in np.flatnonzero(np.bincount(strata)):
                 known = None if shared is None else shared[int(stratum)][np.searchsorted(timeline.times, whole.times)]
-                self.lingering.append(Lingering.of(self.timeline, np.flatnonzero(strata == stratum), known))
+                self.competing_at_risk.append(
+                    CompetingAtRisk.of(self.timeline, np.flatnonzero(strata == stratum), known)
+                )
 
     def total(self, values: Floats) -> Floats:
         """At each time, the weighted sum of the patients' values over the risk set."""
         totals = np.cumsum(values, axis=-1).take(self._last, axis=-1)
         if self.timeline.entry is not None:
             totals -= accumulate(values[..., self._by_entry])[..., self._to_enter]
-        for group in self.lingering:
+        for group in self.competing_at_risk:
             totals += group.uncensored * group.carried(values)
         return totals
 
@@ -107,7 +111,7 @@ class RiskSets:
         totals = np.cumsum(increments, axis=-1).take(self.timeline.index, axis=-1)
         if self.timeline.entry is not None:
             totals -= accumulate(increments)[..., self.timeline.missed]
-        for group in self.lingering:
+        for group in self.competing_at_risk:
             totals[..., group.rows] += (
                 group.weight * group.to_come(increments)[..., self.timeline.index[group.rows] + 1]
             )

@@ -12,7 +12,7 @@ from qrlife.results.display import Displayed, single_values
 from qrlife.results.rows import Row
 from qrlife.stats.arrays import Floats
 from qrlife.stats.curves.curve import Limits, open_ends
-from qrlife.stats.curves.residual import ResidualCurve
+from qrlife.stats.curves.residual_curve import ResidualCurve
 from qrlife.stats.inference.fit import critical
 from qrlife.stats.inference.group_estimate import GroupEstimate, against_first, contrast_groups
 from qrlife.stats.inference.no_events import group_limits, score_test
@@ -124,7 +124,7 @@ class GroupQuantile:
         enough = np.flatnonzero(((1 - self.quantile) / (1 - curve.values[1:])) ** at_risk <= (1 - confidence) / 2)
         return float(curve.times[enough[-1] + 1]) if len(enough) else None, None
 
-    def measured(self, confidence: float) -> GroupEstimate:
+    def as_group_estimate(self, confidence: float) -> GroupEstimate:
         """For tests of several effects at once. The width of its interval on the log scale gives the curve's slope."""
         if not self.estimate:
             raise NotEstimable("not-reached-in-a-group" if self.estimate is None else "quantile-zero")

@@ -4,14 +4,14 @@ import numpy as np
 
 from qrlife.stats.arrays import Floats
 from qrlife.stats.curves.curve import open_ends
-from qrlife.stats.curves.residual import ResidualCurve
+from qrlife.stats.curves.residual_curve import ResidualCurve
 from qrlife.stats.inference.fit import critical
-from qrlife.stats.population.survivors import Compared, Survivors
+from qrlife.stats.population.population_comparison import PopulationComparison, PopulationEstimate
 
 
 def time_lost(
-    survivors: Survivors, curve: ResidualCurve, quantile: float, expected: float, confidence: float
-) -> Compared:
+    survivors: PopulationComparison, curve: ResidualCurve, quantile: float, expected: float, confidence: float
+) -> PopulationEstimate:
     """The difference of two quantiles of the same patients, with limits that allow for the sampling error of both.
 
     The expected quantile varies with the ages that were sampled. Let m be its margin of error, q the observed quantile
@@ -36,7 +36,7 @@ def time_lost(
     observed, centres = curve.quantile(quantile, confidence), curve.centres
     estimate = None if observed.estimate is None else expected - observed.estimate
     if observed.lower is None and observed.upper is None:
-        return Compared(estimate=estimate, status=observed.status, limits=observed.limits)
+        return PopulationEstimate(estimate=estimate, status=observed.status, limits=observed.limits)
     expected_totals = centres.totals(survivors.expected_quantile_influence(expected))
     margin = critical(confidence, centres.df) * float(np.sqrt(centres.weights @ expected_totals**2))
     lower = upper = None
@@ -53,7 +53,9 @@ def time_lost(
             upper = expected - time + _joint_margin(margin, time - observed.lower, correlation)
     elif observed.lower is not None:
         upper = expected + margin - observed.lower
-    return Compared(estimate=estimate, lower=lower, upper=upper, status=observed.status, limits=open_ends(lower, upper))
+    return PopulationEstimate(
+        estimate=estimate, lower=lower, upper=upper, status=observed.status, limits=open_ends(lower, upper)
+    )
 
 
 def _correlation(first: Floats, second: Floats, weights: Floats) -> float:

@@ -64,7 +64,9 @@ class Regression(Displayed):
     @classmethod
     def withheld(cls, design: Design, covariates: Sequence[Covariate], at_risk: int, status: str) -> "Regression":
         return cls(
-            coefficients={name: replace(each, status=status, limits=status) for name, each in blanks(design).items()},
+            coefficients={
+                name: replace(each, status=status, limits=status) for name, each in empty_coefficients(design).items()
+            },
             factor_tests={covariate.name: Test(status=status) for covariate in covariates},
             at_risk=at_risk,
             status=status,
@@ -74,7 +76,7 @@ class Regression(Displayed):
         return [{"term": term, **single_values(coefficient)} for term, coefficient in self.coefficients.items()]
 
 
-def blanks(design: Design) -> dict[str, Coefficient]:
+def empty_coefficients(design: Design) -> dict[str, Coefficient]:
     """The intercept and each term, by name."""
     names = (f"{term} (covariate)" if str(term) == INTERCEPT else str(term) for term in design.terms)
     return {

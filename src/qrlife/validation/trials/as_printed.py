@@ -6,9 +6,9 @@ import numpy as np
 from scipy import special
 
 from qrlife.errors import NotEstimable
+from qrlife.methods.semicompeting.clayton_fit import CLAYTON, Condition
 from qrlife.methods.semicompeting.copula import joint_hazard
 from qrlife.methods.semicompeting.estimates import ConditionalEstimate
-from qrlife.methods.semicompeting.fit import CLAYTON, Condition
 from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.superseded.published_model import QuantileModel
 from qrlife.stats.arrays import ratio, remaining_total

@@ -11,7 +11,7 @@ from qrlife.methods.common.landmark_curves import CohortCurves
 from qrlife.methods.compare.effects import Measure, MeasureByGroup
 from qrlife.methods.compare.settings import Compare
 from qrlife.methods.compare.subgroups import interaction_test
-from qrlife.stats.hazards.curve_tests import curve_tests
+from qrlife.stats.hazards.log_rank_and_gray import curve_tests
 from qrlife.stats.inference.effects import SCALES
 from qrlife.stats.patients import Patients
 from qrlife.validation.trials.base import Reading, covers, rejects

@@ -8,7 +8,7 @@ import numpy as np
 from qrlife.api.comparisons import compare_risks
 from qrlife.methods.common.study_options import StudyOptions
 from qrlife.methods.compare.hazard_ratios import landmark_hazard_ratios
-from qrlife.stats.hazards.summaries import HazardRatio
+from qrlife.stats.hazards.hazard_inference import HazardRatio
 from qrlife.stats.patients import Patients
 from qrlife.validation.generators.base import Simulated
 from qrlife.validation.generators.centres import Registry

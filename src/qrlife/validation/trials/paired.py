@@ -7,7 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
-from qrlife.methods.paired.fit import PairedEstimate, PairedFit, PairedMethod
+from qrlife.methods.paired.paired_fit import PairedEstimate, PairedFit, PairedMethod
 from qrlife.validation.generators.wu import TIME_POINTS, Clayton
 from qrlife.validation.trials.base import Reading, interval_covers, number
 

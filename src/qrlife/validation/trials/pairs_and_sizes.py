@@ -8,7 +8,7 @@ from math import nan
 
 import numpy as np
 
-from qrlife.stats.curves.by_group import GroupCurves
+from qrlife.stats.curves.group_curves import GroupCurves
 from qrlife.stats.inference.fit import holm
 from qrlife.stats.patients import Patients
 from qrlife.validation.generators.centres import Registry

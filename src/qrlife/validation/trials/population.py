@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from qrlife.stats.curves.by_group import RestartedCurves
+from qrlife.stats.curves.group_curves import RestartedCurves
 from qrlife.stats.patients import Patients, everyone
 from qrlife.stats.population.life_table import Expected, LifeTable
-from qrlife.stats.population.survivors import Compared, Survivors
+from qrlife.stats.population.population_comparison import PopulationComparison, PopulationEstimate
 from qrlife.stats.population.time_lost import time_lost
 from qrlife.validation.generators.base import observe, solve
 from qrlife.validation.generators.centres import gamma_frailty, unequal_centres
@@ -34,7 +34,7 @@ class Excess:
         patients = self.draw(generator, _SIZE, cluster)
         for at, landmark in _LANDMARKS.items():
             at_risk = patients.at(landmark)
-            survivors = Survivors(at_risk, LIFE_TABLE, landmark, 1.0, "small-sample")
+            survivors = PopulationComparison(at_risk, LIFE_TABLE, landmark, 1.0, "small-sample")
             (net,), (ratio, *_) = survivors.net_survival([_HORIZON], 0.95), survivors.mortality_ratio(0.95)
             true_net = self._net(landmark + _HORIZON) / self._net(landmark)
             for name, result, truth in (
@@ -50,9 +50,9 @@ class Excess:
         """Without an excess, follow-up ends before the median."""
         return 0.5 if self.excess else 0.1
 
-    def _time_lost(self, at_risk: Patients, survivors: Survivors, landmark: float) -> Compared:
+    def _time_lost(self, at_risk: Patients, survivors: PopulationComparison, landmark: float) -> PopulationEstimate:
         if (expected := survivors.expected_quantile(self.quantile)) is None:
-            return Compared()
+            return PopulationEstimate()
         curve = RestartedCurves(at_risk, adjusted=False).curve(0, landmark)
         return time_lost(survivors, curve, self.quantile, expected, 0.95)
 
@@ -84,7 +84,10 @@ class Excess:
         if not self.excess:
             return dict.fromkeys(_LANDMARKS, 1.0)
         many = self.draw(np.random.default_rng(0), 400_000, np.arange(400_000) if self.centres else None)
-        groups = {at: Survivors(many.at(time), LIFE_TABLE, time, 1.0, "independent") for at, time in _LANDMARKS.items()}
+        groups = {
+            at: PopulationComparison(many.at(time), LIFE_TABLE, time, 1.0, "independent")
+            for at, time in _LANDMARKS.items()
+        }
         return {at: float(own.died.sum() / own.hazard(own.exit).sum()) for at, own in groups.items()}
 
     def draw(self, generator: np.random.Generator, size: int, cluster: np.ndarray | None) -> Patients:

@@ -11,7 +11,7 @@ from qrlife.methods.common import data_cautions as checks
 from qrlife.methods.common.model_checks import check_censoring, fails
 from qrlife.methods.compare.quantile_cautions import power_cautions
 from qrlife.methods.compare.whole_cohort_test import PseudoOutcome
-from qrlife.stats.curves.by_group import GroupCurves
+from qrlife.stats.curves.group_curves import GroupCurves
 from qrlife.stats.design import Covariate, Design
 from qrlife.stats.hazards.homogeneity import centre_test
 from qrlife.stats.inference.centres import INFERENCES

@@ -12,7 +12,7 @@ from qrlife.methods.superseded import published_regression as published
 from qrlife.stats.design import Covariate
 from qrlife.stats.patients import Patients, everyone
 from qrlife.stats.regression.coefficients import INTERCEPT
-from qrlife.stats.regression.regress import regress
+from qrlife.stats.regression.landmark_regression import regress
 from qrlife.validation.generators.base import observe
 from qrlife.validation.generators.centres import unequal_centres
 from qrlife.validation.generators.wu import TIME_POINTS, Clayton

@@ -6,8 +6,8 @@ from math import log, nan
 
 import numpy as np
 
+from qrlife.methods.semicompeting.clayton_fit import CLAYTON, ESTIMATORS, LANDMARK, SemicompetingFit
 from qrlife.methods.semicompeting.copula_check import copula_test
-from qrlife.methods.semicompeting.fit import CLAYTON, ESTIMATORS, LANDMARK, SemicompetingFit
 from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.superseded.published_regression import regress
 from qrlife.stats.arrays import Floats

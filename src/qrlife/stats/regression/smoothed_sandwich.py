@@ -6,7 +6,7 @@ from qrlife.errors import NotEstimable
 from qrlife.stats.arrays import Floats
 from qrlife.stats.gee.sandwich import Sandwich
 from qrlife.stats.inference.fit import Fit
-from qrlife.stats.regression.model import EventModel
+from qrlife.stats.regression.event_model import EventModel
 
 _ITERATIONS = 30
 _MANY = 20_000

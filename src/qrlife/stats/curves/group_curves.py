@@ -9,10 +9,10 @@ from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
 from qrlife.stats.arrays import Ints, renumber
 from qrlife.stats.curves.curve import Estimate
-from qrlife.stats.curves.residual import ResidualCurve, residual_values
-from qrlife.stats.curves.restarted import restarted_curves
-from qrlife.stats.curves.whole import WholeCurves, model_curves, own_curves
-from qrlife.stats.hazards.model import HazardModel, fit_hazards
+from qrlife.stats.curves.residual_curve import ResidualCurve, residual_values
+from qrlife.stats.curves.restarted_curves import restarted_curves
+from qrlife.stats.curves.whole_curves import WholeCurves, model_curves, unadjusted_curves
+from qrlife.stats.hazards.hazard_model import HazardModel, fit_hazards
 from qrlife.stats.inference.centres import Centres, lone_unit
 from qrlife.stats.patients import Patients
 from qrlife.stats.timeline import steps_to, steps_to_landmark
@@ -126,7 +126,7 @@ class GroupCurves:
     def _curves(self, code: int, centres: Centres) -> WholeCurves:
         patients = self.patients
         strata = None if patients.stratum is None else patients.stratum[patients.members[code]]
-        return own_curves(patients.timelines[code], centres, centres.codes, strata)
+        return unadjusted_curves(patients.timelines[code], centres, centres.codes, strata)
 
     def _at_profile(self, code: int) -> WholeCurves:
         if isinstance(self.models, Reason):

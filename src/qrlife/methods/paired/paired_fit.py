@@ -9,8 +9,8 @@ import numpy as np
 from qrlife.errors import NotEstimable
 from qrlife.methods.paired import bandwidth
 from qrlife.methods.paired.bootstrap import bootstrap_limits, resampled_quantiles
+from qrlife.methods.paired.kernel_curve import KernelCurve
 from qrlife.methods.paired.product_limit import ProductLimit
-from qrlife.methods.paired.weighted_curve import WeightedCurve
 from qrlife.stats.arrays import Floats, Ints, renumber
 from qrlife.stats.curves.curve import Estimate, open_ends
 from qrlife.stats.timeline import Timeline
@@ -57,7 +57,7 @@ class PairedFit:
         self.rows = np.flatnonzero(first_status == 1)
         self.first = first_time[self.rows]
         self.second = Timeline.of(second_time[self.rows], second_status[self.rows])
-        self._last: dict[float, WeightedCurve] = {}
+        self._last: dict[float, KernelCurve] = {}
 
     @cached_property
     def bandwidths(self) -> tuple[float, float | None]:
@@ -77,11 +77,11 @@ class PairedFit:
     def product_limit(self) -> ProductLimit:
         return ProductLimit(self.second, self.bandwidths[1])
 
-    def given(self, failed_at: float) -> WeightedCurve:
+    def given(self, failed_at: float) -> KernelCurve:
         if failed_at not in self._last:
             distance = (self.first - failed_at) / self.bandwidths[0]
             cluster = None if self.all_clusters is None else self.all_clusters[self.rows]
-            self._last = {failed_at: WeightedCurve(self.product_limit, distance, cluster)}
+            self._last = {failed_at: KernelCurve(self.product_limit, distance, cluster)}
         return self._last[failed_at]
 
     def estimates(self, failed_at: float, cells: Sequence[tuple[float, float]]) -> list[PairedEstimate]:
@@ -103,7 +103,7 @@ class PairedFit:
     def _estimate(
         self,
         result: PairedEstimate,
-        weighted: WeightedCurve,
+        weighted: KernelCurve,
         landmark: float,
         quantile: float,
         resampled: Floats | None,

@@ -9,7 +9,7 @@ from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
 from qrlife.stats.arrays import Floats, Ints, running_total
 from qrlife.stats.curves.curve import Curve, Limits
-from qrlife.stats.curves.whole import WholeCurves
+from qrlife.stats.curves.whole_curves import WholeCurves
 from qrlife.stats.inference.centres import Centres
 from qrlife.stats.inference.fit import critical
 from qrlife.stats.inference.group_estimate import GroupEstimate
@@ -84,7 +84,7 @@ class ResidualCurve(Curve):
         margin = critical(confidence, self.centres.df) * self.standard_error(quantile)
         return self.values - margin, self.values + margin
 
-    def measured(self, weights: Floats, *, event_free: bool = False) -> GroupEstimate:
+    def weighted_estimate(self, weights: Floats, *, event_free: bool = False) -> GroupEstimate:
         """A weighted sum of the curve's entries, or of those of the event-free curve S(t) / S(landmark)."""
         estimate, totals = self.weighted_sum(self.whole, weights, event_free)
         curve = self.up_to(len(weights) - 1)
@@ -103,7 +103,7 @@ class ResidualCurve(Curve):
         return estimate, totals
 
     def at_step(self, step: int, *, event_free: bool = False) -> GroupEstimate:
-        return self.measured((np.arange(step + 1) == step) * 1.0, event_free=event_free)
+        return self.weighted_estimate((np.arange(step + 1) == step) * 1.0, event_free=event_free)
 
     @cached_property
     def size(self) -> float:

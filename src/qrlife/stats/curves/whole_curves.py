@@ -7,7 +7,7 @@ import numpy as np
 from qrlife.stats.arrays import Floats, Ints, running_total, sum_by
 from qrlife.stats.curves.pseudo_values import PseudoValues
 from qrlife.stats.curves.robust_curve import Part, RobustCurve
-from qrlife.stats.hazards.model import HazardModel
+from qrlife.stats.hazards.hazard_model import HazardModel
 from qrlife.stats.inference.centres import Centres
 from qrlife.stats.timeline import ROUND_OFF, Timeline
 
@@ -28,7 +28,7 @@ class WholeCurves:
     relative_risk: Floats | None = None
 
 
-def own_curves(timeline: Timeline, centres: Centres, cluster: Ints, strata: Ints | None = None) -> WholeCurves:
+def unadjusted_curves(timeline: Timeline, centres: Centres, cluster: Ints, strata: Ints | None = None) -> WholeCurves:
     """Kaplan-Meier and Aalen-Johansen, with the variance of the mean of their pseudo-values.
 
     With strata of censoring, each curve is the mean of the strata's curves, weighted by their sizes.
@@ -87,13 +87,13 @@ def _exponential_curve(model: HazardModel, stratum: int, centres: Centres) -> Ro
     exposure = running_total(rate)
     settled = (status == 1) / fit.total_risk[index] - risk * exposure[index + 1]
     parts = [Part(exposure, np.zeros(len(centres)), -risk)]
-    for group in fit.sets.lingering:
+    for group in fit.sets.competing_at_risk:
         lingered, weight = running_total(rate * group.uncensored), np.zeros(len(index))
         weight[group.rows] = fit.risk[group.rows] * group.weight
         settled += weight * lingered[index + 1]
         parts.append(Part.once_left(lingered, -weight, centres, cluster))
     parts.append(Part.once_left(np.ones(len(exposure)), settled, centres, cluster))
-    for means, centre, totals in zip(fit.means, model.centre, centres.totals(model.influence).T, strict=True):
+    for means, centre, totals in zip(fit.means, model.covariate_means, centres.totals(model.influence).T, strict=True):
         parts.append(Part(-running_total((means + centre) * fit.hazard), totals))
     hazard = RobustCurve(model.cumulative_hazard(stratum), tuple(parts), centres, cluster, index)
     free = np.exp(-hazard.values)

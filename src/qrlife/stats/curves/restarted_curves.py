@@ -4,7 +4,7 @@ import numpy as np
 
 from qrlife.stats.arrays import Floats, Ints, ratio, running_total
 from qrlife.stats.curves.robust_curve import Part, RobustCurve
-from qrlife.stats.curves.whole import WholeCurves
+from qrlife.stats.curves.whole_curves import WholeCurves
 from qrlife.stats.inference.centres import Centres
 from qrlife.stats.timeline import Timeline
 

@@ -18,7 +18,7 @@ from qrlife.stats.timeline import Timeline, steps_to_landmark
 NEAR = 3.0
 
 
-class WeightedCurve:
+class KernelCurve:
     """`distance` is that of each patient's first failure from the given time, in bandwidths."""
 
     def __init__(self, product_limit: ProductLimit, distance: Floats, cluster: Ints | None) -> None:
@@ -116,7 +116,7 @@ class WeightedCurve:
 class ScoreCurve(Curve):
     """Its limits are where it passes quantile -+ z sqrt(quantile (1 - quantile) / effective size)."""
 
-    weighted: WeightedCurve
+    weighted: KernelCurve
     sizes: Floats
     has_null_variance = True
 

@@ -10,7 +10,7 @@ from scipy import special
 from qrlife.errors import NotEstimable
 from qrlife.messages import OK, Reason
 from qrlife.stats.arrays import Bools, Floats, Ints, ratio, remaining_total, sum_by
-from qrlife.stats.hazards.summaries import FEW_EVENTS
+from qrlife.stats.hazards.hazard_inference import FEW_EVENTS
 from qrlife.stats.inference.centres import Centres, lone_unit
 from qrlife.stats.inference.fit import critical
 from qrlife.stats.inference.no_events import wilson_limits
@@ -24,7 +24,7 @@ _DAY = 1 / 365.25
 
 
 @dataclass(frozen=True, kw_only=True)
-class Compared:
+class PopulationEstimate:
     """`status` and `limits` say why a number is None."""
 
     estimate: float | None = None
@@ -34,7 +34,7 @@ class Compared:
     limits: str = OK
 
 
-class Survivors:
+class PopulationComparison:
     """`patients` are all at risk at the landmark, and their times are in units of `year` years."""
 
     def __init__(self, patients: Patients, table: LifeTable, landmark: float, year: float, inference: str) -> None:
@@ -85,34 +85,44 @@ class Survivors:
             np.maximum(self.exit - np.maximum(self.expected.table_ends - self.landmark, 0), 0).sum() / self.year
         )
 
-    def mortality_ratio(self, confidence: float) -> tuple[Compared, int, float]:
+    def mortality_ratio(self, confidence: float) -> tuple[PopulationEstimate, int, float]:
         """The ratio, with the observed and the expected deaths. With few deaths its limits are at least Poisson's."""
         own = self.hazard(self.exit)
         observed, expected = int(self.died.sum()), float(own.sum())
         if expected <= 1e-12:
-            return Compared(status=Reason("none-expected"), limits=Reason("none-expected")), observed, expected
+            return (
+                PopulationEstimate(status=Reason("none-expected"), limits=Reason("none-expected")),
+                observed,
+                expected,
+            )
         tail = (1 - confidence) / 2
         if not observed:
-            return Compared(estimate=0.0, lower=0.0, upper=float(-np.log(tail) / expected)), observed, expected
+            return (
+                PopulationEstimate(estimate=0.0, lower=0.0, upper=float(-np.log(tail) / expected)),
+                observed,
+                expected,
+            )
         result = self._with_limits(observed / expected, self.died / observed - own / expected, confidence)
         if observed < FEW_EVENTS and result.lower and result.upper:
             lower, upper = special.gammaincinv([observed, observed + 1], [tail, 1 - tail]) / expected
-            result = Compared(estimate=result.estimate, lower=min(lower, result.lower), upper=max(upper, result.upper))
+            result = PopulationEstimate(
+                estimate=result.estimate, lower=min(lower, result.lower), upper=max(upper, result.upper)
+            )
         return result, observed, expected
 
-    def net_survival(self, horizons: Sequence[float], confidence: float) -> list[Compared]:
+    def net_survival(self, horizons: Sequence[float], confidence: float) -> list[PopulationEstimate]:
         """Pohar Perme's estimate at each of the sorted horizons."""
         ends = [each * self.year for each in horizons if each * self.year <= self.followed_to * (1 + ROUND_OFF)]
         found = []
         for end, (estimate, influence) in zip(ends, self.net_influences(ends), strict=True):
             if estimate < ROUND_OFF:
-                found.append(Compared(estimate=0.0, limits=Reason("everyone-by-horizon")))
+                found.append(PopulationEstimate(estimate=0.0, limits=Reason("everyone-by-horizon")))
             elif not self.died[self.exit <= end * (1 + ROUND_OFF)].any():
                 found.append(self._net_without_deaths(estimate, influence, end, confidence))
             else:
                 found.append(self._with_limits(estimate, influence, confidence))
         beyond = Reason("horizon-beyond-follow-up")
-        return found + [Compared(status=beyond, limits=beyond)] * (len(horizons) - len(ends))
+        return found + [PopulationEstimate(status=beyond, limits=beyond)] * (len(horizons) - len(ends))
 
     def net_influences(self, ends: Sequence[float]) -> Iterator[tuple[float, Floats]]:
         """Net survival at each end, and each patient's influence on its logarithm."""
@@ -149,7 +159,9 @@ class Survivors:
         influence[first : first + leaving] -= lost * per_death[index[:leaving]]
         return float(np.prod(np.maximum(total - deaths, 0) / total_before))
 
-    def _net_without_deaths(self, estimate: float, influence: Floats, end: float, confidence: float) -> Compared:
+    def _net_without_deaths(
+        self, estimate: float, influence: Floats, end: float, confidence: float
+    ) -> PopulationEstimate:
         """Limits for net survival where nobody died by the time `end`, so that no influence shows the chance of death.
 
         The patients followed to `end` have the weights w = 1 / expected survival, and one death would have cost at most
@@ -162,14 +174,14 @@ class Survivors:
         try:
             centres = self._centres()
         except NotEstimable as error:
-            return Compared(estimate=estimate, limits=error.reason)
+            return PopulationEstimate(estimate=estimate, limits=error.reason)
         deviate = critical(confidence, centres.df)
         margin = deviate * float(np.sqrt(centres.weights @ centres.totals(influence) ** 2))
         hazard = self.hazard(end)[self.exit * (1 + ROUND_OFF) >= end]
         size = float(np.exp(hazard - hazard.max()).sum())
         least_surviving, _ = wilson_limits(1.0, size, deviate)
         lower, upper = estimate * np.exp([-np.hypot(margin, np.log(least_surviving)), min(margin, 200)])
-        return Compared(estimate=estimate, lower=float(lower), upper=float(upper))
+        return PopulationEstimate(estimate=estimate, lower=float(lower), upper=float(upper))
 
     def _centres(self) -> Centres:
         """Raises NotEstimable if the patients are a single independent unit."""
@@ -177,7 +189,7 @@ class Survivors:
             raise NotEstimable(reason)
         return Centres.of(self.cluster, len(self.exit), self.inference)
 
-    def _with_limits(self, estimate: float, influence: Floats, confidence: float) -> Compared:
+    def _with_limits(self, estimate: float, influence: Floats, confidence: float) -> PopulationEstimate:
         """From each patient's influence on its logarithm."""
         try:
             centres = self._centres()
@@ -185,8 +197,8 @@ class Survivors:
                 raise NotEstimable("no-variance")
             lower, upper = np.exp(np.minimum(centres.fit(np.log(estimate), totals).interval(confidence), 700))
         except NotEstimable as error:
-            return Compared(estimate=estimate, limits=error.reason)
-        return Compared(estimate=estimate, lower=float(lower), upper=float(upper))
+            return PopulationEstimate(estimate=estimate, limits=error.reason)
+        return PopulationEstimate(estimate=estimate, lower=float(lower), upper=float(upper))
 
 
 def _distinct(ordered: Floats) -> tuple[Floats, Ints]:

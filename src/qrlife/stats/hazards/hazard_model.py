@@ -52,7 +52,7 @@ class Stratum:
         sets, timeline, x, means = self.sets, self.sets.timeline, self.x[term], self.means[term]
         shares: Floats = x * self.residual + self.risk * sets.exposure(means * self.hazard)
         shares -= means[timeline.index] * sets.is_event
-        for group in sets.lingering:
+        for group in sets.competing_at_risk:
             effect = group.carried(x * self.risk) * group.to_come(self.hazard)[:-1]
             effect -= group.carried(self.risk) * group.to_come(means * self.hazard)[:-1]
             effect = ratio(effect, group.at_risk)
@@ -69,7 +69,7 @@ class EfronStratum(Stratum):
     """
 
     def __init__(self, sets: RiskSets, x: Floats, coefficients: Floats) -> None:
-        assert not sets.lingering
+        assert not sets.competing_at_risk
         self.sets, self.x = sets, x
         events = sets.timeline.events.astype(np.int64)
         self.time_of_step = np.repeat(np.arange(len(events)), events)
@@ -120,7 +120,7 @@ class HazardModel:
     design: Design
     coefficients: Floats
     covariance: Floats
-    centre: Floats
+    covariate_means: Floats
     strata: tuple[Stratum, ...]
 
     def score_residuals(self) -> Floats:
@@ -137,7 +137,7 @@ class HazardModel:
     @property
     def risk_at_zero(self) -> float:
         """The relative risk of the design's row of zeros, which is the profile."""
-        return float(np.exp(np.clip(-self.centre @ self.coefficients, -200, 200)))
+        return float(np.exp(np.clip(-self.covariate_means @ self.coefficients, -200, 200)))
 
     def cumulative_hazard(self, stratum: int = 0) -> Floats:
         """At the design's row of zeros, after 0, 1, ... of the stratum's times."""
@@ -161,16 +161,16 @@ def null_model(
     if not (timeline.status == 1).any():
         raise NotEstimable("no-events")
     columns = np.ascontiguousarray(design.matrix.T)
-    centre, zero = columns.mean(axis=1), np.zeros(len(columns))
+    covariate_means, zero = columns.mean(axis=1), np.zeros(len(columns))
     members = [np.arange(len(timeline))] if strata is None else members_of(strata)
     shared = shared_censoring(timeline, censoring_strata) if small_strata and timeline.competing else None
     all_sets = [RiskSets(timeline, rows, censoring_strata, shared) for rows in members]
     kind = EfronStratum if ties == "efron" else Stratum
-    fits = tuple(kind(sets, columns.take(sets.rows, axis=1) - centre[:, None], zero) for sets in all_sets)
+    fits = tuple(kind(sets, columns.take(sets.rows, axis=1) - covariate_means[:, None], zero) for sets in all_sets)
     information = np.sum([fit.information for fit in fits], axis=0)
-    scale = (columns.var(axis=1) + 1e-12 * centre**2) * sum(fit.sets.is_event.sum() for fit in fits)
+    scale = (columns.var(axis=1) + 1e-12 * covariate_means**2) * sum(fit.sets.is_event.sum() for fit in fits)
     require_full_rank(information, design.terms, scale)
-    return HazardModel(design, zero, np.linalg.inv(information), centre, fits)
+    return HazardModel(design, zero, np.linalg.inv(information), covariate_means, fits)
 
 
 def fit_hazards(
@@ -201,7 +201,9 @@ def fit_hazards(
         elif np.linalg.eigvalsh(null_root.T @ information @ null_root)[0] < 1e-9:
             break  # Where the data separate, the information drains away as a coefficient grows.
         else:
-            model = HazardModel(design, model.coefficients + step, np.linalg.inv(information), model.centre, trial)
+            model = HazardModel(
+                design, model.coefficients + step, np.linalg.inv(information), model.covariate_means, trial
+            )
             step = model.covariance @ np.sum([fit.score for fit in trial], axis=0)
     term = design.terms[int(np.argmax(np.abs(step) * design.matrix.std(axis=0)))]
     raise NotEstimable("hazard-separates", term=term)

@@ -6,8 +6,8 @@ from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
 from qrlife.stats.arrays import Floats, Ints, members_of, ratio, sum_by
 from qrlife.stats.design import Design
-from qrlife.stats.hazards.model import null_model
-from qrlife.stats.hazards.summaries import FEW_EVENTS
+from qrlife.stats.hazards.hazard_inference import FEW_EVENTS
+from qrlife.stats.hazards.hazard_model import null_model
 from qrlife.stats.inference.centres import Centres, lone_unit
 from qrlife.stats.inference.fit import Fit, Test
 from qrlife.stats.inference.group_estimate import against_first, hotelling_df

@@ -8,7 +8,7 @@ from qrlife.errors import NotEstimable
 from qrlife.messages import OK, Reason
 from qrlife.stats.arrays import Bools, Floats, Ints, ratio, renumber
 from qrlife.stats.design import Covariate, Design, Term
-from qrlife.stats.hazards.model import HazardModel, null_model
+from qrlife.stats.hazards.hazard_model import HazardModel, null_model
 from qrlife.stats.inference.centres import Centres
 from qrlife.stats.inference.fit import Fit, Test
 from qrlife.stats.timeline import Timeline

@@ -10,8 +10,8 @@ from qrlife.stats.arrays import Bools, Floats
 from qrlife.stats.design import Design, Term, require_full_rank
 from qrlife.stats.gee.sandwich import Basis
 from qrlife.stats.patients import Patients
-from qrlife.stats.regression.censoring import EventWeights
-from qrlife.stats.regression.solver import minimum
+from qrlife.stats.regression.censoring_weights import EventWeights
+from qrlife.stats.regression.linear_programme import minimum
 from qrlife.stats.timeline import ROUND_OFF
 
 # In patients. It makes the solution the left end of a plateau that lies exactly at the quantile.
@@ -32,9 +32,9 @@ class EventModel:
         self.patients, self.events = patients, np.flatnonzero(patients.status == 1)
         if not len(self.events):
             raise NotEstimable("no-events")
-        self.centre = design.matrix.mean(axis=0)
-        centred = design.matrix - self.centre
-        require_full_rank(centred.T @ centred, design.terms, len(patients) * 1e-12 * self.centre**2)
+        self.covariate_means = design.matrix.mean(axis=0)
+        centred = design.matrix - self.covariate_means
+        require_full_rank(centred.T @ centred, design.terms, len(patients) * 1e-12 * self.covariate_means**2)
         self.basis = Basis(np.column_stack([np.ones(len(patients)), centred]), patients.cluster)
         self.x = np.ascontiguousarray(self.basis.columns) * np.sqrt(len(patients))
         self.weights = EventWeights(patients.timeline, patients.stratum)
@@ -50,7 +50,7 @@ class EventModel:
 
     def row(self, values: Floats, intercept: float = 1.0) -> Floats:
         """The coordinates of a row of the design or, with an `intercept` of 0, of a contrast of its coefficients."""
-        given = np.append(intercept, values - intercept * self.centre)
+        given = np.append(intercept, values - intercept * self.covariate_means)
         return np.asarray(given @ self.basis.root * np.sqrt(len(self.x)))
 
     def solve(self, quantile: float) -> Floats:

@@ -8,10 +8,10 @@ import numpy as np
 from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
 from qrlife.stats.arrays import Bools, Floats
-from qrlife.stats.curves.by_group import GroupCurves
-from qrlife.stats.curves.residual import ResidualCurve
-from qrlife.stats.curves.restarted import restarted_curves
-from qrlife.stats.curves.whole import WholeCurves
+from qrlife.stats.curves.group_curves import GroupCurves
+from qrlife.stats.curves.residual_curve import ResidualCurve
+from qrlife.stats.curves.restarted_curves import restarted_curves
+from qrlife.stats.curves.whole_curves import WholeCurves
 from qrlife.stats.inference.centres import Centres, lone_unit
 from qrlife.stats.patients import Patients
 from qrlife.stats.weights.weighting import Lacking, Weighting, common_ground

@@ -13,9 +13,9 @@ from qrlife.stats.curves.curve import Estimate, open_ends
 from qrlife.stats.design import Covariate, Design, Term
 from qrlife.stats.inference.fit import Fit, Test
 from qrlife.stats.patients import Patients
-from qrlife.stats.regression.coefficients import INTERCEPT, Regression, blanks
-from qrlife.stats.regression.inference import EventFit
-from qrlife.stats.regression.model import EventModel
+from qrlife.stats.regression.coefficients import INTERCEPT, Regression, empty_coefficients
+from qrlife.stats.regression.event_model import EventModel
+from qrlife.stats.regression.smoothed_sandwich import EventFit
 
 Profiles = Mapping[str, Mapping[str, Any]]
 
@@ -63,7 +63,7 @@ def _fitted(fit: EventFit, design: Design, quantile: float, confidence: float, p
         ),
     ]
     coefficients, cautions = {}, _cautions(fit, quantile)
-    for (name, blank), row, step in zip(blanks(design).items(), rows, steps, strict=True):
+    for (name, blank), row, step in zip(empty_coefficients(design).items(), rows, steps, strict=True):
         # Rounding makes the ratio of two tied times exactly 1.
         estimate = float(row @ fit.solution) * (abs(row @ fit.solution) > 1e-9 * np.linalg.norm(row))
         try:

@@ -9,11 +9,11 @@ import numpy as np
 from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
 from qrlife.methods.semicompeting.concordance import PairCounts, count_pairs
+from qrlife.methods.semicompeting.conditional_curve import HazardCurve
 from qrlife.methods.semicompeting.copula import joint_hazard
+from qrlife.methods.semicompeting.cumulative_hazard import hazard_curve
 from qrlife.methods.semicompeting.estimates import Association, ConditionalEstimate
-from qrlife.methods.semicompeting.hazard import hazard_curve
 from qrlife.methods.semicompeting.joint_times import JointTimes
-from qrlife.methods.semicompeting.residual import HazardCurve
 from qrlife.stats.arrays import Floats, Ints
 from qrlife.stats.curves.robust_curve import RobustCurve
 from qrlife.stats.inference.centres import Centres, lone_unit
