@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 from ruamel.yaml import YAML
-from runs import MARK, STUDY, call, edit, extract, read, run, write_study
+from support.runs import MARK, STUDY, call, edit, extract, read, run, write_study
 
 import qrlife
 from qrlife.audit.files import sha256_files

@@ -12,7 +12,7 @@ from audit.stored import moves
 from audit.stored.moves import STORED
 from audit.stored.pin import pin
 from audit.stored.sealing import reseal
-from runs import read
+from support.runs import read
 
 from qrlife.audit import corrections
 from qrlife.audit.changes import changes_since

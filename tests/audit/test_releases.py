@@ -8,7 +8,7 @@ from copy import deepcopy
 import pytest
 from audit.stored import calls, moves
 from audit.stored.moves import CORRECTED, GONE, RELEASES, STORED, STUDIES, pinned
-from runs import once, qrlife, read
+from support.runs import once, qrlife, read
 
 from qrlife.audit.causes import causes
 from qrlife.audit.diff import TOLERANCE, compare_results

@@ -6,7 +6,7 @@ import shutil
 import pytest
 from audit.stored.moves import STORED, pinned
 from audit.stored.sealing import reseal
-from runs import qrlife, read
+from support.runs import qrlife, read
 
 from qrlife.audit.changes import changes_since
 from qrlife.audit.index import write_index

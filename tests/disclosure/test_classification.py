@@ -5,7 +5,7 @@ import json
 import re
 from pathlib import Path
 
-from copies import analysed, patients, plan
+from support.copies import analysed, patients, plan
 
 import qrlife
 from qrlife.disclosure.cautions import NO_DETAILS

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 import pytest
-from copies import patients, plan, results_and_copy
+from support.copies import patients, plan, results_and_copy
 
 from qrlife.disclosure.counts import Rounding
 from qrlife.report import numbers

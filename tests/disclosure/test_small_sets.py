@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from copies import patients, plan, results_and_copy
+from support.copies import patients, plan, results_and_copy
 
 from qrlife.report.rows import distinct, matching
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from copies import patients, plan, results_and_copy
+from support.copies import patients, plan, results_and_copy
 
 from qrlife.disclosure.classification import LIST_RULES, Kind
 from qrlife.disclosure.grid import WEEK, on_ratio_grid, on_time_grid

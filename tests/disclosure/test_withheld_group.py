@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from copies import patients, plan, results_and_copy
+from support.copies import patients, plan, results_and_copy
 
 from qrlife.disclosure.classification import LIST_RULES, Kind
 from qrlife.report import numbers

@@ -1,6 +1,6 @@
 """A patient leaves the flow once. Each expected count is read off the few rows."""
 
-from extracts import DEATH, read, study_text
+from support.extracts import DEATH, read, study_text
 
 from qrlife.extract.at_risk import at_risk, landmark_removals
 from qrlife.study.load import parse_study

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
-from runs import STUDY, call, edit, extract, once, run, write_study
+from support.runs import STUDY, call, edit, extract, once, run, write_study
 
 AWKWARD = "étude {2} d'été"
 GIT = ("git", "-c", "user.name=test", "-c", "user.email=test@example.org", "-c", "commit.gpgsign=false")

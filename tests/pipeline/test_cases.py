@@ -3,7 +3,7 @@
 import sys
 
 import pytest
-from runs import call, run
+from support.runs import call, run
 
 CASES = ["bmt", "lung", "gvhd", "lung-adjusted", "bladder-adjusted", "colon-semicompeting"]
 FROM_THE_LANDMARK = ["effects-colon", "effects-gvhd", "standardised-bladder", "within-centres-bmt", "entry-myeloma"]

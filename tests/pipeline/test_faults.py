@@ -12,7 +12,7 @@ from contextlib import contextmanager, suppress
 
 import psutil
 import pytest
-from runs import QRLIFE, edit, extract, qrlife, reproducible
+from support.runs import QRLIFE, edit, extract, qrlife, reproducible
 
 from qrlife.audit.files import sha256_files
 from qrlife.audit.verify import check_chain, check_files

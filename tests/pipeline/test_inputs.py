@@ -6,7 +6,7 @@ import json
 
 import pypdf
 import pytest
-from runs import MARK, SNAKEMAKE, STUDY, call, edit, extract, once, qrlife, read, run, write_study
+from support.runs import MARK, SNAKEMAKE, STUDY, call, edit, extract, once, qrlife, read, run, write_study
 
 from qrlife import InputError
 from qrlife.audit.files import files_under, sha256_files

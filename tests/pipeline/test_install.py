@@ -7,7 +7,7 @@ import sysconfig
 import venv
 
 import pytest
-from runs import call, read, recomputed, reproducible
+from support.runs import call, read, recomputed, reproducible
 
 from qrlife.audit.files import sha256_files
 from qrlife.resources import ROOT

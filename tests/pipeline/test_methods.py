@@ -6,8 +6,8 @@ import shutil
 import sys
 
 import pytest
-from outputs import Html
-from runs import STUDY, call, extract, qrlife, read, run, write_study
+from support.outputs import Html
+from support.runs import STUDY, call, extract, qrlife, read, run, write_study
 
 from qrlife import InputError
 from qrlife.methods import METHODS

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from runs import SNAKEMAKE, call, edit, qrlife, read, recomputed, reproducible
+from support.runs import SNAKEMAKE, call, edit, qrlife, read, recomputed, reproducible
 
 from qrlife.audit import software
 from qrlife.audit.files import sha256_files

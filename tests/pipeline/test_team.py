@@ -7,9 +7,9 @@ import sys
 from pathlib import Path
 
 import pytest
-from runs import QRLIFE, call, edit, read, write_study
 from snakemake.cli import parse_args
 from snakemake.resources import Resource
+from support.runs import QRLIFE, call, edit, read, write_study
 
 from qrlife.audit.software import environment, renderer_versions
 from qrlife.errors import QrlifeError

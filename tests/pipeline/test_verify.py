@@ -4,7 +4,7 @@ import json
 import shutil
 
 import pytest
-from runs import edit, qrlife, read
+from support.runs import edit, qrlife, read
 
 from qrlife.audit.files import sha256_files
 from qrlife.audit.verify import check_chain, check_files, seal_of

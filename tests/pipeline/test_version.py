@@ -10,7 +10,7 @@ from importlib import metadata
 
 import pypdf
 from rocrate.rocrate import ROCrate
-from runs import MARK, call, read
+from support.runs import MARK, call, read
 
 from qrlife.audit.files import files_under
 from qrlife.methods import LISTS

@@ -5,14 +5,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from outputs import Html
-from patients import column
 from pytest import approx
-from runs import once, read, run, write_study
+from support.outputs import Html
+from support.patients import column
+from support.runs import once, read, run, write_study
 
 from qrlife import compare_risks
 
-TIED = pd.read_csv(Path(__file__).parents[1] / "stats" / "from_r" / "tied.csv")
+TIED = pd.read_csv(Path(__file__).parents[1] / "support" / "from_r" / "tied.csv")
 DATA = TIED.assign(
     came=np.minimum((TIED.position == 4) * 3, TIED.time - 1),
     earlier=np.minimum(TIED.set % 7, TIED.time),

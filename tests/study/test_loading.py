@@ -1,11 +1,13 @@
+"""Reading a study file, and the messages for a faulty one."""
+
 import json
 import random
 from datetime import date
 
 import jsonschema
 import pytest
-from extracts import study_text
 from ruamel.yaml import YAML
+from support.extracts import study_text
 
 from qrlife.errors import InputError
 from qrlife.extract.settings import cohort_settings

@@ -12,7 +12,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parents[1]))
 
-from runs import STUDY, qrlife, write_study  # noqa: E402
+from support.runs import STUDY, qrlife, write_study  # noqa: E402
 
 study = write_study(HERE, STUDY.replace("time_unit: months", "formats: [html]\ntime_unit: months"))
 with tempfile.TemporaryDirectory() as scratch:

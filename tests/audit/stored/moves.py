@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from audit.stored import calls
-from runs import read
+from support.runs import read
 
 from qrlife.audit.corrections import Change, corrections_since, explaining
 from qrlife.audit.diff import TOLERANCE

@@ -1,6 +1,6 @@
 """Changing a copy of a stored version."""
 
-from runs import read
+from support.runs import read
 
 from qrlife.audit.files import sha256_file, write_json
 from qrlife.audit.verify import seal_of

@@ -1,0 +1,85 @@
+"""What the sentences say where a test was not made. The results are written by hand, so each p-value is known."""
+
+import pytest
+from support.extracts import study_text
+
+from qrlife.methods.compare.effect_report import interactions
+from qrlife.report.tables import ratios
+from qrlife.report.view import View
+from qrlife.study.load import parse_study
+
+VARIABLES = "arm: {label: Arm, levels: [Old, New]}, stage: {label: Stage, levels: [One, Two, Three]}"
+COMPARE = "method: compare, endpoint: death, group: arm, horizons: 6, subgroups: stage"
+CELL = {"landmark": 0, "horizon": 6}
+
+
+def view_of(analysis, **tables):
+    study = parse_study(study_text(variables=VARIABLES, analyses=f"a: {{{analysis}}}", unit="months"))
+    return View.of(study, "a", {name: [{"analysis": "a", **row} for row in rows] for name, rows in tables.items()})
+
+
+def headline(p_values):
+    """`p_values` holds that of each landmark, or None where no test was made."""
+    tests, risks = [], []
+    for landmark, p_value in p_values.items():
+        cell = {"landmark": landmark, "horizon": 6, "measure": "risk"}
+        tests.append(cell | {"contrast": "all", "p_value": p_value})
+        risk = {"estimate": 0.2, "lower": 0.1, "upper": 0.3, "at_horizon": 50, "status": "ok"}
+        risks += [cell | risk | {"group": group, "estimator": "kaplan-meier"} for group in ("Old", "New")]
+    view = view_of(f"{COMPARE}, landmarks: {list(p_values)}", horizon_tests=tests, horizons=risks)
+    return " ".join(view.headline().split())
+
+
+@pytest.mark.parametrize("smallest", [0.4, 0.001])
+def test_page_one_names_the_landmarks_without_a_test(smallest):
+    assert "2 further tests, at 12 and 24 months, could not be made" in headline(
+        {0: smallest, 6: 0.9, 12: None, 24: None}
+    )
+    assert "could not be made" not in headline({0: smallest, 6: 0.9})
+
+
+@pytest.mark.parametrize("p_values", [{0: None}, {0: None, 6: None}])
+def test_without_any_test_page_one_draws_no_conclusion(p_values):
+    assert "no test could be made" in headline(p_values)
+    assert "neither" not in headline(p_values)
+
+
+def interaction_sentence(difference, at_risk=(40, 40, 40)):
+    """The test of the ratios always gives 0.77."""
+    tests = {"difference": difference, "ratio": {"interaction_p_value": 0.77}}
+    rows = [
+        CELL | test | {"measure": "risk", "scale": scale, "variable": "stage", "second": "New", "at_risk": count}
+        for scale, test in tests.items()
+        for count in at_risk
+    ]
+    return " ".join(interactions(view_of(f"{COMPARE}, landmarks: 0", subgroups=rows), CELL).split())
+
+
+def test_the_interaction_is_quoted_for_the_difference_that_the_summary_gives():
+    said = "The test that the difference between the groups is the same in every subgroup gives p = 0.012 for stage."
+    assert interaction_sentence({"interaction_p_value": 0.012}) == said
+    assert "every subgroup with patients at risk" in interaction_sentence({"interaction_p_value": 0.012}, (40, 0, 40))
+
+
+def test_an_interaction_that_was_not_tested_gives_its_reason_and_no_other_p_value():
+    reason = {"interaction_status_code": "subgroup-without-effect", "interaction_status_fields": '{"subgroup": "Two"}'}
+    said = interaction_sentence({"interaction_p_value": None, "interaction_status": "", **reason})
+    assert said.startswith(
+        "There is no test of interaction for stage (the effect in the subgroup Two has no confidence "
+    )
+    assert "every subgroup" not in said and "0.77" not in said
+
+
+@pytest.mark.parametrize(
+    ("p_values", "said"),
+    [
+        ((None, None), "gives no test of stage"),
+        ((0.5, None), "stage (with a test in only 1 of 2 fits)"),
+        ((0.012, None), "stage (p = 0.012; no test in 1 other fit)"),
+    ],
+)
+def test_a_regression_does_not_pass_over_a_covariate_without_a_test(p_values, said):
+    tests = [{"variable": "arm", "p_value": 0.5}] * 2 + [{"variable": "stage", "p_value": p} for p in p_values]
+    analysis = "method: regression, endpoint: death, covariates: [arm, stage], landmarks: [0, 6], quantiles: 0.5"
+    view = view_of(analysis, factor_tests=tests, coefficients=[{"variable": None, "estimate": 1.0}] * 2)
+    assert said in " ".join(ratios.across_landmarks(view).split())
