@@ -13,8 +13,7 @@ from qrlife.disclosure.classification import CAUTION_RULES, LIST_RULES, LISTS_NE
 from qrlife.disclosure.rules import protect
 from qrlife.messages.cautions import CAUTIONS
 from qrlife.messages.reasons import REASONS
-from qrlife.methods import LISTS
-from qrlife.results.rows import DRAWN
+from qrlife.results.lists import FIGURE_LISTS, LISTS
 
 COMPARE = "method: compare, endpoint: death, group: arm, landmarks: [6], quantiles: [0.25], horizons: [24]"
 
@@ -31,7 +30,7 @@ def unclassified(results):
 
 
 def test_every_list_and_caution_has_a_rule_and_every_rule_a_subject():
-    assert {*LIST_RULES, *LISTS_NEVER_GIVEN} == {*LISTS, *DRAWN}
+    assert {*LIST_RULES, *LISTS_NEVER_GIVEN} == {*LISTS, *FIGURE_LISTS}
     assert CAUTION_RULES.keys() == CAUTIONS.keys()
     assert REASONS.keys() >= REASONS_GIVEN
 

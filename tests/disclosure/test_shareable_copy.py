@@ -10,9 +10,9 @@ from support import copies
 from support.outputs import Html, pdf_pages, word_part
 from support.runs import once, qrlife, read, run, write_study
 
-from qrlife.disclosure.classification import LIST_RULES, Kind
-from qrlife.methods import LISTS
 from qrlife.report.rows import matching
+from qrlife.results.declaration import Kind
+from qrlife.results.lists import LISTS
 
 STUDY = """
 title: A synthetic study

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from support.copies import patients, plan, results_and_copy
 
-from qrlife.disclosure.classification import LIST_RULES, Kind
 from qrlife.disclosure.grid import WEEK, on_ratio_grid, on_time_grid
 from qrlife.report.rows import matching
+from qrlife.results.declaration import Kind
 from qrlife.study.base import DAYS_IN
 
 

@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 from support.copies import patients, plan, results_and_copy
 
-from qrlife.disclosure.classification import LIST_RULES, Kind
 from qrlife.report import numbers
 from qrlife.report.rows import matching
+from qrlife.results.declaration import Kind
+from qrlife.results.lists import ALL_LISTS
 
 COMPARE = "method: compare, group: arm, landmarks: [0, 6], quantiles: [0.25], horizons: [24]"
 ANALYSES = {
@@ -55,7 +56,7 @@ def as_read(copy):
     is_adjusted = bool(matching(copy["estimates"], estimator="cox"))
 
     def field(table, row, name):
-        kind = LIST_RULES[table].fields.get(name)
+        kind = ALL_LISTS[table].kind(name)
         if kind in ESTIMATES and pools_all_groups(table, row, is_adjusted):
             return row[name] is None
         return numbers.count(row[name]) if kind is Kind.COUNT and row[name] is not None else row[name]

@@ -8,10 +8,10 @@ import pytest
 from qrlife.extract.cohort import Cohort, Column, EventTimes
 from qrlife.extract.ingest import read_cohort
 from qrlife.extract.selection import select
-from qrlife.methods import LISTS
 from qrlife.methods.common.study_options import StudyOptions
 from qrlife.methods.paired.settings import Paired
 from qrlife.methods.semicompeting.settings import Semicompeting
+from qrlife.results.lists import LISTS
 from qrlife.results.rows import stored
 from qrlife.results.tabulation import tabulate
 from qrlife.steps.analyse import patients_of

@@ -13,7 +13,7 @@ from rocrate.rocrate import ROCrate
 from support.runs import MARK, call, read
 
 from qrlife.audit.files import files_under
-from qrlife.methods import LISTS
+from qrlife.results.lists import LISTS
 
 
 def sha256(path):

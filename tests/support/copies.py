@@ -7,8 +7,8 @@ import pandas as pd
 
 from qrlife.disclosure.rules import protect
 from qrlife.extract.ingest import read_cohort
-from qrlife.methods import LISTS
-from qrlife.results.rows import DRAWN, stored
+from qrlife.results.lists import ALL_LISTS
+from qrlife.results.rows import stored
 from qrlife.steps.analyse import analyse
 from qrlife.steps.dependence import dependence
 from qrlife.steps.describe import describe
@@ -60,7 +60,7 @@ def patients(size=400, seed=1, mean=40.0):
 
 def analysed(folder, text, frame):
     """The study, its results with the figures' points, and its cohort."""
-    study, results = parse_study(text), {name: [] for name in (*LISTS, *DRAWN)}
+    study, results = parse_study(text), {name: [] for name in ALL_LISTS}
     if "ill" not in frame:
         frame = frame.assign(ill=0, ill_at=frame.time)
     frame.to_csv(folder / "extract.csv", index=False)

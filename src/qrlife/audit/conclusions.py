@@ -7,7 +7,7 @@ from typing import Any
 
 from qrlife.audit.results_file import Results
 from qrlife.audit.rows import by_key, in_words, is_number, keys_of, shown
-from qrlife.methods import LISTS
+from qrlife.results.lists import LISTS
 from qrlife.results.rows import Row
 
 # The numbers that `_verdict` reads.

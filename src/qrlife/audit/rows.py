@@ -5,8 +5,8 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-from qrlife.methods import LISTS
 from qrlife.results.conditions import CONDITIONS
+from qrlife.results.lists import LISTS
 from qrlife.results.rows import Row
 
 _NAMED_BY_VALUE = (

@@ -3,10 +3,12 @@
 import json
 from typing import Any
 
-from qrlife.disclosure.classification import CAUTION_RULES, LIST_RULES, CautionRule, Given, Kind
+from qrlife.disclosure.classification import CAUTION_RULES, CautionRule, Given
 from qrlife.disclosure.counts import Rounding
 from qrlife.disclosure.support import Support
 from qrlife.messages import caution_in_words
+from qrlife.results.declaration import Kind
+from qrlife.results.lists import LISTS
 from qrlife.results.rows import Row
 
 NO_DETAILS = "The details are withheld from this copy."
@@ -54,7 +56,7 @@ def _has_many(rule: CautionRule, fields: Row, most: int) -> bool:
 
 
 def _worded(row: Row, support: Support, rounding: Rounding, has_counts: bool) -> Row:
-    keys = {name: value for name, value in row.items() if LIST_RULES["warnings"].fields.get(name) is Kind.PLAN}
+    keys = {name: value for name, value in row.items() if LISTS["warnings"].kind(name) is Kind.PLAN}
     kinds, fields = CAUTION_RULES[row["code"]].fields, json.loads(row["fields"])
     if any(kinds.get(name) not in (Kind.PLAN, Kind.COUNT) for name in fields):
         return keys | {"message": NO_DETAILS}

@@ -1,73 +1,9 @@
-"""What the shareable copy may show of each list, caution and reason. Whatever is not declared here is withheld."""
+"""What the shareable copy may show of each curve, caution and reason. Whatever is not declared here is withheld."""
 
 from dataclasses import dataclass
 from enum import Enum, auto
 
-
-class Kind(Enum):
-    """What a field holds, which decides how it is coarsened."""
-
-    PLAN = auto()
-    """It comes from the study file or is a fixed word, and says nothing of any patient."""
-    COUNT = auto()
-    MEASURE = auto()
-    """A time, a probability or a ratio, as the row's `measure` and `scale` say."""
-    TIME = auto()
-    TOTAL = auto()
-    """A sum over patients, such as person-time."""
-    RATIO = auto()
-    """Also a statistic without a unit."""
-    P_VALUE = auto()
-    SUMMARY = auto()
-    """A quartile of a covariate."""
-    REASON = auto()
-    NEVER = auto()
-
-
-class Basis(Enum):
-    """What a list's estimates need enough of."""
-
-    EVENTS = auto()
-    CENSORINGS = auto()
-    PATIENTS = auto()
-
-
-class Split(Enum):
-    """Which sets of patients must each have enough."""
-
-    GROUPS = auto()
-    """Each group that the row speaks of, and each level."""
-    LEVELS = auto()
-    """Each level. The groups are pooled."""
-    CELLS = auto()
-    """Each group within each level."""
-
-
-class Rows(Enum):
-    """What a list has a row for. Unless the plan alone decides that, an absent row could reveal a count of 0."""
-
-    PLANNED = auto()
-    PAIRS = auto()
-    CONTRASTS = auto()
-    """All groups, and each pair if three or more have patients."""
-    TERMS = auto()
-    VARIABLES = auto()
-    """Each variable or level that varies among the patients."""
-    RESULTS = auto()
-    """Each result that called for a further check."""
-    REMADE = auto()
-    """The copy has its own rows, which a module of this package makes."""
-
-
-@dataclass(frozen=True)
-class ListRule:
-    """A list is `weighted` if, in an analysis with weights, its rows speak only of the patients whom those keep."""
-
-    fields: dict[str, Kind]
-    rows: Rows = Rows.PLANNED
-    basis: Basis = Basis.EVENTS
-    split: Split = Split.GROUPS
-    weighted: bool = False
+from qrlife.results.declaration import Kind
 
 
 class Given(Enum):
@@ -93,138 +29,11 @@ class CautionRule:
     fields: dict[str, Kind]
 
 
-def _fields(**names_by_kind: str) -> dict[str, Kind]:
-    return {name: Kind[kind.upper()] for kind, names in names_by_kind.items() for name in names.split()}
-
-
 def _cautions(codes: str, given: Given, **names_by_kind: str) -> dict[str, CautionRule]:
-    return dict.fromkeys(codes.split(), CautionRule(given, _fields(**names_by_kind)))
+    fields = {name: Kind[kind.upper()] for kind, names in names_by_kind.items() for name in names.split()}
+    return dict.fromkeys(codes.split(), CautionRule(given, fields))
 
 
-_EVERY_LIST = _fields(plan="analysis event_free_to failed_at landmark quantile horizon group", reason="status limits")
-_TERM = "variable level reference term"
-_LIMITS = "estimate lower upper"
-_QUARTILES = "lower_quartile median upper_quartile"
-# Degrees of freedom follow the numbers of patients or the centres' sizes, so a test gives only its p-value.
-_STATISTIC = "statistic df df_denominator"
-_CHARACTERISTICS = _fields(plan="variable level", count="patients missing count", summary=_QUARTILES)
-_HAZARDS = _fields(plan=f"model {_TERM}", ratio=_LIMITS, p_value="p_value", never="standard_error")
-_EFFECTS = _fields(plan="measure scale first second estimator", measure=_LIMITS, p_value="p_value")
-_TEST = _fields(
-    plan="variable model contrast first second inference primary measure test link",
-    p_value="p_value p_holm",
-    time="pooled_quantile",
-    never=_STATISTIC,
-)
-
-
-def _list(fields: dict[str, Kind], rows: Rows = Rows.PLANNED, **options: Basis | Split | bool) -> ListRule:
-    return ListRule(_EVERY_LIST | fields, rows, **options)  # type: ignore[arg-type]
-
-
-LIST_RULES = {
-    "cohorts": _list(_fields(count="patients events clusters", total="person_time"), split=Split.LEVELS),
-    "flow": _list(_fields(plan="step reason rule", count="removed remaining"), Rows.REMADE),
-    "at_risk": _list(_fields(count="patients later_entrants not_known")),
-    "baseline": _list(_CHARACTERISTICS),
-    "survivors": _list(_CHARACTERISTICS),
-    "follow_up": _list(
-        _fields(plan="endpoint", count="patients events competing censored", time=_QUARTILES), basis=Basis.CENSORINGS
-    ),
-    # Its model has a term for each group and level, and so fails just when one of them has no events.
-    "homogeneity": _list(_fields(plan="endpoint of", ratio="z", p_value="p_value p_two_sided", never="z_uncorrected")),
-    "estimates": _list(
-        _fields(
-            plan="estimator primary interval",
-            count="at_risk",
-            time=f"{_LIMITS} kernel_lower kernel_upper",
-            never="standard_error effective_size bandwidth second_bandwidth resamples",
-        ),
-        weighted=True,
-    ),
-    "horizons": _list(
-        _fields(plan="measure cause estimator", count="at_risk at_horizon", measure=_LIMITS, never="standard_error"),
-        weighted=True,
-    ),
-    "weighting": _list(
-        _fields(count="at_risk left_out later_entrants centres", never="effective_size"),
-        basis=Basis.PATIENTS,
-        weighted=True,
-    ),
-    "balance": _list(
-        _fields(plan="variable level", ratio="before after"),
-        Rows.VARIABLES,
-        basis=Basis.PATIENTS,
-        split=Split.CELLS,
-        weighted=True,
-    ),
-    "effects": _list(_EFFECTS, Rows.PAIRS, weighted=True),
-    "subgroups": _list(
-        _EFFECTS
-        | _fields(
-            plan="variable level",
-            count="at_risk",
-            p_value="interaction_p_value",
-            reason="interaction_status",
-            never="interaction_statistic interaction_df interaction_df_denominator",
-        ),
-        Rows.PAIRS,
-        split=Split.CELLS,
-        weighted=True,
-    ),
-    "tests": _list(_TEST, Rows.CONTRASTS, weighted=True),
-    "horizon_tests": _list(_TEST, Rows.CONTRASTS, weighted=True),
-    "curve_tests": _list(_TEST, weighted=True),
-    "censoring_tests": _list(_TEST, Rows.VARIABLES, basis=Basis.CENSORINGS, weighted=True),
-    "proportional_hazards": _list(_TEST, Rows.VARIABLES),
-    "link_checks": _list(
-        _TEST
-        | _fields(p_value="curvature_p_value", reason="curvature_status", never="curvature_statistic curvature_df"),
-        Rows.RESULTS,
-    ),
-    "hazard_ratios": _list(_HAZARDS, Rows.TERMS),
-    "landmark_models": _list(
-        _HAZARDS
-        | _fields(
-            p_value="proportionality_p_value",
-            reason="proportionality_status",
-            never="proportionality_statistic proportionality_df",
-        ),
-        Rows.TERMS,
-        weighted=True,
-    ),
-    "coefficients": _list(
-        _fields(
-            plan=_TERM,
-            count="at_risk",
-            ratio=f"{_LIMITS} ratio ratio_lower ratio_upper",
-            p_value="p_value",
-            never=f"{_STATISTIC} largest_quantile",
-        ),
-        Rows.TERMS,
-        split=Split.LEVELS,
-    ),
-    "factor_tests": _list(_TEST, split=Split.LEVELS),
-    "fitted_quantiles": _list(_fields(plan="profile estimator", count="at_risk", time=_LIMITS), split=Split.LEVELS),
-    "associations": _list(
-        _fields(ratio="cross_ratio cross_ratio_lower cross_ratio_upper kendall_tau kendall_tau_lower kendall_tau_upper")
-    ),
-    "copula_tests": _list(_TEST | _fields(never="difference")),
-    "population": _list(
-        _fields(plan="measure", count="observed", measure=_LIMITS, total="expected person_time", never="beyond_table")
-    ),
-    "warnings": _list(_fields(plan="code about", never="message fields"), Rows.REMADE, weighted=True),
-    "curves": _list(
-        _fields(plan="curve estimator", time="time", measure="value lower upper"), Rows.REMADE, weighted=True
-    ),
-    "risk_tables": _list(
-        _fields(plan="curve estimator time", count="at_risk censored events competing entered"),
-        Rows.REMADE,
-        weighted=True,
-    ),
-}
-# These hold the centres' sizes, or the times of single patients.
-LISTS_NEVER_GIVEN = ("follow_up_curve", "follow_up_bins", "centre_sizes", "tails")
 # The other curves step at the times of single patients, or are estimates from them.
 CURVES_GIVEN = ("incidence", "competing", "residual", "observed")
 

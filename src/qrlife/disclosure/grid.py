@@ -3,13 +3,12 @@
 import math
 from collections.abc import Callable
 
-from qrlife.disclosure.classification import Kind
 from qrlife.report.numbers import Rounded
+from qrlife.results.declaration import Kind, measure_unit
 from qrlife.results.rows import Row
 
 # A week in each unit, rounded up to a number that is easy to read.
 WEEK = {"days": 7.0, "weeks": 1.0, "months": 0.25, "years": 0.02}
-_TIMES = ("quantile", "restricted-mean", "expected-quantile", "time-lost")
 _FINEST_RATIO_STEP = 0.005
 
 
@@ -70,9 +69,9 @@ def coarsened(name: str, kind: Kind, row: Row, unit: str) -> float:
         return float(f"{math.floor(value / digit) * digit:.3g}")
     if kind is Kind.SUMMARY and (spread := row["upper_quartile"] - row["lower_quartile"]):
         return Rounded(round(value, -math.floor(math.log10(spread / 2))))
-    if kind is Kind.RATIO or (kind is Kind.MEASURE and (row.get("scale") == "ratio" or row["measure"] == "smr")):
+    if kind is Kind.RATIO or (kind is Kind.MEASURE and measure_unit(row) == "ratio"):
         return significant(value, 3)
-    if kind is Kind.TIME or (kind is Kind.MEASURE and row["measure"] in _TIMES):
+    if kind is Kind.TIME or (kind is Kind.MEASURE and measure_unit(row) == "time"):
         is_difference = row.get("scale") == "difference" or row.get("measure") == "time-lost"
         return on_time_grid(value, unit, name, is_difference=is_difference)
     return Rounded(round(value, 2) + 0.0) if kind is Kind.MEASURE else significant(value, 2)

@@ -3,11 +3,12 @@
 from itertools import combinations
 from math import comb
 
-from qrlife.disclosure.classification import LIST_RULES, Rows
 from qrlife.disclosure.support import Support
 from qrlife.extract.cohort import COMPETING
 from qrlife.report.rows import first, matching
 from qrlife.results.conditions import PLACE
+from qrlife.results.declaration import RowsFor
+from qrlife.results.lists import LISTS
 from qrlife.results.rows import Row
 from qrlife.stats.design import Term
 from qrlife.stats.inference.fit import holm
@@ -23,16 +24,16 @@ def planned_rows(table: str, rows: list[Row], support: Support) -> list[Row]:
     ):
         # This model is fitted only if a competing event was seen.
         rows = [row for row in rows if row["model"] != "fine-gray"]
-    match LIST_RULES[table].rows:
-        case Rows.PAIRS:
+    match LISTS[table].sharing.rows:
+        case RowsFor.PAIRS:
             return [row for row in rows if not {row["first"], row["second"]} & {*support.withheld_groups}]
-        case Rows.CONTRASTS if support.withheld_groups:
+        case RowsFor.CONTRASTS if support.withheld_groups:
             return [row for block in _blocks(rows) for row in _contrasts(block, support)]
-        case Rows.TERMS:
+        case RowsFor.TERMS:
             return [row for block in _blocks(rows) for row in _terms(table, block, support)]
-        case Rows.VARIABLES:
+        case RowsFor.VARIABLES:
             return [row for row in rows if _varies(table, row, support)]
-        case Rows.RESULTS:
+        case RowsFor.RESULTS:
             return [row for row in rows if not support.is_few(table, row)]
     return rows
 

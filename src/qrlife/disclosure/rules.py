@@ -7,7 +7,7 @@ from typing import Any
 from qrlife.disclosure import descriptions
 from qrlife.disclosure.cautions import shared_cautions
 from qrlife.disclosure.centres import centre_variables
-from qrlife.disclosure.classification import LIST_RULES, REASONS_GIVEN, Kind, Rows
+from qrlife.disclosure.classification import REASONS_GIVEN
 from qrlife.disclosure.counts import Rounding
 from qrlife.disclosure.curves import coarse_curves, risk_tables
 from qrlife.disclosure.descriptions import Roundings
@@ -20,6 +20,8 @@ from qrlife.messages import OK, Reason
 from qrlife.report.numbers import AtLeast
 from qrlife.report.rows import first, matching
 from qrlife.results.conditions import RISK_SET
+from qrlife.results.declaration import Kind, RowsFor
+from qrlife.results.lists import ALL_LISTS, LISTS
 from qrlife.results.rows import Row, Tables, stored
 from qrlife.study.model import Study
 
@@ -55,8 +57,8 @@ class AnalysisCopy:
 
     def tables(self, analysis: str, results: Tables) -> Tables:
         support, roundings, shared = self.support, self.roundings, Tables()
-        for table, rule in LIST_RULES.items():
-            if rule.rows is not Rows.REMADE:
+        for table, declared in LISTS.items():
+            if declared.sharing.rows is not RowsFor.REMADE:
                 rows = planned_rows(table, results.get(table, []), support)
                 if table in ("baseline", "survivors"):
                     rows = [row for row in rows if row["variable"] not in self.centres]
@@ -86,7 +88,7 @@ class AnalysisCopy:
     def _rounded(self, table: str, row: Row) -> Row:
         """The counts of a row that is part of no sum. A count over all groups leaves out any that is withheld."""
         support = self.support
-        names = [name for name in row if LIST_RULES[table].fields.get(name) is Kind.COUNT]
+        names = [name for name in row if ALL_LISTS[table].kind(name) is Kind.COUNT]
         is_of_groups = row.get("group") is not None or row.get("first") is not None
         is_of_centre = (is_of_groups and support.analysis.group in self.centres) or (
             table == "subgroups" and row["variable"] in self.centres
@@ -103,7 +105,6 @@ class AnalysisCopy:
 
     def row(self, table: str, row: Row, counts: Row) -> Row:
         """A field that is not classified keeps its name and loses its value."""
-        kinds = LIST_RULES[table].fields
         is_few = self._is_few(table, row)
         if table == "estimates" and not is_few:
             # A quantile or a limit at either end of the data is a minimum or a maximum.
@@ -115,7 +116,7 @@ class AnalysisCopy:
             row = row | dict.fromkeys(outer) | (stored({"limits": _WITHHELD}) if outer else {})
         shared: Row = {}
         for name, value in row.items():
-            kind = kinds.get(name)
+            kind = ALL_LISTS[table].kind(name)
             if kind is Kind.REASON:
                 shared |= stored({name: _WITHHELD if is_few else _reason(row, name)})
             elif kind is Kind.PLAN:
@@ -133,10 +134,9 @@ class AnalysisCopy:
         return self._without_pointers(table, row, shared)
 
     def _is_few(self, table: str, row: Row) -> bool:
-        kinds = LIST_RULES[table].fields
         if table == "weighting":
             return self.support.weights_describe_few(table, row)
-        if not any(kinds.get(name) in _ESTIMATES for name in row):
+        if not any(ALL_LISTS[table].kind(name) in _ESTIMATES for name in row):
             return False
         if table in ("baseline", "survivors"):
             return bool(row["count"] <= self.support.most)
@@ -172,7 +172,7 @@ class AnalysisCopy:
         if table == "at_risk" and row.get("not_known", math.inf) <= support.most:
             # The field is there only if its count is not 0.
             del shared["not_known"]
-        if "p_holm" in shared and support.withheld_groups and LIST_RULES[table].rows is not Rows.CONTRASTS:
+        if "p_holm" in shared and support.withheld_groups and LISTS[table].sharing.rows is not RowsFor.CONTRASTS:
             shared["p_holm"] = None
         return shared
 

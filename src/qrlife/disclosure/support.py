@@ -6,11 +6,12 @@ from itertools import product
 
 import numpy as np
 
-from qrlife.disclosure.classification import LIST_RULES, Basis, Split
 from qrlife.extract.at_risk import at_risk
 from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, Cohort
 from qrlife.extract.selection import select
 from qrlife.results.conditions import PLACE, RISK_SET
+from qrlife.results.declaration import Basis, Split
+from qrlife.results.lists import ALL_LISTS
 from qrlife.results.rows import Row
 from qrlife.stats.arrays import Bools, Floats
 from qrlife.stats.patients import Patients
@@ -117,7 +118,7 @@ class Support:
         return self.at_risk(row) & self.in_group(row, group)
 
     def is_weighted(self, table: str, row: Row) -> bool:
-        has_weights = getattr(self.analysis, "weighted", False) and LIST_RULES[table].weighted
+        has_weights = getattr(self.analysis, "weighted", False) and ALL_LISTS[table].sharing.weighted
         return bool(has_weights and row.get("landmark") is not None and row.get("estimator", "weighted") == "weighted")
 
     def weights_describe_few(self, table: str, row: Row) -> bool:
@@ -167,7 +168,7 @@ class Support:
         return self._least[key] <= self.most
 
     def _sets(self, table: str, row: Row) -> Iterator[Bools]:
-        split, used = LIST_RULES[table].split, self.used(table, row)
+        split, used = ALL_LISTS[table].sharing.split, self.used(table, row)
         named = [row[key] for key in ("group", "first", "second") if row.get(key) is not None]
         # A table's row for all patients is a summary of them, and no comparison of the groups.
         is_pooled = split is Split.LEVELS or table == "follow_up"
@@ -206,7 +207,7 @@ class Support:
         return [column.values != values[counts.argmax()] if len(values) else ~self._everyone]
 
     def _count(self, table: str, row: Row, rows: Bools) -> int:
-        basis = LIST_RULES[table].basis
+        basis = ALL_LISTS[table].sharing.basis
         if basis is Basis.PATIENTS or not rows.any():
             return int(rows.sum())
         if basis is Basis.CENSORINGS or row.get("of") == "censoring":

@@ -1,11 +1,11 @@
-"""The lists of `results.json` that all methods share, and how a row is stored."""
+"""How a row of results is stored, as JSON and as CSV."""
 
 import csv
 import json
 import math
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from qrlife.messages import Reason
 
@@ -13,39 +13,6 @@ Row = dict[str, Any]
 Tables = dict[str, list[Row]]
 
 FORMAT = 1
-
-
-class ResultList(NamedTuple):
-    """A row may lack a key that does not apply to it. With a `subject`, `diff` names each conclusion that changes."""
-
-    keys: tuple[str, ...]
-    subject: str | None
-
-
-CELL = ("analysis", "event_free_to", "failed_at", "landmark", "quantile")
-
-SHARED_LISTS = {
-    "cohorts": ResultList(("analysis",), None),
-    "homogeneity": ResultList(("analysis", "endpoint", "of"), "The centre test"),
-    "estimates": ResultList((*CELL, "group", "estimator"), "The estimate"),
-    "horizons": ResultList(
-        ("analysis", "landmark", "horizon", "group", "estimator", "measure", "cause"), "The estimate"
-    ),
-    "censoring_tests": ResultList((*CELL[:-1], "variable"), "The test of censoring"),
-    "proportional_hazards": ResultList(
-        ("analysis", "landmark", "model", "variable"), "The test of proportional hazards"
-    ),
-    "weighting": ResultList(("analysis", "landmark", "group"), None),
-    "balance": ResultList(("analysis", "landmark", "variable", "level"), None),
-    "at_risk": ResultList(CELL[:-1], None),
-    "flow": ResultList(("analysis", "step", "reason"), None),
-    "baseline": ResultList(("analysis", "variable", "level", "group"), None),
-    "survivors": ResultList(("analysis", "landmark", "variable", "level", "group"), None),
-    "follow_up": ResultList(("analysis", "endpoint", "group"), None),
-    "warnings": ResultList((*CELL, "horizon", "group", "code", "message"), None),
-}
-# The points of the figures. A version keeps them beside each figure, and not in results.json.
-DRAWN = ("curves", "risk_tables", "follow_up_curve", "follow_up_bins", "centre_sizes", "tails")
 # An estimate is flagged when no more than this many patients are still at risk at its time.
 HANDFUL = 5
 

@@ -5,17 +5,17 @@ from typing import Any
 
 from qrlife.audit.files import read_json, write_json
 from qrlife.audit.results_file import RESULTS
-from qrlife.methods import LISTS
-from qrlife.results.rows import DRAWN, FORMAT, Tables, write_csv
+from qrlife.results.lists import ALL_LISTS, FIGURE_LISTS, LISTS
+from qrlife.results.rows import FORMAT, Tables, write_csv
 from qrlife.steps.job_files import POINTS, TABLES, JobFiles
 
 
 def results(files: JobFiles) -> None:
-    lists: Tables = {name: [] for name in (*LISTS, *DRAWN)}
+    lists: Tables = {name: [] for name in ALL_LISTS}
     for folder in files.made_by():
         for name, rows in read_json(folder / TABLES).items():
             lists[name] += rows  # A list that no method declares is a fault, and stops the run.
-    write_json(files.out / POINTS, {name: lists.pop(name) for name in DRAWN}, indent=None)
+    write_json(files.out / POINTS, {name: lists.pop(name) for name in FIGURE_LISTS}, indent=None)
     write_results(files.out, header(files.plan.settings), lists)
 
 

@@ -5,9 +5,9 @@ from pathlib import Path
 from qrlife.disclosure.rules import protect
 from qrlife.disclosure.statement import file_list, rules_in_words
 from qrlife.extract.cohort import Cohort
-from qrlife.methods import LISTS
 from qrlife.report.document import write_report
 from qrlife.report.figures import draw_figures, draw_overview
+from qrlife.results.lists import LISTS
 from qrlife.results.rows import plain, write_csv
 from qrlife.steps.document import provenance, render_in, with_text
 from qrlife.steps.job_files import COHORT, JobFiles

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, TypeV
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from qrlife.results.rows import ResultList
 from qrlife.study import limits
 from qrlife.study.base import Many, Section, Text, distinct, spelled
 from qrlife.study.rules import Rule
@@ -90,8 +89,6 @@ class Analysis(Section):
     """Whether its patients must have a sex, an age and a date."""
     steps: ClassVar[tuple[str, ...]] = ("analyse",)
     """The rules that run it. The last calls `analyse`, and any other the function of its own name."""
-    lists: ClassVar[Mapping[str, ResultList]] = {}
-    """Its lists of results, besides those that all methods share."""
 
     title: Text | None = None
     """The heading of its section in the report."""

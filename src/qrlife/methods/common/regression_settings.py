@@ -1,11 +1,10 @@
 """The keys that the methods with a regression of remaining time share."""
 
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field
 
-from qrlife.results.rows import CELL, ResultList
 from qrlife.study.analysis import Analysis, Profile
 from qrlife.study.base import Names, Text, spelled
 from qrlife.study.codes import shown
@@ -14,12 +13,6 @@ Equation = Literal["events", "published"]
 
 
 class RegressionAnalysis(Analysis):
-    lists: ClassVar = {
-        "coefficients": ResultList((*CELL, "term"), "The coefficient"),
-        "factor_tests": ResultList((*CELL, "variable"), "The test of the factor"),
-        "fitted_quantiles": ResultList((*CELL, "profile"), "The fitted quantile"),
-    }
-
     covariates: Names = ()
     """The variables of the regression."""
     equation: Annotated[Equation, spelled()] = "events"

@@ -1,12 +1,11 @@
 """The keys of `method: compare` and `method: one-sample`."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from qrlife.methods.common.group_settings import GroupAnalysis
-from qrlife.results.rows import CELL, ResultList
 from qrlife.study.analysis import Grid, Quantile, Resamples
 from qrlife.study.base import Many, Names, Text, distinct, spelled
 from qrlife.study.codes import shown
@@ -14,22 +13,11 @@ from qrlife.study.codes import shown
 Link = Literal["identity", "logit"]
 Correlation = Literal["independence", "exchangeable", "unstructured"]
 Comparator = Literal["jeong-fine", "lin-zhang-zhou"]
-_EFFECT = ("analysis", "landmark", "measure", "quantile", "horizon", "scale", "first", "second")
 
 
 class PseudoValueAnalysis(GroupAnalysis):
     tests_quantiles = True
     steps = ("pseudo", "compare")
-    lists: ClassVar = {
-        "tests": ResultList((*CELL, "contrast", "inference"), "The test"),
-        "hazard_ratios": ResultList(("analysis", "model", "term"), "The hazard ratio"),
-        "link_checks": ResultList((*CELL, "link"), None),
-        "effects": ResultList(_EFFECT, "The effect"),
-        "horizon_tests": ResultList(("analysis", "landmark", "horizon", "measure", "contrast"), "The test"),
-        "landmark_models": ResultList(("analysis", "landmark", "model", "term"), "The hazard ratio"),
-        "curve_tests": ResultList(("analysis", "landmark", "test", "inference"), "The test of whole curves"),
-        "subgroups": ResultList((*_EFFECT, "variable", "level"), "The effect in a subgroup"),
-    }
 
     link: Annotated[Link, spelled()] = "identity"
     """The link of the mean model."""

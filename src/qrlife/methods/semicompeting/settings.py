@@ -1,9 +1,8 @@
 """The keys of `method: semicompeting`."""
 
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Literal
 
 from qrlife.methods.common.regression_settings import RegressionAnalysis
-from qrlife.results.rows import CELL, ResultList
 from qrlife.study.analysis import Times
 from qrlife.study.base import Text, spelled
 
@@ -14,11 +13,6 @@ class Semicompeting(RegressionAnalysis):
     ends_with_the_last = True
     condition = "event_free_to"
     steps = ("semicompeting",)
-    lists: ClassVar = {
-        "associations": ResultList(("analysis", "group"), "The association"),
-        **RegressionAnalysis.lists,
-        "copula_tests": ResultList((*CELL, "group"), "The test of the copula"),
-    }
 
     method: Annotated[Literal["semicompeting"], spelled(semi_competing="semicompeting")] = "semicompeting"
     nonterminal: Text

@@ -1,0 +1,213 @@
+"""Every list of results, in the order of `results.json`. What is not declared here stays out of the shareable copy."""
+
+from qrlife.results.conditions import CONDITIONS, PLACE, RISK_SET
+from qrlife.results.declaration import (
+    COUNT,
+    LABEL,
+    MEASURE,
+    P_VALUE,
+    PERSON_TIME,
+    PLANNED_TIME,
+    RATIO,
+    REASON,
+    STATISTIC,
+    TIME,
+    Basis,
+    Field,
+    Kind,
+    ResultList,
+    RowsFor,
+    Sharing,
+    Split,
+    withheld,
+)
+
+_LANDMARK = (*CONDITIONS, "landmark")
+_CELL = (*_LANDMARK, "quantile")
+_EFFECT_KEYS = ("landmark", "measure", "quantile", "horizon", "scale", "first", "second")
+_CURVE_KEYS = (*_CELL, "curve", "estimator", "group")
+
+_INTERVAL = "estimate lower upper"
+_QUARTILES = "lower_quartile median upper_quartile"
+_REASONS = {REASON: "status limits"}
+# Degrees of freedom follow the numbers of patients or the centres' sizes, so the copy gives only a test's p-value.
+_TEST = {withheld(): "statistic df df_denominator", P_VALUE: "p_value", REASON: "status"}
+_HOLM = {P_VALUE: "p_holm"}
+_CONTRAST = {LABEL: "first second", TIME: "pooled_quantile", **_HOLM}
+_TERM = {LABEL: "variable level reference"}
+_HAZARD_RATIO = {RATIO: _INTERVAL, withheld("log ratio"): "standard_error", P_VALUE: "p_value", REASON: "status"}
+_EFFECT = {MEASURE: _INTERVAL, P_VALUE: "p_value", LABEL: "estimator", **_REASONS}
+_CHARACTERISTIC = {COUNT: "patients missing count", Field("variable", Kind.SUMMARY): _QUARTILES}
+
+
+def _second_test(prefix: str, statistics: str = "statistic df") -> dict[Field, str]:
+    """A further test on the same row, with fields such as `interaction_p_value`."""
+    fields = _TEST | {withheld(): statistics}
+    return {field: " ".join(f"{prefix}_{name}" for name in names.split()) for field, names in fields.items()}
+
+
+LISTS = {
+    "cohorts": ResultList(
+        (), {COUNT: "patients events clusters", PERSON_TIME: "person_time"}, sharing=Sharing(split=Split.LEVELS)
+    ),
+    "homogeneity": ResultList(
+        ("endpoint", "of"),
+        {STATISTIC: "z", P_VALUE: "p_value p_two_sided", withheld(): "z_uncorrected", REASON: "status"},
+        subject="The centre test",
+        sharing=Sharing(),
+    ),
+    "estimates": ResultList(
+        (*_CELL, "group", "estimator"),
+        {TIME: f"{_INTERVAL} kernel_lower kernel_upper", COUNT: "at_risk", LABEL: "primary interval", **_REASONS},
+        {withheld("time"): "standard_error bandwidth second_bandwidth", withheld("count"): "effective_size resamples"},
+        subject="The estimate",
+        sharing=Sharing(weighted=True),
+    ),
+    "horizons": ResultList(
+        ("landmark", "horizon", "group", "estimator", "measure", "cause"),
+        {MEASURE: _INTERVAL, withheld("measure"): "standard_error", COUNT: "at_risk at_horizon", **_REASONS},
+        subject="The estimate",
+        sharing=Sharing(weighted=True),
+    ),
+    "censoring_tests": ResultList(
+        (*_LANDMARK, "variable"),
+        _TEST,
+        _HOLM,
+        subject="The test of censoring",
+        sharing=Sharing(RowsFor.VARIABLES, Basis.CENSORINGS, weighted=True),
+    ),
+    "proportional_hazards": ResultList(
+        ("landmark", "model", "variable"),
+        _TEST,
+        _HOLM,
+        subject="The test of proportional hazards",
+        sharing=Sharing(RowsFor.VARIABLES),
+    ),
+    "weighting": ResultList(
+        ("landmark", "group"),
+        {COUNT: "at_risk left_out later_entrants centres", withheld("count"): "effective_size", REASON: "status"},
+        sharing=Sharing(basis=Basis.PATIENTS, weighted=True),
+    ),
+    "balance": ResultList(
+        ("landmark", "variable", "level"),
+        {STATISTIC: "before after"},
+        sharing=Sharing(RowsFor.VARIABLES, Basis.PATIENTS, Split.CELLS, weighted=True),
+    ),
+    "at_risk": ResultList(_LANDMARK, {COUNT: "patients later_entrants not_known"}, sharing=Sharing()),
+    "flow": ResultList(
+        ("step", "reason"),
+        {COUNT: "removed remaining", PLANNED_TIME: "landmark", LABEL: "rule"},
+        sharing=Sharing(RowsFor.REMADE),
+    ),
+    "baseline": ResultList(("variable", "level", "group"), _CHARACTERISTIC, sharing=Sharing()),
+    "survivors": ResultList(("landmark", "variable", "level", "group"), _CHARACTERISTIC, sharing=Sharing()),
+    "follow_up": ResultList(
+        ("endpoint", "group"),
+        {COUNT: "patients events competing censored", TIME: _QUARTILES},
+        sharing=Sharing(basis=Basis.CENSORINGS),
+    ),
+    "warnings": ResultList(
+        (*PLACE, "group", "code", "message"),
+        {withheld(): "message fields", LABEL: "about"},
+        sharing=Sharing(RowsFor.REMADE, weighted=True),
+    ),
+    "tests": ResultList(
+        (*_CELL, "contrast", "inference"),
+        _TEST,
+        _CONTRAST,
+        {LABEL: "primary"},
+        subject="The test",
+        sharing=Sharing(RowsFor.CONTRASTS, weighted=True),
+    ),
+    "hazard_ratios": ResultList(
+        ("model", "term"), _HAZARD_RATIO, _TERM, subject="The hazard ratio", sharing=Sharing(RowsFor.TERMS)
+    ),
+    "link_checks": ResultList((*_CELL, "link"), _second_test("curvature"), _TEST, sharing=Sharing(RowsFor.RESULTS)),
+    "effects": ResultList(_EFFECT_KEYS, _EFFECT, subject="The effect", sharing=Sharing(RowsFor.PAIRS, weighted=True)),
+    "horizon_tests": ResultList(
+        ("landmark", "horizon", "measure", "contrast"),
+        _TEST,
+        _CONTRAST,
+        subject="The test",
+        sharing=Sharing(RowsFor.CONTRASTS, weighted=True),
+    ),
+    "landmark_models": ResultList(
+        ("landmark", "model", "term"),
+        _HAZARD_RATIO,
+        _TERM,
+        _second_test("proportionality"),
+        subject="The hazard ratio",
+        sharing=Sharing(RowsFor.TERMS, weighted=True),
+    ),
+    "curve_tests": ResultList(
+        ("landmark", "test", "inference"),
+        _TEST,
+        {LABEL: "primary"},
+        subject="The test of whole curves",
+        sharing=Sharing(weighted=True),
+    ),
+    "subgroups": ResultList(
+        (*_EFFECT_KEYS, "variable", "level"),
+        _EFFECT | {COUNT: "at_risk"},
+        _second_test("interaction", "statistic df df_denominator"),
+        subject="The effect in a subgroup",
+        sharing=Sharing(RowsFor.PAIRS, split=Split.CELLS, weighted=True),
+    ),
+    "coefficients": ResultList(
+        (*_CELL, "term"),
+        {Field("log ratio", Kind.RATIO): _INTERVAL, RATIO: "ratio ratio_lower ratio_upper", **_TERM, **_TEST},
+        {COUNT: "at_risk", withheld("probability"): "largest_quantile", **_REASONS},
+        subject="The coefficient",
+        sharing=Sharing(RowsFor.TERMS, split=Split.LEVELS),
+    ),
+    "factor_tests": ResultList(
+        (*_CELL, "variable"), _TEST, subject="The test of the factor", sharing=Sharing(split=Split.LEVELS)
+    ),
+    "fitted_quantiles": ResultList(
+        (*_CELL, "profile"),
+        {TIME: _INTERVAL, COUNT: "at_risk", LABEL: "estimator", **_REASONS},
+        subject="The fitted quantile",
+        sharing=Sharing(split=Split.LEVELS),
+    ),
+    "population": ResultList(
+        ("landmark", "group", "measure", "quantile", "horizon"),
+        {MEASURE: _INTERVAL, COUNT: "observed", Field("count", Kind.TOTAL): "expected", **_REASONS},
+        {PERSON_TIME: "person_time", withheld("person-time"): "beyond_table"},
+        subject="The estimate",
+        sharing=Sharing(),
+    ),
+    "associations": ResultList(
+        ("group",),
+        {RATIO: "cross_ratio cross_ratio_lower cross_ratio_upper"},
+        {STATISTIC: "kendall_tau kendall_tau_lower kendall_tau_upper", **_REASONS},
+        subject="The association",
+        sharing=Sharing(),
+    ),
+    "copula_tests": ResultList(
+        (*_CELL, "group"),
+        _TEST,
+        {withheld("time"): "difference", **_HOLM},
+        subject="The test of the copula",
+        sharing=Sharing(),
+    ),
+}
+
+_REMADE = Sharing(RowsFor.REMADE, weighted=True)
+# The points of the figures. A version keeps them beside each figure, and not in results.json. The shareable copy has
+# none of the last four, which hold the centres' sizes or the times of single patients.
+FIGURE_LISTS = {
+    "curves": ResultList(_CURVE_KEYS, {TIME: "time", MEASURE: "value lower upper"}, sharing=_REMADE),
+    "risk_tables": ResultList(
+        _CURVE_KEYS, {PLANNED_TIME: "time", COUNT: "at_risk censored events competing entered"}, sharing=_REMADE
+    ),
+    "follow_up_curve": ResultList(
+        _CURVE_KEYS, {withheld("time"): "time", withheld("probability"): "value lower upper"}, sharing=_REMADE
+    ),
+    "follow_up_bins": ResultList(
+        (), {withheld("time"): "from to", withheld("count"): "censored events"}, sharing=_REMADE
+    ),
+    "centre_sizes": ResultList((), {withheld("count"): "patients centres"}, sharing=_REMADE),
+    "tails": ResultList((*RISK_SET, "group", "estimator"), {withheld("time"): "time"}, sharing=_REMADE),
+}
+
+ALL_LISTS = LISTS | FIGURE_LISTS
