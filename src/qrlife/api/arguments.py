@@ -30,7 +30,7 @@ def as_patients(*endpoints: Mapping[str, Any], profile: Any = ..., **columns: An
         for name, values in columns.items()
         if values is not None and name not in ("covariates", "standardise", "entry")
     }
-    codes = {name: each.codes for name, each in levels.items()}
+    codes = {name: variable.codes for name, variable in levels.items()}
     covariates = as_covariates(columns.get("covariates"), size)
     first_time, first_status = checked[0] if len(checked) > 1 else (None, None)
     patients = Patients(
@@ -39,7 +39,7 @@ def as_patients(*endpoints: Mapping[str, Any], profile: Any = ..., **columns: An
         cluster=codes.get("cluster"),
         covariates=covariates,
         profile={} if profile is ... else as_profile(profile, covariates),
-        strata=tuple(each for name, each in levels.items() if name.endswith("strata")),
+        strata=tuple(variable for name, variable in levels.items() if name.endswith("strata")),
         standardised=as_covariates(columns.get("standardise"), size, "standardise"),
         entry=None if columns.get("entry") is None else as_times(columns["entry"], "entry", size),
         position=codes.get("position"),
@@ -51,7 +51,7 @@ def as_patients(*endpoints: Mapping[str, Any], profile: Any = ..., **columns: An
         unseen = (patients.entry > 0) & (patients.time <= patients.entry * (1 + ROUND_OFF))
     if unseen.all():
         raise InputError("Every entry is at or after its time. Both count from the same start, in the same unit.")
-    given = {name: each for part in (*endpoints, columns) for name, each in part.items()}
+    given = {name: values for part in (*endpoints, columns) for name, values in part.items()}
     return patients.subset(~unseen), _input_cautions(patients.status, given, int(unseen.sum()))
 
 
@@ -118,17 +118,17 @@ def _as_covariate(name: str, column: Any, size: int) -> Covariate:
 
 def _input_cautions(codes: Ints, columns: dict[str, Any], never_observed: int) -> list[Caution]:
     """Input that is valid but seldom meant. A script may never read `.warnings`, so Python warns of it as well."""
-    found = [caution("never-observed", count=never_observed)] if never_observed else []
+    cautions = [caution("never-observed", count=never_observed)] if never_observed else []
     if codes.min() == 1 and codes.max() == 2:
-        found.append(caution("status-one-and-two"))
+        cautions.append(caution("status-one-and-two"))
     for name, column in list(columns.items()):
         if isinstance(column, Mapping):
             columns |= {f"{name}[{key!r}]": values for key, values in column.items()}
     indexes = [(name, column.index) for name, column in columns.items() if hasattr(column, "iloc")]
     for (first, one), (second, other) in combinations(indexes, 2):
         if one.nlevels == other.nlevels and not one.equals(other) and one.isin(other).all() and other.isin(one).all():
-            found.append(caution("index-order", first=first, second=second))
+            cautions.append(caution("index-order", first=first, second=second))
             break
-    for each in found:
-        warnings.warn(each.message, stacklevel=4)
-    return found
+    for warning in cautions:
+        warnings.warn(warning.message, stacklevel=4)
+    return cautions

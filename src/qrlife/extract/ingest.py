@@ -20,6 +20,7 @@ from qrlife.extract.inclusion import apply_rules, banded, criterion, names_bands
 from qrlife.extract.joins import Matched, read_joined
 from qrlife.extract.life_tables.demography import holds_dates, read_demography, time_columns
 from qrlife.extract.life_tables.life_table_file import read_life_table
+from qrlife.extract.readers.formats import Reader, read_table
 from qrlife.extract.readers.table import Request
 from qrlife.extract.repeats import REPEATED, further_rows, partly_removed
 from qrlife.extract.settings import analysis_rules, catalogue_path, joined_paths, life_table_path, position_columns
@@ -62,8 +63,9 @@ def read_cohort(study: Study, extract_path: Path, study_folder: Path | None = No
     return ingested.cohort, ingested.reading
 
 
-def ingest(study: Study, extract_path: Path, study_folder: Path | None = None) -> Ingested:
-    columns, matched = _open(study, Path(extract_path), study_folder)
+def ingest(study: Study, extract_path: Path, study_folder: Path | None = None, read: Reader = read_table) -> Ingested:
+    """With another function to `read` the extract, `extract_path` is only what the messages call it."""
+    columns, matched = _open(study, Path(extract_path), study_folder, read)
     flow = Flow(columns.problems.scope)
     apply_rules(study, columns, flow)
     if study.data.id:
@@ -123,13 +125,14 @@ def _note_reading(study: Study, columns: TypedColumns, matched: list[Matched], f
         flow.note(code, None, rows, **dict(items))
     for number, one in enumerate(matched, start=1):
         flow.note("not-in-joined-table", None, one.absent, table=number)
-        flow.notes += [Note("not-in-extract", None, {"count": one.unknown, "table": number})] * bool(one.unknown)
+        if one.unknown:
+            flow.notes.append(Note("not-in-extract", None, {"count": one.unknown, "table": number}))
     flow.notes += [Note(code, None, {}) for code in columns.table.warnings]
     if study.data.time_zone and not columns.days.has_stamps:
         flow.notes.append(Note("unused-option", None, {"option": "time_zone", "needs": "stamps with an offset"}))
 
 
-def _open(study: Study, path: Path, study_folder: Path | None) -> tuple[TypedColumns, list[Matched]]:
+def _open(study: Study, path: Path, study_folder: Path | None, read: Reader) -> tuple[TypedColumns, list[Matched]]:
     uses = list(column_uses(study))
     words = [code for variable in study.variables.values() for code in variable.levels or ()]
     words += [code for one in study.endpoints.values() for code in (*one.event, *one.competing, *one.censored)]
@@ -138,7 +141,7 @@ def _open(study: Study, path: Path, study_folder: Path | None) -> tuple[TypedCol
     for name, _, use in uses:
         wanted.setdefault(name, use)
     request = Request(path, study.data, wanted, tuple(words), catalogue_path(study, path, study_folder))
-    table, matched = read_joined(request, list(joined_paths(study, path, study_folder).values()))
+    table, matched = read_joined(request, list(joined_paths(study, path, study_folder).values()), read)
     uses += [
         (name, "date" if holds_dates(key, table.columns[name]) else "number", key) for key, name in time_columns(study)
     ]

@@ -11,7 +11,7 @@ from qrlife.errors import InputError
 from qrlife.extract.columns.categories import Codebook, match
 from qrlife.extract.columns.identifiers import patient_ids
 from qrlife.extract.columns.raw_columns import Columns
-from qrlife.extract.readers.formats import read_table
+from qrlife.extract.readers.formats import Reader, read_table
 from qrlife.extract.readers.table import Origin, RawTable, Request
 from qrlife.extract.repeats import further_rows
 from qrlife.stats.arrays import Bools, Ints
@@ -37,12 +37,14 @@ class _Further:
     rows: Bools
 
 
-def read_joined(request: Request, paths: list[Path]) -> tuple[RawTable, list[Matched]]:
+def read_joined(
+    request: Request, paths: list[Path], read_extract: Reader = read_table
+) -> tuple[RawTable, list[Matched]]:
     if not paths:
-        return read_table(request), []
+        return read_extract(request), []
     tables = [_read(request, join, path) for join, path in zip(request.source.join, paths, strict=True)]
     try:
-        table = read_table(replace(request, optional=frozenset(name for one in tables for name in one.names)))
+        table = read_extract(replace(request, optional=frozenset(name for one in tables for name in one.names)))
     except InputError as error:
         if "There is no column" not in str(error):
             raise

@@ -65,7 +65,7 @@ def single_values(result: object) -> dict[str, Any]:
     return {
         name: value
         for name, value in vars(result).items()
-        if not (isinstance(value, Mapping | tuple) or is_dataclass(value))
+        if not (isinstance(value, Mapping | tuple) or is_dataclass(value) or name == "other_link")
     }
 
 
@@ -79,6 +79,10 @@ def text_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
         "  ".join(cell + " " * (width - _width(cell)) for cell, width in zip(line, widths, strict=True)).rstrip()
         for line in lines
     )
+
+
+def one_line(text: str) -> str:
+    return "".join(char if char.isprintable() else " " for char in text)
 
 
 def html_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> str:

@@ -66,14 +66,14 @@ def _run(files: JobFiles) -> dict[str, Any]:
 
 
 def _usage(started: float) -> dict[str, float]:
-    own, children = (resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    kilobytes = max(own.ru_maxrss, children.ru_maxrss) / (1024 if sys.platform == "darwin" else 1)
+    process, children = (resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    kilobytes = max(process.ru_maxrss, children.ru_maxrss) / (1024 if sys.platform == "darwin" else 1)
     with suppress(OSError, IndexError):
         # On Linux, ru_maxrss also counts the process that started this one.
         kilobytes = max(int(Path("/proc/self/status").read_bytes().split(b"VmHWM:")[1].split()[0]), children.ru_maxrss)
     return {
         "seconds": round(time.perf_counter() - started, 3),
-        "cpu_seconds": round(own.ru_utime + own.ru_stime + children.ru_utime + children.ru_stime, 3),
+        "cpu_seconds": round(process.ru_utime + process.ru_stime + children.ru_utime + children.ru_stime, 3),
         "peak_mb": round(kilobytes / 1024, 1),
     }
 

@@ -1,45 +1,56 @@
-"""The steps of every method: select the patients, call the method, and write what it finds."""
+"""The steps of every method: select the patients, call the method, and write its results."""
 
 from collections.abc import Iterable
+from pathlib import Path
 
 from qrlife.extract.cohort import Cohort
 from qrlife.extract.selection import select
 from qrlife.methods.common.study_options import StudyOptions
+from qrlife.results.rows import Tables
 from qrlife.results.tabulation import tabulate
 from qrlife.stats.arrays import renumber
 from qrlife.stats.design import Covariate
 from qrlife.stats.patients import Patients, everyone
 from qrlife.steps.job_files import COHORT, JobFiles
 from qrlife.study.analysis import Analysis
+from qrlife.study.model import Study
 
 
 def analyse(files: JobFiles) -> None:
     study, name = files.plan.study(), str(files.job.analysis)
-    settings, cohort = settings_and_cohort(files)
-    patients, method = patients_of(select(cohort, settings).cohort, settings), settings.part("analyse")
-    life_table = cohort.life_table
-    del cohort
-    if files.job.step != settings.steps[-1]:
-        getattr(method, files.job.step)(patients, settings, files.out)
-        return
+    settings = settings_of(study, name)
+    if files.job.step == settings.steps[-1]:
+        prepared = next(iter(files.made_by(*settings.steps)), None)
+        files.write_tables(method_tables(study, name, load_cohort(files), files.plan.seeds[name], prepared))
+    else:
+        patients = patients_of(select(load_cohort(files), settings).cohort, settings)
+        getattr(settings.part("analyse"), files.job.step)(patients, settings, files.out)
+
+
+def method_tables(study: Study, name: str, cohort: Cohort, seed: int, prepared: Path | None = None) -> Tables:
+    """The results of one analysis. Without the folder that an earlier step `prepared`, the method does that work."""
+    settings = settings_of(study, name)
+    patients = patients_of(select(cohort, settings).cohort, settings)
     options = StudyOptions(
         confidence=study.confidence,
-        seed=files.plan.seeds[name],
+        seed=seed,
         time_unit=study.time_unit,
         cox_ties=study.cox_ties,
         causes=study.competing(settings.endpoint_names[-1]),
-        life_table=life_table,
-        prepared=next(iter(files.made_by(*settings.steps)), None),
+        life_table=cohort.life_table,
+        prepared=prepared,
     )
-    files.write_tables(tabulate(name, method.analyse(patients, settings, options), study.label))
+    del cohort  # A job holds no other reference, so the unused columns are freed before the fits.
+    return tabulate(name, settings.part("analyse").analyse(patients, settings, options), study.label)
 
 
-def settings_and_cohort(files: JobFiles) -> tuple[Analysis, Cohort]:
+def settings_of(study: Study, name: str) -> Analysis:
     # The job's key leaves the headings out, so the step must not see them.
-    settings = (
-        files.plan.study().analyses[str(files.job.analysis)].model_copy(update={"title": None, "description": None})
-    )
-    return settings, Cohort.load(files.made_by("ingest")[0] / COHORT)
+    return study.analyses[name].model_copy(update={"title": None, "description": None})
+
+
+def load_cohort(files: JobFiles) -> Cohort:
+    return Cohort.load(files.made_by("ingest")[0] / COHORT)
 
 
 def patients_of(cohort: Cohort, settings: Analysis) -> Patients:

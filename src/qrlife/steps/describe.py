@@ -17,9 +17,10 @@ from qrlife.results.rows import Row, Tables
 from qrlife.results.tabulation import PlacedCaution, Rows, placed, tabulate
 from qrlife.stats.arrays import Bools
 from qrlife.stats.timeline import ROUND_OFF, Timeline, beyond, first_reaching
-from qrlife.steps.analyse import settings_and_cohort
+from qrlife.steps.analyse import load_cohort, settings_of
 from qrlife.steps.job_files import JobFiles
 from qrlife.study.analysis import Analysis
+from qrlife.study.model import Study
 
 _QUARTILES = {"lower_quartile": 0.25, "median": 0.5, "upper_quartile": 0.75}
 
@@ -37,7 +38,11 @@ class Description:
 
 
 def describe(files: JobFiles) -> None:
-    (settings, cohort), name = settings_and_cohort(files), str(files.job.analysis)
+    files.write_tables(description_tables(files.plan.study(), str(files.job.analysis), load_cohort(files)))
+
+
+def description_tables(study: Study, name: str, cohort: Cohort) -> Tables:
+    settings = settings_of(study, name)
     selection = select(cohort, settings)
     analysed = selection.cohort
     groups = _groups(analysed, settings.group)
@@ -51,14 +56,14 @@ def describe(files: JobFiles) -> None:
         "follow_up": list(_follow_up(analysed, groups, settings)),
     }
     if analysed.size:
-        lists |= _figure_data(analysed, settings.endpoint_names[-1], files.plan.settings["time_unit"])
+        lists |= _figure_data(analysed, settings.endpoint_names[-1], study.time_unit)
     used = {None, *settings.endpoint_names, *settings.variable_names, LIFE_TABLE if settings.needs_life_table else None}
     notes = (*cohort.notes, *losses(cohort, settings))
     warnings = placed(caution(note.code, **note.fields) for note in notes if note.subject in used)
-    for note, landmarks in mistakes(files.plan.study(), settings, analysed):
+    for note, landmarks in mistakes(study, settings, analysed):
         for place in [{"landmark": landmark} for landmark in landmarks] or [{}]:
             warnings += placed([caution(note.code, **note.fields)], **place)
-    files.write_tables(tabulate(name, Description(lists, warnings)))
+    return tabulate(name, Description(lists, warnings))
 
 
 def _groups(cohort: Cohort, variable: str | None) -> dict[str | None, Bools]:
@@ -100,9 +105,10 @@ def _tails(cohort: Cohort, settings: Analysis) -> Iterator[Row]:
     time = cohort.endpoints[settings.endpoint_names[-1]].time
     for counts, rows in at_risk(cohort, settings):
         when = {key: counts[key] for key in RISK_SET if key in counts}
-        for group, own in _groups(cohort.at(when["landmark"]), settings.group).items():
-            since = tail_start(time[rows & own], when["landmark"])
-            yield from [when | {"group": group or "All", "time": since}] if group or not settings.group else ()
+        for group, in_group in _groups(cohort.at(when["landmark"]), settings.group).items():
+            since = tail_start(time[rows & in_group], when["landmark"])
+            if group or not settings.group:
+                yield when | {"group": group or "All", "time": since}
 
 
 def _baseline(cohort: Cohort, groups: dict[str | None, Bools], grouping: str | None) -> Iterator[Row]:
@@ -134,16 +140,17 @@ def _follow_up(cohort: Cohort, groups: dict[str | None, Bools], settings: Analys
             outcome = replace(outcome, status=np.where(died, 2, outcome.status))
         reverse = Timeline.of(outcome.observed, (outcome.status == 0).astype(np.int64))
         for group, rows in groups.items():
-            own, (censored, events, competing) = reverse.subset(rows), np.bincount(outcome.status[rows], minlength=3)
-            reached = {name: first_reaching(own.incidence[1:], share) for name, share in _QUARTILES.items()}
+            followed = reverse.subset(rows)
+            censored, events, competing = np.bincount(outcome.status[rows], minlength=3)
+            reached = {name: first_reaching(followed.incidence[1:], share) for name, share in _QUARTILES.items()}
             yield {
                 "endpoint": endpoint,
                 "group": group,
-                "patients": len(own),
+                "patients": len(followed),
                 "events": events,
                 "competing": competing,
                 "censored": censored,
-                **{name: None if step is None else own.times[step] for name, step in reached.items()},
+                **{name: None if step is None else followed.times[step] for name, step in reached.items()},
             }
 
 

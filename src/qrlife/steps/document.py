@@ -38,7 +38,7 @@ def document(files: JobFiles) -> None:
 def with_text(plan: Plan) -> "Study":
     """The files that were hashed are the ones that are read, wherever the study file says they are."""
     study = plan.study()
-    prose = study.text.model_copy(update={each.role: each.path for each in plan.sources if each.role in PROSE})
+    prose = study.text.model_copy(update={source.role: source.path for source in plan.sources if source.role in PROSE})
     return study.model_copy(update={"text": prose, "templates": plan.templates})
 
 

@@ -33,6 +33,11 @@ def entry_of(step: str) -> tuple[str, str]:
     return f"qrlife.steps.{_MODULES.get(step, 'analyse')}", step if step in _MODULES else "analyse"
 
 
+def as_stored(tables: Tables) -> Tables:
+    """With every number rounded as `results.json` holds it."""
+    return {name: [stored(row) for row in rows] for name, rows in tables.items()}
+
+
 @dataclass
 class JobFiles:
     """`warnings` go to the log and the manifest, so they must not quote a patient's data."""
@@ -56,8 +61,7 @@ class JobFiles:
         return dict(read_json(folder / RESULTS) | read_json(folder / POINTS))
 
     def write_tables(self, tables: Tables) -> None:
-        rounded = {name: [stored(row) for row in rows] for name, rows in tables.items()}
-        write_json(self.out / TABLES, rounded, indent=None)
+        write_json(self.out / TABLES, as_stored(tables), indent=None)
         self.warnings += [row["message"] for row in tables.get("warnings", [])]
 
     def copy(self, folders: Iterable[Path], into: str = "") -> None:

@@ -22,8 +22,10 @@ from qrlife.steps.plan import Plan
 
 def serve(listener: socket.socket) -> None:
     """While no job asks, import what the coming ones need."""
-    waiting = [each for each in Plan.load(Path.cwd()).jobs.values() if not Path(each.folder).exists()]
-    modules = list(dict.fromkeys([*(name for each in waiting for name in each.modules), "qrlife.report.document"]))
+    waiting = [planned for planned in Plan.load(Path.cwd()).jobs.values() if not Path(planned.folder).exists()]
+    modules = list(
+        dict.fromkeys([*(name for planned in waiting for name in planned.modules), "qrlife.report.document"])
+    )
     gc.disable()
     while sys.stdin not in (ready := select.select([sys.stdin, listener], [], [], 0 if modules else None)[0]):
         if not ready:

@@ -29,13 +29,13 @@ def work_folder(out: Path) -> Path:
             "On Windows, qrlife needs WSL to run a study: install it with `wsl --install`, and install qrlife there."
         )
     user = os.geteuid()
-    work = own = out / f"{_WORK}-{user}"
+    work = personal = out / f"{_WORK}-{user}"
     try:
         make_output_folder(out)
-        if not own.exists():
+        if not personal.exists():
             (work := out / _WORK).mkdir(mode=0o700, exist_ok=True)
             if work.stat().st_uid != user:
-                (work := own).mkdir(mode=0o700, exist_ok=True)
+                (work := personal).mkdir(mode=0o700, exist_ok=True)
         work.chmod(stat.S_IMODE(work.stat().st_mode) & ~0o077)
     except (PermissionError, FileExistsError, NotADirectoryError) as error:
         raise _unwritable(out, error) from None
@@ -124,10 +124,10 @@ def record_failure(work: Path, error: Exception, where: str) -> None:
 
 def take_failure(work: Path) -> QrlifeError | None:
     """The error that a job left, if there is one. Its file is deleted."""
-    found: list[QrlifeError] = []
+    errors: list[QrlifeError] = []
     for path in sorted((work / "tmp").glob(_FAILURES)):
         with suppress(ValueError):  # The disk was full.
             failure = json.loads(path.read_text(encoding="utf-8"))
-            found.append((InputError if failure["input"] else QrlifeError)(failure["message"]))
+            errors.append((InputError if failure["input"] else QrlifeError)(failure["message"]))
         path.unlink()
-    return next(iter(found), None)
+    return next(iter(errors), None)

@@ -71,7 +71,7 @@ def refusal(document: Document, problems: list[Problem]) -> InputError:
     lines = []
     for problem in sorted(dict.fromkeys(problems), key=lambda problem: document.line(problem.place)):
         path = ".".join(shown(step)[1:-1] for step in problem.place if isinstance(step, str))
-        where = f"{document.name}, line {document.line(problem.place)}"
+        where = f"{document.name}, line {document.line(problem.place)}" if document.lines else document.name
         lines.append(f"{where}, {path}: {problem.message}" if path else f"{where}: {problem.message}")
     if len(lines) == 1:
         return InputError(lines[0])

@@ -5,6 +5,7 @@ import gzip
 import lzma
 import re
 import zlib
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +15,8 @@ from qrlife.extract.readers.delimited import read_delimited
 from qrlife.extract.readers.encoding import is_gzipped, open_bytes
 from qrlife.extract.readers.isolated import KIND_NAMES, read_isolated
 from qrlife.extract.readers.table import RawTable, Request
+
+Reader = Callable[[Request], RawTable]
 
 _SIGNATURES = {
     "excel": rb"PK\x03\x04|\xd0\xcf\x11\xe0",

@@ -39,18 +39,18 @@ def read_parquet(request: Request) -> RawTable:
                 if (batch.schema.field(name).metadata or {}).get(b"ARROW:extension:name", b"").startswith(b"pandas"):
                     column.append(_unread(batch[name], name, "period or interval", request))
                     continue
-                column.append(_plain(batch[name], name, request))
+                column.append(plain_array(batch[name], name, request))
                 if pa.types.is_large_string(column[-1].type):
                     check_cell_length(request.path, name, column[-1], range(size + 1, size + len(batch) + 1))
             size, unpacked = size + len(batch), unpacked + batch.nbytes
             check_size(request.path, rows=size, unpacked=unpacked)
             if request.most_rows and size >= request.most_rows:
                 break
-    cells = {name: _cells(stored, pieces[stored], stored in instants) for name, stored in wanted.items()}
+    cells = {name: cells_of(stored, pieces[stored], stored in instants) for name, stored in wanted.items()}
     return RawTable(cells, np.arange(1, size + 1), {})
 
 
-def _plain(values: pa.Array, name: str, request: Request) -> pa.Array:
+def plain_array(values: pa.Array, name: str, request: Request) -> pa.Array:
     """A batch as text, times or doubles. Integers go as text, which keeps every digit of a long id."""
     if pa.types.is_dictionary(values.type):
         values = values.dictionary_decode()
@@ -90,7 +90,7 @@ def _spelled(value: bytes) -> str:
     return str(UUID(bytes=value)) if len(value) == 16 else value.hex()
 
 
-def _cells(name: str, pieces: list[pa.Array], in_utc: bool) -> Cells:
+def cells_of(name: str, pieces: list[pa.Array], in_utc: bool) -> Cells:
     if not pieces or pa.types.is_large_string(pieces[0].type):
         return Cells(name, text=joined(pieces))
     values = pa.concat_arrays(pieces)
