@@ -51,10 +51,10 @@ def test_the_last_guards(tmp_path):
     ],
 )
 def test_the_advice_on_inference_comes_from_the_design_alone(tmp_path, centres, arm, said):
-    found = []
+    texts = []
     for outcome in (lambda row: "1,1", lambda row: f"{row},{row % 3 == 0:d}"):
         lines = (f"{outcome(row)},{'xy'[arm(row, row % centres)]},{row % centres}\n" for row in range(48))
         parts = {"data": "cluster: centre", "variables": ARM, "analyses": COMPARE % ""}
         selection, analysis = selected(tmp_path, "time,status,arm,centre\n" + "".join(lines), **parts)
-        found.append("\n".join(advice(selection.cohort, analysis)))
-    assert found[0] == found[1] and said in found[0]
+        texts.append("\n".join(advice(selection.cohort, analysis)))
+    assert texts[0] == texts[1] and said in texts[0]

@@ -23,13 +23,13 @@ RELAPSE = "recurrence: {label: Relapse, time: rtime, status: relapsed, event: [1
 def test_all_problems_come_in_one_message(tmp_path):
     rows = "".join(f"{index},5,9,a\n" for index in range(3, 11))
     content = f"id,time,status,arm\n1,-4,1,a\n1,soon,1,c\n{rows}"
-    found = refusal(tmp_path, content, data="id: id", variables="arm: {levels: [a, b]}")
-    assert "5 problems" in found
-    assert "repeated patient id, in 2 rows: 2 ('1'), 3 ('1')" in found
-    assert "is not a number, in row 3 ('soon')" in found
-    assert "status code '9', in 8 rows: 4, 5, 6, 7, 8 and 3 more" in found
-    assert "negative time" in found and "in row 2 ('-4')" in found
-    assert "undeclared level 'c', in row 3" in found
+    message = refusal(tmp_path, content, data="id: id", variables="arm: {levels: [a, b]}")
+    assert "5 problems" in message
+    assert "repeated patient id, in 2 rows: 2 ('1'), 3 ('1')" in message
+    assert "is not a number, in row 3 ('soon')" in message
+    assert "status code '9', in 8 rows: 4, 5, 6, 7, 8 and 3 more" in message
+    assert "negative time" in message and "in row 2 ('-4')" in message
+    assert "undeclared level 'c', in row 3" in message
 
 
 def test_first_of(tmp_path):

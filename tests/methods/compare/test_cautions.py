@@ -87,8 +87,8 @@ def test_two_models_that_contradict_each_other_are_warned_of():
     for profile in (-1, 0, 1):
         options = {"landmark": 0.3, "horizon": 0.3, "covariates": x, "profile": [profile]}
         risk, free = (compare_risks(*data, **options, measure=measure) for measure in MEASURES[:2])
-        over = any(risk.estimates[each].estimate + free.estimates[each].estimate > 1 for each in (0, 1))
-        warned.add((over, "models-contradict" in [each.code for each in risk.warnings]))
+        over = any(risk.estimates[group].estimate + free.estimates[group].estimate > 1 for group in (0, 1))
+        warned.add((over, "models-contradict" in [warning.code for warning in risk.warnings]))
     assert warned == {(True, True), (False, False)}
 
 
@@ -125,7 +125,7 @@ def test_whole_months_raise_a_warning_in_every_comparison():
     exact = 5.3 * (-np.log((np.arange(8000) % 4000 + 0.5) / 4000) / np.log(2)) ** np.where(group, 0.5, 1 / 0.7)
     time, died = np.ceil(exact), np.ones(8000, int)
     result = compare_quantiles(time, died, group, **MEDIAN)
-    assert ([each.estimate for each in result.estimates.values()], result.p_value < 0.001) == ([6, 6], True)
+    assert ([estimate.estimate for estimate in result.estimates.values()], result.p_value < 0.001) == ([6, 6], True)
     assert codes(result) == {"coarse-times", "interval-and-test-disagree"}
     assert not codes(compare_quantiles(exact, died, group, **MEDIAN))
     regression = qrlife.semicompeting_regression(time, 0 * died, time, died, group, event_free_to=0, **MEDIAN)

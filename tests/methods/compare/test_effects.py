@@ -18,7 +18,7 @@ def test_without_shared_centres_the_ratio_of_quantiles_has_zou_and_donners_limit
         time, time > 0, np.repeat([0, 1], 150), landmark=1, quantile=0.5, inference="independent"
     )
     (low_1, mid_1, high_1), (low_2, mid_2, high_2) = (
-        np.log([each.lower, each.estimate, each.upper]) for each in result.estimates.values()
+        np.log([quantile.lower, quantile.estimate, quantile.upper]) for quantile in result.estimates.values()
     )
     halves = np.array([-np.hypot(mid_2 - low_2, high_1 - mid_1), np.hypot(high_2 - mid_2, mid_1 - low_1)])
     ratio = result.effects[0, 1].ratio
@@ -32,8 +32,8 @@ def test_an_effect_mirrors_when_the_groups_swap_and_agrees_with_its_p_value(seed
     time = np.ceil(generator.exponential(scale * (3 + group + centre / 3)))
     status = generator.random(size) < 0.7
     one, other = (
-        compare_quantiles(time, status, each, landmark=0, quantile=0.4, cluster=centre).effects[0, 1].difference
-        for each in (group, 1 - group)
+        compare_quantiles(time, status, coding, landmark=0, quantile=0.4, cluster=centre).effects[0, 1].difference
+        for coding in (group, 1 - group)
     )
     assert [one.lower, one.upper] == approx([limit and -limit for limit in (other.upper, other.lower)])
     if one.p_value is not None:
@@ -56,12 +56,14 @@ def test_subgroups_repeat_the_analysis_and_their_interaction_is_walds(tied):
     tables = compared(patients, horizons=(8.0,), inference="independent")
     rows = [row for row in tables["subgroups"] if (row["measure"], row["scale"]) == ("risk", "difference")]
     alone = [
-        compare_risks(own.time, own.status, own.group > 1, landmark=2, horizon=8, inference="independent")
-        for own in (tied[codes == 0], tied[codes == 1])
+        compare_risks(
+            subgroup.time, subgroup.status, subgroup.group > 1, landmark=2, horizon=8, inference="independent"
+        )
+        for subgroup in (tied[codes == 0], tied[codes == 1])
     ]
-    effects = [each.effects[False, True].difference for each in alone]
+    effects = [result.effects[False, True].difference for result in alone]
     assert [(row["estimate"], row["upper"]) for row in rows[:2]] == [approx((e.estimate, e.upper)) for e in effects]
-    variance = sum(each.standard_error**2 for result in alone for each in result.estimates.values())
+    variance = sum(risk.standard_error**2 for result in alone for risk in result.estimates.values())
     assert rows[0]["interaction_statistic"] == approx((effects[1].estimate - effects[0].estimate) ** 2 / variance)
     assert (rows[2]["estimate"], rows[2]["at_risk"], rows[2]["status"]) == (
         None,

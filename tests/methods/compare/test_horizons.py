@@ -24,7 +24,7 @@ TIME, STATUS, GROUP = [0.5, 2, 3, 3, 4, 6, 3, 7, 7, 7], [1, 1, 2, 0, 1, 0, 1, 1,
 )
 def test_a_case_on_paper(measure, first, second):
     result = compare_risks(TIME, STATUS, GROUP, landmark=1, horizon=4, measure=measure, inference="independent")
-    assert [(each.estimate, each.at_risk) for each in result.estimates.values()] == [
+    assert [(risk.estimate, risk.at_risk) for risk in result.estimates.values()] == [
         (approx(first), 5),
         (approx(second), 4),
     ]
@@ -71,13 +71,13 @@ def test_the_small_sample_test_of_three_risks_is_clubsandwichs(tied, from_landma
 
 @pytest.mark.parametrize("late", [False, True])
 def test_influences_equal_numerical_derivatives(tied, late):
-    own = tied[tied.time > 2][:40]
-    time, status = own.time.to_numpy(), own.status.to_numpy()
+    at_risk = tied[tied.time > 2][:40]
+    time, status = at_risk.time.to_numpy(), at_risk.status.to_numpy()
     entry = np.minimum(np.arange(40) % 4 * 2 * late, time - 1)
     curve = RestartedCurves(patients_of(time, status, entry=entry), "independent", adjusted=False).curve(0, 2)
     expected = naive.derivatives(lambda weights: naive.at_horizon(time, status, 2, 7, weights, entry), 40)
-    found = np.array([measure_at(curve, measure, 7).totals for measure in MEASURES]).T
-    assert found == approx(expected, abs=1e-8)
+    influences = np.array([measure_at(curve, measure, 7).totals for measure in MEASURES]).T
+    assert influences == approx(expected, abs=1e-8)
     assert curve.standard_error(0.0)[curve.times <= 7][-1] == approx(np.linalg.norm(expected[:, 0]))
 
 
@@ -87,16 +87,18 @@ def test_a_horizon_reads_the_curve_that_the_quantiles_do(tied, option):
     patients = patients_of(tied.time, tied.status, group=tied.group, cluster=tied.centre, **options)
     curve = GroupCurves(patients, adjusted=option == "profile").curve(1, 2)
     step = np.flatnonzero(curve.times <= 6)[-1]
-    found = compare_risks(tied.time, tied.status, tied.group, landmark=2, horizon=6, cluster=tied.centre, **options)
-    assert found.estimates[2].estimate == approx(curve.values[step])
-    assert found.estimates[2].standard_error == approx(curve.standard_error(curve.values)[step])
+    comparison = compare_risks(
+        tied.time, tied.status, tied.group, landmark=2, horizon=6, cluster=tied.centre, **options
+    )
+    assert comparison.estimates[2].estimate == approx(curve.values[step])
+    assert comparison.estimates[2].standard_error == approx(curve.standard_error(curve.values)[step])
 
 
 def test_a_horizon_beyond_follow_up_gives_a_reason():
     time, status, group = [*range(1, 21), *range(11, 31)], [1] * 20 + [0] * 19 + [1], ["a"] * 20 + ["b"] * 20
     # The last patient of b dies, which takes its curve to 1, but those censored before may live on.
     later = compare_risks(time, status, group, landmark=0, horizon=31)
-    assert [each.estimate for each in later.estimates.values()] == [1, None]
+    assert [risk.estimate for risk in later.estimates.values()] == [1, None]
     assert later.effects["a", "b"].ratio.status == "in b, the horizon lies beyond follow-up"
 
 

@@ -19,7 +19,7 @@ def test_within_centres_the_hazard_models_and_tests_are_rs_stratified_ones(tied,
     assert column(tables, "curve_tests", "statistic", primary=True) == approx(expected)
     at_risk = tied.assign(group=group)[tied.time > 2]
     lacking = at_risk[at_risk.groupby("centre").group.transform("nunique") < 3]
-    assert column(tables, "weighting", "left_out") == [(lacking.group == each).sum() for each in (1, 2, 3)]
+    assert column(tables, "weighting", "left_out") == [(lacking.group == level).sum() for level in (1, 2, 3)]
 
 
 def test_500_centres_build_no_matrix_of_patients_by_centres():

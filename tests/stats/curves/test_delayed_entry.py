@@ -34,9 +34,9 @@ def test_a_timeline_with_entry_times_and_weights_is_that_of_statsmodels(tied):
 def test_delayed_entry_on_paper():
     # At risk: 2 at time 2, as the third enters only then; 3 at time 4; and 2 at time 5. Survival: 1/2, 1/3, 1/6.
     time, status, entry = [2, 5, 4, 6], [1, 1, 1, 0], [0, 0, 2, 3]
-    found = [residual_quantile(time, status, landmark=0, quantile=share, entry=entry) for share in (0.5, 0.66, 0.8)]
-    assert [(each.estimate, each.at_risk) for each in found] == [(2, 2), (4, 2), (5, 2)]
-    assert "thin-start" in codes(found[0])
+    quantiles = [residual_quantile(time, status, landmark=0, quantile=share, entry=entry) for share in (0.5, 0.66, 0.8)]
+    assert [(quantile.estimate, quantile.at_risk) for quantile in quantiles] == [(2, 2), (4, 2), (5, 2)]
+    assert "thin-start" in codes(quantiles[0])
 
 
 def test_delayed_entry_agrees_with_r(tied, late, from_landmark):
@@ -50,17 +50,17 @@ def test_delayed_entry_agrees_with_r(tied, late, from_landmark):
     tables = compared(patients_of(tied.time, tied.status, group=tied.group, entry=late, **adjusted), **options)
     assert column(tables, "landmark_models", "estimate", model="cox") == approx(from_landmark["late_cox"])
     assert column(tables, "landmark_models", "standard_error", model="cox") == approx(from_landmark["late_cox_error"])
-    own, entry = tied[tied.time > 2], late[tied.time > 2]
-    spread = own.time + np.arange(1, len(own) + 1) / 1000
-    patients = patients_of(spread, own.status, group=own.group, entry=entry - (entry > 0) / 4)
+    at_risk, entry = tied[tied.time > 2], late[tied.time > 2]
+    spread = at_risk.time + np.arange(1, len(at_risk) + 1) / 1000
+    patients = patients_of(spread, at_risk.status, group=at_risk.group, entry=entry - (entry > 0) / 4)
     # R's finegray pools the weights over the groups, so this fit does too.
-    fit = fit_hazards(patients.timeline, Design.of([patients.group], len(own)))
+    fit = fit_hazards(patients.timeline, Design.of([patients.group], len(at_risk)))
     assert np.exp(fit.coefficients) == approx(from_landmark["late_fine_gray"])
 
 
 def test_with_delayed_entry_the_influence_at_the_profile_is_a_derivative(tied, late):
-    own, entry = tied[:30], late[:30].to_numpy()
-    time, event, x = own.time.to_numpy(), own.status.to_numpy() > 0, (own.age.to_numpy() - 50) / 10
+    sample, entry = tied[:30], late[:30].to_numpy()
+    time, event, x = sample.time.to_numpy(), sample.status.to_numpy() > 0, (sample.age.to_numpy() - 50) / 10
     at_risk = (time >= time[:, None]) & (entry < time[:, None])
 
     def risk(weights):
@@ -72,8 +72,8 @@ def test_with_delayed_entry_the_influence_at_the_profile_is_a_derivative(tied, l
         return 1 - np.exp(-((weights * event * (time <= 7)) / totals[0]).sum())
 
     patients = patients_of(time, event, entry=entry, covariates=x, profile=[0])
-    found = measure_at(GroupCurves(patients, "independent", adjusted=True).curve(0, 0), "risk", 7)
-    assert found.totals == approx(naive.derivatives(risk, 30), abs=1e-7)
+    estimate = measure_at(GroupCurves(patients, "independent", adjusted=True).curve(0, 0), "risk", 7)
+    assert estimate.totals == approx(naive.derivatives(risk, 30), abs=1e-7)
 
 
 def test_entry_times_of_0_change_no_estimate(tied):
@@ -81,15 +81,17 @@ def test_entry_times_of_0_change_no_estimate(tied):
     for landmark in (0, 2):
         cell = {"landmark": landmark, "cluster": tied.centre}
         assert compare_risks(*data, **cell, horizon=8, **zeros) == compare_risks(*data, **cell, horizon=8)
-        found = (compare_quantiles(*data, **cell, quantile=0.25, **each).estimates.values() for each in (zeros, {}))
-        assert [(a.estimate, a.at_risk) == (b.estimate, b.at_risk) for a, b in zip(*found, strict=True)] == [True] * 3
+        rows = (
+            compare_quantiles(*data, **cell, quantile=0.25, **options).estimates.values() for options in (zeros, {})
+        )
+        assert [(a.estimate, a.at_risk) == (b.estimate, b.at_risk) for a, b in zip(*rows, strict=True)] == [True] * 3
 
 
 def test_no_curve_before_the_first_entry_or_past_a_gap():
     time, status, entry = [5, 6, 7, 8, 12, 13], [1, 0, 0, 0, 1, 1], [3, 3, 3, 3, 10, 10]
-    found = [residual_quantile(time, status, landmark=at, quantile=0.5, entry=entry) for at in (1, 4, 10)]
-    assert [each.estimate for each in found] == [None, None, 2]
-    assert [each.status.code for each in found[:2]] == ["not-yet-entered", "not-reached-before-gap"]
+    quantiles = [residual_quantile(time, status, landmark=at, quantile=0.5, entry=entry) for at in (1, 4, 10)]
+    assert [quantile.estimate for quantile in quantiles] == [None, None, 2]
+    assert [quantile.status.code for quantile in quantiles[:2]] == ["not-yet-entered", "not-reached-before-gap"]
     with pytest.warns(UserWarning, match="For 1 patient, entry is at or after"):
         assert residual_quantile([*time, 4], [*status, 1], landmark=3, quantile=0.25, entry=[*entry, 4]).estimate == 2
 
@@ -99,10 +101,10 @@ def test_centres_that_join_after_the_horizon_add_no_degrees_of_freedom():
     entry = (centre >= 3) * 0.6
     time, early = entry + generator.exponential(size=3000), centre < 3
     data, cell = (time, np.ones(3000), np.arange(3000) // 30 % 2), {"landmark": 0, "horizon": 0.5}
-    found = compare_risks(*data, **cell, cluster=centre, entry=entry)
-    alone = compare_risks(*(each[early] for each in data), **cell, cluster=centre[early])
-    assert (found.p_value, found.estimates[0].upper) == approx((alone.p_value, alone.estimates[0].upper))
-    assert "few-centres" in codes(found)
+    all_centres = compare_risks(*data, **cell, cluster=centre, entry=entry)
+    alone = compare_risks(*(values[early] for values in data), **cell, cluster=centre[early])
+    assert (all_centres.p_value, all_centres.estimates[0].upper) == approx((alone.p_value, alone.estimates[0].upper))
+    assert "few-centres" in codes(all_centres)
     quantile = residual_quantile(*data[:2], landmark=0, quantile=0.2, cluster=centre, entry=entry)
     assert (
         quantile.lower

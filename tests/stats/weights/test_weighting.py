@@ -21,14 +21,14 @@ def test_weights_on_paper(weights, expected):
     result = compare_risks(
         time, [1] * 18, ["a"] * 5 + ["b"] * 13, landmark=0, horizon=5, standardise=age, weights=weights
     )
-    assert [each.estimate for each in result.estimates.values()] == approx(expected)
+    assert [estimate.estimate for estimate in result.estimates.values()] == approx(expected)
 
 
 @pytest.mark.parametrize("weights", ["overlap", "population"])
 def test_weighted_curves_agree_with_r(tied, from_landmark, weights):
     options = {"standardise": tied[["age", "flag"]], "weights": weights, "measure": "event-free"}
     result = compare_risks(tied.time, tied.status > 0, tied.group, landmark=2, horizon=8, **options)
-    assert [each.estimate for each in result.estimates.values()] == approx(from_landmark[weights], abs=1e-6)
+    assert [estimate.estimate for estimate in result.estimates.values()] == approx(from_landmark[weights], abs=1e-6)
 
 
 def test_the_fit_with_an_intercept_for_each_centre_is_that_of_statsmodels(tied):
@@ -41,23 +41,23 @@ def test_the_fit_with_an_intercept_for_each_centre_is_that_of_statsmodels(tied):
 
 @pytest.mark.parametrize(("inference", "kind"), [("independent", "population"), ("within-centres", "overlap")])
 def test_influences_with_the_fit_equal_numerical_derivatives(tied, inference, kind):
-    own = tied[(tied.time > 2) & (tied.centre > 7)][::2]
-    time, status, group, size = own.time.to_numpy(), own.status.to_numpy(), own.group.to_numpy(), len(own)
-    patients = patients_of(time, status, group=group, cluster=own.centre, standardise=own[["age"]])
+    sample = tied[(tied.time > 2) & (tied.centre > 7)][::2]
+    time, status, group, size = sample.time.to_numpy(), sample.status.to_numpy(), sample.group.to_numpy(), len(sample)
+    patients = patients_of(time, status, group=group, cluster=sample.centre, standardise=sample[["age"]])
     curve = WeightedCurves(patients, inference, kind, competing=True).curve(1, 2)
-    x = np.column_stack([np.ones(size), own.age - 50, *[own.centre == 9] * (inference == "within-centres")])
+    x = np.column_stack([np.ones(size), sample.age - 50, *[sample.centre == 9] * (inference == "within-centres")])
 
     def estimate(counts):
         weights, rows = counts * naive.group_weights(group, x, kind, counts), group == 2
         return naive.at_horizon(time[rows], status[rows], 2, 6, weights[rows])
 
     expected = naive.derivatives(estimate, size)
-    found = [measure_at(curve, measure, 6) for measure in MEASURES]
-    assert approx(expected, abs=1e-7) == np.array([each.totals for each in found]).T
+    estimates = [measure_at(curve, measure, 6) for measure in MEASURES]
+    assert approx(expected, abs=1e-7) == np.array([measured.totals for measured in estimates]).T
     # Three groups have two equations, each with an intercept for both centres and a term for age.
-    in_centre = own.groupby("centre").time.transform("size").to_numpy()
+    in_centre = sample.groupby("centre").time.transform("size").to_numpy()
     inflation = in_centre / (in_centre - 2) * (size - 4) / (size - 6) if inference == "within-centres" else 1
-    assert found[0].standard_error ** 2 == approx((inflation * expected[:, 0]) @ expected[:, 0])
+    assert estimates[0].standard_error ** 2 == approx((inflation * expected[:, 0]) @ expected[:, 0])
 
 
 def test_the_interpolated_errors_of_a_weighted_curve_are_close_to_the_exact_ones():
@@ -77,7 +77,7 @@ def test_overlap_weights_balance_two_groups_exactly(tied):
     )
     tables = compared(patients, horizons=(8.0,), standardise=("age", "flag"), restart=True)
     assert column(tables, "balance", "after") == [0, 0]
-    ages = [own.standardised[0].values for own in map(patients.at(2).of_groups, patients.levels)]
+    ages = [members.standardised[0].values for members in map(patients.at(2).of_groups, patients.levels)]
     gap = np.ptp([age.mean() for age in ages]) / np.sqrt(np.mean([age.var() for age in ages]))
     assert column(tables, "balance", "before")[0] == approx(gap)
     assert set(column(tables, "horizons", "estimator")) == {"aalen-johansen", "weighted"}
