@@ -93,10 +93,10 @@ def table(header: list[str], rows: list[list[str]], text_columns: int = 1) -> st
 
 def headline() -> str:
     size, power, coverage = (
-        cells("registry-comparisons", each, DEFAULT).value for each in ("size", "power", "coverage")
+        cells("registry-comparisons", measure, DEFAULT).value for measure in ("size", "power", "coverage")
     )
     every_size, every_coverage = (
-        cells("registry-.*", each, DEFAULT, at="(?!typical centre).*").value for each in ("size", "coverage")
+        cells("registry-.*", measure, DEFAULT, at="(?!typical centre).*").value for measure in ("size", "coverage")
     )
     targets, printed = CELLS[CELLS.low.notna() | CELLS.high.notna()], published(".*")
     as_published = cells("registry-comparisons", "size", "published").value
@@ -138,7 +138,7 @@ def equations() -> str:
     )
     ratio, alike = (errors.events / errors.published) ** 0.5, errors.index.get_level_values(0).str.contains("alike")
     fits = {name: cells("registry-regression", "estimate", name) for name in ("events", "published")}
-    fitted = {name: span(1 - own.no_estimate / own.replicates) for name, own in fits.items()}
+    fitted = {name: span(1 - estimates.no_estimate / estimates.replicates) for name, estimates in fits.items()}
     sizes = [
         span(cells(name, "size", method).value)
         for name, method in (("wu-3-3-events", "events"), ("wu-3-3", "smoothed"))
@@ -176,8 +176,8 @@ def target(low: float, high: float) -> str:
 
 def published(name: str) -> pd.DataFrame:
     """A second reading of a table was chosen because it fits, so it is no evidence of agreement."""
-    own = cells(name)
-    return own[own.printed.notna() & ~own.table.str.startswith("reread")]
+    table_cells = cells(name)
+    return table_cells[table_cells.printed.notna() & ~table_cells.table.str.startswith("reread")]
 
 
 def flagged() -> str:
@@ -188,8 +188,8 @@ def flagged() -> str:
 
 
 def written(page: str) -> str:
-    blocks = {each.__name__: each for each in (headline, comparisons, scenarios, equations, misses, flagged)}
-    return BLOCK.sub(lambda found: f"{found[1]}{blocks[found[2]]()}{found[3]}", page)
+    blocks = {writer.__name__: writer for writer in (headline, comparisons, scenarios, equations, misses, flagged)}
+    return BLOCK.sub(lambda block: f"{block[1]}{blocks[block[2]]()}{block[3]}", page)
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from math import isnan, sqrt
 import pytest
 
 from qrlife.validation.chunk import Series
-from qrlife.validation.known import Known, known_values
+from qrlife.validation.known import KnownValue, known_values
 from qrlife.validation.layout import describe
 from qrlife.validation.scenario import load_table
 from qrlife.validation.summary import summarise
@@ -114,7 +114,7 @@ def test_the_quick_check_allows_for_chance_and_known_disagreements_and_no_more(t
 
 @pytest.mark.parametrize("value", [None, 1.00001, float("nan")])
 def test_a_wrong_known_value_fails_any_run(value):
-    assert judge([Known("One", "on paper", 1, value)], [], [], quick=False).failures
+    assert judge([KnownValue("One", "on paper", 1, value)], [], [], quick=False).failures
 
 
 def test_the_known_values_agree():

@@ -7,7 +7,7 @@ from qrlife.errors import InputError
 
 
 def write_study(folder: Path, files: dict[str, bytes]) -> None:
-    """The study file comes first. A file that is there with other content is never replaced."""
+    """Write `files`, of which the first is the study file. An existing file with other content is never replaced."""
     paths = {folder / name: content for name, content in files.items()}
     try:
         for path, content in paths.items():

@@ -32,8 +32,7 @@ def init(
         return
     if extract is None:
         raise InputError("Name the extract: qrlife init EXTRACT")
-    given = {"sheet": sheet, "header_row": header_row, "last_row": last_row, "delimiter": delimiter}
-    given["table"] = table
+    given = {"sheet": sheet, "table": table, "header_row": header_row, "last_row": last_row, "delimiter": delimiter}
     try:
         source = Source.model_validate(given | {"path": str(extract), "encoding": encoding, "catalogue": catalogue})
     except ValidationError as error:

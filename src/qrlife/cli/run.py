@@ -66,7 +66,7 @@ def run(
 
 
 def _warnings(version: Path) -> list[str]:
-    """Those about the document in full. The statistical ones belong beside their results, in the report."""
+    """The warnings to print. Statistical warnings are only pointed to, as the report shows them by their results."""
     from qrlife.audit.results_file import read_results
     from qrlife.audit.versions import read_manifest
 

@@ -40,20 +40,22 @@ def verify(
     require_version(version)
     problems = check_files(version) + ([] if alone else check_chain(version))
     lines = [] if problems else [f"Every file is as recorded{'' if alone else ', and the chain is whole'}."]
-    again = None
+    recomputed = None
     if rerun and damage(version):
         lines.append("Nothing was recomputed, because the version itself is damaged.")
     elif rerun:
         from qrlife.pipeline.rerun import rerun as recompute
         from qrlife.pipeline.runner import to_terminal
 
-        again = recompute(version, study, data, tolerance=tolerance, cores=cores, progress=to_terminal)
-        problems += again.problems
-        lines += _in_words(again, tolerance)
+        recomputed = recompute(version, study, data, tolerance=tolerance, cores=cores, progress=to_terminal)
+        problems += recomputed.problems
+        lines += _in_words(recomputed, tolerance)
     if as_json:
-        found = {"verified": not problems, "manifest_sha256": manifest_sha256(version)}
-        summary = again and _summary(again)
-        print(json.dumps(found | {"problems": [asdict(problem) for problem in problems], "rerun": summary}, indent=1))
+        findings = {"verified": not problems, "manifest_sha256": manifest_sha256(version)}
+        summary = recomputed and _summary(recomputed)
+        print(
+            json.dumps(findings | {"problems": [asdict(problem) for problem in problems], "rerun": summary}, indent=1)
+        )
     else:
         others = [problem for problem in problems if problem.kind != "corrected"]
         if others:
@@ -62,40 +64,42 @@ def verify(
             verdict = "is intact, but holds results that have since been CORRECTED. Run the study again."
         else:
             verdict = f"is verified. Manifest SHA-256: {manifest_sha256(version)}"
-        if again and again.corrected:
-            lines += [*_by_correction(again), "", f"Other differences: {len(others) or 'none'}"]
+        if recomputed and recomputed.corrected:
+            lines += [*_by_correction(recomputed), "", f"Other differences: {len(others) or 'none'}"]
         print(*lines, *others, f"{version} {verdict}", sep="\n")
     raise typer.Exit(int(bool(problems)))
 
 
-def _summary(again: "Rerun") -> dict[str, Any]:
+def _summary(recomputed: "Rerun") -> dict[str, Any]:
     corrections = [
-        {"name": each.name, "release": each.release, "reason": each.reason, "count": len(problems)}
-        for each, problems in again.corrected.items()
+        {"name": correction.name, "release": correction.release, "reason": correction.reason, "count": len(problems)}
+        for correction, problems in recomputed.corrected.items()
     ]
     return {
-        "compared": again.compared,
-        "count": again.count,
-        "environment": again.environment,
+        "compared": recomputed.compared,
+        "count": recomputed.count,
+        "environment": recomputed.environment,
         "corrections": corrections,
     }
 
 
-def _by_correction(again: "Rerun") -> list[str]:
+def _by_correction(recomputed: "Rerun") -> list[str]:
     lines = []
-    for correction, problems in again.corrected.items():
-        count = f"{len(problems)} difference{'s' * (len(problems) > 1)}"
+    for correction, problems in recomputed.corrected.items():
+        count = f"{len(problems)} difference{'s' if len(problems) > 1 else ''}"
         lines += ["", f"Corrected in {correction.release}, {correction.name} ({count}): {correction.reason}"]
         lines += [f"  {problem.subject}" for problem in problems]
     return lines
 
 
-def _in_words(again: "Rerun", tolerance: float) -> list[str]:
-    if again.compared is None:
+def _in_words(recomputed: "Rerun", tolerance: float) -> list[str]:
+    if recomputed.compared is None:
         return ["Nothing was recomputed, because the inputs are not the recorded ones."]
-    if again.compared == "bytes":
-        outcome = "with differences" if again.problems else f"and all {again.count} files are byte-identical"
+    if recomputed.compared == "bytes":
+        outcome = "with differences" if recomputed.problems else f"and all {recomputed.count} files are byte-identical"
         return [f"Recomputed in the same environment, {outcome}."]
-    outcome = "some numbers differ by more than" if again.problems else f"all {again.count} numbers agree within"
-    differences = [f"  {difference}" for difference in again.environment]
+    outcome = (
+        "some numbers differ by more than" if recomputed.problems else f"all {recomputed.count} numbers agree within"
+    )
+    differences = [f"  {difference}" for difference in recomputed.environment]
     return [f"Recomputed in another environment, and {outcome} {tolerance:g}. What differs in it:", *differences]

@@ -20,15 +20,15 @@ def at_risk(cohort: Cohort, settings: Analysis) -> Iterator[tuple[Row, Bools]]:
         counts = {"patients": rows & known & entered}
         counts |= {"later_entrants": rows & known & ~entered} if has_entry else {}
         counts |= {"not_known": rows & ~known} if not known.all() else {}
-        yield when | {name: int(own.sum()) for name, own in counts.items()}, rows & known
+        yield when | {name: int(counted.sum()) for name, counted in counts.items()}, rows & known
 
 
 def event_free(cohort: Cohort, settings: Analysis) -> Iterator[tuple[Row, Bools]]:
     """Those followed beyond each landmark without the event. At whatever time the first event came, it must be seen."""
     first, last = (cohort.endpoints[settings.endpoint_names[end]] for end in (0, -1))
     for when in {
-        (each["landmark"], each.get(EVENT_FREE.key)): each
-        for each in sorted(settings.conditions(), key=lambda each: each["landmark"])
+        (condition["landmark"], condition.get(EVENT_FREE.key)): condition
+        for condition in sorted(settings.conditions(), key=lambda condition: condition["landmark"])
     }.values():
         rows = beyond(last.time, when["landmark"]) & beyond(first.time, when.get(EVENT_FREE.key, 0))
         rows &= when.pop(FIRST_EVENT.key, None) is None or first.status == 1
@@ -52,7 +52,7 @@ def landmark_removals(cohort: Cohort, settings: Analysis) -> Iterator[tuple[floa
 
 
 def observed(cohort: Cohort, settings: Analysis, landmark: float) -> tuple[Bools, Bools]:
-    """Of a cohort as it stands at the landmark: who has every variable, and who has entered."""
+    """Which patients have every variable known at the landmark, and which have come under observation by then."""
     everyone, entry = np.ones(cohort.size, dtype=bool), cohort.endpoints[settings.endpoint_names[-1]].entry
     needed = settings.variable_names if settings.can_restart else ()
     known = np.logical_and.reduce([everyone, *(~cohort.variables[name].missing for name in needed)])

@@ -46,7 +46,7 @@ class EventTimes:
 
     @property
     def status_by_cause(self) -> Ints:
-        """With the competing causes as 2, 3 and so on."""
+        """The status, with the competing causes numbered 2, 3 and so on."""
         return self.status if self.cause is None else self.status + self.cause * (self.status == COMPETING)
 
 
@@ -147,7 +147,7 @@ class Cohort:
         )
 
     def at(self, landmark: float) -> "Cohort":
-        """With each variable as it stands at the landmark."""
+        """The same cohort, with each variable set to its value at the landmark."""
         now = {
             name: replace(self.variables[name], values=self.covariate(name).at(landmark).values, had=None)
             for name in self.variables

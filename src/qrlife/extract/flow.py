@@ -16,7 +16,10 @@ NOT_RECORDED = "Criterion not recorded: "
 
 @dataclass
 class Flow:
-    """`keep` is changed in place, as it is also the scope of the checks. A row counts under its first reason."""
+    """The rows still kept, and the number removed for each reason. A row counts under its first reason only.
+
+    `keep` is changed in place, because the checks of the extract use the same array to know which rows count.
+    """
 
     keep: Bools
     counts: dict[str, int] = field(default_factory=dict)
@@ -40,8 +43,8 @@ def removals(
     An inclusion rule also removes the rows where it cannot be decided. An exclusion rule keeps them.
     """
     for rule in rules.include:
-        found = met(rule)
-        yield f"Criterion not met: {rule.label or rule.condition}", found == 0, True
-        yield f"{NOT_RECORDED}{rule.label or rule.condition}", found == MISSING, False
+        meets = met(rule)
+        yield f"Criterion not met: {rule.label or rule.condition}", meets == 0, True
+        yield f"{NOT_RECORDED}{rule.label or rule.condition}", meets == MISSING, False
     for rule in rules.exclude:
         yield rule.label or rule.condition, met(rule) == 1, True

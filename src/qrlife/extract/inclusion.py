@@ -19,7 +19,7 @@ from qrlife.study.variables import Variable
 
 
 def banded(columns: TypedColumns, variable: Variable) -> Ints:
-    """A range such as "90+" must lie inside one band."""
+    """The number of each row's band. A value written as a range, such as "90+", must lie inside one band."""
     assert variable.bands
     cuts, (low, high) = variable.bands.cuts, columns.numbers.ranges(variable.column, variable.unit)
     find = partial(np.searchsorted, cuts, side="right" if variable.bands.closed == "left" else "left")
@@ -46,7 +46,7 @@ def criterion(study: Study, columns: TypedColumns, rule: Rule, flow: Flow) -> ND
 
 def names_bands(study: Study, rule: Rule) -> bool:
     variable = study.variables.get(rule.column)
-    return bool(variable and variable.bands and rule.values and all(variable.level(one) for one in rule.values))
+    return bool(variable and variable.bands and rule.values and all(variable.level(value) for value in rule.values))
 
 
 def _meets(study: Study, columns: TypedColumns, rule: Rule, flow: Flow) -> tuple[Bools, Bools]:
@@ -78,11 +78,11 @@ def _meets(study: Study, columns: TypedColumns, rule: Rule, flow: Flow) -> tuple
         meanings |= dict.fromkeys(_codes_named(value, levels, (variable and variable.levels) or {}), index)
     is_id = name in (study.data.id, study.data.cluster) and not levels
     columns.refuse_errors(name)
-    found = match(columns, name, Codebook(meanings, exact=is_id))
-    if unseen := [code for code, index in meanings.items() if code not in levels and index not in found]:
+    value_meanings = match(columns, name, Codebook(meanings, exact=is_id))
+    if unseen := [code for code, index in meanings.items() if code not in levels and index not in value_meanings]:
         which = f"{len(unseen):,} of its values" if is_id else listed(unseen)
         flow.notes.append(Note("unmatched-rule-values", None, {"rule": rule.label or rule.condition, "which": which}))
-    by_row = columns.distinct(name).by_row(found)
+    by_row = columns.distinct(name).by_row(value_meanings)
     return (by_row >= 0) & (by_row < len(rule.values)), by_row == MISSING
 
 

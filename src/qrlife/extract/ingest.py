@@ -17,7 +17,7 @@ from qrlife.extract.columns.typed_columns import TypedColumns
 from qrlife.extract.endpoints.study_endpoints import read_endpoints
 from qrlife.extract.flow import Flow
 from qrlife.extract.inclusion import apply_rules, banded, criterion, names_bands
-from qrlife.extract.joins import Matched, read_joined
+from qrlife.extract.joins import UnmatchedRows, read_joined
 from qrlife.extract.life_tables.demography import holds_dates, read_demography, time_columns
 from qrlife.extract.life_tables.life_table_file import read_life_table
 from qrlife.extract.readers.formats import Reader, read_table
@@ -115,7 +115,7 @@ def _one_row_each(study: Study, name: str, columns: TypedColumns, flow: Flow) ->
         flow.note("partly-excluded", None, partly_removed(columns, name, np.logical_or.reduce(met)))
 
 
-def _note_reading(study: Study, columns: TypedColumns, matched: list[Matched], flow: Flow) -> None:
+def _note_reading(study: Study, columns: TypedColumns, matched: list[UnmatchedRows], flow: Flow) -> None:
     """A patient counts once under a note, however many columns give it."""
     remarks: dict[tuple[str, tuple[Any, ...]], Bools] = {}
     for code, rows, fields in columns.remarks:
@@ -132,7 +132,9 @@ def _note_reading(study: Study, columns: TypedColumns, matched: list[Matched], f
         flow.notes.append(Note("unused-option", None, {"option": "time_zone", "needs": "stamps with an offset"}))
 
 
-def _open(study: Study, path: Path, study_folder: Path | None, read: Reader) -> tuple[TypedColumns, list[Matched]]:
+def _open(
+    study: Study, path: Path, study_folder: Path | None, read: Reader
+) -> tuple[TypedColumns, list[UnmatchedRows]]:
     uses = list(column_uses(study))
     words = [code for variable in study.variables.values() for code in variable.levels or ()]
     words += [code for one in study.endpoints.values() for code in (*one.event, *one.competing, *one.censored)]

@@ -20,16 +20,16 @@ from qrlife.study.source import Join, Layout
 
 
 @dataclass(frozen=True)
-class Matched:
-    """`absent` is the extract's rows that a table lacks, and `unknown` counts its rows that the extract lacks."""
+class UnmatchedRows:
+    """`absent` marks the extract's rows that a joined table lacks. `unknown` counts the table's unmatched rows."""
 
     absent: Bools
     unknown: int
 
 
 @dataclass(frozen=True)
-class _Further:
-    """`names` maps the study's name of each column that it has to its own."""
+class _JoinedTable:
+    """A table to be joined. `names` maps the study file's name for each of its columns to the name in the table."""
 
     columns: Columns
     id: str
@@ -39,36 +39,37 @@ class _Further:
 
 def read_joined(
     request: Request, paths: list[Path], read_extract: Reader = read_table
-) -> tuple[RawTable, list[Matched]]:
+) -> tuple[RawTable, list[UnmatchedRows]]:
     if not paths:
         return read_extract(request), []
     tables = [_read(request, join, path) for join, path in zip(request.source.join, paths, strict=True)]
+    joined_names = frozenset(name for further in tables for name in further.names)
     try:
-        table = read_extract(replace(request, optional=frozenset(name for one in tables for name in one.names)))
+        table = read_extract(replace(request, optional=joined_names))
     except InputError as error:
         if "There is no column" not in str(error):
             raise
         raise InputError(f"{error}\nNor does a joined table have it. Check its `prefix` under `data.join`.") from None
-    main, matched = Columns(table, request), []
+    main, unmatched = Columns(table, request), []
     cells, origins = dict(table.columns), {}
-    for one in tables:
-        index, own = _rows_by_id(main, one), one.columns.table
-        for name, stored in one.names.items():
-            if name in origins or (name in cells and not _agree(main, name, one, index)):
+    for further in tables:
+        index, joined_table = _rows_by_id(main, further), further.columns.table
+        for name, stored in further.names.items():
+            if name in origins or (name in cells and not _agree(main, name, further, index)):
                 raise InputError(
-                    f"{one.columns.problems.path} has a column {shown(name)}, and so has another of the tables, with "
-                    "other values. Give this one a `prefix` under `data.join`, and use that in the study file."
+                    f"{further.columns.problems.path} has a column {shown(name)}, and so has another of the tables, "
+                    "with other values. Give this one a `prefix` under `data.join`, and use that in the study file."
                 )
             if name not in cells:
-                cells[name] = replace(own.columns[stored].taken(index), name=name)
-                origins[name] = Origin(one.columns.problems.path, own.rows[index], own.row_word)
-        used = np.bincount(index + 1, minlength=len(one.rows) + 1)[1:] > 0
-        matched.append(Matched(index < 0, int((one.rows & ~used).sum())))
-    settings = table.settings | {"join": [one.columns.settings for one in tables]}
-    return replace(table, columns=cells, origins=origins, settings=settings), matched
+                cells[name] = replace(joined_table.columns[stored].taken(index), name=name)
+                origins[name] = Origin(further.columns.problems.path, joined_table.rows[index], joined_table.row_word)
+        used = np.bincount(index + 1, minlength=len(further.rows) + 1)[1:] > 0
+        unmatched.append(UnmatchedRows(index < 0, int((further.rows & ~used).sum())))
+    settings = table.settings | {"join": [further.columns.settings for further in tables]}
+    return replace(table, columns=cells, origins=origins, settings=settings), unmatched
 
 
-def _read(request: Request, join: Join, path: Path) -> _Further:
+def _read(request: Request, join: Join, path: Path) -> _JoinedTable:
     key, prefix = str(join.id or request.source.id), (join.prefix or "").casefold()
     names = {
         name: name[len(prefix) :]
@@ -81,9 +82,9 @@ def _read(request: Request, join: Join, path: Path) -> _Further:
     source = request.source.model_copy(update=layout | {"id": key, "missing": missing})
     wanted = dict.fromkeys(names.values(), "data.join") | needed
     words = (*request.words, *(code for codes in join.where.values() for code in codes))
-    own = Request(path, source, wanted, words, request.catalogue, optional=frozenset(wanted.keys() - needed))
+    join_request = Request(path, source, wanted, words, request.catalogue, optional=frozenset(wanted.keys() - needed))
     try:
-        columns = Columns(read_table(own), own)
+        columns = Columns(read_table(join_request), join_request)
     except InputError as error:
         raise InputError(
             f"{error}\nThis is a joined table, whose settings go in its entry under `data.join`."
@@ -92,7 +93,7 @@ def _read(request: Request, join: Join, path: Path) -> _Further:
     _keep_where(columns, join.where)
     further = further_rows(columns, key, names.values(), "Leave one row a patient with `where` under `data.join`")
     columns.problems.raise_if_any()
-    return _Further(columns, key, names, columns.problems.scope & ~further)
+    return _JoinedTable(columns, key, names, columns.problems.scope & ~further)
 
 
 def _keep_where(columns: Columns, where: Mapping[str, tuple[str, ...]]) -> None:
@@ -106,7 +107,7 @@ def _keep_where(columns: Columns, where: Mapping[str, tuple[str, ...]]) -> None:
             )
 
 
-def _rows_by_id(main: Columns, table: _Further) -> Ints:
+def _rows_by_id(main: Columns, table: _JoinedTable) -> Ints:
     """For each row of the extract, the table's row with its id, or -1."""
     (ours, _), (theirs, absent) = patient_ids(main, str(main.source.id)), patient_ids(table.columns, table.id)
     row_of = np.full(len(absent) + 1, -1)
@@ -121,8 +122,8 @@ def _rows_by_id(main: Columns, table: _Further) -> Ints:
     return index
 
 
-def _agree(main: Columns, name: str, table: _Further, index: Ints) -> bool:
-    """A table of times often repeats columns of the table of subjects."""
+def _agree(main: Columns, name: str, table: _JoinedTable, index: Ints) -> bool:
+    """Whether a column that both tables have is the same in both. Tables of times often repeat patient columns."""
     ours, theirs = main.comparable(name), table.columns.comparable(table.names[name])
     same = ours.by_row(pc.index_in(ours.values, theirs.values).fill_null(-1).to_numpy()) == theirs.index[index]
     return bool((same | (index < 0)).all())

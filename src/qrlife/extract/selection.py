@@ -35,14 +35,13 @@ def select(cohort: Cohort, analysis: Analysis, ordered: bool = True) -> Selectio
         chosen = replace(chosen, cluster=renumber(chosen.cluster))
     if analysis.ends_with_the_last:
         first, last = analysis.endpoint_names
-        chosen = replace(
-            chosen, endpoints=chosen.endpoints | {first: within(*map(chosen.endpoints.__getitem__, (first, last)))}
-        )
+        nonterminal = within(chosen.endpoints[first], chosen.endpoints[last])
+        chosen = replace(chosen, endpoints=chosen.endpoints | {first: nonterminal})
     return Selection(_in_standard_order(chosen, analysis) if ordered else chosen, tuple(flow.counts.items()), by_rule)
 
 
 def exclusions(cohort: Cohort, analysis: Analysis) -> tuple[Flow, frozenset[str]]:
-    """With the reasons that are rules, and not gaps in the data."""
+    """The analysis's flow of patients, and which of its reasons for exclusion are rules and not missing data."""
     flow = meeting_rules(cohort, analysis)
     by_rule = frozenset([*flow.counts, NEVER_OBSERVED])
     for reason, missing in gaps(cohort, analysis):
@@ -99,8 +98,8 @@ def _in_standard_order(cohort: Cohort, analysis: Analysis) -> Cohort:
     columns: list[NDArray[Any]] = [cohort.variables[name].values for name in analysis.variable_names]
     for name in (*analysis.endpoint_names, *filter(None, (cohort.variables[v].had for v in analysis.variable_names))):
         outcome = cohort.endpoints[name]
-        times = [each for each in (outcome.time, outcome.entry) if each is not None]
-        columns += [np.nan_to_num(each / (np.fmax.reduce(outcome.time) or 1.0)) for each in times] + [outcome.status]
+        times = [values for values in (outcome.time, outcome.entry) if values is not None]
+        columns += [np.nan_to_num(time / (np.fmax.reduce(outcome.time) or 1.0)) for time in times] + [outcome.status]
     if position := analysis.position:
         columns.append(cohort.positions[position])
     if analysis.needs_life_table and cohort.demography is not None:

@@ -32,12 +32,12 @@ def analysis_rules(study: Study) -> list[Rule]:
 
 
 def position_columns(study: Study) -> list[str]:
-    return sorted({one.position for one in study.analyses.values() if one.position})
+    return sorted({analysis.position for analysis in study.analyses.values() if analysis.position})
 
 
 def nested_endpoints(study: Study) -> list[tuple[str, ...]]:
     """The pairs of which the first can be seen only until the second."""
-    return sorted({one.endpoint_names for one in study.analyses.values() if one.ends_with_the_last})
+    return sorted({analysis.endpoint_names for analysis in study.analyses.values() if analysis.ends_with_the_last})
 
 
 def source_files(study: Study, study_path: Path | str) -> dict[str, Path]:
@@ -48,8 +48,8 @@ def source_files(study: Study, study_path: Path | str) -> dict[str, Path]:
 
 def further_files(study: Study, extract: Path, study_folder: Path | None = None) -> dict[str, Path]:
     files = {"catalogue": catalogue_path, "life table": life_table_path}
-    found = {role: path for role, locate in files.items() if (path := locate(study, extract, study_folder))}
-    return found | joined_paths(study, extract, study_folder)
+    paths = {role: path for role, locate in files.items() if (path := locate(study, extract, study_folder))}
+    return paths | joined_paths(study, extract, study_folder)
 
 
 def joined_paths(study: Study, extract: Path, study_folder: Path | None = None) -> dict[str, Path]:

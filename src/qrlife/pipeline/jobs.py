@@ -47,16 +47,24 @@ def plan_jobs(
         return jobs[key]
 
     # A file's suffix may decide how it is read.
-    data = [(each.name, each.sha256) for each in inputs.sources if is_data(each.role)]
+    data = [(source.name, source.sha256) for source in inputs.sources if is_data(source.role)]
     cohort = add("ingest", [], [data, cohort_settings(study)])
     shared = study.model_dump(mode="json", exclude={*_PROSE, "analyses"})
     tabulated = {}
     for name, analysis in study.analyses.items():
-        own = [analysis.model_dump(mode="json", exclude=_HEADINGS), study.confidence, study.seed, study.cox_ties]
-        tabulated[name] = [add("describe", [cohort], own, name), add("dependence", [cohort], own, name)]
+        analysis_settings = [
+            analysis.model_dump(mode="json", exclude=_HEADINGS),
+            study.confidence,
+            study.seed,
+            study.cox_ties,
+        ]
+        tabulated[name] = [
+            add("describe", [cohort], analysis_settings, name),
+            add("dependence", [cohort], analysis_settings, name),
+        ]
         earlier: list[Job] = []
         for step in analysis.steps:
-            earlier = [add(step, [cohort, *earlier], own, name, [analysis.module("analyse")])]
+            earlier = [add(step, [cohort, *earlier], analysis_settings, name, [analysis.module("analyse")])]
         tabulated[name] += earlier
     results = add("results", [job for parts in tabulated.values() for job in parts], None)
     reports = sorted({analysis.module("report") for analysis in study.analyses.values()})

@@ -59,7 +59,9 @@ def make_plan(
     """The plan for the next version or, with `recorded`, for making that one again."""
     code, token, started = SourceCode(), secrets.token_hex(8), now()
     software: dict[str, Any] = {**environment(renderer), "code_sha256": code.sha256}
-    named = [(each.role, each.name if each.role == "template" else "", each.sha256) for each in inputs.sources]
+    named = [
+        (source.role, source.name if source.role == "template" else "", source.sha256) for source in inputs.sources
+    ]
     fingerprint = digest([named, software])
     history, new = (recorded, True) if recorded else _place(out, fingerprint, (note or "").strip() or None, progress)
     return Plan(

@@ -31,12 +31,8 @@ def scheduling(cores: int | None, profile: str | Path | None) -> list[str]:
             # A cluster's profile sets its own limits, and a local one needs a number of cores.
             local = not re.search(r"(?m)^(executor|cores):", text)
             limit = cores or (_usable_cores() if local else None)
-            return [
-                "--profile",
-                str(folder.resolve()),
-                *_names_quoted(folder),
-                *(["--cores", str(limit)] if limit else []),
-            ]
+            options = ["--profile", str(folder.resolve()), *_names_quoted(folder)]
+            return [*options, "--cores", str(limit)] if limit else options
     names = ", ".join(sorted(path.parent.name for path in bundled.glob("*/*.yaml")))
     raise InputError(
         f"There is no profile {str(profile)!r}. Give a folder that holds a config.yaml, or one of: {names}."
@@ -54,7 +50,9 @@ def _names_quoted(folder: Path) -> Iterator[str]:
             continue
         for key in ("default-resources", "set-resources"):
             given = list(_assignments(profile.get(key) or []))
-            quoted = [f"{named[1]}={named[2]!r}" if (named := _NAMED.fullmatch(each)) else each for each in given]
+            quoted = [
+                f"{named[1]}={named[2]!r}" if (named := _NAMED.fullmatch(setting)) else setting for setting in given
+            ]
             yield from [f"--{key}", *quoted] if quoted != given else []
 
 
@@ -65,7 +63,9 @@ def _assignments(resources: Any) -> Iterator[str]:
         return
     for name, value in resources.items():
         yield from (
-            (f"{name}:{each}" for each in _assignments(value)) if isinstance(value, dict) else [f"{name}={value}"]
+            (f"{name}:{assignment}" for assignment in _assignments(value))
+            if isinstance(value, dict)
+            else [f"{name}={value}"]
         )
 
 

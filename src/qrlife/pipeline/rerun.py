@@ -43,7 +43,10 @@ class Rerun:
     def corrected(self) -> dict[Correction, list[Corrected]]:
         """Of the `corrections` made since the version's release, those that explain a problem, with their problems."""
         explained = [problem for problem in self.problems if isinstance(problem, Corrected)]
-        groups = {each: [one for one in explained if one.correction == each.name] for each in self.corrections}
+        groups = {
+            correction: [problem for problem in explained if problem.correction == correction.name]
+            for correction in self.corrections
+        }
         return {correction: problems for correction, problems in groups.items() if problems}
 
 
@@ -62,10 +65,12 @@ def rerun(
     if problems := _not_recorded(manifest, inputs.sources):
         return Rerun(problems)
     # The report names its inputs, and they may have been renamed since.
-    names = {each["role"]: each["name"] for each in manifest["inputs"] if each["role"] != "template"}
-    inputs = replace(inputs, sources=[replace(each, name=names.get(each.role, each.name)) for each in inputs.sources])
+    names = {entry["role"]: entry["name"] for entry in manifest["inputs"] if entry["role"] != "template"}
+    inputs = replace(
+        inputs, sources=[replace(source, name=names.get(source.role, source.name)) for source in inputs.sources]
+    )
     recorded = manifest["plan"].get("analyses", {})
-    analyses = {name: each.as_recorded(recorded.get(name, {})) for name, each in inputs.study.analyses.items()}
+    analyses = {name: analysis.as_recorded(recorded.get(name, {})) for name, analysis in inputs.study.analyses.items()}
     inputs = replace(inputs, study=inputs.study.model_copy(update={"analyses": analyses}))
     changes = read_json(version / CHANGES) if manifest["previous"] else None
     history = History(Path(manifest["version"]).name, manifest["previous"], manifest["note"], changes)
@@ -114,27 +119,27 @@ def _not_recorded(manifest: Manifest, sources: list[InputFile]) -> list[Discrepa
     def label(role: str, name: str) -> str:
         return f"template {name}" if role == "template" else role if role == "extract" else f"{role} file"
 
-    recorded = {label(each["role"], each["name"]): each["sha256"] for each in manifest["inputs"]}
-    found = {label(each.role, each.name): each for each in sources}
-    problems = [Discrepancy("input", f"the recorded {name} is missing") for name in recorded if name not in found]
-    for name, source in found.items():
+    recorded = {label(entry["role"], entry["name"]): entry["sha256"] for entry in manifest["inputs"]}
+    present = {label(source.role, source.name): source for source in sources}
+    problems = [Discrepancy("input", f"the recorded {name} is missing") for name in recorded if name not in present]
+    for name, source in present.items():
         if recorded.get(name) != source.sha256:
             hashes = f"its SHA-256 is {source.sha256}, and the manifest has {recorded.get(name, 'none')}"
             problems.append(Discrepancy("input", f"the {name} is not the recorded one: {source.path} ({hashes})"))
     return problems
 
 
-def compare_versions(version: Path, again: Path, tolerance: float) -> Rerun:
+def compare_versions(version: Path, recomputed: Path, tolerance: float) -> Rerun:
     check_tolerance(tolerance)
-    old, new = read_manifest(version), read_manifest(again)
+    old, new = read_manifest(version), read_manifest(recomputed)
     environment = software.differences(old["software"], new["software"])
-    was, now = ("{system} {machine}".format(**each["run"]["platform"]) for each in (old, new))
+    was, now = ("{system} {machine}".format(**manifest["run"]["platform"]) for manifest in (old, new))
     environment += [f"platform {was} to {now}"] if was != now else []
     # Code cannot have corrected its own numbers, whatever release it was installed as.
     same_code = old["software"]["code_sha256"] == new["software"]["code_sha256"]
     corrections = [] if same_code else corrections_since(old["software"]["packages"].get("qrlife"))
     recorded = read_results(version)
-    numbers = not_reproduced(recorded, read_results(again), tolerance, corrections)
+    numbers = not_reproduced(recorded, read_results(recomputed), tolerance, corrections)
     if environment:
         count = sum(is_number(value) for rows in recorded.tables.values() for row in rows for value in row.values())
         return Rerun(numbers, "numbers", count, environment, corrections)

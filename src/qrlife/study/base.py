@@ -46,6 +46,14 @@ def spelled(**others: str) -> BeforeValidator:
     return BeforeValidator(keyword)
 
 
+def with_keys_renamed(given: Any, usual_names: dict[str, str]) -> Any:
+    """Give each key of a section its usual name, unless two keys would then be the same."""
+    if not isinstance(given, dict):
+        return given
+    renamed = {usual_names.get(key, key): value for key, value in given.items()}
+    return renamed if len(renamed) == len(given) else given
+
+
 def as_list(given: Any) -> Any:
     """One value may be written without its brackets."""
     return given if isinstance(given, list | tuple | dict) else [given]

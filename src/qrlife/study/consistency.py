@@ -26,9 +26,9 @@ def problems_of(study: Study) -> list[Problem]:
         problems += [Problem(("endpoints", name, "first_of"), _MIXED_ORIGINS) for name in mixed]
     for name, analysis in study.analyses.items():
         place = ("analyses", name)
-        problems += _analysis_endpoints(study, analysis, place, sound=not broken)
+        problems += _analysis_endpoints(study, analysis, place, endpoints_valid=not broken)
         problems += [*_analysis_variables(study, analysis, place), *_rules(study, analysis, place)]
-        problems += _from_the_landmark(study, analysis, place, sound=not broken)
+        problems += _from_the_landmark(study, analysis, place, endpoints_valid=not broken)
         problems += [Problem((*place, "primary"), message) for message in _primary(analysis)]
         problems += [Problem((*place, key), message) for key, message in analysis.faults(study)]
     return problems
@@ -69,7 +69,12 @@ def _endpoints(study: Study) -> Iterator[Problem]:
         yield from (_unknown_endpoint(study, part, place) for part in endpoint.parts if part not in study.endpoints)
         reached = {name}
         for _ in range(_DEEPEST_FIRST_OF + 1):
-            reached = {part for one in reached if one in study.endpoints for part in study.endpoints[one].parts}
+            reached = {
+                part
+                for composite in reached
+                if composite in study.endpoints
+                for part in study.endpoints[composite].parts
+            }
             if name in reached:
                 yield Problem(place, f"{shown(name)} is a part of itself. Build it from other endpoints.")
                 break
@@ -107,17 +112,17 @@ def _primary(analysis: Analysis) -> Iterator[str]:
     yield f"Give the landmark one `{analysis.condition}` of this analysis that is at or before it."
 
 
-def _from_the_landmark(study: Study, analysis: Analysis, place: Place, sound: bool) -> Iterator[Problem]:
-    had = study.landmark_variables(analysis)
+def _from_the_landmark(study: Study, analysis: Analysis, place: Place, endpoints_valid: bool) -> Iterator[Problem]:
+    landmark_variables = study.landmark_variables(analysis)
     if analysis.needs_life_table and study.population is None:
         yield Problem((*place, "method"), "This needs a life table. Add `population` at the top of the file.")
     # A regression always works from those at risk, whatever the rest of its method does.
-    if not analysis.can_restart and (analysis.group in had or study.data.entry):
+    if not analysis.can_restart and (analysis.group in landmark_variables or study.data.entry):
         what = "delayed entry (`data.entry`)" if study.data.entry else "a variable with `had` as its group"
         yield Problem((*place, "method"), f"`method: {analysis.method}` cannot use {what}. Use another method.")
-    for name in had if sound else ():
+    for name in landmark_variables if endpoints_valid else ():
         endpoints = {str(study.variables[name].had), analysis.endpoint_names[-1]} & study.endpoints.keys()
-        if len({origin for each in endpoints for origin in study.origins(each)}) > 1:
+        if len({origin for endpoint in endpoints for origin in study.origins(endpoint)}) > 1:
             yield Problem(("variables", name, "had"), _MIXED_ORIGINS)
 
 
@@ -126,22 +131,24 @@ def _cohort(study: Study) -> Iterator[Problem]:
     yield from _rules(study, rules, ("cohort",))
     if rules.censor_at_data_lock:
         place = ("cohort", "censor_at_data_lock")
-        undated = [name for name, one in study.endpoints.items() if one.time and not isinstance(one.time, Dates)]
+        undated = [
+            name for name, endpoint in study.endpoints.items() if endpoint.time and not isinstance(endpoint.time, Dates)
+        ]
         if study.data_lock is None:
             yield Problem(place, "There is no `data_lock` at the top of the file. Add its date.")
         elif undated and rules.start_date is None:
             yield Problem(place, f"{shown(undated[0])} is given as durations. Add `start_date`, their starting column.")
 
 
-def _analysis_endpoints(study: Study, analysis: Analysis, place: Place, sound: bool) -> Iterator[Problem]:
+def _analysis_endpoints(study: Study, analysis: Analysis, place: Place, endpoints_valid: bool) -> Iterator[Problem]:
     keys = analysis.endpoint_keys
     for key, name in zip(keys, analysis.endpoint_names, strict=True):
         if name not in study.endpoints:
             yield _unknown_endpoint(study, name, (*place, key))
-        elif sound and key in analysis.without_competing and study.competing(name):
+        elif endpoints_valid and key in analysis.without_competing and study.competing(name):
             message = f"{shown(name)} has competing events, which this method cannot allow for. Use one without."
             yield Problem((*place, key), message)
-    if sound and analysis.ends_with_the_last and set(analysis.endpoint_names) <= study.endpoints.keys():
+    if endpoints_valid and analysis.ends_with_the_last and set(analysis.endpoint_names) <= study.endpoints.keys():
         first, second = map(study.origins, analysis.endpoint_names)
         if first and second and first != second:
             yield Problem((*place, keys[-1]), _MIXED_ORIGINS)

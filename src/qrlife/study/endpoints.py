@@ -109,9 +109,10 @@ class Endpoint(Section):
 
     @property
     def cause_labels(self) -> list[str]:
-        """Those of the competing codes, and last that of `other_codes` if they compete."""
-        others = OTHER_CAUSES if isinstance(self.competing, dict) else UNNAMED_CAUSE
-        return [*self.causes.values(), *[others] * (self.other_codes == "competing")]
+        """The labels of the competing codes, followed by a label for `other_codes` if those compete too."""
+        if self.other_codes != "competing":
+            return list(self.causes.values())
+        return [*self.causes.values(), OTHER_CAUSES if isinstance(self.competing, dict) else UNNAMED_CAUSE]
 
     @property
     def parts(self) -> tuple[str, ...]:

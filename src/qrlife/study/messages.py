@@ -81,15 +81,15 @@ def refusal(document: Document, problems: list[Problem]) -> InputError:
 
 def schema_problems(error: ValidationError) -> Iterator[Problem]:
     details: list[Any] = error.errors(include_url=False)
-    meant = {(item["loc"][:-1], _meant(item["loc"])) for item in details if item["type"] == "extra_forbidden"}
-    inside = {item["loc"][:length] for item in details for length in range(len(item["loc"]))}
-    for item in details:
-        location = item["loc"]
-        if item["type"] == "missing" and (location[:-1], f"Did you mean '{location[-1]}'?") in meant:
+    meant = {(detail["loc"][:-1], _meant(detail["loc"])) for detail in details if detail["type"] == "extra_forbidden"}
+    inside = {detail["loc"][:length] for detail in details for length in range(len(detail["loc"]))}
+    for detail in details:
+        location = detail["loc"]
+        if detail["type"] == "missing" and (location[:-1], f"Did you mean '{location[-1]}'?") in meant:
             continue
-        if item["type"] == "too_short" and location in inside:
+        if detail["type"] == "too_short" and location in inside:
             continue
-        yield Problem(_place(location), _message(item))
+        yield Problem(_place(location), _message(detail))
 
 
 def _is_tag(step: str | int) -> bool:
@@ -122,13 +122,13 @@ def _meant(location: Place) -> str:
     return f"It belongs under {homes[0]}." if homes and not hint.startswith("Did") else hint
 
 
-def _message(item: Any) -> str:
-    kind, given, context = item["type"], item["input"], item.get("ctx", {})
+def _message(detail: Any) -> str:
+    kind, given, context = detail["type"], detail["input"], detail.get("ctx", {})
     if kind == "extra_forbidden":
         comma = " If it is part of a text with a comma, put quotes around that text." if given is None else ""
-        return f"{shown(item['loc'][-1])} is not a key here. {_meant(item['loc'])}{comma}"
+        return f"{shown(detail['loc'][-1])} is not a key here. {_meant(detail['loc'])}{comma}"
     if kind == "missing":
-        return f"`{item['loc'][-1]}` is missing. Add it."
+        return f"`{detail['loc'][-1]}` is missing. Add it."
     if kind == "value_error":
         return str(context["error"])
     if kind == "method":
@@ -150,7 +150,7 @@ def _message(item: Any) -> str:
             share = " Write a share as 0.25, not 25." if key == "lt" and context[key] == 1 else ""
             return f"{shown(given)} must be {words} {context[key]:g}.{share}"
     if expected := _EXPECTED.get(kind.split("_")[0]):
-        found = {dict: "keys with values", list: "a list", type(None): "nothing"}.get(type(given), shown(given))
+        actual = {dict: "keys with values", list: "a list", type(None): "nothing"}.get(type(given), shown(given))
         comma = " If a comma is part of a label, put quotes around the label." if given is None else ""
-        return f"Expected {expected}, but found {found}.{comma}"
-    return f"{item['msg']}."
+        return f"Expected {expected}, but found {actual}.{comma}"
+    return f"{detail['msg']}."

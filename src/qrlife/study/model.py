@@ -98,14 +98,18 @@ class Study(Section):
     @classmethod
     def _name_variables(cls, variables: dict[str, Variable]) -> dict[str, Variable]:
         return {
-            name: one.model_copy(update={"label": one.label or name, "column": one.column or one.had or name})
-            for name, one in variables.items()
+            name: variable.model_copy(
+                update={"label": variable.label or name, "column": variable.column or variable.had or name}
+            )
+            for name, variable in variables.items()
         }
 
     @field_validator("endpoints")
     @classmethod
     def _name_endpoints(cls, endpoints: dict[str, Endpoint]) -> dict[str, Endpoint]:
-        return {name: one.model_copy(update={"label": one.label or name}) for name, one in endpoints.items()}
+        return {
+            name: endpoint.model_copy(update={"label": endpoint.label or name}) for name, endpoint in endpoints.items()
+        }
 
     def extract_path(self, study_path: Path | str) -> Path:
         return Path(study_path).parent / self.data.path
@@ -115,10 +119,10 @@ class Study(Section):
 
     @property
     def rules(self) -> list[tuple[str, Rule]]:
-        """The cohort's and those of the analyses, each after its place."""
+        """Every rule of the cohort and of the analyses, as (the section that holds it, the rule)."""
         sections: dict[str, CohortRules | Analysis] = {"cohort": self.cohort}
-        sections |= {f"analyses.{name}": one for name, one in self.analyses.items()}
-        return [(place, rule) for place, one in sections.items() for rule in (*one.include, *one.exclude)]
+        sections |= {f"analyses.{name}": analysis for name, analysis in self.analyses.items()}
+        return [(place, rule) for place, section in sections.items() for rule in (*section.include, *section.exclude)]
 
     def landmark_variables(self, analysis: Analysis) -> list[str]:
         """The analysis's variables that are set afresh at each landmark."""
@@ -126,8 +130,8 @@ class Study(Section):
 
     @property
     def dated(self) -> set[bool]:
-        """Whether endpoints are given as dates: one answer, or both."""
-        return {isinstance(one.time, Dates) for one in self.endpoints.values() if one.time}
+        """{True} if all endpoints are given as dates, {False} if all are durations, and both if they are mixed."""
+        return {isinstance(endpoint.time, Dates) for endpoint in self.endpoints.values() if endpoint.time}
 
     def column_of(self, name: str) -> str:
         """The column that a rule or a `position` means, as either may name a variable."""
@@ -135,18 +139,18 @@ class Study(Section):
 
     def origins(self, endpoint: str) -> set[tuple[str, ...]]:
         """The date columns from which an endpoint or its parts count. Durations have none."""
-        own = self.endpoints[endpoint]
-        if isinstance(own.time, Dates):
-            return {own.time.start}
-        return {origin for part in own.parts for origin in self.origins(part)}
+        declared = self.endpoints[endpoint]
+        if isinstance(declared.time, Dates):
+            return {declared.time.start}
+        return {origin for part in declared.parts for origin in self.origins(part)}
 
     def competing(self, endpoint: str) -> tuple[str, ...]:
         """The labels of the events that compete with this endpoint's. Empty if there are none."""
-        own = self.endpoints[endpoint]
-        if own.first_of is None:
-            labels = own.cause_labels
+        declared = self.endpoints[endpoint]
+        if declared.first_of is None:
+            labels = declared.cause_labels
         else:
-            events = {self.endpoints[part].label for part in own.first_of.event}
-            labels = [self.endpoints[part].label for part in own.first_of.competing]
-            labels += [label for part in own.parts for label in self.competing(part) if label not in events]
-        return (own.competing_label,) if labels and own.competing_label else tuple(dict.fromkeys(labels))
+            events = {self.endpoints[part].label for part in declared.first_of.event}
+            labels = [self.endpoints[part].label for part in declared.first_of.competing]
+            labels += [label for part in declared.parts for label in self.competing(part) if label not in events]
+        return (declared.competing_label,) if labels and declared.competing_label else tuple(dict.fromkeys(labels))

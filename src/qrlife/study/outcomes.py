@@ -62,7 +62,11 @@ def is_expected(study: Study, code: str, fields: Mapping[str, Any]) -> bool:
     """Whether a note only counts deaths after a competing event, such as relapse. Those are no oddity of the data."""
     if code != "event-after-competing":
         return False
-    combined = [one.first_of for one in study.endpoints.values() if one.first_of and one.label == fields["event"]]
+    combined = [
+        endpoint.first_of
+        for endpoint in study.endpoints.values()
+        if endpoint.first_of and endpoint.label == fields["event"]
+    ]
     terminal = terminal_endpoints(study)
     return all(
         part in terminal or _SOME_DEATH.match(study.endpoints[part].label)

@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from pydantic import model_validator
 
-from qrlife.study.base import Section, Text
+from qrlife.study.base import Section, Text, with_keys_renamed
 
 _OTHER_NAMES = dict.fromkeys(("birth", "birth_date", "date_of_birth", "dob"), "born") | {"year": "date"}
 
@@ -26,10 +26,7 @@ class GeneralPopulation(Section):
     @model_validator(mode="before")
     @classmethod
     def _other_names(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
-        renamed = {_OTHER_NAMES.get(key, key): value for key, value in given.items()}
-        return renamed if len(renamed) == len(given) else given
+        return with_keys_renamed(given, _OTHER_NAMES)
 
     @model_validator(mode="after")
     def _one_age(self) -> Self:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, model_validator
 
-from qrlife.study.base import Codes, Section, Text, as_date, spelled
+from qrlife.study.base import Codes, Section, Text, as_date, spelled, with_keys_renamed
 from qrlife.study.codes import shown
 
 COMPARISONS = {"min": operator.ge, "above": operator.gt, "max": operator.le, "below": operator.lt}
@@ -49,10 +49,7 @@ class Rule(Section):
     @model_validator(mode="before")
     @classmethod
     def _other_names(cls, given: Any) -> Any:
-        if not isinstance(given, dict):
-            return given
-        renamed = {_OTHER_NAMES.get(key, key): value for key, value in given.items()}
-        return renamed if len(renamed) == len(given) else given
+        return with_keys_renamed(given, _OTHER_NAMES)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

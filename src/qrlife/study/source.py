@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, WithJsonSchema, field_validator, model_validator
 
-from qrlife.study.base import Codes, Many, Section, Text, Unit, as_date, spelled
+from qrlife.study.base import Codes, Many, Section, Text, Unit, as_date, spelled, with_keys_renamed
 from qrlife.study.codes import shown, suggestion
 
 ALL_COLUMNS = "*"
@@ -159,9 +159,7 @@ class Source(Layout):
     @model_validator(mode="before")
     @classmethod
     def _other_names(cls, given: Any) -> Any:
-        if isinstance(given, dict) and "catalog" in given and "catalogue" not in given:
-            return {"catalogue" if key == "catalog" else key: value for key, value in given.items()}
-        return given
+        return with_keys_renamed(given, {"catalog": "catalogue"})
 
     @field_validator("missing", mode="before", json_schema_input_type=Codes | dict[Text, Codes])
     @classmethod

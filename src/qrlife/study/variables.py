@@ -133,11 +133,11 @@ class Variable(Section):
     def level(self, text: str) -> str | None:
         """The label of the level that `text` names by code or by label. A code comes first."""
         code_labels = self.code_labels
-        found = {code_labels[code] for code in _codes_of(self.levels or {}, text)}
-        if not found:
+        candidates = {code_labels[code] for code in _codes_of(self.levels or {}, text)}
+        if not candidates:
             labels = self.labels or ()
-            found = {labels[index] for index in Spellings(labels).matches(text)}
-        return found.pop() if len(found) == 1 else None
+            candidates = {labels[index] for index in Spellings(labels).matches(text)}
+        return candidates.pop() if len(candidates) == 1 else None
 
 
 def _codes_of(levels: dict[str, str], text: str) -> list[str]:

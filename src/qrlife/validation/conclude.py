@@ -9,7 +9,7 @@ from qrlife.report.render import render
 from qrlife.results.rows import Row, write_csv
 from qrlife.validation.chunk import read_readings
 from qrlife.validation.document import write_document
-from qrlife.validation.known import Known
+from qrlife.validation.known import KnownValue
 from qrlife.validation.plan import chosen_tables
 from qrlife.validation.summary import Summary, summarise
 from qrlife.validation.verdict import judge
@@ -22,7 +22,7 @@ def write_results(plan: dict[str, Any], folder: Path) -> None:
         for scenario in table.scenarios:
             paths = [Path(path) for path, chunk in plan["chunks"].items() if chunk["scenario"] == scenario.name]
             rows += summarise(table, scenario, read_readings(paths))
-    known = [Known(**check) for check in json.loads(Path("known.json").read_text("utf-8"))]
+    known = [KnownValue(**check) for check in json.loads(Path("known.json").read_text("utf-8"))]
     verdict = judge(known, rows, tables, plan["quick"])
     (folder / "figures").mkdir(parents=True)
     write_csv(folder / "summary.csv", [_as_row(row) for row in rows])

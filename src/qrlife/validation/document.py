@@ -10,14 +10,19 @@ from qrlife.stats.inference.centres import INFERENCES
 from qrlife.validation import layout
 from qrlife.validation.chunk import SEED
 from qrlife.validation.figures import PRINTED, REGISTRIES, draw_figures
-from qrlife.validation.known import Known
+from qrlife.validation.known import KnownValue
 from qrlife.validation.scenario import COMPARISONS, ScenarioTable
 from qrlife.validation.summary import FLAG_AT, Summary
 from qrlife.validation.verdict import FAIL_AT, Verdict
 
 
 def write_document(
-    tables: list[ScenarioTable], rows: list[Summary], known: list[Known], verdict: Verdict, quick: bool, folder: Path
+    tables: list[ScenarioTable],
+    rows: list[Summary],
+    known: list[KnownValue],
+    verdict: Verdict,
+    quick: bool,
+    folder: Path,
 ) -> None:
     # A reading that was chosen because it fits is no evidence of agreement, so it stays out of the totals.
     reread = {table.name for table in tables if table.part == "reread"}
@@ -61,7 +66,7 @@ def _causes(table: ScenarioTable, flagged: list[Summary]) -> list[str]:
     return list(dict.fromkeys(table.cause(row.measure, row.method) or unknown for row in flagged))
 
 
-def _known(known: list[Known]) -> markup.Table:
+def _known(known: list[KnownValue]) -> markup.Table:
     header = ["Number", "Source", "Expected", "qrlife", "Agrees"]
     table = markup.Table("known", "Numbers that involve no chance", header, text_columns=2)
     for check in known:
@@ -72,20 +77,25 @@ def _known(known: list[Known]) -> markup.Table:
 
 def _headline(tables: list[ScenarioTable], rows: list[Summary]) -> markup.Table:
     caption = "Comparisons on registry-like data with the identity link: the range over scenarios and landmarks (%)"
-    result = markup.Table("headline", caption, ["Centres", "Small-sample (default)", "Published", "Independent"])
+    headline = markup.Table("headline", caption, ["Centres", "Small-sample (default)", "Published", "Independent"])
     centres = {s.name: s.parameters["centres"] for t in tables if t.name == COMPARISONS for s in t.scenarios}
     for measure, title in (
         (("size", "False positives at 5%"), ("coverage", "Coverage of 95% intervals")) if centres else ()
     ):
-        result.heading(title)
+        headline.heading(title)
         for count in sorted(set(centres.values())):
-            own = [row for row in rows if row.measure == measure and centres.get(row.scenario) == count]
-            result.add(str(count), *(_range([row for row in own if row.method == each]) for each in INFERENCES))
-    return result
+            centre_rows = [row for row in rows if row.measure == measure and centres.get(row.scenario) == count]
+            headline.add(
+                str(count),
+                *(_range([row for row in centre_rows if row.method == inference]) for inference in INFERENCES),
+            )
+    return headline
 
 
 def _range(rows: list[Summary]) -> str:
     values = [row.value for row in rows if row.value is not None]
     return (
-        f"{layout.shown(rows[0], min(values))} to {layout.shown(rows[0], max(values))}" if values else numbers.MISSING
+        f"{layout.formatted(rows[0], min(values))} to {layout.formatted(rows[0], max(values))}"
+        if values
+        else numbers.MISSING
     )

@@ -43,12 +43,14 @@ def _registries(table: ScenarioTable, rows: list[Summary], folder: Path) -> None
         axes = page.axes(0.45 + 3.25 * panel, 0.55, 2.75, 2.4)
         for number, inference in enumerate(INFERENCES):
             for place, count in enumerate(counts):
-                own = [r for r in rows if (r.measure, r.method, centres[r.scenario]) == (measure, inference, count)]
-                spread = place + 0.28 * (number - 1) + np.linspace(-0.08, 0.08, len(own))
-                _dots(axes, list(spread), [100 * (row.value or 0) for row in own], number)
-                if own[0].low is not None and own[0].high is not None:
-                    axes.fill_between([place - 0.5, place + 0.5], 100 * own[0].low, 100 * own[0].high, color=PALE, lw=0)
-                data += [_numbers(row) for row in own]
+                plotted = [r for r in rows if (r.measure, r.method, centres[r.scenario]) == (measure, inference, count)]
+                spread = place + 0.28 * (number - 1) + np.linspace(-0.08, 0.08, len(plotted))
+                _dots(axes, list(spread), [100 * (row.value or 0) for row in plotted], number)
+                if plotted[0].low is not None and plotted[0].high is not None:
+                    axes.fill_between(
+                        [place - 0.5, place + 0.5], 100 * plotted[0].low, 100 * plotted[0].high, color=PALE, lw=0
+                    )
+                data += [_numbers(row) for row in plotted]
         axes.axhline(5 if measure == "size" else 95, color=GREY, linewidth=0.6)
         axes.set_xticks(range(len(counts)), [str(count) for count in counts])
         axes.set(xlabel="Centres", title=_TITLES[measure], xlim=(-0.5, len(counts) - 0.5))
@@ -59,7 +61,7 @@ def _registries(table: ScenarioTable, rows: list[Summary], folder: Path) -> None
             axes.set_ylim(top=100)
     for number, inference in enumerate(INFERENCES):
         page.line([0.5 + 1.6 * number], [0.12], marker=marker(number), markersize=4, color=series(number)["color"])
-        page.text(0.6 + 1.6 * number, 0.12, inference + " (default)" * (number == 0))
+        page.text(0.6 + 1.6 * number, 0.12, f"{inference} (default)" if number == 0 else inference)
     page.save(folder, REGISTRIES.key, data)
 
 
@@ -71,8 +73,8 @@ def _printed(rows: list[Summary], folder: Path) -> None:
     for panel, measure in enumerate(measures):
         axes = page.axes(0.5 + 2.13 * panel, 0.3, 1.68, 1.68)
         for flagged in (False, True):
-            own = [row for row in rows if (row.measure, row.flagged) == (measure, flagged)]
-            points = [100 * (row.printed or 0) for row in own], [100 * (row.value or 0) for row in own]
+            plotted = [row for row in rows if (row.measure, row.flagged) == (measure, flagged)]
+            points = [100 * (row.printed or 0) for row in plotted], [100 * (row.value or 0) for row in plotted]
             axes.plot(*points, "x" if flagged else "o", markersize=4 if flagged else 2, color=series(flagged)["color"])
         limits = min(axes.get_xlim()[0], axes.get_ylim()[0]), max(axes.get_xlim()[1], axes.get_ylim()[1])
         axes.plot(limits, limits, color=GREY, linewidth=0.6)

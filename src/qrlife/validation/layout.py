@@ -41,14 +41,14 @@ def describe(parameters: Iterable[tuple[str, Any]]) -> str:
     return ", ".join(words)
 
 
-def shown(row: Summary, value: float | None) -> str:
+def formatted(row: Summary, value: float | None) -> str:
     if value is None:
         return numbers.MISSING
     return numbers.fixed(100 * value, 1) if row.measure in RATES else numbers.fixed(value, 3)
 
 
 def with_error(row: Summary) -> str:
-    text = shown(row, row.value) + ("" if row.value is None else f"\xa0({shown(row, row.standard_error)})")
+    text = formatted(row, row.value) + ("" if row.value is None else f"\xa0({formatted(row, row.standard_error)})")
     return markup.Markdown(f"**{markup.as_markdown(text)}**") if row.flagged or row.missed else text
 
 
@@ -59,22 +59,24 @@ def tables_of(table: ScenarioTable, rows: list[Summary]) -> list[markup.Table]:
 
 def exceptions(key: str, caption: str, tables: list[ScenarioTable], rows: list[Summary], against: str) -> markup.Table:
     """A list of single cells, against what was "Printed" or against the "Target"."""
-    result = markup.Table(key, caption, ["Scenario", "Measure", "qrlife (SE)", against], text_columns=2)
+    listing = markup.Table(key, caption, ["Scenario", "Measure", "qrlife (SE)", against], text_columns=2)
     for table in tables:
         labels = {scenario.name: describe(scenario.varied.items()) for scenario in table.scenarios}
-        own = [row for row in rows if row.table == table.name]
-        if own:
-            result.heading(table.title)
-        for row in own:
-            value = f"{shown(row, row.value)}\xa0({shown(row, row.standard_error)})"
-            wanted = shown(row, row.printed) if against == "Printed" else _target(row)
+        table_rows = [row for row in rows if row.table == table.name]
+        if table_rows:
+            listing.heading(table.title)
+        for row in table_rows:
+            value = f"{formatted(row, row.value)}\xa0({formatted(row, row.standard_error)})"
+            wanted = formatted(row, row.printed) if against == "Printed" else _target(row)
             where = "; ".join(filter(None, [labels[row.scenario], row.at]))
-            result.add(where, f"{raised(row.measure)}, {row.method}", value, wanted)
-    return result
+            listing.add(where, f"{raised(row.measure)}, {row.method}", value, wanted)
+    return listing
 
 
 def _target(row: Summary) -> str:
-    return numbers.limits(shown(row, row.low) if row.low else None, None if row.high == 1 else shown(row, row.high))
+    return numbers.limits(
+        formatted(row, row.low) if row.low else None, None if row.high == 1 else formatted(row, row.high)
+    )
 
 
 def _blocks(rows: list[Summary]) -> Iterator[tuple[str, dict[str, list[Summary]]]]:
@@ -87,26 +89,26 @@ def _blocks(rows: list[Summary]) -> Iterator[tuple[str, dict[str, list[Summary]]
             caption, column = f"estimates, {row.method}", row.measure
         blocks.setdefault(caption, {}).setdefault(_SHORT.get(column, raised(column)), []).append(row)
     for caption, columns in blocks.items():
-        logit = {name.removesuffix(" logit"): own for name, own in columns.items() if name.endswith(" logit")}
+        logit = {name.removesuffix(" logit"): column for name, column in columns.items() if name.endswith(" logit")}
         if len(columns) > _MOST_COLUMNS and logit:
-            yield caption, {name: own for name, own in columns.items() if not name.endswith(" logit")}
+            yield caption, {name: column for name, column in columns.items() if not name.endswith(" logit")}
             yield f"{caption} with the logit link", logit
         else:
             yield caption, columns
 
 
 def _table(table: ScenarioTable, key: str, caption: str, columns: dict[str, list[Summary]]) -> markup.Table:
-    cells = {name: {(row.scenario, row.at): row for row in own} for name, own in columns.items()}
-    every = [row for own in columns.values() for row in own]
-    printed = {name for name, own in columns.items() if any(row.printed is not None for row in own)}
-    has_truth = any(row.truth is not None for row in every)
-    header = ["Scenario", *["Truth"] * has_truth]
+    cells = {name: {(row.scenario, row.at): row for row in column} for name, column in columns.items()}
+    all_rows = [row for column in columns.values() for row in column]
+    printed = {name for name, column in columns.items() if any(row.printed is not None for row in column)}
+    has_truth = any(row.truth is not None for row in all_rows)
+    header = ["Scenario", "Truth"] if has_truth else ["Scenario"]
     for name in columns:
-        header += [name, *["Print"] * (name in printed)]
-    result = markup.Table(key, f"{table.title}: {caption}", [*header, "No estimate"], note=_counts(columns))
+        header += [name, "Print"] if name in printed else [name]
+    layout = markup.Table(key, f"{table.title}: {caption}", [*header, "No estimate"], note=_counts(columns))
     heading = ""
     for scenario in table.scenarios:
-        places = list(dict.fromkeys(row.at for row in every if row.scenario == scenario.name))
+        places = list(dict.fromkeys(row.at for row in all_rows if row.scenario == scenario.name))
         varied = list(scenario.varied.items())
         # Many landmarks go under their scenario; otherwise scenarios go under their first parameter.
         split = len(varied) if len(places) > 2 or (len(varied) == 1 and any(places)) else 1
@@ -114,24 +116,26 @@ def _table(table: ScenarioTable, key: str, caption: str, columns: dict[str, list
             split = 0  # The only parameter labels the line, and needs no heading.
         if places and heading != describe(varied[:split]):
             heading = describe(varied[:split])
-            result.heading(raised(heading))
+            layout.heading(raised(heading))
         for at in places:
-            found = {name: own.get((scenario.name, at)) for name, own in cells.items()}
-            present = [row for row in found.values() if row]
+            line_rows = {name: column.get((scenario.name, at)) for name, column in cells.items()}
+            present = [row for row in line_rows.values() if row]
             line = ["; ".join(filter(None, [describe(varied[split:]), at]))]
-            line += [next((shown(row, row.truth) for row in present if row.truth is not None), "")] * has_truth
-            for name, row in found.items():
+            if has_truth:
+                line.append(next((formatted(row, row.truth) for row in present if row.truth is not None), ""))
+            for name, row in line_rows.items():
                 line.append(with_error(row) if row else "")
-                line += [shown(row, row.printed) if row else ""] * (name in printed)
+                if name in printed:
+                    line.append(formatted(row, row.printed) if row else "")
             missing = [numbers.count(row.no_estimate) for row in present]
-            result.add(*line, missing[0] if len(set(missing)) == 1 else "/".join(missing))
-    return result
+            layout.add(*line, missing[0] if len(set(missing)) == 1 else "/".join(missing))
+    return layout
 
 
 def _counts(columns: dict[str, list[Summary]]) -> str:
     counts = {
-        name: listed([numbers.count(n) for n in sorted({row.replicates for row in own})])
-        for name, own in columns.items()
+        name: listed([numbers.count(n) for n in sorted({row.replicates for row in column})])
+        for name, column in columns.items()
     }
     if len(set(counts.values())) == 1:
         return f"{next(iter(counts.values()))} replicates."

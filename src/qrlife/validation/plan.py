@@ -32,7 +32,7 @@ def chosen_tables(quick: bool = False, only: Sequence[str] = ()) -> list[Scenari
 
 
 def chunks_of(table: ScenarioTable, scenario: Scenario, quick: bool = False) -> dict[str, Chunk]:
-    """By the name of their file in the work folder, in the order of their replicates."""
+    """A scenario's chunks in the order of their replicates, keyed by their file in the work folder."""
     replicates = table.quick[scenario.name] if quick else table.replicates
     code = code_digest(f"qrlife.validation.trials.{table.trial.partition('.')[0]}")
     chunks = {}
@@ -45,7 +45,7 @@ def chunks_of(table: ScenarioTable, scenario: Scenario, quick: bool = False) -> 
 
 @cache
 def code_digest(module: str, package: Path = PACKAGE) -> str:
-    """Of the module, all of qrlife that it imports, and the numerical libraries. Layout and comments do not count."""
+    """A hash of the module, the qrlife code that it imports and library versions. Layout and comments are ignored."""
     trees: dict[str, str] = {}
     waiting = [module, "qrlife.validation.chunk"]
     while waiting:

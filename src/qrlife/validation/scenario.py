@@ -106,5 +106,5 @@ def load_table(path: Path) -> ScenarioTable:
 
 
 def _slug(value: Any) -> str:
-    sign = "minus-" * (isinstance(value, int | float) and value < 0)
+    sign = "minus-" if isinstance(value, int | float) and value < 0 else ""
     return sign + re.sub(r"[^\w.]+", "-", json.dumps(value)).strip("-")

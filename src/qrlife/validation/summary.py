@@ -59,8 +59,8 @@ def _rows(table: ScenarioTable, scenario: Scenario, cell: Cell, series: Series) 
     values = np.array([value for value in series.values if value is not None])
     derived = ("standard deviation", "mean squared error") if cell[0] == "estimate" else ()
     for measure in (cell[0], *derived):
-        own = (measure, cell[1], cell[2])
-        targets = [target for target in table.targets if target.applies(scenario.parameters, own)]
+        measure_cell = (measure, cell[1], cell[2])
+        targets = [target for target in table.targets if target.applies(scenario.parameters, measure_cell)]
         row = Summary(
             table=table.name,
             scenario=scenario.name,
@@ -70,7 +70,7 @@ def _rows(table: ScenarioTable, scenario: Scenario, cell: Cell, series: Series) 
             replicates=len(series.values),
             no_estimate=len(series.values) - len(values),
             truth=series.truth if measure == cell[0] else None,
-            printed=scenario.printed.get(own),
+            printed=scenario.printed.get(measure_cell),
             low=max((target.low for target in targets), default=None),
             high=min((target.high for target in targets), default=None),
         )

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from math import sqrt
 
-from qrlife.validation.known import Known
+from qrlife.validation.known import KnownValue
 from qrlife.validation.scenario import ScenarioTable
 from qrlife.validation.summary import Summary
 
@@ -17,7 +17,7 @@ class Verdict:
     failures: list[str]
 
 
-def judge(known: list[Known], rows: list[Summary], tables: list[ScenarioTable], quick: bool) -> Verdict:
+def judge(known: list[KnownValue], rows: list[Summary], tables: list[ScenarioTable], quick: bool) -> Verdict:
     """A full run reports its misses and is judged by the known values alone."""
     failures = [f"{check.name} is {check.value}, and should be {check.expected}" for check in known if not check.agrees]
     checked = [row for row in rows if quick and (row.low is not None or _has_sound_print(row, tables))]

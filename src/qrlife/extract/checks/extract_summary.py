@@ -55,7 +55,9 @@ def _lines(study: Study, ingested: Ingested) -> Iterator[str]:
         left_out = [(f"Left out: {reason}", count) for reason, count in selection.excluded]
         yield from _block(f"Analysis {name}", [pair for pair in (*counts, *left_out) if pair[1] is not None])
         yield from (f"{WARNING}{printable(note.sentence)}" for note in losses(cohort, analysis))
-        yield from (f"{WARNING}{printable(one.sentence)}" for one in mistakes(study, analysis, selection.cohort))
+        yield from (
+            f"{WARNING}{printable(mistake.sentence)}" for mistake in mistakes(study, analysis, selection.cohort)
+        )
         yield from forecast(selection.cohort, analysis, study.time_unit)
         yield from advice(selection.cohort, analysis)
         if not row["events"]:
@@ -75,12 +77,12 @@ def _codes(
     columns = ingested.columns
     distinct, labels = columns.distinct(name), columns.table.columns[name].value_labels
     matched = match(columns, name, Codebook(meanings))
-    found = zip(
+    spellings = zip(
         np.where(matched == UNDECLARED, others, matched), distinct.texts, distinct.counts(ingested.kept), strict=True
     )
     return sorted(
         (int(meaning), f"{shown(text)} ({labels[text]})" if text in labels else shown(text), int(count))
-        for meaning, text, count in found
+        for meaning, text, count in spellings
         if count and meaning >= 0
     )
 
@@ -113,9 +115,11 @@ def _variables(study: Study, ingested: Ingested) -> Iterator[str]:
         codes = _codes(ingested, variable.column, variable.level_numbers) if variable.levels else []
         lines = []
         for level, count in enumerate(np.bincount(known, minlength=len(column.levels)).tolist()):
-            own = [(code, number) for meaning, code, number in codes if meaning == level]
-            lines.append((column.levels[level] + (f", from {own[0][0]}" if len(own) == 1 else ""), count))
-            lines += [(f"  from {code}", number) for code, number in own if len(own) > 1]
+            level_codes = [(code, number) for meaning, code, number in codes if meaning == level]
+            lines.append(
+                (column.levels[level] + (f", from {level_codes[0][0]}" if len(level_codes) == 1 else ""), count)
+            )
+            lines += [(f"  from {code}", number) for code, number in level_codes if len(level_codes) > 1]
         yield from _block(f"Variable {name}", [*lines, *missing])
 
 

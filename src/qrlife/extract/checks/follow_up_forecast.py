@@ -22,14 +22,14 @@ def forecast(cohort: Cohort, analysis: Analysis, unit: str) -> Iterator[str]:
         if not row["patients"]:
             yield f"{WARNING}nobody is at risk at {where}."
             continue
-        own = outcome.subset(rows)
-        pooled = Timeline.of(own.time, own.status, own.entry)
-        last = min(pooled.known_to, float(own.time.max()))
+        followed = outcome.subset(rows)
+        pooled = Timeline.of(followed.time, followed.status, followed.entry)
+        last = min(pooled.known_to, float(followed.time.max()))
         risk = pooled.incidence[: steps_to(pooled.times, last) + 1]
         largest = math.floor(100 * risk[-1] + 1e-6) / 100
         reach = f"quantiles up to {largest:g}, followed for {last - landmark:.4g} more {unit}"
         yield f"  {row['patients']:>9,}  At risk at {where}: {reach}"
-        beyond = [f"quantile {each:g}" for each in analysis.quantiles if first_reaching(risk, each) is None]
+        beyond = [f"quantile {quantile:g}" for quantile in analysis.quantiles if first_reaching(risk, quantile) is None]
         beyond += [f"horizon {h:g}" for h in analysis.horizons if landmark + h > pooled.followed_to * (1 + ROUND_OFF)]
         if beyond:
             yield f"{WARNING}from {where}, the pooled follow-up does not reach {', '.join(beyond)}."

@@ -72,7 +72,7 @@ def _subjects(
 
 
 def _cohort_rules(study: Study, columns: TypedColumns) -> list[tuple[str, Rule, Bools, Bools]]:
-    """Those on an endpoint's columns, each with the rows that it keeps and the rows that the other rules keep."""
+    """The cohort's rules on an endpoint's columns, each with the rows that it keeps and that the other rules keep."""
     rules = [(side, rule) for side in ("include", "exclude") for rule in getattr(study.cohort, side)]
     on_endpoints = [rule for _, rule in rules if endpoints_reading(study, study.column_of(rule.column))]
     if not on_endpoints:

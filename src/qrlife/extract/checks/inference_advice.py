@@ -10,7 +10,7 @@ from qrlife.stats.patients import Patients, everyone
 from qrlife.stats.weights.weighting import in_shared_centres
 from qrlife.study.analysis import Analysis
 
-# In centres of equal size. With fewer, the default has well under the power of a comparison within centres.
+# With fewer effective centres than this, the default has much less power than a comparison within centres.
 _ENOUGH_CENTRES = 10
 _MOST_PATIENTS = 0.75
 
@@ -23,7 +23,7 @@ def advice(cohort: Cohort, analysis: Analysis) -> Iterator[str]:
     patients = Patients(np.zeros(cohort.size), 0 * group.codes, group, cohort.cluster).of_groups()
     effective = min(effective_centres(cohort.cluster, rows) for rows in patients.members)
     several = len(patients.levels) > 1
-    yield f"  {effective:>9.1f}  Effective centres{', in the group that has fewest' * several}"
+    yield f"  {effective:>9.1f}  Effective centres{', in the group that has fewest' if several else ''}"
     if not (analysis.group and analysis.tests_quantiles):
         return
     shared = len(in_shared_centres(patients))
@@ -35,8 +35,7 @@ def advice(cohort: Cohort, analysis: Analysis) -> Iterator[str]:
         yield (
             "  Inference: with so few centres small-sample, the default, has little power. within-centres suits "
             f"{'this design' if several else 'if most centres have every group'}, and speaks of these centres only."
-            + " It takes `standardise` in place of `adjust`."
-            * bool(analysis.adjust)
+            + (" It takes `standardise` in place of `adjust`." if analysis.adjust else "")
         )
     else:
         yield (

@@ -33,7 +33,7 @@ def check_times(study: Study, endpoints: dict[str, EventTimes], columns: Columns
 
 
 def require_patients(study: Study, cohort: Cohort, path: object) -> None:
-    """One analysis without patients is reported as such. If all are so, the extract was not understood."""
+    """Raise an error if no analysis has any patient, because the extract must then have been misread."""
     counts: dict[str, int] = {}
     for analysis in study.analyses.values():
         flow, _ = exclusions(cohort, analysis)
@@ -51,19 +51,21 @@ def note_identical_rows(
     rows = np.flatnonzero(flow.keep)[:_SAMPLE]
 
     def key(names: Iterable[str]) -> np.typing.NDArray[np.uint64]:
-        found = np.zeros(len(rows), dtype=np.uint64)
+        hashes = np.zeros(len(rows), dtype=np.uint64)
         for name in names:
-            found = mixed(found + Distinct.of(as_text(columns.table.columns[name].taken(rows))).index.astype(np.uint64))
-        return found
+            hashes = mixed(
+                hashes + Distinct.of(as_text(columns.table.columns[name].taken(rows))).index.astype(np.uint64)
+            )
+        return hashes
 
     time, rest = key(times), mixed(key(others))
     shuffle = np.argsort(mixed(np.arange(len(rows), dtype=np.uint64)))
     whole = time + rest
-    repeats, by_chance = (len(rows) - len(np.unique(each)) for each in (whole, time + rest[shuffle]))
+    repeats, by_chance = (len(rows) - len(np.unique(row_keys)) for row_keys in (whole, time + rest[shuffle]))
     # With no other column to shuffle, repeats show as neighbours. So do ties in a file that is sorted by time.
-    adjacent, apart = (int((each[1:] == each[:-1]).sum()) for each in (whole, whole[shuffle]))
+    adjacent, apart = (int((row_keys[1:] == row_keys[:-1]).sum()) for row_keys in (whole, whole[shuffle]))
     rises = np.diff(first.time[rows])
     scattered = min((rises > 0).sum(), (rises < 0).sum()) > 0.25 * (rises != 0).sum()
-    many = max(_MANY_REPEATS * len(rows), 5)
-    if repeats > 2 * by_chance + many or (scattered and adjacent > 10 * apart + many):
+    threshold = max(_MANY_REPEATS * len(rows), 5)
+    if repeats > 2 * by_chance + threshold or (scattered and adjacent > 10 * apart + threshold):
         flow.notes.append(Note("identical-rows", None, {"share": repeats / len(rows)}))

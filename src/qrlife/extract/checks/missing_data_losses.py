@@ -30,7 +30,7 @@ def losses(cohort: Cohort, analysis: Analysis) -> Iterator[Note]:
 
 
 def lopsided(status: Ints, lost: Bools) -> dict[str, object] | None:
-    """The counts of each outcome and of its losses, if these fall mostly on one."""
+    """The numbers left out among patients with and without an event, or None if the two shares are similar."""
     sides = status > CENSORED, status == CENSORED
     sizes, counts = (np.array([np.count_nonzero(side & rows) for side in sides]) for rows in (status != MISSING, lost))
     if not sizes.all() or not counts.any():

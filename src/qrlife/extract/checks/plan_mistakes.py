@@ -20,7 +20,7 @@ _EVENTS_TO_SHOW_AN_END = 10
 
 
 class Mistake(NamedTuple):
-    """`landmarks` are those that it concerns, or none if it concerns the whole analysis."""
+    """A warning about a plan, with the landmarks that it concerns. These are empty if it concerns all of them."""
 
     note: Note
     landmarks: tuple[float, ...] = ()
@@ -34,7 +34,7 @@ class Mistake(NamedTuple):
 
 
 def mistakes(study: Study, analysis: Analysis, cohort: Cohort) -> list[Mistake]:
-    """`cohort` holds the patients of the analysis."""
+    """The mistakes in the plan of one analysis, whose patients are `cohort`."""
     return [
         *_variables(study, analysis, cohort),
         *_rules(study, analysis, cohort),
@@ -100,7 +100,7 @@ def _sources(analysis: Analysis, cohort: Cohort, subject: str) -> list[KnownFrom
 
 
 def _first_too_late(analysis: Analysis, sources: list[KnownFrom]) -> KnownFrom | None:
-    """The first that is known only after the analysis's earliest landmark."""
+    """The first of `sources` that is known only after the analysis's earliest landmark."""
     earliest = np.array(_landmarks(analysis)[0])
     return next((known for known in sources if later(np.array(known.time), earliest)), None)
 
@@ -110,7 +110,7 @@ def _landmarks(analysis: Analysis) -> list[float]:
 
 
 def _landmarks_before(analysis: Analysis, known: KnownFrom) -> tuple[float, ...]:
-    """Those at which it is not yet known, or none if that is all of them."""
+    """The landmarks at which the variable or rule is not yet known. The tuple is empty if that is all of them."""
     planned = np.array(_landmarks(analysis))
     too_early = later(np.array(known.time), planned)
     return () if too_early.all() else tuple(planned[too_early].tolist())

@@ -32,8 +32,8 @@ class Codebook:
         if self.exact is not None:
             return self.exact.get(text, UNDECLARED)
         for spelling in (text, with_decimal_point(text), _TRUTH.get(text.lower(), text)):
-            if found := {self.meanings[at] for at in self.spellings.matches(spelling)}:
-                return found.pop() if len(found) == 1 else UNDECLARED
+            if meanings := {self.meanings[at] for at in self.spellings.matches(spelling)}:
+                return meanings.pop() if len(meanings) == 1 else UNDECLARED
         return UNDECLARED
 
 
@@ -41,11 +41,16 @@ def match(columns: Columns, name: str, codebook: Codebook) -> Ints:
     """The meaning of each of the column's distinct values: a code's, MISSING or UNDECLARED."""
     distinct, declared = columns.distinct(name), columns.missing(name)
     labels = columns.table.columns[name].value_labels
-    own, shared = Codebook(dict.fromkeys(declared.own or (), 0)), Codebook(dict.fromkeys(declared.shared, 0))
+    column_missing, shared_missing = (
+        Codebook(dict.fromkeys(declared.of_column or (), 0)),
+        Codebook(dict.fromkeys(declared.shared, 0)),
+    )
     by_value = np.array([codebook(text) for text in distinct.texts])
     by_label = np.array([codebook(labels.get(text)) for text in distinct.texts])
-    always = np.array([not text or own(text) == 0 for text in distinct.texts])
-    unless_declared = np.array([shared(text) == 0 or bool(re.fullmatch(MARKER, text)) for text in distinct.texts])
+    always = np.array([not text or column_missing(text) == 0 for text in distinct.texts])
+    unless_declared = np.array(
+        [shared_missing(text) == 0 or bool(re.fullmatch(MARKER, text)) for text in distinct.texts]
+    )
     meanings = np.where(by_value >= 0, by_value, by_label)
     clash = (by_value >= 0) & (by_label >= 0) & (by_value != by_label) & ~always
     if columns.source.codes_by and labels:
@@ -62,7 +67,7 @@ def match(columns: Columns, name: str, codebook: Codebook) -> Ints:
     if codebook.blank >= 0:
         # What a program writes for an empty cell is one, unless the study file calls it missing.
         empty = absent & distinct.matching(f"|{MARKER}") & ~distinct.matching(r"\.\w")
-        empty &= [own(text) != 0 and shared(text) != 0 for text in distinct.texts]
+        empty &= [column_missing(text) != 0 and shared_missing(text) != 0 for text in distinct.texts]
         meanings, absent = np.where(empty, codebook.blank, meanings), absent & ~empty
         if special := columns.table.columns[name].special:
             what = f"has missing values of its own ({listed(special)}), which the empty code would take in"
@@ -83,11 +88,13 @@ def categories(
         everywhere = np.ones(columns.size, dtype=bool)
         columns.report(name, f"has {len(distinct.values):,} different values", everywhere, "Is it the right column?")
         return np.full(columns.size, MISSING)
-    found = match(columns, name, Codebook(meanings))
+    value_meanings = match(columns, name, Codebook(meanings))
     if others != UNDECLARED:
         columns.refuse_errors(name)
-        found[found == UNDECLARED] = others
-    undeclared = (found == UNDECLARED) & (distinct.counts(columns.problems.scope) > 0 if found.min() < -1 else False)
+        value_meanings[value_meanings == UNDECLARED] = others
+    undeclared = (value_meanings == UNDECLARED) & (
+        distinct.counts(columns.problems.scope) > 0 if value_meanings.min() < -1 else False
+    )
     if undeclared.any():
         labels = columns.table.columns[name].value_labels
         texts = [distinct.texts[at] for at in np.flatnonzero(undeclared)]
@@ -100,7 +107,7 @@ def categories(
             columns.table.origins.get(name),
         )
         _hint_at_causes(columns, texts, meanings)
-    return distinct.by_row(np.maximum(found, MISSING))
+    return distinct.by_row(np.maximum(value_meanings, MISSING))
 
 
 def _hint_at_causes(columns: Columns, texts: list[str], meanings: Mapping[str, int]) -> None:

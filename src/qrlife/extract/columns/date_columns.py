@@ -20,14 +20,14 @@ _PARTIAL = " To use dates without a day or a month, set `data.partial_dates` to 
 
 
 class DateColumns:
-    """They are all named at the start, because together they settle the order of day and month."""
+    """Reads the date columns. It needs all their names at once, as together they settle the order of day and month."""
 
     def __init__(self, columns: Columns, names: list[str]) -> None:
         self.columns = columns
         self.births: set[str] = set()
         century = columns.source.century_start or CENTURY_START
         cells = {name: columns.table.columns[name] for name in names}
-        texts = {name: columns.blanked(name, Distinct.of(as_text(one))) for name, one in cells.items()}
+        texts = {name: columns.blanked(name, Distinct.of(as_text(column))) for name, column in cells.items()}
         self._dates = {name: WrittenDates.of(distinct, century) for name, distinct in texts.items()}
         self._clocks = {name: cells[name].clock or written_clock(distinct) for name, distinct in texts.items()}
         self._spans: dict[str, Floats] = {}
@@ -43,21 +43,23 @@ class DateColumns:
             else possible_orders(columns, date.today())
         )
         if not orders:
-            against = {o: sum(one.distinct.counts()[one.against(o)].sum() for one in columns) for o in ORDERS}
+            against = {
+                order: sum(dates.distinct.counts()[dates.against(order)].sum() for dates in columns) for order in ORDERS
+            }
             likeliest = min(ORDERS, key=against.__getitem__)
-            for name, one in self._dates.items():
+            for name, dates in self._dates.items():
                 what = f"has a date that is not {likeliest}, as others in the file are"
                 fix = "Write all dates in one order. `data.date_order` says which is meant."
-                self.columns.report(name, what, one.distinct.by_row(one.against(likeliest)), fix)
+                self.columns.report(name, what, dates.distinct.by_row(dates.against(likeliest)), fix)
             return None
-        for name, one in self._dates.items():
-            if (open_to_doubt := one.differing(orders)).any() and len(orders) > 1:
+        for name, dates in self._dates.items():
+            if (open_to_doubt := dates.differing(orders)).any() and len(orders) > 1:
                 fix = f"No date in the file settles it. Set `data.date_order` to {' or '.join(orders)}."
                 self.columns.report(
-                    name, "has a date that can be read in two ways", one.distinct.by_row(open_to_doubt), fix
+                    name, "has a date that can be read in two ways", dates.distinct.by_row(open_to_doubt), fix
                 )
                 return None
-        if any(one.differing(list(ORDERS)).any() for one in columns):
+        if any(dates.differing(list(ORDERS)).any() for dates in columns):
             self.columns.settings["date_order"] = orders[0]
         return orders[0]
 
@@ -103,8 +105,8 @@ class DateColumns:
         order = (
             f" in {self.columns.source.date_order} order (`data.date_order`)" if self.columns.source.date_order else ""
         )
-        known = (first_middle_last(distinct.texts[at], None)[0] for at in np.flatnonzero(wrong)[:100])
-        fix = MEND_OR_DECLARE + _PARTIAL * any(day == day for day in known)
+        first_days = (first_middle_last(distinct.texts[at], None)[0] for at in np.flatnonzero(wrong)[:100])
+        fix = MEND_OR_DECLARE if all(map(np.isnan, first_days)) else MEND_OR_DECLARE + _PARTIAL
         self.columns.report_values(name, f"is not a full date{order}", distinct, wrong, fix)
         self.columns.blank(name, days, missing.days)
         if cells.day_zero is not None:
@@ -117,7 +119,7 @@ class DateColumns:
         return self._zoned(name, days)
 
     def _fill_partial(self, name: str, days: Floats, unread: Bools) -> Bools:
-        """Puts in the day that the study's rule gives, and says which distinct values got one."""
+        """Complete the partial dates in `days` by the study's rule, and return which distinct values were partial."""
         source, written = self.columns.source, self._dates[name]
         years = self.columns.table.columns[name].period == "year"
         if not (rule := source.partial_dates or ("middle" if years else None)):

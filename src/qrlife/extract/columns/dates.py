@@ -125,8 +125,8 @@ def possible_orders(columns: list[WrittenDates], today: date) -> list[str]:
     orders = [order for order in ORDERS if not any(column.against(order).any() for column in columns)]
     if len(orders) > 1 and "year-first" in orders:
         # 28/03/15 is not 15 March 2028 while that is yet to come; and a month's name settles the order by custom.
-        future = any((one.days["year-first"][one.short_year] > day_number(today)).any() for one in columns)
-        named = all(one.distinct.matching(r".*\pL.*")[one.short_year].all() for one in columns)
+        future = any((column.days["year-first"][column.short_year] > day_number(today)).any() for column in columns)
+        named = all(column.distinct.matching(r".*\pL.*")[column.short_year].all() for column in columns)
         if future or named:
             orders.remove("year-first")
     return orders

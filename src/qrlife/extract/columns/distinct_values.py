@@ -27,11 +27,11 @@ class Distinct:
     def of(cls, text: pa.ChunkedArray) -> "Distinct":
         chunks = text.dictionary_encode(null_encoding="encode").chunks
         index = np.concatenate([chunk.indices.to_numpy() for chunk in chunks], dtype=np.int64)
-        found = cls(chunks[-1].dictionary, index)
-        return found.replaced(pc.utf8_trim(found.values.fill_null(""), _PADDING))
+        untrimmed = cls(chunks[-1].dictionary, index)
+        return untrimmed.replaced(pc.utf8_trim(untrimmed.values.fill_null(""), _PADDING))
 
     def replaced(self, values: pa.Array) -> "Distinct":
-        """With these in place of the values. Those that have become equal are joined."""
+        """The same column with its distinct values replaced by `values`. Values that have become equal are merged."""
         if values.equals(self.values):
             return self
         encoded = values.dictionary_encode()

@@ -30,12 +30,12 @@ def patient_ids(columns: Columns, name: str) -> tuple[Distinct, Bools]:
         texts = [f"{float(text):.0f}" if re.fullmatch(_ROUND_NUMBER, text) else text for text in distinct.texts]
         distinct = distinct.replaced(pa.array(texts, distinct.values.type))
     # A code for all columns, such as 99, may well be somebody's id.
-    own = [re.escape(tidy(code)) for code in columns.missing(name).own or ()]
-    return distinct, distinct.matching("|".join(["", MARKER, *own]))
+    missing_codes = [re.escape(tidy(code)) for code in columns.missing(name).of_column or ()]
+    return distinct, distinct.matching("|".join(["", MARKER, *missing_codes]))
 
 
 def all_different(columns: Columns, name: str) -> bool:
-    """Quick, and sure only when it says yes."""
+    """A quick test that no id repeats. True is certain, whereas False means that a full check is needed."""
     return _plainly_different(as_text(columns.table.columns[name]))
 
 
@@ -67,7 +67,7 @@ def centres(columns: Columns, name: str) -> tuple[Ints, list[str]]:
     absent = distinct.matching(f"|{MARKER}")
     is_na = distinct.matching("(?i:na)")
     if is_na.any() and "na" not in keys and not (absent | distinct.matching(r"[\d.]+")).all():
-        if declared.own is None:
+        if declared.of_column is None:
             fix = f"Under `data.missing`, write `{name}: [NA]` if it means missing, or `{name}: []` if it is a centre."
             columns.report(name, "holds NA, which may be a centre or a missing value", distinct.by_row(is_na), fix)
         absent &= ~is_na

@@ -27,9 +27,9 @@ def with_decimal_point(code: str) -> str:
 
 @dataclass(frozen=True)
 class MissingCodes:
-    """The codes declared for this column (`own`, None if it has no entry) and for all columns (`shared`)."""
+    """The codes declared for this column (`of_column`, None if it has no entry) and for all columns (`shared`)."""
 
-    own: tuple[str, ...] | None
+    of_column: tuple[str, ...] | None
     shared: tuple[str, ...]
 
     @classmethod
@@ -39,28 +39,28 @@ class MissingCodes:
             return codes + tuple(value for value, label in cells.value_labels.items() if loose(label) in keys)
 
         entries = [codes for name, codes in source.missing.items() if name in names]
-        own = with_values(sum(entries, ())) if entries else None
-        return cls(own, with_values(source.missing.get(ALL_COLUMNS, ())))
+        of_column = with_values(sum(entries, ())) if entries else None
+        return cls(of_column, with_values(source.missing.get(ALL_COLUMNS, ())))
 
     @property
     def codes(self) -> tuple[str, ...]:
-        return (self.own or ()) + self.shared
+        return (self.of_column or ()) + self.shared
 
     @property
     def numbers(self) -> dict[str, float]:
-        found = {}
+        numbers = {}
         for code in self.codes:
             with suppress(ValueError):
-                found[code] = float(loose(with_decimal_point(code)))
-        return found
+                numbers[code] = float(loose(with_decimal_point(code)))
+        return numbers
 
     @property
     def days(self) -> dict[str, float]:
-        found = {}
+        days = {}
         for code in self.codes:
             with suppress(ValueError):
-                found[code] = float(day_number(as_date(code)))
-        return found
+                days[code] = float(day_number(as_date(code)))
+        return days
 
     def blanked(self, distinct: Distinct, counts: dict[str, int]) -> Distinct:
         """For a column of numbers or dates: its missing values made empty, and added to `counts`."""

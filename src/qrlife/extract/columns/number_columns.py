@@ -3,7 +3,7 @@
 import numpy as np
 
 from qrlife.extract.columns.distinct_values import Distinct
-from qrlife.extract.columns.numbers import MARKS, Written, declared_decimal, plain_numbers
+from qrlife.extract.columns.numbers import MARKS, WrittenNumbers, declared_decimal, plain_numbers
 from qrlife.extract.columns.quantities import MAY_BE_ONE, Quantities
 from qrlife.extract.columns.raw_columns import MEND_OR_DECLARE, Columns
 from qrlife.extract.readers.table import SECONDS, UNIT_DAYS
@@ -15,12 +15,12 @@ _LARGEST = 1e100
 
 
 class NumberColumns:
-    """They are all named at the start, so that one column can settle the decimal mark of another."""
+    """Reads the numeric columns. It needs all their names at once, as one column can settle another's decimal mark."""
 
     def __init__(self, columns: Columns, names: list[str]) -> None:
         self.columns = columns
         self._plain: dict[str, Floats] = {}
-        self._written: dict[str, Written] = {}
+        self._written: dict[str, WrittenNumbers] = {}
         self._numbers: dict[str, Floats] = {}
         self._marks: set[str] = set()
         self._quantities: dict[str, Quantities] = {}
@@ -39,7 +39,7 @@ class NumberColumns:
             if distinct.matching(MAY_BE_ONE).any():
                 self._quantities[name] = Quantities.of(distinct)
                 distinct = self._quantities[name].bare
-            self._written[name] = Written(distinct, self.columns.source.thousands)
+            self._written[name] = WrittenNumbers(distinct, self.columns.source.thousands)
             self._marks |= self._written[name].evidence
 
     def __call__(self, name: str, unit: str | None = None) -> Floats:
@@ -56,14 +56,14 @@ class NumberColumns:
         return low, high
 
     def durations(self, name: str, assumed: str, unit: str) -> Floats:
-        """In `unit`, from the one that the column states or else from the `assumed` one."""
-        values, own = self._exact(name, *self._ends(name)), self._unit(name)
-        if own:
-            self.columns.settings.setdefault("units", {})[name] = own
-        if own == "seconds":
+        """The column's durations, converted to `unit`. A column that states no unit is taken to be in `assumed`."""
+        values, stated = self._exact(name, *self._ends(name)), self._unit(name)
+        if stated:
+            self.columns.settings.setdefault("units", {})[name] = stated
+        if stated == "seconds":
             # Whole days come first, so that they stay exact.
-            values, own = values / SECONDS, "days"
-        return values if (own or assumed) == unit else values * UNIT_DAYS[own or assumed] / UNIT_DAYS[unit]
+            values, stated = values / SECONDS, "days"
+        return values if (stated or assumed) == unit else values * UNIT_DAYS[stated or assumed] / UNIT_DAYS[unit]
 
     def _ends(self, name: str) -> tuple[Floats, Floats]:
         if name not in self._numbers:
@@ -113,7 +113,7 @@ class NumberColumns:
         values += 0.0
         return values
 
-    def _from_text(self, name: str, written: Written) -> Floats:
+    def _from_text(self, name: str, written: WrittenNumbers) -> Floats:
         distinct = written.distinct
         decimal = declared_decimal(self.columns.source) or written.decimal(
             self._marks, self.columns.settings.get("delimiter")

@@ -27,7 +27,10 @@ def plain_numbers(text: pa.ChunkedArray, source: Source) -> tuple[Floats, bool] 
     if not pc.all(pc.is_finite(values), min_count=0).as_py():
         return None
     pointed = has_any(text, b".")
-    if pointed and (declared_decimal(source) or _only(Written(Distinct.of(text[:_SAMPLE]), None).evidence)) != ".":
+    if (
+        pointed
+        and (declared_decimal(source) or _only(WrittenNumbers(Distinct.of(text[:_SAMPLE]), None).evidence)) != "."
+    ):
         return None
     return np.require(values.to_numpy(), requirements="W"), pointed
 
@@ -41,7 +44,7 @@ def _only(marks: set[str]) -> str | None:
 
 
 @dataclass(frozen=True)
-class Written:
+class WrittenNumbers:
     """The spellings in one column. `thousands` is the declared separator; None allows any."""
 
     distinct: Distinct

@@ -15,7 +15,7 @@ _NOT_ONE = np.nan, np.nan, np.nan
 
 
 def first_middle_last(text: str, order: str | None) -> tuple[float, float, float]:
-    """As day numbers, or NaN if this is no partial date. The middle is the 15th, or 1 July."""
+    """The first, middle and last day of a partial date, or NaN for other text. The middle is the 15th, or 1 July."""
     if packed := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(00|99)?", text):
         text = f"{packed[1]}-{packed[2]}"
     parts = [None if part == "-" or _UNKNOWN.fullmatch(part) else part for part in _PARTS.findall(text.lower())]

@@ -22,27 +22,27 @@ class Quantities:
 
     written: Distinct
     bare: Distinct
-    found: list[dict[str, str | None]]
+    parts: list[dict[str, str | None]]
 
     @classmethod
     def of(cls, written: Distinct) -> "Quantities":
         matches = [_QUANTITY.fullmatch(text) for text in written.texts]
-        bare = [each["number"] if each else text for each, text in zip(matches, written.texts, strict=True)]
-        found = [each.groupdict() if each else {} for each in matches]
-        return cls(written, written.replaced(pa.array(bare, written.values.type)), found)
+        bare = [match["number"] if match else text for match, text in zip(matches, written.texts, strict=True)]
+        parts = [match.groupdict() if match else {} for match in matches]
+        return cls(written, written.replaced(pa.array(bare, written.values.type)), parts)
 
     @property
     def units(self) -> list[str]:
-        """Empty where none is written."""
+        """The unit of each distinct value, or "" where none is written."""
         return [
-            next((unit for unit, words in _UNITS.items() if re.fullmatch(words, each.get("unit") or "", re.I)), "")
-            for each in self.found
+            next((unit for unit, words in _UNITS.items() if re.fullmatch(words, parts.get("unit") or "", re.I)), "")
+            for parts in self.parts
         ]
 
     def ends(self, numbers: Floats) -> tuple[Floats, Floats]:
         """The least and the greatest value that each row can stand for."""
-        sign = self.written.by_row([">=" if each.get("plus") else each.get("sign") or "" for each in self.found])
-        last = self.written.by_row([float(each.get("last") or "nan") for each in self.found])
+        sign = self.written.by_row([">=" if parts.get("plus") else parts.get("sign") or "" for parts in self.parts])
+        last = self.written.by_row([float(parts.get("last") or "nan") for parts in self.parts])
         above, below = np.isin(sign, [">", ">=", "≥"]), np.isin(sign, ["<", "<=", "≤"])
         low = np.select([below, sign == ">"], [-np.inf, np.nextafter(numbers, np.inf)], numbers)
         high = np.select([above, sign == "<", last == last], [np.inf, np.nextafter(numbers, -np.inf), last], numbers)

@@ -41,7 +41,7 @@ class Columns:
         return self._distinct[name]
 
     def comparable(self, name: str) -> Distinct:
-        """With one spelling for 5 and 5.0."""
+        """The column's distinct values, with spellings of one number, such as 5 and 5.0, merged."""
         distinct = self.distinct(name)
         return distinct.replaced(
             pc.replace_substring_regex(distinct.values, r"^(-?\d+)(?:\.0+|(\.\d*[1-9])0+)$", r"\1\2")
@@ -58,7 +58,7 @@ class Columns:
             self.report(name, what, distinct.by_row(which), fix)
 
     def refuse_errors(self, name: str) -> None:
-        """For a column whose values are not declared, where #REF! would pass for one."""
+        """Report spreadsheet errors such as #REF!, which would pass for values in a column without declared codes."""
         distinct = self.distinct(name)
         errors = distinct.matching(SHEET_ERROR)
         if errors.any():
@@ -66,7 +66,7 @@ class Columns:
             self.report_values(name, "holds a spreadsheet's error", distinct, errors, MEND_OR_DECLARE)
 
     def blanked(self, name: str, distinct: Distinct) -> Distinct:
-        """For numbers and dates: in plain characters, with missing values made empty and counted."""
+        """Prepare numbers or dates for reading: use plain characters, and empty and count the missing values."""
         if not pc.all(pc.string_is_ascii(distinct.values)).as_py():
             plain = [text.translate(PLAIN_CHARACTERS) for text in distinct.texts]
             distinct = distinct.replaced(pa.array(plain, distinct.values.type))

@@ -17,7 +17,7 @@ _HOUR = 3600
 
 
 def written_clock(distinct: Distinct) -> Clock | None:
-    """By row, with NaN where a value has no offset. None if none has."""
+    """Each row's time of day and offset from UTC, with NaN where it has no offset. None if no row has one."""
     if not pc.any(pc.match_substring(distinct.values, ":")).as_py():
         return None
     parts = pc.extract_regex(distinct.values, _CLOCK)

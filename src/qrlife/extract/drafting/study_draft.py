@@ -12,7 +12,7 @@ import numpy as np
 from qrlife.extract.columns.dates import CENTURY_START, WrittenDates, possible_orders
 from qrlife.extract.columns.distinct_values import Distinct, as_text
 from qrlife.extract.columns.missing_cells import MARKER
-from qrlife.extract.columns.numbers import Written
+from qrlife.extract.columns.numbers import WrittenNumbers
 from qrlife.extract.columns.quantities import MAY_BE_ONE, Quantities
 from qrlife.extract.drafting.suggestions import adtte, fall_backs, is_adtte
 from qrlife.extract.readers.formats import read_table
@@ -100,7 +100,7 @@ def _kind(cells: Cells, distinct: Distinct) -> str:
 
 def _numeric(distinct: Distinct) -> bool:
     bare = Quantities.of(distinct).bare if distinct.matching(MAY_BE_ONE).any() else distinct
-    fits = Written(bare, None).fits
+    fits = WrittenNumbers(bare, None).fits
     return bool((fits["."] | fits[","] | bare.matching(f"|{MARKER}")).all())
 
 

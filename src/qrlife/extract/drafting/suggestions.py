@@ -36,7 +36,9 @@ def adtte(columns: dict[str, Distinct], quoted: Callable[[object], str]) -> Iter
 
 def fall_backs(columns: dict[str, Distinct], kinds: dict[str, str], quoted: Callable[[object], str]) -> Iterator[str]:
     """A time that is empty for just some codes of a status, and a column of its kind that is filled there."""
-    empty = {name: one.by_row(one.matching(f"|{MARKER}")) for name, one in list(columns.items())[:_MOST_COMPARED]}
+    empty = {
+        name: column.by_row(column.matching(f"|{MARKER}")) for name, column in list(columns.items())[:_MOST_COMPARED]
+    }
     for name, gaps in empty.items():
         if kinds[name] not in ("number", "date") or not 0.02 < gaps.mean() < 0.98 or _LAST_SEEN.search(name):
             continue
@@ -49,7 +51,14 @@ def fall_backs(columns: dict[str, Distinct], kinds: dict[str, str], quoted: Call
             and (~empty[other][gaps]).mean() > _NEARLY_ALL
             and (_LAST_SEEN.search(other) or empty[other][~gaps].mean() > _NEARLY_ALL)
         ]
-        status = next((one for one in empty if others and kinds[one] == "codes" and _splits(columns[one], gaps)), None)
+        status = next(
+            (
+                candidate
+                for candidate in empty
+                if others and kinds[candidate] == "codes" and _splits(columns[candidate], gaps)
+            ),
+            None,
+        )
         if status:
             both = f"[{quoted(name)}, {quoted(others[0])}]"
             time = both if kinds[name] == "number" else f"{{from: COLUMN, to: {both}}}"

@@ -26,16 +26,17 @@ _LAST_SEEN = re.compile(r"last|follow|cens|contact|seen|alive|(?<![a-z])(or|fu)(
 
 
 @dataclass(frozen=True)
-class Recorded:
+class RecordedEndpoint:
     """`start` is the day from which it counts, if that is known.
 
-    `own` is where the first of several columns gave the time. `status` is there even where the time is not.
+    `from_first_column` marks the rows whose time came from the first time column, and not from a fall-back.
+    `backwards` marks the negative times. `status` is kept even for a row whose time is missing.
     """
 
     outcome: EventTimes
     start: Floats | None
     backwards: Bools
-    own: Bools
+    from_first_column: Bools
     status: Ints
     cell: Callable[[int], str]
 
@@ -55,19 +56,19 @@ def first_filled(names: tuple[str, ...], read: Callable[[str], Floats]) -> Float
     return values
 
 
-def read_recorded(study: Study, name: str, columns: TypedColumns) -> Recorded:
+def read_recorded(study: Study, name: str, columns: TypedColumns) -> RecordedEndpoint:
     endpoint = study.endpoints[name]
     assert endpoint.time
     start: Floats | None
     if isinstance(endpoint.time, Dates):
         sides = [endpoint.time.start, endpoint.time.event_on + endpoint.time.to]
-        start, own = first_filled(sides[0], columns.days), ~np.isnan(columns.days(sides[1][0]))
+        start, from_first_column = first_filled(sides[0], columns.days), ~np.isnan(columns.days(sides[1][0]))
         # Whole days are subtracted before any scaling, so that equal gaps stay exactly equal.
         time = in_study_unit(study, _days_between(columns, start, *sides))
     else:
         sides, read = [endpoint.time], partial(durations, study, columns)
         start = columns.days(study.cohort.start_date) if study.cohort.start_date else None
-        time, own = first_filled(endpoint.time, read), ~np.isnan(read(endpoint.time[0]))
+        time, from_first_column = first_filled(endpoint.time, read), ~np.isnan(read(endpoint.time[0]))
     status = _coded(study, name, columns) if endpoint.status else _dated(endpoint, columns)
     cause = np.maximum(status - COMPETING, 0) if len(study.competing(name)) > 1 else None
     status = status if cause is None else status - cause
@@ -77,10 +78,10 @@ def read_recorded(study: Study, name: str, columns: TypedColumns) -> Recorded:
     time[missing] = np.nan
 
     def cell(row: int) -> str:
-        return " to ".join(next(filter(None, (columns.cell(one)(row) for one in side)), "") for side in sides)
+        return " to ".join(next(filter(None, (columns.cell(column)(row) for column in side)), "") for side in sides)
 
     outcome = EventTimes(time, np.where(missing, MISSING, status), endpoint.label, cause)
-    return Recorded(outcome, start, backwards, own, status, cell)
+    return RecordedEndpoint(outcome, start, backwards, from_first_column, status, cell)
 
 
 def latest(study: Study, name: str, columns: TypedColumns) -> Floats | None:
@@ -93,7 +94,7 @@ def latest(study: Study, name: str, columns: TypedColumns) -> Floats | None:
 
 
 def _days_between(columns: TypedColumns, start: Floats, starts: tuple[str, ...], ends: tuple[str, ...]) -> Floats:
-    """The day that stands for a partial date may not put an end before a start which it can follow."""
+    """The days from start to end. A negative gap becomes 0 if partial dates allow the end to follow the start."""
     days = first_filled(ends, columns.days) - start
     if (days < 0).any():
         earliest = first_filled(starts, lambda name: columns.days.span(name)[0])
@@ -104,19 +105,20 @@ def _days_between(columns: TypedColumns, start: Floats, starts: tuple[str, ...],
 
 
 def _coded(study: Study, name: str, columns: TypedColumns) -> Ints:
-    """With the competing causes as 2, 3 and so on."""
+    """Each row's status, read from its status code. The competing causes are numbered 2, 3 and so on."""
     endpoint, causes = study.endpoints[name], study.competing(name)
     meanings, others = status_meanings(endpoint), OTHER_CODES[endpoint.other_codes]
     if len(causes) > 1:
         meanings |= {code: COMPETING + causes.index(label) for code, label in endpoint.causes.items()}
-        others += causes.index(endpoint.cause_labels[-1]) * (others == COMPETING)
+        if others == COMPETING:
+            others += causes.index(endpoint.cause_labels[-1])
     fix = f"Add it under `event`, `competing` or `censored` of the endpoint {shown(name)}, set `other_codes`"
     column = str(endpoint.status)
     if endpoint.other_codes and UNDECLARED in (
-        found := match(columns, column, Codebook({c: n for n, c in enumerate(meanings)}))
+        code_numbers := match(columns, column, Codebook({c: n for n, c in enumerate(meanings)}))
     ):
-        unseen = [code for number, code in enumerate(meanings) if number not in found]
-        rows = columns.distinct(column).by_row(found == UNDECLARED) & bool(unseen)
+        unseen = [code for number, code in enumerate(meanings) if number not in code_numbers]
+        rows = columns.distinct(column).by_row(code_numbers == UNDECLARED) & bool(unseen)
         columns.remarks.append(("code-not-seen", rows, {"event": endpoint.label, "which": listed(unseen)}))
     return categories(columns, column, meanings, "status code", fix, others)
 
@@ -139,21 +141,25 @@ def status_meanings(endpoint: Endpoint) -> dict[str, int]:
 
 
 def note_doubts(
-    study: Study, name: str, recorded: Recorded, outcome: EventTimes, columns: TypedColumns, flow: Flow
+    study: Study, name: str, recorded: RecordedEndpoint, outcome: EventTimes, columns: TypedColumns, flow: Flow
 ) -> None:
-    """What a time and a status say against each other. `outcome` is after any data lock."""
+    """Note the rows whose time and status contradict each other. `outcome` is already censored at any data lock."""
     endpoint, status, label = study.endpoints[name], recorded.status, outcome.label
     ends = endpoint.time.to if isinstance(endpoint.time, Dates) else endpoint.time or ()
     if endpoint.status and len(ends) > 1:
         # With several event codes, each may rightly have a column of its own.
         if len(endpoint.event) == 1:
-            flow.note("event-time-from-fall-back", None, ~recorded.own & (outcome.status == EVENT), event=label)
+            flow.note(
+                "event-time-from-fall-back", None, ~recorded.from_first_column & (outcome.status == EVENT), event=label
+            )
         censored = flow.keep & (status == CENSORED)
-        own = recorded.own & (_is_of_death(ends[0]) or 2 * (censored & recorded.own).sum() < censored.sum())
+        has_event_time = recorded.from_first_column & (
+            _is_of_death(ends[0]) or 2 * (censored & recorded.from_first_column).sum() < censored.sum()
+        )
         read = columns.days if isinstance(endpoint.time, Dates) else partial(durations, study, columns)
         for other in filter(_is_of_death, ends[1:] if _OF_DEATH.search(f"{name} {label}") else ()):
-            own = own | ~np.isnan(read(other))
-        flow.note("censored-with-event-time", None, censored & own, event=label)
+            has_event_time = has_event_time | ~np.isnan(read(other))
+        flow.note("censored-with-event-time", None, censored & has_event_time, event=label)
     lost = (recorded.outcome.status == MISSING) & flow.keep
     if not lost.any():
         return

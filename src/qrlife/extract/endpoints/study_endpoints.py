@@ -10,7 +10,7 @@ from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, MISSING, EventTime
 from qrlife.extract.columns.typed_columns import TypedColumns
 from qrlife.extract.endpoints.event_times import TINY, censored_at, first_of, happened_at, later, status_at, tied_to
 from qrlife.extract.endpoints.recorded_endpoint import (
-    Recorded,
+    RecordedEndpoint,
     durations,
     in_study_unit,
     latest,
@@ -32,11 +32,13 @@ _Impossible = tuple[str, str, Bools, Callable[[int], str] | None]
 
 def read_endpoints(study: Study, columns: TypedColumns, flow: Flow) -> dict[str, EventTimes]:
     recorded = {
-        name: read_recorded(study, name, columns) for name, one in study.endpoints.items() if one.first_of is None
+        name: read_recorded(study, name, columns)
+        for name, endpoint in study.endpoints.items()
+        if endpoint.first_of is None
     }
     _tie_single_precision(study, recorded)
     _keep_partial_deaths_last(study, recorded, columns)
-    outcomes = _with_composites(study, {name: one.outcome for name, one in recorded.items()})
+    outcomes = _with_composites(study, {name: record.outcome for name, record in recorded.items()})
     entries, early = _entries(study, recorded, columns, flow)
     for what, reason, rows, cell in (*_impossible(study, recorded, outcomes), *early):
         if study.cohort.impossible_rows == "exclude":
@@ -45,14 +47,14 @@ def read_endpoints(study: Study, columns: TypedColumns, flow: Flow) -> dict[str,
             columns.problems.add(what, rows, _EXCLUDE, cell)
     if study.data_lock is not None and study.cohort.censor_at_data_lock is not False:
         outcomes = _at_data_lock(study, day_number(study.data_lock), recorded, outcomes, flow)
-    for name, one in recorded.items():
-        note_doubts(study, name, one, outcomes[name], columns, flow)
+    for name, record in recorded.items():
+        note_doubts(study, name, record, outcomes[name], columns, flow)
     _note_hidden_events(study, outcomes, flow)
     return {name: replace(outcome, entry=entries.get(name)) for name, outcome in outcomes.items()}
 
 
 def _entries(
-    study: Study, recorded: dict[str, Recorded], columns: TypedColumns, flow: Flow
+    study: Study, recorded: dict[str, RecordedEndpoint], columns: TypedColumns, flow: Flow
 ) -> tuple[dict[str, Floats], list[_Impossible]]:
     """Each endpoint's entry times. A date before the start is observation from then; a negative time is a fault."""
     if not (column := study.data.entry):
@@ -60,45 +62,50 @@ def _entries(
     problems = len(columns.problems.messages)
     given = durations(study, columns, column) if study.dated == {False} else columns.days(column)
     if len(columns.problems.messages) > problems:
-        columns.problems.hints["`data.entry` must be of the endpoints' kind: dates with dates, and else durations."] = (
-            None
-        )
+        hint = "`data.entry` must be of the endpoints' kind: dates with dates, and else durations."
+        columns.problems.hints[hint] = None
     if study.dated == {False}:
         entry = given
-        for one in recorded.values():
-            entry = tied_to(entry, one.outcome.time)
+        for record in recorded.values():
+            entry = tied_to(entry, record.outcome.time)
         what = f"the entry time is negative ({column}; a code belongs under `data.missing`)"
         negative = what, "entry before the start", entry < -TINY, columns.cell(column)
         return dict.fromkeys(study.endpoints, np.maximum(entry, 0.0)), [negative]
-    starts = {frozenset(study.origins(name)): one.start for name, one in recorded.items() if one.start is not None}
+    starts = {
+        frozenset(study.origins(name)): record.start for name, record in recorded.items() if record.start is not None
+    }
     days = {origin: given - start for origin, start in starts.items()}
-    flow.note("entry-before-start", None, np.logical_or.reduce([each < 0 for each in days.values()]))
-    times = {origin: in_study_unit(study, np.maximum(each, 0.0)) for origin, each in days.items()}
+    flow.note("entry-before-start", None, np.logical_or.reduce([elapsed < 0 for elapsed in days.values()]))
+    times = {origin: in_study_unit(study, np.maximum(elapsed, 0.0)) for origin, elapsed in days.items()}
     return {name: times[frozenset(study.origins(name))] for name in study.endpoints}, []
 
 
-def _tie_single_precision(study: Study, recorded: dict[str, Recorded]) -> None:
-    """In place. A time that is another of the same patient but for its precision becomes that one."""
+def _tie_single_precision(study: Study, recorded: dict[str, RecordedEndpoint]) -> None:
+    """Make two of a patient's times equal if they differ only by single-precision round-off. Changes `recorded`."""
     names = [name for name in recorded if not isinstance(study.endpoints[name].time, Dates)]
     for first, second in combinations(sorted(names, key=lambda name: not study.endpoints[name].terminal), 2):
         times = recorded[second].outcome.time
         times[:] = tied_to(times, recorded[first].outcome.time)
 
 
-def _keep_partial_deaths_last(study: Study, recorded: dict[str, Recorded], columns: TypedColumns) -> None:
-    """In place. The day that stands for a partial date of death may not come before an event that it can follow."""
-    last_ones = {last for _, last in nested_endpoints(study)} | {
-        n for n, one in study.endpoints.items() if one.terminal
+def _keep_partial_deaths_last(study: Study, recorded: dict[str, RecordedEndpoint], columns: TypedColumns) -> None:
+    """Move a partial date of death up to a later event within the same month or year. Changes `recorded`."""
+    terminal_names = {last for _, last in nested_endpoints(study)} | {
+        n for n, endpoint in study.endpoints.items() if endpoint.terminal
     }
-    for last in (name for name in recorded if name in last_ones):
+    for last in (name for name in recorded if name in terminal_names):
         if (bound := latest(study, last, columns)) is None:
             continue
         end = recorded[last].outcome.time
-        for name, one in recorded.items():
+        for name, record in recorded.items():
             if name != last and study.origins(name) == study.origins(last):
-                moved = (one.outcome.status == EVENT) & later(one.outcome.time, end) & ~later(one.outcome.time, bound)
+                moved = (
+                    (record.outcome.status == EVENT)
+                    & later(record.outcome.time, end)
+                    & ~later(record.outcome.time, bound)
+                )
                 columns.remarks.append(("partial-date-before-event", moved, {}))
-                end[moved] = one.outcome.time[moved]
+                end[moved] = record.outcome.time[moved]
 
 
 def _with_composites(study: Study, recorded: dict[str, EventTimes]) -> dict[str, EventTimes]:
@@ -128,15 +135,17 @@ def _first_cause(study: Study, name: str, time: Floats, outcomes: dict[str, Even
     return cause
 
 
-def _impossible(study: Study, recorded: dict[str, Recorded], outcomes: dict[str, EventTimes]) -> Iterator[_Impossible]:
+def _impossible(
+    study: Study, recorded: dict[str, RecordedEndpoint], outcomes: dict[str, EventTimes]
+) -> Iterator[_Impossible]:
     """Each kind of impossible row: its description in an error, its reason in the flow, and where it occurs."""
-    for name, one in recorded.items():
+    for name, record in recorded.items():
         time = study.endpoints[name].time
         if isinstance(time, Dates):
             what = f"{shown(name)} ends ({', '.join(time.to)}) before it starts ({', '.join(time.start)})"
         else:
             what = f"{shown(name)} has a negative time ({', '.join(time or ())}; a code belongs under `data.missing`)"
-        yield what, "follow-up ends before it starts", one.backwards, one.cell
+        yield what, "follow-up ends before it starts", record.backwards, record.cell
     pairs = nested_endpoints(study) + [
         (name, last)
         for last, endpoint in study.endpoints.items()
@@ -153,15 +162,15 @@ def _impossible(study: Study, recorded: dict[str, Recorded], outcomes: dict[str,
 
 
 def _at_data_lock(
-    study: Study, lock: int, recorded: dict[str, Recorded], outcomes: dict[str, EventTimes], flow: Flow
+    study: Study, lock: int, recorded: dict[str, RecordedEndpoint], outcomes: dict[str, EventTimes], flow: Flow
 ) -> dict[str, EventTimes]:
     """The endpoints censored at the lock, as far as their dates are known."""
-    starts = {name: one.start for name, one in recorded.items() if one.start is not None}
+    starts = {name: record.start for name, record in recorded.items() if record.start is not None}
     if not starts:
         return outcomes
     # Where endpoints start on different dates, a patient is removed only if none has started by the lock.
     flow.remove("Follow-up starts after the data lock", np.fmin.reduce(list(starts.values())) > lock)
-    locked = {name: one.outcome for name, one in recorded.items()}
+    locked = {name: record.outcome for name, record in recorded.items()}
     for name, start in starts.items():
         end = in_study_unit(study, lock - start)
         outcome = locked[name] = censored_at(locked[name], end)

@@ -11,7 +11,7 @@ from qrlife.extract.columns.distinct_values import Distinct, as_text
 from qrlife.extract.columns.typed_columns import TypedColumns
 from qrlife.extract.endpoints.recorded_endpoint import first_filled
 from qrlife.extract.flow import Flow
-from qrlife.extract.life_tables.life_table_file import OLDEST, TableRead
+from qrlife.extract.life_tables.life_table_file import OLDEST, LifeTableFile
 from qrlife.extract.readers.table import Cells
 from qrlife.stats.arrays import Floats
 from qrlife.study.base import DAYS_IN
@@ -23,33 +23,33 @@ _SEXES = ({"f", "female", "females", "woman", "women"}, {"m", "male", "males", "
 
 
 def time_columns(study: Study) -> Iterator[tuple[str, str]]:
-    """The key and the column of those that may hold dates or numbers."""
+    """The keys of `population` whose columns may hold either dates or numbers, each with its column."""
     for key in ("age", "born", "date") if study.population else ():
         if name := getattr(study.population, key):
             yield key, study.column_of(name)
 
 
 def holds_dates(key: str, cells: Cells) -> bool:
-    """By most of its values, so that a stray one is reported as such. Dates may also be counts of days."""
+    """Whether most values are dates or counts of days. The majority decides, so that a stray value is reported."""
     if cells.days is not None:
         return True
     distinct = Distinct.of(as_text(cells))
     numbers = [re.fullmatch(r"\s*(-?\d+)(?:[.,]\d*)?\+?\s*(?:y\w*)?\s*", text or "") for text in distinct.texts]
     plain = [
-        bool(each and (key == "age" or 0 <= int(each[1]) <= OLDEST or _YEARS[0] <= int(each[1]) <= _YEARS[1]))
-        for each in numbers
+        bool(number and (key == "age" or 0 <= int(number[1]) <= OLDEST or _YEARS[0] <= int(number[1]) <= _YEARS[1]))
+        for number in numbers
     ]
     written = np.array([bool(re.search(r"\d", text or "")) for text in distinct.texts])
     return bool(2 * distinct.counts()[np.array(plain)].sum() < distinct.counts()[written].sum())
 
 
 def read_demography(
-    study: Study, columns: TypedColumns, read: TableRead, flow: Flow, endpoints: dict[str, EventTimes]
+    study: Study, columns: TypedColumns, life_table: LifeTableFile, flow: Flow, endpoints: dict[str, EventTimes]
 ) -> Floats:
-    """With NaN for missing. The table must cover each patient from their entry."""
+    """Each patient's sex, age and date, with NaN for missing. The life table must cover each patient from entry."""
     assert study.population is not None
     names, year = dict(time_columns(study)), DAYS_IN[study.time_unit] / DAYS_IN["years"]
-    used = [one.endpoint_names[-1] for one in study.analyses.values() if one.needs_life_table]
+    used = [analysis.endpoint_names[-1] for analysis in study.analyses.values() if analysis.needs_life_table]
     entered = endpoints[used[0] if used else next(iter(endpoints))].entry
     entry = 0.0 if entered is None else entered * year
     date = _years(columns, "date", names["date"], flow)
@@ -71,17 +71,16 @@ def read_demography(
         columns.report(names[key], f"is not an age from 0 to {OLDEST}", (age < 0) | (age > OLDEST), fix)
         if study.population.completed_years is None and not (age[flow.keep] % 1 > 0).any():
             flow.note("whole-ages", LIFE_TABLE, age > 0)
-        age = age + 0.5 * bool(study.population.completed_years)
-    first_year, fix = (
-        read.table.first_year,
-        "Use a table that starts earlier, or leave them out by a rule under `cohort`.",
-    )
+        if study.population.completed_years:
+            age = age + 0.5
+    first_year = life_table.table.first_year
+    fix = "Use a table that starts earlier, or leave them out by a rule under `cohort`."
     columns.report(
         names["date"], f"is before the life table's first year, {first_year}", date + entry < first_year, fix
     )
-    too_young = (age >= 0) & (age + entry < read.first_age)
-    columns.report(names[key], f"gives an age below the life table's first, {read.first_age}", too_young, fix)
-    flow.notes += [Note("gap-in-life-table", LIFE_TABLE, fields) for fields in read.gaps]
+    too_young = (age >= 0) & (age + entry < life_table.first_age)
+    columns.report(names[key], f"gives an age below the life table's first, {life_table.first_age}", too_young, fix)
+    flow.notes += [Note("gap-in-life-table", LIFE_TABLE, fields) for fields in life_table.gaps]
     for name in dict.fromkeys(used) if not columns.problems.messages else ():
         fix = "`population` describes each patient at time 0 of the endpoint. If that is birth, so is its `date`."
         for starts in study.origins(name):
@@ -90,7 +89,7 @@ def read_demography(
             columns.report(names["date"], f"is not the date from which {shown(name)} counts", differs, fix)
         too_old = age + endpoints[name].time * year > OLDEST
         columns.report(names[key], f"gives an age above {OLDEST} at the end of {shown(name)}", too_old, fix)
-    return np.column_stack([_sex(study, study.population.sex, columns, read.sexes), age, date])
+    return np.column_stack([_sex(study, study.population.sex, columns, life_table.sexes), age, date])
 
 
 def _years(columns: TypedColumns, key: str, name: str, flow: Flow) -> Floats:
@@ -107,7 +106,7 @@ def _years(columns: TypedColumns, key: str, name: str, flow: Flow) -> Floats:
 
 def _calendar_years(days: Floats) -> Floats:
     year = np.nan_to_num(days).astype("datetime64[D]").astype("datetime64[Y]")
-    start, end = (each.astype("datetime64[D]").astype(np.float64) for each in (year, year + 1))
+    start, end = (boundary.astype("datetime64[D]").astype(np.float64) for boundary in (year, year + 1))
     return np.asarray(1970 + year.astype(np.float64) + (days - start) / (end - start))
 
 
@@ -120,14 +119,14 @@ def _sex(study: Study, name: str, columns: TypedColumns, sexes: list[str]) -> Fl
     table, variable, column = Codebook(meanings), study.variables.get(name), study.column_of(name)
     labelled = {code: table(label) for code, label in (variable.code_labels if variable else {}).items()}
     labelled = {code: number for code, number in labelled.items() if number >= 0}
-    found = match(columns, column, Codebook(labelled or meanings))
-    matched = zip(columns.distinct(column).texts, found, strict=True)
+    table_rows = match(columns, column, Codebook(labelled or meanings))
+    matched = zip(columns.distinct(column).texts, table_rows, strict=True)
     columns.settings["sex in the life table"] = {text: sexes[number] for text, number in sorted(matched) if number >= 0}
     fix = (
         f"The table has {listed(sexes)}. Name as `population.sex` a variable whose levels have those labels, "
         "or list the code under `data.missing`."
     )
     columns.report_values(
-        column, "is a sex that the life table lacks", columns.distinct(column), found == UNDECLARED, fix
+        column, "is a sex that the life table lacks", columns.distinct(column), table_rows == UNDECLARED, fix
     )
-    return columns.distinct(column).by_row(np.where(found > MISSING, found, np.nan))
+    return columns.distinct(column).by_row(np.where(table_rows > MISSING, table_rows, np.nan))

@@ -23,13 +23,13 @@ _HMD_HEADER = re.compile(rb"(?m)^[ \t]*Year[ \t]+Age[ \t]+Female[ \t]+Male[ \t]+
 _BAND = re.compile(r"\s*(\d+)(?:\.0*)?\s*(?:\+|[-–]\s*(\d+))?\s*")
 # No population has had such a rate below the age of 80.
 _HIGHEST_RATE = 2.0
-# Nor has any had a rate at 70 to 85 outside these, but rates per month and chances of surviving are.
+# Real yearly rates at ages 70 to 85 lie between these. Monthly rates and survival probabilities lie outside.
 _AT_75 = 0.007, 0.5
 _WIDEST_STEP = 10
 
 
 @dataclass(frozen=True)
-class TableRead:
+class LifeTableFile:
     """`sexes` are the table's own codes. `gaps` are the fields of a warning for each kind."""
 
     table: LifeTable
@@ -38,7 +38,7 @@ class TableRead:
     gaps: list[dict[str, object]]
 
 
-def read_life_table(path: Path) -> TableRead:
+def read_life_table(path: Path) -> LifeTableFile:
     if not path.is_file():
         raise InputError(
             f"There is no life table {path}. Check `population.path`, which is relative to the study file."
@@ -49,8 +49,8 @@ def read_life_table(path: Path) -> TableRead:
         return _checked(raw, request)
     except InputError as error:
         # The readers' advice is about the keys of `data`, which apply to the extract alone.
-        hint = "\nKeys under `data` do not apply to a life table, so mend the file itself." * ("`data." in str(error))
-        raise InputError(f"{error}{hint}") from None
+        hint = "\nKeys under `data` do not apply to a life table, so mend the file itself."
+        raise InputError(f"{error}{hint}" if "`data." in str(error) else str(error)) from None
 
 
 def _from_hmd(path: Path) -> RawTable | None:
@@ -78,7 +78,7 @@ def _from_hmd(path: Path) -> RawTable | None:
     return RawTable(named, np.array([number for number, _ in rows] * 2), {"format": "text"}, "line")
 
 
-def _checked(raw: RawTable, request: Request) -> TableRead:
+def _checked(raw: RawTable, request: Request) -> LifeTableFile:
     names = {name.strip().lower(): name for name in raw.columns}
     given = [names[name] for name in ("rate", "mx", "qx") if name in names]
     if not given or not {"year", "age", "sex"} <= names.keys():
@@ -114,7 +114,7 @@ def _checked(raw: RawTable, request: Request) -> TableRead:
     table, first_age = _filled(request.path, codes, sex, year, age, rate)
     years, ages = (_band_end(columns, names[key], values) for key, values in (("year", year), ("age", age)))
     rates = np.pad(table.rates, ((0, 0), (0, years), (0, ages)), mode="edge")
-    return TableRead(LifeTable(rates, table.first_year), codes, first_age, list(_gaps(sex, year, age)))
+    return LifeTableFile(LifeTable(rates, table.first_year), codes, first_age, list(_gaps(sex, year, age)))
 
 
 def _check_scale(path: Path, age: Ints, rate: Floats) -> None:
@@ -131,12 +131,12 @@ def _check_scale(path: Path, age: Ints, rate: Floats) -> None:
 def _band_end(columns: TypedColumns, name: str, starts: Ints) -> int:
     """How far the last band, such as 2000-2009, reaches past its start."""
     bands = filter(None, map(_BAND.fullmatch, columns.distinct(name).texts))
-    widths = (int(each[2] or 0) - int(each[1]) for each in bands if int(each[1]) == starts.max())
+    widths = (int(band[2] or 0) - int(band[1]) for band in bands if int(band[1]) == starts.max())
     return min(max([0, *widths]), _WIDEST_STEP)
 
 
 def _gaps(sex: Ints, year: Ints, age: Ints) -> Iterator[dict[str, object]]:
-    """The widest in the years of a sex, and in the ages of a sex and year. From 100 on, few tables go on."""
+    """The widest gap in the table's years and in its ages, if too wide. Many tables end at 100, which is no gap."""
     for what, other, values, line in (
         ("the years", "sex", year, sex),
         ("the ages", "sex and year", np.minimum(age, 100), sex * 10_000 + year),
@@ -152,8 +152,8 @@ def _gaps(sex: Ints, year: Ints, age: Ints) -> Iterator[dict[str, object]]:
 def _whole(columns: TypedColumns, name: str, least: int, most: int) -> Ints:
     """A number, or the start of a band such as 5-9 or 110+."""
     distinct = columns.distinct(name)
-    found = [_BAND.fullmatch(text or "") for text in distinct.texts]
-    values: Ints = distinct.by_row(np.array([min(int(each[1]), most + 1) if each else -1 for each in found]))
+    bands = [_BAND.fullmatch(text or "") for text in distinct.texts]
+    values: Ints = distinct.by_row(np.array([min(int(band[1]), most + 1) if band else -1 for band in bands]))
     wrong = (values < least) | (values > most)
     columns.report(name, f"is not a whole number from {least} to {most}", wrong, "Give it in years.")
     return values

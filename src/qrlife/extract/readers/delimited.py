@@ -41,9 +41,8 @@ def read_delimited(request: Request) -> RawTable:
                 table = gather(_records(lines, delimiter, header, request), header, wanted, request)
     finally:
         csv.field_size_limit(previous)
-    settings: dict[str, object] = {"encoding": file.encoding, "delimiter": delimiter} | (
-        {"row_names": True} if header.row_names else {}
-    )
+    settings: dict[str, object] = {"encoding": file.encoding, "delimiter": delimiter}
+    settings |= {"row_names": True} if header.row_names else {}
     settings |= {"gzip": True} if is_gzipped(file.path) else {}
     return replace(table, settings=settings | table.settings, guessed_encoding=file.guessed)
 
@@ -190,9 +189,9 @@ def _swallows_rows(lines: list[str], delimiter: str, header: Header) -> bool:
 
     A note's commas have a space after them, and its lines do not have numbers in the places where a row has.
     """
-    mark = (
-        r"\s+" if delimiter == " " else re.escape(delimiter) + "(?! )" * (f"{delimiter} " not in lines[0].split('"')[0])
-    )
+    mark = r"\s+" if delimiter == " " else re.escape(delimiter)
+    if delimiter != " " and f"{delimiter} " not in lines[0].split('"')[0]:
+        mark += "(?! )"
     first, *others = (re.split(mark, line.rstrip("\r\n")) for line in lines)
     before = next((at for at, cell in enumerate(first) if cell.lstrip().startswith('"') and cell.count('"') % 2), 0)
 

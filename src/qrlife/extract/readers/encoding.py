@@ -98,11 +98,11 @@ def _code_page(request: Request) -> str:
         if len(sample) > _CHUNK:
             break
 
-    def found(page: str) -> int:
+    def words_matched(page: str) -> int:
         text = sample.decode(page, "replace").casefold()
         return sum(word in text for word in words)
 
-    return max(_CODE_PAGES, key=found)
+    return max(_CODE_PAGES, key=words_matched)
 
 
 class _Undecodable(Exception):

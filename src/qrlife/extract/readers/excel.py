@@ -33,7 +33,7 @@ def read_excel(request: Request) -> RawTable:
         f"Row {header.row} of the sheet {shown(sheet.name)} was read as the header. "
         "If that is wrong, set `data.header_row` or `data.sheet`."
     )
-    if hidden := [each.name for each in workbook.sheets_metadata if each.visible != SheetVisibleEnum.Visible]:
+    if hidden := [entry.name for entry in workbook.sheets_metadata if entry.visible != SheetVisibleEnum.Visible]:
         hint += f" A hidden sheet ({listed(hidden)}) is read only if `data.sheet` names it."
     wanted = locate(header.names, request, hint)
     # Names that are merged with the cells below them make those part of the header.

@@ -34,20 +34,24 @@ def gather(rows: Iterable[list[Any]], header: Header, wanted: dict[str, int], re
         if request.most_rows and len(numbers) >= request.most_rows:
             break
     settings |= shape.verdict()
-    return RawTable({name: one.cells() for name, one in builders.items()}, np.array(numbers, dtype=np.int64), settings)
+    return RawTable(
+        {name: builder.cells() for name, builder in builders.items()}, np.array(numbers, dtype=np.int64), settings
+    )
 
 
-def _data_rows(rows: Iterable[list[Any]], header: Header, request: Request, found: dict[str, Any]) -> Iterator[Record]:
+def _data_rows(
+    rows: Iterable[list[Any]], header: Header, request: Request, settings: dict[str, Any]
+) -> Iterator[Record]:
     first, last = request.source.first_row or header.row + 1, request.source.last_row
     if first <= header.row:
         raise InputError(f"{request.path}: the header is in row {header.row}, so `data.first_row` must come later.")
-    found |= {key: value for key in ("first_row", "last_row") if (value := getattr(request.source, key))}
+    settings |= {key: value for key in ("first_row", "last_row") if (value := getattr(request.source, key))}
     for number, cells in enumerate(rows, start=1):
         if number >= first:
             if any(map(is_filled, cells)):
                 yield number, cells
             else:
-                found["blank_rows"] = found.get("blank_rows", 0) + 1
+                settings["blank_rows"] = settings.get("blank_rows", 0) + 1
         if number == last:
             return
 

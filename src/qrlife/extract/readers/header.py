@@ -53,7 +53,10 @@ def find_header(top: Sequence[Sequence[Any]], request: Request) -> Header:
 
 
 def _stacked(layers: list[Sequence[Any]], request: Request) -> list[str]:
-    """Each column's lowest name. Where that is not enough, or the study asks for it, those above it come first."""
+    """Column names from several header rows. A column takes its lowest name.
+
+    The headings above are put before it if that name repeats, or if the study file uses the longer name.
+    """
     short, long, above = [], [], [""] * len(layers)
     for cells in zip_longest(*layers, fillvalue=""):
         names = [tidy(code_text(cell)) for cell in cells]
@@ -62,7 +65,7 @@ def _stacked(layers: list[Sequence[Any]], request: Request) -> list[str]:
         above = [""] * len(names) if first is None else above[:first] + names[first:]
         short.append(next(filter(None, reversed(names)), ""))
         long.append(" ".join(dict.fromkeys(filter(None, above))))
-    asked = {at for found in _matches(long, request).values() for at in found}
+    asked = {at for positions in _matches(long, request).values() for at in positions}
     repeats = Counter(short)
     return [long[at] if at in asked or repeats[name] > 1 else name for at, name in enumerate(short)]
 
@@ -70,8 +73,8 @@ def _stacked(layers: list[Sequence[Any]], request: Request) -> list[str]:
 def _header(row: int, cells: Sequence[Any], request: Request) -> Header:
     names = [code_text(cell).replace("\ufeff", "") for cell in cells]
     check_size(request.path, columns=len(names))
-    found = sum(bool(at) for name, at in _matches(names, request).items() if name not in request.optional)
-    return Header(row, names, (found, sum(bool(name.strip()) for name in names)))
+    needed_present = sum(bool(at) for name, at in _matches(names, request).items() if name not in request.optional)
+    return Header(row, names, (needed_present, sum(bool(name.strip()) for name in names)))
 
 
 def _matches(names: Sequence[str], request: Request) -> dict[str, list[int]]:
@@ -80,7 +83,7 @@ def _matches(names: Sequence[str], request: Request) -> dict[str, list[int]]:
     matched = {name: spellings.matches(name) for name in request.columns or ()}
     if not all(matched.values()):
         spaced = Spellings(name.translate(_AS_SPACES) for name in names)
-        matched = {name: found or spaced.matches(name.translate(_AS_SPACES)) for name, found in matched.items()}
+        matched = {name: positions or spaced.matches(name.translate(_AS_SPACES)) for name, positions in matched.items()}
     return matched
 
 
@@ -93,11 +96,11 @@ def locate(names: Sequence[str], request: Request, hint: str = "") -> dict[str, 
     if request.columns is None:
         return {tidy(name): index for index, name in enumerate(names) if tidy(name)}
     matched = _matches(names, request)
-    found, problems = {}, []
+    positions, problems = {}, []
     for name, use in request.columns.items():
         matches = matched[name]
         if len(matches) == 1:
-            found[name] = matches[0]
+            positions[name] = matches[0]
         elif matches:
             places = " and ".join(str(index + 1) for index in matches[:5])
             problems.append(f"Columns {places} are all called {shown(name)} ({use}). Rename all but one.")
@@ -106,4 +109,4 @@ def locate(names: Sequence[str], request: Request, hint: str = "") -> dict[str, 
     if problems:
         listing = "\n- ".join([f"{request.path} does not have the columns that the study file names.", *problems])
         raise InputError(f"{listing}\n{hint}".strip())
-    return found
+    return positions

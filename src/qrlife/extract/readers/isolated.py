@@ -46,7 +46,7 @@ def read_isolated(request: Request, kind: str) -> RawTable:
 
 
 def read_binary(request: Request, kind: str) -> RawTable:
-    """In this process. Whatever a parser raises is the file's fault."""
+    """Read the file in this process. An exception from a parser is reported as damage to the file."""
     try:
         if kind == "excel":
             from qrlife.extract.readers.excel import read_excel

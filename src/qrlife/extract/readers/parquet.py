@@ -21,12 +21,12 @@ def read_parquet(request: Request) -> RawTable:
         file = pq.ParquetFile(stream, page_checksum_verification=True, coerce_int96_timestamp_unit="ms")
         # Spark's old stamps are instants in UTC. As nanoseconds, 9999-12-31 would wrap round to 1816.
         instants = {column.name for column in file.schema if column.physical_type == "INT96"}
-        about = file.metadata
-        check_size(request.path, rows=about.num_rows, columns=about.num_columns)
+        metadata = file.metadata
+        check_size(request.path, rows=metadata.num_rows, columns=metadata.num_columns)
         names = file.schema_arrow.names
         wanted = {name: names[index] for name, index in locate(names, request).items()}
-        groups = map(about.row_group, range(about.num_row_groups))
-        chunks = (group.column(index) for group in groups for index in range(about.num_columns))
+        groups = map(metadata.row_group, range(metadata.num_row_groups))
+        chunks = (group.column(index) for group in groups for index in range(metadata.num_columns))
         used = set(wanted.values())
         check_size(request.path, unpacked=sum(c.total_uncompressed_size for c in chunks if c.path_in_schema in used))
         pieces: dict[str, list[pa.Array]] = {name: [] for name in used}

@@ -31,16 +31,16 @@ def marks(path: Path, sheet: str) -> Marks:
             blocks = iter(lambda: file.read(2**22), b"")
             if not any(_SUSPECT.search(before[-16:] + block) for before, block in pairwise(chain([b""], blocks))):
                 return {}
-        found: Marks = {}
+        cell_marks: Marks = {}
         zeros: dict[int, list[int]] = {}
         computed = set()
         for row, column, cell in _cells(archive, part):
             value = cell.findtext("{*}v")
             if cell.get("t") == "e":
-                found[row, column] = value or "#VALUE!"
+                cell_marks[row, column] = value or "#VALUE!"
             elif cell.find("{*}f") is not None:
                 if value is None or (not value and cell.get("t") != "str"):
-                    found[row, column] = UNCOMPUTED
+                    cell_marks[row, column] = UNCOMPUTED
                 elif value == "0":
                     zeros.setdefault(column, []).append(row)
                 else:
@@ -49,15 +49,17 @@ def marks(path: Path, sheet: str) -> Marks:
     asks = re.search(rb"""fullCalcOnLoad=["'](1|true)""", workbook)
     for column, rows in zeros.items():
         if column not in computed and (asks or (not computed and len(rows) >= _MANY)):
-            found |= {(row, column): UNCOMPUTED for row in rows}
-    return found
+            cell_marks |= {(row, column): UNCOMPUTED for row in rows}
+    return cell_marks
 
 
 def _part(archive: zipfile.ZipFile, workbook: bytes, sheet: str) -> str:
-    entry = next(each for each in ElementTree.fromstring(workbook).iterfind(".//{*}sheet") if each.get("name") == sheet)
+    entry = next(
+        element for element in ElementTree.fromstring(workbook).iterfind(".//{*}sheet") if element.get("name") == sheet
+    )
     key = next(value for name, value in entry.attrib.items() if name.endswith("}id"))
     relations = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    target = next(each.attrib["Target"] for each in relations if each.get("Id") == key)
+    target = next(relation.attrib["Target"] for relation in relations if relation.get("Id") == key)
     return posixpath.normpath(posixpath.join("xl", target)).lstrip("/")
 
 
@@ -81,7 +83,7 @@ def _in_old_workbook(path: Path, sheet: str) -> Marks:
 
     with xlrd.open_workbook(path, logfile=StringIO(), on_demand=True, ignore_workbook_corruption=True) as workbook:
         cells = workbook.sheet_by_name(sheet)
-        found: Marks = {}
+        cell_marks: Marks = {}
         # A spreadsheet, which computes its formulas, also saves a summary of the document.
         by_a_library = "SummaryInformation".encode("utf-16-le") not in path.read_bytes()
         for column in range(cells.ncols):
@@ -89,8 +91,8 @@ def _in_old_workbook(path: Path, sheet: str) -> Marks:
             errors = {
                 row: xlrd.error_text_from_code.get(value) for row, (kind, value) in stored if kind == xlrd.XL_CELL_ERROR
             }
-            found |= {(row, column): error or "#VALUE!" for row, error in errors.items()}
+            cell_marks |= {(row, column): error or "#VALUE!" for row, error in errors.items()}
             # Only a formula stores an empty text.
             if by_a_library:
-                found |= {(row, column): UNCOMPUTED for row, cell in stored if cell == (xlrd.XL_CELL_TEXT, "")}
-        return found
+                cell_marks |= {(row, column): UNCOMPUTED for row, cell in stored if cell == (xlrd.XL_CELL_TEXT, "")}
+        return cell_marks

@@ -82,23 +82,23 @@ def _read(request: Request, kind: str, encoding: str | None) -> RawTable:
             file, output_format="dict", disable_datetime_conversion=True, encoding=iconv_name, **options
         )
 
-    _, about = read(metadataonly=True)
-    check_size(request.path, rows=about.number_rows or 0)
-    wanted = {name: about.column_names[index] for name, index in locate(about.column_names, request).items()}
-    found = _catalogue(request, iconv_name) if kind in ("sas", "xport") else {}
-    warnings, catalogue = ((), found) if found is not None else (("catalogue-not-read",), {})
+    _, metadata = read(metadataonly=True)
+    check_size(request.path, rows=metadata.number_rows or 0)
+    wanted = {name: metadata.column_names[index] for name, index in locate(metadata.column_names, request).items()}
+    value_labels = _catalogue(request, iconv_name) if kind in ("sas", "xport") else {}
+    warnings, catalogue = ((), value_labels) if value_labels is not None else (("catalogue-not-read",), {})
     names = list(dict.fromkeys(wanted.values()))
-    step = max(1, _CELLS_AT_ONCE // max(1, request.most_rows or about.number_rows or 1))
+    step = max(1, _CELLS_AT_ONCE // max(1, request.most_rows or metadata.number_rows or 1))
     cells, size = {}, 0
     for start in range(0, len(names), step):
-        values, about = read(usecols=names[start : start + step], row_limit=request.most_rows or 0)
+        values, metadata = read(usecols=names[start : start + step], row_limit=request.most_rows or 0)
         for name in names[start : start + step]:
             size = len(values[name])
             check_size(request.path, rows=size)
-            cells[name] = _cells(name, values.pop(name), about, kind, catalogue)
+            cells[name] = _cells(name, values.pop(name), metadata, kind, catalogue)
             if cells[name].text is not None:
                 check_cell_length(request.path, name, cells[name].text, range(1, size + 1))
-    settings = {"encoding": encoding or about.file_encoding, "catalogue": catalogue and request.catalogue}
+    settings = {"encoding": encoding or metadata.file_encoding, "catalogue": catalogue and request.catalogue}
     return RawTable(
         {name: cells[stored] for name, stored in wanted.items()},
         np.arange(1, size + 1),
@@ -112,7 +112,7 @@ def _read(request: Request, kind: str, encoding: str | None) -> RawTable:
 def _member(request: Request) -> bytes | None:
     """The chosen data set as a transport file of its own, since pyreadstat reads a second as rows of the first."""
     with request.path.open("rb") as file, mmap(file.fileno(), 0, access=ACCESS_READ) as content:
-        starts = {found.start(): found[1] for found in _MEMBER.finditer(content) if found.start() % 80 == 0}
+        starts = {header.start(): header[1] for header in _MEMBER.finditer(content) if header.start() % 80 == 0}
         # Two records on, the name follows "SAS". It has 8 characters in version 5, and 32 in version 8.
         names = [content[at + 168 : at + (200 if b"V8" in kind else 176)] for at, kind in starts.items()]
         chosen = chosen_table(request, [name.decode("latin-1").strip() for name in names], "data sets")
@@ -126,11 +126,11 @@ def _format_name(display: str | None) -> str:
 
 
 def _catalogue(request: Request, encoding: str | None) -> dict[str, dict[Any, str]] | None:
-    """None if it cannot be read, and only happened to lie beside the extract."""
+    """The value labels of a SAS catalogue. None if it cannot be read and the study file did not ask for it."""
     if request.catalogue is None:
         return {}
     try:
-        _, about = pyreadstat.read_sas7bcat(request.catalogue, output_format="dict", encoding=encoding)
+        _, metadata = pyreadstat.read_sas7bcat(request.catalogue, output_format="dict", encoding=encoding)
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeDecodeError) as error:
         if request.source.catalogue is None:
             return None
@@ -139,21 +139,21 @@ def _catalogue(request: Request, encoding: str | None) -> dict[str, dict[Any, st
         raise InputError(
             f"The catalogue {request.catalogue} cannot be read: {error}. Check `data.catalogue`."
         ) from None
-    return {_format_name(name): labels for name, labels in about.value_labels.items()}
+    return {_format_name(name): labels for name, labels in metadata.value_labels.items()}
 
 
-def _cells(name: str, values: list[Any], about: Any, kind: str, catalogue: dict[str, dict[Any, str]]) -> Cells:
-    display = _format_name(about.original_variable_types.get(name))
-    labels = about.variable_value_labels.get(name) or catalogue.get(display, {})
+def _cells(name: str, values: list[Any], metadata: Any, kind: str, catalogue: dict[str, dict[Any, str]]) -> Cells:
+    display = _format_name(metadata.original_variable_types.get(name))
+    labels = metadata.variable_value_labels.get(name) or catalogue.get(display, {})
     special: Counter[str] = Counter()
     make = partial(
         Cells,
         name,
         value_labels={code_text(value).strip(): label for value, label in labels.items()},
-        description=about.column_names_to_labels.get(name) or "",
+        description=metadata.column_names_to_labels.get(name) or "",
     )
-    ranges = [(one["lo"], one["hi"]) for one in about.missing_ranges.get(name, ())]
-    if about.readstat_variable_types[name] == "string":
+    ranges = [(limits["lo"], limits["hi"]) for limits in metadata.missing_ranges.get(name, ())]
+    if metadata.readstat_variable_types[name] == "string":
         absent = {low for low, _ in ranges}
         special.update(value for value in values if value and value in absent)
         text = pa.array([None if not value or value in absent else value for value in values], pa.large_string())
@@ -179,7 +179,7 @@ def _cells(name: str, values: list[Any], about: Any, kind: str, catalogue: dict[
             return make(text=joined([pa.array(["a business date (%tb)"] * len(numbers), pa.large_string())]))
         step = _STATA_PERIODS[counted[1]]
         return make(days=_middles(numbers, step), period=step, special=dict(special))
-    if about.readstat_variable_types[name] == "float":
+    if metadata.readstat_variable_types[name] == "float":
         numbers = widened(pa.array(numbers.astype(np.float32)))
     unit = "seconds" if re.fullmatch(_DURATION_FORMATS[kind], display) else None
     period = "year" if kind == "stata" and re.match(r"%-?TY", display) else None

@@ -22,9 +22,9 @@ def offsets(instants: Floats, zone: str) -> Floats:
     real, rules = (instants > _EARLIEST) & (instants < _LATEST), ZoneInfo(zone)
     steps, index = np.unique(instants[real] // _STEP, return_inverse=True)
     ahead = (datetime.fromtimestamp(step * _STEP, rules).utcoffset() for step in steps)
-    found = np.zeros(len(instants))
-    found[real] = np.array([each.total_seconds() if each else 0.0 for each in ahead])[index]
-    return found
+    seconds = np.zeros(len(instants))
+    seconds[real] = np.array([offset.total_seconds() if offset else 0.0 for offset in ahead])[index]
+    return seconds
 
 
 def stamp_cells(name: str, instants: Floats, zone: str | None) -> Cells:

@@ -39,8 +39,8 @@ class Margin:
 def draw(generator: np.random.Generator, margins: list[Margin], clusters: int, rho: float) -> Simulated:
     """One margin a group. Censoring times are a second, independent draw of the same kind, so half are censored."""
     group, cluster = matched(clusters, len(margins))
-    shared, own = generator.normal(size=(2, clusters)), generator.normal(size=(2, len(group)))
-    times = -np.log(special.ndtr(np.sqrt(rho) * shared[:, cluster] + np.sqrt(1 - rho) * own))
+    shared, individual = generator.normal(size=(2, clusters)), generator.normal(size=(2, len(group)))
+    times = -np.log(special.ndtr(np.sqrt(rho) * shared[:, cluster] + np.sqrt(1 - rho) * individual))
     for code, margin in enumerate(margins):
         times[:, group == code] = margin.time_at(times[:, group == code])
     return Simulated(*observe(times[0], 1, times[1]), group, cluster)

@@ -4,7 +4,7 @@ description: >-
   The design of the comparisons, unadjusted, with three or four groups, at the median from 3 months. "One pair" is the
   first two groups, which never differ. "Any pair" is a false finding in any of the equal pairs after Holm's adjustment.
   Where one group differs, it is the last, with a hazard ratio of 1.5.
-trial: pairs_and_sizes.Pairs
+trial: pairs_and_sizes.PairsOfGroups
 replicates: 2000
 chunk: 1000
 targets:

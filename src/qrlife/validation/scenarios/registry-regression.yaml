@@ -5,7 +5,7 @@ description: >-
   From a landmark of 1 year the log of the remaining time falls by 0.3 with the group and rises by 0.25 with a normal
   score. Centres are of log-normal size, differ in their mix of groups, and have a correlation of 0.05 on the normal
   scale. The quantiles are 0.1 and 0.25, and the truth is that of the times before they are rounded up.
-trial: regression.Registry
+trial: regression.RegistryRegression
 replicates: 1000
 chunk: 500
 targets:

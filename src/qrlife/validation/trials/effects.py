@@ -62,7 +62,9 @@ class Effects(Groups):
                     yield Reading("coverage", f"{measure.name} {scale}", at, covers(effect.lower, effect.upper, truth))
                 yield Reading("power", measure.name, at, 1 - covers(effects.ratio.lower, effects.ratio.upper, 1.0))
             # Adjusted designs have confounded groups, whose unadjusted curves do differ.
-            for name in () if self.adjusted else ("log-rank", "gray")[: 1 + self.competing]:
+            if self.adjusted:
+                continue
+            for name in ("log-rank", "gray") if self.competing else ("log-rank",):
                 for rate, patients in (("size", null), ("power", other)):
                     test = curve_tests(patients.at(time).of_groups(), name, (DEFAULT,))[DEFAULT]
                     yield Reading(rate, name, at, rejects(test.p_value))
@@ -73,9 +75,14 @@ class Effects(Groups):
         parts = (other.subset(half), other.subset(~half), null.subset(~half))
         landmarks = [self._estimators(part).at(LANDMARKS["early"]) for part in parts]
         for measure in self.measures[:2]:
-            one, same, unlike = (MeasureByGroup(landmark, measure, 0.95) for landmark in landmarks)
+            with_effect, also_with_effect, without_effect = (
+                MeasureByGroup(landmark, measure, 0.95) for landmark in landmarks
+            )
             for scale in SCALES:
-                for rate, levels in (("size", [one, same]), ("power", [one, unlike])):
+                for rate, levels in (
+                    ("size", [with_effect, also_with_effect]),
+                    ("power", [with_effect, without_effect]),
+                ):
                     test = interaction_test(dict(enumerate(levels)), (0, self.groups - 1), scale)
                     yield Reading(rate, f"interaction {measure.name} {scale}", "early", rejects(test.p_value))
 

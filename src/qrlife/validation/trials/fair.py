@@ -110,7 +110,9 @@ class DelayedEntry:
                 landmark = restarted(patients, time)
                 yield Reading(rate, "restarted", at, _rejects(landmark, quantile))
                 if rate == "power":
-                    first, second = (registry.at_horizon("risk", time, HORIZON, each) for each in (1.0, ratio))
+                    first, second = (
+                        registry.at_horizon("risk", time, HORIZON, hazard_ratio) for hazard_ratio in (1.0, ratio)
+                    )
                     yield Reading("coverage", "risk difference", at, _covers(landmark, _RISK, second - first))
                     estimate = landmark.for_quantiles[0].quantile(self.groups - 1, time, quantile)
                     truth = registry.quantile(time, quantile, (ratio,))

@@ -32,7 +32,7 @@ _SMALL = 4
 def _hazard_ratio(
     patients: Patients, landmark: float, model: str, inference: str = DEFAULT, ties: str = "breslow"
 ) -> HazardRatio:
-    """That of the second group against the first, as a study's report gives it."""
+    """The hazard ratio of the second group against the first, as a study's report gives it."""
     models = landmark_hazard_ratios(restarted(patients, landmark, inference=inference), StudyOptions(cox_ties=ties))
     return next(fitted.ratios[-1] for fitted in models if fitted.model == model)
 

@@ -11,7 +11,9 @@ from qrlife.methods.paired.paired_fit import PairedEstimate, PairedFit, PairedMe
 from qrlife.validation.generators.wu import TIME_POINTS, Clayton
 from qrlife.validation.trials.base import Reading, interval_covers, number
 
-_LANDMARKS = {first: [second for _, second in own] for first, own in groupby(TIME_POINTS, key=lambda times: times[0])}
+_LANDMARKS = {
+    first: [second for _, second in points] for first, points in groupby(TIME_POINTS, key=lambda times: times[0])
+}
 
 
 def _medians(model: Clayton, fit: PairedFit) -> Iterator[tuple[str, PairedEstimate, float]]:

@@ -14,8 +14,8 @@ from qrlife.stats.patients import Patients
 from qrlife.validation.generators.centres import Registry
 from qrlife.validation.trials.base import Reading, interval_covers, number, rejects
 from qrlife.validation.trials.comparing import Tester, as_patients
+from qrlife.validation.trials.registries import DEFAULT
 
-DEFAULT = "small-sample"
 LANDMARK, QUANTILE = 3.0, 0.5
 
 
@@ -30,7 +30,7 @@ def _any_rejected(p_values: list[float | None]) -> float:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Pairs:
+class PairsOfGroups:
     """One pair's test, and after Holm's adjustment any false finding: with equal groups, and with the last apart."""
 
     centres: int

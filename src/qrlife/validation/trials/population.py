@@ -88,14 +88,13 @@ class Excess:
             at: PopulationComparison(many.at(time), LIFE_TABLE, time, 1.0, "independent")
             for at, time in _LANDMARKS.items()
         }
-        return {at: float(own.died.sum() / own.hazard(own.exit).sum()) for at, own in groups.items()}
+        return {
+            at: float(survivors.died.sum() / survivors.hazard(survivors.exit).sum()) for at, survivors in groups.items()
+        }
 
     def draw(self, generator: np.random.Generator, size: int, cluster: np.ndarray | None) -> Patients:
-        sex, age, date = (
-            generator.integers(2, size=size),
-            generator.uniform(45, 80, size),
-            generator.uniform(2000, 2010, size),
-        )
+        sex = generator.integers(2, size=size)
+        age, date = generator.uniform(45, 80, size), generator.uniform(2000, 2010, size)
         demography = np.column_stack([sex, age, date])
         expected, natural = Expected(LIFE_TABLE, demography), np.zeros(size)
         fatal = expected.cumulative(0.0) + generator.exponential(size=size)

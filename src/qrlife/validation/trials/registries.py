@@ -81,7 +81,7 @@ class Groups:
         yield from self._coverage(null.sample, int(generator.integers(len(null.sample.levels))))
 
     def _coverage(self, sample: Patients, code: int) -> Iterator[Reading]:
-        fits = {each: GroupCurves(sample, each, adjusted=self.adjusted) for each in INFERENCES}
+        fits = {inference: GroupCurves(sample, inference, adjusted=self.adjusted) for inference in INFERENCES}
         for inference, fit in fits.items():
             if self.adjusted:
                 fit.models = fits[DEFAULT].models
@@ -97,7 +97,7 @@ class Warnings(Groups):
     def run(self, generator: np.random.Generator, replicate: int) -> Iterator[Reading]:
         tester = Tester(as_patients(self.registry.draw(generator), self.profile))
         for at, landmark in LANDMARKS.items():
-            codes = [each.code for each in checks.centre_cautions(tester.sample, DEFAULT, landmark)]
+            codes = [caution.code for caution in checks.centre_cautions(tester.sample, DEFAULT, landmark)]
             yield Reading("warning", "few centres", at, float("few-centres" in codes))
         landmark, link = LANDMARKS["late"], "logit" if self.adjusted else "identity"
         outcome, warned = tester.outcome(landmark, self.quantile), nan
@@ -229,6 +229,6 @@ class FewFollowed:
             yield from tester.rejections(measure, "", tester.outcome(landmark, 0.25), landmark, {"identity": [DEFAULT]})
         estimate = GroupCurves(tester.sample, adjusted=self.adjusted).quantile(0, landmark, 0.25)
         yield Reading("coverage", DEFAULT, "", interval_covers(estimate, registry.quantile(landmark, 0.25)))
-        codes = [each.code for each in checks.centre_cautions(tester.sample, DEFAULT, landmark)]
+        codes = [caution.code for caution in checks.centre_cautions(tester.sample, DEFAULT, landmark)]
         yield Reading("warning", "few centres", "", float("few-centres" in codes))
         yield Reading("warning", "little power", "", float("little-power" in codes))

@@ -27,7 +27,7 @@ _SHARED = 0.05
 
 
 @dataclass(frozen=True, kw_only=True)
-class Registry:
+class RegistryRegression:
     """One in five has the event before the landmark. The others' remaining times are exponential and log-linear."""
 
     centres: int
@@ -47,7 +47,7 @@ class Registry:
         step = _STEPS[self.times]
         time, status = observe(np.ceil(event / step) * step, np.ones(_SIZE, dtype=np.int64), np.ceil(end / step) * step)
         covariates = Covariate("group", group, (0, 1)), Covariate("score", score)
-        strata = covariates[:1] * (self.censoring == "by group")
+        strata = covariates[:1] if self.censoring == "by group" else ()
         patients = Patients(time, status, everyone(_SIZE), cluster, covariates, strata=strata).at(_LANDMARK)
         times = JointTimes.of(time, 0 * status, time, status)
         for quantile, ours in zip(_QUANTILES, regress(patients, _LANDMARK, _QUANTILES, 0.95, {}), strict=True):
