@@ -44,15 +44,15 @@ def analyse(patients, settings, options):
     return Tallies(alive, float(len(patients) == 120))
 """,
     "src/qrlife/methods/toy/report.py": """
-from qrlife.report.view import View
+from qrlife.report.section import Section
 
-class Report(View):
+class Report(Section):
     template = "toy"
 
     def contents(self, folder):
         return {"alive": self.rows("tallies")[0]["alive"]}
 """,
-    "src/qrlife/methods/toy/figures.py": "def draw(view, folder):\n    pass\n",
+    "src/qrlife/methods/toy/figures.py": "def drawings(view):\n    return []\n",
     "reports/templates/sections/toy.qmd.j2": "The toy counts {{ section.alive }} patients.\n",
     "reports/templates/methods/toy.qmd.j2": "The toy method counted.\n",
 }

@@ -7,13 +7,14 @@ from typing import Any
 from qrlife.report.environment import fill
 from qrlife.report.markup import Figure, Markdown, Table, drawn
 from qrlife.report.prose import safe_markdown
+from qrlife.report.section import Section
 from qrlife.report.sentences.cautions import cautions
 from qrlife.report.sentences.findings import findings, general_warnings, placed_warnings
 from qrlife.report.sentences.headlines import summarised
 from qrlife.report.sentences.limitations import limitations
 from qrlife.report.tables import changes, cohort
 from qrlife.report.tables.provenance import inputs_table, software, what_was_run
-from qrlife.report.view import View, analyses_named
+from qrlife.report.view import analyses_named
 from qrlife.study.model import Study
 
 _FINDINGS_IN_SUMMARY = 8
@@ -28,7 +29,7 @@ def write_report(
     shared: dict[str, Any] | None = None,
 ) -> None:
     """`folder` already holds the figures. `shared` has the rules and the files of a shareable copy."""
-    views = [View.of(study, name, results) for name in study.analyses]
+    views = [Section.of(study, name, results) for name in study.analyses]
     home = Path(study_path).parent
     prose = {role: Markdown(safe_markdown(home / path) if path else "") for role, path in study.text}
     analyses = [_analysis(view, folder) for view in views]
@@ -80,7 +81,7 @@ def _tables(analyses: list[dict[str, Any]], parts: tuple[str, ...] | None = None
     return list(tables.values())
 
 
-def _summary_figure(views: list[View], folder: Path) -> list[Figure]:
+def _summary_figure(views: list[Section], folder: Path) -> list[Figure]:
     shown, left_out = summarised(views)
     caption = (
         f"The results at a glance, with {views[0].interval}."
@@ -92,7 +93,7 @@ def _summary_figure(views: list[View], folder: Path) -> list[Figure]:
     return drawn(folder, [Figure("overview-summary", caption, "Each analysis’s main results with their intervals.")])
 
 
-def _analysis(view: View, folder: Path) -> dict[str, Any]:
+def _analysis(view: Section, folder: Path) -> dict[str, Any]:
     contents = view.contents(folder)
     # A user's template may ask for a table that the built-in one no longer has.
     return defaultdict(list) | {

@@ -87,6 +87,11 @@ def time(value: float, unit: str) -> str:
     return significant(value, 2) if 0 < abs(value) < 10**-decimals else fixed(value, decimals)
 
 
+def time_with_unit(value: float, unit: str) -> str:
+    shown = time(value, unit)
+    return f"{shown}\xa0{unit.removesuffix('s') if shown == '1' else unit}"
+
+
 def duration(value: float, unit: str) -> str:
     """A landmark with its unit: 1 month, 6 months."""
     return f"{given(value)} {unit.removesuffix('s') if value == 1 else unit}"
@@ -109,7 +114,7 @@ def share_among(part: int, parts: list[int]) -> str:
     """With no percentage where a part is only a lower bound, or withheld counts could be over a tenth of the whole."""
     if any(isinstance(other, AtLeast) for other in parts):
         return count(part)
-    unknown = sum(each.most for each in parts if isinstance(each, Withheld))
+    unknown = sum(other.most for other in parts if isinstance(other, Withheld))
     return share_of(part, sum(parts) if 10 * unknown <= sum(parts) else 0)
 
 
@@ -158,5 +163,5 @@ def points(share: float) -> str:
     """A probability, or a difference of two, in per cent. Rounding never makes it none or all."""
     if isinstance(share, Rounded):
         return given(100 * share)
-    decimals = next((each for each in (1, 2, 3) if round(abs(100 * share), each) not in (0, 100)), 1)
+    decimals = next((places for places in (1, 2, 3) if round(abs(100 * share), places) not in (0, 100)), 1)
     return fixed(100 * share, decimals)

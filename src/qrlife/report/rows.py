@@ -5,13 +5,15 @@ from typing import Any
 
 from qrlife.results.rows import Row
 
+CELL_KEYS = ("event_free_to", "failed_at", "landmark", "quantile", "horizon")
+
 
 def matching(rows: Iterable[Row], **values: Any) -> list[Row]:
     """The rows with these values. A key that a row lacks counts as None."""
-    found = list(rows)
+    matches = list(rows)
     for key, value in values.items():
-        found = [row for row in found if row.get(key) == value]
-    return found
+        matches = [row for row in matches if row.get(key) == value]
+    return matches
 
 
 def first(rows: Iterable[Row], **values: Any) -> Row | None:
@@ -23,11 +25,14 @@ def distinct(rows: Iterable[Row], key: str) -> list[Any]:
     return list(dict.fromkeys(row.get(key) for row in rows))
 
 
+def cell_of(row: Row) -> Row:
+    """The row's conditioning time, landmark, and quantile or horizon, as far as it has them."""
+    return {key: row[key] for key in CELL_KEYS if row.get(key) is not None}
+
+
 def cells(rows: Iterable[Row]) -> list[Row]:
-    """The combinations of conditioning time, landmark, and quantile or horizon that the rows cover, in their order."""
-    keys = ("event_free_to", "failed_at", "landmark", "quantile", "horizon")
-    found = dict.fromkeys(tuple((key, row[key]) for key in keys if row.get(key) is not None) for row in rows)
-    return [dict(cell) for cell in found]
+    """The cells that the rows cover, in their order."""
+    return [dict(items) for items in dict.fromkeys(tuple(cell_of(row).items()) for row in rows)]
 
 
 def is_withheld(row: Row) -> bool:

@@ -1,66 +1,38 @@
-"""One analysis as the report sees it: its settings, its rows, and what to call things."""
+"""One analysis as the report sees it: its results, and what to call things."""
 
-import json
-from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, ClassVar
+from functools import cached_property
+from typing import ClassVar
 
-from qrlife.messages import caution_in_words, reason_in_words
 from qrlife.report import numbers, wording
+from qrlife.report.analysis_rows import ADJUSTED, AnalysisRows
 from qrlife.report.names import slug
-from qrlife.report.rows import first, is_withheld, matching
-from qrlife.results.rows import HANDFUL, Row, Tables
-from qrlife.study.analysis import Analysis
-from qrlife.study.model import Study
-from qrlife.study.outcomes import is_expected
-
-# The measures that are times. The others are probabilities.
-TIMES = ("quantile", "restricted-mean")
-_ADJUSTED = ("cox", "fine-gray", "weighted")
+from qrlife.report.reading import TIMES, is_fragile, read_result
+from qrlife.report.rows import first
+from qrlife.report.values import LandmarkResult
+from qrlife.results.rows import Row
 
 
 @dataclass(frozen=True)
-class Strip:
-    """Labelled lines on one axis, each with its rows at one landmark or several. `null` is where no effect lies."""
-
-    title: str
-    lines: dict[str, list[Row]]
-    null: float | None = None
-    per_cent: bool = False
-    log: bool = False
-
-
-@dataclass(frozen=True)
-class View(ABC):
-    """Each method's `report.Report` fills in what is particular to it."""
+class View(AnalysisRows):
+    """Users' templates call these methods, so their names must stay."""
 
     template: ClassVar[str]
     """Its files in reports/templates/sections and reports/templates/methods."""
 
-    study: Study
-    name: str
-    tables: Tables
+    def result(self, cell: Row, measure: str | None = None) -> LandmarkResult:
+        """The measure is the cell's quantile, or the risk by its horizon, unless another is named."""
+        return read_result(self, cell, measure or ("risk" if "horizon" in cell else "quantile"), self.population(cell))
 
-    @staticmethod
-    def of(study: Study, name: str, results: Tables) -> "View":
-        """Reasons and warnings are put into words here, from their codes and with the study's labels."""
-        own = {table: matching(rows, analysis=name) for table, rows in results.items() if isinstance(rows, list)}
-        own["warnings"] = [
-            _as_read(row, own)
-            for row in own.get("warnings", [])
-            if not is_expected(study, row["code"], json.loads(row.get("fields", "{}")))
-        ]
-        worded = {table: [_in_words(row, study) for row in rows] for table, rows in own.items()}
-        view: View = study.analyses[name].part("report").Report(study, name, worded)
-        return view
+    @cached_property
+    def results(self) -> list[LandmarkResult]:
+        """One for each cell of the plan."""
+        return [self.result(cell) for cell in self.analysis.cells]
 
-    @abstractmethod
-    def contents(self, folder: Path) -> dict[str, Any]:
-        """The tables and figures of its template, with those of the appendix as `details`.
-
-        `folder` already holds the figures.
-        """
+    @property
+    def summarised_results(self) -> list[LandmarkResult]:
+        """Those behind page one: the primary one, or else all."""
+        return [result for result in self.results if self.primary in (None, result.cell)]
 
     def subject(self, label: str, by: str) -> str:
         """The title if the study file gives none, from the endpoint's label and a phrase for the group."""
@@ -112,51 +84,12 @@ class View(ABC):
         """The leading one of each group."""
         return self.leading("horizons", **({"measure": "risk"} | cell)) if "horizon" in cell else self.leading(**cell)
 
-    def is_fragile(self, row: Row) -> bool:
-        """Whether only a handful of its group are still at risk at the time of an estimate."""
-        if row["estimate"] is None or isinstance(row.get("at_horizon"), numbers.AtLeast):
-            return False
-        if "at_horizon" in row:
-            return bool(row["at_horizon"] <= HANDFUL and 0 < row["estimate"] != 1)
-        where = {key: row.get(key) for key in ("event_free_to", "landmark", "group")}
-        tail = first(self.rows("tails"), estimator="weighted" if row["estimator"] == "weighted" else None, **where)
-        return bool(tail and (tail["time"] is None or row["estimate"] > tail["time"] * (1 + 1e-9)))
-
-    @property
-    def withheld(self) -> str:
-        """A sentence for page one, if a shareable copy lacks any of the results that the headline is made from."""
-        cells = [self.primary] if self.primary else self.analysis.cells
-        rows = [
-            row
-            for cell in cells
-            for row in (*self.estimates(cell), self.test(cell), *self.rows("coefficients", **cell))
-        ]
-        count = sum(is_withheld(row) for row in rows if row)
-        said = f"This leaves out {numbers.counted(count, 'result')} withheld from this copy."
-        return said * bool(count)
-
-    def headline(self) -> str:
-        """The one sentence of page one."""
-        from qrlife.report.sentences.headlines import across_landmarks, at_cell
-
-        return at_cell(self, self.primary) if self.primary else across_landmarks(self)
-
-    def strips(self) -> list["Strip"]:
-        """Its part of the figure of page one."""
-        from qrlife.report.sentences.headlines import strips
-
-        return strips(self)
+    def is_fragile(self, row):
+        return is_fragile(self, row)
 
     def is_small(self, p_value: float) -> bool:
         """At the level that goes with the study's intervals."""
         return p_value < 1 - self.study.confidence
-
-    def rows(self, table: str, **values: object) -> list[Row]:
-        return matching(self.tables.get(table, []), analysis=self.name, **values)
-
-    @property
-    def analysis(self) -> Analysis:
-        return self.study.analyses[self.name]
 
     @property
     def number(self) -> int:
@@ -167,17 +100,8 @@ class View(ABC):
         return slug(self.name)
 
     @property
-    def unit(self) -> str:
-        return self.study.time_unit
-
-    @property
     def interval(self) -> str:
         return f"{numbers.percent(self.study.confidence)} CI"
-
-    @property
-    def groups(self) -> tuple[str, ...]:
-        group = self.analysis.group
-        return (self.study.variables[group].labels or ()) if group else ("All",)
 
     @property
     def group_label(self) -> str:
@@ -252,16 +176,9 @@ class View(ABC):
         label = self.study.endpoints[analysis.endpoint_names[-1]].label
         return self.subject(wording.raised(label) if len(label) > 4 else label, by)
 
-    def leading(self, table: str = "estimates", **cell: object) -> list[Row]:
-        """The estimates that the text leads with: the adjusted ones, or those that the step marked as primary."""
-        rows = self.rows(table, **cell)
-        if self.leading_kind:
-            return [row for row in rows if row["estimator"] in _ADJUSTED]
-        return [row for row in rows if row.get("primary", True)]
-
     def kind(self, estimator: str) -> str:
         """What tells an estimator from the analysis's others, to follow a heading."""
-        if estimator in _ADJUSTED:
+        if estimator in ADJUSTED:
             return self.leading_kind
         return ", unweighted" if self.weighted else ", unadjusted" if self.profile else ""
 
@@ -269,14 +186,6 @@ class View(ABC):
     def leading_kind(self) -> str:
         kinds = ["standardised"] * bool(self.analysis.standardise) + ["within centres"] * self.within_centres
         return f", {' '.join(kinds)}" if kinds else ", at the profile" if self.profile else ""
-
-    @property
-    def within_centres(self) -> bool:
-        return getattr(self.analysis, "inference", None) == "within-centres"
-
-    @property
-    def weighted(self) -> bool:
-        return bool(self.analysis.standardise) or self.within_centres
 
     @property
     def question(self) -> str:
@@ -314,29 +223,3 @@ class View(ABC):
 
 def analyses_named(views: list[View]) -> str:
     return ("analysis " if len(views) == 1 else "analyses ") + wording.listed(str(view.number) for view in views)
-
-
-def _in_words(row: Row, study: Study) -> Row:
-    words = {
-        key: reason_in_words(row[f"{key}_code"], json.loads(row.get(f"{key}_fields", "{}")), study.label)
-        for key in row
-        if f"{key}_code" in row
-    }
-    if "fields" in row:
-        words["message"] = caution_in_words(row["code"], json.loads(row["fields"]), study.label, for_reader=True)
-    return row | words
-
-
-def _as_read(warning: Row, tables: Tables) -> Row:
-    """The other link is worth reading only if it fits better."""
-    if warning["code"] != "link-fit" or "fields" not in warning:
-        return warning
-    checks = matching(tables.get("link_checks", []), landmark=warning["landmark"], quantile=warning["quantile"])
-    fields = json.loads(warning["fields"]) | {"no_better": not better_link(checks)}
-    return warning | {"fields": json.dumps(fields)}
-
-
-def better_link(checks: list[Row]) -> Row | None:
-    """The second of a cell's `link_checks`, if it has a result and fits better than the first."""
-    fits = [row["curvature_p_value"] or 0 for row in checks]
-    return checks[1] if len(fits) > 1 and fits[1] > fits[0] and checks[1]["p_value"] is not None else None

@@ -65,6 +65,11 @@ def share(quantile: float) -> str:
     return _SHARES.get(quantile, numbers.percent(quantile))
 
 
+def further(cell: Row) -> str:
+    """What precedes a time that is counted from the landmark."""
+    return "a further " if cell["landmark"] else ""
+
+
 def quantile_name(quantile: float) -> str:
     return _QUANTILES.get(quantile, f"{numbers.percent(quantile)} quantile")
 
@@ -80,16 +85,16 @@ def cell_name(cell: Row, unit: str) -> str:
     return raised(", ".join(parts))
 
 
-def event_name(study: Study, endpoint: str) -> str:
+def event_name(study: Study, name: str) -> str:
     """The endpoint's event as a noun phrase."""
-    own = study.endpoints[endpoint]
+    endpoint = study.endpoints[name]
     # Without a label there is only the endpoint's name, which may be any word.
-    named = own.label != endpoint or _AN_EVENT.search(endpoint)
-    if named and not _NOT_AN_EVENT.search(own.label):
-        return lowered(own.label)
-    if own.first_of is not None:
-        return listed((event_name(study, part) for part in own.first_of.event), "or")
-    return f"the “{own.label}” event"
+    named = endpoint.label != name or _AN_EVENT.search(name)
+    if named and not _NOT_AN_EVENT.search(endpoint.label):
+        return lowered(endpoint.label)
+    if endpoint.first_of is not None:
+        return listed((event_name(study, part) for part in endpoint.first_of.event), "or")
+    return f"the “{endpoint.label}” event"
 
 
 def happened(event: str) -> str:

@@ -4,8 +4,8 @@ import pytest
 from support.extracts import study_text
 
 from qrlife.methods.compare.effect_report import interactions
+from qrlife.report.section import Section
 from qrlife.report.tables import ratios
-from qrlife.report.view import View
 from qrlife.study.load import parse_study
 
 VARIABLES = "arm: {label: Arm, levels: [Old, New]}, stage: {label: Stage, levels: [One, Two, Three]}"
@@ -15,7 +15,7 @@ CELL = {"landmark": 0, "horizon": 6}
 
 def view_of(analysis, **tables):
     study = parse_study(study_text(variables=VARIABLES, analyses=f"a: {{{analysis}}}", unit="months"))
-    return View.of(study, "a", {name: [{"analysis": "a", **row} for row in rows] for name, rows in tables.items()})
+    return Section.of(study, "a", {name: [{"analysis": "a", **row} for row in rows] for name, rows in tables.items()})
 
 
 def headline(p_values):

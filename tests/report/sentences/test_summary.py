@@ -4,8 +4,8 @@ import pytest
 
 from qrlife.messages import Reason
 from qrlife.report import numbers
+from qrlife.report.section import Section
 from qrlife.report.sentences.findings import findings, general_warnings
-from qrlife.report.view import View
 from qrlife.report.wording import event_name
 from qrlife.results.rows import stored
 from qrlife.study.load import parse_study
@@ -47,7 +47,7 @@ def view(name, estimates, p_value=None, warnings=()):
         for group, (value, lower, upper) in estimates.items()
     ]
     tests = [cell | {"contrast": "all", "primary": True, "p_value": p_value, "pooled_quantile": 7}] if p_value else []
-    return View.of(
+    return Section.of(
         STUDY, name, {"estimates": rows, "tests": tests, "warnings": [{"analysis": name} | row for row in warnings]}
     )
 

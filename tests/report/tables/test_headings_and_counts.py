@@ -9,7 +9,7 @@ from support.outputs import Html
 from support.runs import once, read, run, write_study
 
 from qrlife.report.rows import matching
-from qrlife.report.view import View
+from qrlife.report.section import Section
 from qrlife.study.load import load_study
 
 STUDY = """
@@ -101,7 +101,7 @@ def test_the_numbers_at_risk_are_those_of_the_curve_above_them(labels, figure, c
 def test_a_weighted_quantile_is_fragile_by_the_patients_whom_the_weights_keep(labels):
     """A quantile is fragile beyond the sixth longest time of its group."""
     (points,) = labels.parent.glob("**/results-*/points.json")
-    view = View.of(load_study(labels.parents[1] / "study.yaml"), "within", read(points))
+    view = Section.of(load_study(labels.parents[1] / "study.yaml"), "within", read(points))
     old = patients().query("arm == 0")
     kept_tail, whole_tail = (group.time.nlargest(6).min() - 6 for group in (old.query("centre < 10"), old))
     assert kept_tail < whole_tail

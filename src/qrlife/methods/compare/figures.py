@@ -1,26 +1,27 @@
 """The groups' curves, and the forest plot of the subgroups."""
 
-from pathlib import Path
+from collections.abc import Iterator
 
 from qrlife.methods.compare.effect_report import subgroup_blocks
 from qrlife.report import numbers
-from qrlife.report.figures.forest import LESSER, draw_forest
-from qrlife.report.figures.groups import draw_groups
+from qrlife.report.figures.forest import SUBHEADING, forest_drawings
+from qrlife.report.figures.groups import group_drawings
+from qrlife.report.figures.style import Drawing
 from qrlife.report.rows import distinct, matching
 from qrlife.report.view import View
 from qrlife.results.rows import Row
 
 
-def draw(view: View, folder: Path) -> None:
-    draw_groups(view, folder)
+def drawings(view: View) -> Iterator[Drawing]:
+    yield from group_drawings(view)
     blocks: dict[str, list[tuple[str, Row | None]]] = {}
     for heading, rows in subgroup_blocks(view):
         for variable in distinct(rows, "variable"):
-            own = matching(rows, variable=variable, scale="ratio")
-            p_value = own[0]["interaction_p_value"]
+            ratios = matching(rows, variable=variable, scale="ratio")
+            p_value = ratios[0]["interaction_p_value"]
             tested = " (no test of interaction)" if p_value is None else f" (interaction: {numbers.p_clause(p_value)})"
-            blocks.setdefault(heading, []).append((f"{LESSER}{view.label(variable)}{tested}", None))
-            for row in own:
+            blocks.setdefault(heading, []).append((f"{SUBHEADING}{view.label(variable)}{tested}", None))
+            for row in ratios:
                 ratio = {"ratio": row["estimate"], "ratio_lower": row["lower"], "ratio_upper": row["upper"]}
                 blocks[heading].append((row["level"], row | ratio))
-    draw_forest(folder, f"{view.slug}-subgroups", blocks, "Ratio (log scale)", view.interval)
+    yield from forest_drawings("subgroups", blocks, "Ratio (log scale)", view.interval)

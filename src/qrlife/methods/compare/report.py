@@ -7,19 +7,21 @@ from typing import Any
 from qrlife.methods.compare import effect_report, hazard_report
 from qrlife.methods.compare.settings import OneSample
 from qrlife.report import numbers, wording
+from qrlife.report.analysis_rows import better_link
 from qrlife.report.markup import Table
 from qrlife.report.rows import cells, distinct, first, matching
+from qrlife.report.section import Section
 from qrlife.report.sentences.findings import with_unit
 from qrlife.report.tables import groups
 from qrlife.report.tables.estimates import statistic
-from qrlife.report.view import View, better_link
+from qrlife.report.view import View
 from qrlife.results.rows import Row
 
 _PAIRS_IN_FULL = 6
 _LANDMARKS_ACROSS = 12
 
 
-class Report(View):
+class Report(Section):
     template = "comparison"
 
     def subject(self, label: str, by: str) -> str:

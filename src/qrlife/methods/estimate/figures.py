@@ -1,10 +1,11 @@
 """The groups' curves."""
 
-from pathlib import Path
+from collections.abc import Iterator
 
-from qrlife.report.figures.groups import draw_groups
+from qrlife.report.figures.groups import group_drawings
+from qrlife.report.figures.style import Drawing
 from qrlife.report.view import View
 
 
-def draw(view: View, folder: Path) -> None:
-    draw_groups(view, folder)
+def drawings(view: View) -> Iterator[Drawing]:
+    yield from group_drawings(view)

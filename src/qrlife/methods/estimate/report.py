@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Any
 
+from qrlife.report.section import Section
 from qrlife.report.tables import groups
-from qrlife.report.view import View
 
 
-class Report(View):
+class Report(Section):
     template = "estimate"
 
     def contents(self, folder: Path) -> dict[str, Any]:

@@ -1,15 +1,17 @@
 """The curves of the second time, given each time of the first failure."""
 
-from pathlib import Path
+from collections.abc import Iterator
 
 from qrlife.report import wording
 from qrlife.report.figures.curves import Panel
-from qrlife.report.figures.panels import draw_panels
+from qrlife.report.figures.panels import panel_drawings
+from qrlife.report.figures.quantiles import quantile_drawings
+from qrlife.report.figures.style import Drawing
 from qrlife.report.rows import distinct
 from qrlife.report.view import View
 
 
-def draw(view: View, folder: Path) -> None:
+def drawings(view: View) -> Iterator[Drawing]:
     panels = [
         Panel(
             wording.cell_name({"failed_at": time}, view.unit),
@@ -18,4 +20,5 @@ def draw(view: View, folder: Path) -> None:
         )
         for time in distinct(view.rows("estimates"), "failed_at")
     ]
-    draw_panels(folder, f"{view.slug}-conditional", panels, view.groups, f"Time ({view.unit})")
+    yield from panel_drawings("conditional", panels, view.groups, f"Time ({view.unit})")
+    yield from quantile_drawings(view)

@@ -5,13 +5,13 @@ from typing import Any
 
 from qrlife.report import numbers
 from qrlife.report.markup import Figure, drawn, sheets
+from qrlife.report.section import Section
 from qrlife.report.tables.answer import answer_table
 from qrlife.report.tables.estimates import details_table, quantiles_figure, value_column
-from qrlife.report.view import View
 from qrlife.results.rows import Row
 
 
-class Report(View):
+class Report(Section):
     template = "paired"
 
     def subject(self, label: str, by: str) -> str:

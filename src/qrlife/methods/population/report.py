@@ -6,19 +6,22 @@ from typing import Any
 
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, drawn, sheets
+from qrlife.report.reading import read_estimate
 from qrlife.report.rows import cells, matching
+from qrlife.report.section import Section
 from qrlife.report.sentences.findings import with_unit
-from qrlife.report.sentences.headlines import by_measure, span
+from qrlife.report.sentences.headlines import Strip, by_measure, span
 from qrlife.report.tables.answer import estimate, row_name
 from qrlife.report.tables.cohort import survivors_tables
 from qrlife.report.tables.estimates import OPEN_ENDS, with_limits
-from qrlife.report.view import Strip, View
+from qrlife.report.values import Estimate, KeyResult
+from qrlife.report.view import View
 from qrlife.results.rows import Row
 
 _NAMED_GROUPS = 4
 
 
-class Report(View):
+class Report(Section):
     template = "population"
 
     def subject(self, label: str, by: str) -> str:
@@ -48,6 +51,15 @@ class Report(View):
             f"{span(self)}, the ratio of observed to expected deaths was {' to '.join(ends)}, with its whole "
             f"{self.interval} above 1 in {excess} of {numbers.counted(len(rows), 'estimate')}."
         )
+
+    def key_results(self, cell: Row) -> list[KeyResult]:
+        observed, measure = ("event-free", "net-survival") if "horizon" in cell else ("quantile", "time-lost")
+        name = wording.raised(measure.replace("-", " "))
+        effects: dict[str, Estimate] = {
+            f"{name}, {self.named(group)}" if self.analysis.group else name: estimate
+            for group, estimate in _by_group(self, measure, cell).items()
+        }
+        return [self.key_result(self.result(cell, observed), effects)]
 
     def strips(self) -> list[Strip]:
         def lines(measure: str, cell: Row) -> dict[str, list[Row]]:
@@ -80,6 +92,10 @@ class Report(View):
             "figure": sheets(folder, curves),
             "details": [*drawn(folder, [net]), _ratios(self), *survivors_tables(self)],
         }
+
+
+def _by_group(view: View, measure: str, cell: Row) -> dict[str, Estimate]:
+    return {row["group"]: read_estimate(view, row) for row in view.rows("population", measure=measure, **cell)}
 
 
 def _shown(row: Row) -> Row:

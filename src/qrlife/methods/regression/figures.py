@@ -1,10 +1,11 @@
 """The forest plot of the ratios."""
 
-from pathlib import Path
+from collections.abc import Iterator
 
-from qrlife.report.figures.ratios import draw_ratios
+from qrlife.report.figures.ratios import ratio_drawings
+from qrlife.report.figures.style import Drawing
 from qrlife.report.view import View
 
 
-def draw(view: View, folder: Path) -> None:
-    draw_ratios(view, folder)
+def drawings(view: View) -> Iterator[Drawing]:
+    yield from ratio_drawings(view)

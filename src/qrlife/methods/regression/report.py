@@ -4,14 +4,15 @@ from pathlib import Path
 from typing import Any
 
 from qrlife.report.rows import matching
-from qrlife.report.sentences.headlines import by_measure, shown_cells, span
+from qrlife.report.section import Section
+from qrlife.report.sentences.headlines import Strip, by_measure, shown_cells, span
 from qrlife.report.tables import ratios
 from qrlife.report.tables.cohort import survivors_tables
-from qrlife.report.view import Strip, View
+from qrlife.report.values import KeyResult
 from qrlife.results.rows import Row
 
 
-class Report(View):
+class Report(Section):
     template = "regression"
 
     def subject(self, label: str, by: str) -> str:
@@ -23,6 +24,9 @@ class Report(View):
     def contents(self, folder: Path) -> dict[str, Any]:
         found = ratios.contents(self, folder)
         return found | {"details": [*survivors_tables(self), found["checks"]]}
+
+    def key_results(self, cell: Row) -> list[KeyResult]:
+        return ratios.key_results(self, cell)
 
     def headline(self) -> str:
         if self.primary:

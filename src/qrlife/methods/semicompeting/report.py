@@ -6,14 +6,16 @@ from typing import Any
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, drawn
 from qrlife.report.rows import matching
+from qrlife.report.section import Section
 from qrlife.report.tables import ratios
 from qrlife.report.tables.answer import answer_table
 from qrlife.report.tables.estimates import details_table, estimate_column, quantiles_figure, value_column
+from qrlife.report.values import KeyResult
 from qrlife.report.view import View
 from qrlife.results.rows import Row
 
 
-class Report(View):
+class Report(Section):
     template = "semicompeting"
 
     def subject(self, label: str, by: str) -> str:
@@ -29,6 +31,9 @@ class Report(View):
 
     def sentences(self, cell: Row) -> list[str]:
         return ratios.sentences(self, cell)
+
+    def key_results(self, cell: Row) -> list[KeyResult]:
+        return super().key_results(cell) + ratios.key_results(self, cell)
 
     def headline(self) -> str:
         said = super().headline()

@@ -1,7 +1,5 @@
 """How long patients were followed, and how large the centres are."""
 
-from pathlib import Path
-
 import numpy as np
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
@@ -12,7 +10,7 @@ from qrlife.results.rows import Row
 _BARS = 100
 
 
-def draw_follow_up(folder: Path, name: str, curve: list[Row], bins: list[Row], unit: str) -> None:
+def follow_up_page(curve: list[Row], bins: list[Row], unit: str) -> Page:
     page = Page(2.5)
     left, right = page.axes(0.6, 0.3, 2.5, 1.72), page.axes(3.9, 0.3, 2.5, 1.72)
     time, share = ([row[key] for row in curve] for key in ("time", "value"))
@@ -29,10 +27,10 @@ def draw_follow_up(folder: Path, name: str, curve: list[Row], bins: list[Row], u
     for axes in (left, right):
         axes.set(xlim=(0, edges[-1]), xlabel=f"Time ({unit})")
         axes.grid(axis="y")
-    page.save(folder, name, curve + bins)
+    return page
 
 
-def draw_centres(folder: Path, name: str, sizes: list[Row]) -> None:
+def centres_page(sizes: list[Row]) -> Page:
     """`sizes` gives the number of centres of each size, largest first. No centre is named."""
     page = Page(1.9)
     axes = page.axes(0.75, 0.1, 5.6, 1.33)
@@ -48,4 +46,4 @@ def draw_centres(folder: Path, name: str, sizes: list[Row]) -> None:
         axis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, nbins="auto", steps=[1, 2, 5, 10]))
         axis.set_major_formatter(FuncFormatter(lambda value, _: numbers.count(value)))
     axes.grid(axis="y")
-    page.save(folder, name, sizes)
+    return page

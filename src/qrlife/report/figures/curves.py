@@ -1,15 +1,15 @@
 """Step curves by group with their bands, over a table of the numbers at risk in the KMunicate style."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter
 
 from qrlife.report import numbers
-from qrlife.report.figures.style import GREY, LINE, WIDTH, Legend, Page, series, wrapped
+from qrlife.report.figures.style import GREY, LINE, WIDTH, Drawing, Legend, Page, series, wrapped
 from qrlife.report.rows import distinct, matching
 from qrlife.results.rows import Row
 
@@ -34,16 +34,21 @@ class Panel:
     risk: Sequence[Row] = ()
 
 
-def draw_curves(
-    folder: Path, name: str, panels: list[Panel], groups: Sequence[str], axis: str, risk: list[Row], *, competing: bool
-) -> None:
+def curve_drawings(
+    name: str, panels: list[Panel], groups: Sequence[str], axis: str, risk: list[Row], *, competing: bool
+) -> Iterator[Drawing]:
     """The panels share the time axis, and `groups` holds every declared level, so that each keeps its colour."""
     panels = [panel for panel in panels if panel.rows]
-    if not panels:
-        return
+    if panels:
+        rows = [{"panel": panel.title, **row} for panel in panels for row in panel.rows]
+        yield Drawing(name, partial(_page, panels, groups, axis, risk, competing=competing), rows + risk)
+
+
+def _page(panels: list[Panel], groups: Sequence[str], axis: str, risk: list[Row], *, competing: bool) -> Page:
     counted = distinct(risk, "group")
     counts = list(_COUNTS)[: 1 if len(counted) > _FULL_TABLE else 4 if competing else 3]
-    counts += ["entered"] * (len(counts) > 1 and "entered" in next(iter(risk), {}))
+    if len(counts) > 1 and risk and "entered" in risk[0]:
+        counts.append("entered")
     tabled = 0 < len(counted) <= _ANY_TABLE
     # Where there is a table, its own keys name the lines.
     legend = Legend(() if tabled else groups)
@@ -67,7 +72,7 @@ def draw_curves(
             axes.set_xlabel(axis)
     if tabled:
         _draw_table(page, page.height - table_height + 0.04, risk, groups, counts, end)
-    page.save(folder, name, [{"panel": panel.title, **row} for panel in panels for row in panel.rows] + risk)
+    return page
 
 
 def draw_panel(axes: Axes, panel: Panel, groups: Sequence[str], end: float) -> None:

@@ -1,12 +1,13 @@
 """The flow of patients from the extract to each analysis and landmark."""
 
-from pathlib import Path
+from collections.abc import Iterator
+from functools import partial
 
 from matplotlib.markers import CARETDOWN, CARETRIGHT
 from matplotlib.patches import Rectangle
 
 from qrlife.report import numbers
-from qrlife.report.figures.style import ACCENT, GREY, LINE, PALE, WIDTH, Page, wrapped
+from qrlife.report.figures.style import ACCENT, GREY, LINE, PALE, WIDTH, Drawing, Page, wrapped
 from qrlife.report.rows import distinct, matching
 from qrlife.report.wording import listed
 from qrlife.results.rows import Row
@@ -19,16 +20,16 @@ _TALLEST = 7.8
 Box = list[str]
 
 
-def draw_flow(folder: Path, name: str, flow: list[Row], at_risk: list[Row], unit: str) -> None:
+def flow_drawings(flow: list[Row], at_risk: list[Row], unit: str) -> Iterator[Drawing]:
     """Analyses with the same flow share a line of boxes. Many lines go on in further files: NAME-1, NAME-2, ..."""
     analyses = distinct(flow, "analysis")
     shared: dict[tuple[tuple[str, ...], ...], list[int]] = {}
     for number, analysis in enumerate(analyses, 1):
         boxes = _branch(matching(flow, analysis=analysis), matching(at_risk, analysis=analysis), unit)
         shared.setdefault(tuple(map(tuple, boxes)), []).append(number)
-    own = matching(flow, analysis=analyses[0])
-    rules = matching(own, step="cohort")
-    head = [["Extract", numbers.counted(own[0]["remaining"], "row")]]
+    first_flow = matching(flow, analysis=analyses[0])
+    rules = matching(first_flow, step="cohort")
+    head = [["Extract", numbers.counted(first_flow[0]["remaining"], "row")]]
     if rules:
         head += [_exclusions(rules, 70), ["Cohort", numbers.counted(rules[-1]["remaining"], "patient")]]
     sheets: list[list[list[Box]]] = [[]]
@@ -39,7 +40,7 @@ def draw_flow(folder: Path, name: str, flow: list[Row], at_risk: list[Row], unit
             sheets.append([])
         sheets[-1].append(branch)
     for number, branches in enumerate(sheets, 1):
-        _draw(head, branches).save(folder, f"{name}-{number}", flow + at_risk)
+        yield Drawing(f"flow-{number}", partial(_page, head, branches), flow + at_risk)
 
 
 def _branch(rows: list[Row], at_risk: list[Row], unit: str) -> list[Box]:
@@ -76,7 +77,7 @@ def _height(head: list[Box], branches: list[list[Box]]) -> float:
     return sum(_size(box) + _GAP for box in head) + sum(max(map(_size, branch)) + _GAP for branch in branches)
 
 
-def _draw(head: list[Box], branches: list[list[Box]]) -> Page:
+def _page(head: list[Box], branches: list[list[Box]]) -> Page:
     page, top = Page(_height(head, branches)), 0.03
     for number, box in enumerate(head):
         if number == 1:

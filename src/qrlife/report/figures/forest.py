@@ -1,17 +1,17 @@
 """Ratios with their intervals, one line each, on a logarithmic axis."""
 
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 from matplotlib.markers import CARETLEFT, CARETRIGHT
 from matplotlib.ticker import NullLocator
 
 from qrlife.report import numbers
-from qrlife.report.figures.style import ACCENT, GREY, WIDTH, Page, wrapped
+from qrlife.report.figures.style import ACCENT, GREY, WIDTH, Drawing, Page, wrapped
 from qrlife.results.rows import Row
 
-LESSER = "\u2003"
+SUBHEADING = "\u2003"
 _LINES = 29
 _LABEL_WIDTH = 44
 _LEFT = 2.5
@@ -24,29 +24,26 @@ _TICKS: tuple[tuple[float, list[float]], ...] = (
 )
 
 
-def draw_forest(
-    folder: Path, name: str, blocks: Mapping[str, Sequence[tuple[str, Row | None]]], axis: str, interval: str
-) -> None:
-    """`blocks` maps a heading to its labelled rows, where None and a label after LESSER make a lesser heading.
+def forest_drawings(
+    name: str, blocks: Mapping[str, Sequence[tuple[str, Row | None]]], axis: str, interval: str
+) -> Iterator[Drawing]:
+    """`blocks` maps a heading to its labelled rows, where None and a label after SUBHEADING make a subheading.
 
     Long plots go on in further files: NAME-1, NAME-2 and so on.
     """
-    lines: list[tuple[str, Row | None]] = []
-    number = 1
-    for heading, rows in blocks.items():
-        for start in range(0, len(rows), _LINES):
-            if lines and len(lines) + len(rows) - start >= _LINES:
-                _draw(folder, f"{name}-{number}", lines, axis, interval)
-                lines, number = [], number + 1
-            lines += [(heading, None), *rows[start : start + _LINES]]
-    _draw(folder, f"{name}-{number}", lines, axis, interval)
+    sheets: list[list[tuple[str, Row | None]]] = [[]]
+    for heading, block in blocks.items():
+        for start in range(0, len(block), _LINES):
+            if sheets[-1] and len(sheets[-1]) + len(block) - start >= _LINES:
+                sheets.append([])
+            sheets[-1] += [(heading, None), *block[start : start + _LINES]]
+    for number, lines in enumerate(sheets, 1):
+        rows = [row for _, row in lines if row is not None]
+        if values := [row[key] for row in rows for key in ("ratio", "ratio_lower", "ratio_upper") if row.get(key)]:
+            yield Drawing(f"{name}-{number}", partial(_page, lines, values, axis, interval), rows)
 
 
-def _draw(folder: Path, name: str, lines: list[tuple[str, Row | None]], axis: str, interval: str) -> None:
-    rows = [row for _, row in lines if row is not None]
-    values = [row[key] for row in rows for key in ("ratio", "ratio_lower", "ratio_upper") if row.get(key)]
-    if not values:
-        return
+def _page(lines: list[tuple[str, Row | None]], values: list[float], axis: str, interval: str) -> Page:
     reach = float(np.clip(1.1 * np.abs(np.log(values)).max(), np.log(1.3), np.log(50)))
     low, high = np.exp(-reach), np.exp(reach)
     step = 0.26 if any(row and len(label) > _LABEL_WIDTH for label, row in lines) else 0.19
@@ -56,8 +53,8 @@ def _draw(folder: Path, name: str, lines: list[tuple[str, Row | None]], axis: st
     for number, (label, row) in enumerate(lines):
         top = 0.25 + step * (number + 0.5)
         if row is None:
-            style = {"style": "italic"} if label.startswith(LESSER) else {"weight": "bold"}
-            page.text(0.02, top, wrapped(label.lstrip(LESSER), 88, 1), size=7.5, backgroundcolor="white", **style)
+            style = {"style": "italic"} if label.startswith(SUBHEADING) else {"weight": "bold"}
+            page.text(0.02, top, wrapped(label.lstrip(SUBHEADING), 88, 1), size=7.5, backgroundcolor="white", **style)
             continue
         page.text(0.14, top, wrapped(label, _LABEL_WIDTH, 2), size=7, linespacing=1)
         if not row.get("ratio"):
@@ -77,9 +74,9 @@ def _draw(folder: Path, name: str, lines: list[tuple[str, Row | None]], axis: st
         axes.plot(row["ratio"], number, "s", color=ACCENT, markerfacecolor=face, markersize=4)
     axes.axvline(1, color=GREY, linewidth=0.7)
     axes.set(xscale="log", xlim=(low, high), ylim=(len(lines) - 0.5, -0.5), yticks=[], xlabel=axis)
-    ticks = next(each for most, each in _TICKS if high < most)
+    ticks = next(choice for most, choice in _TICKS if high < most)
     ticks = [tick for tick in ticks if low <= tick <= high]
     axes.set_xticks(ticks, [numbers.given(tick) for tick in ticks])
     axes.xaxis.set_minor_locator(NullLocator())
     axes.spines["left"].set_visible(False)
-    page.save(folder, name, rows)
+    return page

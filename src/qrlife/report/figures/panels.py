@@ -1,11 +1,11 @@
 """Curves in a grid of panels, one a landmark, each above its numbers at risk."""
 
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 from qrlife.report import numbers
 from qrlife.report.figures.curves import Panel, draw_panel
-from qrlife.report.figures.style import GREY, WIDTH, Legend, Page, marker, series, wrapped
+from qrlife.report.figures.style import GREY, WIDTH, Drawing, Legend, Page, marker, series, wrapped
 from qrlife.report.rows import distinct, matching
 from qrlife.results.rows import Row
 
@@ -14,16 +14,16 @@ _MOST_COUNTED = 6
 _LINE = 0.105
 
 
-def draw_panels(folder: Path, name: str, panels: list[Panel], groups: Sequence[str], axis: str) -> None:
+def panel_drawings(name: str, panels: list[Panel], groups: Sequence[str], axis: str) -> Iterator[Drawing]:
     """They share the vertical axis. Many go on in further files: NAME-1, NAME-2 and so on."""
     panels = [panel for panel in panels if panel.rows]
     for number, start in enumerate(range(0, len(panels), _ON_A_SHEET), 1):
         shown = panels[start : start + _ON_A_SHEET]
-        rows = [{"panel": each.title, **row} for each in shown for row in (*each.rows, *each.beside, *each.risk)]
-        _sheet(shown, groups, axis).save(folder, f"{name}-{number}", rows)
+        rows = [{"panel": panel.title, **row} for panel in shown for row in (*panel.rows, *panel.beside, *panel.risk)]
+        yield Drawing(f"{name}-{number}", partial(_page, shown, groups, axis), rows)
 
 
-def _sheet(panels: list[Panel], groups: Sequence[str], axis: str) -> Page:
+def _page(panels: list[Panel], groups: Sequence[str], axis: str) -> Page:
     columns = 2 if len(panels) == 4 else min(len(panels), 3)
     counted = len(groups) if len(groups) <= _MOST_COUNTED and any(panel.risk for panel in panels) else 0
     legend, height = Legend(groups), 1.45 if len(panels) <= 3 else 1.15

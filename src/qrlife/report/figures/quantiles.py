@@ -1,38 +1,51 @@
 """An estimate, such as the residual quantile, against the landmark, by group."""
 
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.markers import CARETDOWN, CARETUP
 from matplotlib.ticker import FuncFormatter
 
-from qrlife.report import numbers
-from qrlife.report.figures.style import GREY, WIDTH, Legend, Page, marker, series, wrapped
+from qrlife.report import numbers, wording
+from qrlife.report.figures.style import GREY, WIDTH, Drawing, Legend, Page, marker, series, wrapped
 from qrlife.report.rows import distinct, matching
+from qrlife.report.view import View
 from qrlife.results.rows import Row
 
 # The vertical axes of shares. The second can pass 100%.
 PER_CENT, NET = "Patients (%)", "Net survival (%)"
 
 
-def draw_quantiles(
-    folder: Path,
-    name: str,
-    panels: dict[str, list[Row]],
-    groups: Sequence[str],
-    unit: str,
-    labels: dict[str, str] | None = None,
-) -> None:
+def quantile_drawings(view: View) -> Iterator[Drawing]:
+    """The quantiles against the landmark, unless there is only one point to show."""
+    between = [
+        row | {"landmark": row["time"], "estimate": row["value"], "between": True}
+        for row in view.rows("curves", curve="by_landmark")
+        if row["time"] not in view.analysis.landmarks
+    ]
+    panels: dict[str, list[Row]] = {}
+    for row in view.leading() + between:
+        title = wording.cell_name(row | {"landmark": None}, view.unit)
+        panels.setdefault(title + view.leading_kind, []).append(row)
+    if len(view.analysis.landmarks) > 1 or view.analysis.condition:
+        yield from against_landmark(view, "quantiles", panels, {})
+
+
+def against_landmark(view: View, name: str, panels: dict[str, list[Row]], labels: dict[str, str]) -> Iterator[Drawing]:
     """One panel a title. Those in which nothing could be estimated are left out.
 
     Rows marked `between` lie between the landmarks of the plan. They shape the line and the band, and get no marker.
     `labels` names the vertical axis of each panel that shows no quantile.
     """
     panels = {title: rows for title, rows in panels.items() if any(row["estimate"] is not None for row in rows)}
-    if not panels:
-        return
+    if panels:
+        shown = [row for rows in panels.values() for row in rows]
+        yield Drawing(name, partial(_page, panels, view.groups, view.unit, labels), shown)
+
+
+def _page(panels: dict[str, list[Row]], groups: Sequence[str], unit: str, labels: dict[str, str]) -> Page:
     points = max(len(matching(rows, between=None)) for rows in panels.values())
     columns = 2 if len(panels) > 1 and (points <= 16 or len(panels) > 4) else 1
     lines = -(-len(panels) // columns)
@@ -43,16 +56,16 @@ def draw_quantiles(
     for number, (title, rows) in enumerate(panels.items()):
         line, column = divmod(number, columns)
         axes = page.axes(column * width + 0.7, legend.height + line * height + 0.36, width - 0.85, height - 0.82)
-        _draw_panel(axes, rows, groups, 1.0 if (labels or {}).get(title) == PER_CENT else np.inf)
+        _draw_panel(axes, rows, groups, 1.0 if labels.get(title) == PER_CENT else np.inf)
         axes.set_title(wrapped(title, 76 // columns - 4, 2), size=8)
         axes.set_xlabel(f"Landmark ({unit})")
-        axes.set_ylabel((labels or {}).get(title, f"Remaining time ({unit})" if height > 2.1 else unit.capitalize()))
+        axes.set_ylabel(labels.get(title, f"Remaining time ({unit})" if height > 2.1 else unit.capitalize()))
         if axes.get_ylabel() == NET:
             axes.axhline(1, color=GREY, linewidth=0.7, linestyle=(0, (1, 2)))
             axes.set_ylim(0, max(1.08, axes.get_ylim()[1]))
         if axes.get_ylabel() in (PER_CENT, NET):
             axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.3g}"))
-    page.save(folder, name, [row for rows in panels.values() for row in rows])
+    return page
 
 
 def _draw_panel(axes: Axes, rows: list[Row], groups: Sequence[str], highest: float) -> None:
@@ -63,9 +76,9 @@ def _draw_panel(axes: Axes, rows: list[Row], groups: Sequence[str], highest: flo
     spacing = min(0.6 * gap / len(groups), (0.025 if end > start else 0.15) * span)
     top = min(1.12 * max(row[key] or 0 for row in rows for key in ("estimate", "lower", "upper")) or 1.0, highest)
     for number, group in enumerate(groups):
-        own = sorted(matching(rows, group=group), key=lambda row: row["landmark"])
+        group_rows = sorted(matching(rows, group=group), key=lambda row: row["landmark"])
         shift = spacing * (number - (len(groups) - 1) / 2)
-        _draw_group(axes, own, number, shift, top, band=len(groups) == 1)
+        _draw_group(axes, group_rows, number, shift, top, band=len(groups) == 1)
     margin = max(0.08 * span, spacing * len(groups) * 0.7) if end > start else max(0.5, spacing * len(groups))
     axes.set_xlim(start - margin, end + margin)
     if gap > span / 16 and (start, end) == (landmarks[0], landmarks[-1]):

@@ -2,8 +2,9 @@
 
 import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -107,10 +108,28 @@ class Page:
         self.line([left, left + 0.18, left + 0.36], [top] * 3, **series(number), **mark)
         self.text(left + 0.44, top, label, **style)
 
-    def save(self, folder: Path, name: str, rows: list[Row]) -> None:
-        """The drawing, and its numbers beside it."""
-        self.figure.savefig(folder / f"{name}.svg", format="svg", metadata={"Date": None, "Creator": None})
-        write_csv(folder / f"{name}.csv", rows)
+
+@dataclass(frozen=True)
+class Drawing:
+    """A figure that is laid out only when it is asked for. `rows` holds the numbers that it shows."""
+
+    name: str
+    page: Callable[[], Page]
+    rows: list[Row]
+
+    def figure(self) -> Figure:
+        with styled():
+            figure = self.page().figure
+            # Ticks take their style when they are first drawn, which must not happen under the user's settings.
+            figure.draw_without_rendering()
+        return figure
+
+    def save(self, folder: Path, prefix: str) -> None:
+        """The drawing as SVG, and its numbers beside it as CSV."""
+        with styled():
+            path = folder / f"{prefix}-{self.name}.svg"
+            self.page().figure.savefig(path, format="svg", metadata={"Date": None, "Creator": None})
+        write_csv(path.with_suffix(".csv"), self.rows)
 
 
 class Legend:

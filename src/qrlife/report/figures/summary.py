@@ -1,6 +1,7 @@
 """The figure of page one: a strip for each analysis and measure, with its effects or estimates."""
 
-from pathlib import Path
+from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,17 +10,29 @@ from matplotlib.markers import CARETLEFT, CARETRIGHT
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from qrlife.report import numbers
-from qrlife.report.figures.style import ACCENT, GREY, WIDTH, Page, wrapped
-from qrlife.report.sentences.headlines import summarised
-from qrlife.report.view import Strip, View
+from qrlife.report.figures.style import ACCENT, GREY, WIDTH, Drawing, Page, wrapped
+from qrlife.report.section import Section
+from qrlife.report.sentences.headlines import Strip, summarised
+from qrlife.report.view import View
 from qrlife.results.rows import Row
 
 _LINE, _TITLE, _AXIS, _LABELS = 0.17, 0.27, 0.23, 1.2
 
 
-def draw_summary(folder: Path, name: str, views: list[View]) -> None:
-    if not (strips := summarised(views)[0]):
+def summary_drawings(sections: list[Section]) -> Iterator[Drawing]:
+    if not (strips := summarised(sections)[0]):
         return
+    keys = ("analysis", "event_free_to", "failed_at", "landmark", "quantile", "horizon", "estimate", "lower", "upper")
+    rows = [
+        {"strip": strip.title, "line": label, **{key: row.get(key) for key in keys}}
+        for _, strip in strips
+        for label, own in strip.lines.items()
+        for row in own
+    ]
+    yield Drawing("summary", partial(_page, strips), rows)
+
+
+def _page(strips: list[tuple[View, Strip]]) -> Page:
     pairs = [strips[start : start + 2] for start in range(0, len(strips), 2)]
     heights = [_TITLE + _AXIS + _LINE * max(len(strip.lines) for _, strip in pair) for pair in pairs]
     page, width = Page(sum(heights)), WIDTH / min(2, len(strips))
@@ -32,14 +45,7 @@ def draw_summary(folder: Path, name: str, views: list[View]) -> None:
                 text = wrapped(label, int(labels * 21), 2)
                 page.text(left + 0.06, top + _TITLE + _LINE * (number + 0.5), text, size=6, linespacing=0.9)
             _draw(page.axes(left + labels, top + _TITLE, width - labels - 0.2, _LINE * len(strip.lines)), strip)
-    keys = ("analysis", "event_free_to", "failed_at", "landmark", "quantile", "horizon", "estimate", "lower", "upper")
-    rows = [
-        {"strip": strip.title, "line": label, **{key: row.get(key) for key in keys}}
-        for _, strip in strips
-        for label, own in strip.lines.items()
-        for row in own
-    ]
-    page.save(folder, name, rows)
+    return page
 
 
 def _draw(axes: Axes, strip: Strip) -> None:

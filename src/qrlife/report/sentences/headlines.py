@@ -1,13 +1,24 @@
 """Page one: each analysis in one sentence, and as strips of one figure. No result is picked for what it shows."""
 
+from dataclasses import dataclass
+
 from qrlife.report import numbers, wording
 from qrlife.report.rows import distinct, is_withheld, matching
 from qrlife.report.sentences.findings import described, with_unit
-from qrlife.report.view import Strip, View
+from qrlife.report.view import View
 from qrlife.results.rows import Row
 
 _NAMED_GROUPS = 4
 _MOST_STRIPS, _MOST_LINES = 8, 6
+
+
+@dataclass(frozen=True)
+class Strip:
+    title: str
+    lines: dict[str, list[Row]]
+    null: float | None = None
+    per_cent: bool = False
+    log: bool = False
 
 
 def at_cell(view: View, cell: Row) -> str:

@@ -1,14 +1,18 @@
 """The sentences and tables of a regression of remaining time."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, sheets
+from qrlife.report.reading import read_term
 from qrlife.report.rows import cells, distinct, is_withheld, matching
+from qrlife.report.section import Section
 from qrlife.report.sentences.findings import with_unit
 from qrlife.report.tables.estimates import OPEN_ENDS, estimate_column
 from qrlife.report.tables.groups import checks_table
+from qrlife.report.values import KeyResult
 from qrlife.report.view import View
 from qrlife.results.rows import Row
 
@@ -34,6 +38,19 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
         "checks": checks_table(view),
         "forest": sheets(folder, forest),
     }
+
+
+def key_results(section: Section, cell: Row) -> list[KeyResult]:
+    """One for each term. If nothing could be fitted, one row gives the reason."""
+    rows = section.rows("coefficients", **cell)
+    terms = [read_term(section, row, section.term(row)) for row in rows if row["variable"] is not None]
+    if rows and not terms:
+        terms = [replace(read_term(section, rows[0], "all terms"), value=None, lower=None, upper=None, p_value=None)]
+    place = section.key_result(section.result(cell), {})
+    return [
+        replace(place, at_risk=term.at_risk, estimates={}, effects={f"Ratio, {term.label}": term}, p_value=term.p_value)
+        for term in terms
+    ]
 
 
 def _was_fitted(intercept: Row) -> bool:

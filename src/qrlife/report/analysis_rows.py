@@ -1,0 +1,90 @@
+"""The rows of one analysis, with their reasons and warnings in words."""
+
+import json
+from dataclasses import dataclass
+
+from qrlife.messages import caution_in_words, reason_in_words
+from qrlife.report.rows import matching
+from qrlife.results.rows import Row, Tables
+from qrlife.study.analysis import Analysis
+from qrlife.study.model import Study
+from qrlife.study.outcomes import is_expected
+
+ADJUSTED = ("cox", "fine-gray", "weighted")
+
+
+@dataclass(frozen=True)
+class AnalysisRows:
+    """`tables` holds the rows of this analysis only."""
+
+    study: Study
+    name: str
+    tables: Tables
+
+    def rows(self, table: str, **values: object) -> list[Row]:
+        return matching(self.tables.get(table, []), **values)
+
+    def leading(self, table: str = "estimates", **cell: object) -> list[Row]:
+        """The estimates that the text leads with: the adjusted ones, or those that the step marked as primary."""
+        rows = self.rows(table, **cell)
+        if self.weighted or self.analysis.adjust:
+            return [row for row in rows if row["estimator"] in ADJUSTED]
+        return [row for row in rows if row.get("primary", True)]
+
+    @property
+    def analysis(self) -> Analysis:
+        return self.study.analyses[self.name]
+
+    @property
+    def unit(self) -> str:
+        return self.study.time_unit
+
+    @property
+    def groups(self) -> tuple[str, ...]:
+        group = self.analysis.group
+        return (self.study.variables[group].labels or ()) if group else ("All",)
+
+    @property
+    def within_centres(self) -> bool:
+        return getattr(self.analysis, "inference", None) == "within-centres"
+
+    @property
+    def weighted(self) -> bool:
+        return bool(self.analysis.standardise) or self.within_centres
+
+
+def rows_in_words(study: Study, name: str, results: Tables) -> Tables:
+    """Reasons and warnings are put into words here, from their codes and with the study's labels."""
+    tables = {table: matching(rows, analysis=name) for table, rows in results.items() if isinstance(rows, list)}
+    tables["warnings"] = [
+        _with_link_advice(row, tables)
+        for row in tables.get("warnings", [])
+        if not is_expected(study, row["code"], json.loads(row.get("fields", "{}")))
+    ]
+    return {table: [_in_words(row, study) for row in rows] for table, rows in tables.items()}
+
+
+def _in_words(row: Row, study: Study) -> Row:
+    words = {
+        key: reason_in_words(row[f"{key}_code"], json.loads(row.get(f"{key}_fields", "{}")), study.label)
+        for key in row
+        if f"{key}_code" in row
+    }
+    if "fields" in row:
+        words["message"] = caution_in_words(row["code"], json.loads(row["fields"]), study.label, for_reader=True)
+    return row | words
+
+
+def _with_link_advice(warning: Row, tables: Tables) -> Row:
+    """The other link is worth reading only if it fits better."""
+    if warning["code"] != "link-fit" or "fields" not in warning:
+        return warning
+    checks = matching(tables.get("link_checks", []), landmark=warning["landmark"], quantile=warning["quantile"])
+    fields = json.loads(warning["fields"]) | {"no_better": not better_link(checks)}
+    return warning | {"fields": json.dumps(fields)}
+
+
+def better_link(checks: list[Row]) -> Row | None:
+    """The second of a cell's `link_checks`, if it has a result and fits better than the first."""
+    fits = [row["curvature_p_value"] or 0 for row in checks]
+    return checks[1] if len(fits) > 1 and fits[1] > fits[0] and checks[1]["p_value"] is not None else None

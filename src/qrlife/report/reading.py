@@ -1,0 +1,94 @@
+"""Reading an analysis's rows into typed values."""
+
+from typing import Any
+
+from qrlife.report import numbers
+from qrlife.report.analysis_rows import AnalysisRows
+from qrlife.report.rows import cell_of, first, is_withheld
+from qrlife.report.values import Effect, Estimate, GroupEstimate, Kind, LandmarkResult, Term, Test
+from qrlife.results.rows import HANDFUL, Row
+
+# The measures that are times. The others are probabilities, unless they are ratios.
+TIMES = ("quantile", "restricted-mean", "expected-quantile", "time-lost")
+
+
+def read_result(analysis: AnalysisRows, cell: Row, measure: str, among: str) -> LandmarkResult:
+    if measure == "quantile":
+        estimates, tests = analysis.leading(**cell), analysis.rows("tests", primary=True, **cell)
+    else:
+        estimates = analysis.leading("horizons", measure=measure, **cell)
+        tests = analysis.rows("horizon_tests", measure=measure, **cell)
+    overall = first(tests, contrast="all")
+    return LandmarkResult(
+        cell=cell,
+        measure=measure,
+        among=among,
+        estimates=tuple(read_group_estimate(analysis, row) for row in estimates),
+        differences=_effects(analysis, analysis.rows("effects", measure=measure, scale="difference", **cell)),
+        ratios=_effects(analysis, analysis.rows("effects", measure=measure, scale="ratio", **cell)),
+        test=_test(overall) if overall else None,
+        pairs=tuple(_test(row) for row in tests if row["contrast"] != "all"),
+    )
+
+
+def read_estimate(analysis: AnalysisRows, row: Row) -> Estimate:
+    """A row of any list that has an `estimate` with its limits."""
+    return Estimate(**_estimate_fields(analysis, row))
+
+
+def read_group_estimate(analysis: AnalysisRows, row: Row) -> GroupEstimate:
+    return GroupEstimate(
+        **_estimate_fields(analysis, row),
+        group=row["group"],
+        estimator=row.get("estimator"),
+        at_risk=row.get("at_risk"),
+        is_fragile=is_fragile(analysis, row),
+    )
+
+
+def read_term(analysis: AnalysisRows, row: Row, label: str) -> Term:
+    """A row of `coefficients`."""
+    ratio = {"scale": "ratio", "estimate": row["ratio"], "lower": row["ratio_lower"], "upper": row["ratio_upper"]}
+    return Term(**_estimate_fields(analysis, row | ratio), label=label, at_risk=row["at_risk"], p_value=row["p_value"])
+
+
+def is_fragile(analysis: AnalysisRows, row: Row) -> bool:
+    """Whether only a handful of its group are still at risk at the time of an estimate."""
+    if row["estimate"] is None or isinstance(row.get("at_horizon"), numbers.AtLeast):
+        return False
+    if "at_horizon" in row:
+        return bool(row["at_horizon"] <= HANDFUL and 0 < row["estimate"] != 1)
+    place = {key: row.get(key) for key in ("event_free_to", "landmark", "group")}
+    tail = first(analysis.rows("tails"), estimator="weighted" if row.get("estimator") == "weighted" else None, **place)
+    return bool(tail and (tail["time"] is None or row["estimate"] > tail["time"] * (1 + 1e-9)))
+
+
+def _effects(analysis: AnalysisRows, rows: list[Row]) -> tuple[Effect, ...]:
+    """The rows hold every pair of the groups that have patients, starting with those against the first."""
+    return tuple(
+        Effect(**_estimate_fields(analysis, row), group=row["second"], reference=row["first"])
+        for row in rows
+        if row["first"] == rows[0]["first"]
+    )
+
+
+def _test(row: Row) -> Test:
+    return Test(
+        row["p_value"], row.get("p_holm"), row.get("pooled_quantile"), row.get("status", "ok"), is_withheld(row)
+    )
+
+
+def _estimate_fields(analysis: AnalysisRows, row: Row) -> dict[str, Any]:
+    measure = row.get("measure", "quantile")
+    kind: Kind = "time" if measure in TIMES else "probability"
+    return {
+        "cell": cell_of(row),
+        "kind": "ratio" if row.get("scale") == "ratio" or measure == "smr" else kind,
+        "time_unit": analysis.unit,
+        "value": row["estimate"],
+        "lower": row["lower"],
+        "upper": row["upper"],
+        "status": row.get("status", "ok"),
+        "status_code": row.get("status_code"),
+        "limits_status": row.get("limits", "ok"),
+    }

@@ -1,0 +1,80 @@
+"""What each method gives the report. A method's `report.Report` is a `Section`."""
+
+from abc import ABC, abstractmethod
+from pathlib import Path
+from typing import Any
+
+from qrlife.report import numbers, wording
+from qrlife.report.analysis_rows import rows_in_words
+from qrlife.report.rows import is_withheld
+from qrlife.report.sentences import headlines
+from qrlife.report.values import Estimate, KeyResult, LandmarkResult
+from qrlife.report.view import View
+from qrlife.results.rows import Row, Tables
+from qrlife.study.model import Study
+
+
+class Section(View, ABC):
+    """The defaults suit a method that estimates in each group, and may compare the groups."""
+
+    @staticmethod
+    def of(study: Study, name: str, results: Tables) -> "Section":
+        section: Section = study.analyses[name].part("report").Report(study, name, rows_in_words(study, name, results))
+        return section
+
+    @abstractmethod
+    def contents(self, folder: Path) -> dict[str, Any]:
+        """The tables and figures of its template, with those of the appendix as `details`.
+
+        `folder` already holds the figures.
+        """
+
+    def headline(self) -> str:
+        """The one sentence of page one."""
+        return headlines.at_cell(self, self.primary) if self.primary else headlines.across_landmarks(self)
+
+    def strips(self) -> list[headlines.Strip]:
+        """Its part of the figure of page one."""
+        return headlines.strips(self)
+
+    def key_results(self, cell: Row) -> list[KeyResult]:
+        """Its rows of the table of key results."""
+        result = self.result(cell)
+        effects: dict[str, Estimate] = {f"{effect.group} − {effect.reference}": effect for effect in result.differences}
+        return [self.key_result(result, effects)]
+
+    def key_result(self, result: LandmarkResult, effects: dict[str, Estimate]) -> KeyResult:
+        counts = [estimate.at_risk for estimate in result.estimates]
+        exact = [count for count in counts if type(count) is int]  # A shareable copy has bounds of other types.
+        return KeyResult(
+            analysis=self.name,
+            cell=result.cell,
+            among=wording.raised(result.among.removeprefix("Among ")),
+            outcome=self.outcome(result),
+            at_risk=sum(exact) if counts and exact == counts else None,
+            estimates={self.named(one.group) if self.analysis.group else "": one for one in result.estimates},
+            effects=effects,
+            p_value=result.p_value,
+            interval=self.interval,
+        )
+
+    def outcome(self, result: LandmarkResult) -> str:
+        """What a key result measures."""
+        cell = result.cell
+        if "horizon" in cell:
+            name = "Survival for" if result.measure == "event-free" else f"Risk of {self.event} within"
+            name += f" {wording.further(cell)}{numbers.duration(cell['horizon'], self.unit)}"
+        else:
+            name = f"{wording.raised(wording.quantile_name(cell['quantile']))} of remaining time to {self.event}"
+        if (reference := getattr(self.analysis, "reference_value", None)) is not None and result.test:
+            name += f", tested against {numbers.duration(reference, self.unit)}"
+        return name + self.leading_kind
+
+    @property
+    def withheld(self) -> str:
+        """A sentence for page one, if a shareable copy lacks any of the results that the headline is made from."""
+        count = 0
+        for result in self.summarised_results:
+            count += sum(part.is_withheld for part in (*result.estimates, result.test) if part)
+            count += sum(map(is_withheld, self.rows("coefficients", **result.cell)))
+        return f"This leaves out {numbers.counted(count, 'result')} withheld from this copy." if count else ""
