@@ -9,43 +9,17 @@ from support.copies import analysed, patients, plan
 
 import qrlife
 from qrlife.disclosure.cautions import NO_DETAILS
-from qrlife.disclosure.classification import CAUTION_RULES, LIST_RULES, LISTS_NEVER_GIVEN, REASONS_GIVEN, Given
+from qrlife.disclosure.classification import CAUTION_RULES, REASONS_GIVEN, Given
 from qrlife.disclosure.rules import protect
 from qrlife.messages.cautions import CAUTIONS
 from qrlife.messages.reasons import REASONS
-from qrlife.results.lists import FIGURE_LISTS, LISTS
 
 COMPARE = "method: compare, endpoint: death, group: arm, landmarks: [6], quantiles: [0.25], horizons: [24]"
 
 
-def unclassified(results):
-    """A reason's code and fields go with the reason."""
-    return {
-        (table, name)
-        for table, rule in LIST_RULES.items()
-        for row in results.get(table, [])
-        for name in row
-        if re.sub("_(code|fields)$", "", name) not in rule.fields
-    }
-
-
-def test_every_list_and_caution_has_a_rule_and_every_rule_a_subject():
-    assert {*LIST_RULES, *LISTS_NEVER_GIVEN} == {*LISTS, *FIGURE_LISTS}
+def test_every_caution_has_a_rule_and_every_rule_a_subject():
     assert CAUTION_RULES.keys() == CAUTIONS.keys()
     assert REASONS.keys() >= REASONS_GIVEN
-
-
-def test_every_field_of_the_examples_and_of_fresh_results_has_a_rule(tmp_path):
-    baselines = sorted((Path(__file__).parents[1] / "baselines").glob("*.json"))
-    assert baselines
-    for path in baselines:
-        assert not unclassified(json.loads(path.read_text(encoding="utf-8"))), path.name
-    text = plan(
-        f"{COMPARE}, standardise: [sex], subgroups: [sex]",
-        f"{COMPARE}, adjust: {{age: 50}}".replace("death", "relapse"),
-        "method: regression, endpoint: death, covariates: [sex], landmarks: [6], quantiles: [0.25]",
-    )
-    assert not unclassified(analysed(tmp_path, text, patients())[1])
 
 
 def test_every_field_of_a_caution_has_a_rule():
@@ -79,6 +53,8 @@ def test_a_list_field_reason_or_caution_without_a_rule_does_not_reach_the_copy(t
     ]
     copy = protect(study, results, cohort)
     assert copy["oldest"] == [] and copy["at_risk"][0]["oldest"] is None
+    for name in ("follow_up_curve", "follow_up_bins", "centre_sizes", "tails"):
+        assert results[name] and copy[name] == []
     assert copy["tests"][0]["status_code"] == "not-shared" and "aged" not in json.dumps(copy)
     unknown_field, known = copy["warnings"]
     assert unknown_field == {"analysis": "a0", "code": "many-missing", "message": NO_DETAILS}

@@ -85,8 +85,8 @@ def test_counts_are_rounded_or_withheld_and_totals_are_their_sums(version):
         row.get(key)
         for name in LISTS
         for row in results[name]
-        for key, kind in LIST_RULES[name].fields.items()
-        if kind is Kind.COUNT
+        for key, field in LISTS[name].fields.items()
+        if field.kind is Kind.COUNT
     ]
     assert all(count is None or (count > 7 and count % 5 == 0) for count in counts)
     assert [row["count"] for row in matching(results["baseline"], analysis="arms", level="Rare")] == [None] * 3

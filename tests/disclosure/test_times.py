@@ -9,6 +9,7 @@ from support.copies import patients, plan, results_and_copy
 from qrlife.disclosure.grid import WEEK, on_ratio_grid, on_time_grid
 from qrlife.report.rows import matching
 from qrlife.results.declaration import Kind
+from qrlife.results.lists import ALL_LISTS
 from qrlife.study.base import DAYS_IN
 
 
@@ -49,11 +50,11 @@ def test_every_time_of_a_short_study_is_a_multiple_of_a_week(tmp_path, unit):
     (intercept,) = matching(copy["coefficients"], term="intercept")
     assert intercept["estimate"] == pytest.approx(math.log(intercept["ratio"]), rel=0.005)
     times = {"intercept": [intercept["ratio"]], "risk_tables": [row["time"] for row in copy["risk_tables"]]}
-    for table, rule in LIST_RULES.items():
+    for table, declared in ALL_LISTS.items():
         for row in copy[table]:
             is_time = row.get("measure") in ("quantile", "restricted-mean") and row.get("scale") != "ratio"
             kinds = (Kind.TIME, Kind.MEASURE) if is_time else (Kind.TIME,)
-            values = [row[name] for name in row if rule.fields.get(name) in kinds and row[name] is not None]
+            values = [row[name] for name in row if declared.kind(name) in kinds and row[name] is not None]
             times.setdefault(table, []).extend(values)
     for table in (
         "estimates",

@@ -1,4 +1,4 @@
-"""A method is its folder, its templates and one entry in the list."""
+"""A method is its folder, its templates, the declaration of its results and one entry in the list of methods."""
 
 import json
 import re
@@ -14,15 +14,17 @@ from qrlife.methods import METHODS
 from qrlife.resources import PACKAGE, ROOT
 from qrlife.study.load import parse_study
 
+TALLIES = """
+    "tallies": ResultList(
+        ("landmark",), {COUNT: "alive", P_VALUE: "p_value", REASON: "status"}, subject="The tally", sharing=Sharing()
+    )"""
 TOY = {
     "src/qrlife/methods/toy/__init__.py": "",
     "src/qrlife/methods/toy/settings.py": """
 from typing import Literal
 from qrlife.study.analysis import Analysis
-from qrlife.results.rows import ResultList
 
 class Toy(Analysis):
-    lists = {"tallies": ResultList(("analysis", "landmark"), "The tally")}
     method: Literal["toy"] = "toy"
     endpoint: str
 """,
@@ -68,6 +70,9 @@ def test_a_method_added_to_the_list_is_in_the_schema_the_report_and_diff(tmp_pat
     listed = tmp_path / "src/qrlife/methods/__init__.py"
     text = listed.read_text(encoding="utf-8").replace("(Compare, ", "(Toy, Compare, ")
     listed.write_text(f"from qrlife.methods.toy.settings import Toy\n{text}", encoding="utf-8")
+    lists = tmp_path / "src/qrlife/results/lists.py"
+    text = lists.read_text(encoding="utf-8").replace("\nLISTS = {", f"\nLISTS = {{{TALLIES},")
+    lists.write_text(text, encoding="utf-8")
     env, out = {"PYTHONPATH": tmp_path / "src"}, tmp_path / "out"
 
     call(sys.executable, "-m", "qrlife.study.schema", env=env)

@@ -21,8 +21,8 @@ class Cause:
 
 def causes(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Cause]:
     """From the `inputs`, `plan` and `software` of two manifests."""
-    found = []
-    before, after = (_hashes_by_role(each) for each in (old, new))
+    changes = []
+    before, after = (_hashes_by_role(manifest) for manifest in (old, new))
     for role in before | after:
         if before.get(role) == after.get(role):
             continue
@@ -30,23 +30,23 @@ def causes(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Cause]:
             edits = (
                 _listed(list(_edits(_IMPLIED | old["plan"], _IMPLIED | new["plan"]))) or "only its comments or layout"
             )
-            found.append(Cause("plan", f"The study file changed: {edits}."))
+            changes.append(Cause("plan", f"The study file changed: {edits}."))
         else:
             verb = "was added" if role not in before else "was removed" if role not in after else "changed"
             kind: Literal["data", "plan"] = "data" if is_data(role) else "plan"
-            found.append(Cause(kind, f"The {role if kind == 'data' else f'{role} file'} {verb}."))
+            changes.append(Cause(kind, f"The {role if kind == 'data' else f'{role} file'} {verb}."))
     if differences := software.differences(old["software"], new["software"]):
-        found.append(Cause("software", f"The software changed: {_listed(differences)}."))
-    return sorted(found, key=lambda cause: cause.kind)
+        changes.append(Cause("software", f"The software changed: {_listed(differences)}."))
+    return sorted(changes, key=lambda cause: cause.kind)
 
 
 def _hashes_by_role(manifest: Mapping[str, Any]) -> dict[str, list[str]]:
-    found: dict[str, list[str]] = {}
+    hashes: dict[str, list[str]] = {}
     for source in manifest["inputs"]:
         # A template's name decides what it replaces. The other files are named in the study file.
         name = source["name"] if source["role"] == "template" else ""
-        found.setdefault(source["role"], []).append(name + source["sha256"])
-    return found
+        hashes.setdefault(source["role"], []).append(name + source["sha256"])
+    return hashes
 
 
 def _edits(old: Any, new: Any, path: str = "") -> Iterator[str]:
@@ -68,7 +68,7 @@ def _edits(old: Any, new: Any, path: str = "") -> Iterator[str]:
 def _short(value: Any) -> str | None:
     """A value that is brief enough to quote. Lists of text are not quoted, since they may be lists of ids."""
     if isinstance(value, list):
-        numbers = len(value) <= 8 and all(isinstance(each, float) for each in value)
+        numbers = len(value) <= 8 and all(isinstance(item, float) for item in value)
         return f"[{', '.join(map(shown, value))}]" if numbers else None
     return None if isinstance(value, dict) or len(shown(value)) > 40 else shown(value)
 

@@ -24,5 +24,5 @@ def changes_since(previous: Path, results: dict[str, Any], origin: Mapping[str, 
         return {"causes": sentences, "compared": False, "conclusions": [], "moved": [], "added": [], "removed": []}
     sentences += [cause.message for cause in causes(read_manifest(previous), origin)]
     difference = compare_results(read_results(previous), Results("new", results)).as_json()
-    found = {part: difference[part] for part in ("conclusions", "moved", "added", "removed")}
-    return {"causes": sentences or ["Only the note changed."], "compared": True, **found}
+    parts = {part: difference[part] for part in ("conclusions", "moved", "added", "removed")}
+    return {"causes": sentences or ["Only the note changed."], "compared": True, **parts}

@@ -65,15 +65,15 @@ class SourceCode:
 
     def reached(self, modules: Iterable[str]) -> set[str]:
         """The files of the package that importing these modules may run, wherever in them the import stands."""
-        found: set[str] = set()
+        visited: set[str] = set()
         waiting = {name for module in modules for name in self._files_of(module)}
         while waiting:
             name = waiting.pop()
-            found.add(name)
+            visited.add(name)
             if name not in self._imports:
                 self._imports[name] = set(self._imported_by(name))
-            waiting |= self._imports[name] - found
-        return found
+            waiting |= self._imports[name] - visited
+        return visited
 
     def _imported_by(self, name: str) -> Iterator[str]:
         if name == "__init__.py":

@@ -26,31 +26,31 @@ class Conclusion:
 
 def conclusions(old: Results, new: Results) -> Iterator[Conclusion]:
     """Those that changed. Of the inferences only the primary one counts, even if it is now another."""
-    for table, subject in ((name, kind.subject) for name, kind in LISTS.items() if kind.subject):
-        before, after = (by_key(table, _primary(each, table), ignoring="inference") for each in (old, new))
+    for table, subject in ((name, declared.subject) for name, declared in LISTS.items() if declared.subject):
+        before, after = (by_key(table, _primary(results, table), ignoring="inference") for results in (old, new))
         for key, row in after.items():
             if key in before:
-                (was, because), (now, since) = _verdict(before[key], old), _verdict(row, new)
+                (was, old_evidence), (now, new_evidence) = _verdict(before[key], old), _verdict(row, new)
                 if was != now:
                     where = in_words(keys_of(table, row))
-                    sentence = f"{subject} ({where}) was {was}{because} and is now {now}{since}."
+                    sentence = f"{subject} ({where}) was {was}{old_evidence} and is now {now}{new_evidence}."
                     yield Conclusion(table, before[key], row, sentence)
 
 
 def placed(sentences: list[str], tables: Mapping[str, Any]) -> list[tuple[str, Row | None, str]]:
     """For the report: the subject of each conclusion's sentence, the new row that it names, and the rest of it."""
     rows = {
-        f"{kind.subject} ({in_words(keys_of(table, row))}) ": (kind.subject, row)
-        for table, kind in LISTS.items()
-        if kind.subject and sentences
+        f"{declared.subject} ({in_words(keys_of(table, row))}) ": (declared.subject, row)
+        for table, declared in LISTS.items()
+        if declared.subject and sentences
         for row in tables.get(table, [])
     }
-    found: list[tuple[str, Row | None, str]] = []
+    parts: list[tuple[str, Row | None, str]] = []
     for sentence in sentences:
         starts = (sentence[: match.end()] for match in re.finditer(r"\) (?=was )", sentence))
-        start = next((each for each in starts if each in rows), "")
-        found.append((*rows[start], sentence.removeprefix(start)) if start else ("", None, sentence))
-    return found
+        start = next((prefix for prefix in starts if prefix in rows), "")
+        parts.append((*rows[start], sentence.removeprefix(start)) if start else ("", None, sentence))
+    return parts
 
 
 def _primary(results: Results, table: str) -> list[Row]:

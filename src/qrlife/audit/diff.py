@@ -10,7 +10,7 @@ from qrlife.audit.conclusions import conclusions
 from qrlife.audit.corrections import corrections_between, explaining
 from qrlife.audit.recorded import changed_numbers
 from qrlife.audit.results_file import Results
-from qrlife.audit.rows import agree, by_key, in_words, is_twin, keys_of
+from qrlife.audit.rows import agree, by_key, in_words, is_coded_form, keys_of
 from qrlife.errors import InputError
 from qrlife.results.rows import Row
 
@@ -65,7 +65,7 @@ def compare_results(old: Results, new: Results, tolerance: float = TOLERANCE) ->
     moved = _moved(RowPlace("settings", {}, "all analyses"), old.settings, new.settings, 0)
     added, removed = [], []
     for table in old.tables | new.tables:
-        before, after = (by_key(table, each.tables.get(table, [])) for each in (old, new))
+        before, after = (by_key(table, results.tables.get(table, [])) for results in (old, new))
         removed += [_place(table, row) for key, row in before.items() if key not in after]
         for key, row in after.items():
             if key in before:
@@ -109,5 +109,5 @@ def _moved(place: RowPlace, old: Row, new: Row, tolerance: float) -> list[Moved]
     return [
         Moved(place.table, place.keys, place.where, field, old.get(field), new.get(field))
         for field in old | new
-        if not is_twin(field) and not agree(old.get(field), new.get(field), tolerance)
+        if not is_coded_form(field) and not agree(old.get(field), new.get(field), tolerance)
     ]

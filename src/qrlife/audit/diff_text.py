@@ -51,7 +51,7 @@ def _sections(difference: Difference) -> Iterator[_Section]:
         sentences = difference.conclusions or ["None."]
         yield "Conclusions that changed", (), [(sentence,) for sentence in sentences]
     for table in dict.fromkeys(moved.table for moved in difference.moved):
-        rows = [(each.where, each.field, *_pair(each)) for each in difference.moved if each.table == table]
+        rows = [(moved.where, moved.field, *_pair(moved)) for moved in difference.moved if moved.table == table]
         yield f"Moved in {table}", ("Row", "Value", "Old", "New"), rows
     for heading, places in (("Rows added", difference.added), ("Rows removed", difference.removed)):
         if places:

@@ -19,8 +19,8 @@ def digest(value: Any) -> str:
 
 def files_under(folder: Path) -> dict[str, Path]:
     """Everything below `folder` that is not itself a folder, by its relative name, in order."""
-    found = (path for path in folder.rglob("*") if path.is_symlink() or not path.is_dir())
-    return dict(sorted((path.relative_to(folder).as_posix(), path) for path in found))
+    files = (path for path in folder.rglob("*") if path.is_symlink() or not path.is_dir())
+    return dict(sorted((path.relative_to(folder).as_posix(), path) for path in files))
 
 
 def sha256_files(folder: Path) -> dict[str, str]:

@@ -61,7 +61,9 @@ def _entry(version: Path) -> tuple[str | None, str]:
         manifest = read_manifest(version)
         changes = read_json(version / CHANGES) if manifest["previous"] else {"causes": [], "conclusions": []}
         made = f"{manifest['run']['finished'][:16].replace('T', ' ')} UTC by {manifest['run']['user']}"
-        points = [*changes["causes"], *([f"Conclusions changed: {n}."] if (n := len(changes["conclusions"])) else [])]
+        points = list(changes["causes"])
+        if changed := len(changes["conclusions"]):
+            points.append(f"Conclusions changed: {changed}.")
     except (DamagedManifest, OSError, ValueError, KeyError, TypeError):
         return None, f"<section><h2>{version.name}</h2><p>This version is damaged.</p></section>"
     links = [

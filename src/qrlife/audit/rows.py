@@ -25,7 +25,7 @@ _NAMED_BY_VALUE = (
 _WORDS = {key: condition.words_in_diff for key, condition in CONDITIONS.items()}
 
 
-def is_twin(field: str) -> bool:
+def is_coded_form(field: str) -> bool:
     """Whether this field says for programs what `status`, `limits` or `message` says in words."""
     return field == "fields" or field.endswith(("_code", "_fields"))
 
@@ -35,7 +35,11 @@ def keys_of(table: str, row: Row) -> Row:
     names = (
         LISTS[table].keys
         if table in LISTS
-        else [name for name, value in row.items() if isinstance(value, str) and name != "status" and not is_twin(name)]
+        else [
+            name
+            for name, value in row.items()
+            if isinstance(value, str) and name != "status" and not is_coded_form(name)
+        ]
     )
     return {name: row[name] for name in names if row.get(name) is not None}
 
@@ -43,12 +47,12 @@ def keys_of(table: str, row: Row) -> Row:
 def by_key(table: str, rows: Iterable[Row], ignoring: str = "") -> dict[Any, Row]:
     """Rows that share all their keys are told apart by their order, so none is lost."""
     seen: Counter[Any] = Counter()
-    found = {}
+    keyed = {}
     for row in rows:
         key = frozenset(item for item in keys_of(table, row).items() if item[0] != ignoring)
-        found[key, seen[key]] = row
+        keyed[key, seen[key]] = row
         seen[key] += 1
-    return found
+    return keyed
 
 
 def in_words(keys: Row) -> str:

@@ -36,7 +36,7 @@ def installed() -> dict[str, str]:
             if extra or "extra ==" not in text:
                 needed = Requirement(text)
                 if needed.marker is None or needed.marker.evaluate({"extra": extra}):
-                    waiting |= {(str(canonicalize_name(needed.name)), each) for each in ("", *needed.extras)} - seen
+                    waiting |= {(str(canonicalize_name(needed.name)), option) for option in ("", *needed.extras)} - seen
     return dict(sorted(versions.items()))
 
 
@@ -61,17 +61,17 @@ def this_platform() -> dict[str, str]:
 def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
     """What differs between the `software` of two manifests, such as "numpy 2.1.0 to 2.2.0"."""
     before, after = (
-        {"Python": each["python"], "renderer": each["renderer"], **each["programs"], **each["packages"]}
-        for each in (old, new)
+        {"Python": software["python"], "renderer": software["renderer"], **software["programs"], **software["packages"]}
+        for software in (old, new)
     )
-    found = [
+    changes = [
         f"{name} {before.get(name, 'absent')} to {after.get(name, 'absent')}"
         for name in before | after
         if before.get(name) != after.get(name)
     ]
     if old["code_sha256"] != new["code_sha256"]:
-        found.insert(0, f"qrlife's code {old['code_sha256'][:12]} to {new['code_sha256'][:12]}")
-    return found
+        changes.insert(0, f"qrlife's code {old['code_sha256'][:12]} to {new['code_sha256'][:12]}")
+    return changes
 
 
 def requirements(software: Mapping[str, Any]) -> str:

@@ -66,7 +66,8 @@ def check_chain(version: Path) -> list[Discrepancy]:
         try:
             link = read_manifest(folder)["previous"]
         except DamagedManifest as reason:
-            problems += [Discrepancy("chain", f"in {folder.name}, {reason}")] if folder != version else []
+            if folder != version:
+                problems.append(Discrepancy("chain", f"in {folder.name}, {reason}"))
             continue
         if link is None:
             continue

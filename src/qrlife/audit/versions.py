@@ -45,8 +45,8 @@ def is_version_name(name: str) -> bool:
 
 def version_folders(out: Path) -> list[Path]:
     """Oldest first."""
-    found = [path for path in out.iterdir() if is_version_name(path.name)] if out.is_dir() else []
-    return sorted(found, key=lambda path: int(path.name[1:]))
+    folders = [path for path in out.iterdir() if is_version_name(path.name)] if out.is_dir() else []
+    return sorted(folders, key=lambda path: int(path.name[1:]))
 
 
 def name_after(latest: Path | None) -> str:

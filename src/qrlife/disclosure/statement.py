@@ -50,10 +50,12 @@ def file_list(study: Study, tables: Tables, names: list[Path]) -> list[Row]:
     rows = []
     for name in names:
         covered = [
-            each for each in study.analyses if name.parent.name == "figures" and name.stem.startswith(f"{slug(each)}-")
+            analysis
+            for analysis in study.analyses
+            if name.parent.name == "figures" and name.stem.startswith(f"{slug(analysis)}-")
         ]
         if name.parent.name == "tables":
-            covered = [each for each in study.analyses if matching(tables[name.stem], analysis=each)]
+            covered = [analysis for analysis in study.analyses if matching(tables[name.stem], analysis=analysis)]
         patients = [sizes[analysis] for analysis in covered or study.analyses]
         rows.append({"file": name.as_posix(), "patients": max(patients), "smallest_analysis": min(patients)})
     return rows

@@ -71,7 +71,7 @@ class _Words(Formatter):
 
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, list):
-            return (f" {format_spec} " if format_spec else ", ").join(self.format_field(each, "") for each in value)
+            return (f" {format_spec} " if format_spec else ", ").join(self.format_field(item, "") for item in value)
         if isinstance(value, dict):
             return self.label(value["variable"]) + ("" if value["level"] is None else f": {value['level']}")
         if isinstance(value, str) and format_spec != "reason":
@@ -85,9 +85,9 @@ class _Words(Formatter):
 def _plain(value: Any) -> Any:
     """As JSON can hold it."""
     if isinstance(value, dict):
-        return {name: _plain(each) for name, each in value.items()}
+        return {name: _plain(item) for name, item in value.items()}
     if isinstance(value, list):
-        return [_plain(each) for each in value]
+        return [_plain(item) for item in value]
     if hasattr(value, "variable"):
         return {"variable": value.variable, "level": _plain(value.level)}
     if isinstance(value, float):

@@ -82,8 +82,9 @@ def _strata(fields: _Fields) -> str:
 
 def _profile(fields: _Fields) -> str:
     places = [
-        f"{{variables[{number}]}} {{values[{number}]}} lies outside the data" + f" of {{groups[{number}]}}" * bool(own)
-        for number, own in enumerate(fields["groups"])
+        f"{{variables[{number}]}} {{values[{number}]}} lies outside the data"
+        + (f" of {{groups[{number}]}}" if groups else "")
+        for number, groups in enumerate(fields["groups"])
     ]
     where = "; ".join(places) or "its combination of values is further from the average patient than any patient is"
     return f"The profile is an extrapolation: {where}. The adjusted results there rest on the model alone."
@@ -125,7 +126,7 @@ def _disagreement(fields: _Fields) -> str:
 
 def _few_at_risk(fields: _Fields) -> str:
     counts = (
-        f"{count}" + f" in {{groups[{number}]}}" * bool(fields["groups"])
+        f"{count} in {{groups[{number}]}}" if fields["groups"] else str(count)
         for number, count in enumerate(fields["counts"])
     )
     return f"Few patients are at risk at this landmark ({', '.join(counts)}), so its results are fragile."

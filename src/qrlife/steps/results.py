@@ -14,7 +14,7 @@ def results(files: JobFiles) -> None:
     lists: Tables = {name: [] for name in ALL_LISTS}
     for folder in files.made_by():
         for name, rows in read_json(folder / TABLES).items():
-            lists[name] += rows  # A list that no method declares is a fault, and stops the run.
+            lists[name] += rows  # A list that is not declared is a fault, and stops the run.
     write_json(files.out / POINTS, {name: lists.pop(name) for name in FIGURE_LISTS}, indent=None)
     write_results(files.out, header(files.plan.settings), lists)
 

@@ -133,7 +133,7 @@ class Analysis(Section):
     @property
     def cells(self) -> list[dict[str, float]]:
         """Each landmark, under each condition, with each horizon and each quantile."""
-        measures = [{"horizon": each} for each in self.horizons] + [{"quantile": each} for each in self.quantiles]
+        measures = [{"horizon": time} for time in self.horizons] + [{"quantile": share} for share in self.quantiles]
         return [when | measure for measure in measures for when in self.conditions()]
 
     @property
@@ -161,7 +161,8 @@ class Analysis(Section):
 
     def uses(self) -> Iterator[tuple[tuple[str | int, ...], str]]:
         """Each variable that it names, after its place in the settings."""
-        yield from [(("group",), self.group)] if self.group else ()
+        if self.group:
+            yield ("group",), self.group
         yield from ((("adjust", name), name) for name in self.adjust)
         for key in ("covariates", "censoring_strata", "standardise", "subgroups"):
             yield from (((key, index), name) for index, name in enumerate(getattr(self, key)))

@@ -24,10 +24,11 @@ class RegressionAnalysis(Analysis):
 
     def faults(self, study: Any) -> Iterator[tuple[str, str]]:
         published = self.equation == "published"
-        for key in ("censoring_strata", "profiles", *["equation"] * published):
-            if getattr(self, key) and not self.covariates:
+        is_set = {"censoring_strata": self.censoring_strata, "profiles": self.profiles, "equation": published}
+        for key in filter(is_set.get, is_set):
+            if not self.covariates:
                 yield key, f"`{key}` belongs to the regression, which needs `covariates`. Add some, or remove it."
-            elif getattr(self, key) and published and key != "equation":
+            elif published and key != "equation":
                 yield key, f"`equation: published` takes no `{key}`. Remove one of the two."
         if published and (study.data.entry or study.landmark_variables(self)):
             yield "equation", "`published` uses the whole cohort, so it takes no `data.entry` and no `had` variable."
