@@ -10,7 +10,7 @@ from qrlife.audit.conclusions import conclusions
 from qrlife.audit.corrections import corrections_between, explaining
 from qrlife.audit.recorded import changed_numbers
 from qrlife.audit.results_file import Results
-from qrlife.audit.rows import agree, by_key, in_words, is_coded_form, keys_of
+from qrlife.audit.rows import agree, by_key, in_words, is_coded, keys_of
 from qrlife.errors import InputError
 from qrlife.results.rows import Row
 
@@ -109,5 +109,5 @@ def _moved(place: RowPlace, old: Row, new: Row, tolerance: float) -> list[Moved]
     return [
         Moved(place.table, place.keys, place.where, field, old.get(field), new.get(field))
         for field in old | new
-        if not is_coded_form(field) and not agree(old.get(field), new.get(field), tolerance)
+        if not is_coded(field) and not agree(old.get(field), new.get(field), tolerance)
     ]

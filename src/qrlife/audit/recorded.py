@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from qrlife.audit.conclusions import DECIDING, Conclusion, conclusions
 from qrlife.audit.corrections import Change, Correction, explaining
 from qrlife.audit.results_file import Results
-from qrlife.audit.rows import agree, by_key, in_words, is_coded_form, is_number, keys_of, shown
+from qrlife.audit.rows import agree, by_key, in_words, is_coded, is_number, keys_of, shown
 from qrlife.audit.verify import Discrepancy
 from qrlife.results.rows import Row
 
@@ -22,7 +22,7 @@ def not_reproduced(
     old: Results, new: Results, tolerance: float, corrections: Sequence[Correction]
 ) -> list[Discrepancy]:
     """Every recorded number must come back. Another release may add results, and word its warnings differently."""
-    moves = [(changed.sentence, _explaining_conclusion(changed, old, corrections)) for changed in conclusions(old, new)]
+    moves = [(changed.sentence, _explanation(changed, old, corrections)) for changed in conclusions(old, new)]
     moves += [(_in_words(change), explaining(change, corrections)) for change in changed_numbers(old, new, tolerance)]
     return [Corrected("corrected", text, cause.name) if cause else Discrepancy("rerun", text) for text, cause in moves]
 
@@ -30,9 +30,7 @@ def not_reproduced(
 def changed_numbers(old: Results, new: Results, tolerance: float) -> Iterator[Change]:
     """Each recorded number that did not come back, and each row that is gone. Warnings may come and go."""
     for table, rows in old.tables.items():
-        recorded = [
-            field for field in dict.fromkeys(field for row in rows for field in row) if not is_coded_form(field)
-        ]
+        recorded = [field for field in dict.fromkeys(field for row in rows for field in row) if not is_coded(field)]
         after = by_key(table, new.tables.get(table, []))
         for key, row in by_key(table, rows).items():
             if key in after:
@@ -44,9 +42,7 @@ def changed_numbers(old: Results, new: Results, tolerance: float) -> Iterator[Ch
                 yield change_in(old, table, row, None, None)
 
 
-def _explaining_conclusion(
-    conclusion: Conclusion, old: Results, corrections: Sequence[Correction]
-) -> Correction | None:
+def _explanation(conclusion: Conclusion, old: Results, corrections: Sequence[Correction]) -> Correction | None:
     """The correction that covers all that decided the conclusion: its numbers or, if none moved, its status."""
     table, before, after = conclusion.table, conclusion.old, conclusion.new
     if keys_of(table, before) != keys_of(table, after):

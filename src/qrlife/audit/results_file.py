@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from qrlife.audit.files import read_json, sha256_file
-from qrlife.audit.rows import is_coded_form
+from qrlife.audit.rows import is_coded
 from qrlife.audit.versions import DamagedManifest, Manifest, read_manifest, version_folders
 from qrlife.errors import InputError
 from qrlife.results.rows import FORMAT, Tables
@@ -52,7 +52,7 @@ def read_results(path: Path) -> Results:
 
 
 def _is_flat(row: Any) -> bool:
-    return isinstance(row, dict) and all(is_coded_form(name) or not isinstance(row[name], list | dict) for name in row)
+    return isinstance(row, dict) and all(is_coded(name) or not isinstance(row[name], list | dict) for name in row)
 
 
 def _manifest_of(file: Path) -> Manifest | None:

@@ -25,7 +25,7 @@ _NAMED_BY_VALUE = (
 _WORDS = {key: condition.words_in_diff for key, condition in CONDITIONS.items()}
 
 
-def is_coded_form(field: str) -> bool:
+def is_coded(field: str) -> bool:
     """Whether this field says for programs what `status`, `limits` or `message` says in words."""
     return field == "fields" or field.endswith(("_code", "_fields"))
 
@@ -35,11 +35,7 @@ def keys_of(table: str, row: Row) -> Row:
     names = (
         LISTS[table].keys
         if table in LISTS
-        else [
-            name
-            for name, value in row.items()
-            if isinstance(value, str) and name != "status" and not is_coded_form(name)
-        ]
+        else [name for name, value in row.items() if isinstance(value, str) and name != "status" and not is_coded(name)]
     )
     return {name: row[name] for name in names if row.get(name) is not None}
 

@@ -13,7 +13,7 @@ from qrlife.audit.corrections import Change, corrections_since, explaining
 from qrlife.audit.diff import TOLERANCE
 from qrlife.audit.recorded import change_in
 from qrlife.audit.results_file import read_results
-from qrlife.audit.rows import agree, by_key, in_words, is_coded_form, keys_of
+from qrlife.audit.rows import agree, by_key, in_words, is_coded, keys_of
 from qrlife.audit.versions import version_folders
 from qrlife.results.rows import plain
 
@@ -129,7 +129,7 @@ def _table_of(path, fields, at_horizon):
 def _of_row(path, old, new, change_of):
     for field, value in old.items():
         reason = field.rpartition("_")[0]
-        if is_coded_form(field) and old.get(reason) != new.get(reason):
+        if is_coded(field) and old.get(reason) != new.get(reason):
             # A code and its fields come and go with their reason, whose own move is listed.
             continue
         if field not in new:
