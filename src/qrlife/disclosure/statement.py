@@ -49,11 +49,9 @@ def file_list(study: Study, tables: Tables, names: list[Path]) -> list[Row]:
     sizes = {row["analysis"]: int(row["patients"]) or Withheld(0) for row in tables["cohorts"]}
     rows = []
     for name in names:
-        covered = [
-            analysis
-            for analysis in study.analyses
-            if name.parent.name == "figures" and name.stem.startswith(f"{slug(analysis)}-")
-        ]
+        covered = []
+        if name.parent.name == "figures":
+            covered = [analysis for analysis in study.analyses if name.stem.startswith(f"{slug(analysis)}-")]
         if name.parent.name == "tables":
             covered = [analysis for analysis in study.analyses if matching(tables[name.stem], analysis=analysis)]
         patients = [sizes[analysis] for analysis in covered or study.analyses]

@@ -201,7 +201,7 @@ FIGURE_LISTS = {
         _CURVE_KEYS, {PLANNED_TIME: "time", COUNT: "at_risk censored events competing entered"}, sharing=_REMADE
     ),
     "follow_up_curve": ResultList(
-        ("endpoint",), {withheld("time"): "time", withheld("probability"): "value lower upper"}, sharing=_REMADE
+        ("curve", "endpoint"), {withheld("time"): "time", withheld("probability"): "value lower upper"}, sharing=_REMADE
     ),
     "follow_up_bins": ResultList(
         (), {withheld("time"): "from to", withheld("count"): "censored events"}, sharing=_REMADE
