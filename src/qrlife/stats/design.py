@@ -27,7 +27,7 @@ class Covariate:
         return replace(self, values=self.values[rows])
 
     def at(self, landmark: float) -> "Covariate":
-        """As it stands at a landmark."""
+        """Return the covariate with the values that it has at a landmark."""
         return self
 
     @property

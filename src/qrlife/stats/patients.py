@@ -51,7 +51,7 @@ class Patients:
 
     @property
     def times(self) -> tuple[Floats, Ints, Floats, Ints]:
-        """Of a method with two endpoints: the first time and status, and then the second."""
+        """The first time and status, and then the second time and status, for a method with two endpoints."""
         assert self.first_time is not None and self.first_status is not None
         return self.first_time, self.first_status, self.time, self.status
 
@@ -85,7 +85,7 @@ class Patients:
         return self.timeline.observed(steps_to_landmark(self.timeline.times, landmark), landmark)
 
     def at(self, landmark: float) -> "Patients":
-        """Those at risk at the landmark."""
+        """Keep the patients who are at risk at the landmark."""
         return self.subset(self.at_risk(landmark))
 
     def beyond(self, landmark: float) -> Bools:
@@ -109,12 +109,14 @@ class Patients:
         return self if keep.all() else self.take(np.flatnonzero(keep))
 
     def restarted(self, landmark: float) -> "Patients":
-        """Those beyond the landmark, with each variable as it stands there, less those who then lack one."""
+        """Keep those beyond the landmark, with each variable's value there. Leave out those for whom one is unknown."""
         part = self.subset(self.beyond(landmark))
-        variables: dict[str, Any] = {key: tuple(each.at(landmark) for each in getattr(part, key)) for key in _VARIABLES}
+        variables: dict[str, Any] = {
+            key: tuple(variable.at(landmark) for variable in getattr(part, key)) for key in _VARIABLES
+        }
         part = part.with_columns(group=part.group.at(landmark), **variables)
         needed = (part.group, *part.covariates, *part.strata, *part.standardised)
-        return part.subset(np.logical_and.reduce([each.values >= 0 for each in needed if each.levels]))
+        return part.subset(np.logical_and.reduce([variable.values >= 0 for variable in needed if variable.levels]))
 
     def with_columns(self, **columns: Any) -> "Patients":
         """Other variables for the same times, which need not be sorted again."""
@@ -123,10 +125,10 @@ class Patients:
         return changed
 
     def take(self, rows: Ints) -> "Patients":
-        columns = {each.name: getattr(self, each.name) for each in fields(self)}
+        columns = {column.name: getattr(self, column.name) for column in fields(self)}
         columns = {name: values[rows] for name, values in columns.items() if isinstance(values, np.ndarray)}
         for name in _VARIABLES:
-            columns[name] = tuple(each.subset(rows) for each in getattr(self, name))
+            columns[name] = tuple(variable.subset(rows) for variable in getattr(self, name))
         columns.setdefault("row", rows)
         if self.cluster is not None:
             columns.setdefault("centre", columns["cluster"])

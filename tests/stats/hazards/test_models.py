@@ -8,7 +8,7 @@ from qrlife.api.arguments import as_covariates
 from qrlife.errors import NotEstimable
 from qrlife.methods.superseded.resampled_cox import resampled_hazards
 from qrlife.stats.design import Covariate, Design
-from qrlife.stats.hazards.hazard_inference import censoring_test, hazard_ratios
+from qrlife.stats.hazards.hazard_inference import censoring_test, hazard_ratios, robust_fits
 from qrlife.stats.hazards.hazard_model import fit_hazards
 from qrlife.stats.hazards.proportionality import proportionality
 from qrlife.stats.inference.centres import Centres
@@ -36,7 +36,7 @@ def test_cox_on_paper():
 def test_cox_equals_coxph(tied, from_r, case):
     expected = from_r[case]
     model = fit_tied(tied, tied.status > 0, strata=tied.group.to_numpy() - 1 if case == "cox_by_group" else None)
-    ratios = hazard_ratios(model, tied.centre.to_numpy() - 1, "small-sample", 0.95)
+    ratios = hazard_ratios(robust_fits(model, tied.centre.to_numpy() - 1, "small-sample"), 0.95)
     hazard = np.concatenate([model.cumulative_hazard(number)[1:] for number in range(len(model.strata))])
     assert model.coefficients == pytest.approx(expected["coefficients"], abs=1e-8)
     assert np.sqrt(np.diag(model.covariance)) == pytest.approx(expected["model"], abs=1e-8)

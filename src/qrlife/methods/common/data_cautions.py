@@ -21,7 +21,7 @@ _THIN_RISK_SET = 10
 
 
 def profile_cautions(patients: Patients) -> list[Caution]:
-    """Where the profile lies outside the data: those of all patients or, failing that, of a group."""
+    """Warn if the profile lies outside the data of all patients, or outside those of a group."""
     variables, shown, groups = [], [], []
     for covariate in patients.covariates:
         wanted = patients.profile[covariate.name]
@@ -41,10 +41,12 @@ def profile_cautions(patients: Patients) -> list[Caution]:
 
 
 def strata_cautions(patients: Patients, *, pooled: bool) -> list[Caution]:
-    """A hazard model allows for censoring that depends on its own terms. These variables of the strata are not such."""
-    unreached = [each for each in patients.strata if not any(_settles(term, each) for term in patients.covariates)]
+    """Warn of censoring strata that are not in the hazard model, which allows only for its own terms."""
+    unreached = [
+        variable for variable in patients.strata if not any(_settles(term, variable) for term in patients.covariates)
+    ]
     # The estimates have a baseline for each group, but the model of a `pooled` quantile has none.
-    if others := [Term(each.name) for each in unreached if not _settles(patients.group, each)]:
+    if others := [Term(variable.name) for variable in unreached if not _settles(patients.group, variable)]:
         return [caution("strata-not-in-model", variables=others)]
     return [caution("strata-not-in-model", variables=[])] if unreached and pooled else []
 
@@ -66,27 +68,29 @@ def tied_model_cautions(
 
 
 def centre_cautions(patients: Patients, inference: str, landmark: float, *, tested: bool = True) -> list[Caution]:
-    """Where the number or the sizes of the centres at risk undermine the inference in use."""
+    """Warn if the number or the sizes of the centres at risk undermine the inference in use."""
     cluster = patients.cluster
     at_risk = patients.at_risk(landmark)
-    rows = {code: own for code, members in enumerate(patients.members) if (own := members & at_risk).any()}
+    rows = {
+        code: group_rows for code, members in enumerate(patients.members) if (group_rows := members & at_risk).any()
+    }
     if cluster is None or not rows or np.ptp(cluster) == 0 or inference == "within-centres":
         return []
     if inference == "independent":
         return [caution("centres-ignored")]
-    effective = {code: effective_centres(cluster, own) for code, own in rows.items()}
+    effective = {code: effective_centres(cluster, group_rows) for code, group_rows in rows.items()}
     if inference == "published" and (overall := effective_centres(cluster, at_risk)) < _MANY_CENTRES:
-        found = [caution("few-centres", centres=_present(cluster, at_risk), effective=overall)]
+        cautions = [caution("few-centres", centres=_present(cluster, at_risk), effective=overall)]
     else:
-        found = few_centres(min(effective.values()), grouped=len(patients.group.present()) > 1)
+        cautions = few_centres(min(effective.values()), grouped=len(patients.group.present()) > 1)
     # The test takes a centre with nobody at risk to contradict any difference, which bounds its statistic.
     if tested and any(
         count < min(_ENOUGH_FOR_POWER, effective_centres(cluster, patients.members[code]) / 2)
         or (count < _ENOUGH_FOR_POWER and _present(cluster, rows[code]) < _present(cluster, patients.members[code]) / 2)
         for code, count in effective.items()
     ):
-        found.append(caution("little-power"))
-    return found
+        cautions.append(caution("little-power"))
+    return cautions
 
 
 def few_centres(effective: float, *, grouped: bool = False) -> list[Caution]:
@@ -94,18 +98,21 @@ def few_centres(effective: float, *, grouped: bool = False) -> list[Caution]:
 
 
 def few_at_risk(counts: Mapping[Hashable, int]) -> list[Caution]:
-    """From each group's number at risk."""
+    """Warn of groups with few patients at risk, given each group's count."""
     few = {level: count for level, count in counts.items() if 0 < count < _FEW_AT_RISK}
-    return [caution("few-at-risk", counts=list(few.values()), groups=list(few) * (len(counts) > 1))] if few else []
+    named = list(few) if len(counts) > 1 else []
+    return [caution("few-at-risk", counts=list(few.values()), groups=named)] if few else []
 
 
 def thin_start(patients: Patients) -> list[Caution]:
     """With delayed entry, one event among the few who have entered moves the whole of the later curve."""
     thin = []
-    for level, own in zip(patients.levels, patients.timelines, strict=True):
-        early = slice(int(own.missed.max(initial=0)))
-        thin += [level] if (own.at_risk[early][own.failures[early] > 0] < _THIN_RISK_SET).any() else []
-    return [caution("thin-start", groups=thin * (len(patients.levels) > 1), fewer=_THIN_RISK_SET)] if thin else []
+    for level, timeline in zip(patients.levels, patients.timelines, strict=True):
+        early = slice(int(timeline.missed.max(initial=0)))
+        if (timeline.at_risk[early][timeline.failures[early] > 0] < _THIN_RISK_SET).any():
+            thin.append(level)
+    named = thin if len(patients.levels) > 1 else []
+    return [caution("thin-start", groups=named, fewer=_THIN_RISK_SET)] if thin else []
 
 
 def _present(cluster: Ints, rows: Bools) -> int:
@@ -125,7 +132,7 @@ def _far_from_everyone(patients: Patients) -> bool:
     spread = matrix.std(axis=0)
     if not matrix.shape[1] or not spread.all():
         return False
-    centre = matrix.mean(axis=0) / spread
-    scaled = matrix / spread - centre
+    means = matrix.mean(axis=0) / spread
+    scaled = matrix / spread - means
     precision = np.linalg.pinv(scaled.T @ scaled, hermitian=True)
-    return bool(centre @ precision @ centre > np.einsum("ip,ip->i", scaled @ precision, scaled).max() * (1 + 1e-6))
+    return bool(means @ precision @ means > np.einsum("ip,ip->i", scaled @ precision, scaled).max() * (1 + 1e-6))

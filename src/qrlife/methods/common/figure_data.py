@@ -62,8 +62,9 @@ def curve_rows(
 
 
 def risk_rows(keys: dict[str, Any], timeline: Timeline, landmark: float, times: list[float]) -> list[Row]:
-    """At each time since the landmark: at risk, censored, events and competing events. They add up to the first,
-    with any who have `entered` since.
+    """Count those at risk, censored, with the event and with a competing event, at each time after the landmark.
+
+    The four counts add up to the number at risk at the landmark, plus any who have `entered` since.
     """
     start = steps_to_landmark(timeline.times, landmark)
     censored, competing = timeline.count(timeline.status == 0), timeline.failures - timeline.events

@@ -11,7 +11,7 @@ from qrlife.methods.common.study_options import StudyOptions
 from qrlife.results.tabulation import PlacedCaution, Rows, placed, prefixed
 from qrlife.stats.arrays import Ints, renumber
 from qrlife.stats.design import Design, Term
-from qrlife.stats.hazards.hazard_inference import HazardRatio, hazard_ratios, model_based_ratios, ties_matter
+from qrlife.stats.hazards.hazard_inference import HazardRatio, hazard_ratios, model_based_fits, robust_fits, ties_matter
 from qrlife.stats.hazards.hazard_model import fit_hazards
 from qrlife.stats.hazards.proportionality import proportionality
 from qrlife.stats.inference.fit import Test
@@ -52,7 +52,7 @@ def overall_hazard_ratios(patients: Patients, inference: str, options: StudyOpti
     for model, timeline in timelines.items():
         try:
             fit = fit_hazards(timeline, design, None, _censored_alike(patients), ties=_ties(model, options))
-            ratios = hazard_ratios(fit, patients.cluster, inference, options.confidence)
+            ratios = hazard_ratios(robust_fits(fit, patients.cluster, inference), options.confidence)
         except NotEstimable as error:
             ratios = [HazardRatio(term=term, status=error.reason) for term in design.terms]
         results.append(ModelRatios(None, model, ratios))
@@ -90,10 +90,8 @@ def _landmark_model(
     timeline = patients.timeline.with_events(events) if model == "cox" else patients.timeline
     strata = patients.cluster if within_centres else None
     fit = fit_hazards(timeline, design, strata, _censored_alike(patients), ties=ties, small_strata=within_centres)
-    if within_centres:
-        ratios = model_based_ratios(fit, options.confidence)
-    else:
-        ratios = hazard_ratios(fit, patients.cluster, inference, options.confidence, events)
+    fits = model_based_fits(fit) if within_centres else robust_fits(fit, patients.cluster, inference, events)
+    ratios = hazard_ratios(fits, options.confidence)
     checks = proportionality(fit)
     cautions = [caution("heavy-ties", model=model)] if ties == "breslow" and ties_matter(fit) else []
     by_term = {term: checks[term.variable] for term in design.terms}

@@ -8,6 +8,7 @@ from qrlife.errors import NotEstimable
 from qrlife.methods.paired.kernel_curve import KernelCurve, ScoreCurve
 from qrlife.stats.arrays import Floats, Ints
 from qrlife.stats.curves.curve import Limits
+from qrlife.stats.inference.fit import Fit
 from qrlife.stats.timeline import ROUND_OFF
 
 _BLOCK_CELLS = 2**17
@@ -44,15 +45,27 @@ def resampled_quantiles(
 def bootstrap_limits(
     curve: ScoreCurve, estimate: float, values: Floats, quantile: float, confidence: float
 ) -> tuple[float, Limits]:
-    """The resamples' standard deviation, and the estimate plus and minus a multiple of it within follow-up."""
+    """Return the bootstrap standard error se, and the limits estimate -+ c se where they lie within follow-up.
+
+    Parameters
+    ----------
+    curve, estimate
+        The fitted curve and its quantile.
+    values
+        The quantile in each resample, or NaN where it was not reached. Their standard deviation is se.
+
+    References
+    ----------
+    Wu (2014), dissertation, equation (4.10). See "Intervals" in docs/methods-paired.md.
+    """
     usable, weighted = values[~np.isnan(values)], curve.weighted
-    multiple = weighted.critical(weighted.start(curve.landmark), confidence)
+    df = weighted.df(weighted.start(curve.landmark))
     if len(usable) < _LEAST_USABLE * len(values):
         raise NotEstimable("many-resamples", failed=len(values) - len(usable), resamples=len(values))
     if np.ptp(usable) == 0:
         raise NotEstimable("resamples-agree")
     error = float(usable.std(ddof=1))
-    low, high = estimate - multiple * error, estimate + multiple * error
+    low, high = Fit.single(estimate, error**2, df).interval(confidence)
     lower, upper = low if low > 0 else None, high if curve.landmark + high <= weighted.timeline.known_to else None
     # Every resample that reaches the quantile by the last few events puts it among them, however little they show.
     earliest, latest = curve.widened_at_the_jump(estimate, estimate, quantile, confidence)

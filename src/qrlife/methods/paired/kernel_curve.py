@@ -19,7 +19,22 @@ NEAR = 3.0
 
 
 class KernelCurve:
-    """`distance` is that of each patient's first failure from the given time, in bandwidths."""
+    """The curve of the second time, given that the first failed at a chosen time.
+
+    Each patient has the weight exp(-distance^2 / 2) in the product-limit estimator.
+
+    Parameters
+    ----------
+    distance
+        How far each patient's first failure is from the chosen time, in bandwidths.
+    cluster
+        Each patient's centre, or None if the patients are independent.
+
+    References
+    ----------
+    Beran (1981), Nonparametric regression with randomly censored survival data. See "Estimators" in
+    docs/methods-paired.md.
+    """
 
     def __init__(self, product_limit: ProductLimit, distance: Floats, cluster: Ints | None) -> None:
         self.product_limit, self.timeline, self.cluster = product_limit, product_limit.timeline, cluster
@@ -50,7 +65,7 @@ class KernelCurve:
         return survival, np.minimum(implied, kish)
 
     def centres(self, start: int) -> Centres | None:
-        """With degrees of freedom from each centre's share of the weight at risk."""
+        """Return the centres, with degrees of freedom from each one's share of the weight at risk."""
         at_risk = self.timeline.index >= start
         if reason := lone_unit(self.cluster, at_risk & self.near):
             raise NotEstimable(reason)
@@ -58,9 +73,9 @@ class KernelCurve:
             return None
         return Centres.of(self.cluster, len(self.cluster), informative=self.weights * at_risk)
 
-    def critical(self, start: int, confidence: float) -> float:
+    def df(self, start: int) -> float:
         centres = self.centres(start)
-        return critical(confidence, np.inf if centres is None else centres.df)
+        return np.inf if centres is None else centres.df
 
     def since(self, landmark: float, estimator: str) -> "ScoreCurve":
         start = self.start(landmark)
@@ -89,15 +104,12 @@ class KernelCurve:
         step = int(np.argmin(np.abs(survival - 0.5)))
         try:
             sizes = sizes * min(1.0, self.size_with_centres(0, step, float(survival[step])) / sizes[step])
-            pull = np.append(0.0, self.critical(0, confidence) ** 2 / sizes)
+            pull = np.append(0.0, critical(confidence, self.df(0)) ** 2 / sizes)
         except NotEstimable:
             return times, values, None
         middle, margin = values + pull / 2, np.sqrt(pull * values * (1 - values) + pull**2 / 4)
-        return (
-            times,
-            values,
-            (np.maximum(middle - margin, 0) / (1 + pull), np.minimum((middle + margin) / (1 + pull), 1)),
-        )
+        lower, upper = np.maximum(middle - margin, 0) / (1 + pull), np.minimum((middle + margin) / (1 + pull), 1)
+        return times, values, (lower, upper)
 
     def size_with_centres(self, start: int, step: int, survival: float) -> float:
         """The size that the centres' influences on log S imply."""
@@ -106,9 +118,9 @@ class KernelCurve:
             return np.inf
         window, index = slice(start, start + step + 1), self.timeline.index - start
         jump = ratio(1.0, self.total[window] * (1 - self.hazards[window]))
-        own = np.where((index >= 0) & (index <= step), self.timeline.status * jump[np.clip(index, 0, step)], 0)
+        observed = np.where((index >= 0) & (index <= step), self.timeline.status * jump[np.clip(index, 0, step)], 0)
         expected = running_total(jump * self.hazards[window])[np.clip(index + 1, 0, step + 1)]
-        variance = float(centres.weights @ centres.totals(self.weights * (own - expected)) ** 2)
+        variance = float(centres.weights @ centres.totals(self.weights * (observed - expected)) ** 2)
         return (1 - survival) / (survival * variance) if variance > 0 else np.inf
 
 
@@ -129,6 +141,6 @@ class ScoreCurve(Curve):
         return size
 
     def edges(self, quantile: float, confidence: float) -> tuple[Floats, Floats]:
-        multiple = self.weighted.critical(self.weighted.start(self.landmark), confidence)
+        multiple = critical(confidence, self.weighted.df(self.weighted.start(self.landmark)))
         margin = multiple * np.sqrt(quantile * (1 - quantile) / self.effective_size(quantile))
         return self.values - margin, self.values + margin

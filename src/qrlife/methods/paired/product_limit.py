@@ -13,9 +13,23 @@ _MOST_KNOTS = 1024
 
 
 class ProductLimit:
-    """Weights have one row a patient and one column a sample, so that a bootstrap is one pass.
+    """The weighted product-limit estimator of the second time.
 
-    With a `second_bandwidth` the risk sets are smoothed over the second time, as in van der Laan's estimator.
+    With w_i the patients' weights, the hazard at t is the sum of w_i over the failures at t, over the sum of w_i over
+    those at risk at t. Weights have one row for each patient and one column for each sample, so that a bootstrap is one
+    pass.
+
+    Parameters
+    ----------
+    timeline
+        The second times of the patients whose first time is a failure.
+    second_bandwidth
+        None gives Beran's estimator. A number smooths the risk sets over the second time, as van der Laan's does.
+
+    References
+    ----------
+    Akritas and Van Keilegom (2003), Journal of the Royal Statistical Society B 65, 457-471. See "Estimators" in
+    docs/methods-paired.md.
     """
 
     def __init__(self, timeline: Timeline, second_bandwidth: float | None = None) -> None:

@@ -43,7 +43,17 @@ class SemicompetingFit:
 
     @cached_property
     def cross_ratio(self) -> tuple[float, Floats]:
-        """The estimate, and each centre's influence on it: Hajek's projection of the two sums over pairs."""
+        """Estimate the cross-ratio of the Clayton copula, and each centre's influence on it.
+
+        With C_i and D_i the weights of the concordant and of the discordant pairs that include patient i,
+
+            estimate = sum_i C_i / sum_i D_i
+            influence_i = 2 (C_i - estimate D_i) / sum_i D_i
+
+        References
+        ----------
+        Fine, Jiang and Chappell (2001), Biometrika 88, 907-919. See "Association" in docs/methods-semicompeting.md.
+        """
         concordant, discordant = self.pairs.concordant, self.pairs.discordant
         if not concordant.any() and not discordant.any():
             raise NotEstimable("no-ordered-pair" if len(self.sample) else "no-patients")
@@ -144,9 +154,8 @@ class Condition:
         death = fit.death.since(start, self.centres)
         shared = np.array([death.covariance(totals)[steps] for totals in fixed])
         among_fixed = (fixed * self.centres.weights) @ fixed.T
-        variance = moving**2 * death.variance[steps] + (loadings * (2 * moving * shared + among_fixed @ loadings)).sum(
-            0
-        )
+        from_fixed = (loadings * (2 * moving * shared + among_fixed @ loadings)).sum(axis=0)
+        variance = moving**2 * death.variance[steps] + from_fixed
         hazard = joint - joint[0]
 
         def totals(k: int) -> Floats:

@@ -52,7 +52,22 @@ class _Axis:
 
 
 def count_pairs(sample: JointTimes) -> PairCounts:
-    """A pair's weight is 1 / #{x1 >= min(a, s), x2 >= min(b, t)}; a and b are upper quartiles of the event times."""
+    """Sum the weights of each patient's concordant and discordant pairs.
+
+    Let x1 and x2 be the non-terminal and the terminal times, and s and t their smaller values in a pair. With a and b
+    the upper quartiles of the two kinds of event times,
+
+        weight = 1 / #{x1 >= min(a, s), x2 >= min(b, t)}
+
+    Parameters
+    ----------
+    sample
+        Both times of one group's patients.
+
+    References
+    ----------
+    Fine, Jiang and Chappell (2001), Biometrika 88, 907-919. See "Association" in docs/methods-semicompeting.md.
+    """
     first, second = sample.nonterminal, sample.terminal
     if not first.status.any() or not second.status.any():
         return PairCounts(np.zeros(len(sample)), np.zeros(len(sample)))

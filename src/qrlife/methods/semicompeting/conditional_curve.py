@@ -11,7 +11,7 @@ from qrlife.messages import Reason
 from qrlife.methods.semicompeting.estimates import ConditionalEstimate
 from qrlife.stats.arrays import Floats
 from qrlife.stats.curves.curve import Curve
-from qrlife.stats.inference.fit import critical
+from qrlife.stats.inference.fit import Fit, critical
 
 
 @dataclass(eq=False, kw_only=True)
@@ -42,7 +42,7 @@ class HazardCurve(Curve):
         error = None if step is None or self.no_limits else self._kernel_error(step, quantile)
         if error is None or result.estimate is None:
             return result
-        low, high = (result.estimate + side * critical(confidence, self.df) * error for side in (-1, 1))
+        low, high = Fit.single(result.estimate, error**2, self.df).interval(confidence)
         kernel_lower, kernel_upper = low if low > 0 else None, high if high <= self.follow_up else None
         return replace(result, standard_error=error, kernel_lower=kernel_lower, kernel_upper=kernel_upper)
 

@@ -7,12 +7,27 @@ import numpy as np
 from qrlife.errors import NotEstimable
 from qrlife.methods.semicompeting.clayton_fit import ESTIMATORS, Condition
 from qrlife.methods.semicompeting.estimates import CopulaTest
-from qrlife.stats.inference.fit import Test, quadratic_test
+from qrlife.stats.inference.fit import Fit, Test, quadratic_test
 from qrlife.stats.timeline import ROUND_OFF, steps_to, steps_to_landmark
 
 
 def copula_test(condition: Condition, quantile: float) -> CopulaTest:
-    """Compare the two cumulative hazards midway between the two estimates, which needs no density."""
+    """Test the Clayton estimate against the landmark estimate.
+
+    With H_C and H_L their cumulative hazards midway between the two estimates, the statistic is (H_C - H_L)^2 / V. V is
+    the variance of the difference of their influences, and no less than the copula predicts.
+
+    Parameters
+    ----------
+    condition
+        The patients' condition at the landmark, with both curves.
+    quantile
+        The quantile whose two estimates are compared.
+
+    References
+    ----------
+    The test is qrlife's own. See "The test of the copula" in docs/methods-semicompeting.md.
+    """
     difference = None
     try:
         curves = [condition.curve(estimator) for estimator in ESTIMATORS]
@@ -45,7 +60,7 @@ def _compare(condition: Condition, time: float) -> Test:
     variance = max(float(centres.weights @ totals**2), _least_variance(condition, time))
     if variance < ROUND_OFF**2:
         raise NotEstimable("no-variance")
-    return quadratic_test(float(gap**2 / variance), 1, centres.df)
+    return Fit.single(gap, variance, centres.df).test()
 
 
 def _least_variance(condition: Condition, time: float) -> float:

@@ -22,7 +22,25 @@ class NonterminalCurve:
 
 
 def nonterminal_curve(fit: SemicompetingFit, confidence: float = 0.95) -> NonterminalCurve:
-    """(S_Z^-eta - S_2^-eta + 1)^(-1/eta). That can rise, or pass 1, by chance, so this is its running minimum."""
+    """Estimate the chance of freedom from the non-terminal event, as if death did not prevent it.
+
+    With S_Z and S_2 the Kaplan-Meier curves of the first event and of death, and eta = cross-ratio - 1,
+
+        S_1(t) = (S_Z(t)^-eta - S_2(t)^-eta + 1)^(-1 / eta)
+
+    By chance this can rise or pass 1, so the result is its running minimum.
+
+    Parameters
+    ----------
+    fit
+        One group's Clayton fit.
+    confidence
+        The level of the intervals, such as 0.95.
+
+    References
+    ----------
+    Fine, Jiang and Chappell (2001), Biometrika 88, 907-919. See "Estimates" in docs/methods-semicompeting.md.
+    """
     cross_ratio, association = fit.cross_ratio
     sample = fit.sample
     times = np.union1d(sample.first_event.times, sample.death.times[sample.death.times < sample.first_event.times[-1]])
@@ -55,10 +73,10 @@ def nonterminal_curve(fit: SemicompetingFit, confidence: float = 0.95) -> Nonter
     return NonterminalCurve(np.append(0.0, times)[known], np.exp(-hazard[record]), band)
 
 
-def _on_axis(curve: RobustCurve, own: Floats, times: Floats) -> RobustCurve:
+def _on_axis(curve: RobustCurve, curve_times: Floats, times: Floats) -> RobustCurve:
     """The same curve, with a step at each of `times`."""
-    steps: Ints = np.append(0, np.searchsorted(own, times, side="right"))
+    steps: Ints = np.append(0, np.searchsorted(curve_times, times, side="right"))
     parts = tuple(Part(part.basis[steps], part.final, part.early) for part in curve.parts)
     return RobustCurve(
-        curve.values[steps], parts, curve.centres, curve.cluster, np.searchsorted(times, own)[curve.index]
+        curve.values[steps], parts, curve.centres, curve.cluster, np.searchsorted(times, curve_times)[curve.index]
     )

@@ -56,19 +56,19 @@ class Dispersion:
                 distance = to_null * (1.1 if inside else 0.9)
                 theta = null.theta + (distance - to_null) * path
         for _ in range(_MOST_STEPS):
-            found = self._minimise(contrast[None], theta)
-            height = np.sqrt(found.value)
+            minimum = self._minimise(contrast[None], theta)
+            height = np.sqrt(minimum.value)
             if abs(height - threshold) < 1e-8 * threshold or outside - inside < 1e-9 * distance:
                 break
-            if height < threshold and (distance * length > _FURTHEST or not supported(found.theta)):
+            if height < threshold and (distance * length > _FURTHEST or not supported(minimum.theta)):
                 return None
             inside, outside = (distance, outside) if height < threshold else (inside, distance)
-            slope = found.gradient @ path / (2 * height) if height else 0.0
+            slope = minimum.gradient @ path / (2 * height) if height else 0.0
             wanted = distance + (threshold - height) / slope if slope > 0 else np.inf
             if not inside < wanted < min(outside, 2 * distance):
                 wanted = min((inside + outside) / 2, 2 * distance)
-            theta, distance = found.theta + (wanted - distance) * path, wanted
-        return float(contrast @ found.theta) if supported(found.theta) else None
+            theta, distance = minimum.theta + (wanted - distance) * path, wanted
+        return float(contrast @ minimum.theta) if supported(minimum.theta) else None
 
     def _path(self, contrasts: Floats) -> Floats:
         """How theta moves for each unit of the contrasts, if B is linear."""

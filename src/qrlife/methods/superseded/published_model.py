@@ -98,8 +98,8 @@ class QuantileModel:
         if (fitted > self._horizon).mean() > MOST_BEYOND_FOLLOW_UP:
             return False
         for level in self.levels:
-            own = fitted[level.rows]
-            if ((own > level.last_death) | (own < level.first_time - self.spread)).mean() > 0.5:
+            level_fitted = fitted[level.rows]
+            if ((level_fitted > level.last_death) | (level_fitted < level.first_time - self.spread)).mean() > 0.5:
                 return False
         return True
 
@@ -148,9 +148,10 @@ class QuantileModel:
         if len(distinct) < 2:
             raise NotEstimable("one-event-time")
         spread = float(np.ptp(np.quantile(deaths, [0.25, 0.75]))) / 1.349 or float(deaths.std())
-        own = np.searchsorted(distinct, [level.quantile for level in self.levels])
-        ties = np.bincount(np.searchsorted(distinct, deaths))[own]
-        return spread, max(spread / np.sqrt(self.size), float((np.gradient(distinct)[own] * (1 - 1 / ties)).max()) / 2)
+        at_quantile = np.searchsorted(distinct, [level.quantile for level in self.levels])
+        ties = np.bincount(np.searchsorted(distinct, deaths))[at_quantile]
+        tied_gap = float((np.gradient(distinct)[at_quantile] * (1 - 1 / ties)).max())
+        return spread, max(spread / np.sqrt(self.size), tied_gap / 2)
 
     def _own_root(self, rows: Bools) -> float:
         """The first time at which these patients' weighted share of survivors is at most 1 - quantile."""

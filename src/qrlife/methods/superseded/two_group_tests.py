@@ -8,7 +8,7 @@ from qrlife.methods.superseded.resampled_cox import resampled_hazards
 from qrlife.stats.arrays import Floats, stable_order
 from qrlife.stats.curves.group_curves import GroupCurves
 from qrlife.stats.hazards.hazard_model import fit_hazards
-from qrlife.stats.inference.fit import Test, quadratic_test
+from qrlife.stats.inference.fit import Fit, Test, quadratic_test
 from qrlife.stats.patients import Patients
 from qrlife.stats.timeline import ROUND_OFF, Timeline, steps_to, steps_to_landmark
 
@@ -18,7 +18,23 @@ _FEWEST_AT_RISK = 4
 
 
 def jeong_fine(patients: Patients, landmark: float, quantile: float) -> Test:
-    """The minimum over q of the sum over groups of u(q)^2 / var, with var at the group's own estimate. Unadjusted."""
+    """Test that two groups have the same quantile, without covariates or centres.
+
+    With R_g(q) the risk of group g by the time q after the landmark, and se_g its standard error at the group's own
+    estimate, the statistic is the minimum over q of sum_g ((R_g(q) - quantile) / se_g)^2. It is referred to chi-square
+    on 1 degree of freedom.
+
+    Parameters
+    ----------
+    patients
+        Two groups.
+    landmark, quantile
+        The time from which the remaining time counts, and the probability of its quantile.
+
+    References
+    ----------
+    Jeong, Jung and Costantino (2008), Biometrics 64, 157-163. See "Comparators" in docs/methods.md.
+    """
     try:
         _require_two_groups(patients)
         estimates = GroupCurves(patients, "independent", adjusted=False)
@@ -64,7 +80,7 @@ def lin_zhang_zhou(patients: Patients, cells: list[tuple[float, float]], resampl
         elif (variance := np.nanvar(one[1:], ddof=1) + np.nanvar(other[1:], ddof=1)) <= (ROUND_OFF * one[0]) ** 2:
             tests.append(Test(status=Reason("same-in-resamples")))
         else:
-            tests.append(quadratic_test(float((one[0] - other[0]) ** 2 / variance), 1))
+            tests.append(Fit.single(one[0] - other[0], variance).test())
     return tests
 
 

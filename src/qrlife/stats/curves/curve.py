@@ -32,7 +32,11 @@ class Estimate(Displayed):
 
 @dataclass(eq=False, kw_only=True)
 class Curve(ABC):
-    """`times` count from the landmark, which is itself the first entry. `timeline` holds those whose events move it."""
+    """A step curve of the risk of the event after a landmark, from which quantiles and their limits are read.
+
+    `times` count from the landmark, which is the first entry. `timeline` holds the patients whose events move the
+    curve.
+    """
 
     estimator: str
     times: Floats
@@ -57,6 +61,24 @@ class Curve(ABC):
         return None if step is None else step + 1
 
     def quantile(self, quantile: float, confidence: float) -> Estimate:
+        """Estimate a quantile of the remaining time, with limits that invert a test.
+
+        With R(t) the risk by the time t after the landmark, and tau the quantile,
+
+            estimate = the first t with R(t) >= tau
+            lower, upper = the first t at which the upper edge, and the lower edge, of the band reach tau
+
+        Parameters
+        ----------
+        quantile
+            The probability tau, such as 0.5 for the median.
+        confidence
+            The level of the intervals, such as 0.95.
+
+        References
+        ----------
+        Brookmeyer and Crowley (1982), Biometrics 38, 29-41. See "Estimates and intervals" in docs/methods.md.
+        """
         step = self.step(quantile)
         try:
             lower, upper = self.limits(quantile, confidence)

@@ -26,7 +26,7 @@ def hazard_models(patients: Patients, *, by_group: bool) -> tuple[HazardModel, H
 
 
 class GroupCurves:
-    """Fits once, and answers for any landmark. It keeps the curves from one landmark at a time."""
+    """Each group's curve from any landmark. Models are fitted once, and one landmark's curves are kept at a time."""
 
     def __init__(
         self, patients: Patients, inference: str = "small-sample", *, adjusted: bool, competing: bool = False
@@ -48,7 +48,7 @@ class GroupCurves:
 
     def whole(self, code: int) -> WholeCurves:
         if code not in self._whole:
-            self._whole[code] = self._at_profile(code) if self.adjusted else self._own(code)
+            self._whole[code] = self._at_profile(code) if self.adjusted else self._unadjusted(code)
         return self._whole[code]
 
     def curve(self, code: int, landmark: float) -> ResidualCurve:
@@ -116,7 +116,7 @@ class GroupCurves:
             entry=entry,
         )
 
-    def _own(self, code: int) -> WholeCurves:
+    def _unadjusted(self, code: int) -> WholeCurves:
         rows = self.patients.members[code]
         centres = Centres.or_none(
             None if self.cluster is None else renumber(self.cluster[rows]), rows[rows], self.inference

@@ -9,7 +9,7 @@ from qrlife.errors import NotEstimable
 from qrlife.messages import OK, Reason
 from qrlife.results.display import Displayed
 from qrlife.stats.curves.residual_curve import ResidualCurve
-from qrlife.stats.inference.fit import critical
+from qrlife.stats.inference.fit import Fit, critical
 from qrlife.stats.inference.group_estimate import GroupEstimate
 from qrlife.stats.inference.no_events import wilson_limits
 from qrlife.stats.timeline import ROUND_OFF, steps_to
@@ -37,7 +37,26 @@ def upper_bound(measure: str, horizon: float) -> float:
 
 
 def measure_at(curve: ResidualCurve, measure: str, horizon: float) -> GroupEstimate:
-    """The restricted mean is the area under the event-free curve."""
+    """Estimate a measure at the horizon h after the landmark t0, with each centre's influence on it.
+
+    With F the incidence and S the chance of no event,
+
+        risk = (F(t0 + h) - F(t0)) / S(t0)
+        event-free = S(t0 + h) / S(t0)
+        restricted-mean = the integral of S(t0 + t) / S(t0) over t from 0 to h
+
+    Parameters
+    ----------
+    curve
+        One group's curve from the landmark.
+    measure, horizon
+        One of the three names above, and h.
+
+    References
+    ----------
+    Andersen, Borgan, Gill and Keiding (1993), Statistical Models Based on Counting Processes, chapter IV. See
+    "Horizons" in docs/methods-landmark.md.
+    """
     end, most = curve.landmark + horizon, upper_bound(measure, horizon)
     if end > curve.whole.followed_to * (1 + ROUND_OFF):
         if curve.whole.followed_to >= curve.timeline.times[-1]:
@@ -45,28 +64,34 @@ def measure_at(curve: ResidualCurve, measure: str, horizon: float) -> GroupEstim
         raise NotEstimable("horizon-beyond-stratum" if curve.timeline.entry is None else "horizon-beyond-gap")
     step = steps_to(curve.timeline.times, end) - curve.steps
     if measure == "restricted-mean":
-        found = curve.weighted_estimate(np.diff(curve.times[: step + 1], append=horizon), event_free=True)
+        result = curve.weighted_estimate(np.diff(curve.times[: step + 1], append=horizon), event_free=True)
     else:
-        found = curve.at_step(step, event_free=measure == "event-free")
-    share = found.estimate / most
+        result = curve.at_step(step, event_free=measure == "event-free")
+    share = result.estimate / most
     if share > 1 + ROUND_OFF:
         raise NotEstimable("risk-above-one")
-    found = replace(found, followed=_followed(curve, end))
+    result = replace(result, followed=_followed(curve, end))
     if not ROUND_OFF < share < 1 - ROUND_OFF:
-        return replace(found, estimate=most * round(share), at_end=True)
-    if not found.no_limits and found.standard_error < ROUND_OFF * most:
-        return replace(found, no_limits=Reason("no-variance"))
-    return found
+        return replace(result, estimate=most * round(share), at_end=True)
+    if not result.no_limits and result.standard_error < ROUND_OFF * most:
+        return replace(result, no_limits=Reason("no-variance"))
+    return result
 
 
-def limits_at(measured: GroupEstimate, most: float, confidence: float) -> tuple[float, float]:
-    """On the logit scale, or Wilson's at an end of the range. Those of a risk and its complement mirror each other."""
-    share, deviate = measured.estimate / most, critical(confidence, measured.centres.df)
-    if measured.at_end:
-        lower, upper = wilson_limits(share, measured.followed, deviate)
+def logit_fit(estimate: GroupEstimate, most: float) -> Fit:
+    """The fit of logit(p), where p = estimate / most. By the delta method its error is se / (most p (1 - p))."""
+    share = estimate.estimate / most
+    error = estimate.standard_error / (most * share * (1 - share))
+    return Fit.single(special.logit(share), error**2, estimate.centres.df)
+
+
+def limits_at(estimate: GroupEstimate, most: float, confidence: float) -> tuple[float, float]:
+    """Turn the logit's fit into limits. At an end of the range there is no such fit, and the limits are Wilson's."""
+    if estimate.at_end:
+        deviate = critical(confidence, estimate.centres.df)
+        lower, upper = wilson_limits(estimate.estimate / most, estimate.followed, deviate)
     else:
-        margin = deviate * measured.standard_error / (most * share * (1 - share))
-        lower, upper = special.expit(special.logit(share) + np.array([-margin, margin]))
+        lower, upper = special.expit(logit_fit(estimate, most).interval(confidence))
     return most * float(lower), most * float(upper)
 
 

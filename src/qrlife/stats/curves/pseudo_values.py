@@ -34,15 +34,35 @@ class Jackknife:
 
 
 def jackknife(timeline: Timeline, *, incidence: bool) -> Jackknife:
-    """Of survival, or cause 1's incidence. curve_without_i is `reduced` until i leaves, then offset + gain curve."""
+    """Compute the exact leave-one-out pseudo-values at every step of a curve.
+
+    With n patients, the pseudo-value of patient i is
+
+        P_i(t) = n curve(t) - (n - 1) curve_without_i(t)
+
+    Until i leaves, the curve without i is `reduced`, whose risk sets are smaller by one. After that it is `offset` +
+    `gain` curve(t).
+
+    Parameters
+    ----------
+    timeline
+        The patients, without delayed entry or weights.
+    incidence
+        Whether the curve is the Aalen-Johansen incidence of cause 1, and not the Kaplan-Meier curve.
+
+    References
+    ----------
+    Andersen, Klein and Rosthoj (2003), Biometrika 90, 15-27. See "Pseudo-values" in docs/methods.md.
+    """
     others = len(timeline) - 1
     survival = timeline.survival
     one_less = ratio(1.0, timeline.at_risk - 1)
     prefix = np.concatenate(([1.0], np.cumprod(1 - timeline.failures * one_less)))
     drop = prefix[:-1] * one_less
-    # Rows: the patient was censored, had cause 1, or had another cause. `own` is survival without them at their time.
-    own = np.stack([prefix[1:], prefix[1:] + drop])
-    gain = ratio(own, survival[1:])[[0, 1, 1]]
+    # `at_exit` is survival at a patient's time without that patient, if they were censored and if they had an event.
+    # The rows of `gain` are for a patient who was censored, had cause 1, or had another cause.
+    at_exit = np.stack([prefix[1:], prefix[1:] + drop])
+    gain = ratio(at_exit, survival[1:])[[0, 1, 1]]
     if incidence:
         curve = timeline.incidence
         reduced = running_total(drop * timeline.events)
@@ -53,7 +73,7 @@ def jackknife(timeline: Timeline, *, incidence: bool) -> Jackknife:
         offset = np.zeros_like(gain)
         if survival[-1] == 0:
             # The full curve has no suffix to scale once it has reached zero.
-            offset[1:, -1] = own[1, -1]
+            offset[1:, -1] = at_exit[1, -1]
     cell = np.minimum(timeline.status, 2) * len(timeline.times) + timeline.index
     waiting = curve + others * (curve - reduced)
     slope = 1 + others * (1 - gain.ravel()[cell])

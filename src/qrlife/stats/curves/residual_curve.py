@@ -25,10 +25,25 @@ def residual_values(incidence: Floats, survival: Floats, steps: int) -> Floats:
 
 @dataclass(eq=False, kw_only=True)
 class ResidualCurve(Curve):
-    """It starts after `steps` of the `whole` curves. Without a variance, `no_limits` says why.
+    """The risk of the event after a landmark t0, with a variance that allows for centres.
 
-    `patient_units` goes with the codes of `centres`, and gives each the number that it has in the whole analysis.
-    So does `entry`, which is infinite for a patient who is not of the group.
+    With F the incidence and S the chance of no event, the risk is R(t) = (F(t0 + t) - F(t0)) / S(t0). The test that
+    R(t) is tau uses the standard error of F(t0 + t) - F(t0) - tau S(t0).
+
+    Parameters
+    ----------
+    whole, steps
+        The curves F and S from time 0, and the number of their steps that have passed at the landmark.
+    patient_units
+        For each patient of `centres`, the number that their independent unit has in the whole analysis.
+    no_limits
+        The reason why there is no variance, if there is none.
+    entry
+        For each patient of `centres`, the time of entry. It is infinite for a patient of another group.
+
+    References
+    ----------
+    Jeong, Jung and Costantino (2008), Biometrics 64, 157-163. See "Estimates and intervals" in docs/methods.md.
     """
 
     whole: WholeCurves
@@ -72,13 +87,13 @@ class ResidualCurve(Curve):
         return gain, with_survival - with_survival[0], float(incidence.centres.weights @ survival**2)
 
     def standard_error(self, level: Floats | float) -> Floats:
-        """Of (F(t) - F(landmark) - level S(landmark)) / S(landmark), with the denominator taken as known."""
+        """Return se(F(t) - F(landmark) - level S(landmark)) / S(landmark), with the divisor taken as known."""
         gain, shared, survival = self._moments
         variance = np.maximum(gain - 2 * level * shared + level**2 * survival, 0)
         return np.asarray(np.sqrt(variance) / self.whole.survival.values[self.steps])
 
     def edges(self, quantile: Floats | float, confidence: float) -> tuple[Floats, Floats]:
-        """With the curve's own values for `quantile`, they are its pointwise band."""
+        """Return the curve -+ c se. If `quantile` holds the curve's own values, this is its pointwise band."""
         if self.no_limits:
             raise NotEstimable(self.no_limits)
         margin = critical(confidence, self.centres.df) * self.standard_error(quantile)

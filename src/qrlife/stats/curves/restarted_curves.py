@@ -10,12 +10,26 @@ from qrlife.stats.timeline import Timeline
 
 
 def restarted_curves(timeline: Timeline, centres: Centres, cluster: Ints) -> WholeCurves:
-    """A patient's influence is the derivative in their weight. With S and F at step k, it is -S B and C - F B, where
+    """Estimate the Kaplan-Meier curve S and the Aalen-Johansen curve F, with each patient's influence on them.
+
+    The influence is the derivative in the patient's weight. At step k it is -S B for S, and C - F B for F, where
 
         B = sum_(j <= k) dM_j / (at_risk_j - failures_j)
-        C = sum_(j <= k) S_(j-1) dM1_j / at_risk_j + F_j dM_j / (at_risk_j - failures_j)
+        C = sum_(j <= k) [S_(j-1) dM1_j / at_risk_j + F_j dM_j / (at_risk_j - failures_j)]
 
     and dM and dM1 are the patient's observed less expected events, of any cause and of the first.
+
+    Parameters
+    ----------
+    timeline
+        One group's patients. They may have weights and delayed entry.
+    centres, cluster
+        The centres' weights, and each patient's centre.
+
+    References
+    ----------
+    Aalen and Johansen (1978), Scandinavian Journal of Statistics 5, 141-150. See "Variances" in
+    docs/methods-landmark.md.
     """
     survival, incidence = timeline.survival, timeline.incidence
     weight = np.ones(len(timeline)) if timeline.weight is None else timeline.weight

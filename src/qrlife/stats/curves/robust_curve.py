@@ -69,7 +69,7 @@ class RobustCurve:
         return replace(self, values=values, parts=parts)
 
     def since(self, steps: int, centres: Centres) -> "RobustCurve":
-        """The same from so many steps on, with other weights for the centres. Those who have left no longer move."""
+        """Return the curve for use after so many steps, with other weights for the centres."""
         if not steps and centres is self.centres:
             return self
         rows = np.flatnonzero(self.index >= steps)

@@ -29,9 +29,22 @@ class WholeCurves:
 
 
 def unadjusted_curves(timeline: Timeline, centres: Centres, cluster: Ints, strata: Ints | None = None) -> WholeCurves:
-    """Kaplan-Meier and Aalen-Johansen, with the variance of the mean of their pseudo-values.
+    """Estimate the Kaplan-Meier and Aalen-Johansen curves, with the variance of their mean pseudo-value.
 
-    With strata of censoring, each curve is the mean of the strata's curves, weighted by their sizes.
+    With P_i(t) the pseudo-values of n patients, patient i has the influence (P_i(t) - mean P(t)) / n.
+
+    Parameters
+    ----------
+    timeline
+        One group's patients.
+    centres, cluster
+        The centres' weights, and each patient's centre.
+    strata
+        Each patient's stratum of censoring. A curve is then the mean of the strata's curves, weighted by size.
+
+    References
+    ----------
+    Andersen, Klein and Rosthoj (2003), Biometrika 90, 15-27. See "Estimates and intervals" in docs/methods.md.
     """
     values = PseudoValues(timeline, strata, incidence=False)
     survival = _mean_curve(timeline, values, centres, cluster)
@@ -39,13 +52,31 @@ def unadjusted_curves(timeline: Timeline, centres: Centres, cluster: Ints, strat
         incidence = _mean_curve(timeline, PseudoValues(timeline, strata, incidence=True), centres, cluster)
     else:
         incidence = survival.transformed(1 - survival.values, -1.0)
-    own = [stratum.timeline for _, stratum in values.strata]
-    known_to, followed_to = min(each.known_to for each in own), min(each.followed_to for each in own)
+    timelines = [stratum.timeline for _, stratum in values.strata]
+    known_to, followed_to = min(part.known_to for part in timelines), min(part.followed_to for part in timelines)
     return WholeCurves(timeline, incidence, survival, known_to, followed_to)
 
 
 def model_curves(any_event: HazardModel, cause: HazardModel | None, stratum: int, centres: Centres) -> WholeCurves:
-    """Survival from a Cox model of any event, and incidence from a Fine-Gray model where there are competing events."""
+    """Estimate a group's curves at the profile from hazard models.
+
+    With H and H1 the cumulative hazards of the two models at the profile, S = exp(-H) and F = 1 - exp(-H1). Without
+    competing events, F = 1 - S.
+
+    Parameters
+    ----------
+    any_event, cause
+        The Cox model of any event, and the Fine-Gray model of cause 1 or None.
+    stratum
+        The number of the group's baseline hazard in both models.
+    centres
+        The centres of all the models' patients.
+
+    References
+    ----------
+    Fine and Gray (1999), Journal of the American Statistical Association 94, 496-509. See "Estimates and intervals" in
+    docs/methods.md.
+    """
     survival = _exponential_curve(any_event, stratum, centres)
     free = survival if cause is None else _exponential_curve(cause, stratum, centres)
     model = cause or any_event
@@ -61,13 +92,19 @@ def _mean_curve(timeline: Timeline, values: PseudoValues, centres: Centres, clus
     curve, mean, offset = np.zeros(steps), np.zeros(steps), np.zeros(size)
     parts = []
     for rows, stratum in values.strata:
-        own = stratum.timeline
-        step = np.concatenate(([0], np.searchsorted(own.times, timeline.times * (1 + ROUND_OFF), side="right")))
+        stratum_timeline = stratum.timeline
+        step = np.concatenate(
+            ([0], np.searchsorted(stratum_timeline.times, timeline.times * (1 + ROUND_OFF), side="right"))
+        )
         slope, member = np.zeros(size), np.zeros(size)
         offset[rows], slope[rows], member[rows] = stratum.offset, stratum.slope, 1
-        curve += len(own) / size * stratum.curve[step]
-        total = running_total(own.count(stratum.offset)) + stratum.curve * running_total(own.count(stratum.slope))
-        mean += (total + stratum.waiting * np.append(own.at_risk, 0))[step] / size
+        curve += len(stratum_timeline) / size * stratum.curve[step]
+        offsets, slopes = (
+            running_total(stratum_timeline.count(stratum.offset)),
+            running_total(stratum_timeline.count(stratum.slope)),
+        )
+        of_those_at_risk = stratum.waiting * np.append(stratum_timeline.at_risk, 0)
+        mean += (offsets + stratum.curve * slopes + of_those_at_risk)[step] / size
         parts.append(Part.once_left(stratum.curve[step] / size, slope, centres, cluster))
         parts.append(Part(stratum.waiting[step] / size, np.zeros(len(centres)), member))
     parts.append(Part.once_left(np.full(steps, 1 / size), offset, centres, cluster))
@@ -93,8 +130,10 @@ def _exponential_curve(model: HazardModel, stratum: int, centres: Centres) -> Ro
         settled += weight * lingered[index + 1]
         parts.append(Part.once_left(lingered, -weight, centres, cluster))
     parts.append(Part.once_left(np.ones(len(exposure)), settled, centres, cluster))
-    for means, centre, totals in zip(fit.means, model.covariate_means, centres.totals(model.influence).T, strict=True):
-        parts.append(Part(-running_total((means + centre) * fit.hazard), totals))
+    for means, covariate_mean, totals in zip(
+        fit.means, model.covariate_means, centres.totals(model.influence).T, strict=True
+    ):
+        parts.append(Part(-running_total((means + covariate_mean) * fit.hazard), totals))
     hazard = RobustCurve(model.cumulative_hazard(stratum), tuple(parts), centres, cluster, index)
     free = np.exp(-hazard.values)
     return hazard.transformed(free, -free * model.risk_at_zero)

@@ -38,16 +38,35 @@ class MeanModel:
         self.groups = len(names)
         self.sizes = np.bincount(group)
         # Centring keeps the cross-products well conditioned when the profile is far from the data.
-        centre = design.matrix.mean(axis=0)
-        self.matrix = np.vstack([group == np.arange(self.groups)[:, None], (design.matrix - centre).T]).T
-        self.at_profile = np.hstack([np.eye(self.groups), np.tile(-centre, (self.groups, 1))])
+        covariate_means = design.matrix.mean(axis=0)
+        self.matrix = np.vstack([group == np.arange(self.groups)[:, None], (design.matrix - covariate_means).T]).T
+        self.at_profile = np.hstack([np.eye(self.groups), np.tile(-covariate_means, (self.groups, 1))])
         self.names = [*names, *design.terms]
-        scale = len(group) * 1e-12 * np.concatenate([np.zeros(self.groups), centre**2])
+        scale = len(group) * 1e-12 * np.concatenate([np.zeros(self.groups), covariate_means**2])
         require_full_rank(self.matrix.T @ self.matrix, self.names, scale)
         self.basis = Basis(self.matrix, cluster)
 
     def fit(self, values: Floats, link: str, correlation: Callable[[Floats], Whitener] | None = None) -> MeanFit:
-        """`correlation` estimates the working correlation from residuals; None is independence."""
+        """Estimate each group's mean pseudo-value at the profile.
+
+        The model is link(mean_i) = intercept_group + b'x_i. With D_c the derivative of centre c's means in the
+        coefficients, and R_c its working correlation, the coefficients solve
+
+            sum_c D_c' R_c^-1 (values_c - mean_c) = 0
+
+        Parameters
+        ----------
+        values
+            Each patient's pseudo-value.
+        link
+            "identity" or "logit".
+        correlation
+            A function that estimates R from the residuals. None means independence.
+
+        References
+        ----------
+        Liang and Zeger (1986), Biometrika 73, 13-22. See "The test" in docs/methods.md.
+        """
         if link == "identity" and correlation is None:
             rotated = self.basis.columns.T @ values
             means = self.at_profile @ self.basis.root @ rotated

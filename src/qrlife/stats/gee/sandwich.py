@@ -72,7 +72,27 @@ class Basis:
 
 
 class Sandwich:
-    """Contrasts of several fits to the same patients. Each gradient is (contrasts, that fit's coefficients)."""
+    """The sandwich covariance of contrasts of several least-squares fits to the same patients.
+
+    With X_c the design of centre c, r_c its residuals, H_c its block of the hat matrix, and G the gradient,
+
+        influence_c = sum over fits of G (X'X)^-1 X_c' A_c r_c
+        covariance = sum_c influence_c influence_c'
+
+    A_c is (I - H_c)^(-1/2) under `small-sample`, and otherwise I. Under `independent` each patient is a centre.
+
+    Parameters
+    ----------
+    bases
+        The design of each fit.
+    gradients
+        For each fit, the matrix G, with one row for each contrast and one column for each coefficient.
+
+    References
+    ----------
+    Pustejovsky and Tipton (2018), Journal of Business and Economic Statistics 36, 672-683. See "The test" in
+    docs/methods.md.
+    """
 
     def __init__(self, bases: Sequence[Basis], gradients: Sequence[Floats]) -> None:
         self.fits = [(basis, basis.root.T @ gradient.T) for basis, gradient in zip(bases, gradients, strict=True)]
@@ -90,7 +110,7 @@ class Sandwich:
     def df(self) -> float:
         """q (q + 1) over the total variance of the standardised sandwich, under the working model.
 
-        That variance is the sum over pairs of centres of tr(W W) + tr(W)^2, where W = own_c [c = d] - b_c' b_d.
+        That variance is the sum over pairs of centres of tr(W W) + tr(W)^2, where W = within_c [c = d] - b_c' b_d.
         """
         contrasts = self.fits[0][1].shape[1]
         expected = np.zeros((contrasts, contrasts))
@@ -104,9 +124,9 @@ class Sandwich:
         size = sum(len(loading) for loading in loadings)
         variance, moments = 0.0, np.zeros((size * contrasts, size * contrasts))
         for start in range(0, self.fits[0][0].centres, _CHUNK):
-            own, shared = self._blocks(loadings, slice(start, start + _CHUNK))
+            within, shared = self._blocks(loadings, slice(start, start + _CHUNK))
             overlap = np.einsum("psc,ptc->stc", shared, shared)
-            variance += _wishart_terms(own - overlap) - _wishart_terms(overlap)
+            variance += _wishart_terms(within - overlap) - _wishart_terms(overlap)
             flat = shared.reshape(size * contrasts, -1)
             moments += flat @ flat.T
         tensor = moments.reshape(size, contrasts, size, contrasts)
@@ -114,13 +134,13 @@ class Sandwich:
         return float(contrasts * (contrasts + 1) / variance)
 
     def _blocks(self, loadings: Sequence[Floats], chunk: slice) -> tuple[Floats, Floats]:
-        own, shared = [], []
+        within, shared = [], []
         for (basis, _), loading in zip(self.fits, loadings, strict=True):
             directions, root = basis.directions(chunk), np.sqrt(basis.leverage[chunk].T)[:, None]
             adjusted = np.einsum("prc,ps->rsc", directions, loading) * root * basis.inflation[chunk].T[:, None]
-            own.append(np.einsum("rsc,rtc->stc", adjusted, adjusted))
+            within.append(np.einsum("rsc,rtc->stc", adjusted, adjusted))
             shared.append(np.einsum("prc,rsc->psc", directions, root * adjusted))
-        return np.sum(own, axis=0), np.concatenate(shared)
+        return np.sum(within, axis=0), np.concatenate(shared)
 
 
 def _influence(basis: Basis, loading: Floats, residual: Floats, inference: str) -> Floats:

@@ -1,5 +1,6 @@
-"""What a report takes from the hazard models: hazard ratios, and the test of what censoring depends on."""
+"""Hazard ratios in two stages, first fits and then limits and tests, and the checks of ties and of censoring."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from qrlife.stats.arrays import Bools, Floats, Ints, ratio, renumber
 from qrlife.stats.design import Covariate, Design, Term
 from qrlife.stats.hazards.hazard_model import HazardModel, null_model
 from qrlife.stats.inference.centres import Centres
-from qrlife.stats.inference.fit import Fit, Test
+from qrlife.stats.inference.fit import Fit, Test, required
 from qrlife.stats.timeline import Timeline
 
 # With fewer degrees of freedom than this, a centre-robust test would miss nearly any dependence.
@@ -35,49 +36,84 @@ class HazardRatio:
     status: str = OK
 
 
-def hazard_ratios(
-    model: HazardModel, cluster: Ints | None, inference: str, confidence: float, events: Bools | None = None
-) -> list[HazardRatio]:
-    """Given who had `events`, a term with few of them gets no less than its model-based variance."""
-    ratios = []
+@dataclass(frozen=True)
+class LogHazardRatio:
+    """One coefficient, with its fit or the reason why it has no variance. `standard_error` is the one to report."""
+
+    term: Term
+    estimate: float
+    fit: Fit | Reason
+    standard_error: float | None = None
+
+
+def robust_fits(
+    model: HazardModel, cluster: Ints | None, inference: str, events: Bools | None = None
+) -> list[LogHazardRatio]:
+    """Give each log hazard ratio a variance that allows for centres.
+
+    With U_i patient i's score residuals, I the information, and weight_c as in `Centres.of`,
+
+        total_c = the sum of I^-1 U_i over the patients of centre c
+        variance = sum_c weight_c total_c^2
+
+    The reported standard error is that of the plain sandwich, whose weights are 1.
+
+    Parameters
+    ----------
+    cluster
+        Each patient's centre, or None if the patients are independent.
+    inference
+        "small-sample", "published" or "independent".
+    events
+        Who had the event. If it is given, a term with few events gets at least its model-based variance.
+
+    References
+    ----------
+    Lin and Wei (1989), Journal of the American Statistical Association 84, 1074-1078. See "Hazard ratios and whole
+    curves" in docs/methods-landmark.md.
+    """
+    fits = []
     for column, term in enumerate(model.design.terms):
-        coefficient, influence = model.coefficients[column], model.influence[:, column]
-        result = HazardRatio(term=term, estimate=_exp(coefficient))
-        # A level's ratio is only as well known as the smaller side of its comparison.
-        values = model.design.matrix[:, column]
+        coefficient, sides = model.coefficients[column], _compared_patients(model.design, column)
         try:
-            centres, sides = Centres.of(cluster, len(values), inference), [np.ones(len(values), dtype=bool)]
+            # A level's ratio is only as well known as the smaller side of its comparison.
+            size = len(model.design.matrix)
+            centres = Centres.of(cluster, size, inference)
             if term.level is not None:
-                sides = [values == values.max(), _reference_rows(model.design, term)]
-                centres = min((Centres.of(cluster, len(values), inference, rows) for rows in sides), key=lambda c: c.df)
-            totals = centres.totals(influence)
-            linear = centres.fit(coefficient, totals)
-            if events is not None and min(np.count_nonzero(events[rows]) for rows in sides) < FEW_EVENTS:
-                linear = replace(linear, covariance=np.maximum(linear.covariance, model.covariance[column, column]))
-            lower, upper = map(_exp, linear.interval(confidence))
-            result = replace(result, lower=lower, upper=upper, p_value=linear.test().p_value)
-            ratios.append(replace(result, standard_error=float(np.linalg.norm(totals))))
+                centres = min((Centres.of(cluster, size, inference, rows) for rows in sides), key=lambda side: side.df)
+        except NotEstimable as error:
+            fits.append(LogHazardRatio(term, coefficient, error.reason))
+            continue
+        totals = centres.totals(model.influence[:, column])
+        fit = centres.fit(coefficient, totals)
+        if events is not None and min(np.count_nonzero(events[rows]) for rows in sides) < FEW_EVENTS:
+            fit = replace(fit, covariance=np.maximum(fit.covariance, model.covariance[column, column]))
+        fits.append(LogHazardRatio(term, coefficient, fit, float(np.linalg.norm(totals))))
+    return fits
+
+
+def model_based_fits(model: HazardModel) -> list[LogHazardRatio]:
+    """Take each variance from the inverse of the information, because a sandwich is too small in small strata."""
+    return [
+        LogHazardRatio(term, coefficient, Fit.single(coefficient, variance), float(np.sqrt(variance)))
+        for term, coefficient, variance in zip(
+            model.design.terms, model.coefficients, np.diag(model.covariance), strict=True
+        )
+    ]
+
+
+def hazard_ratios(fits: Sequence[LogHazardRatio], confidence: float) -> list[HazardRatio]:
+    """Turn each fit into a ratio exp(b), the limits exp(b -+ c se), and Wald's test that b is 0."""
+    ratios = []
+    for log_ratio in fits:
+        result = HazardRatio(term=log_ratio.term, estimate=_exp(log_ratio.estimate))
+        try:
+            fit = required(log_ratio.fit)
+            lower, upper = map(_exp, fit.interval(confidence))
+            result = replace(result, lower=lower, upper=upper, p_value=fit.test().p_value)
+            ratios.append(replace(result, standard_error=log_ratio.standard_error))
         except NotEstimable as error:
             ratios.append(replace(result, status=Reason("at-level", reason=error.reason.code)))
-    return ratios
-
-
-def model_based_ratios(model: HazardModel, confidence: float) -> list[HazardRatio]:
-    """From the inverse of the information. In a model with many small strata, a sandwich over patients is too small."""
-    ratios = []
-    for column, term in enumerate(model.design.terms):
-        linear = Fit(model.coefficients, model.covariance).contrast(np.eye(len(model.coefficients))[[column]])
-        lower, upper = map(_exp, linear.interval(confidence))
-        ratios.append(
-            HazardRatio(
-                term=term,
-                estimate=_exp(model.coefficients[column]),
-                lower=lower,
-                upper=upper,
-                standard_error=float(linear.standard_errors[0]),
-                p_value=linear.test().p_value,
-            )
-        )
     return ratios
 
 
@@ -101,9 +137,23 @@ def ties_matter(model: HazardModel) -> bool:
 
 
 def censoring_test(timeline: Timeline, covariate: Covariate, cluster: Ints | None, strata: Ints | None = None) -> Test:
-    """The score test of a Cox model of censoring on one variable, within `strata`.
+    """Test whether censoring depends on a variable, by the score test of a Cox model of the censoring times.
 
-    A score test needs no fitted coefficient, so it also works when one level has no censoring at all.
+    The statistic is U' V^-1 U, where U is the score at coefficients of 0. V is centre-robust if there are enough
+    centres, and is otherwise the information. No coefficient is fitted, so a level may have no censoring at all.
+
+    Parameters
+    ----------
+    timeline, covariate
+        The patients' times and statuses, and the variable.
+    cluster
+        Each patient's centre, or None if the patients are independent.
+    strata
+        Each patient's stratum, within which the levels are compared.
+
+    References
+    ----------
+    Cox (1972), Journal of the Royal Statistical Society B 34, 187-220. See "Checks and warnings" in docs/methods.md.
     """
     try:
         if not (timeline.status == 0).any():
@@ -128,9 +178,13 @@ def censoring_test(timeline: Timeline, covariate: Covariate, cluster: Ints | Non
         return Test(status=error.reason)
 
 
-def _reference_rows(design: Design, term: Term) -> Bools:
+def _compared_patients(design: Design, column: int) -> list[Bools]:
+    """The patients of a term's level and those of its reference level. For a number, it is all patients."""
+    term, values = design.terms[column], design.matrix[:, column]
+    if term.level is None:
+        return [np.ones(len(values), dtype=bool)]
     columns = design.matrix[:, design.columns_of(term.variable)]
-    return np.asarray((columns == columns.min(axis=0)).all(axis=1))
+    return [values == values.max(), np.asarray((columns == columns.min(axis=0)).all(axis=1))]
 
 
 def _exp(value: float) -> float:

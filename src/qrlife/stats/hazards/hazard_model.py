@@ -115,7 +115,7 @@ class EfronStratum(Stratum):
 
 @dataclass(frozen=True)
 class HazardModel:
-    """`covariance` is the model-based one. `centre` holds the means that were taken off the design's columns."""
+    """A fitted model. `covariance` is model-based, and `covariate_means` were taken off the design's columns."""
 
     design: Design
     coefficients: Floats
@@ -140,7 +140,7 @@ class HazardModel:
         return float(np.exp(np.clip(-self.covariate_means @ self.coefficients, -200, 200)))
 
     def cumulative_hazard(self, stratum: int = 0) -> Floats:
-        """At the design's row of zeros, after 0, 1, ... of the stratum's times."""
+        """Return Breslow's cumulative hazard at the profile, after 0, 1, ... of the stratum's times."""
         return self.risk_at_zero * np.concatenate(([0.0], np.cumsum(self.strata[stratum].hazard)))
 
 
@@ -182,7 +182,32 @@ def fit_hazards(
     ties: str = "breslow",
     small_strata: bool = False,
 ) -> HazardModel:
-    """Newton's method with step halving. A likelihood with no maximum is refused, with the term to blame."""
+    """Fit Cox's model or, if the timeline has competing events, Fine and Gray's.
+
+    The hazard is h(t | x) = h_0(t) exp(b'x). With w_j(t) the weight of patient j in the risk set, b solves
+
+        sum over events i of [x_i - mean_x(t_i)] = 0
+        mean_x(t) = sum_j w_j(t) exp(b'x_j) x_j / sum_j w_j(t) exp(b'x_j)
+
+    The weight is 1 while a patient is at risk. After a competing event it is as in `CompetingAtRisk`. The solution is
+    found by Newton's method with step halving. If the likelihood has no maximum, NotEstimable names the term.
+
+    Parameters
+    ----------
+    timeline, design
+        The patients' times and statuses, and their covariates x.
+    strata
+        Each patient's baseline hazard, numbered from 0 without gaps.
+    censoring_strata, small_strata
+        Which patients share a censoring curve in Fine and Gray's model. See `null_model`.
+    ties
+        "breslow" or, for Cox's model, "efron".
+
+    References
+    ----------
+    Cox (1972), Journal of the Royal Statistical Society B 34, 187-220. Fine and Gray (1999), Journal of the American
+    Statistical Association 94, 496-509. See "Hazard ratios and whole curves" in docs/methods-landmark.md.
+    """
     model = null_model(timeline, design, strata, censoring_strata, ties=ties, small_strata=small_strata)
     null_error = np.sqrt(np.diag(model.covariance))
     null_root = np.linalg.cholesky(model.covariance)

@@ -27,7 +27,27 @@ class Homogeneity(Displayed):
 
 
 def centre_test(timeline: Timeline, design: Design, cluster: Ints) -> Homogeneity:
-    """For the cause-specific hazard of cause 1, given the design's covariates."""
+    """Test whether the cause-specific hazard of cause 1 differs between centres, given the covariates.
+
+    At each time there are d events among n at risk, and f = (n - d) / (n - 1). With M_c the observed less expected
+    events of centre c, and p_c its share of the risk at that time,
+
+        T = sum_c M_c^2 - sum over times of f d (1 - sum_c p_c^2)
+        z = T / sqrt(V)
+
+    The methods page gives the variance V, which allows for ties and for the fitted coefficients.
+
+    Parameters
+    ----------
+    timeline, design
+        The patients' times and statuses, and their covariates.
+    cluster
+        Each patient's centre.
+
+    References
+    ----------
+    Commenges and Andersen (1995), Lifetime Data Analysis 1, 145-156. See "The centre test" in docs/methods.md.
+    """
     try:
         if timeline.entry is not None:
             raise NotEstimable("needs-no-entry")
@@ -82,7 +102,9 @@ class _Score:
         weight = factor * events
         variance = float(weight @ self.spread)
         if ties:
-            variance += 2 * float((factor * weight * (events - 1)) @ (self.squares - 2 * self.cubes + self.squares**2))
+            tied_pairs = factor * weight * (events - 1)
+            pair_variance = self.squares - 2 * self.cubes + self.squares**2
+            variance += 2 * float(tied_pairs @ pair_variance)
         gradient = self._gradient(weight / self.fit.total_risk)
         left = variance - float(gradient @ self.covariance @ gradient)
         if left <= 1e-8 * max(variance, 1.0):

@@ -16,7 +16,7 @@ from qrlife.stats.timeline import Timeline
 
 
 def curve_tests(patients: Patients, name: str, inferences: tuple[str, ...]) -> dict[str, Test]:
-    """`log-rank` or `gray`, for groups that all have patients. Without centres, each inference is classical."""
+    """Make the `log-rank` or the `gray` test under each inference. Every group must have patients."""
     classical = classical_test(patients, name)
     if classical.p_value is None:
         return dict.fromkeys(inferences, classical)
@@ -26,14 +26,14 @@ def curve_tests(patients: Patients, name: str, inferences: tuple[str, ...]) -> d
         try:
             test = classical if inference == "independent" else robust.test(inference)
             # A group with few events shows little of its own variance, and none if it has no events.
-            tests[inference] = max(test, classical, key=lambda each: each.p_value or 0) if few else test
+            tests[inference] = max(test, classical, key=lambda candidate: candidate.p_value or 0) if few else test
         except NotEstimable as error:
             tests[inference] = Test(status=error.reason)
     return tests
 
 
 def classical_test(patients: Patients, name: str, strata: Ints | None = None) -> Test:
-    """For independent patients. Scores and covariances add up over `strata`."""
+    """Make the test for independent patients. Scores and covariances are summed over the `strata`."""
     try:
         if len(patients.levels) < 2:
             raise NotEstimable("one-group" if len(patients) else "nobody-at-risk")
@@ -49,19 +49,36 @@ def classical_test(patients: Patients, name: str, strata: Ints | None = None) ->
 def _counts(patients: Patients) -> tuple[Floats, Floats, Floats]:
     """At risk, events and competing events: one row a group, and one column a time at which anything happens."""
     whole = patients.timeline
-    own = [
+    timelines = [
         Timeline(whole.times, whole.index[rows], whole.status[rows], None if whole.entry is None else whole.entry[rows])
         for rows in patients.members
     ]
     used = whole.failures > 0
     at_risk, events, failures = (
-        np.array([getattr(each, name)[used] for each in own]) for name in ("at_risk", "events", "failures")
+        np.array([getattr(timeline, name)[used] for timeline in timelines])
+        for name in ("at_risk", "events", "failures")
     )
     return at_risk, events, failures - events
 
 
 def log_rank(patients: Patients) -> Fit:
-    """Observed less expected events of all groups but the first, with the hypergeometric covariance."""
+    """Compute the log-rank scores of all groups but the first, with their hypergeometric covariance.
+
+    At each time there are d events among n at risk. Group g has d_g of the events and the share p_g of those at risk.
+
+        U_g = sum over times of (d_g - d p_g)
+        V_gh = sum over times of d (n - d) / (n - 1) p_g ([g = h] - p_h)
+
+    Parameters
+    ----------
+    patients
+        Two or more groups. Competing events count as censored.
+
+    References
+    ----------
+    Mantel (1966), Cancer Chemotherapy Reports 50, 163-170. See "Hazard ratios and whole curves" in
+    docs/methods-landmark.md.
+    """
     at_risk, events, _ = _counts(patients)
     everyone, all_events = at_risk.sum(axis=0), events.sum(axis=0)
     share = at_risk / everyone
@@ -71,9 +88,24 @@ def log_rank(patients: Patients) -> Fit:
 
 
 def gray(patients: Patients) -> Fit:
-    """Gray's (1988) scores with rho = 0, and his covariance (2.10) with the terms for ties that R's cuminc has.
+    """Compute Gray's scores for equal incidence curves, with rho = 0, for all groups but the first.
 
-    A group's `exposed` is at_risk / S(t-), and its risk set for the incidence is exposed (1 - F(t-)).
+    At each time group g has d_g of the d events. With S_g its chance of no event and F_g its incidence,
+
+        exposed_g = at_risk_g / S_g(t-)
+        risk_set_g = exposed_g (1 - F_g(t-))
+        U_g = sum over times of (d_g - d risk_set_g / sum_h risk_set_h)
+
+    The covariance is Gray's (2.10), with the terms for ties that R's cuminc has.
+
+    Parameters
+    ----------
+    patients
+        Two or more groups.
+
+    References
+    ----------
+    Gray (1988), Annals of Statistics 16, 1141-1154. See "Hazard ratios and whole curves" in docs/methods-landmark.md.
     """
     at_risk, events, competing = _counts(patients)
     survival = np.cumprod(1 - ratio(events + competing, at_risk), axis=1)
@@ -81,14 +113,15 @@ def gray(patients: Patients) -> Fit:
     jumps = before * ratio(events, at_risk)
     exposed, all_events = ratio(at_risk, before), events.sum(axis=0)
     risk_set = exposed * (1 - np.cumsum(jumps, axis=1) + jumps)
-    score = (events - all_events * ratio(risk_set, risk_set.sum(axis=0))).sum(axis=1)
+    expected = all_events * ratio(risk_set, risk_set.sum(axis=0))
+    score = (events - expected).sum(axis=1)
     all_exposed = exposed.sum(axis=0)
     pooled_jump = ratio(all_events, all_exposed)
     pooled_free = 1 - np.cumsum(pooled_jump)
     pooled_hazard = ratio(pooled_jump, pooled_free + pooled_jump)
     covariance = np.zeros((len(score), len(score)))
-    for group, own in enumerate(np.eye(len(score))):
-        direct = exposed[group] * (own[:, None] - ratio(exposed, all_exposed))
+    for group, is_group in enumerate(np.eye(len(score))):
+        direct = exposed[group] * (is_group[:, None] - ratio(exposed, all_exposed))
         so_far = np.cumsum(direct * pooled_hazard, axis=1)
         later = so_far[:, -1:] - so_far
         free = ratio(pooled_free, survival[group])
@@ -97,7 +130,9 @@ def gray(patients: Patients) -> Fit:
         competing_ties = 1 - ratio(competing[group] - 1, at_risk[group] - 1)
         event_variance = event_ties * ratio(pooled_jump, exposed[group])
         competing_variance = competing_ties * ratio(competing[group], exposed[group] ** 2)
-        covariance += (of_event * event_variance) @ of_event.T + (of_competing * competing_variance) @ of_competing.T
+        from_events = (of_event * event_variance) @ of_event.T
+        from_competing = (of_competing * competing_variance) @ of_competing.T
+        covariance += from_events + from_competing
     return Fit(score[1:], covariance[1:, 1:])
 
 
@@ -122,13 +157,14 @@ class _RobustScore:
                 raise NotEstimable(Reason("in-group", group=level, reason=reason.code))
             centres = Centres.of(cluster, len(patients), inference, rows)
             # Centring keeps a real difference out of the variance that it is judged against.
-            own = sum_by(cluster[rows], residuals[rows] - residuals[rows].mean(axis=0), len(totals))
+            group_totals = sum_by(cluster[rows], residuals[rows] - residuals[rows].mean(axis=0), len(totals))
             inflation = np.sqrt(centres.weights)
             if self.name == "log-rank":
                 # Where groups go by centre, the root of 1 / (1 - share) corrects too little: the test rejects 7 to 8%.
                 inflation = np.where(sum_by(cluster, ~rows, len(totals)) == 0, centres.weights, inflation)
-            totals += own * inflation[:, None]
-            shares += [] if centres.shares is None else [centres.shares]
+            totals += group_totals * inflation[:, None]
+            if centres.shares is not None:
+                shares.append(centres.shares)
         sizes = np.bincount(patients.group.codes).astype(np.float64)
         df = hotelling_df(np.array(shares), sizes, against_first(len(sizes))) if shares else np.inf
         return Fit(residuals.sum(axis=0), totals.T @ totals, df).test()

@@ -9,10 +9,25 @@ from qrlife.stats.inference.fit import Fit, Test
 
 
 def proportionality(model: HazardModel) -> dict[str, Test]:
-    """For each variable, test that the coefficients of x g(t) are zero, where g is the rank of the time among all.
+    """Test proportional hazards for each variable, by the score for an added term x g(t).
 
-    It takes patients as independent: with few centres a centre-robust version has little power, and a false alarm
-    costs only a second look.
+    Here g(t) is the rank of the time. With I(w) the information with the weight w on each time,
+
+        U = sum over events i of g(t_i) [x_i - mean_x(t_i)]
+        V = I(g^2) - I(g) I(1)^-1 I(g)
+
+    The test is U' V^-1 U over the variable's terms. It takes patients as independent: with few centres a centre-robust
+    version has little power, and a false alarm costs only a second look.
+
+    Parameters
+    ----------
+    model
+        A fitted Cox or Fine-Gray model.
+
+    References
+    ----------
+    Grambsch and Therneau (1994), Biometrika 81, 515-526. See "Hazard ratios and whole curves" in
+    docs/methods-landmark.md.
     """
     size = len(model.coefficients)
     score, shared, information = np.zeros(size), np.zeros((size, size)), np.zeros((size, size))
@@ -21,14 +36,14 @@ def proportionality(model: HazardModel) -> dict[str, Test]:
         shared += fit.information_of(rank)
         information += fit.information_of(rank**2)
     # What is left of the information once the fitted coefficients have had their share.
-    left = information - shared @ model.covariance @ shared
+    remaining = information - shared @ model.covariance @ shared
     tests = {}
     for variable in dict.fromkeys(term.variable for term in model.design.terms):
-        own = model.design.columns_of(variable)
+        columns = model.design.columns_of(variable)
         try:
-            if (np.diag(left)[own] <= 1e-9 * np.diag(information)[own]).any():
+            if (np.diag(remaining)[columns] <= 1e-9 * np.diag(information)[columns]).any():
                 raise NotEstimable("too-few-times")
-            tests[variable] = Fit(score, left).contrast(np.eye(size)[own]).test()
+            tests[variable] = Fit(score, remaining).contrast(np.eye(size)[columns]).test()
         except NotEstimable as error:
             tests[variable] = Test(status=error.reason)
     return tests
@@ -37,9 +52,14 @@ def proportionality(model: HazardModel) -> dict[str, Test]:
 def _ranks(model: HazardModel) -> list[Floats]:
     """For each stratum's times, their mid-ranks among the times of all patients, from -1/2 to 1/2."""
     timelines = [fit.sets.timeline for fit in model.strata]
-    every = np.sort(np.concatenate([np.repeat(own.times, np.bincount(own.index)) for own in timelines]))
-    return [
-        (np.searchsorted(every, own.times, "left") + np.searchsorted(every, own.times, "right")) / (2 * len(every))
-        - 0.5
-        for own in timelines
-    ]
+    all_times = np.sort(
+        np.concatenate([np.repeat(timeline.times, np.bincount(timeline.index)) for timeline in timelines])
+    )
+    ranks = []
+    for timeline in timelines:
+        before, through = (
+            np.searchsorted(all_times, timeline.times, "left"),
+            np.searchsorted(all_times, timeline.times, "right"),
+        )
+        ranks.append((before + through) / (2 * len(all_times)) - 0.5)
+    return ranks

@@ -41,10 +41,10 @@ class CompetingAtRisk:
         if known is not None:
             uncensored, at_risk, censored = known, np.zeros(size), np.zeros(size)
         elif timeline.entry is not None and timeline.missed[members].any():
-            own = Timeline(timeline.times, index, status, timeline.entry[members])
+            stratum = Timeline(timeline.times, index, status, timeline.entry[members])
             # Where the only patients at risk all fail, S starts afresh, as those who enter later must still count.
-            factors = 1 - ratio(own.failures, own.at_risk)
-            uncensored = own.at_risk / np.append(1.0, np.cumprod(np.where(factors > 0, factors, 1))[:-1])
+            factors = 1 - ratio(stratum.failures, stratum.at_risk)
+            uncensored = stratum.at_risk / np.append(1.0, np.cumprod(np.where(factors > 0, factors, 1))[:-1])
             at_risk = censored = np.zeros(size)
         rows = members[status > 1][::-1]
         earlier = np.searchsorted(timeline.index[rows], np.arange(size))
@@ -112,7 +112,6 @@ class RiskSets:
         if self.timeline.entry is not None:
             totals -= accumulate(increments)[..., self.timeline.missed]
         for group in self.competing_at_risk:
-            totals[..., group.rows] += (
-                group.weight * group.to_come(increments)[..., self.timeline.index[group.rows] + 1]
-            )
+            after_exit = self.timeline.index[group.rows] + 1
+            totals[..., group.rows] += group.weight * group.to_come(increments)[..., after_exit]
         return totals

@@ -28,10 +28,29 @@ class Centres:
     def of(
         cls, cluster: Ints | None, size: int, inference: str = "small-sample", informative: Bools | Floats | None = None
     ) -> "Centres":
-        """`small-sample` is CR2 with Satterthwaite's degrees of freedom, as they are for a mean.
+        """Find the centres' weights and the degrees of freedom for the variance sum_c weight_c total_c^2.
 
-        With p the centres' shares of the `informative` patients (by default, of all), the weights are 1 / (1 - p) and
-        1 / df = sum p^2 + (sum p^2 / (1 - p))^2 - sum p^4 / (1 - p)^2. Equal centres give their number less one.
+        Here total_c is the sum of the influences of centre c's patients. With p_c its share of the informative
+        patients, `small-sample` uses the CR2 correction and Satterthwaite's degrees of freedom, as for a mean:
+
+            weight_c = 1 / (1 - p_c)
+            1 / df = sum p_c^2 + (sum p_c^2 / (1 - p_c))^2 - sum p_c^4 / (1 - p_c)^2
+
+        Centres of equal size give their number less one. Other inferences use weights of 1 and infinite df.
+
+        Parameters
+        ----------
+        cluster
+            Each patient's centre, or None if the patients are independent.
+        size
+            The number of patients.
+        informative
+            Which patients inform the estimate, or how much each does. By default all count equally.
+
+        References
+        ----------
+        Pustejovsky and Tipton (2018), Journal of Business and Economic Statistics 36, 672-683. See "Variances" in
+        docs/methods-landmark.md.
         """
         independent = cluster is None or inference == "independent"
         codes = np.arange(size) if cluster is None or independent else cluster
@@ -48,7 +67,10 @@ class Centres:
 
     @classmethod
     def or_none(cls, cluster: Ints | None, members: Bools | Floats, inference: str = "small-sample") -> "Centres":
-        """Or, for a single unit, one centre of no weight: a curve can still be drawn, and `lone_unit` bars limits."""
+        """Do as `of` does, but give a single independent unit one centre with a weight of 0.
+
+        Its curve can then still be drawn, and `lone_unit` says why it has no limits.
+        """
         try:
             return cls.of(cluster, len(members), inference, members)
         except NotEstimable:
@@ -76,7 +98,7 @@ class Centres:
 
 
 def lone_unit(cluster: Ints | None, at_risk: Bools) -> Reason | None:
-    """Why these patients give no variance: they are a single independent unit."""
+    """Return the reason why there is no variance if these patients are one independent unit, or else None."""
     if np.count_nonzero(at_risk) == 1:
         return Reason("one-at-risk")
     return Reason("one-centre-at-risk") if cluster is not None and np.ptp(cluster[at_risk]) == 0 else None

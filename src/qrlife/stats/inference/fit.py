@@ -1,13 +1,13 @@
 """Estimates with their covariance, and the contrasts, tests and intervals that follow from them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
 
 from qrlife.errors import NotEstimable
-from qrlife.messages import OK
+from qrlife.messages import OK, Reason
 from qrlife.results.display import Displayed
 from qrlife.stats.arrays import Floats
 
@@ -27,11 +27,36 @@ class Test(Displayed):
 
 @dataclass(frozen=True)
 class Fit:
-    """Estimates that are near normal. The covariance is itself estimated, on `df` degrees of freedom."""
+    """Estimates that are nearly normal, with their covariance. Wald's intervals and tests are made here.
+
+    With b the q estimates, V their covariance, and c the quantile of Student's t on `df` degrees of freedom,
+
+        interval = b -+ c sqrt(V)      for one estimate
+        Q = b' V^-1 b                  for the test that all are 0
+
+    `quadratic_test` turns Q into a p-value.
+
+    Parameters
+    ----------
+    estimate, covariance
+        The vector b and the matrix V.
+    df
+        The degrees of freedom of V. If they are infinite, c is a normal quantile.
+
+    References
+    ----------
+    Pustejovsky and Tipton (2018), Journal of Business and Economic Statistics 36, 672-683. See "Variances" in
+    docs/methods-landmark.md.
+    """
 
     estimate: Floats
     covariance: Floats
     df: float = np.inf
+
+    @classmethod
+    def single(cls, estimate: float, variance: float, df: float = np.inf) -> "Fit":
+        """The fit of one number."""
+        return cls(np.array([estimate]), np.array([[variance]]), df)
 
     def contrast(self, weights: Floats) -> "Fit":
         """One weighted sum of the estimates for each row of `weights`."""
@@ -41,7 +66,9 @@ class Fit:
     def standard_errors(self) -> Floats:
         """Raises NotEstimable if an estimate has no variance of its own."""
         spread = np.sqrt(np.maximum(np.diag(self.covariance), 0))
-        if not np.all(spread > 0) or np.linalg.eigvalsh(self.covariance / np.outer(spread, spread))[0] < 1e-10:
+        if not np.all(spread > 0):
+            raise NotEstimable("no-variance")
+        if len(spread) > 1 and np.linalg.eigvalsh(self.covariance / np.outer(spread, spread))[0] < 1e-10:
             raise NotEstimable("no-variance")
         return np.asarray(spread)
 
@@ -52,9 +79,24 @@ class Fit:
         return quadratic_test(float(scaled @ np.linalg.solve(correlation, scaled)), len(scaled), self.df)
 
     def interval(self, confidence: float) -> tuple[float, float]:
-        """Of the only estimate."""
+        """Return the confidence limits of a fit that holds one estimate."""
         (margin,) = critical(confidence, self.df) * self.standard_errors
         return float(self.estimate[0] - margin), float(self.estimate[0] + margin)
+
+
+def required(fit: Fit | Reason) -> Fit:
+    """Return the fit, or raise NotEstimable with the reason that stands in its place."""
+    if isinstance(fit, Reason):
+        raise NotEstimable(fit)
+    return fit
+
+
+def fit_or_reason(function: Callable[..., Fit], *arguments: object) -> Fit | Reason:
+    """Call a function that makes a fit, and return the reason if it raises NotEstimable."""
+    try:
+        return function(*arguments)
+    except NotEstimable as error:
+        return error.reason
 
 
 def critical(confidence: float, df: float) -> float:
@@ -64,7 +106,24 @@ def critical(confidence: float, df: float) -> float:
 
 
 def quadratic_test(statistic: float, contrasts: int, df: float = np.inf) -> Test:
-    """Refer a quadratic form in `contrasts` estimates to chi-square or, on finite `df`, to Hotelling's F."""
+    """Give the p-value of a quadratic form Q in q estimates.
+
+    With infinite `df`, Q is referred to chi-square on q degrees of freedom. Otherwise the test is Hotelling's:
+
+        F = Q (df - q + 1) / (df q),    on q and df - q + 1 degrees of freedom
+
+    Parameters
+    ----------
+    statistic, contrasts
+        Q and q.
+    df
+        The degrees of freedom of the covariance in Q.
+
+    References
+    ----------
+    Pustejovsky and Tipton (2018), Journal of Business and Economic Statistics 36, 672-683. See "Variances" in
+    docs/methods-landmark.md.
+    """
     if np.isinf(df):
         return Test(statistic=statistic, df=contrasts, p_value=float(special.chdtrc(contrasts, statistic)))
     denominator = df - contrasts + 1
@@ -76,7 +135,19 @@ def quadratic_test(statistic: float, contrasts: int, df: float = np.inf) -> Test
 
 
 def holm(p_values: Sequence[float | None]) -> list[float | None]:
-    """Holm's step-down adjustment over the tests that could be made."""
+    """Adjust p-values for multiple testing by Holm's step-down method.
+
+    With the m p-values in rising order, the adjusted p_k is the largest of min(1, (m - j + 1) p_j) for j <= k.
+
+    Parameters
+    ----------
+    p_values
+        None stands for a test that could not be made. It is not counted in m.
+
+    References
+    ----------
+    Holm (1979), Scandinavian Journal of Statistics 6, 65-70.
+    """
     ranked = sorted((p_value, position) for position, p_value in enumerate(p_values) if p_value is not None)
     adjusted: list[float | None] = [None] * len(p_values)
     largest = 0.0

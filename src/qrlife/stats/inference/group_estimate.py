@@ -14,11 +14,20 @@ from qrlife.stats.inference.fit import Fit
 
 @dataclass(frozen=True)
 class GroupEstimate:
-    """One group's estimate, with the influence of each of its `centres`, whose numbers in the whole are `units`.
+    """One group's estimate, with each centre's influence on it.
 
-    `size` is its number of patients. Without a variance, `no_limits` says why. An estimate at a horizon rests on
-    `followed` patients, and may lie `at_end` of its range, where no influence shows its chance. `added_variance`
-    then stands in for that.
+    Parameters
+    ----------
+    totals, centres, units
+        Each centre's influence, the centres' weights, and the number that each centre has in the whole cohort.
+    size
+        The group's number of patients.
+    no_limits
+        The reason why there is no variance, if there is none.
+    followed
+        For an estimate at a horizon, the effective number of patients behind it.
+    at_end, added_variance
+        Whether the estimate lies at an end of its range, and a variance to use there, since the influences are 0.
     """
 
     estimate: float
@@ -44,17 +53,37 @@ class GroupEstimate:
         return float(np.sqrt(self.centres.weights @ self.totals**2))
 
 
-def contrast_groups(measured: Sequence[GroupEstimate], contrasts: Floats) -> Fit:
-    """The contrasts of the estimates, one to a row. Each group corrects its own totals for its own centres' shares."""
-    if reason := next((each.no_limits for each in measured if each.no_limits), None):
+def contrast_groups(groups: Sequence[GroupEstimate], contrasts: Floats) -> Fit:
+    """Make the fit of contrasts between groups whose patients may share centres.
+
+    With C the contrasts, total_gc the influence of centre c on group g, and weight_gc that group's correction,
+
+        V_gh = sum_c sqrt(weight_gc weight_hc) total_gc total_hc
+        covariance = C V C'
+
+    Each group's `added_variance` is added to V_gg. The degrees of freedom come from `hotelling_df`.
+
+    Parameters
+    ----------
+    groups
+        The estimate of each group.
+    contrasts
+        The matrix C, with one row for each contrast and one column for each group.
+
+    References
+    ----------
+    Pustejovsky and Tipton (2018), Journal of Business and Economic Statistics 36, 672-683. See "Variances" in
+    docs/methods-landmark.md.
+    """
+    if reason := next((group.no_limits for group in groups if group.no_limits), None):
         raise NotEstimable(reason)
-    units = max(int(each.units.max()) for each in measured) + 1
-    totals = np.array([sum_by(each.units, each.totals * np.sqrt(each.centres.weights), units) for each in measured])
-    covariance = totals @ totals.T + np.diag([each.added_variance for each in measured])
-    linear = Fit(np.array([each.estimate for each in measured]), covariance).contrast(contrasts)
-    shares = [sum_by(each.units, each.centres.shares, units) for each in measured if each.centres.shares is not None]
-    sizes = np.array([each.size for each in measured])
-    return replace(linear, df=hotelling_df(np.array(shares), sizes, contrasts)) if shares else linear
+    units = max(int(group.units.max()) for group in groups) + 1
+    totals = np.array([sum_by(group.units, group.totals * np.sqrt(group.centres.weights), units) for group in groups])
+    covariance = totals @ totals.T + np.diag([group.added_variance for group in groups])
+    fit = Fit(np.array([group.estimate for group in groups]), covariance).contrast(contrasts)
+    shares = [sum_by(group.units, group.centres.shares, units) for group in groups if group.centres.shares is not None]
+    sizes = np.array([group.size for group in groups])
+    return replace(fit, df=hotelling_df(np.array(shares), sizes, contrasts)) if shares else fit
 
 
 def against_first(size: int) -> Floats:

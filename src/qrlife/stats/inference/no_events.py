@@ -39,10 +39,25 @@ def binomial_sizes(groups: Sequence[GroupEstimate], most: float) -> Floats:
 
 
 def score_test(groups: Sequence[GroupEstimate], most: float) -> Test:
-    """Pearson's test of equal proportions on the binomial sizes, with the degrees of freedom of the centres.
+    """Test that proportions are equal where a group has no events or nobody left.
 
-    With only a few events it overstates the evidence. So two groups get no smaller a p-value than the mid-p of
-    Fisher's exact test, and then the chi-square statistic that goes with it.
+    With p_g the proportions, n_g their `binomial_sizes`, and p the pooled proportion, Pearson's statistic is
+
+        Q = sum_g n_g (p_g - p)^2 / (p (1 - p))
+
+    With only a few events it overstates the evidence. So two groups get no smaller a p-value than the mid-p of Fisher's
+    exact test, and then the chi-square statistic that goes with that p-value.
+
+    Parameters
+    ----------
+    groups
+        The estimate of each group.
+    most
+        The largest value of the measure, which turns an estimate into a proportion.
+
+    References
+    ----------
+    Newcombe (1998), Statistics in Medicine 17, 873-890. See "Effects" in docs/methods-landmark.md.
     """
     df = contrast_groups(groups, against_first(len(groups))).df
     shares, sizes = np.array([group.estimate / most for group in groups]), binomial_sizes(groups, most)

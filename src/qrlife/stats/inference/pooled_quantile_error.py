@@ -55,7 +55,8 @@ def hall_sheather(quantile: float, patients: float) -> float:
     """h = [1.5 z_0.975^2 phi(z_tau)^2 / (2 z_tau^2 + 1) / m]^(1/3), for m patients (Hall and Sheather 1988)."""
     deviate = special.ndtri(quantile)
     density = np.exp(-(deviate**2) / 2) / np.sqrt(2 * np.pi)
-    return float(np.cbrt(1.5 * special.ndtri(0.975) ** 2 * density**2 / (2 * deviate**2 + 1) / patients))
+    numerator = 1.5 * special.ndtri(0.975) ** 2 * density**2
+    return float(np.cbrt(numerator / (2 * deviate**2 + 1) / patients))
 
 
 def slope_free_contrasts(rises: Floats) -> Floats:

@@ -35,14 +35,14 @@ class Expected:
         self.span = LONGEST + int(demography[:, AGE].max()) + 3
         cohorts, age = np.arange(cohort.min(), cohort.max() + 1)[:, None], np.arange(self.span)
         year = np.clip(cohorts + age - table.first_year, 0, years - 1)
-        younger, older = (table.rates[:, year, np.clip(each, 0, ages - 1)] for each in (age - 1, age))
+        younger, older = (table.rates[:, year, np.clip(ages_lived, 0, ages - 1)] for ages_lived in (age - 1, age))
         totals = [np.cumsum(rates, axis=-1) - rates for rates in (younger, older)]
         self.lookup = np.stack([younger, older, *totals], axis=-1).reshape(-1, 4)
         self.start = (demography[:, SEX].astype(np.int64) * len(cohorts) + cohort - cohort.min()) * self.span
         self.table_ends = np.minimum(table.first_year + years - self.date, ages - demography[:, AGE])
 
     def cumulative(self, time: Floats | float, rows: slice = slice(None)) -> Floats:
-        """Up to this long after time 0, from an origin of each patient's own: only differences mean anything."""
+        """Return the cumulative hazard at this time. Its origin differs by patient, so use only differences."""
         since = self.date[rows] + time - self.cohort[rows]
         years = np.minimum(since.astype(np.int64), self.span - 1)
         younger, older, younger_total, older_total = self.lookup.take(self.start[rows] + years, axis=0).T

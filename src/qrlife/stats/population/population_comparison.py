@@ -25,7 +25,7 @@ _DAY = 1 / 365.25
 
 @dataclass(frozen=True, kw_only=True)
 class PopulationEstimate:
-    """`status` and `limits` say why a number is None."""
+    """A number that compares patients with the population. `status` and `limits` say why a number is None."""
 
     estimate: float | None = None
     lower: float | None = None
@@ -53,7 +53,7 @@ class PopulationComparison:
         return self.expected.cumulative(self.landmark + time, rows) - self._at_landmark[rows]
 
     def expected_survival(self, time: float) -> float:
-        """Ederer I: the mean of the patients' own expected curves."""
+        """Return the mean of exp(-expected cumulative hazard) over the patients, which is the Ederer I estimate."""
         return float(np.exp(-self.hazard(time * self.year)).mean())
 
     def expected_quantile(self, quantile: float) -> float | None:
@@ -86,9 +86,22 @@ class PopulationComparison:
         )
 
     def mortality_ratio(self, confidence: float) -> tuple[PopulationEstimate, int, float]:
-        """The ratio, with the observed and the expected deaths. With few deaths its limits are at least Poisson's."""
-        own = self.hazard(self.exit)
-        observed, expected = int(self.died.sum()), float(own.sum())
+        """Estimate the standardised mortality ratio O / E, and return it with O and E.
+
+        O is the number of deaths, and E the sum of each patient's expected cumulative hazard E_i at exit. Patient i has
+        the influence died_i / O - E_i / E on log(O / E). With few deaths the limits are at least as wide as Poisson's.
+
+        Parameters
+        ----------
+        confidence
+            The level of the intervals, such as 0.95.
+
+        References
+        ----------
+        Breslow and Day (1987), Statistical Methods in Cancer Research II, chapter 2. See docs/methods-population.md.
+        """
+        patient_hazards = self.hazard(self.exit)
+        observed, expected = int(self.died.sum()), float(patient_hazards.sum())
         if expected <= 1e-12:
             return (
                 PopulationEstimate(status=Reason("none-expected"), limits=Reason("none-expected")),
@@ -102,7 +115,7 @@ class PopulationComparison:
                 observed,
                 expected,
             )
-        result = self._with_limits(observed / expected, self.died / observed - own / expected, confidence)
+        result = self._with_limits(observed / expected, self.died / observed - patient_hazards / expected, confidence)
         if observed < FEW_EVENTS and result.lower and result.upper:
             lower, upper = special.gammaincinv([observed, observed + 1], [tail, 1 - tail]) / expected
             result = PopulationEstimate(
@@ -111,18 +124,37 @@ class PopulationComparison:
         return result, observed, expected
 
     def net_survival(self, horizons: Sequence[float], confidence: float) -> list[PopulationEstimate]:
-        """Pohar Perme's estimate at each of the sorted horizons."""
-        ends = [each * self.year for each in horizons if each * self.year <= self.followed_to * (1 + ROUND_OFF)]
-        found = []
+        """Estimate net survival by Pohar Perme's method.
+
+        Each patient has the weight w_i(t) = 1 / expected survival. With W(t) the total weight at risk at t, D(t) the
+        weight that dies at t, and s the exit time before t, the estimate is the product over exit times of
+
+            (W(t) - D(t)) / (the total of w_i(s) over those at risk at t)
+
+        Parameters
+        ----------
+        horizons
+            Times after the landmark, in rising order.
+        confidence
+            The level of the intervals, such as 0.95.
+
+        References
+        ----------
+        Pohar Perme, Stare and Esteve (2012), Biometrics 68, 113-120. See docs/methods-population.md.
+        """
+        ends = [
+            horizon * self.year for horizon in horizons if horizon * self.year <= self.followed_to * (1 + ROUND_OFF)
+        ]
+        results = []
         for end, (estimate, influence) in zip(ends, self.net_influences(ends), strict=True):
             if estimate < ROUND_OFF:
-                found.append(PopulationEstimate(estimate=0.0, limits=Reason("everyone-by-horizon")))
+                results.append(PopulationEstimate(estimate=0.0, limits=Reason("everyone-by-horizon")))
             elif not self.died[self.exit <= end * (1 + ROUND_OFF)].any():
-                found.append(self._net_without_deaths(estimate, influence, end, confidence))
+                results.append(self._net_without_deaths(estimate, influence, end, confidence))
             else:
-                found.append(self._with_limits(estimate, influence, confidence))
+                results.append(self._with_limits(estimate, influence, confidence))
         beyond = Reason("horizon-beyond-follow-up")
-        return found + [PopulationEstimate(status=beyond, limits=beyond)] * (len(horizons) - len(ends))
+        return results + [PopulationEstimate(status=beyond, limits=beyond)] * (len(horizons) - len(ends))
 
     def net_influences(self, ends: Sequence[float]) -> Iterator[tuple[float, Floats]]:
         """Net survival at each end, and each patient's influence on its logarithm."""
@@ -144,11 +176,13 @@ class PopulationComparison:
         rows = slice(first, None)
         leaving = int(np.searchsorted(self.exit[rows], end * (1 + ROUND_OFF), side="right"))
         stay = np.minimum(self.exit[rows], end) - start
-        opening, closing = (np.exp(np.minimum(self.hazard(start + each, rows), 200)) for each in (0.0, stay))
+        opening, closing = (np.exp(np.minimum(self.hazard(start + time, rows), 200)) for time in (0.0, stay))
         growth = ratio(closing - opening, stay)
         times, index = _distinct(stay)
         before = np.append(0.0, times[:-1])
-        opening_total, growth_total = (remaining_total(sum_by(index, each, len(times))) for each in (opening, growth))
+        opening_total, growth_total = (
+            remaining_total(sum_by(index, weights, len(times))) for weights in (opening, growth)
+        )
         total, total_before = opening_total + growth_total * times, opening_total + growth_total * before
         lost = (closing * self.died[rows])[:leaving]
         deaths = sum_by(index[:leaving], lost, len(times))
@@ -190,7 +224,7 @@ class PopulationComparison:
         return Centres.of(self.cluster, len(self.exit), self.inference)
 
     def _with_limits(self, estimate: float, influence: Floats, confidence: float) -> PopulationEstimate:
-        """From each patient's influence on its logarithm."""
+        """Add Wald's limits on the log scale, from each patient's influence on the log of the estimate."""
         try:
             centres = self._centres()
             if np.abs(totals := centres.totals(influence)).max() < 1e-9:

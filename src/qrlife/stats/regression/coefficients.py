@@ -65,7 +65,7 @@ class Regression(Displayed):
     def withheld(cls, design: Design, covariates: Sequence[Covariate], at_risk: int, status: str) -> "Regression":
         return cls(
             coefficients={
-                name: replace(each, status=status, limits=status) for name, each in empty_coefficients(design).items()
+                name: replace(empty, status=status, limits=status) for name, empty in empty_coefficients(design).items()
             },
             factor_tests={covariate.name: Test(status=status) for covariate in covariates},
             at_risk=at_risk,

@@ -24,7 +24,27 @@ _TRIED = [*np.arange(1, 10) / 1000, *np.arange(1, 100) / 100]
 
 
 class EventModel:
-    """It works in coordinates `x` whose columns are orthogonal with a mean square of 1, the first being constant."""
+    """The regression log(quantile of remaining time) = b'x among the patients at risk at a landmark.
+
+    With r_i the remaining time, w_i the weight from `EventWeights`, and tau the quantile, b solves
+
+        sum_i x_i [w_i I(log r_i <= b'x_i) - tau] = 0
+
+    The work is done in coordinates `x` whose columns are orthogonal and have a mean square of 1. The first column is
+    constant.
+
+    Parameters
+    ----------
+    patients, design
+        The patients at risk, and their covariates.
+    landmark
+        The time from which the remaining time counts.
+
+    References
+    ----------
+    Peng and Fine (2009), Journal of the American Statistical Association 104, 1440-1453. See "The equation" in
+    docs/methods-regression.md.
+    """
 
     def __init__(self, patients: Patients, design: Design, landmark: float) -> None:
         if not len(patients):
@@ -56,19 +76,20 @@ class EventModel:
     def solve(self, quantile: float) -> Floats:
         """Raises NotEstimable where the quantile lies beyond follow-up for a level, or too far for the patients."""
         size = len(self.x)
-        for level, (weighted, own) in self._reached.items():
+        for level, (weighted, curve_end) in self._reached.items():
             if weighted < quantile - ROUND_OFF:
-                differs = own >= quantile - ROUND_OFF
+                differs = curve_end >= quantile - ROUND_OFF
                 raise NotEstimable(
-                    "censoring-differs-at" if differs else "not-reached-in" if own else "no-events-at", where=level
+                    "censoring-differs-at" if differs else "not-reached-in" if curve_end else "no-events-at",
+                    where=level,
                 )
         pull = np.eye(self.x.shape[1])[0] * (quantile * size - _JUST_UNDER)
-        found = minimum(self.x[self.events], self.y, self.weights.weight[self.events], pull)
-        if found is None or np.mean((unseen := self.unseen(found)) > 0) > 0.5 or unseen.mean() > _MOST_UNSEEN:
+        solution = minimum(self.x[self.events], self.y, self.weights.weight[self.events], pull)
+        if solution is None or np.mean((unseen := self.unseen(solution)) > 0) > 0.5 or unseen.mean() > _MOST_UNSEEN:
             raise NotEstimable("fitted-beyond-follow-up")
-        if (self.x[self.events] @ found)[self.y < self.first].min(initial=np.inf) < self.first - _DAY_ZERO + 1e-6:
+        if (self.x[self.events] @ solution)[self.y < self.first].min(initial=np.inf) < self.first - _DAY_ZERO + 1e-6:
             raise NotEstimable("quantile-zero")
-        return found
+        return solution
 
     def unseen(self, solution: Floats) -> Floats:
         """For each patient, the share of their fitted quantile that lies beyond their stratum's follow-up."""
@@ -77,7 +98,7 @@ class EventModel:
 
     def largest_below(self, quantile: float) -> float | None:
         """The largest round quantile that can be fitted, by bisection."""
-        tried, fitted = [float(each) for each in _TRIED if each < quantile - ROUND_OFF], None
+        tried, fitted = [float(candidate) for candidate in _TRIED if candidate < quantile - ROUND_OFF], None
         while tried:
             middle = len(tried) // 2
             try:
@@ -98,8 +119,11 @@ class EventModel:
 
     def levels(self) -> Iterator[tuple[Term, Bools]]:
         """Each level's patients. A number with two values counts as two levels."""
-        for each in self.patients.covariates:
-            if each.levels:
-                yield from ((Term(each.name, each.levels[code]), each.codes == code) for code in each.present())
-            elif np.isin(each.values, ends := (each.values.min(), each.values.max())).all():
-                yield from ((Term(each.name, f"{value:g}"), each.values == value) for value in ends)
+        for covariate in self.patients.covariates:
+            if covariate.levels:
+                yield from (
+                    (Term(covariate.name, covariate.levels[code]), covariate.codes == code)
+                    for code in covariate.present()
+                )
+            elif np.isin(covariate.values, ends := (covariate.values.min(), covariate.values.max())).all():
+                yield from ((Term(covariate.name, f"{value:g}"), covariate.values == value) for value in ends)

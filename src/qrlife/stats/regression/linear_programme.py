@@ -13,9 +13,21 @@ _THINNING = 8
 
 
 def minimum(x: Floats, y: Floats, weight: Floats, pull: Floats) -> Floats | None:
-    """None if the function falls for ever. `x` has one row an event, and columns of about one size.
+    """Find the b that minimises sum_j weight_j max(b'x_j - y_j, 0) - b'pull.
 
-    Of many events, only those near the plane of a thinned sample need a variable (Portnoy and Koenker 1997).
+    The result is None if the objective has no minimum, because follow-up ends before the quantile is reached. Among
+    many events, only those near the plane fitted to a thinned sample need a variable in the programme.
+
+    Parameters
+    ----------
+    x, y, weight
+        The covariates, log time and weight of each event. The columns of x must be of similar size.
+    pull
+        The quantile times the sum of x over all patients.
+
+    References
+    ----------
+    Portnoy and Koenker (1997), Statistical Science 12, 279-300. See "The equation" in docs/methods-regression.md.
     """
     if len(y) <= _AT_ONCE:
         return _solve(x, y, weight, pull)
@@ -31,13 +43,13 @@ def minimum(x: Floats, y: Floats, weight: Floats, pull: Floats) -> Floats | None
     while count < len(y):
         near |= distance <= np.partition(distance, count)[count]
         below = ~near & (height < 0)
-        found = _solve(x[near], y[near], weight[near], pull - (weight * below) @ x)
-        if found is None:
+        solution = _solve(x[near], y[near], weight[near], pull - (weight * below) @ x)
+        if solution is None:
             count *= 2
             continue
-        crossed = ~near & ((y - x @ found) * np.sign(height) < -1e-9)
+        crossed = ~near & ((y - x @ solution) * np.sign(height) < -1e-9)
         if not crossed.any():
-            return found
+            return solution
         near |= crossed
     return _solve(x, y, weight, pull)
 
@@ -46,5 +58,5 @@ def _solve(x: Floats, y: Floats, weight: Floats, pull: Floats) -> Floats | None:
     from scipy.optimize import linprog  # It is slow to import, and most jobs fit no regression.
 
     bounds = np.column_stack([np.zeros(len(y)), weight])
-    found = linprog(y, A_eq=x.T, b_eq=pull, bounds=bounds, method="highs-ds", options={"presolve": False})
-    return np.asarray(found.eqlin.marginals) if found.status == 0 else None
+    result = linprog(y, A_eq=x.T, b_eq=pull, bounds=bounds, method="highs-ds", options={"presolve": False})
+    return np.asarray(result.eqlin.marginals) if result.status == 0 else None

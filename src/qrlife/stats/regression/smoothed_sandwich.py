@@ -15,14 +15,34 @@ _WIDEST = 8.0
 
 
 class EventFit:
-    """covariance = slope^-1 (sum of squared scores) slope^-1, where the centres' scores have the CR2 correction."""
+    """The regression's solution at one quantile, with its sandwich covariance.
+
+    With s_c the scores of centre c after the CR2 correction, and height_j = log r_j - b'x_j for each event j,
+
+        covariance = slope^-1 (sum_c s_c s_c') slope^-1
+        slope = sum_j w_j x_j x_j' phi(height_j / width_j) / width_j
+        width_j^2 = x_j' V x_j + step_j^2 / 4
+
+    Here phi is the normal density, w_j the event's weight, and step_j the gap to the next recorded log time. V is the
+    same sandwich for independent patients, and is found by iteration.
+
+    Parameters
+    ----------
+    model, quantile
+        The estimating equation, and the quantile at which to solve it.
+
+    References
+    ----------
+    Brown and Wang (2005), Biometrika 92, 149-158. See "Intervals and tests" in docs/methods-regression.md.
+    """
 
     def __init__(self, model: EventModel, quantile: float) -> None:
         self.model, self.solution = model, model.solve(quantile)
         self.height = model.y - model.x[model.events] @ self.solution
         # The events on the plane share what the equation still lacks; a half each is near enough.
         counted = np.zeros(len(model.x))
-        counted[model.events] = model.weights.weight[model.events] * (np.sign(-np.round(self.height, 7)) + 1) / 2
+        below_plane = (np.sign(-np.round(self.height, 7)) + 1) / 2
+        counted[model.events] = model.weights.weight[model.events] * below_plane
         terms = model.x * counted[:, None]
         scores = terms - quantile * model.x + model.weights.influence(terms)
         basis = model.basis
@@ -32,7 +52,7 @@ class EventFit:
         self.covariance = inverse @ (corrected.T @ corrected) @ inverse
 
     def _inverse_slope(self, variance: Floats) -> Floats:
-        """slope = sum_j weight_j x_j x_j' phi(height_j / width_j) / width_j, with width^2 = x'Vx and V iterated."""
+        """Iterate the widths and V until they agree, and return the inverse of the slope."""
         model = self.model
         x, weight = model.x[model.events], model.weights.weight[model.events]
         # The fit forces one event a term onto the plane. Counting those would overstate the slope.
@@ -44,7 +64,7 @@ class EventFit:
         width, height = np.maximum(np.linalg.norm(x, axis=1) * 3 / np.sqrt(len(model.x)), step), self.height
         if len(x) > _MANY:  # The kernel then gives the far events no weight.
             near = np.abs(height) < np.maximum(20 * width, np.quantile(np.abs(height), 0.1))
-            x, weight, step, width, height = (each[near] for each in (x, weight, step, width, height))
+            x, weight, step, width, height = (column[near] for column in (x, weight, step, width, height))
         for _ in range(_ITERATIONS):
             density = np.exp(-np.minimum((height / width) ** 2, 1000) / 2) / (width * np.sqrt(2 * np.pi))
             inverse = np.linalg.pinv((x.T * (weight * density)) @ x, hermitian=True)
@@ -55,9 +75,8 @@ class EventFit:
         return inverse
 
     def contrast(self, contrasts: Floats) -> Fit:
-        """Of rows in the model's coordinates. Raises NotEstimable if they have no variance."""
+        """Return the fit of these rows of the model's coordinates. Raise NotEstimable if they have no variance."""
         basis, size = self.model.basis, len(self.model.x)
-        linear = Fit(self.solution, self.covariance).contrast(contrasts)
         if basis.cluster is None:
             leverage = np.einsum("ip,ip->i", *[basis.columns @ np.linalg.qr(contrasts.T)[0]] * 2)
             df = min(len(contrasts) * (len(contrasts) + 1) / (2 * leverage @ leverage), size - 1)
@@ -65,4 +84,4 @@ class EventFit:
             raise NotEstimable("effect-in-one-centre" if basis.centres > 1 else "one-centre")
         else:
             df = Sandwich([basis], [contrasts @ np.linalg.inv(basis.root)]).df
-        return Fit(linear.estimate, linear.covariance, df)
+        return Fit(self.solution, self.covariance, df).contrast(contrasts)

@@ -71,12 +71,12 @@ class Multinomial:
         groups, terms, chance = len(self.residual), len(self.x), self.chance[1:]
         of_blocks, shared = np.empty((self.blocks, groups, groups)), np.empty((self.blocks, groups, groups, terms))
         of_slopes = np.empty((groups, terms, groups, terms))
-        for one, other in combinations_with_replacement(range(groups), 2):
-            covariance = chance[one] * ((one == other) - chance[other])
+        for first, second in combinations_with_replacement(range(groups), 2):
+            covariance = chance[first] * ((first == second) - chance[second])
             weighted = self.x * covariance
-            of_blocks[:, one, other] = of_blocks[:, other, one] = sum_by(self.block, covariance, self.blocks)
-            shared[:, one, other] = shared[:, other, one] = self._by_block(weighted)
-            of_slopes[one, :, other] = of_slopes[other, :, one] = weighted @ self.x.T
+            of_blocks[:, first, second] = of_blocks[:, second, first] = sum_by(self.block, covariance, self.blocks)
+            shared[:, first, second] = shared[:, second, first] = self._by_block(weighted)
+            of_slopes[first, :, second] = of_slopes[second, :, first] = weighted @ self.x.T
         self._block_inverse, self._shared = np.linalg.inv(of_blocks), shared.reshape(self.blocks, groups, -1)
         absorbed = np.einsum("ckq,ckr->qr", self._shared, self._block_inverse @ self._shared)
         self._slope_inverse = np.linalg.inv(of_slopes.reshape(absorbed.shape) - absorbed)

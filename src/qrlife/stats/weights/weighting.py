@@ -22,14 +22,14 @@ class Lacking:
 
 
 def in_shared_centres(patients: Patients) -> Patients:
-    """Those of the centres that hold every group that has patients."""
+    """Keep the patients of the centres in which every group is present."""
     if patients.cluster is None or not len(patients):
         return patients
     return patients.subset(_has_all(patients, patients.cluster, patients.group.present()))
 
 
 def common_ground(patients: Patients, *, within_centres: bool) -> tuple[Patients, list[Lacking]]:
-    """Those whose levels, and centre, every group has. The overlap weight of anyone else is 0."""
+    """Keep the patients whose levels and centre occur in every group. Anyone else has an overlap weight of 0."""
     lacking: list[Lacking] = []
     groups, size = patients.group.present(), -1
     while 0 < len(patients) != size:
@@ -58,8 +58,25 @@ def _counts(patients: Patients, codes: Ints) -> Ints:
 
 
 class Weighting:
-    """With e_k a patient's fitted chance of group k, the `population` weight is 1 / e_own, and the `overlap` weight is
-    that over sum_k 1 / e_k (Li and Li 2019). `patients` must be on common ground.
+    """Weights that make groups alike in the `standardised` variables.
+
+    With e_k a patient's fitted chance of group k, from a multinomial logit, and g the patient's group,
+
+        population weight = 1 / e_g
+        overlap weight = (1 / e_g) / sum_k (1 / e_k)
+
+    Parameters
+    ----------
+    patients
+        The patients that `common_ground` keeps.
+    kind
+        "population" or "overlap".
+    within_centres
+        Whether each centre has its own intercepts in the logit.
+
+    References
+    ----------
+    Li and Li (2019), Annals of Applied Statistics 13, 2389-2415. See "Standardising" in docs/methods-landmark.md.
     """
 
     def __init__(self, patients: Patients, kind: str, *, within_centres: bool) -> None:
@@ -80,7 +97,7 @@ class Weighting:
         return np.asarray(np.einsum("ki,ki->i", self.fit.residual, self.fit.solve(self._slope * influence)))
 
     def effective_size(self, rows: Bools) -> float:
-        """Kish's: the number of patients of equal weight who would give a mean as precisely."""
+        """Return Kish's size, (sum w)^2 / sum w^2: the number of equally weighted patients that is as precise."""
         return float(self.weight[rows].sum() ** 2 / (self.weight[rows] ** 2).sum())
 
 
