@@ -40,9 +40,8 @@ def check(
         selection = select(ingested.cohort, analysis, ordered=False)
         rows.append(cohort_row(name, analysis, selection))
         sentences += [note.sentence for note in losses(ingested.cohort, analysis)]
-        sentences += [
-            f"Analysis {name}: {mistake.sentence}" for mistake in mistakes(loaded, analysis, selection.cohort)
-        ]
+        for mistake in mistakes(loaded, analysis, selection.cohort):
+            sentences.append(f"Analysis {name}: {mistake.sentence}")
     for sentence in dict.fromkeys(sentences):
         print(f"Warning: {printable(sentence)}", file=sys.stderr)
     print(json.dumps({"cohorts": [{key: plain(value) for key, value in row.items()} for row in rows]}))

@@ -51,11 +51,9 @@ def verify(
         problems += recomputed.problems
         lines += _in_words(recomputed, tolerance)
     if as_json:
-        findings = {"verified": not problems, "manifest_sha256": manifest_sha256(version)}
-        summary = recomputed and _summary(recomputed)
-        print(
-            json.dumps(findings | {"problems": [asdict(problem) for problem in problems], "rerun": summary}, indent=1)
-        )
+        findings: dict[str, Any] = {"verified": not problems, "manifest_sha256": manifest_sha256(version)}
+        findings |= {"problems": list(map(asdict, problems)), "rerun": recomputed and _summary(recomputed)}
+        print(json.dumps(findings, indent=1))
     else:
         others = [problem for problem in problems if problem.kind != "corrected"]
         if others:
@@ -70,36 +68,34 @@ def verify(
     raise typer.Exit(int(bool(problems)))
 
 
-def _summary(recomputed: "Rerun") -> dict[str, Any]:
+def _summary(rerun: "Rerun") -> dict[str, Any]:
     corrections = [
         {"name": correction.name, "release": correction.release, "reason": correction.reason, "count": len(problems)}
-        for correction, problems in recomputed.corrected.items()
+        for correction, problems in rerun.corrected.items()
     ]
     return {
-        "compared": recomputed.compared,
-        "count": recomputed.count,
-        "environment": recomputed.environment,
+        "compared": rerun.compared,
+        "count": rerun.count,
+        "environment": rerun.environment,
         "corrections": corrections,
     }
 
 
-def _by_correction(recomputed: "Rerun") -> list[str]:
+def _by_correction(rerun: "Rerun") -> list[str]:
     lines = []
-    for correction, problems in recomputed.corrected.items():
+    for correction, problems in rerun.corrected.items():
         count = f"{len(problems)} difference{'s' if len(problems) > 1 else ''}"
         lines += ["", f"Corrected in {correction.release}, {correction.name} ({count}): {correction.reason}"]
         lines += [f"  {problem.subject}" for problem in problems]
     return lines
 
 
-def _in_words(recomputed: "Rerun", tolerance: float) -> list[str]:
-    if recomputed.compared is None:
+def _in_words(rerun: "Rerun", tolerance: float) -> list[str]:
+    if rerun.compared is None:
         return ["Nothing was recomputed, because the inputs are not the recorded ones."]
-    if recomputed.compared == "bytes":
-        outcome = "with differences" if recomputed.problems else f"and all {recomputed.count} files are byte-identical"
+    if rerun.compared == "bytes":
+        outcome = "with differences" if rerun.problems else f"and all {rerun.count} files are byte-identical"
         return [f"Recomputed in the same environment, {outcome}."]
-    outcome = (
-        "some numbers differ by more than" if recomputed.problems else f"all {recomputed.count} numbers agree within"
-    )
-    differences = [f"  {difference}" for difference in recomputed.environment]
+    outcome = "some numbers differ by more than" if rerun.problems else f"all {rerun.count} numbers agree within"
+    differences = [f"  {difference}" for difference in rerun.environment]
     return [f"Recomputed in another environment, and {outcome} {tolerance:g}. What differs in it:", *differences]

@@ -52,28 +52,19 @@ def plan_jobs(
     shared = study.model_dump(mode="json", exclude={*_PROSE, "analyses"})
     tabulated = {}
     for name, analysis in study.analyses.items():
-        analysis_settings = [
-            analysis.model_dump(mode="json", exclude=_HEADINGS),
-            study.confidence,
-            study.seed,
-            study.cox_ties,
-        ]
-        tabulated[name] = [
-            add("describe", [cohort], analysis_settings, name),
-            add("dependence", [cohort], analysis_settings, name),
-        ]
+        options = [analysis.model_dump(mode="json", exclude=_HEADINGS), study.confidence, study.seed, study.cox_ties]
+        tabulated[name] = [add("describe", [cohort], options, name), add("dependence", [cohort], options, name)]
         earlier: list[Job] = []
         for step in analysis.steps:
-            earlier = [add(step, [cohort, *earlier], analysis_settings, name, [analysis.module("analyse")])]
+            earlier = [add(step, [cohort, *earlier], options, name, [analysis.module("analyse")])]
         tabulated[name] += earlier
     results = add("results", [job for parts in tabulated.values() for job in parts], None)
     reports = sorted({analysis.module("report") for analysis in study.analyses.values()})
     drawn = [add("overview", [results], shared, parts=reports)]
     for name, analysis in study.analyses.items():
         # It reads the results, but only its own analysis's, so its key leaves the other analyses out.
-        job = add(
-            "figures", tabulated[name], [shared, results.code_sha256], name, map(analysis.module, ("report", "figures"))
-        )
+        modules = [analysis.module("report"), analysis.module("figures")]
+        job = add("figures", tabulated[name], [shared, results.code_sha256], name, modules)
         jobs[job.key] = replace(job, needs=[results.key])
         drawn.append(job)
     document = add("document", [results, *drawn], [fingerprint, asdict(history)])

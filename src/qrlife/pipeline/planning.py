@@ -59,9 +59,7 @@ def make_plan(
     """The plan for the next version or, with `recorded`, for making that one again."""
     code, token, started = SourceCode(), secrets.token_hex(8), now()
     software: dict[str, Any] = {**environment(renderer), "code_sha256": code.sha256}
-    named = [
-        (source.role, source.name if source.role == "template" else "", source.sha256) for source in inputs.sources
-    ]
+    named = [(file.role, file.name if file.role == "template" else "", file.sha256) for file in inputs.sources]
     fingerprint = digest([named, software])
     history, new = (recorded, True) if recorded else _place(out, fingerprint, (note or "").strip() or None, progress)
     return Plan(

@@ -66,9 +66,8 @@ def rerun(
         return Rerun(problems)
     # The report names its inputs, and they may have been renamed since.
     names = {entry["role"]: entry["name"] for entry in manifest["inputs"] if entry["role"] != "template"}
-    inputs = replace(
-        inputs, sources=[replace(source, name=names.get(source.role, source.name)) for source in inputs.sources]
-    )
+    sources = [replace(source, name=names.get(source.role, source.name)) for source in inputs.sources]
+    inputs = replace(inputs, sources=sources)
     recorded = manifest["plan"].get("analyses", {})
     analyses = {name: analysis.as_recorded(recorded.get(name, {})) for name, analysis in inputs.study.analyses.items()}
     inputs = replace(inputs, study=inputs.study.model_copy(update={"analyses": analyses}))
@@ -109,9 +108,8 @@ def _inputs(version: Path, study_path: Path | None, extract: Path | None) -> Inp
         paths.pop("catalogue", None)
         beside = further_files(study, extract)
         # With the study file at hand, the life table is where that says, wherever the extract has gone.
-        paths |= {"extract": extract} | {
-            role: path for role, path in beside.items() if not (study_path and role in paths)
-        }
+        paths["extract"] = extract
+        paths |= {role: path for role, path in beside.items() if not (study_path and role in paths)}
     return hash_inputs(study, paths, version.resolve().parent)
 
 
@@ -145,6 +143,5 @@ def compare_versions(version: Path, recomputed: Path, tolerance: float) -> Rerun
         return Rerun(numbers, "numbers", count, environment, corrections)
     names = [name for name in old["outputs"] | new["outputs"] if name != CRATE]  # The crate holds the time.
     differing = [name for name in names if old["outputs"].get(name) != new["outputs"].get(name)]
-    return Rerun(
-        [Discrepancy("rerun", f"{name} is not identical") for name in differing] + numbers, "bytes", len(names)
-    )
+    problems = [Discrepancy("rerun", f"{name} is not identical") for name in differing]
+    return Rerun(problems + numbers, "bytes", len(names))

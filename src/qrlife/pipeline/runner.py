@@ -5,12 +5,12 @@ import os
 import re
 import shutil
 import socket
-import subprocess
 import sys
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from subprocess import DEVNULL, PIPE, STDOUT, Popen
 from typing import Any
 
 from qrlife.audit.files import digest
@@ -36,9 +36,8 @@ def to_terminal(message: str) -> None:
 @contextmanager
 def sole_use(work: Path, progress: Progress) -> Iterator[int]:
     """Wait for the output folder of `work`, and yield the descriptor of its lock."""
-    with locked(
-        shared_lock(work.parent), waiting=lambda: progress(f"Waiting for another run in {work.parent}")
-    ) as lock:
+    out = work.parent
+    with locked(shared_lock(out), waiting=lambda: progress(f"Waiting for another run in {out}")) as lock:
         # What a killed Snakemake remembers, its own locks and its list of unfinished files, would only block us.
         for state in ("locks", "incomplete", "metadata"):
             shutil.rmtree(work / ".snakemake" / state, ignore_errors=True)
@@ -66,12 +65,9 @@ def warm_start(work: Path, options: list[str]) -> Iterator[dict[str, str]]:
         else:
             stack.callback((work / "tmp" / "warm").unlink, missing_ok=True)
             command = [sys.executable, "-P", "-m", "qrlife.steps.warm", str(listener.fileno())]
-            streams: dict[str, Any] = {
-                "stdin": subprocess.PIPE,
-                **dict.fromkeys(("stdout", "stderr"), subprocess.DEVNULL),
-            }
+            streams: dict[str, Any] = {"stdin": PIPE, "stdout": DEVNULL, "stderr": DEVNULL}
             environment = _environment(work, local=True)
-            process = subprocess.Popen(command, cwd=work, env=environment, pass_fds=[listener.fileno()], **streams)
+            process = Popen(command, cwd=work, env=environment, pass_fds=[listener.fileno()], **streams)
             stack.enter_context(process)
             stack.callback(process.kill)
             listener.close()
@@ -101,13 +97,13 @@ def run_snakemake(
         *("--nolock", "--drop-metadata", "--ignore-incomplete", "--nocolor", *options),
     ]
     tail: deque[str] = deque(maxlen=40)
-    with subprocess.Popen(
+    with Popen(
         command,
         cwd=work,
         env={**_environment(work, local="--profile" not in options), **(variables or {})},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
+        stdin=DEVNULL,
+        stdout=PIPE,
+        stderr=STDOUT,
         encoding="utf-8",
         errors="replace",
         pass_fds=[lock],
@@ -125,7 +121,7 @@ def run_snakemake(
         raise QrlifeError(killed or f"The workflow stopped. Its logs are in {work}. It ended with:\n{''.join(tail)}")
 
 
-def _follow(process: subprocess.Popen[str], tail: deque[str], progress: Progress) -> str | None:
+def _follow(process: Popen[str], tail: deque[str], progress: Progress) -> str | None:
     """Report each job as it starts, and return what was said of any that was killed."""
     started, total, killed = 0, 0, None
     for line in process.stdout or ():

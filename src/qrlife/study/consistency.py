@@ -8,7 +8,6 @@ from qrlife.study import limits
 from qrlife.study.analysis import Analysis
 from qrlife.study.codes import shown, suggestion
 from qrlife.study.document import Place
-from qrlife.study.endpoints import Dates
 from qrlife.study.messages import Problem
 from qrlife.study.model import Study
 from qrlife.study.rules import CohortRules
@@ -69,12 +68,7 @@ def _endpoints(study: Study) -> Iterator[Problem]:
         yield from (_unknown_endpoint(study, part, place) for part in endpoint.parts if part not in study.endpoints)
         reached = {name}
         for _ in range(_DEEPEST_FIRST_OF + 1):
-            reached = {
-                part
-                for composite in reached
-                if composite in study.endpoints
-                for part in study.endpoints[composite].parts
-            }
+            reached = {part for whole in reached & study.endpoints.keys() for part in study.endpoints[whole].parts}
             if name in reached:
                 yield Problem(place, f"{shown(name)} is a part of itself. Build it from other endpoints.")
                 break
@@ -131,9 +125,7 @@ def _cohort(study: Study) -> Iterator[Problem]:
     yield from _rules(study, rules, ("cohort",))
     if rules.censor_at_data_lock:
         place = ("cohort", "censor_at_data_lock")
-        undated = [
-            name for name, endpoint in study.endpoints.items() if endpoint.time and not isinstance(endpoint.time, Dates)
-        ]
+        undated = [name for name, endpoint in study.endpoints.items() if isinstance(endpoint.time, tuple)]
         if study.data_lock is None:
             yield Problem(place, "There is no `data_lock` at the top of the file. Add its date.")
         elif undated and rules.start_date is None:

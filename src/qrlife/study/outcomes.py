@@ -62,14 +62,7 @@ def is_expected(study: Study, code: str, fields: Mapping[str, Any]) -> bool:
     """Whether a note only counts deaths after a competing event, such as relapse. Those are no oddity of the data."""
     if code != "event-after-competing":
         return False
-    combined = [
-        endpoint.first_of
-        for endpoint in study.endpoints.values()
-        if endpoint.first_of and endpoint.label == fields["event"]
-    ]
+    named = [endpoint for endpoint in study.endpoints.values() if endpoint.label == fields["event"]]
+    parts = [part for endpoint in named if endpoint.first_of for part in endpoint.first_of.event]
     terminal = terminal_endpoints(study)
-    return all(
-        part in terminal or _SOME_DEATH.match(study.endpoints[part].label)
-        for first_of in combined
-        for part in first_of.event
-    )
+    return all(part in terminal or _SOME_DEATH.match(study.endpoints[part].label) for part in parts)

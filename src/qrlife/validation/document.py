@@ -85,17 +85,13 @@ def _headline(tables: list[ScenarioTable], rows: list[Summary]) -> markup.Table:
         headline.heading(title)
         for count in sorted(set(centres.values())):
             centre_rows = [row for row in rows if row.measure == measure and centres.get(row.scenario) == count]
-            headline.add(
-                str(count),
-                *(_range([row for row in centre_rows if row.method == inference]) for inference in INFERENCES),
-            )
+            by_inference = ([row for row in centre_rows if row.method == inference] for inference in INFERENCES)
+            headline.add(str(count), *map(_range, by_inference))
     return headline
 
 
 def _range(rows: list[Summary]) -> str:
     values = [row.value for row in rows if row.value is not None]
-    return (
-        f"{layout.formatted(rows[0], min(values))} to {layout.formatted(rows[0], max(values))}"
-        if values
-        else numbers.MISSING
-    )
+    if not values:
+        return numbers.MISSING
+    return f"{layout.formatted(rows[0], min(values))} to {layout.formatted(rows[0], max(values))}"

@@ -46,10 +46,9 @@ def _registries(table: ScenarioTable, rows: list[Summary], folder: Path) -> None
                 plotted = [r for r in rows if (r.measure, r.method, centres[r.scenario]) == (measure, inference, count)]
                 spread = place + 0.28 * (number - 1) + np.linspace(-0.08, 0.08, len(plotted))
                 _dots(axes, list(spread), [100 * (row.value or 0) for row in plotted], number)
-                if plotted[0].low is not None and plotted[0].high is not None:
-                    axes.fill_between(
-                        [place - 0.5, place + 0.5], 100 * plotted[0].low, 100 * plotted[0].high, color=PALE, lw=0
-                    )
+                low, high = plotted[0].low, plotted[0].high
+                if low is not None and high is not None:
+                    axes.fill_between([place - 0.5, place + 0.5], 100 * low, 100 * high, color=PALE, lw=0)
                 data += [_numbers(row) for row in plotted]
         axes.axhline(5 if measure == "size" else 95, color=GREY, linewidth=0.6)
         axes.set_xticks(range(len(counts)), [str(count) for count in counts])

@@ -74,9 +74,8 @@ def exceptions(key: str, caption: str, tables: list[ScenarioTable], rows: list[S
 
 
 def _target(row: Summary) -> str:
-    return numbers.limits(
-        formatted(row, row.low) if row.low else None, None if row.high == 1 else formatted(row, row.high)
-    )
+    low = formatted(row, row.low) if row.low else None
+    return numbers.limits(low, None if row.high == 1 else formatted(row, row.high))
 
 
 def _blocks(rows: list[Summary]) -> Iterator[tuple[str, dict[str, list[Summary]]]]:

@@ -7,7 +7,7 @@ import numpy as np
 from qrlife.extract.checks.follow_up_forecast import WARNING, forecast
 from qrlife.extract.checks.inference_advice import advice
 from qrlife.extract.checks.missing_data_losses import losses
-from qrlife.extract.checks.plan_mistakes import mistakes
+from qrlife.extract.checks.plan_mistakes import Mistake, mistakes
 from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, MISSING, Cohort, Note
 from qrlife.extract.columns.categories import UNDECLARED, Codebook, match
 from qrlife.extract.columns.identifiers import look_alike
@@ -54,10 +54,8 @@ def _lines(study: Study, ingested: Ingested) -> Iterator[str]:
         counts = [("Patients", row["patients"]), ("Events", row["events"]), ("Centres", row["clusters"])]
         left_out = [(f"Left out: {reason}", count) for reason, count in selection.excluded]
         yield from _block(f"Analysis {name}", [pair for pair in (*counts, *left_out) if pair[1] is not None])
-        yield from (f"{WARNING}{printable(note.sentence)}" for note in losses(cohort, analysis))
-        yield from (
-            f"{WARNING}{printable(mistake.sentence)}" for mistake in mistakes(study, analysis, selection.cohort)
-        )
+        warnings: list[Note | Mistake] = [*losses(cohort, analysis), *mistakes(study, analysis, selection.cohort)]
+        yield from (f"{WARNING}{printable(warning.sentence)}" for warning in warnings)
         yield from forecast(selection.cohort, analysis, study.time_unit)
         yield from advice(selection.cohort, analysis)
         if not row["events"]:
@@ -116,9 +114,8 @@ def _variables(study: Study, ingested: Ingested) -> Iterator[str]:
         lines = []
         for level, count in enumerate(np.bincount(known, minlength=len(column.levels)).tolist()):
             level_codes = [(code, number) for meaning, code, number in codes if meaning == level]
-            lines.append(
-                (column.levels[level] + (f", from {level_codes[0][0]}" if len(level_codes) == 1 else ""), count)
-            )
+            source = f", from {level_codes[0][0]}" if len(level_codes) == 1 else ""
+            lines.append((column.levels[level] + source, count))
             lines += [(f"  from {code}", number) for code, number in level_codes if len(level_codes) > 1]
         yield from _block(f"Variable {name}", [*lines, *missing])
 

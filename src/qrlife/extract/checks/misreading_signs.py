@@ -53,9 +53,8 @@ def note_identical_rows(
     def key(names: Iterable[str]) -> np.typing.NDArray[np.uint64]:
         hashes = np.zeros(len(rows), dtype=np.uint64)
         for name in names:
-            hashes = mixed(
-                hashes + Distinct.of(as_text(columns.table.columns[name].taken(rows))).index.astype(np.uint64)
-            )
+            values = Distinct.of(as_text(columns.table.columns[name].taken(rows)))
+            hashes = mixed(hashes + values.index.astype(np.uint64))
         return hashes
 
     time, rest = key(times), mixed(key(others))

@@ -41,16 +41,12 @@ def match(columns: Columns, name: str, codebook: Codebook) -> Ints:
     """The meaning of each of the column's distinct values: a code's, MISSING or UNDECLARED."""
     distinct, declared = columns.distinct(name), columns.missing(name)
     labels = columns.table.columns[name].value_labels
-    column_missing, shared_missing = (
-        Codebook(dict.fromkeys(declared.of_column or (), 0)),
-        Codebook(dict.fromkeys(declared.shared, 0)),
-    )
+    column_missing = Codebook(dict.fromkeys(declared.of_column or (), 0))
+    all_missing = Codebook(dict.fromkeys(declared.shared, 0))
     by_value = np.array([codebook(text) for text in distinct.texts])
     by_label = np.array([codebook(labels.get(text)) for text in distinct.texts])
     always = np.array([not text or column_missing(text) == 0 for text in distinct.texts])
-    unless_declared = np.array(
-        [shared_missing(text) == 0 or bool(re.fullmatch(MARKER, text)) for text in distinct.texts]
-    )
+    unless_declared = np.array([all_missing(text) == 0 or bool(re.fullmatch(MARKER, text)) for text in distinct.texts])
     meanings = np.where(by_value >= 0, by_value, by_label)
     clash = (by_value >= 0) & (by_label >= 0) & (by_value != by_label) & ~always
     if columns.source.codes_by and labels:
@@ -67,7 +63,7 @@ def match(columns: Columns, name: str, codebook: Codebook) -> Ints:
     if codebook.blank >= 0:
         # What a program writes for an empty cell is one, unless the study file calls it missing.
         empty = absent & distinct.matching(f"|{MARKER}") & ~distinct.matching(r"\.\w")
-        empty &= [column_missing(text) != 0 and shared_missing(text) != 0 for text in distinct.texts]
+        empty &= [column_missing(text) != 0 and all_missing(text) != 0 for text in distinct.texts]
         meanings, absent = np.where(empty, codebook.blank, meanings), absent & ~empty
         if special := columns.table.columns[name].special:
             what = f"has missing values of its own ({listed(special)}), which the empty code would take in"
@@ -92,9 +88,9 @@ def categories(
     if others != UNDECLARED:
         columns.refuse_errors(name)
         value_meanings[value_meanings == UNDECLARED] = others
-    undeclared = (value_meanings == UNDECLARED) & (
-        distinct.counts(columns.problems.scope) > 0 if value_meanings.min() < -1 else False
-    )
+    undeclared = value_meanings == UNDECLARED
+    if undeclared.any():
+        undeclared &= distinct.counts(columns.problems.scope) > 0
     if undeclared.any():
         labels = columns.table.columns[name].value_labels
         texts = [distinct.texts[at] for at in np.flatnonzero(undeclared)]

@@ -37,11 +37,8 @@ class DateColumns:
     def _settle_order(self) -> str | None:
         """None if the dates leave the order open or contradict each other, which is then a problem."""
         columns = list(self._dates.values())
-        orders: list[str] = (
-            [self.columns.source.date_order]
-            if self.columns.source.date_order
-            else possible_orders(columns, date.today())
-        )
+        declared = self.columns.source.date_order
+        orders: list[str] = [declared] if declared else possible_orders(columns, date.today())
         if not orders:
             against = {
                 order: sum(dates.distinct.counts()[dates.against(order)].sum() for dates in columns) for order in ORDERS
@@ -53,10 +50,10 @@ class DateColumns:
                 self.columns.report(name, what, dates.distinct.by_row(dates.against(likeliest)), fix)
             return None
         for name, dates in self._dates.items():
-            if (open_to_doubt := dates.differing(orders)).any() and len(orders) > 1:
+            if (doubtful := dates.differing(orders)).any() and len(orders) > 1:
                 fix = f"No date in the file settles it. Set `data.date_order` to {' or '.join(orders)}."
-                self.columns.report(
-                    name, "has a date that can be read in two ways", dates.distinct.by_row(open_to_doubt), fix
+                self.columns.report_values(
+                    name, "has a date that can be read in two ways", dates.distinct, doubtful, fix
                 )
                 return None
         if any(dates.differing(list(ORDERS)).any() for dates in columns):
@@ -102,9 +99,8 @@ class DateColumns:
                 fix = "If these are years, set `data.partial_dates`. " + fix.replace("Set", "If they are days, set")
             self.columns.report(name, "holds dates as plain numbers", distinct.by_row(is_count), fix)
         wrong = unread & ~is_count & ~partial
-        order = (
-            f" in {self.columns.source.date_order} order (`data.date_order`)" if self.columns.source.date_order else ""
-        )
+        declared = self.columns.source.date_order
+        order = f" in {declared} order (`data.date_order`)" if declared else ""
         first_days = (first_middle_last(distinct.texts[at], None)[0] for at in np.flatnonzero(wrong)[:100])
         fix = MEND_OR_DECLARE if all(map(np.isnan, first_days)) else MEND_OR_DECLARE + _PARTIAL
         self.columns.report_values(name, f"is not a full date{order}", distinct, wrong, fix)
@@ -164,6 +160,5 @@ class DateColumns:
             typed = written.distinct.by_row(written.against("day-first") | written.against("month-first"))
             if len(native) >= 5 and (native - native.astype("datetime64[M]")).astype(int).max() < 12:
                 what = "has date cells only up to the 12th of a month, and text for the later days"
-                self.columns.report(
-                    name, what, typed, "The spreadsheet may have swapped day and month. Export it again."
-                )
+                fix = "The spreadsheet may have swapped day and month. Export it again."
+                self.columns.report(name, what, typed, fix)

@@ -1,6 +1,7 @@
 """Which cells of a column are missing: empty ones, declared codes, and the markers that programs write."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -48,19 +49,19 @@ class MissingCodes:
 
     @property
     def numbers(self) -> dict[str, float]:
-        numbers = {}
-        for code in self.codes:
-            with suppress(ValueError):
-                numbers[code] = float(loose(with_decimal_point(code)))
-        return numbers
+        return self._parsed(lambda code: float(loose(with_decimal_point(code))))
 
     @property
     def days(self) -> dict[str, float]:
-        days = {}
+        return self._parsed(lambda code: float(day_number(as_date(code))))
+
+    def _parsed(self, parse: Callable[[str], float]) -> dict[str, float]:
+        """The value of each code that `parse` can read."""
+        values = {}
         for code in self.codes:
             with suppress(ValueError):
-                days[code] = float(day_number(as_date(code)))
-        return days
+                values[code] = parse(code)
+        return values
 
     def blanked(self, distinct: Distinct, counts: dict[str, int]) -> Distinct:
         """For a column of numbers or dates: its missing values made empty, and added to `counts`."""

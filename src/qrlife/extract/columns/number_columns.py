@@ -115,18 +115,16 @@ class NumberColumns:
 
     def _from_text(self, name: str, written: WrittenNumbers) -> Floats:
         distinct = written.distinct
-        decimal = declared_decimal(self.columns.source) or written.decimal(
-            self._marks, self.columns.settings.get("delimiter")
-        )
+        delimiter = self.columns.settings.get("delimiter")
+        decimal = declared_decimal(self.columns.source) or written.decimal(self._marks, delimiter)
         if decimal is None and written.evidence:
             rarer = min(MARKS, key=lambda mark: distinct.counts()[written.proof(mark)].sum())
             what = f"mixes decimal points and decimal commas. The rarer is {shown(rarer)}"
             self.columns.report(name, what, distinct.by_row(written.proof(rarer)), "Write them all in one way.")
         elif decimal is None:
             fix = "Set `data.decimal` to point or comma."
-            self.columns.report(
-                name, "has a mark that may be decimal or thousands", distinct.by_row(written.doubtful), fix
-            )
+            what = "has a mark that may be decimal or thousands"
+            self.columns.report(name, what, distinct.by_row(written.doubtful), fix)
         fits = written.fits[decimal] if decimal else written.fits["."] | written.fits[","]
         wrong = ~fits & ~distinct.matching("")
         fix = MEND_OR_DECLARE

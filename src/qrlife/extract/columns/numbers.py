@@ -27,11 +27,10 @@ def plain_numbers(text: pa.ChunkedArray, source: Source) -> tuple[Floats, bool] 
     if not pc.all(pc.is_finite(values), min_count=0).as_py():
         return None
     pointed = has_any(text, b".")
-    if (
-        pointed
-        and (declared_decimal(source) or _only(WrittenNumbers(Distinct.of(text[:_SAMPLE]), None).evidence)) != "."
-    ):
-        return None
+    if pointed:
+        decimal = declared_decimal(source) or _only(WrittenNumbers(Distinct.of(text[:_SAMPLE]), None).evidence)
+        if decimal != ".":
+            return None
     return np.require(values.to_numpy(), requirements="W"), pointed
 
 

@@ -36,9 +36,8 @@ def adtte(columns: dict[str, Distinct], quoted: Callable[[object], str]) -> Iter
 
 def fall_backs(columns: dict[str, Distinct], kinds: dict[str, str], quoted: Callable[[object], str]) -> Iterator[str]:
     """A time that is empty for just some codes of a status, and a column of its kind that is filled there."""
-    empty = {
-        name: column.by_row(column.matching(f"|{MARKER}")) for name, column in list(columns.items())[:_MOST_COMPARED]
-    }
+    compared = list(columns.items())[:_MOST_COMPARED]
+    empty = {name: column.by_row(column.matching(f"|{MARKER}")) for name, column in compared}
     for name, gaps in empty.items():
         if kinds[name] not in ("number", "date") or not 0.02 < gaps.mean() < 0.98 or _LAST_SEEN.search(name):
             continue
@@ -51,14 +50,8 @@ def fall_backs(columns: dict[str, Distinct], kinds: dict[str, str], quoted: Call
             and (~empty[other][gaps]).mean() > _NEARLY_ALL
             and (_LAST_SEEN.search(other) or empty[other][~gaps].mean() > _NEARLY_ALL)
         ]
-        status = next(
-            (
-                candidate
-                for candidate in empty
-                if others and kinds[candidate] == "codes" and _splits(columns[candidate], gaps)
-            ),
-            None,
-        )
+        statuses = (column for column in empty if kinds[column] == "codes" and _splits(columns[column], gaps))
+        status = next(statuses, None) if others else None
         if status:
             both = f"[{quoted(name)}, {quoted(others[0])}]"
             time = both if kinds[name] == "number" else f"{{from: COLUMN, to: {both}}}"

@@ -147,15 +147,12 @@ def note_doubts(
     endpoint, status, label = study.endpoints[name], recorded.status, outcome.label
     ends = endpoint.time.to if isinstance(endpoint.time, Dates) else endpoint.time or ()
     if endpoint.status and len(ends) > 1:
+        from_first = recorded.from_first_column
         # With several event codes, each may rightly have a column of its own.
         if len(endpoint.event) == 1:
-            flow.note(
-                "event-time-from-fall-back", None, ~recorded.from_first_column & (outcome.status == EVENT), event=label
-            )
+            flow.note("event-time-from-fall-back", None, ~from_first & (outcome.status == EVENT), event=label)
         censored = flow.keep & (status == CENSORED)
-        has_event_time = recorded.from_first_column & (
-            _is_of_death(ends[0]) or 2 * (censored & recorded.from_first_column).sum() < censored.sum()
-        )
+        has_event_time = from_first & (_is_of_death(ends[0]) or 2 * (censored & from_first).sum() < censored.sum())
         read = columns.days if isinstance(endpoint.time, Dates) else partial(durations, study, columns)
         for other in filter(_is_of_death, ends[1:] if _OF_DEATH.search(f"{name} {label}") else ()):
             has_event_time = has_event_time | ~np.isnan(read(other))

@@ -31,11 +31,8 @@ _Impossible = tuple[str, str, Bools, Callable[[int], str] | None]
 
 
 def read_endpoints(study: Study, columns: TypedColumns, flow: Flow) -> dict[str, EventTimes]:
-    recorded = {
-        name: read_recorded(study, name, columns)
-        for name, endpoint in study.endpoints.items()
-        if endpoint.first_of is None
-    }
+    names = [name for name, endpoint in study.endpoints.items() if endpoint.first_of is None]
+    recorded = {name: read_recorded(study, name, columns) for name in names}
     _tie_single_precision(study, recorded)
     _keep_partial_deaths_last(study, recorded, columns)
     outcomes = _with_composites(study, {name: record.outcome for name, record in recorded.items()})
@@ -71,13 +68,14 @@ def _entries(
         what = f"the entry time is negative ({column}; a code belongs under `data.missing`)"
         negative = what, "entry before the start", entry < -TINY, columns.cell(column)
         return dict.fromkeys(study.endpoints, np.maximum(entry, 0.0)), [negative]
-    starts = {
-        frozenset(study.origins(name)): record.start for name, record in recorded.items() if record.start is not None
-    }
-    days = {origin: given - start for origin, start in starts.items()}
+    days = {frozenset(study.origins(name)): given - start for name, start in _starts(recorded).items()}
     flow.note("entry-before-start", None, np.logical_or.reduce([elapsed < 0 for elapsed in days.values()]))
     times = {origin: in_study_unit(study, np.maximum(elapsed, 0.0)) for origin, elapsed in days.items()}
     return {name: times[frozenset(study.origins(name))] for name in study.endpoints}, []
+
+
+def _starts(recorded: dict[str, RecordedEndpoint]) -> dict[str, Floats]:
+    return {name: record.start for name, record in recorded.items() if record.start is not None}
 
 
 def _tie_single_precision(study: Study, recorded: dict[str, RecordedEndpoint]) -> None:
@@ -90,22 +88,18 @@ def _tie_single_precision(study: Study, recorded: dict[str, RecordedEndpoint]) -
 
 def _keep_partial_deaths_last(study: Study, recorded: dict[str, RecordedEndpoint], columns: TypedColumns) -> None:
     """Move a partial date of death up to a later event within the same month or year. Changes `recorded`."""
-    terminal_names = {last for _, last in nested_endpoints(study)} | {
-        n for n, endpoint in study.endpoints.items() if endpoint.terminal
-    }
+    terminal_names = {name for name, endpoint in study.endpoints.items() if endpoint.terminal}
+    terminal_names |= {last for _, last in nested_endpoints(study)}
     for last in (name for name in recorded if name in terminal_names):
         if (bound := latest(study, last, columns)) is None:
             continue
         end = recorded[last].outcome.time
         for name, record in recorded.items():
             if name != last and study.origins(name) == study.origins(last):
-                moved = (
-                    (record.outcome.status == EVENT)
-                    & later(record.outcome.time, end)
-                    & ~later(record.outcome.time, bound)
-                )
+                time = record.outcome.time
+                moved = (record.outcome.status == EVENT) & later(time, end) & ~later(time, bound)
                 columns.remarks.append(("partial-date-before-event", moved, {}))
-                end[moved] = record.outcome.time[moved]
+                end[moved] = time[moved]
 
 
 def _with_composites(study: Study, recorded: dict[str, EventTimes]) -> dict[str, EventTimes]:
@@ -165,7 +159,7 @@ def _at_data_lock(
     study: Study, lock: int, recorded: dict[str, RecordedEndpoint], outcomes: dict[str, EventTimes], flow: Flow
 ) -> dict[str, EventTimes]:
     """The endpoints censored at the lock, as far as their dates are known."""
-    starts = {name: record.start for name, record in recorded.items() if record.start is not None}
+    starts = _starts(recorded)
     if not starts:
         return outcomes
     # Where endpoints start on different dates, a patient is removed only if none has started by the lock.

@@ -58,9 +58,8 @@ def read_demography(
         age = date - _years(columns, "born", names[key], flow)
         # Where only a year is known, its middle can put a birth just after time 0.
         age[(age < 0) & (age > -0.51) & ((date % 1 == 0.5) | ((date - age) % 1 == 0.5))] = 0
-        columns.report(
-            names[key], "is a birth after time 0 or too long before it", (age < 0) | (age > OLDEST), "Correct it."
-        )
+        impossible = (age < 0) | (age > OLDEST)
+        columns.report(names[key], "is a birth after time 0 or too long before it", impossible, "Correct it.")
     else:
         age, variable = columns.numbers(names[key], "years"), study.variables.get(str(study.population.age))
         if variable and f"{loose(variable.unit or '').removesuffix('s')}s" in DAYS_IN.keys() - {"years"}:
@@ -75,9 +74,8 @@ def read_demography(
             age = age + 0.5
     first_year = life_table.table.first_year
     fix = "Use a table that starts earlier, or leave them out by a rule under `cohort`."
-    columns.report(
-        names["date"], f"is before the life table's first year, {first_year}", date + entry < first_year, fix
-    )
+    too_early = date + entry < first_year
+    columns.report(names["date"], f"is before the life table's first year, {first_year}", too_early, fix)
     too_young = (age >= 0) & (age + entry < life_table.first_age)
     columns.report(names[key], f"gives an age below the life table's first, {life_table.first_age}", too_young, fix)
     flow.notes += [Note("gap-in-life-table", LIFE_TABLE, fields) for fields in life_table.gaps]

@@ -34,9 +34,8 @@ def gather(rows: Iterable[list[Any]], header: Header, wanted: dict[str, int], re
         if request.most_rows and len(numbers) >= request.most_rows:
             break
     settings |= shape.verdict()
-    return RawTable(
-        {name: builder.cells() for name, builder in builders.items()}, np.array(numbers, dtype=np.int64), settings
-    )
+    cells = {name: builder.cells() for name, builder in builders.items()}
+    return RawTable(cells, np.array(numbers, dtype=np.int64), settings)
 
 
 def _data_rows(

@@ -54,9 +54,8 @@ def marks(path: Path, sheet: str) -> Marks:
 
 
 def _part(archive: zipfile.ZipFile, workbook: bytes, sheet: str) -> str:
-    entry = next(
-        element for element in ElementTree.fromstring(workbook).iterfind(".//{*}sheet") if element.get("name") == sheet
-    )
+    sheets = ElementTree.fromstring(workbook).iterfind(".//{*}sheet")
+    entry = next(element for element in sheets if element.get("name") == sheet)
     key = next(value for name, value in entry.attrib.items() if name.endswith("}id"))
     relations = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     target = next(relation.attrib["Target"] for relation in relations if relation.get("Id") == key)

@@ -37,11 +37,8 @@ class Frailty:
     @cached_property
     def settings(self) -> dict[str, tuple[list[stable.Stable], float]]:
         chances = {"size": [self.p] * self.groups, "power": self.p_for_power}
-        models = {measure: [stable.Stable(self.gamma, p) for p in ps] for measure, ps in chances.items() if ps}
-        return {
-            measure: (group_models, stable.censoring_rate(group_models, [1.0], 0.5))
-            for measure, group_models in models.items()
-        }
+        by_measure = {measure: [stable.Stable(self.gamma, p) for p in ps] for measure, ps in chances.items() if ps}
+        return {measure: (models, stable.censoring_rate(models, [1.0], 0.5)) for measure, models in by_measure.items()}
 
     def run(self, generator: np.random.Generator, replicate: int) -> Iterator[Reading]:
         for measure, (models, rate) in self.settings.items():
@@ -59,9 +56,7 @@ class Copula:
     def run(self, generator: np.random.Generator, replicate: int) -> Iterator[Reading]:
         medians = {"size": [1.5, 1.5], "power": [1.5, 2.0]} if len(self.margins) == 2 else {"size": [1.5] * 4}
         for measure, group_medians in medians.items():
-            margins = [
-                copula.Margin(family, median) for family, median in zip(self.margins, group_medians, strict=True)
-            ]
+            margins = [copula.Margin(*margin) for margin in zip(self.margins, group_medians, strict=True)]
             patients = copula.draw(generator, margins, self.clusters, self.rho)
             yield from _unadjusted(patients, measure, copula.LANDMARK, 0.5)
 

@@ -40,10 +40,8 @@ class Effects(Groups):
                     else self.registry.at_horizon(measure.name, landmark, measure.value, ratio)
                     for ratio in (base, base * RATIO)
                 )
-                truths |= {
-                    (at, measure.name, "difference"): second - first,
-                    (at, measure.name, "ratio"): second / first,
-                }
+                truths[at, measure.name, "difference"] = second - first
+                truths[at, measure.name, "ratio"] = second / first
         return truths
 
     def run(self, generator: np.random.Generator, replicate: int) -> Iterator[Reading]:
@@ -75,14 +73,9 @@ class Effects(Groups):
         parts = (other.subset(half), other.subset(~half), null.subset(~half))
         landmarks = [self._estimators(part).at(LANDMARKS["early"]) for part in parts]
         for measure in self.measures[:2]:
-            with_effect, also_with_effect, without_effect = (
-                MeasureByGroup(landmark, measure, 0.95) for landmark in landmarks
-            )
+            effect, same_effect, no_effect = (MeasureByGroup(landmark, measure, 0.95) for landmark in landmarks)
             for scale in SCALES:
-                for rate, levels in (
-                    ("size", [with_effect, also_with_effect]),
-                    ("power", [with_effect, without_effect]),
-                ):
+                for rate, levels in (("size", [effect, same_effect]), ("power", [effect, no_effect])):
                     test = interaction_test(dict(enumerate(levels)), (0, self.groups - 1), scale)
                     yield Reading(rate, f"interaction {measure.name} {scale}", "early", rejects(test.p_value))
 

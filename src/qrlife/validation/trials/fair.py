@@ -19,7 +19,7 @@ from qrlife.validation.trials.effects import HORIZON, RATIO
 from qrlife.validation.trials.registries import DEFAULT, LANDMARKS
 
 _RATES = (("size", 1.0), ("power", RATIO))
-_RISK = Measure("risk", HORIZON)
+_RISK, _MEDIAN = Measure("risk", HORIZON), Measure("quantile", 0.5)
 
 
 def restarted(patients: Patients, time: float, **settings: Any) -> LandmarkCurves:
@@ -60,9 +60,7 @@ class Standardised:
                 yield Reading(rate, "standardised", at, _rejects(landmark, 0.5))
                 if rate == "size":
                     yield Reading("coverage", "risk difference", at, _covers(landmark, _RISK, 0.0))
-                    yield Reading(
-                        "coverage", "quantile difference", at, _covers(landmark, Measure("quantile", 0.5), 0.0)
-                    )
+                    yield Reading("coverage", "quantile difference", at, _covers(landmark, _MEDIAN, 0.0))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,9 +108,8 @@ class DelayedEntry:
                 landmark = restarted(patients, time)
                 yield Reading(rate, "restarted", at, _rejects(landmark, quantile))
                 if rate == "power":
-                    first, second = (
-                        registry.at_horizon("risk", time, HORIZON, hazard_ratio) for hazard_ratio in (1.0, ratio)
-                    )
+                    first = registry.at_horizon("risk", time, HORIZON)
+                    second = registry.at_horizon("risk", time, HORIZON, ratio)
                     yield Reading("coverage", "risk difference", at, _covers(landmark, _RISK, second - first))
                     estimate = landmark.for_quantiles[0].quantile(self.groups - 1, time, quantile)
                     truth = registry.quantile(time, quantile, (ratio,))
