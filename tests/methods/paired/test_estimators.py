@@ -6,9 +6,9 @@ from scipy import optimize, stats
 from statsmodels.duration.survfunc import SurvfuncRight
 
 from qrlife import InputError, paired_quantile
-from qrlife.methods.paired import bandwidth
 from qrlife.methods.paired import product_limit as curve
 from qrlife.methods.paired.paired_fit import PairedFit, PairedMethod
+from qrlife.methods.superseded import cross_validated_bandwidth as bandwidth
 from qrlife.validation.generators.wu import Clayton
 
 WHEN = {"failed_at": 0.44, "landmark": 0.58, "quantile": 0.5}

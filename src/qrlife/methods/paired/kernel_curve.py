@@ -12,10 +12,23 @@ from qrlife.stats.arrays import Floats, Ints, ratio, remaining_total, running_to
 from qrlife.stats.curves.curve import Curve
 from qrlife.stats.inference.centres import Centres, lone_unit
 from qrlife.stats.inference.fit import critical
-from qrlife.stats.timeline import Timeline, steps_to_landmark
+from qrlife.stats.timeline import ROUND_OFF, Timeline, steps_to_landmark
 
 # In bandwidths. A normal kernel never reaches 0, so without this bound distant patients would stand in unnoticed.
 NEAR = 3.0
+
+
+def bandwidth_by_rule(times: Floats) -> float:
+    """Return (IQR / 1.349) m^(-1/3) for m times, as the standard deviation of a normal kernel.
+
+    This is narrower than is best for the estimate, so that the bias is small beside the interval. If the quartiles are
+    tied, the standard deviation replaces IQR / 1.349. See "Bandwidth" in docs/methods-paired.md.
+    """
+    least = ROUND_OFF * float(times.max(initial=0))
+    if not len(times) or np.ptp(times) <= least:
+        raise NotEstimable("one-failure-time")
+    spread = float(np.ptp(np.quantile(times, [0.25, 0.75]))) / 1.349
+    return float((spread if spread > least else times.std(ddof=1)) * len(times) ** (-1 / 3))
 
 
 class KernelCurve:
@@ -126,14 +139,14 @@ class KernelCurve:
 
 @dataclass(eq=False, kw_only=True)
 class ScoreCurve(Curve):
-    """Its limits are where it passes quantile -+ z sqrt(quantile (1 - quantile) / effective size)."""
+    """A curve whose limits are the times at which it passes tau -+ c sqrt(tau (1 - tau) / effective size)."""
 
     weighted: KernelCurve
     sizes: Floats
     has_null_variance = True
 
     def effective_size(self, quantile: float) -> float:
-        """At the estimate or, if there is none, at the end of follow-up."""
+        """Return the effective size at the estimate or, if there is none, at the end of follow-up."""
         step = self.step(quantile) or len(self.sizes)
         size, start = float(self.sizes[step - 1]), self.weighted.start(self.landmark)
         with suppress(NotEstimable):

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from qrlife.errors import NotEstimable
-from qrlife.methods.paired import bandwidth
-from qrlife.methods.paired.bootstrap import bootstrap_limits, resampled_quantiles
-from qrlife.methods.paired.kernel_curve import KernelCurve
+from qrlife.methods.paired.kernel_curve import KernelCurve, bandwidth_by_rule
 from qrlife.methods.paired.product_limit import ProductLimit
+from qrlife.methods.superseded.cross_validated_bandwidth import by_cross_validation
+from qrlife.methods.superseded.paired_bootstrap import bootstrap_limits, resampled_quantiles
 from qrlife.stats.arrays import Floats, Ints, renumber
 from qrlife.stats.curves.curve import Estimate, open_ends
 from qrlife.stats.timeline import Timeline
@@ -67,9 +67,9 @@ class PairedFit:
             raise NotEstimable("no-first-failure" if self.size else "no-patients")
         second = self.second.times[self.second.index]
         if choice == "rule":
-            return bandwidth.by_rule(self.first), bandwidth.by_rule(second[self.second.status == 1]) if both else None
+            return bandwidth_by_rule(self.first), bandwidth_by_rule(second[self.second.status == 1]) if both else None
         if choice == "cross-validation":
-            widths = np.sqrt(np.diag(bandwidth.by_cross_validation(np.column_stack((self.first, second)))))
+            widths = np.sqrt(np.diag(by_cross_validation(np.column_stack((self.first, second)))))
             return float(widths[0]), float(widths[1]) if both else None
         return float(choice), float(choice) if both else None
 

@@ -109,7 +109,7 @@ class Condition:
 
     @cached_property
     def centres(self) -> Centres:
-        """With the shares and degrees of freedom of the patients at risk."""
+        """The centres, with the shares and degrees of freedom of the patients at risk."""
         return self.fit.centres.among(self.rows)
 
     @cached_property

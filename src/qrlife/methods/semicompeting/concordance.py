@@ -46,7 +46,7 @@ class _Axis:
         return cls(index, status.astype(np.float64), np.flatnonzero(is_line), np.cumsum(is_line)[index] - status, cap)
 
     def at_risk_beyond_cap_of(self, other: "_Axis") -> Floats:
-        """At each line, or at this axis's cap if that comes first: how many are at risk here and at the other's cap."""
+        """Count those at risk both at each event time, capped at this axis's cap, and at the other axis's cap."""
         leaving = np.bincount(self.index[other.index >= other.cap], minlength=self.lines[-1] + 1)
         return remaining_total(leaving.astype(np.float64))[np.minimum(self.lines, self.cap)]
 

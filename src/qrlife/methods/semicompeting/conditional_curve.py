@@ -16,7 +16,7 @@ from qrlife.stats.inference.fit import Fit, critical
 
 @dataclass(eq=False, kw_only=True)
 class HazardCurve(Curve):
-    """It steps at the times of death. `variance` is that of the cumulative `hazard`, on `df` degrees of freedom.
+    """A curve that steps at the deaths. `variance` is that of the cumulative `hazard`, on `df` degrees of freedom.
 
     `totals` gives each centre's influence on one entry of `hazard`. Without a variance, `no_limits` says why.
     """

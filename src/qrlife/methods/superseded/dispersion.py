@@ -101,6 +101,6 @@ class Dispersion:
 
 
 def _solve(hessian: Floats, downhill: Floats) -> Floats:
-    """With the eigenvalues made positive, so that the step leads downhill."""
+    """Take Newton's step with the eigenvalues made positive, so that it leads downhill."""
     values, vectors = np.linalg.eigh(hessian)
     return np.asarray(vectors @ (downhill @ vectors / np.maximum(np.abs(values), 1e-9)))

@@ -30,7 +30,7 @@ class DispersionTests:
         self.influence = model.influence(model.root, model.equation.survivors(model.root))
 
     def test(self, terms: list[int]) -> Test:
-        """That these coefficients are all zero."""
+        """Test that these coefficients are all zero."""
         effect, df = self._design_effect(self._contrasts(terms))
         return quadratic_test(self._null(terms).value / effect, len(terms), df)
 
@@ -43,7 +43,7 @@ class DispersionTests:
         return low, high
 
     def _contrasts(self, terms: list[int]) -> Floats:
-        """Of length 1, so that the covariates' units do not enter the arithmetic."""
+        """Scale each contrast to a length of 1, so that the covariates' units do not enter the arithmetic."""
         contrasts = self.model.to_coefficients[terms]
         return np.asarray(contrasts / np.linalg.norm(contrasts, axis=1, keepdims=True))
 
@@ -54,7 +54,7 @@ class DispersionTests:
 
     @cached_property
     def _inverse_slope(self) -> Floats:
-        """It sets starting values and the mix of a design effect, so a common density will do if noise spoils it."""
+        """The slope only sets starting values and design effects, so a common density replaces a noisy one."""
         model = self.model
         slope = model.smoothed(_SLOPE_BANDWIDTH * model.equation.bandwidth).linearised(model.root)[1]
         values = np.linalg.eigvalsh(slope)
@@ -84,7 +84,7 @@ class DispersionTests:
         return basis, basis.corrected_scores(self.influence) @ self._inverse_slope
 
     def _design_effect(self, contrasts: Floats) -> tuple[float, float]:
-        """For several contrasts it is taken along their estimate, which makes it the ratio of two Wald statistics."""
+        """The design effect of several contrasts is taken along their estimate, as a ratio of two Wald statistics."""
         if self.model.sample.cluster is None:
             # As in least squares, the residuals have lost one degree of freedom to each coefficient.
             df = self.model.size - len(self.model.root)

@@ -32,7 +32,7 @@ class Censoring:
         return np.searchsorted(self.times, times + ROUND_OFF * (times + self.landmark), side="right")
 
     def influence(self, log_times: Floats, terms: Floats) -> Floats:
-        """Of each patient in `rows`, on the sum of `terms` that were each divided by the curve at their own time."""
+        """Return the influence of each patient in `rows` on a sum of `terms`, each divided by the curve at its time."""
         affected = remaining_total(sum_by(self.steps(log_times), terms, len(self.curve)))[1:]
         jump = affected * ratio(1.0, self.exposed * (1 - self.hazard))[:, None]
         expected = running_total(jump * self.hazard[:, None])

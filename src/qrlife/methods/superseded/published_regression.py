@@ -27,7 +27,7 @@ def regress(
     quantile: float,
     confidence: float | None = 0.95,
 ) -> Regression:
-    """With no `confidence` there are tests but no limits, which are most of the work."""
+    """Fit the dissertation's regression. Without `confidence` it skips the limits, which are most of the work."""
     design = Design.of(covariates, len(sample))
     names = list(empty_coefficients(design))
     try:

@@ -56,9 +56,21 @@ def jeong_fine(patients: Patients, landmark: float, quantile: float) -> Test:
 
 
 def lin_zhang_zhou(patients: Patients, cells: list[tuple[float, float]], resamples: int, seed: int) -> list[Test]:
-    """For each (landmark, quantile): the squared difference of per-group Cox quantiles over their bootstrap variances.
+    """Test that two groups have the same quantile at the profile, from a Cox model of each group.
 
-    A variance is taken over the resamples that reach the quantile, and needs at least half of them to.
+    With q_1 and q_2 the quantiles and v_1 and v_2 their bootstrap variances, the statistic is (q_1 - q_2)^2 / (v_1 +
+    v_2). A variance is taken over the resamples that reach the quantile, and more than half of them must do so.
+
+    Parameters
+    ----------
+    cells
+        The pairs (landmark, quantile), each of which gets a test.
+    resamples, seed
+        The number of bootstrap samples, and the seed from which they are drawn.
+
+    References
+    ----------
+    The test is Lin, Zhang and Zhou's. See "Comparators" in docs/methods.md.
     """
     try:
         _require_two_groups(patients)

@@ -122,7 +122,7 @@ class ResidualCurve(Curve):
 
     @cached_property
     def size(self) -> float:
-        """The number of patients who inform it."""
+        """The number of patients who inform the curve."""
         return float(np.count_nonzero(self.timeline.index >= self.steps))
 
     @cached_property

@@ -30,7 +30,7 @@ class Basis:
 
     @cached_property
     def leverage(self) -> Floats:
-        """(centres, rank). A patient by themselves has rank one."""
+        """The leverages, with the shape (centres, rank). A single patient has rank one."""
         if self.cluster is None:
             return np.asarray(np.einsum("ip,ip->i", self.columns, self.columns)[:, None])
         return self.eigensystem[0]
@@ -54,7 +54,7 @@ class Basis:
 
     @cached_property
     def eigensystem(self) -> tuple[Floats, Floats]:
-        """Of each centre's block of cross-products: (centres, p) and (centres, p, p)."""
+        """The eigenvalues (centres, p) and eigenvectors (centres, p, p) of each centre's cross-products."""
         size = self.columns.shape[1]
         blocks = np.zeros((self.centres, size, size))
         for row in range(size):

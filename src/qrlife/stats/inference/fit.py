@@ -64,7 +64,7 @@ class Fit:
 
     @property
     def standard_errors(self) -> Floats:
-        """Raises NotEstimable if an estimate has no variance of its own."""
+        """The roots of the variances. Raises NotEstimable if one is 0 or the covariance is singular."""
         spread = np.sqrt(np.maximum(np.diag(self.covariance), 0))
         if not np.all(spread > 0):
             raise NotEstimable("no-variance")

@@ -90,7 +90,7 @@ def group_limits(pair: Sequence[GroupEstimate], most: float, confidence: float) 
 
 
 def with_binomial_variance(group: GroupEstimate, most: float) -> GroupEstimate:
-    """For a Wald test: an estimate at an end gets the variance of Agresti and Coull's (1998) adjusted proportion."""
+    """Give an estimate at an end of its range the variance of Agresti and Coull's (1998) adjusted proportion."""
     if not group.at_end:
         return group
     share = 2 / (group.followed + 4)

@@ -218,7 +218,7 @@ class PopulationComparison:
         return PopulationEstimate(estimate=estimate, lower=float(lower), upper=float(upper))
 
     def _centres(self) -> Centres:
-        """Raises NotEstimable if the patients are a single independent unit."""
+        """Return the centres, or raise NotEstimable if the patients are a single independent unit."""
         if reason := lone_unit(self.cluster, np.ones(len(self.exit), dtype=bool)):
             raise NotEstimable(reason)
         return Centres.of(self.cluster, len(self.exit), self.inference)

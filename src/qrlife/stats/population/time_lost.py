@@ -59,7 +59,7 @@ def time_lost(
 
 
 def _correlation(first: Floats, second: Floats, weights: Floats) -> float:
-    """Of two estimates on which the centres have these influences. It is 0 if either has no variance."""
+    """Return the correlation of two estimates from the centres' influences, or 0 if either has no variance."""
     spread = np.sqrt((weights @ first**2) * (weights @ second**2))
     return float(np.clip(weights @ (first * second) / spread, -1, 1)) if spread > 1e-12 else 0.0
 

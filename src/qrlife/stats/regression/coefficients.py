@@ -86,5 +86,5 @@ def empty_coefficients(design: Design) -> dict[str, Coefficient]:
 
 
 def _ratio(coefficient: float | None) -> float | None:
-    """None where it would overflow, as it can for a covariate in tiny units."""
+    """Return exp(coefficient), or None where it would overflow, as it can for a covariate in tiny units."""
     return None if coefficient is None or coefficient > 700 else math.exp(coefficient)

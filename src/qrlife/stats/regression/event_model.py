@@ -74,7 +74,7 @@ class EventModel:
         return np.asarray(given @ self.basis.root * np.sqrt(len(self.x)))
 
     def solve(self, quantile: float) -> Floats:
-        """Raises NotEstimable where the quantile lies beyond follow-up for a level, or too far for the patients."""
+        """Solve the equation. Raise NotEstimable if the quantile lies beyond the follow-up of a level or of many."""
         size = len(self.x)
         for level, (weighted, curve_end) in self._reached.items():
             if weighted < quantile - ROUND_OFF:

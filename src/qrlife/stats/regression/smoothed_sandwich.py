@@ -78,7 +78,8 @@ class EventFit:
         """Return the fit of these rows of the model's coordinates. Raise NotEstimable if they have no variance."""
         basis, size = self.model.basis, len(self.model.x)
         if basis.cluster is None:
-            leverage = np.einsum("ip,ip->i", *[basis.columns @ np.linalg.qr(contrasts.T)[0]] * 2)
+            projected = basis.columns @ np.linalg.qr(contrasts.T)[0]
+            leverage = np.einsum("ip,ip->i", projected, projected)
             df = min(len(contrasts) * (len(contrasts) + 1) / (2 * leverage @ leverage), size - 1)
         elif np.abs(basis.unshared() @ contrasts.T).max(initial=0) > 1e-6 * np.abs(contrasts).max():
             raise NotEstimable("effect-in-one-centre" if basis.centres > 1 else "one-centre")

@@ -60,7 +60,7 @@ class Multinomial:
         return sum_by(self.block, values.T, self.blocks)
 
     def _move_to(self, predictor: Floats) -> float:
-        """Returns the log likelihood."""
+        """Set the chances and residuals for this linear predictor, and return the log likelihood."""
         odds = np.exp(np.clip(np.vstack([np.zeros(len(self.block)), predictor]), -200, 200))
         self.chance = odds / odds.sum(axis=0)
         self.residual = (self.member - self.chance)[1:]

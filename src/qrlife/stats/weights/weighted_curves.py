@@ -54,7 +54,7 @@ class WeightedCurve(ResidualCurve):
 
 
 class WeightedCurves(GroupCurves):
-    """From those at risk at one landmark. `patients` are the ones on common ground, and `lacking` says why not more."""
+    """Each group's weighted curve at one landmark. `lacking` lists the levels whose patients were left out."""
 
     def __init__(self, at_risk: Patients, inference: str, kind: str, *, competing: bool) -> None:
         within = inference == "within-centres"

@@ -1,4 +1,4 @@
-"""Bandwidths, as standard deviations of a normal kernel: by rule, or by smoothed cross-validation."""
+"""The dissertation's bandwidth for paired times, by smoothed cross-validation."""
 
 import math
 
@@ -14,20 +14,23 @@ _MOST_EXACT = 500
 _GRID, _GRID_REACH = 256, 8.0
 
 
-def by_rule(times: Floats) -> float:
-    """(IQR / 1.349) m^(-1/3): narrower than is best for the estimate, so that bias is small beside the interval.
-
-    If the quartiles are tied, the standard deviation stands in.
-    """
-    least = ROUND_OFF * float(times.max(initial=0))
-    if not len(times) or np.ptp(times) <= least:
-        raise NotEstimable("one-failure-time")
-    spread = float(np.ptp(np.quantile(times, [0.25, 0.75]))) / 1.349
-    return float((spread if spread > least else times.std(ddof=1)) * len(times) ** (-1 / 3))
-
-
 def by_cross_validation(points: Floats) -> Floats:
-    """The full 2-by-2 matrix H that minimises smoothed cross-validation, Wu's (2.8), for points of shape (m, 2)."""
+    """Find the 2-by-2 bandwidth matrix H that minimises smoothed cross-validation.
+
+    With m points, G the pilot matrix, and D(A) the mean over pairs of points of the normal density with covariance A at
+    their difference, the criterion less its constant term is
+
+        1 / (4 pi m sqrt(det H)) + D(2 H + 2 G) - 2 D(H + 2 G)
+
+    Parameters
+    ----------
+    points
+        The two times of each patient, with the shape (m, 2).
+
+    References
+    ----------
+    Wu (2014), dissertation, equation (2.8). See "Bandwidth" in docs/methods-paired.md.
+    """
     # Only this option needs the optimiser, which is slow to import.
     from scipy.optimize import minimize
 
