@@ -226,9 +226,8 @@ def fit_hazards(
         elif np.linalg.eigvalsh(null_root.T @ information @ null_root)[0] < 1e-9:
             break  # Where the data separate, the information drains away as a coefficient grows.
         else:
-            model = HazardModel(
-                design, model.coefficients + step, np.linalg.inv(information), model.covariate_means, trial
-            )
+            coefficients, covariance = model.coefficients + step, np.linalg.inv(information)
+            model = HazardModel(design, coefficients, covariance, model.covariate_means, trial)
             step = model.covariance @ np.sum([fit.score for fit in trial], axis=0)
     term = design.terms[int(np.argmax(np.abs(step) * design.matrix.std(axis=0)))]
     raise NotEstimable("hazard-separates", term=term)

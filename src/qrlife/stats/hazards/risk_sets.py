@@ -93,9 +93,8 @@ class RiskSets:
             strata = np.zeros(len(rows), dtype=np.int64) if censoring_strata is None else censoring_strata[self.rows]
             for stratum in np.flatnonzero(np.bincount(strata)):
                 known = None if shared is None else shared[int(stratum)][np.searchsorted(timeline.times, whole.times)]
-                self.competing_at_risk.append(
-                    CompetingAtRisk.of(self.timeline, np.flatnonzero(strata == stratum), known)
-                )
+                members = np.flatnonzero(strata == stratum)
+                self.competing_at_risk.append(CompetingAtRisk.of(self.timeline, members, known))
 
     def total(self, values: Floats) -> Floats:
         """At each time, the weighted sum of the patients' values over the risk set."""

@@ -1,7 +1,7 @@
 """One group from a landmark, beside the life table. Times here are in years, and the table is taken as exact."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -81,9 +81,8 @@ class PopulationComparison:
     @property
     def beyond_the_table(self) -> float:
         """The person-time past its last year or age, in the patients' unit."""
-        return float(
-            np.maximum(self.exit - np.maximum(self.expected.table_ends - self.landmark, 0), 0).sum() / self.year
-        )
+        table_ends = np.maximum(self.expected.table_ends - self.landmark, 0)
+        return float(np.maximum(self.exit - table_ends, 0).sum() / self.year)
 
     def mortality_ratio(self, confidence: float) -> tuple[PopulationEstimate, int, float]:
         """Estimate the standardised mortality ratio O / E, and return it with O and E.
@@ -103,24 +102,16 @@ class PopulationComparison:
         patient_hazards = self.hazard(self.exit)
         observed, expected = int(self.died.sum()), float(patient_hazards.sum())
         if expected <= 1e-12:
-            return (
-                PopulationEstimate(status=Reason("none-expected"), limits=Reason("none-expected")),
-                observed,
-                expected,
-            )
+            reason = Reason("none-expected")
+            return PopulationEstimate(status=reason, limits=reason), observed, expected
         tail = (1 - confidence) / 2
         if not observed:
-            return (
-                PopulationEstimate(estimate=0.0, lower=0.0, upper=float(-np.log(tail) / expected)),
-                observed,
-                expected,
-            )
+            upper = float(-np.log(tail) / expected)
+            return PopulationEstimate(estimate=0.0, lower=0.0, upper=upper), observed, expected
         result = self._with_limits(observed / expected, self.died / observed - patient_hazards / expected, confidence)
         if observed < FEW_EVENTS and result.lower and result.upper:
             lower, upper = special.gammaincinv([observed, observed + 1], [tail, 1 - tail]) / expected
-            result = PopulationEstimate(
-                estimate=result.estimate, lower=min(lower, result.lower), upper=max(upper, result.upper)
-            )
+            result = replace(result, lower=min(lower, result.lower), upper=max(upper, result.upper))
         return result, observed, expected
 
     def net_survival(self, horizons: Sequence[float], confidence: float) -> list[PopulationEstimate]:
@@ -142,9 +133,7 @@ class PopulationComparison:
         ----------
         Pohar Perme, Stare and Esteve (2012), Biometrics 68, 113-120. See docs/methods-population.md.
         """
-        ends = [
-            horizon * self.year for horizon in horizons if horizon * self.year <= self.followed_to * (1 + ROUND_OFF)
-        ]
+        ends = [time * self.year for time in horizons if time * self.year <= self.followed_to * (1 + ROUND_OFF)]
         results = []
         for end, (estimate, influence) in zip(ends, self.net_influences(ends), strict=True):
             if estimate < ROUND_OFF:
@@ -180,9 +169,8 @@ class PopulationComparison:
         growth = ratio(closing - opening, stay)
         times, index = _distinct(stay)
         before = np.append(0.0, times[:-1])
-        opening_total, growth_total = (
-            remaining_total(sum_by(index, weights, len(times))) for weights in (opening, growth)
-        )
+        opening_total = remaining_total(sum_by(index, opening, len(times)))
+        growth_total = remaining_total(sum_by(index, growth, len(times)))
         total, total_before = opening_total + growth_total * times, opening_total + growth_total * before
         lost = (closing * self.died[rows])[:leaving]
         deaths = sum_by(index[:leaving], lost, len(times))

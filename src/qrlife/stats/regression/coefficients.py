@@ -63,10 +63,9 @@ class Regression(Displayed):
 
     @classmethod
     def withheld(cls, design: Design, covariates: Sequence[Covariate], at_risk: int, status: str) -> "Regression":
+        terms = empty_coefficients(design).items()
         return cls(
-            coefficients={
-                name: replace(empty, status=status, limits=status) for name, empty in empty_coefficients(design).items()
-            },
+            coefficients={name: replace(empty, status=status, limits=status) for name, empty in terms},
             factor_tests={covariate.name: Test(status=status) for covariate in covariates},
             at_risk=at_risk,
             status=status,

@@ -69,9 +69,8 @@ def regression_fits(fit: EventFit, design: Design, quantile: float) -> Regressio
     model, identity = fit.model, np.eye(len(design.terms))
     rows = np.array([model.row(np.zeros(len(identity))), *(model.row(contrast, 0.0) for contrast in identity)])
     # Rounding makes the ratio of two tied times exactly 1.
-    estimates = [
-        float(row @ fit.solution) if abs(row @ fit.solution) > 1e-9 * np.linalg.norm(row) else 0.0 for row in rows
-    ]
+    estimates = [float(row @ fit.solution) for row in rows]
+    estimates = np.where(np.abs(estimates) > 1e-9 * np.linalg.norm(rows, axis=1), estimates, 0.0).tolist()
     term_fits: list[Fit | Reason] = []
     for term, values, row, estimate in zip(design.terms, design.matrix.T, rows[1:], estimates[1:], strict=True):
         if not estimate and term.variable and term.level is None and _is_coarse(fit, quantile):
@@ -92,9 +91,8 @@ def regression_fits(fit: EventFit, design: Design, quantile: float) -> Regressio
 def regression_results(fits: RegressionFits, design: Design, at_risk: int, confidence: float) -> Regression:
     """The second stage: turn the fits into Wald's limits and tests. The intercept is not tested."""
     coefficients, factor_tests = {}, {}
-    for (name, empty), estimate, fit in zip(
-        empty_coefficients(design).items(), fits.estimates, fits.coefficients, strict=True
-    ):
+    terms = empty_coefficients(design).items()
+    for (name, empty), estimate, fit in zip(terms, fits.estimates, fits.coefficients, strict=True):
         try:
             test = Test() if name == INTERCEPT else required(fit).test()
             coefficients[name] = empty.fitted(estimate, *required(fit).interval(confidence), OK, test)
@@ -164,10 +162,8 @@ def _values(covariates: Sequence[Covariate], design: Design, profile: Mapping[st
             raise NotEstimable("level-absent", level=profile[covariate.name], term=Term(covariate.name))
     per = {covariate.name: covariate.per for covariate in covariates}
     wanted = ((term, profile[term.variable]) for term in design.terms)
-    return np.array(
-        [value / per[term.variable] if term.level is None else value == term.level for term, value in wanted],
-        dtype=np.float64,
-    )
+    row = [value / per[term.variable] if term.level is None else value == term.level for term, value in wanted]
+    return np.array(row, dtype=np.float64)
 
 
 def _cautions(fit: EventFit, quantile: float) -> list[Caution]:
