@@ -108,6 +108,11 @@ class Page:
         self.line([left, left + 0.18, left + 0.36], [top] * 3, **series(number), **mark)
         self.text(left + 0.44, top, label, **style)
 
+    def save(self, folder: Path, name: str, rows: list[Row]) -> None:
+        """Write the page as SVG, and its numbers beside it as CSV."""
+        self.figure.savefig(folder / f"{name}.svg", format="svg", metadata={"Date": None, "Creator": None})
+        write_csv(folder / f"{name}.csv", rows)
+
 
 @dataclass(frozen=True)
 class Drawing:
@@ -127,9 +132,7 @@ class Drawing:
     def save(self, folder: Path, prefix: str) -> None:
         """The drawing as SVG, and its numbers beside it as CSV."""
         with styled():
-            path = folder / f"{prefix}-{self.name}.svg"
-            self.page().figure.savefig(path, format="svg", metadata={"Date": None, "Creator": None})
-        write_csv(path.with_suffix(".csv"), self.rows)
+            self.page().save(folder, f"{prefix}-{self.name}", self.rows)
 
 
 class Legend:
