@@ -7,14 +7,13 @@ from typing import Any
 from qrlife.report.environment import fill
 from qrlife.report.markup import Figure, Markdown, Table, drawn
 from qrlife.report.prose import safe_markdown
-from qrlife.report.section import Section
+from qrlife.report.section import Section, summarised
 from qrlife.report.sentences.cautions import cautions
 from qrlife.report.sentences.findings import findings, general_warnings, placed_warnings
-from qrlife.report.sentences.headlines import summarised
 from qrlife.report.sentences.limitations import limitations
 from qrlife.report.tables import changes, cohort
 from qrlife.report.tables.provenance import inputs_table, software, what_was_run
-from qrlife.report.view import analyses_named
+from qrlife.report.view import View, analyses_named
 from qrlife.study.model import Study
 
 _FINDINGS_IN_SUMMARY = 8
@@ -29,17 +28,18 @@ def write_report(
     shared: dict[str, Any] | None = None,
 ) -> None:
     """`folder` already holds the figures. `shared` has the rules and the files of a shareable copy."""
-    views = [Section.of(study, name, results) for name in study.analyses]
+    sections = [Section.of(study, name, results) for name in study.analyses]
+    views: list[View] = list(sections)
     home = Path(study_path).parent
     prose = {role: Markdown(safe_markdown(home / path) if path else "") for role, path in study.text}
-    analyses = [_analysis(view, folder) for view in views]
+    analyses = [_analysis(section, folder) for section in sections]
     values = {
         "study": study,
         "results": results,
         "provenance": provenance,
         "prose": prose,
         "shared": shared,
-        "summary": _summary_figure(views, folder),
+        "summary": _summary_figure(sections, folder),
         "cautions": cautions(views),
         "conclusions": changes.conclusions(views, provenance.get("conclusions", [])),
         "analyses": analyses,
@@ -51,21 +51,21 @@ def write_report(
         "inputs": inputs_table(provenance),
         "software": software(provenance),
     }
-    own = home / study.templates if study.templates else None
-    text = _filled(values, own)
-    if own:
+    user_templates = home / study.templates if study.templates else None
+    text = _filled(values, user_templates)
+    if user_templates:
         # A user's templates may print other tables than the built-in ones, and so other tests.
         printed = [table for table in _tables(analyses) if f"{{#tbl-{table.key}}}" in text]
-        text = _filled(values | {"limitations": limitations(views, printed)}, own)
+        text = _filled(values | {"limitations": limitations(views, printed)}, user_templates)
     (folder / "report.qmd").write_text(text, encoding="utf-8", newline="\n")
 
 
-def _filled(values: dict[str, Any], own: Path | None) -> str:
-    text = fill("report.qmd.j2", values, own)
+def _filled(values: dict[str, Any], user_templates: Path | None) -> str:
+    text = fill("report.qmd.j2", values, user_templates)
     # A user's own order of sections may know nothing of these, to which the others refer.
     for name, mention in (("sharing", ""), ("cautions", "(#caution-"), ("appendix", "@sec-appendix")):
         if f"{{#sec-{name}}}" not in text and mention in text:
-            text += "\n" + fill(f"sections/{name}.qmd.j2", values, own)
+            text += "\n" + fill(f"sections/{name}.qmd.j2", values, user_templates)
     return text
 
 
@@ -83,13 +83,12 @@ def _tables(analyses: list[dict[str, Any]], parts: tuple[str, ...] | None = None
 
 def _summary_figure(views: list[Section], folder: Path) -> list[Figure]:
     shown, left_out = summarised(views)
-    caption = (
-        f"The results at a glance, with {views[0].interval}."
-        + " Without a primary result, each line holds every landmark, the earliest on top."
-        * any(view.primary is None for view, _ in shown)
-        + " An arrowhead marks an open limit."
-        + f" Not shown: {analyses_named(left_out)}." * bool(left_out)
-    )
+    caption = f"The results at a glance, with {views[0].interval}."
+    if any(view.primary is None for view, _ in shown):
+        caption += " Without a primary result, each line holds every landmark, the earliest on top."
+    caption += " An arrowhead marks an open limit."
+    if left_out:
+        caption += f" Not shown: {analyses_named(left_out)}."
     return drawn(folder, [Figure("overview-summary", caption, "Each analysis’s main results with their intervals.")])
 
 

@@ -23,16 +23,16 @@ class Pandoc(NamedTuple):
 @cache
 def find() -> Pandoc:
     spec = importlib.util.find_spec("pypandoc")
-    own = spec and spec.origin and shutil.which("pandoc", path=Path(spec.origin).parent / "files")
-    if own and (version := _version(own)):
-        return Pandoc(own, version, from_wheel=True)
+    bundled = spec and spec.origin and shutil.which("pandoc", path=Path(spec.origin).parent / "files")
+    if bundled and (version := _version(bundled)):
+        return Pandoc(bundled, version, from_wheel=True)
     other = shutil.which("pandoc")
     version = other and _version(other)
     if other and version and tuple(map(int, version.split("."))) >= OLDEST:
         return Pandoc(str(Path(other).absolute()), version, from_wheel=False)
-    found = f"{other} is {version or 'unable to run'}" if other else "there is none on the PATH"
+    on_path = f"{other} is {version or 'unable to run'}" if other else "there is none on the PATH"
     raise QrlifeError(
-        f"The pandoc of the package pypandoc-binary is missing or cannot run here, and {found}. Put pandoc "
+        f"The pandoc of the package pypandoc-binary is missing or cannot run here, and {on_path}. Put pandoc "
         f"{'.'.join(map(str, OLDEST))} or later on the PATH (on a Mac: brew install pandoc)."
     )
 
@@ -42,5 +42,5 @@ def _version(path: str) -> str | None:
         done = subprocess.run([path, "--version"], stdin=subprocess.DEVNULL, capture_output=True, check=True)
     except (OSError, subprocess.CalledProcessError):
         return None
-    found = re.match(rb"\S+ (\d+(?:\.\d+)+)", done.stdout)
-    return found[1].decode() if found else None
+    match = re.match(rb"\S+ (\d+(?:\.\d+)+)", done.stdout)
+    return match[1].decode() if match else None

@@ -148,7 +148,7 @@ def _spaced(text: str) -> str:
     escaped = escape(text)
     if not escaped:
         return " " if text else ""
-    return " " * text.startswith(" ") + escaped + " " * text.endswith(" ")
+    return (" " if text.startswith(" ") else "") + escaped + (" " if text.endswith(" ") else "")
 
 
 def _inline(inline: Node) -> str:

@@ -6,6 +6,7 @@ from qrlife.report import numbers
 from qrlife.report.analysis_rows import AnalysisRows
 from qrlife.report.rows import cell_of, first, is_withheld
 from qrlife.report.values import Effect, Estimate, GroupEstimate, Kind, LandmarkResult, Term, Test
+from qrlife.results.conditions import RISK_SET
 from qrlife.results.rows import HANDFUL, Row
 
 # The measures that are times. The others are probabilities, unless they are ratios.
@@ -58,7 +59,7 @@ def is_fragile(analysis: AnalysisRows, row: Row) -> bool:
         return False
     if "at_horizon" in row:
         return bool(row["at_horizon"] <= HANDFUL and 0 < row["estimate"] != 1)
-    place = {key: row.get(key) for key in ("event_free_to", "landmark", "group")}
+    place = {key: row.get(key) for key in (*RISK_SET, "group")}
     tail = first(analysis.rows("tails"), estimator="weighted" if row.get("estimator") == "weighted" else None, **place)
     return bool(tail and (tail["time"] is None or row["estimate"] > tail["time"] * (1 + 1e-9)))
 

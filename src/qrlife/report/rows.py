@@ -3,9 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
+from qrlife.results.conditions import PLACE
 from qrlife.results.rows import Row
-
-CELL_KEYS = ("event_free_to", "failed_at", "landmark", "quantile", "horizon")
 
 
 def matching(rows: Iterable[Row], **values: Any) -> list[Row]:
@@ -27,7 +26,7 @@ def distinct(rows: Iterable[Row], key: str) -> list[Any]:
 
 def cell_of(row: Row) -> Row:
     """The row's conditioning time, landmark, and quantile or horizon, as far as it has them."""
-    return {key: row[key] for key in CELL_KEYS if row.get(key) is not None}
+    return {key: row[key] for key in PLACE if row.get(key) is not None}
 
 
 def cells(rows: Iterable[Row]) -> list[Row]:

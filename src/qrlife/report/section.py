@@ -8,10 +8,13 @@ from qrlife.report import numbers, wording
 from qrlife.report.analysis_rows import rows_in_words
 from qrlife.report.rows import is_withheld
 from qrlife.report.sentences import headlines
-from qrlife.report.values import Estimate, KeyResult, LandmarkResult
+from qrlife.report.strips import default_strips
+from qrlife.report.values import Estimate, KeyResult, LandmarkResult, Strip
 from qrlife.report.view import View
 from qrlife.results.rows import Row, Tables
 from qrlife.study.model import Study
+
+_MOST_STRIPS, _MOST_LINES = 8, 6
 
 
 class Section(View, ABC):
@@ -31,11 +34,13 @@ class Section(View, ABC):
 
     def headline(self) -> str:
         """The one sentence of page one."""
-        return headlines.at_cell(self, self.primary) if self.primary else headlines.across_landmarks(self)
+        return (
+            headlines.at_landmark(self, self.result(self.primary)) if self.primary else headlines.across_landmarks(self)
+        )
 
-    def strips(self) -> list[headlines.Strip]:
+    def strips(self) -> list[Strip]:
         """Its part of the figure of page one."""
-        return headlines.strips(self)
+        return default_strips(self)
 
     def key_results(self, cell: Row) -> list[KeyResult]:
         """Its rows of the table of key results."""
@@ -46,13 +51,14 @@ class Section(View, ABC):
     def key_result(self, result: LandmarkResult, effects: dict[str, Estimate]) -> KeyResult:
         counts = [estimate.at_risk for estimate in result.estimates]
         exact = [count for count in counts if type(count) is int]  # A shareable copy has bounds of other types.
+        grouped = self.analysis.group is not None
         return KeyResult(
             analysis=self.name,
             cell=result.cell,
             among=wording.raised(result.among.removeprefix("Among ")),
             outcome=self.outcome(result),
             at_risk=sum(exact) if counts and exact == counts else None,
-            estimates={self.named(one.group) if self.analysis.group else "": one for one in result.estimates},
+            estimates={self.named(estimate.group) if grouped else "": estimate for estimate in result.estimates},
             effects=effects,
             p_value=result.p_value,
             interval=self.interval,
@@ -66,8 +72,8 @@ class Section(View, ABC):
             name += f" {wording.further(cell)}{numbers.duration(cell['horizon'], self.unit)}"
         else:
             name = f"{wording.raised(wording.quantile_name(cell['quantile']))} of remaining time to {self.event}"
-        if (reference := getattr(self.analysis, "reference_value", None)) is not None and result.test:
-            name += f", tested against {numbers.duration(reference, self.unit)}"
+        if self.reference_value is not None and result.test:
+            name += f", tested against {numbers.duration(self.reference_value, self.unit)}"
         return name + self.leading_kind
 
     @property
@@ -78,3 +84,16 @@ class Section(View, ABC):
             count += sum(part.is_withheld for part in (*result.estimates, result.test) if part)
             count += sum(map(is_withheld, self.rows("coefficients", **result.cell)))
         return f"This leaves out {numbers.counted(count, 'result')} withheld from this copy." if count else ""
+
+
+def summarised(sections: list[Section]) -> tuple[list[tuple[Section, Strip]], list[Section]]:
+    """The strips of page one, and the analyses that have no room there. One is never shown in part."""
+    shown: list[tuple[Section, Strip]] = []
+    left_out = []
+    for section, strips in sorted(((section, section.strips()) for section in sections), key=lambda pair: len(pair[1])):
+        fits = len(shown) + len(strips) <= _MOST_STRIPS and all(len(strip.lines) <= _MOST_LINES for strip in strips)
+        if fits and any(estimate.value is not None for strip in strips for estimate in strip.estimates):
+            shown += [(section, strip) for strip in strips if strip.lines]
+        else:
+            left_out.append(section)
+    return sorted(shown, key=lambda pair: pair[0].number), sorted(left_out, key=lambda section: section.number)

@@ -1,12 +1,15 @@
 """Results as typed values. Sentences, tables and figures are made from these, so that they cannot disagree."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from operator import attrgetter
+from typing import Literal, TypeVar
 
 from qrlife.report import numbers
 from qrlife.results.rows import Row
 
 Kind = Literal["time", "probability", "ratio"]
+AnyEstimate = TypeVar("AnyEstimate", bound="Estimate")
 
 
 @dataclass(frozen=True)
@@ -142,6 +145,22 @@ class LandmarkResult:
 
 
 @dataclass(frozen=True)
+class Strip:
+    """A part of the summary figure: labelled lines on one axis, each with its estimates at one landmark or several.
+
+    `null` is where no effect lies.
+    """
+
+    title: str
+    lines: Mapping[str, Sequence[Estimate]]
+    null: float | None = None
+
+    @property
+    def estimates(self) -> list[Estimate]:
+        return [estimate for line in self.lines.values() for estimate in line]
+
+
+@dataclass(frozen=True)
 class KeyResult:
     """One row of the table of key results. `estimates` and `effects` are keyed by their labels.
 
@@ -169,6 +188,11 @@ class KeyResult:
             "Effect": _labelled(self.effects, self.interval),
             "p": "" if self.p_value is None else numbers.p_value(self.p_value),
         }
+
+
+def by_value(estimates: Iterable[AnyEstimate]) -> list[AnyEstimate]:
+    """Those that have a value, the smallest first."""
+    return sorted((estimate for estimate in estimates if estimate.value is not None), key=attrgetter("value"))
 
 
 def _labelled(estimates: dict[str, Estimate], interval: str | None) -> str:

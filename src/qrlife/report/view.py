@@ -1,5 +1,6 @@
 """One analysis as the report sees it: its results, and what to call things."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
@@ -7,8 +8,7 @@ from typing import ClassVar
 from qrlife.report import numbers, wording
 from qrlife.report.analysis_rows import ADJUSTED, AnalysisRows
 from qrlife.report.names import slug
-from qrlife.report.reading import TIMES, is_fragile, read_result
-from qrlife.report.rows import first
+from qrlife.report.reading import read_result
 from qrlife.report.values import LandmarkResult
 from qrlife.results.rows import Row
 
@@ -34,18 +34,30 @@ class View(AnalysisRows):
         """Those behind page one: the primary one, or else all."""
         return [result for result in self.results if self.primary in (None, result.cell)]
 
+    def by_measure(self, results: list[LandmarkResult]) -> dict[str, list[LandmarkResult]]:
+        """The results under the name of their quantile or horizon."""
+        blocks: dict[str, list[LandmarkResult]] = {}
+        for result in results:
+            if "horizon" in result.cell:
+                name = f"risk of {self.event} within {numbers.duration(result.cell['horizon'], self.unit)}"
+            else:
+                name = f"{wording.quantile_name(result.cell['quantile'])} of remaining time"
+            blocks.setdefault(name, []).append(result)
+        return blocks
+
     def subject(self, label: str, by: str) -> str:
         """The title if the study file gives none, from the endpoint's label and a phrase for the group."""
         return label + by
 
     def population(self, cell: Row) -> str:
         """Whom a finding is about."""
-        weighted = ", after weighting" * self.weighted
-        if cell["landmark"] == 0:
-            some = self.weighted or self.study.data.entry
-            who = "patients with the profile" if self.profile else "patients" if some else "all patients"
-            return f"Among {who}, from {self.study.time_origin or 'the start of follow-up'}{weighted}"
-        return f"Among patients{' with the profile who were' * bool(self.profile)} {self.free_at(cell)}{weighted}"
+        weighted = ", after weighting" if self.weighted else ""
+        if cell["landmark"] > 0:
+            who = "patients with the profile who were" if self.profile else "patients"
+            return f"Among {who} {self.free_at(cell)}{weighted}"
+        selected = self.weighted or self.study.data.entry
+        who = "patients with the profile" if self.profile else "patients" if selected else "all patients"
+        return f"Among {who}, from {self.study.time_origin or 'the start of follow-up'}{weighted}"
 
     def sentences(self, cell: Row) -> list[str]:
         """What a finding says after its estimates."""
@@ -62,30 +74,20 @@ class View(AnalysisRows):
         """A group, with its variable if its label alone would say nothing."""
         return f"{self.group_label}: {group}" if any(map(wording.needs_its_variable, self.groups)) else group
 
+    def for_group(self, group: str) -> str:
+        """What follows a group's estimate in a sentence; empty if the analysis has no groups."""
+        return f" for “{self.named(group)}”" if self.analysis.group else ""
+
+    @property
+    def reference_value(self) -> float | None:
+        """The time against which a one-sample analysis tests its quantile."""
+        return getattr(self.analysis, "reference_value", None)
+
     @property
     def primary(self) -> Row | None:
         """The cell that the plan names, or its only one."""
         cells = self.analysis.primary_cells or self.analysis.cells
         return dict(cells[0]) if len(cells) == 1 else None
-
-    def effect(self, cell: Row, group: str, scale: str = "difference") -> Row | None:
-        """Of a group against the first, in the quantile or the risk unless the cell names a measure."""
-        where = {"measure": "risk" if "horizon" in cell else "quantile"} | cell
-        rows = self.rows("effects", scale=scale, **where)
-        return first(rows, first=rows[0]["first"], second=group) if rows else None
-
-    def test(self, cell: Row) -> Row | None:
-        """That all groups are alike, or that the quantile is the reference value."""
-        if "horizon" in cell:
-            return first(self.rows("horizon_tests", **({"measure": "risk"} | cell)), contrast="all")
-        return first(self.rows("tests", **cell), contrast="all", primary=True)
-
-    def estimates(self, cell: Row) -> list[Row]:
-        """The leading one of each group."""
-        return self.leading("horizons", **({"measure": "risk"} | cell)) if "horizon" in cell else self.leading(**cell)
-
-    def is_fragile(self, row):
-        return is_fragile(self, row)
 
     def is_small(self, p_value: float) -> bool:
         """At the level that goes with the study's intervals."""
@@ -164,7 +166,7 @@ class View(AnalysisRows):
             wording.listed(f"“{rule.label or rule.condition}”" for rule in rules)
             for rules in (self.analysis.include, self.analysis.exclude)
         )
-        parts = [f"is restricted to {kept}"] * bool(kept) + [f"leaves out {left}"] * bool(left)
+        parts = [f"{verb} {rules}" for verb, rules in (("is restricted to", kept), ("leaves out", left)) if rules]
         return f"This analysis {', and '.join(parts)}." if parts else ""
 
     @property
@@ -184,42 +186,26 @@ class View(AnalysisRows):
 
     @property
     def leading_kind(self) -> str:
-        kinds = ["standardised"] * bool(self.analysis.standardise) + ["within centres"] * self.within_centres
+        kinds = ["standardised"] if self.analysis.standardise else []
+        if self.within_centres:
+            kinds.append("within centres")
         return f", {' '.join(kinds)}" if kinds else ", at the profile" if self.profile else ""
 
     @property
     def question(self) -> str:
         """Whom a weighted comparison speaks of; empty if it is not weighted."""
-        analysis, said = self.analysis, []
+        analysis, sentences = self.analysis, []
         if self.within_centres:
-            said.append(
+            sentences.append(
                 "Patients are compared with others of the same centre, so the results speak of these centres only."
             )
         if analysis.standardise:
             population = getattr(analysis, "weights", None) == "population"
             whose = "all patients at risk" if population else "the patients at risk who could have been in any group"
             alike = wording.listed(self.labels(analysis.standardise))
-            said.append(f"The groups are weighted to one mix of {alike}: that of {whose}.")
-        return " ".join(said)
-
-    def number_of(self, measure: str, value: float) -> str:
-        """A value of a measure, or a difference of two: a time in the study's unit, or a probability in per cent."""
-        return numbers.time(value, self.unit) if measure in TIMES else numbers.points(value)
-
-    def interval_of(self, row: Row, sign: str = "") -> tuple[str, str]:
-        """The estimate and the limits of a row of `horizons`, `effects` or `subgroups`."""
-        if row.get("scale") == "ratio":
-            estimate, limits = numbers.ratio_parts(row["estimate"] or 1, row["lower"], row["upper"])
-            return numbers.MISSING if row["estimate"] is None else estimate if row["estimate"] else "0", limits
-        shown, *ends = (
-            None if row[key] is None else self.number_of(row["measure"], row[key]) + sign
-            for key in ("estimate", "lower", "upper")
-        )
-        return shown or numbers.MISSING, numbers.limits(*ends)
-
-    def limits(self, lower: float | None, upper: float | None) -> str:
-        return numbers.limits(*(None if limit is None else numbers.time(limit, self.unit) for limit in (lower, upper)))
+            sentences.append(f"The groups are weighted to one mix of {alike}: that of {whose}.")
+        return " ".join(sentences)
 
 
-def analyses_named(views: list[View]) -> str:
+def analyses_named(views: Sequence[View]) -> str:
     return ("analysis " if len(views) == 1 else "analyses ") + wording.listed(str(view.number) for view in views)

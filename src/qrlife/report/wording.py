@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from qrlife.report import numbers
+from qrlife.results.conditions import CONDITIONS
 from qrlife.results.rows import Row
 from qrlife.study.model import Study
 
@@ -70,13 +71,17 @@ def further(cell: Row) -> str:
     return "a further " if cell["landmark"] else ""
 
 
+def within(cell: Row) -> str:
+    return f"within {further(cell)}".strip()
+
+
 def quantile_name(quantile: float) -> str:
     return _QUANTILES.get(quantile, f"{numbers.percent(quantile)} quantile")
 
 
 def cell_name(cell: Row, unit: str) -> str:
     """Such as "Event-free to 6 months, landmark 12 months, median", from whichever of its keys a row has."""
-    names = {"event_free_to": "event-free to", "failed_at": "first event at", "landmark": "landmark"}
+    names = {key: condition.words for key, condition in CONDITIONS.items()} | {"landmark": "landmark"}
     parts = [f"{name} {numbers.duration(cell[key], unit)}" for key, name in names.items() if cell.get(key) is not None]
     if cell.get("quantile") is not None:
         parts.append(quantile_name(cell["quantile"]))

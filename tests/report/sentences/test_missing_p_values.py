@@ -5,7 +5,7 @@ from support.extracts import study_text
 
 from qrlife.methods.compare.effect_report import interactions
 from qrlife.report.section import Section
-from qrlife.report.tables import ratios
+from qrlife.report.sentences import regression
 from qrlife.study.load import parse_study
 
 VARIABLES = "arm: {label: Arm, levels: [Old, New]}, stage: {label: Stage, levels: [One, Two, Three]}"
@@ -82,4 +82,4 @@ def test_a_regression_does_not_pass_over_a_covariate_without_a_test(p_values, sa
     tests = [{"variable": "arm", "p_value": 0.5}] * 2 + [{"variable": "stage", "p_value": p} for p in p_values]
     analysis = "method: regression, endpoint: death, covariates: [arm, stage], landmarks: [0, 6], quantiles: 0.5"
     view = view_of(analysis, factor_tests=tests, coefficients=[{"variable": None, "estimate": 1.0}] * 2)
-    assert said in " ".join(ratios.across_landmarks(view).split())
+    assert said in " ".join(regression.across_landmarks(view).split())

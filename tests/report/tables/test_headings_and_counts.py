@@ -9,6 +9,7 @@ from support.outputs import Html
 from support.runs import once, read, run, write_study
 
 from qrlife.report.rows import matching
+from qrlife.report.reading import is_fragile
 from qrlife.report.section import Section
 from qrlife.study.load import load_study
 
@@ -106,8 +107,8 @@ def test_a_weighted_quantile_is_fragile_by_the_patients_whom_the_weights_keep(la
     kept_tail, whole_tail = (group.time.nlargest(6).min() - 6 for group in (old.query("centre < 10"), old))
     assert kept_tail < whole_tail
     between = {"landmark": 6, "group": "Old", "estimate": (kept_tail + whole_tail) / 2}
-    assert view.is_fragile(between | {"estimator": "weighted"})
-    assert not view.is_fragile(between | {"estimator": "kaplan-meier"})
+    assert is_fragile(view, between | {"estimator": "weighted"})
+    assert not is_fragile(view, between | {"estimator": "kaplan-meier"})
 
 
 def test_a_template_without_the_appendix_counts_only_the_tests_that_remain(tmp_path):

@@ -5,10 +5,11 @@ from pathlib import Path
 
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, sheets
+from qrlife.report.reading import TIMES, read_estimate
 from qrlife.report.rows import cells, distinct, matching
 from qrlife.report.tables.estimates import OPEN_ENDS, with_limits
 from qrlife.report.tables.weights import kept_note
-from qrlife.report.view import TIMES, View
+from qrlife.report.view import View
 from qrlife.results.rows import Row
 
 _PAIRS_IN_FULL = 6
@@ -53,9 +54,9 @@ def _against_first(rows: list[Row]) -> list[Row]:
 def blocks(view: View, rows: list[Row]) -> Iterator[tuple[str, list[Row]]]:
     """The rows of each landmark and measure, under their heading."""
     for cell in cells(rows):
-        for measure in distinct(own := matching(rows, **cell), "measure"):
+        for measure in distinct(block := matching(rows, **cell), "measure"):
             name = "" if measure == "quantile" else f", {measure.replace('-', ' ')}"
-            yield wording.cell_name(cell, view.unit) + name, matching(own, measure=measure)
+            yield wording.cell_name(cell, view.unit) + name, matching(block, measure=measure)
 
 
 def pair_name(row: Row) -> str:
@@ -71,18 +72,20 @@ def _effects(view: View) -> Table:
     if len(pairs := {pair_name(row) for row in rows}) > _PAIRS_IN_FULL:
         rows = _against_first(rows)
         notes.append("The file tables/effects.csv has every pair.")
-    notes += ["Intervals and p-values are not adjusted for the number of pairs."] * (len(pairs) > 1)
-    notes += [OPEN_ENDS] * any((row["lower"] is None) != (row["upper"] is None) for row in rows)
+    if len(pairs) > 1:
+        notes.append("Intervals and p-values are not adjusted for the number of pairs.")
+    if any((row["lower"] is None) != (row["upper"] is None) for row in rows):
+        notes.append(OPEN_ENDS)
     tested = bool(view.analysis.horizons)
     table = Table(
         f"{view.slug}-effects",
         f"Differences and ratios between the groups{view.leading_kind} ({view.interval}).",
-        ["Comparison", "Difference", "Ratio", *["p, difference"] * tested],
+        ["Comparison", "Difference", "Ratio", *(["p, difference"] if tested else [])],
         note=" ".join(notes),
     )
-    for heading, own in blocks(view, rows):
-        table.heading(f"{heading}: differences in {_unit(view, own[0])}")
-        for difference, ratio in zip(matching(own, scale="difference"), matching(own, scale="ratio"), strict=True):
+    for heading, block in blocks(view, rows):
+        table.heading(f"{heading}: differences in {_unit(view, block[0])}")
+        for difference, ratio in zip(matching(block, scale="difference"), matching(block, scale="ratio"), strict=True):
             if difference["measure"] == "quantile":  # It has its own table of tests.
                 p_value = ""
             elif len(pairs) == 1:  # The main table has counted this test.
@@ -90,18 +93,25 @@ def _effects(view: View) -> Table:
             else:
                 p_value = table.test("pairs", difference)
             shown = (
-                "In the main table" if difference["first"] == own[0]["first"] else with_limits(view, table, difference)
+                "In the main table"
+                if difference["first"] == block[0]["first"]
+                else with_limits(table, read_estimate(view, difference))
             )
-            table.add(pair_name(difference), shown, with_limits(view, table, ratio), *[p_value] * tested)
+            table.add(
+                pair_name(difference),
+                shown,
+                with_limits(table, read_estimate(view, ratio)),
+                *([p_value] if tested else []),
+            )
     return table
 
 
 def subgroup_blocks(view: View) -> Iterator[tuple[str, list[Row]]]:
     """Each group against the first, in the quantile or in the risk."""
     rows = [row for row in _against_first(view.rows("subgroups")) if row["measure"] != "restricted-mean"]
-    for heading, own in blocks(view, rows):
-        for second in distinct(own, "second"):
-            yield f"{heading}: {pair_name(own[0] | {'second': second})}", matching(own, second=second)
+    for heading, block in blocks(view, rows):
+        for second in distinct(block, "second"):
+            yield f"{heading}: {pair_name(block[0] | {'second': second})}", matching(block, second=second)
 
 
 def _subgroups(view: View) -> Table:
@@ -112,8 +122,11 @@ def _subgroups(view: View) -> Table:
         note="The test of interaction under a column asks whether that difference, or that ratio, is the same in every "
         "subgroup with patients at risk. If one of these subgroups cannot enter the test, the test is not made. "
         "It has little power, and among many such tests some are small by chance. "
-        + "A variable is not adjusted for within its own levels. "
-        * bool({*view.analysis.adjust} & {*view.analysis.subgroups})
+        + (
+            "A variable is not adjusted for within its own levels. "
+            if {*view.analysis.adjust} & {*view.analysis.subgroups}
+            else ""
+        )
         + "The file tables/subgroups.csv has every pair and measure."
         + kept_note(view),
     )
@@ -121,12 +134,12 @@ def _subgroups(view: View) -> Table:
         table.heading(f"{heading}; differences in {_unit(view, rows[0])}")
         for variable in distinct(rows, "variable"):
             for level in distinct(matching(rows, variable=variable), "level"):
-                own = matching(rows, variable=variable, level=level)
-                shown = (with_limits(view, table, row) for row in own)
-                table.add(f"{view.label(variable)}: {level}", numbers.count(own[0]["at_risk"]), *shown)
+                level_rows = matching(rows, variable=variable, level=level)
+                shown = (with_limits(table, read_estimate(view, row)) for row in level_rows)
+                table.add(f"{view.label(variable)}: {level}", numbers.count(level_rows[0]["at_risk"]), *shown)
             tests = (
                 table.test("interaction", row, "interaction_p_value", numbers.p_clause, "interaction_status")
-                for row in own
+                for row in level_rows
             )
             table.add("\u2003Test of interaction", "", *tests)
     return table

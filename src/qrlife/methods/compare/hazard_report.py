@@ -22,8 +22,8 @@ def contents(view: View) -> dict[str, Any]:
 
 def _from_landmarks(view: View) -> Table:
     rows = view.rows("landmark_models")
-    adjusted = ", stratified by centre" * view.within_centres
-    adjusted += ", each adjusted for the other terms" * (len(distinct(rows, "variable")) > 1)
+    adjusted = ", stratified by centre" if view.within_centres else ""
+    adjusted += ", each adjusted for the other terms" if len(distinct(rows, "variable")) > 1 else ""
     table = Table(
         f"{view.slug}-landmark-hazards",
         f"Hazard ratios of {view.event} from each landmark to the end of follow-up{adjusted}.",
@@ -31,7 +31,7 @@ def _from_landmarks(view: View) -> Table:
         note="The last column tests that a variable’s ratio stays the same over time. "
         "Where it is small, the ratio is an average that depends on the length of follow-up.",
     )
-    names = {"cox": ", cause-specific (Cox)" * bool(view.competing), "fine-gray": ", subdistribution (Fine-Gray)"}
+    names = {"cox": (", cause-specific (Cox)" if view.competing else ""), "fine-gray": ", subdistribution (Fine-Gray)"}
     for landmark in distinct(rows, "landmark"):
         for model in distinct(rows, "model"):
             table.heading(wording.cell_name({"landmark": landmark}, view.unit) + names[model])
@@ -72,14 +72,22 @@ def _curve_tests(view: View) -> Table:
     )
     notes = [
         first_p_value if robust else "",
-        "The log-rank test compares the hazards of the event, and Gray’s test its incidence." * bool(view.competing),
-        "No covariate and no weight enters these tests." * bool(view.profile or view.analysis.standardise),
-        "The censoring strata reach neither these tests nor the Cox models." * bool(view.analysis.censoring_strata),
+        (
+            "The log-rank test compares the hazards of the event, and Gray’s test its incidence."
+            if view.competing
+            else ""
+        ),
+        ("No covariate and no weight enters these tests." if view.profile or view.analysis.standardise else ""),
+        (
+            "The censoring strata reach neither these tests nor the Cox models."
+            if view.analysis.censoring_strata
+            else ""
+        ),
     ]
     table = Table(
         f"{view.slug}-curve-tests",
         "Tests that the groups’ curves are the same from each landmark on.",
-        ["Landmark and test", "Statistic", "p", *["p, ignoring centres"] * robust],
+        ["Landmark and test", "Statistic", "p", *(["p, ignoring centres"] if robust else [])],
         note=" ".join(filter(None, notes)),
     )
     for row in primary:

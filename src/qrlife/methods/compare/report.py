@@ -5,13 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from qrlife.methods.compare import effect_report, hazard_report
-from qrlife.methods.compare.settings import OneSample
 from qrlife.report import numbers, wording
 from qrlife.report.analysis_rows import better_link
 from qrlife.report.markup import Table
 from qrlife.report.rows import cells, distinct, first, matching
 from qrlife.report.section import Section
-from qrlife.report.sentences.findings import with_unit
 from qrlife.report.tables import groups
 from qrlife.report.tables.estimates import statistic
 from qrlife.report.view import View
@@ -25,45 +23,47 @@ class Report(Section):
     template = "comparison"
 
     def subject(self, label: str, by: str) -> str:
-        reference = self.analysis.reference_value if isinstance(self.analysis, OneSample) else None
-        against = f" against {numbers.duration(reference, self.unit)}" if reference else ""
+        against = f" against {numbers.duration(self.reference_value, self.unit)}" if self.reference_value else ""
         return f"{label}{by}{against}{', adjusted' if self.profile else self.leading_kind}"
 
     def sentences(self, cell: Row) -> list[str]:
         return [_finding(self, cell), effect_report.interactions(self, cell)]
 
     def contents(self, folder: Path) -> dict[str, Any]:
-        found, hazards = groups.contents(self, folder), hazard_report.contents(self)
-        pairs = [_pairs(self, *each) for each in enumerate(self.analysis.quantiles, 1)] if _has_many_pairs(self) else []
+        parts, hazards = groups.contents(self, folder), hazard_report.contents(self)
+        pairs = (
+            [_pairs(self, number, quantile) for number, quantile in enumerate(self.analysis.quantiles, 1)]
+            if _has_many_pairs(self)
+            else []
+        )
         tests = [_sensitivity(self), *(pairs or [_tests_of_pairs(self)])]
         details = [*effect_report.details(self, folder), *tests, hazards["landmark_models"], hazards["curve_tests"]]
-        return found | hazards | {"details": [*details, _checks(self), *found["details"]]}
+        return parts | hazards | {"details": [*details, _checks(self), *parts["details"]]}
 
 
 def _finding(view: View, cell: Row) -> str:
-    analysis = view.analysis
-    if "horizon" in cell or (test := view.test(cell)) is None:
+    if "horizon" in cell or (test := view.result(cell).test) is None:
         return ""
-    within = f"who had {wording.happened(view.event)} {'within a further' if cell['landmark'] else 'within'}"
-    if isinstance(analysis, OneSample):
-        time = numbers.duration(analysis.reference_value, view.unit)
-        if test["p_value"] is None:
-            return f"The test against the reference value of {time} could not be made ({test['status']})."
+    within = f"who had {wording.happened(view.event)} {wording.within(cell)}"
+    if view.reference_value is not None:
+        time = numbers.duration(view.reference_value, view.unit)
+        if test.p_value is None:
+            return f"The test against the reference value of {time} could not be made ({test.status})."
         tested = f"the share {within} {time}, the reference value, differs from {wording.share(cell['quantile'])}"
-    elif test["p_value"] is None:
-        return f"The groups could not be compared ({test['status']})."
+    elif test.p_value is None:
+        return f"The groups could not be compared ({test.status})."
     else:
-        time = with_unit(view, test["pooled_quantile"])
+        time = numbers.time_with_unit(test.pooled_quantile or 0, view.unit)
         tested = f"the groups differ in the share {within} {time}, the pooled {wording.quantile_name(cell['quantile'])}"
     clear, unclear = f"There is evidence that {tested}", f"The data neither show nor rule out that {tested}"
-    sentence = f"{clear if view.is_small(test['p_value']) else unclear} ({numbers.p_clause(test['p_value'])}"
+    sentence = f"{clear if view.is_small(test.p_value) else unclear} ({numbers.p_clause(test.p_value)}"
     if check := better_link(view.rows("link_checks", **cell)):
         sentence += f"; {numbers.p_clause(check['p_value'])} with the {check['link']} link, which fits better"
     return sentence + ")."
 
 
 def _has_many_pairs(view: View) -> bool:
-    """Then they get a compact table of their own."""
+    """Then they get a compact table of their pair_rows."""
     return len(distinct(view.rows("tests"), "contrast")) > 1 + _PAIRS_IN_FULL
 
 
@@ -79,9 +79,9 @@ def _pairs(view: View, number: int, quantile: float) -> Table:
         note=f"Groups: {key}. The file tables/tests.csv has every test in full.",
     )
     for contrast in distinct(rows, "contrast"):
-        own = matching(rows, contrast=contrast)
-        name = "\xa0vs\xa0".join(str(view.groups.index(own[0][member]) + 1) for member in ("first", "second"))
-        table.add(name, *(table.test("pairs", first(own, landmark=each), "p_holm") for each in landmarks))
+        pair_rows = matching(rows, contrast=contrast)
+        name = "\xa0vs\xa0".join(str(view.groups.index(pair_rows[0][member]) + 1) for member in ("first", "second"))
+        table.add(name, *(table.test("pairs", first(pair_rows, landmark=landmark), "p_holm") for landmark in landmarks))
     return table
 
 
@@ -115,31 +115,38 @@ def _sensitivity(view: View) -> Table:
     # The older tests are for two groups, so with more they have results for the pairs alone.
     overall = len(distinct(matching(rows, contrast="all"), "inference")) == len(inferences)
     primary = wording.listed(distinct(matching(rows, primary=True), "inference")).replace("published", "large-sample")
+    note = f"The statistic is that of the {primary} inference, which is primary."
+    if view.study.data.cluster and "published" in inferences:
+        note += (
+            " The large-sample inference allows for centres, but its p-values are too small unless there are many. "
+            "The independent one ignores centres."
+        )
+    if not overall:
+        note += " The p-values of pairs are not adjusted for their number."
     table = Table(
         f"{view.slug}-sensitivity",
-        f"The tests of the quantiles{' among those at risk' * bool(view.analysis.restart)}, under each inference.",
+        f"The tests of the quantiles{' among those at risk' if view.analysis.restart else ''}, under each inference.",
         [
             "Landmark and quantile" if overall else "Comparison",
-            *[f"Pooled, {view.unit}"] * pooled,
+            *([f"Pooled, {view.unit}"] if pooled else []),
             "Statistic",
             *(f"{wording.INFERENCES[name]}: p" for name in inferences),
         ],
-        note=f"The statistic is that of the {primary} inference, which is primary."
-        + " The large-sample inference allows for centres, but its p-values are too small unless there are many. The "
-        "independent one ignores centres."
-        * bool(view.study.data.cluster and "published" in inferences)
-        + " The p-values of pairs are not adjusted for their number." * (not overall),
+        note=note,
     )
     for cell in cells(rows):
         name = wording.cell_name(cell, view.unit)
         if not overall:
             table.heading(name)
         for contrast in ["all"] if overall else distinct(rows, "contrast"):
-            own = view.rows("tests", contrast=contrast, **cell)
-            p_values = (table.number(first(own, inference=each), "p_value", numbers.p_value) for each in inferences)
-            leading = first(own, primary=True) or own[0]
+            pair_rows = view.rows("tests", contrast=contrast, **cell)
+            p_values = (
+                table.number(first(pair_rows, inference=inference), "p_value", numbers.p_value)
+                for inference in inferences
+            )
+            leading = first(pair_rows, primary=True) or pair_rows[0]
             label = name if overall else "All groups" if contrast == "all" else contrast
-            table.add(label, *[_pooled(view, leading)] * pooled, statistic(leading), *p_values)
+            table.add(label, *([_pooled(view, leading)] if pooled else []), statistic(leading), *p_values)
     return table
 
 

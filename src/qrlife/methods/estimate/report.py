@@ -11,5 +11,5 @@ class Report(Section):
     template = "estimate"
 
     def contents(self, folder: Path) -> dict[str, Any]:
-        found = groups.contents(self, folder)
-        return found | {"details": [*found["details"], found["checks"]]}
+        parts = groups.contents(self, folder)
+        return parts | {"details": [*parts["details"], parts["checks"]]}

@@ -9,16 +9,17 @@ from qrlife.report.figures.quantiles import quantile_drawings
 from qrlife.report.figures.style import Drawing
 from qrlife.report.rows import distinct
 from qrlife.report.view import View
+from qrlife.results.conditions import FIRST_EVENT
 
 
 def drawings(view: View) -> Iterator[Drawing]:
     panels = [
         Panel(
-            wording.cell_name({"failed_at": time}, view.unit),
+            wording.cell_name({FIRST_EVENT.key: time}, view.unit),
             "Still free of it (%)",
-            view.rows("curves", curve="conditional", failed_at=time),
+            view.rows("curves", curve="conditional", **{FIRST_EVENT.key: time}),
         )
-        for time in distinct(view.rows("estimates"), "failed_at")
+        for time in distinct(view.rows("estimates"), FIRST_EVENT.key)
     ]
     yield from panel_drawings("conditional", panels, view.groups, f"Time ({view.unit})")
     yield from quantile_drawings(view)

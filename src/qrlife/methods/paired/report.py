@@ -8,6 +8,7 @@ from qrlife.report.markup import Figure, drawn, sheets
 from qrlife.report.section import Section
 from qrlife.report.tables.answer import answer_table
 from qrlife.report.tables.estimates import details_table, quantiles_figure, value_column
+from qrlife.results.conditions import FIRST_EVENT
 from qrlife.results.rows import Row
 
 
@@ -18,7 +19,7 @@ class Report(Section):
         return f"{label} after {self.first_event}{',' if by else ''}{by}"
 
     def population(self, cell: Row) -> str:
-        when = numbers.duration(cell["failed_at"], self.unit)
+        when = numbers.duration(cell[FIRST_EVENT.key], self.unit)
         return f"Among patients with {self.first_event} at about {when} who were {self.free_at(cell)}"
 
     def contents(self, folder: Path) -> dict[str, Any]:

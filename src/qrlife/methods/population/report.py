@@ -1,24 +1,23 @@
 """The section of a `population` analysis. It calls nobody cured: an excess that is not seen may still be there."""
 
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, drawn, sheets
 from qrlife.report.reading import read_estimate
 from qrlife.report.rows import cells, matching
 from qrlife.report.section import Section
-from qrlife.report.sentences.findings import with_unit
-from qrlife.report.sentences.headlines import Strip, by_measure, span
-from qrlife.report.tables.answer import estimate, row_name
+from qrlife.report.sentences.estimates import NAMED_GROUPS
+from qrlife.report.sentences.headlines import span
+from qrlife.report.tables.answer import estimate_cell, row_name
 from qrlife.report.tables.cohort import survivors_tables
 from qrlife.report.tables.estimates import OPEN_ENDS, with_limits
-from qrlife.report.values import Estimate, KeyResult
+from qrlife.report.values import Estimate, KeyResult, Strip
 from qrlife.report.view import View
 from qrlife.results.rows import Row
-
-_NAMED_GROUPS = 4
 
 
 class Report(Section):
@@ -28,18 +27,23 @@ class Report(Section):
         return f"{label}{by}, beside the general population"
 
     def headline(self) -> str:
-        if len(self.groups) > _NAMED_GROUPS or not (cell := self.primary):
-            return super().headline() if self.primary else self._across_landmarks()
+        if not (cell := self.primary):
+            return self._across_landmarks()
         if "horizon" in cell:
-            time, name = numbers.duration(cell["horizon"], self.unit), "net-survival"
-            said = f"net survival over the next {time}, which removes the population’s mortality, was"
+            time = numbers.duration(cell["horizon"], self.unit)
+            subject = f"net survival over the next {time}, which removes the population’s mortality, was"
         else:
-            said, name = (
-                f"the {wording.quantile_name(cell['quantile'])} of remaining time fell short of the population’s by",
-                "time-lost",
+            subject = (
+                f"the {wording.quantile_name(cell['quantile'])} of remaining time fell short of the population’s by"
             )
-        values = _listed(self, name, cell)
-        return f"{self.population(cell)}, {said} {values}." if values else super().headline()
+        values = wording.listed(
+            estimate.in_words(self.interval) + self.for_group(group)
+            for group, estimate in _by_group(self, _measures(cell).excess, cell).items()
+            if estimate.value is not None
+        )
+        if not values or len(self.groups) > NAMED_GROUPS:
+            return super().headline()
+        return f"{self.population(cell)}, {subject} {values}."
 
     def _across_landmarks(self) -> str:
         rows = [row for row in self.rows("population", measure="smr") if row["estimate"] is not None]
@@ -53,7 +57,7 @@ class Report(Section):
         )
 
     def key_results(self, cell: Row) -> list[KeyResult]:
-        observed, measure = ("event-free", "net-survival") if "horizon" in cell else ("quantile", "time-lost")
+        observed, _, measure = _measures(cell)
         name = wording.raised(measure.replace("-", " "))
         effects: dict[str, Estimate] = {
             f"{name}, {self.named(group)}" if self.analysis.group else name: estimate
@@ -62,16 +66,19 @@ class Report(Section):
         return [self.key_result(self.result(cell, observed), effects)]
 
     def strips(self) -> list[Strip]:
-        def lines(measure: str, cell: Row) -> dict[str, list[Row]]:
-            return {
-                self.named(each): self.rows("population", measure=measure, group=each, **cell) for each in self.groups
-            }
-
-        if (cell := self.primary) is None:
-            return [Strip("ratio of observed to expected deaths", lines("smr", {}), 1, log=True)]
-        if "horizon" in cell:
-            return [Strip("net survival, %", lines("net-survival", cell), 1, per_cent=True)]
-        return [Strip(f"time lost, {self.unit}", lines("time-lost", cell), 0)]
+        cell, null = self.primary, 1
+        if cell is None:
+            title, measure, cell = "ratio of observed to expected deaths", "smr", {}
+        elif "horizon" in cell:
+            title, measure = "net survival, %", "net-survival"
+        else:
+            title, measure, null = f"time lost, {self.unit}", "time-lost", 0
+        rows = self.rows("population", measure=measure, **cell)
+        lines = {
+            self.named(group): [read_estimate(self, row) for row in matching(rows, group=group)]
+            for group in self.groups
+        }
+        return [Strip(title, lines, null)]
 
     def contents(self, folder: Path) -> dict[str, Any]:
         curves = Figure(
@@ -98,40 +105,24 @@ def _by_group(view: View, measure: str, cell: Row) -> dict[str, Estimate]:
     return {row["group"]: read_estimate(view, row) for row in view.rows("population", measure=measure, **cell)}
 
 
-def _shown(row: Row) -> Row:
-    """As a row that `View.interval_of` can put into numbers."""
-    kind = {
-        "smr": {"scale": "ratio"},
-        "expected-quantile": {"measure": "quantile"},
-        "time-lost": {"measure": "quantile"},
-    }
-    return row | kind.get(row["measure"], {})
+class _Measures(NamedTuple):
+    observed: str
+    expected: str
+    excess: str
 
 
-def _listed(view: View, measure: str, cell: Row) -> str:
-    parts = []
-    for row in view.rows("population", measure=measure, **cell):
-        if row["estimate"] is not None:
-            estimate, limits = view.interval_of(_shown(row), "%" * measure.endswith("survival"))
-            estimate = with_unit(view, row["estimate"]) if "quantile" in cell else estimate
-            no_limits = row["lower"] is None and row["upper"] is None
-            interval = (
-                ""
-                if measure.startswith("expected")
-                else " (no confidence limits)"
-                if no_limits
-                else f" ({view.interval} {limits})"
-            )
-            parts.append(estimate + interval + f" for “{view.named(row['group'])}”" * bool(view.analysis.group))
-    return wording.listed(parts)
+def _measures(cell: Row) -> _Measures:
+    if "horizon" in cell:
+        return _Measures("event-free", "expected-survival", "net-survival")
+    return _Measures("quantile", "expected-quantile", "time-lost")
 
 
-def _value(view: View, table: Table, measure: str, **where: object) -> str:
-    (row,) = view.rows("population", measure=measure, **where)
-    if row.get("status_code") == "not-reached" and measure == "time-lost":
-        row = row | {"status": "the quantile is not reached"}
-    exact = measure.startswith("expected") and row["estimate"] is not None
-    return view.interval_of(_shown(row))[0] if exact else with_limits(view, table, _shown(row))
+def _value(table: Table, measure: str, estimate: Estimate) -> str:
+    """What the life table expects is taken as known, and has no limits."""
+    if estimate.is_not_reached and measure == "time-lost":
+        estimate = replace(estimate, status="the quantile is not reached")
+    exact = measure.startswith("expected") and estimate.value is not None
+    return estimate.printed()[0] if exact else with_limits(table, estimate)
 
 
 def _answer(view: View) -> Table:
@@ -139,23 +130,28 @@ def _answer(view: View) -> Table:
         f"{view.slug}-estimates",
         f"Analysis {view.number}: results from each landmark, beside the general population ({view.interval}).",
         [f"Landmark, {view.unit}", "At risk", "Observed", "Expected", "Net survival, or time lost"],
-        note="Net survival is the survival that would be seen if the patients could die only of their excess risk, and "
-        "can exceed 100%. "
-        * bool(view.analysis.horizons)
-        + f"The time lost is the expected time less the observed. {OPEN_ENDS}" * bool(view.analysis.quantiles),
+        note=(
+            "Net survival is the survival that would be seen if the patients could die only of their excess risk, and "
+            "can exceed 100%. "
+            if view.analysis.horizons
+            else ""
+        )
+        + (f"The time lost is the expected time less the observed. {OPEN_ENDS}" if view.analysis.quantiles else ""),
         kind="answer",
     )
-    for (name, own), group in product(by_measure(view, list(view.analysis.cells)).items(), view.groups):
-        if at_horizon := "horizon" in own[0]:
-            heading = f"Survival for a further {numbers.duration(own[0]['horizon'], view.unit)}, %"
+    for (name, results), group in product(view.by_measure(view.results).items(), view.groups):
+        if "horizon" in results[0].cell:
+            heading = f"Survival for a further {numbers.duration(results[0].cell['horizon'], view.unit)}, %"
         else:
             heading = f"{wording.raised(name)}, {view.unit}"
-        table.heading(heading + f": {view.named(group)}" * bool(view.analysis.group))
-        measures = ("expected-survival", "net-survival") if at_horizon else ("expected-quantile", "time-lost")
-        for cell in own:
-            (row,) = matching(view.estimates(cell | {"measure": "event-free"} if at_horizon else cell), group=group)
-            others = (_value(view, table, measure, group=group, **cell) for measure in measures)
-            table.add(row_name(view, cell), numbers.count(row["at_risk"]), estimate(view, table, row), *others)
+        table.heading(f"{heading}: {view.named(group)}" if view.analysis.group else heading)
+        for cell in (result.cell for result in results):
+            observed, *others = _measures(cell)
+            result = view.result(cell, observed)
+            (estimate,) = (estimate for estimate in result.estimates if estimate.group == group)
+            values = [estimate_cell(table, estimate)]
+            values += [_value(table, measure, _by_group(view, measure, cell)[group]) for measure in others]
+            table.add(row_name(view, result), numbers.count(estimate.at_risk or 0), *values)
     return table
 
 
@@ -174,5 +170,5 @@ def _ratios(view: View) -> Table:
                 numbers.count(row["observed"]),
                 table.number(row, "expected", numbers.measured),
             )
-            table.add(row["group"], *counts, with_limits(view, table, _shown(row)))
+            table.add(row["group"], *counts, with_limits(table, read_estimate(view, row)))
     return table

@@ -3,12 +3,14 @@
 from pathlib import Path
 from typing import Any
 
+from qrlife.report.reading import read_term
 from qrlife.report.rows import matching
 from qrlife.report.section import Section
-from qrlife.report.sentences.headlines import Strip, by_measure, shown_cells, span
+from qrlife.report.sentences import regression
+from qrlife.report.sentences.headlines import span
 from qrlife.report.tables import ratios
 from qrlife.report.tables.cohort import survivors_tables
-from qrlife.report.values import KeyResult
+from qrlife.report.values import KeyResult, Strip
 from qrlife.results.rows import Row
 
 
@@ -19,30 +21,26 @@ class Report(Section):
         return f"{label}: regression of remaining time"
 
     def sentences(self, cell: Row) -> list[str]:
-        return ratios.sentences(self, cell, opens=True)
+        return regression.at_landmark(self, cell, opens=True)
 
     def contents(self, folder: Path) -> dict[str, Any]:
-        found = ratios.contents(self, folder)
-        return found | {"details": [*survivors_tables(self), found["checks"]]}
+        parts = ratios.contents(self, folder)
+        return parts | {"details": [*survivors_tables(self), parts["checks"]]}
 
     def key_results(self, cell: Row) -> list[KeyResult]:
         return ratios.key_results(self, cell)
 
     def headline(self) -> str:
         if self.primary:
-            return " ".join(ratios.sentences(self, self.primary, opens=True)[:2])
-        return f"{span(self)}, {ratios.across_landmarks(self)}."
+            return " ".join(regression.at_landmark(self, self.primary, opens=True)[:2])
+        return f"{span(self)}, {regression.across_landmarks(self)}."
 
     def strips(self) -> list[Strip]:
-        found = []
-        for name, cells in by_measure(self, shown_cells(self)).items():
+        strips = []
+        for name, results in self.by_measure(self.summarised_results).items():
             lines = {
-                term: [
-                    row | {"estimate": row["ratio"], "lower": row["ratio_lower"], "upper": row["ratio_upper"]}
-                    for cell in cells
-                    for row in matching(rows, **cell)
-                ]
+                term: [read_term(self, row, term) for result in results for row in matching(rows, **result.cell)]
                 for term, rows in ratios.by_term(self).items()
             }
-            found.append(Strip(f"{name}: ratio", lines, 1, log=True))
-        return found
+            strips.append(Strip(f"{name}: ratio", lines, 1))
+        return strips

@@ -5,13 +5,16 @@ from typing import Any
 
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, drawn
+from qrlife.report.reading import read_estimate
 from qrlife.report.rows import matching
 from qrlife.report.section import Section
+from qrlife.report.sentences import regression
 from qrlife.report.tables import ratios
 from qrlife.report.tables.answer import answer_table
 from qrlife.report.tables.estimates import details_table, estimate_column, quantiles_figure, value_column
 from qrlife.report.values import KeyResult
 from qrlife.report.view import View
+from qrlife.results.conditions import EVENT_FREE
 from qrlife.results.rows import Row
 
 
@@ -22,32 +25,30 @@ class Report(Section):
         return f"{label} among patients free of {self.first_event}{',' if by else ''}{by}"
 
     def population(self, cell: Row) -> str:
-        if not cell["event_free_to"]:
+        if not cell[EVENT_FREE.key]:
             return super().population(cell)
-        until = numbers.duration(cell["event_free_to"], self.unit)
-        if cell["event_free_to"] == cell["landmark"]:
+        until = numbers.duration(cell[EVENT_FREE.key], self.unit)
+        if cell[EVENT_FREE.key] == cell["landmark"]:
             return f"Among patients {wording.state([self.first_event, self.event])} {self.when(cell['landmark'])}"
         return f"Among patients free of {self.first_event} to {until} and {self.free_at(cell)}"
 
     def sentences(self, cell: Row) -> list[str]:
-        return ratios.sentences(self, cell)
+        return regression.at_landmark(self, cell)
 
     def key_results(self, cell: Row) -> list[KeyResult]:
         return super().key_results(cell) + ratios.key_results(self, cell)
 
     def headline(self) -> str:
-        said = super().headline()
-        return (
-            f"{said.removesuffix('.')}; {ratios.across_landmarks(self)}."
-            if self.analysis.covariates and not self.analysis.primary
-            else said
-        )
+        sentence = super().headline()
+        if self.analysis.covariates and not self.analysis.primary:
+            return f"{sentence.removesuffix('.')}; {regression.across_landmarks(self)}."
+        return sentence
 
     def contents(self, folder: Path) -> dict[str, Any]:
         def kernel(_: Table, __: Row, rows: list[Row]) -> str:
             row = matching(rows, estimator="clayton")[0]
-            ends = row.get("kernel_lower"), row.get("kernel_upper")
-            return numbers.MISSING if ends == (None, None) else self.limits(*ends)
+            interval = read_estimate(self, row | {"lower": row.get("kernel_lower"), "upper": row.get("kernel_upper")})
+            return interval.printed()[1] if interval.has_limits else numbers.MISSING
 
         columns = {
             "Clayton": estimate_column(self, "clayton"),
@@ -68,8 +69,8 @@ class Report(Section):
             "Falling step curves of the share free of the non-terminal event.",
         )
         both = details_table(self, columns, f"Remaining time in {self.unit}, with the copula and without.", note)
-        regression = ratios.contents(self, folder)
-        return regression | {
+        of_regression = ratios.contents(self, folder)
+        return of_regression | {
             "answer": answer_table(self),
             "figure": drawn(folder, [quantiles_figure(self)]),
             "copula_free": bool(matching(self.leading(), estimator="landmark")),
@@ -78,8 +79,8 @@ class Report(Section):
                 both,
                 _associations(self),
                 *drawn(folder, [nonterminal]),
-                *regression["forest"],
-                regression["checks"],
+                *of_regression["forest"],
+                of_regression["checks"],
             ],
         }
 

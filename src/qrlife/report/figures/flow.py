@@ -9,7 +9,8 @@ from matplotlib.patches import Rectangle
 from qrlife.report import numbers
 from qrlife.report.figures.style import ACCENT, GREY, LINE, PALE, WIDTH, Drawing, Page, wrapped
 from qrlife.report.rows import distinct, matching
-from qrlife.report.wording import listed
+from qrlife.report.wording import cell_name, listed
+from qrlife.results.conditions import EVENT_FREE
 from qrlife.results.rows import Row
 
 _SPINE = 0.2
@@ -46,11 +47,12 @@ def flow_drawings(flow: list[Row], at_risk: list[Row], unit: str) -> Iterator[Dr
 def _branch(rows: list[Row], at_risk: list[Row], unit: str) -> list[Box]:
     patients = [row for row in rows if row["step"] != "landmark"][-1]["remaining"]
     landmarks = []
-    for free_to in sorted(distinct(at_risk, "event_free_to")):
-        landmarks += [] if free_to is None else [f"Event-free to {numbers.duration(free_to, unit)}"]
+    for free_to in sorted(distinct(at_risk, EVENT_FREE.key)):
+        if free_to is not None:
+            landmarks.append(cell_name({EVENT_FREE.key: free_to}, unit))
         landmarks += [
             f"at {numbers.duration(row['landmark'], unit)}: {numbers.count(row['patients'])}"
-            for row in matching(at_risk, event_free_to=free_to)
+            for row in matching(at_risk, **{EVENT_FREE.key: free_to})
         ]
     excluded = [row for row in matching(rows, step="analysis") if row["removed"]]
     return [_exclusions(excluded, 38), [numbers.counted(patients, "patient")], ["At risk", *landmarks]]

@@ -57,5 +57,5 @@ def convert_all(scratch: Scratch, formats: Sequence[str]) -> None:
     """Write report.html, and report.typ for the PDF, side by side."""
     wanted = [_CONVERSIONS[name] for name in formats if name in _CONVERSIONS]
     with ThreadPoolExecutor() as pool:
-        for warnings in pool.map(lambda each: convert(scratch, *each), wanted):
+        for warnings in pool.map(lambda arguments: convert(scratch, *arguments), wanted):
             scratch.warnings += warnings

@@ -27,13 +27,13 @@ _RELEASE = re.compile(r"(\d+)\.(\d+)[.\d]*")
 
 def executable() -> str:
     """Quarto from this environment (the `quarto` extra) or else from PATH."""
-    found = shutil.which("quarto", path=sysconfig.get_path("scripts")) or shutil.which("quarto")
-    if not found:
+    program = shutil.which("quarto", path=sysconfig.get_path("scripts")) or shutil.which("quarto")
+    if not program:
         raise InputError(
             "Quarto is not installed. Install it from https://quarto.org or with `pip install quarto-cli`,"
             " or leave out `--renderer quarto`: the default renderer needs nothing more."
         )
-    return os.path.abspath(found)  # noqa: PTH100 (resolving a link would hide the launcher's own folder)
+    return os.path.abspath(program)  # noqa: PTH100 (resolving a link would hide the launcher's own folder)
 
 
 def versions() -> dict[str, str]:
@@ -44,13 +44,16 @@ def versions() -> dict[str, str]:
             done = _run([*tool, "--version"], Path(home))
             return None if done.returncode else _RELEASE.search(done.stdout + done.stderr)
 
-        if not (own := release()) or (int(own[1]), int(own[2])) < OLDEST:
-            found = f"is {own[0]}" if own else "does not run"
+        if not (version := release()) or (int(version[1]), int(version[2])) < OLDEST:
+            problem = f"is {version[0]}" if version else "does not run"
             raise InputError(
-                f"qrlife needs Quarto {OLDEST[0]}.{OLDEST[1]} or later, and {executable()} {found}. Install a later"
+                f"qrlife needs Quarto {OLDEST[0]}.{OLDEST[1]} or later, and {executable()} {problem}. Install a later"
                 " one, or leave out `--renderer quarto`."
             )
-        return {"quarto": own[0], **{tool: each[0] for tool in ("pandoc", "typst") if (each := release(tool))}}
+        return {
+            "quarto": version[0],
+            **{tool: bundled[0] for tool in ("pandoc", "typst") if (bundled := release(tool))},
+        }
 
 
 def prepare_project(scratch: Scratch) -> None:
@@ -61,7 +64,7 @@ def prepare_project(scratch: Scratch) -> None:
 
 def write(scratch: Scratch, name: str) -> None:
     if name != "html":
-        fonts_for(scratch, [*scratch.figures, *[scratch.path / "report.qmd"] * (name == "pdf")])
+        fonts_for(scratch, [*scratch.figures, *([scratch.path / "report.qmd"] if name == "pdf" else [])])
     said = _render(scratch, name)
     if not (scratch.path / f"report.{name}").is_file() and "PDF/A-2a" in said:
         # A template of the user's own may show a logo with no alt text.

@@ -87,8 +87,8 @@ def _rasterise_figures(scratch: Scratch) -> None:
 
 def _property(parts: dict[str, bytes], name: str) -> str:
     """A key of the report's header, which pandoc stores, escaped for XML, as a property of the document."""
-    found = re.search(rf'name="{name}"[^>]*>\s*<vt:lpwstr>([^<]*)<', parts["docProps/custom.xml"].decode())
-    return found[1] if found else ""
+    match = re.search(rf'name="{name}"[^>]*>\s*<vt:lpwstr>([^<]*)<', parts["docProps/custom.xml"].decode())
+    return match[1] if match else ""
 
 
 def _set_page(parts: dict[str, bytes]) -> None:
@@ -102,7 +102,7 @@ def _set_page(parts: dict[str, bytes]) -> None:
     document = parts["word/document.xml"].decode()
     document = re.sub(r"(?s)(?:<w:sectPr\b(?:(?!<w:sectPr\b).)*)?</w:body>", section, document, count=1)
     # Pandoc plans for a line of 5.5 inches.
-    document = re.sub(r'(?<=<w:gridCol w:w=")\d+', lambda found: str(int(found[0]) * _LINE // 7920), document)
+    document = re.sub(r'(?<=<w:gridCol w:w=")\d+', lambda match: str(int(match[0]) * _LINE // 7920), document)
     parts["word/document.xml"] = document.encode()
 
     version = _property(parts, "version")

@@ -36,36 +36,42 @@ def cautions(views: list[View]) -> list[Caution]:
         for view in views
         for row in worded_warnings(view)
     ]
-    found: list[Caution] = []
-    for brief in dict.fromkeys(each.limitation for each in CAUTIONS.values() if each.limitation):
+    cautions_given: list[Caution] = []
+    for brief in dict.fromkeys(kind.limitation for kind in CAUTIONS.values() if kind.limitation):
         places: dict[str, dict[int, list[str]]] = {}
         for row in matching(rows, brief=brief):
-            own = places.setdefault(row["message"], {}).setdefault(row["view"].number, [])
-            own.append(wording.cell_name(row, row["view"].unit).lower())
-        if concerned := sorted({number for each in places.values() for number in each}):
-            said = _explained({message: _places(each, len(views)) for message, each in places.items()})
-            found.append(Caution(len(found) + 1, brief, [views[number - 1] for number in concerned], said))
-    return found
+            cell_names = places.setdefault(row["message"], {}).setdefault(row["view"].number, [])
+            cell_names.append(wording.cell_name(row, row["view"].unit).lower())
+        if concerned := sorted({number for by_analysis in places.values() for number in by_analysis}):
+            explanations = _explained(
+                {message: _places(by_analysis, len(views)) for message, by_analysis in places.items()}
+            )
+            cautions_given.append(
+                Caution(len(cautions_given) + 1, brief, [views[number - 1] for number in concerned], explanations)
+            )
+    return cautions_given
 
 
 def _explained(places: dict[str, str]) -> list[str]:
     """Each message after its place. The sentences with which all of them end are said once."""
     sentences = [re.split(r"(?<=[a-z]\.) (?=[A-Z])", message) for message in places]
     ending: list[str] = []
-    while len(sentences) > 1 and all(len(each) > 1 and each[-1] == sentences[0][-1] for each in sentences):
+    while len(sentences) > 1 and all(len(parts) > 1 and parts[-1] == sentences[0][-1] for parts in sentences):
         ending.insert(0, sentences[0][-1])
-        sentences = [each[:-1] for each in sentences]
-    said = [place + " ".join(each) for place, each in zip(places.values(), sentences, strict=True)]
-    if len(said) > _MOST_MESSAGES + 1:
-        said[_MOST_MESSAGES:] = [f"{len(said) - _MOST_MESSAGES} more like these are in the file tables/warnings.csv."]
-    return [*said, *ending]
+        sentences = [parts[:-1] for parts in sentences]
+    explanations = [place + " ".join(parts) for place, parts in zip(places.values(), sentences, strict=True)]
+    if len(explanations) > _MOST_MESSAGES + 1:
+        explanations[_MOST_MESSAGES:] = [
+            f"{len(explanations) - _MOST_MESSAGES} more like these are in the file tables/warnings.csv."
+        ]
+    return [*explanations, *ending]
 
 
 def _places(by_analysis: dict[int, list[str]], analyses: int) -> str:
     parts = []
     for number, places in by_analysis.items():
         named = list(dict.fromkeys(filter(None, places)))
-        where = "; ".join(named) if len(named) <= _MOST_PLACES else f"{len(named)} of its results"
+        where = "; ".join(named) if len(named) <= _MOST_PLACES else f"{len(named)} of its cautions_given"
         parts.append(f"{number} ({where})" if where else str(number))
     if analyses == 1 and parts == ["1"]:
         return ""

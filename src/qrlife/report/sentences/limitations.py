@@ -22,10 +22,10 @@ _KINDS_OF_TEST = {
 
 def limitations(views: list[View], tables: list[Table]) -> dict[str, Any]:
     """`tables` are those that the report prints."""
-    found: dict[str, list[View]] = {each.limitation: [] for each in CAUTIONS.values() if each.limitation}
+    concerned: dict[str, list[View]] = {kind.limitation: [] for kind in CAUTIONS.values() if kind.limitation}
     for view in views:
         for row in view.rows("warnings"):
-            if (brief := CAUTIONS[row["code"]].limitation) and view not in (same := found[brief]):
+            if (brief := CAUTIONS[row["code"]].limitation) and view not in (same := concerned[brief]):
                 same.append(view)
     tests = sum((table.tests for table in tables), Counter[str]())
     estimates = [row for view in views for row in view.leading()]
@@ -35,7 +35,7 @@ def limitations(views: list[View], tables: list[Table]) -> dict[str, Any]:
         for view in views
     )
     return {
-        "diagnostics": [f"{summary} ({analyses_named(same)})." for summary, same in found.items() if same],
+        "diagnostics": [f"{summary} ({analyses_named(same)})." for summary, same in concerned.items() if same],
         "tests": tests.total(),
         "kinds_of_test": [
             f"{numbers.count(tests[kind])} {words}" for kind, words in _KINDS_OF_TEST.items() if tests[kind]

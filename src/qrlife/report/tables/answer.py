@@ -1,99 +1,142 @@
 """The one table of an analysis: for each landmark, the groups' estimates, the effect and the test."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Markdown, Table, as_markdown
-from qrlife.report.rows import first
-from qrlife.report.sentences.headlines import by_measure
-from qrlife.report.tables.estimates import OPEN_ENDS, estimate_column, with_limits
+from qrlife.report.tables.estimates import OPEN_ENDS, quantile_cell, with_limits
+from qrlife.report.values import Effect, GroupEstimate, LandmarkResult
 from qrlife.report.view import View
-from qrlife.results.rows import HANDFUL, Row
+from qrlife.results.conditions import CONDITIONS
+from qrlife.results.rows import HANDFUL
 
 # With more groups than this, each has a row of its own under the landmark.
 _ACROSS = 3
 
 
-def measures(view: View) -> Iterator[tuple[str, list[Row]]]:
-    """The heading and the cells of each block."""
-    for name, cells in by_measure(view, list(view.analysis.cells)).items():
-        if "quantile" in cells[0]:
-            yield f"{wording.raised(name)}, {view.unit}", cells
+class _Contrast(NamedTuple):
+    """A column of effects. Its heading names the very groups by which its cells are picked."""
+
+    group: str
+    reference: str
+    is_ratio: bool = False
+
+    def heading(self, *, names_groups: bool) -> str:
+        if self.is_ratio:
+            return "Ratio"
+        return f"{self.group} − {self.reference}" if names_groups else "Difference"
+
+    def effect(self, result: LandmarkResult) -> Effect | None:
+        effects = result.ratios if self.is_ratio else result.differences
+        return {(effect.group, effect.reference): effect for effect in effects}.get((self.group, self.reference))
+
+
+def measures(view: View) -> Iterator[tuple[str, list[LandmarkResult]]]:
+    """The heading and the results of each block."""
+    for name, results in view.by_measure(view.results).items():
+        if results[0].measure == "quantile":
+            yield f"{wording.raised(name)}, {view.unit}", results
             continue
-        yield f"{wording.raised(name)}, %", [cell | {"measure": "risk"} for cell in cells]
-        free, time = wording.state([view.event, *view.competing]), numbers.duration(cells[0]["horizon"], view.unit)
-        yield f"Mean {view.unit} {free}, of the next {time}", [cell | {"measure": "restricted-mean"} for cell in cells]
+        yield f"{wording.raised(name)}, %", results
+        free = wording.state([view.event, *view.competing])
+        time = numbers.duration(results[0].cell["horizon"], view.unit)
+        means = [view.result(result.cell, "restricted-mean") for result in results]
+        yield f"Mean {view.unit} {free}, of the next {time}", means
 
 
-def row_name(view: View, cell: Row) -> str:
-    names = {"event_free_to": "event-free to", "failed_at": "first event at"}
-    name = ", ".join(
-        [numbers.given(cell["landmark"]), *(f"{names[key]} {numbers.given(cell[key])}" for key in names if key in cell)]
+def row_name(view: View, result: LandmarkResult) -> str:
+    cell = result.cell
+    conditions = (
+        f"{condition.words} {numbers.given(cell[key])}" for key, condition in CONDITIONS.items() if key in cell
     )
-    primary = view.analysis.primary and view.primary and cell in (view.primary, view.primary | {"measure": "risk"})
-    return name + " (primary)" * bool(primary)
+    name = ", ".join([numbers.given(cell["landmark"]), *conditions])
+    is_primary = view.analysis.primary and cell == view.primary and result.measure != "restricted-mean"
+    return f"{name} (primary)" if is_primary else name
 
 
-def estimate(view: View, table: Table, row: Row | None) -> str:
-    if row is None:
+def estimate_cell(table: Table, estimate: GroupEstimate | None) -> str:
+    if estimate is None:
         return ""
-    shown = (
-        with_limits(view, table, row)
-        if "at_horizon" in row
-        else estimate_column(view, row["estimator"])(table, row, [row])
-    )
-    if view.is_fragile(row):
-        return table.marked(shown, f"{HANDFUL} or fewer of these patients were still at risk by then, so it is fragile")
-    return table.marked(shown, "without the copula") if row["estimator"] == "landmark" else shown
+    text = quantile_cell(table, estimate) if "quantile" in estimate.cell else with_limits(table, estimate)
+    if estimate.is_fragile:
+        return table.marked(text, f"{HANDFUL} or fewer of these patients were still at risk by then, so it is fragile")
+    return table.marked(text, "without the copula") if estimate.estimator == "landmark" else text
 
 
 def answer_table(view: View) -> Table:
-    compared, tested = bool(view.rows("effects")), bool(view.rows("tests") or view.rows("horizon_tests"))
-    wide, groups = len(view.groups) <= _ACROSS + (not compared), view.groups
-    scales = ["difference", *["ratio"] * (len(groups) == 2)] if compared else []
-    named = list(map(view.named, groups)) if wide and view.analysis.group else ["Estimate"]
-    # A group without patients has no effect, and the first group that has some is the reference.
-    contrasts = [row for cell in view.analysis.cells for group in groups if (row := view.effect(cell, group))]
-    pairs = list(dict.fromkeys((row["first"], row["second"]) for row in contrasts))
-    effects = (
-        [f"{group} − {reference}" for reference, group in pairs] if wide and len(groups) > 2 else map(str.title, scales)
-    )
+    effects = [effect for result in view.results for effect in result.differences]
+    tested = any(result.test for result in view.results)
     table = Table(
         f"{view.slug}-estimates",
         f"Analysis {view.number}: results from each landmark{view.leading_kind} ({view.interval}).",
-        [f"Landmark, {view.unit}" if wide else view.group_label, "At risk", *named, *effects, *["p"] * tested],
-        note=_note(view, pairs[0][0] if pairs else None, tested=tested),
+        [],
+        note=_note(view, effects[0].reference if effects else None, tested=tested),
         kind="answer",
     )
-    for heading, cells in measures(view):
-        if wide:
-            table.heading(heading)
-        for cell in cells:
-            rows = [first(view.estimates(cell), group=group) for group in groups]
-            at_risk = [numbers.count(row["at_risk"] or 0) if row else "" for row in rows]
-            shown = [estimate(view, table, row) for row in rows]
-            against = {
-                group: [with_limits(view, table, view.effect(cell, group, scale)) for scale in scales]
-                for group in groups
-            }
-            p_value = [table.test("groups" if view.analysis.group else "reference", view.test(cell))] if tested else []
-            if wide:
-                values = [*shown, *(effect for _, group in pairs for effect in against[group])]
-                table.add(
-                    row_name(view, cell),
-                    " / ".join(at_risk),
-                    *map(_stacked if len(values) > 3 else as_markdown, values),
-                    *p_value,
-                )
-                continue
-            table.heading(f"{heading}; landmark {row_name(view, cell)}")
-            for number, group in enumerate(groups):
-                table.add(
-                    group, at_risk[number], shown[number], *against[group], *(p_value if not number else [""] * tested)
-                )
+    if len(view.groups) <= (_ACROSS if effects else _ACROSS + 1):
+        _groups_across(view, table, effects, tested=tested)
+    else:
+        _groups_down(view, table, compared=bool(effects), tested=tested)
     if any(word in cell for row in table.rows for cell in row for word in ("or more", "up to")):
         table.note += f" {OPEN_ENDS}"
     return table
+
+
+def _groups_across(view: View, table: Table, effects: list[Effect], *, tested: bool) -> None:
+    # A group without patients has no effect, and the first group that has some is the reference.
+    contrasts = list(dict.fromkeys(_Contrast(effect.group, effect.reference) for effect in effects))
+    if len(view.groups) == 2:
+        contrasts += [contrast._replace(is_ratio=True) for contrast in contrasts]
+    table.header = [
+        f"Landmark, {view.unit}",
+        "At risk",
+        *(map(view.named, view.groups) if view.analysis.group else ["Estimate"]),
+        *(contrast.heading(names_groups=len(view.groups) > 2) for contrast in contrasts),
+        *(["p"] if tested else []),
+    ]
+    for heading, results in measures(view):
+        table.heading(heading)
+        for result in results:
+            estimates = [result.estimate_of(group) for group in view.groups]
+            values = [estimate_cell(table, estimate) for estimate in estimates]
+            values += [with_limits(table, contrast.effect(result)) for contrast in contrasts]
+            table.add(
+                row_name(view, result),
+                " / ".join(map(_at_risk, estimates)),
+                *map(_stacked if len(values) > 3 else as_markdown, values),
+                *([_p_value(view, table, result)] if tested else []),
+            )
+
+
+def _groups_down(view: View, table: Table, *, compared: bool, tested: bool) -> None:
+    table.header = [view.group_label, "At risk", "Estimate"]
+    if compared:
+        table.header.append("Difference")
+    if tested:
+        table.header.append("p")
+    for heading, results in measures(view):
+        for result in results:
+            table.heading(f"{heading}; landmark {row_name(view, result)}")
+            estimates = {group: result.estimate_of(group) for group in view.groups}
+            lines = {
+                group: [_at_risk(estimate), estimate_cell(table, estimate)] for group, estimate in estimates.items()
+            }
+            differences = {effect.group: with_limits(table, effect) for effect in result.differences}
+            for group, line in lines.items():
+                if compared:
+                    line.append(differences.get(group, ""))
+                if tested:
+                    line.append(_p_value(view, table, result) if group == view.groups[0] else "")
+                table.add(group, *line)
+
+
+def _at_risk(estimate: GroupEstimate | None) -> str:
+    return numbers.count(estimate.at_risk or 0) if estimate else ""
+
+
+def _p_value(view: View, table: Table, result: LandmarkResult) -> str:
+    return table.test("groups" if view.analysis.group else "reference", vars(result.test) if result.test else None)
 
 
 def _stacked(cell: str) -> Markdown:
@@ -102,20 +145,16 @@ def _stacked(cell: str) -> Markdown:
 
 
 def _note(view: View, reference: str | None, *, tested: bool) -> str:
-    said = []
+    notes = []
     if reference is not None:
-        said.append(
-            f"Effects are against “{view.named(reference)}”"
-            + ", and differences of risks are in percentage points" * bool(view.analysis.horizons)
-            + "."
-        )
-    if tested and view.analysis.group:
-        said.append("The p-value is for all groups together." * (len(view.groups) > 2))
-        said.append(
-            "For a quantile it compares the shares with the event by the pooled quantile."
-            * bool(view.analysis.quantiles)
-        )
-    elif tested:
-        said.append("The p-value is for the quantile against the reference value.")
-    said.append("At risk counts the patients whom the weights keep." * view.weighted)
-    return " ".join(filter(None, said))
+        points = ", and differences of risks are in percentage points" if view.analysis.horizons else ""
+        notes.append(f"Effects are against “{view.named(reference)}”{points}.")
+    if tested and not view.analysis.group:
+        notes.append("The p-value is for the quantile against the reference value.")
+    if tested and len(view.groups) > 2:
+        notes.append("The p-value is for all groups together.")
+    if tested and view.analysis.group and view.analysis.quantiles:
+        notes.append("For a quantile it compares the shares with the event by the pooled quantile.")
+    if view.weighted:
+        notes.append("At risk counts the patients whom the weights keep.")
+    return " ".join(notes)

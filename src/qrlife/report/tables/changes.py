@@ -27,27 +27,25 @@ def changes_table(views: list[View], changes: dict[str, Any]) -> Table:
 
 def conclusions(views: list[View], changed: list[tuple[str, Row | None, str]]) -> list[str]:
     """From each one's subject, its new row and the rest of its sentence, with labels in place of the row's keys."""
-    said, by_name = [], {view.name: view for view in views}
+    sentences, by_name = [], {view.name: view for view in views}
     for subject, row, rest in changed:
         if row is None:
-            said.append(rest)
+            sentences.append(rest)
             continue
         view = by_name[row["analysis"]]
         parts: list[str | None] = [f"analysis {view.number}", wording.cell_name(row, view.unit).lower()]
-        parts.append(row.get("measure", "").replace("-", " ") * (row.get("measure") != "quantile"))
+        if row.get("measure", "quantile") != "quantile":
+            parts.append(row["measure"].replace("-", " "))
         parts += [row.get("scale"), row.get("test"), row.get("cause"), row.get("profile"), row.get("of")]
         parts += [wording.ESTIMATORS.get(row.get(key) or "") for key in ("estimator", "model")]
         parts += [row["link"] + " link"] if row.get("link") else []
         parts += [view.study.endpoints[row["endpoint"]].label] if row.get("endpoint") else []
-        parts += (
-            [view.label(row["variable"]) + f": {row.get('level')}" * bool(row.get("level"))]
-            if row.get("variable")
-            else []
-        )
+        if row.get("variable"):
+            parts.append(": ".join(filter(None, [view.label(row["variable"]), row.get("level")])))
         parts += [f"{row['second']} vs {row['first']}"] if row.get("second") else []
         parts += [view.named(row["group"])] if row.get("group") and view.analysis.group else []
-        said.append(f"{subject} ({', '.join(filter(None, parts))}) {rest}")
-    return said
+        sentences.append(f"{subject} ({', '.join(filter(None, parts))}) {rest}")
+    return sentences
 
 
 def _lines(view: View, moved: list[Row]) -> Iterator[tuple[str, str, str]]:
@@ -65,7 +63,7 @@ def _lines(view: View, moved: list[Row]) -> Iterator[tuple[str, str, str]]:
             group = f": {row['keys']['group']}" if view.analysis.group else ""
             yield (
                 f"{wording.cell_name(row['keys'], view.unit)}{group} (risk)",
-                *_both(row, lambda v: f"{numbers.points(v)}%"),
+                *_both(row, lambda risk: f"{numbers.points(risk)}%"),
             )
     primary = view.rows("tests", contrast="all", primary=True)
     for row in matching(moved, table="tests", field="p_value"):

@@ -8,6 +8,7 @@ from qrlife.report.markup import Figure, Table, drawn, sheets
 from qrlife.report.rows import distinct, first, matching
 from qrlife.report.tables.endpoints import endpoints_table
 from qrlife.report.view import View, analyses_named
+from qrlife.results.conditions import FIRST_EVENT
 from qrlife.results.rows import Row
 
 _GROUPS_ACROSS = 4
@@ -24,14 +25,14 @@ def contents(views: list[View], folder: Path) -> dict[str, Any]:
         "At risk are those still followed who have not had the event"
         + (
             "; in an analysis of paired times, only those whose first event was seen."
-            if any(view.analysis.condition == "failed_at" for view in views)
+            if any(view.analysis.condition == FIRST_EVENT.key for view in views)
             else "."
         ),
         "Flow diagram of the numbers of patients read, excluded, analysed and at risk.",
     )
     follow_up = Figure(
         "overview-follow-up",
-        f"Follow-up of {whose}, for {described.event}{', counted from entry' * bool(described.study.data.entry)}. "
+        f"Follow-up of {whose}, for {described.event}{', counted from entry' if described.study.data.entry else ''}. "
         "The reverse Kaplan-Meier curve shows how long patients would have been followed had they had no event.",
         "A falling curve of the share still followed, and a histogram of observed times.",
     )
@@ -77,11 +78,11 @@ def _largest_by_group(views: list[View]) -> list[list[View]]:
 
 def _sizes(views: list[View]) -> Table:
     clustered = views[0].study.data.cluster is not None
-    header = ["Analysis", "Patients", "Events", *["Centres"] * clustered, f"Patient-{views[0].unit}"]
+    header = ["Analysis", "Patients", "Events", *(["Centres"] if clustered else []), f"Patient-{views[0].unit}"]
     table = Table("sizes", "Size of each analysis.", header)
     for view in views:
         row = view.rows("cohorts")[0]
-        counts = [row["patients"], row["events"], *[row["clusters"]] * clustered, row["person_time"]]
+        counts = [row["patients"], row["events"], *([row["clusters"]] if clustered else []), row["person_time"]]
         table.add(f"{view.number}. {view.title}", *(numbers.MISSING if n is None else numbers.count(n) for n in counts))
     return table
 
@@ -118,17 +119,18 @@ def _characteristics(view: View, rows: list[Row], key: str, whose: str) -> list[
             note="Numbers are n (% of known values), or median (first quartile, third quartile).",
         )
         for variable in distinct(rows, "variable"):
-            own = matching(rows, variable=variable)
-            if own[0]["level"] is not None:
+            variable_rows = matching(rows, variable=variable)
+            if variable_rows[0]["level"] is not None:
                 table.add(view.label(variable), *[""] * len(shown))
-            for level in distinct(own, "level"):
-                summaries = (_summary(matching(own, group=group), level) for group in shown)
+            for level in distinct(variable_rows, "level"):
+                summaries = (_summary(matching(variable_rows, group=group), level) for group in shown)
                 unit = view.study.variables[variable].unit
                 label = f"{view.label(variable)}, {unit}" if unit else view.label(variable)
                 table.add(label if level is None else _INDENT + level, *summaries)
-            if any(row["missing"] for row in own):
+            if any(row["missing"] for row in variable_rows):
                 table.add(
-                    _INDENT + "Unknown", *(numbers.count(matching(own, group=group)[0]["missing"]) for group in shown)
+                    _INDENT + "Unknown",
+                    *(numbers.count(matching(variable_rows, group=group)[0]["missing"]) for group in shown),
                 )
         tables.append(table)
     return tables
@@ -137,7 +139,7 @@ def _characteristics(view: View, rows: list[Row], key: str, whose: str) -> list[
 def _summary(rows: list[Row], level: str | None) -> str:
     (row,) = matching(rows, level=level)
     if level is not None:
-        return numbers.share_among(row["count"], [each["count"] for each in rows])
+        return numbers.share_among(row["count"], [other["count"] for other in rows])
     if row["median"] is None:
         return numbers.MISSING
     median, lower, upper = (numbers.measured(row[key]) for key in ("median", "lower_quartile", "upper_quartile"))
@@ -159,7 +161,11 @@ def _follow_up(views: list[View]) -> Table:
     )
     causes = [
         "events",
-        *["competing"] * any(_competing(view, name) for view in views for name in view.analysis.endpoint_names),
+        *(
+            ["competing"]
+            if any(_competing(view, name) for view in views for name in view.analysis.endpoint_names)
+            else []
+        ),
         "censored",
     ]
     table = Table(
@@ -167,9 +173,8 @@ def _follow_up(views: list[View]) -> Table:
         "Events by cause, and follow-up.",
         ["Group", "Patients", *map(wording.raised, causes), f"Follow-up, {unit}"],
         note="Follow-up is the median (first quartile, third quartile) by reverse Kaplan-Meier"
-        f"{', counted from entry' * bool(views[0].study.data.entry)}. NR: not reached."
-        + " Totals leave out the counts that are withheld."
-        * is_copy,
+        f"{', counted from entry' if views[0].study.data.entry else ''}. NR: not reached."
+        + (" Totals leave out the counts that are withheld." if is_copy else ""),
     )
     for same in _sharing(views, "follow_up"):
         view = same[0]
@@ -188,7 +193,7 @@ def _follow_up(views: list[View]) -> Table:
                     *(
                         ""
                         if cause == "competing" and not competing
-                        else numbers.share_among(row[cause], [row[each] for each in causes])
+                        else numbers.share_among(row[cause], [row[other] for other in causes])
                         for cause in causes
                     ),
                     f"{median} ({lower}, {upper})" if row["patients"] and "status" not in row else numbers.MISSING,
@@ -222,5 +227,7 @@ def _differing(views: list[View], of: str) -> str | None:
     p_values = [
         [row["p_value"] for row in view.rows("homogeneity", of=of) if row["p_value"] is not None] for view in views
     ]
-    differing = [view for view, own in zip(views, p_values, strict=True) if view.is_small(min(own, default=1))]
+    differing = [
+        view for view, of_analysis in zip(views, p_values, strict=True) if view.is_small(min(of_analysis, default=1))
+    ]
     return None if not any(p_values) else analyses_named(differing) if differing else ""

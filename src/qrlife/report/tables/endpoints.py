@@ -19,7 +19,7 @@ def endpoints_table(views: list[View]) -> Table:
         if name in names:
             direct = [view for view in views if name in view.analysis.endpoint_names]
             table.add(
-                wording.raised(endpoint.label) + f" ({analyses_named(direct)})" * bool(direct and len(views) > 1),
+                wording.raised(endpoint.label) + (f" ({analyses_named(direct)})" if direct and len(views) > 1 else ""),
                 _defined(study, name),
             )
     return table
@@ -41,10 +41,11 @@ def _defined(study: Study, name: str) -> str:
     if isinstance(endpoint.time, Dates) and endpoint.time.event_on:
         return f"A date under “{'” or “'.join(endpoint.time.event_on)}”. Patients without one are censored."
     meanings = {"the event": endpoint.event, "competing": endpoint.competing, "censored": endpoint.censored}
-    said = [
+    clauses = [
         f"{wording.listed((code or 'empty' for code in codes), 'or')} is {what}"
         for what, codes in meanings.items()
         if codes
     ]
-    said += [f"any other code is {endpoint.other_codes}"] * bool(endpoint.other_codes)
-    return f"In the extract’s “{endpoint.status}”, {'; '.join(said)}."
+    if endpoint.other_codes:
+        clauses.append(f"any other code is {endpoint.other_codes}")
+    return f"In the extract’s “{endpoint.status}”, {'; '.join(clauses)}."

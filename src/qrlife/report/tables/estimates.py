@@ -4,7 +4,9 @@ from collections.abc import Callable
 
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table
+from qrlife.report.reading import read_estimate
 from qrlife.report.rows import cells, distinct, first, matching
+from qrlife.report.values import Estimate
 from qrlife.report.view import View
 from qrlife.results.rows import Row
 
@@ -28,41 +30,40 @@ def details_table(view: View, columns: dict[str, Filler], caption: str, note: st
     for block in cells(row | {"quantile": None} if across else row for row in rows):
         table.heading(wording.cell_name(block, view.unit))
         for group in view.groups:
-            own = matching(rows, group=group, **block)
+            group_rows = matching(rows, group=group, **block)
             shown = [
-                column(table, block | {"group": group, "quantile": quantile}, matching(own, quantile=quantile))
-                for quantile in distinct(own, "quantile")
+                column(table, block | {"group": group, "quantile": quantile}, matching(group_rows, quantile=quantile))
+                for quantile in distinct(group_rows, "quantile")
                 for column in columns.values()
             ]
             table.add(group, *shown)
     return table
 
 
-def estimate_column(view: View, *estimators: str) -> Filler:
-    def column(table: Table, _: Row, rows: list[Row]) -> str:
-        row = next(row for row in rows if row["estimator"] in estimators)
-        has_limits = row["lower"] is not None or row["upper"] is not None
-        interval = f" ({view.limits(row['lower'], row['upper'])})"
-        if row["estimate"] is not None:
-            shown = numbers.time(row["estimate"], view.unit) + interval
-            return shown if has_limits or row.get("limits", "ok") == "ok" else table.marked(shown, row["limits"])
-        if row["status_code"] == "not-reached":
-            return "Not reached" + interval * has_limits
-        return table.marked(numbers.MISSING + interval * has_limits, row["status"])
-
-    return column
+def estimate_column(view: View, estimator: str) -> Filler:
+    return lambda table, _, rows: quantile_cell(table, read_estimate(view, matching(rows, estimator=estimator)[0]))
 
 
-def with_limits(view: View, table: Table, row: Row | None) -> str:
-    """A row of `horizons`, `effects` or `subgroups`, with a footnote for what it lacks."""
-    if row is None:
+def quantile_cell(table: Table, quantile: Estimate) -> str:
+    """A quantile with its limits, and a footnote for what it lacks."""
+    value, limits = quantile.printed()
+    if quantile.value is None and quantile.is_not_reached:
+        return f"Not reached ({limits})" if quantile.has_limits else "Not reached"
+    if quantile.value is None or quantile.has_limits:
+        return with_limits(table, quantile)
+    text = f"{value} ({limits})"
+    return text if quantile.limits_status == "ok" else table.marked(text, quantile.limits_status)
+
+
+def with_limits(table: Table, estimate: Estimate | None) -> str:
+    """An estimate with its limits, and a footnote for what it lacks."""
+    if estimate is None:
         return ""
-    estimate, limits = view.interval_of(row)
-    has_limits = row["lower"] is not None or row["upper"] is not None
-    shown = f"{estimate} ({limits})" if has_limits else estimate
-    if row["estimate"] is None:
-        return table.marked(shown, row["status"])
-    return shown if has_limits else table.marked(shown, row["limits"])
+    value, limits = estimate.printed()
+    text = f"{value} ({limits})" if estimate.has_limits else value
+    if estimate.value is None:
+        return table.marked(text, estimate.status)
+    return text if estimate.has_limits else table.marked(text, estimate.limits_status)
 
 
 def value_column(view: View, source: str, key: str, form: Callable[[float], str]) -> Filler:

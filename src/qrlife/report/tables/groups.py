@@ -5,9 +5,10 @@ from typing import Any
 
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, drawn, sheets
-from qrlife.report.rows import cells, distinct, first, matching
+from qrlife.report.reading import read_estimate, read_group_estimate
+from qrlife.report.rows import cells, distinct, matching
 from qrlife.report.tables import weights
-from qrlife.report.tables.answer import answer_table, estimate, measures
+from qrlife.report.tables.answer import answer_table, estimate_cell, measures
 from qrlife.report.tables.cohort import survivors_tables
 from qrlife.report.tables.estimates import quantiles_figure, statistic, with_limits
 from qrlife.report.view import View
@@ -24,7 +25,7 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
         "A cross at the top marks one with no estimate.",
         "Estimates of risks and restricted means with their intervals, at each landmark.",
     )
-    own_curves = Figure(f"{view.slug}-unadjusted", _from_landmarks(view, view.kind("")), _RISING)
+    unadjusted_curves = Figure(f"{view.slug}-unadjusted", _from_landmarks(view, view.kind("")), _RISING)
     weighted = weights.contents(view, folder)
     leading = _from_landmarks(view, view.leading_kind) + weights.kept_note(view)
     return {
@@ -36,7 +37,7 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
             *([_unadjusted(view)] if view.leading_kind else ()),
             *_causes(view),
             *drawn(folder, [quantiles_figure(view), against_landmark, _curves(view)]),
-            *sheets(folder, own_curves),
+            *sheets(folder, unadjusted_curves),
         ],
         "checks": checks_table(view),
     }
@@ -46,15 +47,18 @@ def _unadjusted(view: View) -> Table:
     """Each group's own estimates, where the answer has others."""
     caption = f"Results from each landmark{view.kind('')} ({view.interval})."
     table = Table(f"{view.slug}-unadjusted", caption, ["Landmark and group", "At risk", "Estimate"])
-    for heading, own in measures(view):
+    for heading, results in measures(view):
         table.heading(heading)
-        for cell in own:
-            for row in view.rows("horizons" if "horizon" in cell else "estimates", **cell):
-                if row["estimator"] in ("kaplan-meier", "aalen-johansen"):
-                    name = numbers.duration(cell["landmark"], view.unit) + f": {row['group']}" * bool(
-                        view.analysis.group
-                    )
-                    table.add(name, numbers.count(row["at_risk"] or 0), estimate(view, table, row))
+        for result in results:
+            if result.measure == "quantile":
+                rows = view.rows("estimates", **result.cell)
+            else:
+                rows = view.rows("horizons", measure=result.measure, **result.cell)
+            landmark = numbers.duration(result.cell["landmark"], view.unit)
+            for estimate in (read_group_estimate(view, row) for row in rows):
+                if estimate.estimator in ("kaplan-meier", "aalen-johansen"):
+                    name = f"{landmark}: {estimate.group}" if view.analysis.group else landmark
+                    table.add(name, numbers.count(estimate.at_risk or 0), estimate_cell(table, estimate))
     return table
 
 
@@ -67,15 +71,20 @@ def _causes(view: View) -> list[Table]:
             f"{view.slug}-causes-{len(tables) + 1}",
             f"Risk of each competing event by each horizon, and the chance of no event, in per cent ({view.interval}).",
             [view.group_label, *shown],
-            note="At the profile, the risk is from Fine and Gray’s model and the chance of no event from Cox’s, so "
-            "they need not add up." * bool(view.profile),
+            note=(
+                "At the profile, the risk is from Fine and Gray’s model and the chance of no event from Cox’s, so "
+                "they need not add up."
+                if view.profile
+                else ""
+            ),
         )
         for cell in cells(rows):
             for estimator in distinct(rows, "estimator"):
                 table.heading(wording.cell_name(cell, view.unit) + view.kind(estimator))
                 for group in view.groups:
-                    own = matching(rows, estimator=estimator, group=group, **cell)
-                    table.add(group, *(with_limits(view, table, first(own, cause=cause)) for cause in shown))
+                    group_rows = matching(rows, estimator=estimator, group=group, **cell)
+                    risks = {row["cause"]: read_estimate(view, row) for row in group_rows}
+                    table.add(group, *(with_limits(table, risks.get(cause)) for cause in shown))
         tables.append(table)
     return tables
 
@@ -88,11 +97,9 @@ def checks_table(view: View) -> Table:
         note="A small p-value speaks against the assumption. A large one does not prove it.",
     )
     if censoring := view.rows("censoring_tests"):
-        within = (
-            " within the groups"
-            if view.weighted
-            else " within the censoring strata" * bool(view.analysis.censoring_strata)
-        )
+        within = " within the censoring strata" if view.analysis.censoring_strata else ""
+        if view.weighted:
+            within = " within the groups"
         adjusted = " (p adjusted by Holm’s method)" if len(censoring) > 1 else ""
         table.heading(f"Censoring{within} does not depend on the variable{adjusted}")
         for row in censoring:
@@ -131,6 +138,5 @@ def _from_landmarks(view: View, kind: str) -> str:
     return (
         f"Analysis {view.number}: cumulative incidence of {view.event} from each landmark{kind}, with pointwise "
         f"{view.interval} and the numbers at risk."
-        + " A quantile is where a curve first reaches a dotted line."
-        * bool(view.analysis.quantiles)
+        + (" A quantile is where a curve first reaches a dotted line." if view.analysis.quantiles else "")
     )

@@ -58,8 +58,8 @@ def what_was_run(views: list[View]) -> dict[str, Any]:
 
 def inputs_table(provenance: dict[str, Any]) -> Table:
     table = Table("inputs", "The inputs of this version.", ["Input", "File", "SHA-256"], text_columns=3)
-    for each in [*provenance["inputs"], {"role": "code", "name": "qrlife", "sha256": provenance["code_sha256"]}]:
-        table.add(wording.raised(each["role"]), each["name"], Markdown(f"[{escape(each['sha256'])}]{{.hash}}"))
+    for source in [*provenance["inputs"], {"role": "code", "name": "qrlife", "sha256": provenance["code_sha256"]}]:
+        table.add(wording.raised(source["role"]), source["name"], Markdown(f"[{escape(source['sha256'])}]{{.hash}}"))
     return table
 
 

@@ -21,7 +21,7 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
 
 
 def kept_note(view: View) -> str:
-    return " For weighted results, at risk counts the patients whom the weights keep." * view.weighted
+    return " For weighted results, at risk counts the patients whom the weights keep." if view.weighted else ""
 
 
 def balance_label(view: View, row: Row) -> str:
@@ -37,7 +37,7 @@ def _weighting(view: View) -> Table:
         f"{view.slug}-weighting",
         "The patients behind the weighted results.",
         [view.group_label, *counts.values(), "Effective size"],
-        note=f"Left out are those with a level{' or a centre' * view.within_centres} that some group lacks. "
+        note=f"Left out are those with a level{' or a centre' if view.within_centres else ''} that some group lacks. "
         "The effective size is the number of patients of equal weight who would give the same precision.",
     )
     for landmark in distinct(rows, "landmark"):
