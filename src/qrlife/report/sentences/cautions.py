@@ -36,7 +36,7 @@ def cautions(views: list[View]) -> list[Caution]:
         for view in views
         for row in worded_warnings(view)
     ]
-    cautions_given: list[Caution] = []
+    given: list[Caution] = []
     for brief in dict.fromkeys(kind.limitation for kind in CAUTIONS.values() if kind.limitation):
         places: dict[str, dict[int, list[str]]] = {}
         for row in matching(rows, brief=brief):
@@ -46,10 +46,8 @@ def cautions(views: list[View]) -> list[Caution]:
             explanations = _explained(
                 {message: _places(by_analysis, len(views)) for message, by_analysis in places.items()}
             )
-            cautions_given.append(
-                Caution(len(cautions_given) + 1, brief, [views[number - 1] for number in concerned], explanations)
-            )
-    return cautions_given
+            given.append(Caution(len(given) + 1, brief, [views[number - 1] for number in concerned], explanations))
+    return given
 
 
 def _explained(places: dict[str, str]) -> list[str]:
@@ -71,7 +69,7 @@ def _places(by_analysis: dict[int, list[str]], analyses: int) -> str:
     parts = []
     for number, places in by_analysis.items():
         named = list(dict.fromkeys(filter(None, places)))
-        where = "; ".join(named) if len(named) <= _MOST_PLACES else f"{len(named)} of its cautions_given"
+        where = "; ".join(named) if len(named) <= _MOST_PLACES else f"{len(named)} of its results"
         parts.append(f"{number} ({where})" if where else str(number))
     if analyses == 1 and parts == ["1"]:
         return ""
