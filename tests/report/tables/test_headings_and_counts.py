@@ -8,8 +8,8 @@ import pytest
 from support.outputs import Html
 from support.runs import once, read, run, write_study
 
-from qrlife.report.rows import matching
 from qrlife.report.reading import is_fragile
+from qrlife.report.rows import matching
 from qrlife.report.section import Section
 from qrlife.study.load import load_study
 

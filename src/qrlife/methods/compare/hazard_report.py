@@ -23,7 +23,8 @@ def contents(view: View) -> dict[str, Any]:
 def _from_landmarks(view: View) -> Table:
     rows = view.rows("landmark_models")
     adjusted = ", stratified by centre" if view.within_centres else ""
-    adjusted += ", each adjusted for the other terms" if len(distinct(rows, "variable")) > 1 else ""
+    if len(distinct(rows, "variable")) > 1:
+        adjusted += ", each adjusted for the other terms"
     table = Table(
         f"{view.slug}-landmark-hazards",
         f"Hazard ratios of {view.event} from each landmark to the end of follow-up{adjusted}.",
@@ -70,25 +71,18 @@ def _curve_tests(view: View) -> Table:
         else f"The first p-value allows for centres. Where a group has fewer than {FEW_EVENTS} events after the "
         "landmark, it is the larger of that p-value and the one that ignores centres."
     )
-    notes = [
-        first_p_value if robust else "",
-        (
-            "The log-rank test compares the hazards of the event, and Gray’s test its incidence."
-            if view.competing
-            else ""
-        ),
-        ("No covariate and no weight enters these tests." if view.profile or view.analysis.standardise else ""),
-        (
-            "The censoring strata reach neither these tests nor the Cox models."
-            if view.analysis.censoring_strata
-            else ""
-        ),
-    ]
+    notes = [first_p_value] if robust else []
+    if view.competing:
+        notes.append("The log-rank test compares the hazards of the event, and Gray’s test its incidence.")
+    if view.profile or view.analysis.standardise:
+        notes.append("No covariate and no weight enters these tests.")
+    if view.analysis.censoring_strata:
+        notes.append("The censoring strata reach neither these tests nor the Cox models.")
     table = Table(
         f"{view.slug}-curve-tests",
         "Tests that the groups’ curves are the same from each landmark on.",
         ["Landmark and test", "Statistic", "p", *(["p, ignoring centres"] if robust else [])],
-        note=" ".join(filter(None, notes)),
+        note=" ".join(notes),
     )
     for row in primary:
         classical = first(rows, landmark=row["landmark"], test=row["test"], inference="independent")

@@ -63,7 +63,7 @@ def _finding(view: View, cell: Row) -> str:
 
 
 def _has_many_pairs(view: View) -> bool:
-    """Then they get a compact table of their pair_rows."""
+    """Then they get a compact table of their own."""
     return len(distinct(view.rows("tests"), "contrast")) > 1 + _PAIRS_IN_FULL
 
 
