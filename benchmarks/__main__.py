@@ -25,6 +25,7 @@ def main(names: list[str]) -> int:
         "solvers": map(solvers.solvers, both),
         "reading": [reading.reading(), reading.joining()],
         "example": [reports.example()],
+        "notebook": [reports.notebook()],
         "reports": map(reports.large, both),
         "analyses": [reports.many_analyses()],
         "survivors": map(reports.survivors, both),

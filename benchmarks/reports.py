@@ -2,18 +2,24 @@
 
 import json
 import os
+import resource
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
+from ruamel.yaml import YAML
+
+import qrlife
 from benchmarks.cohort import generate
-from benchmarks.measure import Line, kind, seconds
+from benchmarks.measure import Line, fastest, kind, seconds
 
 _ROOT = Path(__file__).parents[1]
+_PYTHON_START = [sys.executable, "-c", "import snakemake.api, pandas, scipy.stats, matplotlib.pyplot"]
 _STUDY = """
 title: A synthetic cohort
 time_unit: months
@@ -112,7 +118,7 @@ def survivors(whole_days: bool) -> Iterator[Line]:
 
 def many_analyses() -> Iterator[Line]:
     two, twenty = (
-        _report(1000, True, True, "".join(_WITH_SUBGROUPS % (each, each) for each in range(count))) for count in (2, 20)
+        _report(1000, True, True, "".join(_WITH_SUBGROUPS % (number, number) for number in range(count))) for count in (2, 20)
     )
     measured = f"{seconds(twenty.seconds)}; two {seconds(two.seconds)}"
     yield Line("Report of 20 analyses with subgroups, 1,000", "", measured, twenty.seconds / two.seconds, 3)
@@ -143,13 +149,31 @@ def _growth(medium: _Report, full: _Report, which: str, times: str) -> Iterator[
 
 def example() -> Iterator[Line]:
     """The command that `make report` runs, into a fresh folder and then again."""
-    imports = [sys.executable, "-c", "import snakemake.api, pandas, scipy.stats, matplotlib.pyplot"]
-    start = min(_elapsed(imports) for _ in range(3))
+    start = min(_elapsed(_PYTHON_START) for _ in range(3))
     with tempfile.TemporaryDirectory() as out:
         commands = [_command(_ROOT / "data" / "bmt.yaml", Path(out, name)) for name in "abc"]
         first, again = (min(map(_elapsed, commands)) for _ in range(2))
     for work, taken, target in (("Report on bmt", first, 2.5), ("Unchanged rerun", again, 1)):
         yield Line(work, "", f"{seconds(taken)}; one Python start {seconds(start)}", taken / start, target)
+
+
+def notebook() -> Iterator[Line]:
+    """`qrlife.analyse` on a DataFrame, once imported. Both sides are timed in processor seconds."""
+    start = min(_processor_seconds(_PYTHON_START) for _ in range(3))
+    yaml = YAML(typ="safe")
+    study = yaml.load(_STUDY % ", cluster: centre" + _COMPARISONS + _SURVIVORS)
+    study["analyses"]["semi"] = yaml.load(_TWO_TIMES)["semi"]
+    for whole_days in (True, False):
+        taken, _ = fastest(partial(qrlife.analyse, study, generate(2000, whole_days=whole_days)))
+        measured = f"{seconds(taken)}; one Python start {seconds(start)}"
+        yield Line("Five analyses in a notebook, 2,000", kind(whole_days), measured, taken / start, 1)
+
+
+def _processor_seconds(command: list[str]) -> float:
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    subprocess.run(command, check=True)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
 
 def _report(patients: int, whole_days: bool, centres: bool, analyses: str = _COMPARISONS) -> _Report:

@@ -69,11 +69,59 @@ def residual_quantile(
     censoring_strata: Any = None,
     entry: Any = None,
 ) -> Estimate:
-    """The smallest q with (F(landmark + q) - F(landmark)) / S(landmark) >= quantile, and its interval.
+    """Estimate a quantile of the time that remains to patients who are event-free at a landmark.
 
-    F is the incidence of the event and S is freedom from any event; with covariates, both are those at `profile`.
-    On a plateau that lies exactly at the quantile this takes the left end, where R takes the midpoint.
+    It is the smallest q with::
 
+        (F(t0 + q) - F(t0)) / S(t0) >= tau
+
+    F is the cumulative incidence of the event, and S is the probability of being free of any event. With covariates,
+    both are those at `profile`. On a plateau that lies exactly at tau this takes the left end, where R takes the
+    midpoint. The interval inverts the one-sample test.
+
+    Parameters
+    ----------
+    time : array-like of float
+        Each patient's time to the event or to censoring.
+    status : array-like of int
+        0 for censored, 1 for the event, and 2 or more for a competing event.
+    landmark : float
+        The time t0 from which remaining time is counted. At 0, every patient counts.
+    quantile : float
+        The share tau, between 0 and 1. It is 0.5 for the median.
+    cluster : array-like, optional
+        Each patient's centre. Without it, patients are taken as independent.
+    covariates : DataFrame, mapping of columns or matrix, optional
+        Text, booleans and categoricals are levels, of which the first is the reference.
+    profile : mapping or sequence, optional
+        The value of each covariate at which the curves are estimated.
+    inference : {"small-sample", "published", "independent"}
+        The variance over centres: bias-reduced with a t reference, or the plain sandwich. `independent` ignores the
+        centres.
+    confidence : float
+        The level of the intervals.
+    censoring_strata : array-like, optional
+        Each patient's stratum, if censoring differs between strata.
+    entry : array-like of float, optional
+        The time at which each patient came under observation, on the clock of `time`.
+
+    Returns
+    -------
+    Estimate
+        The `estimate` with its `lower` and `upper` limits. A number that cannot be estimated is None, and `status`
+        or `limits` says why.
+
+    References
+    ----------
+    Ahn KW, Logan BR (2014). Quantile residual lifetime analysis for dependent survival and competing risks data.
+    Technical report, Medical College of Wisconsin.
+
+    Ahn KW, Logan BR (2016). Pseudo-value approach for conditional quantile residual lifetime analysis for clustered
+    survival and competing risks data with applications to bone marrow transplant data. Annals of Applied Statistics,
+    doi:10.1214/16-AOAS927.
+
+    Examples
+    --------
     >>> residual_quantile([1, 2, 3, 4, 5], [1, 1, 1, 1, 1], landmark=1, quantile=0.5).estimate
     2.0
     """
@@ -116,12 +164,77 @@ def compare_quantiles(
     entry: Any = None,
     restart: bool = False,
 ) -> Comparison:
-    """Ahn and Logan's (2014, 2016) pseudo-value test that groups share a residual quantile.
+    """Test whether groups have the same residual quantile, by Ahn and Logan's pseudo-value test.
 
-    With covariates, the groups are compared at `profile`. With `group=None` and a `reference_value`, it is the
-    one-sample test against that value. `standardise` weights the groups to one case mix instead. It, `entry` and
-    `inference="within-centres"` imply `restart`, the test among those at risk at the landmark.
+    With Q the residual quantile of all groups pooled, it is a Wald test that every group g has the same::
 
+        U_g = F_g(t0 + Q) - F_g(t0) - tau S_g(t0)
+
+    F_g is the group's cumulative incidence of the event, and S_g its probability of being free of any event. With
+    covariates, both are those at `profile`. The one-sample test is of U = 0, with `reference_value` in place of Q.
+
+    Parameters
+    ----------
+    time : array-like of float
+        Each patient's time to the event or to censoring.
+    status : array-like of int
+        0 for censored, 1 for the event, and 2 or more for a competing event.
+    group : array-like or None
+        Each patient's group. The groups are sorted, or keep the order of a pandas categorical.
+    landmark : float
+        The time t0 from which remaining time is counted. At 0, every patient counts.
+    quantile : float
+        The share tau, between 0 and 1. It is 0.5 for the median.
+    cluster : array-like, optional
+        Each patient's centre. Without it, patients are taken as independent.
+    covariates : DataFrame, mapping of columns or matrix, optional
+        Text, booleans and categoricals are levels, of which the first is the reference.
+    profile : mapping or sequence, optional
+        The value of each covariate at which the curves are estimated.
+    link : {"identity", "logit"}
+        The link of the model for the pseudo-values.
+    inference : {"small-sample", "published", "independent", "within-centres"}
+        The variance over centres: bias-reduced with an F or t reference, or the plain sandwich. `independent`
+        ignores the centres, and `within-centres` compares the groups within each centre.
+    confidence : float
+        The level of the intervals.
+    correlation : {"independence", "exchangeable", "unstructured"}
+        The working correlation within a centre.
+    position : array-like, optional
+        Each patient's position within the centre, for the unstructured correlation.
+    censoring_strata : array-like, optional
+        Each patient's stratum, if censoring differs between strata.
+    reference_value : float, optional
+        With `group=None`, the residual quantile to test against.
+    standardise : DataFrame, mapping of columns or matrix, optional
+        The variables by which the groups are weighted to one case mix.
+    weights : {"overlap", "population"}
+        That case mix: the patients who could be in any group, or all who are at risk.
+    entry : array-like of float, optional
+        The time at which each patient came under observation, on the clock of `time`.
+    restart : bool
+        Whether to use only those at risk at the landmark. `standardise`, `entry` and `inference="within-centres"`
+        imply it.
+
+    Returns
+    -------
+    Comparison
+        The test of all groups, each group's quantile in `estimates[group]`, the test of two groups in `pairs[a, b]`,
+        and their difference (b - a) and ratio (b / a) in `effects[a, b]`.
+
+    References
+    ----------
+    Ahn KW, Logan BR (2014). Quantile residual lifetime analysis for dependent survival and competing risks data.
+    Technical report, Medical College of Wisconsin.
+
+    Ahn KW, Logan BR (2016). Pseudo-value approach for conditional quantile residual lifetime analysis for clustered
+    survival and competing risks data with applications to bone marrow transplant data. Annals of Applied Statistics,
+    doi:10.1214/16-AOAS927.
+
+    The small-sample inference also allows for the error of Q: see "The test" in docs/methods.md.
+
+    Examples
+    --------
     >>> result = compare_quantiles(range(1, 41), [1] * 40, ["a", "b"] * 20, landmark=0, quantile=0.5)
     >>> result.pooled_quantile, result.estimates["a"].estimate, round(result.p_value, 6)
     (20.0, 19.0, 1.0)
@@ -183,10 +296,68 @@ def compare_risks(
     entry: Any = None,
     restart: bool = False,
 ) -> Comparison:
-    """Each group's `risk`, `event-free` probability or `restricted-mean` time up to `horizon` after the landmark.
+    """Compare groups by what happens within a fixed time after a landmark.
 
-    The test is Wald's, that the groups do not differ in it. With covariates, they are compared at `profile`.
+    With F the cumulative incidence of the event and S the probability of being free of any event::
 
+        risk            = (F(t0 + h) - F(t0)) / S(t0)
+        event-free      = S(t0 + h) / S(t0)
+        restricted-mean = the area under S(t0 + u) / S(t0), for u from 0 to h
+
+    The test is Wald's, that the groups have the same value. With covariates, they are compared at `profile`.
+
+    Parameters
+    ----------
+    time : array-like of float
+        Each patient's time to the event or to censoring.
+    status : array-like of int
+        0 for censored, 1 for the event, and 2 or more for a competing event.
+    group : array-like
+        Each patient's group. The groups are sorted, or keep the order of a pandas categorical.
+    landmark : float
+        The time t0 from which remaining time is counted. At 0, every patient counts.
+    horizon : float
+        The further time h after the landmark.
+    measure : {"risk", "event-free", "restricted-mean"}
+        What is estimated and compared.
+    cluster : array-like, optional
+        Each patient's centre. Without it, patients are taken as independent.
+    covariates : DataFrame, mapping of columns or matrix, optional
+        Text, booleans and categoricals are levels, of which the first is the reference.
+    profile : mapping or sequence, optional
+        The value of each covariate at which the curves are estimated.
+    inference : {"small-sample", "published", "independent", "within-centres"}
+        The variance over centres: bias-reduced with an F or t reference, or the plain sandwich. `independent`
+        ignores the centres, and `within-centres` compares the groups within each centre.
+    confidence : float
+        The level of the intervals.
+    censoring_strata : array-like, optional
+        Each patient's stratum, if censoring differs between strata.
+    standardise : DataFrame, mapping of columns or matrix, optional
+        The variables by which the groups are weighted to one case mix.
+    weights : {"overlap", "population"}
+        That case mix: the patients who could be in any group, or all who are at risk.
+    entry : array-like of float, optional
+        The time at which each patient came under observation, on the clock of `time`.
+    restart : bool
+        Whether to use only those at risk at the landmark. `standardise`, `entry` and `inference="within-centres"`
+        imply it.
+
+    Returns
+    -------
+    Comparison
+        The test of all groups, each group's value in `estimates[group]`, the test of two groups in `pairs[a, b]`,
+        and their difference (b - a) and ratio (b / a) in `effects[a, b]`.
+
+    References
+    ----------
+    Aalen OO, Johansen S (1978). An empirical transition matrix for non-homogeneous Markov chains based on censored
+    observations. Scandinavian Journal of Statistics 5, 141-150.
+
+    The variances and intervals are in docs/methods-landmark.md.
+
+    Examples
+    --------
     >>> result = compare_risks([1, 2, 5, 6, 2, 3, 4, 7], [1] * 8, list("aaaabbbb"), landmark=0, horizon=4)
     >>> result.estimates["a"].estimate, result.effects["a", "b"].difference.estimate
     (0.5, 0.25)

@@ -14,11 +14,40 @@ from qrlife.stats.hazards.homogeneity import Homogeneity, centre_test
 
 
 def pseudo_values(time: Any, status: Any, at: Any, *, cause: int | None = None, strata: Any = None) -> Floats:
-    """Exact pseudo-values n est(t) - (n - 1) est_without_i(t), of shape (patients, len(at)).
+    """Compute the exact jackknife pseudo-values of survival or of a cumulative incidence.
 
-    `est` is the Kaplan-Meier curve of freedom from any event or, with `cause`, that cause's Aalen-Johansen incidence.
-    With `strata`, they are computed within each. Beyond the last time a curve keeps its last value.
+    For patient i of n::
 
+        P_i(t) = n est(t) - (n - 1) est_without_i(t)
+
+    `est` is the Kaplan-Meier curve of freedom from any event or, with `cause`, the Aalen-Johansen incidence of that
+    cause.
+
+    Parameters
+    ----------
+    time : array-like of float
+        Each patient's time to the event or to censoring.
+    status : array-like of int
+        0 for censored, 1 for the event, and 2 or more for a competing event.
+    at : float or array-like of float
+        The times t at which to compute them. Beyond the last time, a curve keeps its last value.
+    cause : int, optional
+        The status whose cumulative incidence is wanted.
+    strata : array-like, optional
+        Each patient's stratum. The pseudo-values are then computed within each stratum.
+
+    Returns
+    -------
+    numpy.ndarray
+        One row for each patient, and one column for each time in `at`.
+
+    References
+    ----------
+    Andersen PK, Klein JP, Rosthøj S (2003). Generalised linear models for correlated pseudo-observations, with
+    applications to multi-state models. Biometrika 90, 15-27.
+
+    Examples
+    --------
     >>> pseudo_values([1, 2, 3], [1, 0, 1], at=[2]).round(9).ravel().tolist()
     [0.0, 1.0, 1.0]
     """
@@ -33,9 +62,45 @@ def pseudo_values(time: Any, status: Any, at: Any, *, cause: int | None = None, 
 
 
 def homogeneity_test(time: Any, status: Any, cluster: Any, *, covariates: Any = None) -> Homogeneity:
-    """The score test of Commenges and Andersen (1995) for a centre effect on the event's hazard, corrected for ties.
+    """Test whether the hazard of the event differs between centres by more than chance explains.
 
-    Competing events count as censored. To test the censoring times, pass `status == 0` as the status.
+    It is the score test of Commenges and Andersen, with a correction for tied times::
+
+        z = (sum_c M_c^2 - E) / sqrt(V)
+
+    M_c is the observed minus the expected number of events in centre c, under a Cox model of the covariates. E and V
+    are the mean and the variance of that sum if the centres are alike. Competing events count as censored. To test
+    the censoring times, pass `status == 0` as the status.
+
+    Parameters
+    ----------
+    time : array-like of float
+        Each patient's time to the event or to censoring.
+    status : array-like of int
+        0 for censored, 1 for the event, and 2 or more for a competing event.
+    cluster : array-like
+        Each patient's centre.
+    covariates : DataFrame, mapping of columns or matrix, optional
+        Text, booleans and categoricals are levels, of which the first is the reference.
+
+    Returns
+    -------
+    Homogeneity
+        The statistic `z`, and its upper tail as `p_value`.
+
+    References
+    ----------
+    Commenges D, Andersen PK (1995). Score test of homogeneity for survival data. Lifetime Data Analysis 1, 145-156.
+
+    The terms for ties are under "The centre test" in docs/methods.md.
+
+    Examples
+    --------
+    Nearly all of centre a's patients die before any of centre b's.
+
+    >>> result = homogeneity_test([1, 2, 3, 4, 6, 5, 7, 8, 9, 10], [1] * 10, ["a"] * 5 + ["b"] * 5)
+    >>> result.p_value < 0.05
+    True
     """
     patients, _ = as_patients({"time": time, "status": status}, cluster=cluster, covariates=covariates)
     if patients.cluster is None:

@@ -29,11 +29,62 @@ def paired_quantile(
     resamples: int = 300,
     seed: int = 1,
 ) -> PairedEstimate:
-    """The residual quantile of the second time, given that the first failed at `failed_at` (Wu 2014, chapter 4).
+    """Estimate a residual quantile of the second of two paired times, given when the first failed.
 
-    `estimator` is `beran` or `van-der-laan`; `interval` is `score` or `bootstrap`; `bandwidth` is `rule`,
-    `cross-validation`, or the standard deviation of the normal kernel in the unit of time.
+    It is the smallest q with::
 
+        P(T2 <= t0 + q | T1 = t1, T2 > t0) >= tau
+
+    Beran's estimator is the Kaplan-Meier curve of T2 in which a patient whose first failure was at x has the weight
+    exp(-((x - t1) / b)^2 / 2). A patient whose first time is censored has no weight.
+
+    Parameters
+    ----------
+    first_time : array-like of float
+        The time to censoring or to the failure of the first of the pair.
+    first_status : array-like of int
+        1 if that time is an event, and 0 if it is censored.
+    second_time : array-like of float
+        The time to censoring or to the failure of the second of the pair.
+    second_status : array-like of int
+        1 if that time is an event, and 0 if it is censored.
+    failed_at : float
+        The time t1 at which the first failed. It is at most the landmark.
+    landmark : float
+        The time t0 from which remaining time is counted. At 0, every patient counts.
+    quantile : float
+        The share tau, between 0 and 1. It is 0.5 for the median.
+    cluster : array-like, optional
+        Each patient's centre. Without it, patients are taken as independent.
+    confidence : float
+        The level of the intervals.
+    estimator : {"beran", "van-der-laan"}
+        Van der Laan's estimator also smooths the risk sets in the second time.
+    bandwidth : {"rule", "cross-validation"} or float
+        The standard deviation b of the normal kernel, in the unit of time, or the way to choose it.
+    interval : {"score", "bootstrap"}
+        How the confidence limits are found.
+    resamples : int
+        The number of bootstrap resamples, at least 20.
+    seed : int
+        The seed of the bootstrap.
+
+    Returns
+    -------
+    PairedEstimate
+        The `estimate` with its `lower` and `upper` limits, the `bandwidth`, and the `effective_size` of the weighted
+        patients.
+
+    References
+    ----------
+    Wu WC (2014). Inference on conditional quantile residual life for censored survival data. PhD dissertation,
+    University of Pittsburgh. Chapter 4.
+
+    Beran R (1981). Nonparametric regression with randomly censored survival data. Technical report, University of
+    California, Berkeley.
+
+    Examples
+    --------
     >>> result = paired_quantile(
     ...     [1, 1, 1, 9], [1] * 4, [2, 3, 4, 30], [1] * 4, failed_at=1, landmark=1, quantile=0.5, bandwidth=0.5
     ... )

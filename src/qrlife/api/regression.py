@@ -24,12 +24,48 @@ def quantile_regression(
     entry: Any = None,
     confidence: float = 0.95,
 ) -> Regression:
-    """The model log(residual quantile) = b'x among those at risk, by Peng and Fine's (2009) equation
+    """Fit the model log(residual quantile) = b'x to the patients at risk at a landmark.
 
-        sum_i x_i [ I(event) I(log(time_i - landmark) <= b'x_i) / G(time_i-) - quantile ] = 0
+    The coefficients b solve Peng and Fine's equation::
 
-    G is the curve of censoring, within `censoring_strata`. Text, booleans and pandas categoricals are levels.
+        sum_i x_i [ I(event_i) I(log(time_i - t0) <= b'x_i) / G(time_i-) - tau ] = 0
 
+    G is the probability of being still uncensored, estimated within `censoring_strata`.
+
+    Parameters
+    ----------
+    time : array-like of float
+        Each patient's time to the event or to censoring.
+    status : array-like of int
+        0 for censored, 1 for the event, and 2 or more for a competing event.
+    covariates : DataFrame, mapping of columns or matrix
+        Text, booleans and categoricals are levels, of which the first is the reference.
+    landmark : float
+        The time t0 from which remaining time is counted. At 0, every patient counts.
+    quantile : float
+        The share tau, between 0 and 1. It is 0.5 for the median.
+    cluster : array-like, optional
+        Each patient's centre. Without it, patients are taken as independent.
+    censoring_strata : array-like, optional
+        Each patient's stratum, if censoring differs between strata.
+    entry : array-like of float, optional
+        The time at which each patient came under observation, on the clock of `time`.
+    confidence : float
+        The level of the intervals.
+
+    Returns
+    -------
+    Regression
+        `coefficients[term]` has the `estimate` of b, and exp(b) as `ratio`, with their limits and a p-value.
+        `factor_tests[variable]` tests all the levels of a variable together.
+
+    References
+    ----------
+    Peng L, Fine JP (2009). Competing risks quantile regression. Journal of the American Statistical Association 104,
+    1440-1453.
+
+    Examples
+    --------
     >>> result = quantile_regression(
     ...     [1, 2, 3, 4, 5, 2, 4, 6, 8, 10], [1] * 10, {"arm": ["a"] * 5 + ["b"] * 5}, landmark=0, quantile=0.5
     ... )

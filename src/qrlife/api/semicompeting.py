@@ -32,11 +32,54 @@ def semicompeting_quantile(
     confidence: float = 0.95,
     estimator: str = "clayton",
 ) -> SemicompetingQuantile:
-    """The residual quantile of the terminal event, among those free of the non-terminal one to `event_free_to`.
+    """Estimate a residual quantile of death, among patients who were free of a non-terminal event up to some time.
 
-    `clayton` is Wu's (2014, chapter 3) copula estimate; `landmark` is the Kaplan-Meier quantile of just those patients.
-    Both are in `.estimates`, and `.copula_test` tests their difference.
+    With T1 the time of the non-terminal event and T2 that of death, it is the smallest q with::
 
+        P(T2 <= t0 + q | T1 > t1, T2 > t0) >= tau
+
+    Under Clayton's copula with the cross-ratio 1 + eta, P(T1 > t1, T2 > t) is::
+
+        (S_Z(t1)^-eta - S_2(t1)^-eta + S_2(t)^-eta)^(-1 / eta)
+
+    S_Z is the Kaplan-Meier curve of the first of the two events, and S_2 is that of death.
+
+    Parameters
+    ----------
+    nonterminal_time : array-like of float
+        The time to censoring or to the non-terminal event, such as relapse.
+    nonterminal_status : array-like of int
+        1 if that time is an event, and 0 if it is censored.
+    terminal_time : array-like of float
+        The time to censoring or to the terminal event, such as death.
+    terminal_status : array-like of int
+        1 if that time is an event, and 0 if it is censored.
+    event_free_to : float
+        The time t1 up to which patients are free of the non-terminal event. It is at most the landmark.
+    landmark : float
+        The time t0 from which remaining time is counted. At 0, every patient counts.
+    quantile : float
+        The share tau, between 0 and 1. It is 0.5 for the median.
+    cluster : array-like, optional
+        Each patient's centre. Without it, patients are taken as independent.
+    confidence : float
+        The level of the intervals.
+    estimator : {"clayton", "landmark"}
+        The copula's estimate, or the Kaplan-Meier quantile of only the patients who meet the condition.
+
+    Returns
+    -------
+    SemicompetingQuantile
+        The chosen estimator's `estimate`, `lower` and `upper`. Both estimators are in `estimates`, `copula_test`
+        tests their difference, and `association` has the cross-ratio and Kendall's tau.
+
+    References
+    ----------
+    Wu WC (2014). Inference on conditional quantile residual life for censored survival data. PhD dissertation,
+    University of Pittsburgh. Chapter 3.
+
+    Examples
+    --------
     >>> result = semicompeting_quantile(
     ...     [1, 2, 4, 5, 7], [1, 1, 0, 1, 0], [6, 3, 4, 8, 7], [1, 1, 1, 1, 1],
     ...     event_free_to=2, landmark=3, quantile=0.5,
@@ -77,11 +120,57 @@ def semicompeting_regression(
     equation: str = "events",
     censoring_strata: Any = None,
 ) -> Regression:
-    """Wu's (2014, section 3.4) model log(residual quantile) = intercept + coefficients'covariates. It needs no copula.
+    """Fit a regression of remaining life, among patients who were free of a non-terminal event up to some time.
 
-    Text, booleans and pandas categoricals are levels, the first being the reference. It is fitted as
-    `quantile_regression` is or, with `equation="published"`, by her own equation and minimum-dispersion tests.
+    With T1 the time of the non-terminal event and T2 that of death, the model is::
 
+        P(T2 - t0 <= exp(b'x) | T1 > t1, T2 > t0, x) = tau
+
+    It needs no copula.
+
+    Parameters
+    ----------
+    nonterminal_time : array-like of float
+        The time to censoring or to the non-terminal event, such as relapse.
+    nonterminal_status : array-like of int
+        1 if that time is an event, and 0 if it is censored.
+    terminal_time : array-like of float
+        The time to censoring or to the terminal event, such as death.
+    terminal_status : array-like of int
+        1 if that time is an event, and 0 if it is censored.
+    covariates : DataFrame, mapping of columns or matrix, optional
+        Text, booleans and categoricals are levels, of which the first is the reference.
+    event_free_to : float
+        The time t1 up to which patients are free of the non-terminal event. It is at most the landmark.
+    landmark : float
+        The time t0 from which remaining time is counted. At 0, every patient counts.
+    quantile : float
+        The share tau, between 0 and 1. It is 0.5 for the median.
+    cluster : array-like, optional
+        Each patient's centre. Without it, patients are taken as independent.
+    confidence : float
+        The level of the intervals.
+    equation : {"events", "published"}
+        The equation of `quantile_regression`, or Wu's own with her minimum-dispersion tests.
+    censoring_strata : array-like, optional
+        Each patient's stratum, if censoring differs between strata.
+
+    Returns
+    -------
+    Regression
+        `coefficients[term]` has the `estimate` of b, and exp(b) as `ratio`, with their limits and a p-value.
+        `factor_tests[variable]` tests all the levels of a variable together.
+
+    References
+    ----------
+    Wu WC (2014). Inference on conditional quantile residual life for censored survival data. PhD dissertation,
+    University of Pittsburgh. Section 3.4.
+
+    Peng L, Fine JP (2009). Competing risks quantile regression. Journal of the American Statistical Association 104,
+    1440-1453.
+
+    Examples
+    --------
     >>> death = [1, 2, 3, 4, 5, 2, 4, 6, 8, 10]
     >>> result = semicompeting_regression(
     ...     death, [0] * 10, death, [1] * 10, {"arm": ["a"] * 5 + ["b"] * 5},

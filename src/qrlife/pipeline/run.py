@@ -32,10 +32,31 @@ def run(
 ) -> Run:
     """Build the report of a study file, as `qrlife run` does, and return its version.
 
-    `out` defaults to `reports/<the study file's stem>`, and `cores` to all that are free to use. Nothing is
-    printed. If nothing has changed since the latest version, that one is returned. A fault in the study file
-    or the extract raises `InputError`.
+    Nothing is printed. If nothing has changed since the latest version, that one is returned.
 
+    Parameters
+    ----------
+    study : path
+        The study file.
+    out : path, optional
+        The folder of the versions. The default is `reports/<the study file's stem>`.
+    cores : int, optional
+        How many jobs may run at once. The default is all the cores that are free to use.
+    note : str, optional
+        Why this version was made. It is kept in the manifest.
+
+    Returns
+    -------
+    Run
+        The version's name and folder, and whether this call made it.
+
+    Raises
+    ------
+    InputError
+        For a fault in the study file or the extract.
+
+    Examples
+    --------
     >>> qrlife.run("bmt.yaml").version  # doctest: +SKIP
     'v001'
     """

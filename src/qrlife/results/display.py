@@ -71,9 +71,7 @@ def single_values(result: object) -> dict[str, Any]:
 
 def text_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
     """Columns that line up in a terminal. A line break or a control character in a label becomes a space."""
-    lines = [
-        ["".join(char if char.isprintable() else " " for char in cell) for cell in row] for row in (headings, *rows)
-    ]
+    lines = [[one_line(cell) for cell in row] for row in (headings, *rows)]
     widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
     return "\n".join(
         "  ".join(cell + " " * (width - _width(cell)) for cell, width in zip(line, widths, strict=True)).rstrip()

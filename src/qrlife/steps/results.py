@@ -1,5 +1,6 @@
 """The one point that every number passes on its way to a page: `results.json`, `tables/` and the figures' points."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,15 @@ def results(files: JobFiles) -> None:
             lists[name] += rows  # A list that is not declared is a fault, and stops the run.
     write_json(files.out / POINTS, {name: lists.pop(name) for name in FIGURE_LISTS}, indent=None)
     write_results(files.out, header(files.plan.settings), lists)
+
+
+def joined_tables(parts: Iterable[Tables]) -> Tables:
+    """Every declared list, with the rows of all the parts in their order."""
+    lists: Tables = {name: [] for name in ALL_LISTS}
+    for part in parts:
+        for name, rows in part.items():
+            lists[name] += rows  # A list that no method declares is a fault, and stops the run.
+    return lists
 
 
 def header(settings: dict[str, Any]) -> dict[str, Any]:
