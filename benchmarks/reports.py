@@ -118,7 +118,8 @@ def survivors(whole_days: bool) -> Iterator[Line]:
 
 def many_analyses() -> Iterator[Line]:
     two, twenty = (
-        _report(1000, True, True, "".join(_WITH_SUBGROUPS % (number, number) for number in range(count))) for count in (2, 20)
+        _report(1000, True, True, "".join(_WITH_SUBGROUPS % (number, number) for number in range(count)))
+        for count in (2, 20)
     )
     measured = f"{seconds(twenty.seconds)}; two {seconds(two.seconds)}"
     yield Line("Report of 20 analyses with subgroups, 1,000", "", measured, twenty.seconds / two.seconds, 3)

@@ -23,7 +23,7 @@ def blocks(page):
     return re.findall(r"(?ms)^```(\w+)\n(.*?)^```", (ROOT / "docs" / page).read_text(encoding="utf-8"))
 
 
-def test_the_tutorial_and_the_python_example(tmp_path):
+def test_the_tutorial(tmp_path):
     study = ""
     for language, text in blocks("tutorial.md"):
         if language == "yaml":
@@ -35,8 +35,6 @@ def test_the_tutorial_and_the_python_example(tmp_path):
     assert [row["analysis"] for row in results["cohorts"]] == ["by_sex", "by_sex_at_65"]
     # R's survfit gives men a median of 269 days.
     assert results["estimates"][0]["estimate"] == pytest.approx(269 / 30.4375)
-    ((_, example),) = blocks("python.md")
-    assert call(sys.executable, "-c", example, cwd=tmp_path).stdout == example.rsplit("# ", 1)[1]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

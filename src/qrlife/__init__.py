@@ -16,10 +16,15 @@ if TYPE_CHECKING:
     from qrlife.api.semicompeting import semicompeting_quantile, semicompeting_regression
     from qrlife.api.studies import analyse, read_version
     from qrlife.api.study_results import StudyResults
-    from qrlife.messages.__init__ import Caution
+    from qrlife.messages import Caution
     from qrlife.methods.compare.group_tests import Contrast
     from qrlife.methods.paired.paired_fit import PairedEstimate
-    from qrlife.methods.semicompeting.estimates import Association, ConditionalEstimate, CopulaTest, SemicompetingQuantile
+    from qrlife.methods.semicompeting.estimates import (
+        Association,
+        ConditionalEstimate,
+        CopulaTest,
+        SemicompetingQuantile,
+    )
     from qrlife.pipeline.run import Run, run
     from qrlife.stats.curves.curve import Estimate
     from qrlife.stats.curves.horizons import HorizonEstimate
@@ -30,9 +35,61 @@ if TYPE_CHECKING:
 
     __version__: str
 
-__all__ = ['Association', 'Caution', 'Coefficient', 'Comparison', 'ConditionalEstimate', 'Contrast', 'CopulaTest', 'Effect', 'Effects', 'Estimate', 'Homogeneity', 'HorizonEstimate', 'InputError', 'PairedEstimate', 'QrlifeError', 'Regression', 'Run', 'SemicompetingQuantile', 'StudyResults', 'Test', '__version__', 'analyse', 'compare_quantiles', 'compare_risks', 'homogeneity_test', 'paired_quantile', 'pseudo_values', 'quantile_regression', 'read_version', 'residual_quantile', 'run', 'semicompeting_quantile', 'semicompeting_regression']
+__all__ = [
+    "Association",
+    "Caution",
+    "Coefficient",
+    "Comparison",
+    "ConditionalEstimate",
+    "Contrast",
+    "CopulaTest",
+    "Effect",
+    "Effects",
+    "Estimate",
+    "Homogeneity",
+    "HorizonEstimate",
+    "InputError",
+    "PairedEstimate",
+    "QrlifeError",
+    "Regression",
+    "Run",
+    "SemicompetingQuantile",
+    "StudyResults",
+    "Test",
+    "analyse",
+    "compare_quantiles",
+    "compare_risks",
+    "homogeneity_test",
+    "paired_quantile",
+    "pseudo_values",
+    "quantile_regression",
+    "read_version",
+    "residual_quantile",
+    "run",
+    "semicompeting_quantile",
+    "semicompeting_regression",
+]
 
-_NAMES_BY_MODULE = {'api.comparisons': ('Comparison', 'compare_quantiles', 'compare_risks', 'residual_quantile'), 'api.kernels': ('homogeneity_test', 'pseudo_values'), 'api.paired': ('paired_quantile',), 'api.regression': ('quantile_regression',), 'api.semicompeting': ('semicompeting_quantile', 'semicompeting_regression'), 'api.studies': ('analyse', 'read_version'), 'api.study_results': ('StudyResults',), 'messages.__init__': ('Caution',), 'methods.compare.group_tests': ('Contrast',), 'methods.paired.paired_fit': ('PairedEstimate',), 'methods.semicompeting.estimates': ('Association', 'ConditionalEstimate', 'CopulaTest', 'SemicompetingQuantile'), 'pipeline.run': ('Run', 'run'), 'stats.curves.curve': ('Estimate',), 'stats.curves.horizons': ('HorizonEstimate',), 'stats.hazards.homogeneity': ('Homogeneity',), 'stats.inference.effects': ('Effect', 'Effects'), 'stats.inference.fit': ('Test',), 'stats.regression.coefficients': ('Coefficient', 'Regression')}
+_NAMES_BY_MODULE = {
+    "api.comparisons": ("Comparison", "compare_quantiles", "compare_risks", "residual_quantile"),
+    "api.kernels": ("homogeneity_test", "pseudo_values"),
+    "api.paired": ("paired_quantile",),
+    "api.regression": ("quantile_regression",),
+    "api.semicompeting": ("semicompeting_quantile", "semicompeting_regression"),
+    "api.studies": ("analyse", "read_version"),
+    "api.study_results": ("StudyResults",),
+    "messages": ("Caution",),
+    "methods.compare.group_tests": ("Contrast",),
+    "methods.paired.paired_fit": ("PairedEstimate",),
+    "methods.semicompeting.estimates": ("Association", "ConditionalEstimate", "CopulaTest", "SemicompetingQuantile"),
+    "pipeline.run": ("Run", "run"),
+    "stats.curves.curve": ("Estimate",),
+    "stats.curves.horizons": ("HorizonEstimate",),
+    "stats.hazards.homogeneity": ("Homogeneity",),
+    "stats.inference.effects": ("Effect", "Effects"),
+    "stats.inference.fit": ("Test",),
+    "stats.regression.coefficients": ("Coefficient", "Regression"),
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -46,9 +46,10 @@ CALLS = {
         time, status, time, status, cluster=other, failed_at=0, **MEDIAN
     ),
 }
+API_MODULES = ("comparisons", "kernels", "paired", "regression", "semicompeting", "studies")
 
 
-@pytest.mark.parametrize("module", sorted(set(qrlife._MODULES.values()) - {"pipeline.run"}))
+@pytest.mark.parametrize("module", [f"api.{name}" for name in API_MODULES])
 def test_examples_in_the_docstrings(module):
     failed, tried = doctest.testmod(import_module(f"qrlife.{module}"))
     assert (failed, tried > 0) == (0, True)

@@ -16,19 +16,29 @@ def read_points(study: Study, files: Iterable[Path]) -> Tables:
     """The lists `curves` and `risk_tables`, as far as a figure shows them. Other figures show rows of the results."""
     names = {*study.analyses, *(label for variable in study.variables.values() for label in variable.labels or ())}
     curves: list[Row] = []
-    counts: dict[tuple[object, ...], Row] = {}  # Two figures may show the same numbers at risk.
+    counts: dict[frozenset[object], Row] = {}  # Two figures may show the same numbers at risk.
     for path in files:
         if path.suffix != ".csv":
             continue
         with path.open(encoding="utf-8", newline="") as file:
             lines = [line for line in csv.DictReader(file) if line.get("curve") not in (None, "", "follow-up")]
-        for line in lines:
-            if line.get("at_risk") and not line.get("value"):
-                row = _typed(line, "risk_tables", names)
-                counts[tuple(row.items())] = row
-            else:
-                curves.append(_as_estimated(dict.fromkeys(_HEIGHTS) | _typed(line, "curves", names)))
+        points = [_as_estimated(_typed(line, "curves", names)) for line in lines if not _is_count(line)]
+        curves += points
+        estimators = {_curve_of(point): point.get("estimator") for point in points}
+        for line in filter(_is_count, lines):
+            row = _typed(line, "risk_tables", names)
+            if row["curve"] == "residual":  # The first two releases did not say to which curve the counts belong.
+                row.setdefault("estimator", estimators.get(_curve_of(row)))
+            counts[frozenset(row.items())] = row
     return {"curves": curves, "risk_tables": list(counts.values())}
+
+
+def _is_count(line: dict[str, str]) -> bool:
+    return bool(line.get("at_risk")) and not line.get("value")
+
+
+def _curve_of(row: Row) -> tuple[object, ...]:
+    return row.get("landmark"), row.get("group")
 
 
 def _typed(line: dict[str, str], list_name: str, names: set[str]) -> Row:
@@ -46,6 +56,7 @@ def _typed(line: dict[str, str], list_name: str, names: set[str]) -> Row:
 
 def _as_estimated(point: Row) -> Row:
     """Undo what a figure did to a point in order to draw it."""
+    point = dict.fromkeys(_HEIGHTS) | point
     if point["curve"] == "by_landmark":
         return {key: value for key, value in point.items() if key != "landmark"}
     if point["curve"] == "survival":

@@ -106,8 +106,8 @@ def read_version(path: str | os.PathLike[str]) -> StudyResults:
 
     Examples
     --------
-    >>> read_version("reports/bmt/v001").table("cohorts").patients.tolist()  # doctest: +SKIP
-    [137, 137, 137, 137, 137]
+    >>> read_version("reports/bmt/v001").table("cohorts").patients.tolist()[0]  # doctest: +SKIP
+    137
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path has the type {type(path).__name__}. Name a version, such as reports/bmt/v001.")

@@ -12,10 +12,7 @@ from qrlife.steps.job_files import POINTS, TABLES, JobFiles
 
 
 def results(files: JobFiles) -> None:
-    lists: Tables = {name: [] for name in ALL_LISTS}
-    for folder in files.made_by():
-        for name, rows in read_json(folder / TABLES).items():
-            lists[name] += rows  # A list that is not declared is a fault, and stops the run.
+    lists = joined_tables(read_json(folder / TABLES) for folder in files.made_by())
     write_json(files.out / POINTS, {name: lists.pop(name) for name in FIGURE_LISTS}, indent=None)
     write_results(files.out, header(files.plan.settings), lists)
 
@@ -25,7 +22,7 @@ def joined_tables(parts: Iterable[Tables]) -> Tables:
     lists: Tables = {name: [] for name in ALL_LISTS}
     for part in parts:
         for name, rows in part.items():
-            lists[name] += rows  # A list that no method declares is a fault, and stops the run.
+            lists[name] += rows  # A list that is not declared is a fault, and stops the run.
     return lists
 
 
