@@ -40,6 +40,13 @@ def filled(rows):
     return [{key: value for key, value in row.items() if value is not None} for row in rows]
 
 
+def nearly(rows):
+    return [
+        {key: pytest.approx(value, rel=1e-8) if isinstance(value, float) else value for key, value in row.items()}
+        for row in rows
+    ]
+
+
 def run_examples(text, name):
     names = {"qrlife": sys.modules["qrlife"], "read_version": read_version}
     examples = doctest.DocTestParser().get_doctest(text, names, name, name, 0)
@@ -52,7 +59,7 @@ def test_the_examples_give_their_baselines(baseline):
     """The pipeline made the baselines, perhaps on a machine whose last digits differ. Warnings may be reworded."""
     results, expected = analyse(ROOT / "data" / f"{baseline.stem}.yaml"), read(baseline)
     for name in LISTS.keys() - {"warnings"}:
-        assert rows_of(results, name) == [pytest.approx(row, rel=1e-8) for row in filled(expected[name])], name
+        assert rows_of(results, name) == nearly(filled(expected[name])), name
 
 
 def test_rows_seeds_and_figures_are_exactly_those_of_a_run(tmp_path, monkeypatch):
@@ -153,7 +160,7 @@ def test_a_data_frame_gives_what_its_file_gives_and_is_not_changed(tmp_path, stu
     study_before, frame_before = copy.deepcopy(study), given.copy(deep=True)
     results = analyse(study, given)
     for name in ("cohorts", "estimates", "tests"):
-        assert rows_of(results, name) == [pytest.approx(row) for row in rows_of(expected, name)]
+        assert rows_of(results, name) == nearly(rows_of(expected, name))
     assert study == study_before
     pd.testing.assert_frame_equal(given, frame_before)
 
