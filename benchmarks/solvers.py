@@ -43,8 +43,8 @@ def solvers(whole_days: bool) -> Iterator[Line]:
         cases = [partial(work, cohort) for cohorts in awkward for cohort in cohorts]
         (ours, answer), expected = fastest(timed), [_outcome(case) for case in cases]
         with swap, np.errstate(all="ignore"):
-            (theirs, other), found = fastest(timed), [_outcome(case) for case in cases]
-        differ = np.reshape([_differ(*pair) for pair in zip(expected, found, strict=True)], (-1, 3)).sum(axis=0)
+            (theirs, other), outcomes = fastest(timed), [_outcome(case) for case in cases]
+        differ = np.reshape([_differ(*pair) for pair in zip(expected, outcomes, strict=True)], (-1, 3)).sum(axis=0)
         measured = (
             f"{seconds(ours)}; {routine} {seconds(theirs)} and import {seconds(loading)}, "
             f"answers {np.nanmax(np.abs(answer[1] - other[1])):.0e} apart; of {len(awkward)} cohorts each, "
@@ -61,7 +61,7 @@ def _awkward(patients, whole_days):
     censored = cohort.assign(status=cohort.status * (cohort.time <= loss), died=cohort.died * (cohort.followed <= loss))
     censored = censored.assign(time=np.minimum(cohort.time, loss), followed=np.minimum(cohort.followed, loss))
     separated = cohort.assign(x1=-np.log(cohort.time)) if patients % 200 else cohort.assign(x5=cohort.status == 0)
-    return [_with_pseudo_values(each) for each in (tied, censored, separated.astype({"x5": float}))]
+    return [_with_pseudo_values(cohort) for cohort in (tied, censored, separated.astype({"x5": float}))]
 
 
 def _with_pseudo_values(cohort):
@@ -178,23 +178,23 @@ def _minimise(self, contrasts, theta):
 
 def _limit(self, contrast, side, threshold, supported, null):
     path = side * self._path(contrast[None])[:, 0]
-    length, found = np.linalg.norm(path), {0.0: Minimum(0.0, self.root, 0 * self.root)}
+    length, minima = np.linalg.norm(path), {0.0: Minimum(0.0, self.root, 0 * self.root)}
 
     def excess(distance):
-        if distance not in found:
-            near = min(found, key=lambda known: abs(known - distance))
-            found[distance] = self._minimise(contrast[None], found[near].theta + (distance - near) * path)
-        return np.sqrt(found[distance].value) - threshold
+        if distance not in minima:
+            near = min(minima, key=lambda known: abs(known - distance))
+            minima[distance] = self._minimise(contrast[None], minima[near].theta + (distance - near) * path)
+        return np.sqrt(minima[distance].value) - threshold
 
     inside, bound = 0.0, np.inf
     outside = min(threshold * np.sqrt(contrast @ self.covariance @ contrast), self.longest_step / length)
     if null is not None and (to_null := -side * contrast @ self.root) > 0:
-        found[to_null] = null
+        minima[to_null] = null
         inside, bound = (inside, to_null) if excess(to_null) > 0 else (to_null, bound)
     outside = min(max(outside, 1.1 * inside), bound)
     while excess(outside) < 0:
-        if outside * length > _FURTHEST or not supported(found[outside].theta):
+        if outside * length > _FURTHEST or not supported(minima[outside].theta):
             return None
         inside, outside = outside, min(1.5 * outside, bound)
-    theta = found[optimize.brentq(excess, inside, outside, rtol=1e-8)].theta
+    theta = minima[optimize.brentq(excess, inside, outside, rtol=1e-8)].theta
     return float(contrast @ theta) if supported(theta) else None
