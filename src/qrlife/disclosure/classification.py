@@ -53,7 +53,8 @@ CAUTION_RULES = {
         "not-in-joined-table missing-ids event-time-from-fall-back not-censored-at-data-lock hidden-events "
         "event-after-competing tie-is-event tie-is-competing entry-before-start never-observed whole-ages "
         "middle-of-year no-subgroup event-after-follow-up competing-as-censoring not-in-extract look-alike-centres "
-        "beyond-a-life later-entrants-unweighted later-entrants-left-out status-not-known expected-beyond-life-table",
+        "beyond-a-life later-entrants-unweighted later-entrants-left-out status-not-known expected-beyond-life-table "
+        "not-known-to-be-free",
         Given.IF_MANY,
         count="count",
         plan="event end rule period table what variable years",

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qrlife.extract.cohort import Cohort
+from qrlife.extract.cohort import EVENT, Cohort
 from qrlife.results.conditions import EVENT_FREE, FIRST_EVENT
 from qrlife.results.rows import Row
-from qrlife.stats.arrays import Bools
+from qrlife.stats.arrays import Bools, Floats
 from qrlife.stats.timeline import ROUND_OFF, beyond
 from qrlife.study.analysis import Analysis
 
@@ -17,7 +17,11 @@ def at_risk(cohort: Cohort, settings: Analysis) -> Iterator[tuple[Row, Bools]]:
     has_entry = cohort.endpoints[settings.endpoint_names[-1]].entry is not None
     for when, rows in event_free(cohort, settings):
         known, entered = observed(cohort.at(when["landmark"]), settings, when["landmark"])
+        had_event, follow_up_ended = not_free(cohort, settings, when["landmark"])
+        left_out = {"had_event": rows & had_event, "follow_up_ended": rows & follow_up_ended}
+        rows = rows & ~had_event & ~follow_up_ended
         counts = {"patients": rows & known & entered}
+        counts |= left_out if settings.free_of else {}
         counts |= {"later_entrants": rows & known & ~entered} if has_entry else {}
         counts |= {"not_known": rows & ~known} if not known.all() else {}
         yield when | {name: int(counted.sum()) for name, counted in counts.items()}, rows & known
@@ -35,6 +39,23 @@ def event_free(cohort: Cohort, settings: Analysis) -> Iterator[tuple[Row, Bools]
         yield when, rows
 
 
+def free_until(cohort: Cohort, settings: Analysis) -> Floats | None:
+    """Each patient's earliest time in the endpoints of `free_of`, or None if there are none."""
+    times = [cohort.endpoints[name].time for name in settings.free_of]
+    return np.minimum.reduce(times) if times else None
+
+
+def not_free(cohort: Cohort, settings: Analysis, landmark: float) -> tuple[Bools, Bools]:
+    """Who had an event of `free_of` by the landmark, and who had none but was not followed beyond it for all."""
+    had_event, not_followed = np.zeros(cohort.size, dtype=bool), np.zeros(cohort.size, dtype=bool)
+    for name in settings.free_of:
+        earlier = cohort.endpoints[name]
+        ended = ~beyond(earlier.time, landmark)
+        had_event |= ended & (earlier.status == EVENT)
+        not_followed |= ended
+    return had_event, not_followed & ~had_event
+
+
 def landmark_removals(cohort: Cohort, settings: Analysis) -> Iterator[tuple[float, str, int]]:
     """How many leave the flow at each landmark, and why. A patient leaves only once."""
     remaining = np.ones(cohort.size, dtype=bool)
@@ -43,6 +64,13 @@ def landmark_removals(cohort: Cohort, settings: Analysis) -> Iterator[tuple[floa
     for landmark, rows in {when["landmark"]: rows for when, rows in event_free(cohort, settings)}.items():
         yield landmark, "event or censored by", int(np.count_nonzero(remaining & ~rows))
         remaining &= rows
+        if settings.free_of:
+            events = " or ".join(cohort.endpoints[name].label or name for name in settings.free_of)
+            reasons = (f"had {events} by", f"follow-up for {events} ended by")
+            for reason, leaving in zip(reasons, not_free(cohort, settings, landmark), strict=True):
+                yield landmark, reason, int(np.count_nonzero(remaining & leaving))
+                remaining &= ~leaving
+                rows = rows & ~leaving
         known, entered = observed(cohort.at(landmark), settings, landmark)
         if (rows & ~known).any():
             # No status is known before a patient enters, but it may be known at a later landmark.

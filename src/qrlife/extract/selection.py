@@ -76,6 +76,9 @@ def gaps(cohort: Cohort, analysis: Analysis) -> Iterator[tuple[str, Bools]]:
         if outcome.entry is not None:
             yield "Entry time missing", np.isnan(outcome.entry)
             yield NEVER_OBSERVED, (outcome.entry > 0) & ~later(outcome.time, outcome.entry)
+    for name in analysis.free_of:
+        earlier = cohort.endpoints[name]
+        yield f"{earlier.label or name}: time or status missing", earlier.status == MISSING
     if cohort.cluster is not None:
         yield "Centre missing", cohort.cluster == MISSING
     for name in analysis.variable_names:
@@ -96,7 +99,8 @@ def _in_standard_order(cohort: Cohort, analysis: Analysis) -> Cohort:
     if not cohort.size:
         return cohort
     columns: list[NDArray[Any]] = [cohort.variables[name].values for name in analysis.variable_names]
-    for name in (*analysis.endpoint_names, *filter(None, (cohort.variables[v].had for v in analysis.variable_names))):
+    had = filter(None, (cohort.variables[name].had for name in analysis.variable_names))
+    for name in (*analysis.endpoint_names, *had, *analysis.free_of):
         outcome = cohort.endpoints[name]
         times = [values for values in (outcome.time, outcome.entry) if values is not None]
         columns += [np.nan_to_num(time / (np.fmax.reduce(outcome.time) or 1.0)) for time in times] + [outcome.status]

@@ -181,6 +181,12 @@ def _rule_on_the_future(fields: _Fields) -> str:
             "Remove the rule: a landmark already keeps only those who are at risk at it, and the methods allow for "
             "short follow-up."
         )
+    if fields["how"] == "free_of":
+        return said + (
+            "In the study file, replace the rule by “free_of: [{which}]” in the analysis. That keeps the patients who "
+            "are still free of the event at each landmark. To study those who have had it, use a variable with "
+            "“had: {which}”."
+        )
     places = {"group": "the group", "subgroup": "a subgroup", "covariate": "a covariate"}
     place = places.get(fields["how"], "the group of an analysis with the method “estimate”")
     return said + (
@@ -324,6 +330,11 @@ CAUTIONS = {
         "The status at a landmark is not known for some patients",
         "This landmark leaves out {count:patients} whose status at it is not known, as follow-up for the earlier event "
         "ended before it or began after it.",
+    ),
+    "not-known-to-be-free": Wording(
+        "Follow-up for an earlier event ended before a landmark for some patients",
+        "This landmark leaves out {count:patients} who were still at risk, but whose follow-up for the earlier event "
+        "had ended. The results are biased if those fare differently from the patients known to be free of it.",
     ),
     "thin-start": Wording(
         "Few patients had entered when the first events came",

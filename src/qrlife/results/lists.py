@@ -93,7 +93,9 @@ LISTS = {
         {STATISTIC: "before after"},
         sharing=Sharing(RowsFor.VARIABLES, Basis.PATIENTS, Split.CELLS, weighted=True),
     ),
-    "at_risk": ResultList(_LANDMARK, {COUNT: "patients later_entrants not_known"}, sharing=Sharing()),
+    "at_risk": ResultList(
+        _LANDMARK, {COUNT: "patients later_entrants not_known had_event follow_up_ended"}, sharing=Sharing()
+    ),
     "flow": ResultList(
         ("step", "reason"),
         {COUNT: "removed remaining", PLANNED_TIME: "landmark", LABEL: "rule"},

@@ -9,7 +9,7 @@ import numpy as np
 
 from qrlife.stats.arrays import Bools, Floats, Ints, renumber
 from qrlife.stats.design import Covariate, Design
-from qrlife.stats.timeline import Timeline, steps_to_landmark
+from qrlife.stats.timeline import Timeline, beyond, steps_to_landmark
 
 EVERYONE = "All"
 _VARIABLES = ("covariates", "strata", "standardised", "subgroups")
@@ -21,6 +21,7 @@ class Patients:
 
     `first_time` and `first_status` are the earlier endpoint of a method with two. A patient with an `entry` is at risk
     only after it, and one with a `weight` counts that much in a curve. `demography` places each in a life table.
+    `free_until` is when a patient stops being known to be free of other events, and so counts at no later landmark.
     A subset numbers its centres afresh, and keeps in `row` and `centre` the numbers that they had in the whole.
     """
 
@@ -39,6 +40,7 @@ class Patients:
     entry: Floats | None = None
     weight: Floats | None = None
     demography: Floats | None = None
+    free_until: Floats | None = None
     row: Ints | None = None
     centre: Ints | None = None
 
@@ -82,7 +84,8 @@ class Patients:
 
     def at_risk(self, landmark: float) -> Bools:
         """Who is event-free and under observation at the landmark."""
-        return self.timeline.observed(steps_to_landmark(self.timeline.times, landmark), landmark)
+        observed = self.timeline.observed(steps_to_landmark(self.timeline.times, landmark), landmark)
+        return self._still_free(observed, landmark)
 
     def at(self, landmark: float) -> "Patients":
         """Keep the patients who are at risk at the landmark."""
@@ -90,7 +93,10 @@ class Patients:
 
     def beyond(self, landmark: float) -> Bools:
         """Who is at risk at the landmark, or comes under observation after it."""
-        return self.timeline.index >= steps_to_landmark(self.timeline.times, landmark)
+        return self._still_free(self.timeline.index >= steps_to_landmark(self.timeline.times, landmark), landmark)
+
+    def _still_free(self, rows: Bools, landmark: float) -> Bools:
+        return rows if self.free_until is None else rows & beyond(self.free_until, landmark)
 
     def units(self, inference: str) -> Ints:
         """The number that each patient's independent unit has in the whole, so that subsets can be compared."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from qrlife.extract.at_risk import free_until
 from qrlife.extract.cohort import Cohort
 from qrlife.extract.selection import select
 from qrlife.methods.common.study_options import StudyOptions
@@ -73,6 +74,7 @@ def patients_of(cohort: Cohort, settings: Analysis) -> Patients:
         position=renumber(cohort.positions[settings.position]) if settings.position else None,
         entry=last.entry,
         demography=cohort.demography if settings.needs_life_table else None,
+        free_until=free_until(cohort, settings),
         first_time=first[0].time if first else None,
         first_status=first[0].status if first else None,
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qrlife.extract.at_risk import at_risk, landmark_removals, observed
+from qrlife.extract.at_risk import at_risk, landmark_removals, not_free, observed
 from qrlife.extract.checks.missing_data_losses import losses
 from qrlife.extract.checks.plan_mistakes import mistakes
 from qrlife.extract.cohort import LIFE_TABLE, Cohort
@@ -57,12 +57,16 @@ def description_tables(study: Study, name: str, cohort: Cohort) -> Tables:
     }
     if analysed.size:
         lists |= _figure_data(analysed, settings.endpoint_names[-1], study.time_unit)
-    used = {None, *settings.endpoint_names, *settings.variable_names, LIFE_TABLE if settings.needs_life_table else None}
+    used = {None, *settings.endpoint_names, *settings.free_of, *settings.variable_names}
+    used |= {LIFE_TABLE} if settings.needs_life_table else set()
     notes = (*cohort.notes, *losses(cohort, settings))
     warnings = placed(caution(note.code, **note.fields) for note in notes if note.subject in used)
     for note, landmarks in mistakes(study, settings, analysed):
         for place in [{"landmark": landmark} for landmark in landmarks] or [{}]:
             warnings += placed([caution(note.code, **note.fields)], **place)
+    for row in lists["at_risk"]:
+        if count := row.get("follow_up_ended"):
+            warnings += placed([caution("not-known-to-be-free", count=count)], landmark=row["landmark"])
     return tabulate(name, Description(lists, warnings))
 
 
@@ -90,11 +94,16 @@ def _flow(cohort: Cohort, selection: Selection, settings: Analysis) -> Iterator[
 
 
 def _survivors(cohort: Cohort, settings: Analysis) -> Iterator[Row]:
-    """The baseline table of those at risk at the primary landmark. A group that landmarks decide has one at each."""
-    landmarks = settings.landmarks if settings.group and cohort.variables[settings.group].had else ()
+    """The baseline table of those at risk at the primary landmark.
+
+    Without one there is a table at each landmark, if the landmarks decide the group or `free_of` selects the patients.
+    """
+    is_selected = settings.free_of or (settings.group and cohort.variables[settings.group].had)
+    landmarks = settings.landmarks if is_selected else ()
     for landmark in [settings.primary.landmark] if settings.primary and settings.can_restart else landmarks:
         now, time = cohort.at(landmark), cohort.endpoints[settings.endpoint_names[-1]].time
-        now = now.subset(beyond(time, landmark) & np.logical_and(*observed(now, settings, landmark)))
+        is_free = beyond(time, landmark) & ~np.logical_or(*not_free(cohort, settings, landmark))
+        now = now.subset(is_free & np.logical_and(*observed(now, settings, landmark)))
         yield from (
             {"landmark": landmark, **row} for row in _baseline(now, _groups(now, settings.group), settings.group)
         )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, TypeV
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from qrlife.study import limits
-from qrlife.study.base import Many, Section, Text, distinct, spelled
+from qrlife.study.base import Many, Names, Section, Text, distinct, spelled
 from qrlife.study.rules import Rule
 
 T = TypeVar("T")
@@ -31,7 +31,7 @@ Inference = Annotated[
 # The options that several methods may share, and what each reads as in a method that lacks it.
 _NOT_SET: dict[str, Any] = {
     **dict.fromkeys(("group", "position", "restart")),
-    **dict.fromkeys(("covariates", "censoring_strata", "horizons", "standardise", "subgroups"), ()),
+    **dict.fromkeys(("covariates", "censoring_strata", "horizons", "standardise", "subgroups", "free_of"), ()),
     "adjust": {},
     "profiles": {},
 }
@@ -116,6 +116,7 @@ class Analysis(Section):
         horizons: tuple[float, ...] = ()
         subgroups: tuple[str, ...] = ()
         standardise: tuple[str, ...] = ()
+        free_of: tuple[str, ...] = ()
         restart: bool | None = None
     else:
 
@@ -183,3 +184,15 @@ class Analysis(Section):
     def faults(self, study: Any) -> Iterator[tuple[str, str]]:
         """What else is wrong, given the rest of the study: a key, and a sentence."""
         yield from ()
+
+
+class EndpointAnalysis(Analysis):
+    # The base of every method with one endpoint. Such a method gets its patients at risk from `Patients.at` or
+    # `Patients.restarted`, which apply `free_of`.
+
+    can_restart = True
+
+    endpoint: Text
+    """The name of an endpoint."""
+    free_of: Names = ()
+    """Other endpoints. Each landmark keeps only the patients who are also known to be still free of these."""

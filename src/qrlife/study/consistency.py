@@ -28,6 +28,7 @@ def problems_of(study: Study) -> list[Problem]:
         problems += _analysis_endpoints(study, analysis, place, endpoints_valid=not broken)
         problems += [*_analysis_variables(study, analysis, place), *_rules(study, analysis, place)]
         problems += _from_the_landmark(study, analysis, place, endpoints_valid=not broken)
+        problems += _free_of(study, analysis, place, endpoints_valid=not broken)
         problems += [Problem((*place, "primary"), message) for message in _primary(analysis)]
         problems += [Problem((*place, key), message) for key, message in analysis.faults(study)]
     return problems
@@ -118,6 +119,22 @@ def _from_the_landmark(study: Study, analysis: Analysis, place: Place, endpoints
         endpoints = {str(study.variables[name].had), analysis.endpoint_names[-1]} & study.endpoints.keys()
         if len({origin for endpoint in endpoints for origin in study.origins(endpoint)}) > 1:
             yield Problem(("variables", name, "had"), _MIXED_ORIGINS)
+
+
+def _free_of(study: Study, analysis: Analysis, place: Place, endpoints_valid: bool) -> Iterator[Problem]:
+    outcome = analysis.endpoint_names[-1]
+    for index, name in enumerate(analysis.free_of):
+        where = (*place, "free_of", index)
+        if name not in study.endpoints:
+            yield _unknown_endpoint(study, name, where)
+        elif name == outcome:
+            yield Problem(where, f"{shown(name)} is the endpoint, of which everyone at risk is free. Remove it here.")
+        elif endpoints_valid and outcome in study.endpoints and len(study.origins(name) | study.origins(outcome)) > 1:
+            yield Problem(where, _MIXED_ORIGINS)
+        for variable in study.landmark_variables(analysis):
+            if study.variables[variable].had == name:
+                message = f"{shown(variable)} is No for everyone who is free of {shown(name)}. Remove one of the two."
+                yield Problem(where, message)
 
 
 def _cohort(study: Study) -> Iterator[Problem]:

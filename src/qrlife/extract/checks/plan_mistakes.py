@@ -72,21 +72,16 @@ def _rules(study: Study, analysis: Analysis, cohort: Cohort) -> Iterator[Mistake
             for rule in getattr(rules, side):
                 known = _first_too_late(analysis, _sources(analysis, cohort, rule_subject(section, side, rule)))
                 if known and known.source != given:
-                    how = _place_for_had(analysis) if known.can_come_first else "remove"
+                    how = _remedy_for_rule(analysis, known)
                     fields = _fields(study, known, how) | {"rule": rule.label or rule.condition}
                     yield Mistake(Note("rule-on-the-future", None, fields), _landmarks_before(analysis, known))
 
 
-def _place_for_had(analysis: Analysis) -> str:
-    """Where this analysis can take one more variable, declared with `had`."""
-    keys = type(analysis).model_fields
-    if not analysis.can_restart or _is_published(analysis):
-        return "another method"
-    if "subgroups" in keys:
-        return "subgroup"
-    if "covariates" in keys:
-        return "covariate"
-    return "group" if "group" in keys and analysis.group is None else "another method"
+def _remedy_for_rule(analysis: Analysis, known: KnownFrom) -> str:
+    if not known.can_come_first:
+        return "remove"
+    takes_free_of = "free_of" in type(analysis).model_fields and not _is_published(analysis)
+    return "free_of" if takes_free_of else "another method"
 
 
 def _is_published(analysis: Analysis) -> bool:

@@ -28,9 +28,9 @@ def landmark_figure(curves: LandmarkCurves, estimates: GroupResults, options: St
 
 
 def cohort_figures(cohort: CohortCurves, options: StudyOptions) -> list[FigureData]:
-    """The curves from time 0. A group that the landmark decides has none."""
+    """The curves from time 0. There are none if the landmark decides the group, or `free_of` the patients."""
     patients = cohort.patients
-    if isinstance(patients.group, EventByLandmark):
+    if isinstance(patients.group, EventByLandmark) or cohort.settings.free_of:
         return []
     unadjusted = cohort.whole[0]
     if cohort.settings.restart:

@@ -5,21 +5,17 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from qrlife.study.analysis import Analysis, Inference, Profile, Quantile, Sorted
-from qrlife.study.base import Names, Text, spelled
+from qrlife.study.analysis import EndpointAnalysis, Inference, Profile, Quantile, Sorted
+from qrlife.study.base import Names, spelled
 
 Weights = Literal["overlap", "population"]
 
 
-class CurveAnalysis(Analysis):
-    can_restart = True
-
+class CurveAnalysis(EndpointAnalysis):
     quantiles: Sorted[Quantile] = ()
     """Between 0 and 1: 0.5 is the median."""
     horizons: Sorted[Annotated[float, Field(gt=0, le=1e9)]] = ()
     """Times after the landmark at which to give risks and restricted means, in the study's unit."""
-    endpoint: Text
-    """The name of an endpoint."""
 
     @model_validator(mode="after")
     def _asks_for_something(self) -> Self:
@@ -36,7 +32,7 @@ class GroupAnalysis(CurveAnalysis):
     weights: Annotated[Weights, spelled()] | None = None
     """Whose case mix that is: by default `overlap`, that of patients who could be in any group."""
     restart: bool | None = None
-    """Whether only those at risk at a landmark are used. Weights, delayed entry and `had` variables imply it."""
+    """Whether only those at risk at a landmark are used. Weights, `free_of`, delayed entry and `had` imply it."""
     inference: Inference = "small-sample"
     """The inference that the report leads with."""
     censoring_strata: Names = ()
@@ -56,7 +52,8 @@ class GroupAnalysis(CurveAnalysis):
     def needs_restart(self, *, entry: bool) -> str | None:
         """The option that implies `restart`, if any does."""
         within = "`inference: within-centres`" if self.inference == "within-centres" else None
-        return "`standardise`" if self.standardise else within or ("`entry`" if entry else None)
+        others = "`entry`" if entry else "`free_of`" if self.free_of else None
+        return "`standardise`" if self.standardise else within or others
 
     def conflicts(self, restarted_by: str | None, *, entry: bool, centres: bool) -> Iterator[tuple[str, str]]:
         """Options that cannot go together, in a study file or in a call: a key, and a sentence."""

@@ -7,12 +7,11 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from qrlife.methods.common.regression_settings import RegressionAnalysis
+from qrlife.study.analysis import EndpointAnalysis
 from qrlife.study.base import Names, Text, spelled
 
 
-class QuantileRegression(RegressionAnalysis):
-    can_restart = True
-
+class QuantileRegression(RegressionAnalysis, EndpointAnalysis):
     method: Annotated[Literal["regression"], spelled()] = "regression"
     endpoint: Text
     """The name of an endpoint. It may have competing events."""
@@ -21,6 +20,8 @@ class QuantileRegression(RegressionAnalysis):
 
     def faults(self, study: Any) -> Iterator[tuple[str, str]]:
         yield from super().faults(study)
+        if self.equation == "published" and self.free_of:
+            yield "equation", "`published` uses the whole cohort, so it takes no `free_of`. Remove one of the two."
         # An endpoint that is unknown or built in a circle has its own error.
         with suppress(KeyError, RecursionError):
             if self.equation == "published" and study.competing(self.endpoint):
