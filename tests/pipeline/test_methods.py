@@ -105,11 +105,14 @@ def test_few_files_outside_its_own_name_a_method(name):
     quoted = (
         rf"""["'/<]{name}["'.>]"""
         if name not in ("estimate", "regression", "population")
-        else f'<{name}>|("const":|==) "{name}"'
+        else f'<{name}>|("const":|method ==) "{name}"'
     )
     pattern = re.compile(rf"""{quoted}|\b{method.__name__}\b(?! [a-z])|methods\.{folder}\b""")
     files = [*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.json"), *ROOT.glob("workflow/**/*.smk"), ROOT / "Snakefile"]
     files += (ROOT / "reports/templates").rglob("*.j2")
-    own = {folder, "validation", method.model_construct().part("report").Report.template}
-    others = [path for path in files if not own & {part.partition(".")[0] for part in path.relative_to(ROOT).parts}]
+    files.remove(PACKAGE / "__init__.py")  # With `api`, it holds each method's public functions and classes.
+    its_places = {folder, "api", "validation", method.model_construct().part("report").Report.template}
+    others = [
+        path for path in files if not its_places & {part.partition(".")[0] for part in path.relative_to(ROOT).parts}
+    ]
     assert 0 < len([path for path in others if pattern.search(path.read_text(encoding="utf-8"))]) <= 5

@@ -6,9 +6,9 @@ import pytest
 from qrlife.methods.paired.paired_fit import PairedFit, PairedMethod
 from qrlife.methods.semicompeting.clayton_fit import SemicompetingFit
 from qrlife.methods.semicompeting.copula_check import copula_test
-from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.superseded.published_regression import regress
 from qrlife.stats.design import Covariate
+from qrlife.stats.joint_times import JointTimes
 from qrlife.validation.generators.wu import TIME_POINTS, Clayton
 from qrlife.validation.trials.as_printed import published_estimate, published_test
 

@@ -12,9 +12,9 @@ from qrlife.methods.common.regression_settings import Equation
 from qrlife.methods.semicompeting.analyse import estimate_quantiles, timing_cautions
 from qrlife.methods.semicompeting.clayton_fit import ESTIMATORS, SemicompetingFit
 from qrlife.methods.semicompeting.estimates import SemicompetingQuantile
-from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.semicompeting.settings import Semicompeting
 from qrlife.results.tabulation import without_places
+from qrlife.stats.joint_times import JointTimes
 from qrlife.stats.patients import EVERYONE
 from qrlife.stats.regression.coefficients import Regression
 

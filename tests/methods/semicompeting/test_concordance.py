@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from qrlife.methods.semicompeting import concordance
 from qrlife.methods.semicompeting.clayton_fit import SemicompetingFit
-from qrlife.methods.semicompeting.joint_times import JointTimes
+from qrlife.stats.joint_times import JointTimes
 from qrlife.validation.generators.wu import Clayton
 
 

@@ -7,9 +7,9 @@ from statsmodels.duration.survfunc import SurvfuncRight
 from qrlife import InputError, semicompeting_quantile
 from qrlife.methods.semicompeting.clayton_fit import SemicompetingFit
 from qrlife.methods.semicompeting.copula import joint_hazard
-from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.semicompeting.nonterminal import nonterminal_curve
 from qrlife.stats.inference.fit import critical
+from qrlife.stats.joint_times import JointTimes
 
 WHEN = {"event_free_to": 3, "landmark": 5, "quantile": 0.4}
 

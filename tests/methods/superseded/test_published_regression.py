@@ -8,10 +8,10 @@ from scipy import optimize, stats
 
 import qrlife
 from qrlife.api.arguments import as_covariates
-from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.superseded.dispersion_tests import DispersionTests
 from qrlife.methods.superseded.published_model import QuantileModel
 from qrlife.stats.design import Design
+from qrlife.stats.joint_times import JointTimes
 
 semicompeting_regression = partial(qrlife.semicompeting_regression, equation="published")
 WHEN = {"event_free_to": 3, "landmark": 5, "quantile": 0.4}

@@ -7,11 +7,11 @@ from qrlife.methods.common.data_cautions import profile_cautions
 from qrlife.methods.common.group_estimates import under_observation
 from qrlife.methods.common.model_checks import VariableChecks, check_censoring
 from qrlife.methods.common.regression_settings import RegressionAnalysis
-from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.superseded.published_regression import regress as regress_as_published
 from qrlife.results.rows import Row
 from qrlife.results.tabulation import PlacedCaution, Rows, placed, placed_or_shared
 from qrlife.stats.design import EventByLandmark
+from qrlife.stats.joint_times import JointTimes
 from qrlife.stats.patients import Patients, everyone
 from qrlife.stats.regression.coefficients import Regression
 from qrlife.stats.regression.landmark_regression import regress

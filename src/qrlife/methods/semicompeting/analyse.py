@@ -15,13 +15,13 @@ from qrlife.methods.semicompeting.clayton_fit import CLAYTON, ESTIMATORS, LANDMA
 from qrlife.methods.semicompeting.concordance import MERGED_EVENT_TIMES
 from qrlife.methods.semicompeting.copula_check import copula_test
 from qrlife.methods.semicompeting.estimates import Association, ConditionalEstimate, CopulaTest
-from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.semicompeting.nonterminal import nonterminal_curve
 from qrlife.methods.semicompeting.settings import Semicompeting
 from qrlife.results.rows import Row
 from qrlife.results.tabulation import PlacedCaution, Rows, placed, placed_or_shared, rows_of
 from qrlife.stats.inference.centres import effective_centres
 from qrlife.stats.inference.fit import holm
+from qrlife.stats.joint_times import JointTimes
 from qrlife.stats.patients import Patients
 
 

@@ -13,10 +13,10 @@ from qrlife.methods.semicompeting.conditional_curve import HazardCurve
 from qrlife.methods.semicompeting.copula import joint_hazard
 from qrlife.methods.semicompeting.cumulative_hazard import hazard_curve
 from qrlife.methods.semicompeting.estimates import Association, ConditionalEstimate
-from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.stats.arrays import Floats, Ints
 from qrlife.stats.curves.robust_curve import RobustCurve
 from qrlife.stats.inference.centres import Centres, lone_unit
+from qrlife.stats.joint_times import JointTimes
 from qrlife.stats.timeline import ROUND_OFF, Timeline, steps_to_landmark
 
 CLAYTON, LANDMARK = ESTIMATORS = ("clayton", "landmark")

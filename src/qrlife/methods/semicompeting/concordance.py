@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.stats.arrays import Floats, Ints, remaining_total, running_total, stable_order, sum_by
+from qrlife.stats.joint_times import JointTimes
 
 # Whole days stay exact over 44 years. Beyond this many distinct event times, neighbours are merged into ties.
 MOST_EVENT_TIMES = 16_384

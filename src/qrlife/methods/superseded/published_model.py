@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from qrlife.errors import NotEstimable
-from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.superseded.published_censoring import Censoring, SmoothWeights
 from qrlife.methods.superseded.published_equation import Equation
 from qrlife.stats.arrays import Bools, Floats, ratio, remaining_total
 from qrlife.stats.design import Covariate, Design, Term, require_full_rank
 from qrlife.stats.gee.sandwich import Basis
+from qrlife.stats.joint_times import JointTimes
 from qrlife.stats.timeline import ROUND_OFF, Timeline, first_reaching, steps_to_landmark
 
 # The share of patients whose fitted quantile may lie beyond follow-up, where the equation wrongly sees only deaths.

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import Caution, Reason, caution
-from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.superseded.dispersion_tests import DispersionTests
 from qrlife.methods.superseded.published_model import QuantileModel
 from qrlife.stats.curves.curve import open_ends
 from qrlife.stats.design import Covariate, Design
 from qrlife.stats.inference.fit import Test
 from qrlife.stats.inference.pooled_quantile_error import is_coarse
+from qrlife.stats.joint_times import JointTimes
 from qrlife.stats.regression.coefficients import Coefficient, Regression, empty_coefficients
 
 _DEATHS_PER_TERM = 5

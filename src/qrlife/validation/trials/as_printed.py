@@ -9,11 +9,11 @@ from qrlife.errors import NotEstimable
 from qrlife.methods.semicompeting.clayton_fit import CLAYTON, Condition
 from qrlife.methods.semicompeting.copula import joint_hazard
 from qrlife.methods.semicompeting.estimates import ConditionalEstimate
-from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.superseded.published_model import QuantileModel
 from qrlife.stats.arrays import ratio, remaining_total
 from qrlife.stats.design import Covariate, Design
 from qrlife.stats.inference.fit import Test, quadratic_test
+from qrlife.stats.joint_times import JointTimes
 from qrlife.stats.timeline import ROUND_OFF, steps_to_landmark
 
 

@@ -7,9 +7,9 @@ from math import log
 import numpy as np
 from scipy import special
 
-from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.superseded import published_regression as published
 from qrlife.stats.design import Covariate
+from qrlife.stats.joint_times import JointTimes
 from qrlife.stats.patients import Patients, everyone
 from qrlife.stats.regression.coefficients import INTERCEPT
 from qrlife.stats.regression.landmark_regression import regress

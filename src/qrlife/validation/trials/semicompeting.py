@@ -8,11 +8,11 @@ import numpy as np
 
 from qrlife.methods.semicompeting.clayton_fit import CLAYTON, ESTIMATORS, LANDMARK, SemicompetingFit
 from qrlife.methods.semicompeting.copula_check import copula_test
-from qrlife.methods.semicompeting.joint_times import JointTimes
 from qrlife.methods.superseded.published_regression import regress
 from qrlife.stats.arrays import Floats
 from qrlife.stats.design import Covariate
 from qrlife.stats.inference.fit import holm
+from qrlife.stats.joint_times import JointTimes
 from qrlife.stats.regression.coefficients import INTERCEPT
 from qrlife.validation.generators.wu import TIME_POINTS, Clayton, Pairs
 from qrlife.validation.trials.as_printed import published_estimate, published_test
