@@ -15,6 +15,8 @@ from qrlife.errors import InputError
 from qrlife.results.rows import Row
 
 TOLERANCE = 1e-6
+# Earlier releases did not record these fields in every list. That one side lacks them is no change of a result.
+_ADDED_LATER = {"events"}
 
 
 @dataclass(frozen=True)
@@ -106,8 +108,9 @@ def _place(table: str, row: Row) -> RowPlace:
 
 
 def _moved(place: RowPlace, old: Row, new: Row, tolerance: float) -> list[Moved]:
+    unrecorded = _ADDED_LATER - (old.keys() & new.keys())
     return [
         Moved(place.table, place.keys, place.where, field, old.get(field), new.get(field))
         for field in old | new
-        if not is_coded(field) and not agree(old.get(field), new.get(field), tolerance)
+        if field not in unrecorded and not is_coded(field) and not agree(old.get(field), new.get(field), tolerance)
     ]

@@ -14,13 +14,15 @@ from qrlife.study.analysis import Analysis
 
 def at_risk(cohort: Cohort, settings: Analysis) -> Iterator[tuple[Row, Bools]]:
     """The patients whom the tables count at each landmark."""
-    has_entry = cohort.endpoints[settings.endpoint_names[-1]].entry is not None
+    outcome = cohort.endpoints[settings.endpoint_names[-1]]
+    has_entry = outcome.entry is not None
     for when, rows in event_free(cohort, settings):
         known, entered = observed(cohort.at(when["landmark"]), settings, when["landmark"])
         had_event, follow_up_ended = not_free(cohort, settings, when["landmark"])
         left_out = {"had_event": rows & had_event, "follow_up_ended": rows & follow_up_ended}
         rows = rows & ~had_event & ~follow_up_ended
         counts = {"patients": rows & known & entered}
+        counts["events"] = counts["patients"] & (outcome.status == EVENT)
         counts |= left_out if settings.free_of else {}
         counts |= {"later_entrants": rows & known & ~entered} if has_entry else {}
         counts |= {"not_known": rows & ~known} if not known.all() else {}

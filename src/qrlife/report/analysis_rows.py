@@ -45,6 +45,18 @@ class AnalysisRows:
         return (self.study.variables[group].labels or ()) if group else ("All",)
 
     @property
+    def shows_survival(self) -> bool:
+        """Whether the report shows the chance of no event, and not the risk. Every page asks here."""
+        if asked := getattr(self.analysis, "show", None):
+            return bool(asked == "survival")
+        return not self.study.competing(self.analysis.endpoint_names[-1])
+
+    @property
+    def shown_measure(self) -> str:
+        """The `measure` that the report shows at a horizon."""
+        return "event-free" if self.shows_survival else "risk"
+
+    @property
     def within_centres(self) -> bool:
         return getattr(self.analysis, "inference", None) == "within-centres"
 

@@ -14,22 +14,39 @@ TIMES = ("quantile", "restricted-mean", "expected-quantile", "time-lost")
 
 
 def read_result(analysis: AnalysisRows, cell: Row, measure: str, among: str) -> LandmarkResult:
+    """Where nothing competes, survival is 1 minus the risk, so its differences and tests are read from the risk's."""
+    is_complement = measure == "event-free" and not analysis.study.competing(analysis.analysis.endpoint_names[-1])
+    compared = "risk" if is_complement else measure
+    differences = analysis.rows("effects", measure=compared, scale="difference", **cell)
+    if is_complement:
+        differences = [as_survival_difference(row) for row in differences]
     if measure == "quantile":
         estimates, tests = analysis.leading(**cell), analysis.rows("tests", primary=True, **cell)
     else:
         estimates = analysis.leading("horizons", measure=measure, **cell)
-        tests = analysis.rows("horizon_tests", measure=measure, **cell)
+        tests = analysis.rows("horizon_tests", measure=compared, **cell)
     overall = first(tests, contrast="all")
     return LandmarkResult(
         cell=cell,
         measure=measure,
         among=among,
         estimates=tuple(read_group_estimate(analysis, row) for row in estimates),
-        differences=_effects(analysis, analysis.rows("effects", measure=measure, scale="difference", **cell)),
+        differences=_effects(analysis, differences),
         ratios=_effects(analysis, analysis.rows("effects", measure=measure, scale="ratio", **cell)),
         test=_test(overall) if overall else None,
         pairs=tuple(_test(row) for row in tests if row["contrast"] != "all"),
     )
+
+
+def as_survival_difference(row: Row) -> Row:
+    """A row with a difference in risk, as the difference in survival. The sign changes, and the limits swap places."""
+
+    def negated(value: float | None) -> float | None:
+        # The type is kept, because it says whether a shareable copy has rounded the number.
+        return type(value)(-value) if value else value
+
+    turned = {"estimate": negated(row["estimate"]), "lower": negated(row["upper"]), "upper": negated(row["lower"])}
+    return row | turned | {"measure": "event-free"}
 
 
 def read_estimate(analysis: AnalysisRows, row: Row) -> Estimate:
@@ -43,6 +60,7 @@ def read_group_estimate(analysis: AnalysisRows, row: Row) -> GroupEstimate:
         group=row["group"],
         estimator=row.get("estimator"),
         at_risk=row.get("at_risk"),
+        events=row.get("events"),
         is_fragile=is_fragile(analysis, row),
     )
 

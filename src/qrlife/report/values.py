@@ -71,11 +71,15 @@ class Estimate:
 
 @dataclass(frozen=True)
 class GroupEstimate(Estimate):
-    """It `is_fragile` if only a handful of the group are still at risk by its time."""
+    """It `is_fragile` if only a handful of the group are still at risk by its time.
+
+    `events` counts those by the horizon, or for a quantile all those after the landmark. It is None if not recorded.
+    """
 
     group: str
     estimator: str | None
     at_risk: int | None
+    events: int | None
     is_fragile: bool
 
 

@@ -24,6 +24,10 @@ class View(AnalysisRows):
         """The measure is the cell's quantile, or the risk by its horizon, unless another is named."""
         return read_result(self, cell, measure or ("risk" if "horizon" in cell else "quantile"), self.population(cell))
 
+    def shown_result(self, cell: Row) -> LandmarkResult:
+        """The cell's quantile or, at a horizon, the survival or the risk as the key `show` says."""
+        return self.result(cell, self.shown_measure if "horizon" in cell else "quantile")
+
     @cached_property
     def results(self) -> list[LandmarkResult]:
         """One for each cell of the plan."""

@@ -58,14 +58,15 @@ LISTS = {
     ),
     "estimates": ResultList(
         (*_CELL, "group", "estimator"),
-        {TIME: f"{_INTERVAL} kernel_lower kernel_upper", COUNT: "at_risk", LABEL: "primary interval", **_REASONS},
+        {TIME: f"{_INTERVAL} kernel_lower kernel_upper", COUNT: "at_risk events", **_REASONS},
+        {LABEL: "primary interval"},
         {withheld("time"): "standard_error bandwidth second_bandwidth", withheld("count"): "effective_size resamples"},
         subject="The estimate",
         sharing=Sharing(weighted=True),
     ),
     "horizons": ResultList(
         ("landmark", "horizon", "group", "estimator", "measure", "cause"),
-        {MEASURE: _INTERVAL, withheld("measure"): "standard_error", COUNT: "at_risk at_horizon", **_REASONS},
+        {MEASURE: _INTERVAL, withheld("measure"): "standard_error", COUNT: "at_risk at_horizon events", **_REASONS},
         subject="The estimate",
         sharing=Sharing(weighted=True),
     ),
@@ -94,7 +95,7 @@ LISTS = {
         sharing=Sharing(RowsFor.VARIABLES, Basis.PATIENTS, Split.CELLS, weighted=True),
     ),
     "at_risk": ResultList(
-        _LANDMARK, {COUNT: "patients later_entrants not_known had_event follow_up_ended"}, sharing=Sharing()
+        _LANDMARK, {COUNT: "patients events later_entrants not_known had_event follow_up_ended"}, sharing=Sharing()
     ),
     "flow": ResultList(
         ("step", "reason"),

@@ -168,6 +168,12 @@ class Timeline:
             return 0
         return int(np.count_nonzero((self.index == steps - 1) & (self.status == 1)))
 
+    def events_between(self, landmark: float, end: float = np.inf, *, any_cause: bool = False) -> int:
+        """The number of patients with the event after the landmark and by the time `end`, whatever their weights."""
+        in_span = (self.index >= steps_to_landmark(self.times, landmark)) & (self.index < steps_to(self.times, end))
+        had_event = self.status > 0 if any_cause else self.status == 1
+        return int(np.count_nonzero(in_span & had_event))
+
     def at_risk_after(self, landmark: float) -> int:
         steps = steps_to_landmark(self.times, landmark)
         if not self.plain:

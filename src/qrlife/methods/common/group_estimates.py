@@ -22,10 +22,14 @@ QuantileByGroup = dict[Hashable, Estimate]
 
 @dataclass(frozen=True)
 class GroupResults:
-    """Each quantile has one set of estimates for each estimator: the unadjusted first, and the leading one last."""
+    """Each quantile has one set of estimates for each estimator: the unadjusted first, and the leading one last.
+
+    `events` counts each group's events after the landmark, for each estimator in the same order.
+    """
 
     landmark: float
     quantiles: dict[float, list[QuantileByGroup]]
+    events: list[dict[Hashable, int]]
     horizons: list[HorizonEstimates]
     weights: WeightSummary | None
     proportionality: VariableChecks | None
@@ -36,12 +40,10 @@ class GroupResults:
 
     def rows(self) -> Rows:
         for quantile, by_estimator in self.quantiles.items():
-            for by_group in by_estimator:
+            for by_group, events in zip(by_estimator, self.events, strict=True):
                 for group, estimate in by_group.items():
-                    yield (
-                        "estimates",
-                        {"group": group, "landmark": self.landmark, "quantile": quantile} | vars(estimate),
-                    )
+                    keys = {"group": group, "landmark": self.landmark, "quantile": quantile}
+                    yield "estimates", keys | vars(estimate) | {"events": events[group]}
         yield from rows_of(*self.horizons, self.weights, self.proportionality)
 
 
@@ -53,6 +55,7 @@ def estimate_groups(curves: LandmarkCurves, options: StudyOptions, *, leading_on
         quantile: [_quantiles(fit, landmark, quantile, options.confidence) for fit in curves.for_quantiles[wanted]]
         for quantile in settings.quantiles
     }
+    events = [_events(fit.patients, landmark) for fit in curves.for_quantiles[wanted]]
     horizons = []
     if settings.horizons:
         horizons = estimate_horizons(curves.for_horizons[wanted], landmark, settings.horizons, options)
@@ -69,7 +72,7 @@ def estimate_groups(curves: LandmarkCurves, options: StudyOptions, *, leading_on
             proportionality = check_proportionality(leading, place)
             warnings += placed(_profile_cautions(curves), **place) + proportionality.warnings
         warnings += _tied_model_warnings(curves, quantiles)
-    return GroupResults(landmark, quantiles, horizons, weights, proportionality, warnings)
+    return GroupResults(landmark, quantiles, events, horizons, weights, proportionality, warnings)
 
 
 def under_observation(patients: Patients, landmark: float) -> tuple[Patients, list[Caution]]:
@@ -87,6 +90,11 @@ def under_observation(patients: Patients, landmark: float) -> tuple[Patients, li
 def _quantiles(curves: GroupCurves, landmark: float, quantile: float, confidence: float) -> QuantileByGroup:
     groups = enumerate(curves.patients.levels)
     return {group: curves.quantile(code, landmark, quantile, confidence) for code, group in groups}
+
+
+def _events(patients: Patients, landmark: float) -> dict[Hashable, int]:
+    timelines = zip(patients.levels, patients.timelines, strict=True)
+    return {group: timeline.events_between(landmark) for group, timeline in timelines}
 
 
 def _at_risk_cautions(curves: LandmarkCurves) -> list[Caution]:

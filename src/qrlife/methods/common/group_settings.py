@@ -1,6 +1,7 @@
 """The keys that the methods share which read each group's curve from a landmark."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -37,6 +38,8 @@ class GroupAnalysis(CurveAnalysis):
     """The inference that the report leads with."""
     censoring_strata: Names = ()
     """Variables within whose levels curves and pseudo-values are computed."""
+    show: Annotated[Literal["survival", "risk"], spelled()] | None = None
+    """How the report shows the outcome. The default is survival, or risk if other events compete with it."""
 
     @property
     def weighted(self) -> bool:
@@ -84,3 +87,11 @@ class GroupAnalysis(CurveAnalysis):
         yield from self.conflicts(
             self._restarted_by(study), entry=bool(study.data.entry), centres=bool(study.data.cluster)
         )
+        # An endpoint that is unknown or built in a circle has its own error.
+        with suppress(KeyError, RecursionError):
+            if self.show == "survival" and study.competing(self.endpoint):
+                yield (
+                    "show",
+                    "Other events compete with this endpoint, so 1 minus its risk is not survival. Remove `show`, or "
+                    "analyse an endpoint that counts all these events.",
+                )

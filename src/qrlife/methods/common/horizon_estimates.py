@@ -19,7 +19,10 @@ _FEWEST = 5
 
 @dataclass(frozen=True)
 class HorizonEstimates:
-    """One measure in every group, from one estimator. With a `cause`, it is the risk of that competing event."""
+    """One measure in every group, from one estimator. With a `cause`, it is the risk of that competing event.
+
+    `events` counts each group's events by the horizon: those of the one cause for a risk, and otherwise of any cause.
+    """
 
     landmark: float
     horizon: float
@@ -27,11 +30,13 @@ class HorizonEstimates:
     cause: str | None
     estimator: str
     by_group: dict[Hashable, HorizonEstimate]
+    events: dict[Hashable, int]
 
     def rows(self) -> Rows:
         for group, estimate in self.by_group.items():
             keys = {"landmark": self.landmark, "horizon": self.horizon, "group": group}
-            yield "horizons", keys | {"measure": self.measure, "cause": self.cause} | vars(estimate)
+            keys |= {"measure": self.measure, "cause": self.cause}
+            yield "horizons", keys | vars(estimate) | {"events": self.events[group]}
 
 
 def estimate_horizons(
@@ -49,8 +54,12 @@ def estimate_horizons(
                 group: _estimate(fit, code, landmark, measure, horizon, options.confidence)
                 for code, group in enumerate(fit.patients.levels)
             }
+            events = {
+                group: timeline.events_between(landmark, landmark + horizon, any_cause=measure != "risk")
+                for group, timeline in zip(fit.patients.levels, fit.patients.timelines, strict=True)
+            }
             name = "competing-risk" if cause else measure
-            results.append(HorizonEstimates(landmark, horizon, name, cause, fit.estimator, by_group))
+            results.append(HorizonEstimates(landmark, horizon, name, cause, fit.estimator, by_group, events))
     return results
 
 
