@@ -72,6 +72,36 @@ def characteristics(rows: list[Row], support: Support, rounding: Rounding) -> li
     return shared
 
 
+def survivors(rows: list[Row], baseline: list[Row], support: Support, roundings: Roundings) -> list[Row]:
+    """The rows of `survivors` as they may be shown. `baseline` holds that list's exact rows.
+
+    Each count is part of a count in `baseline`, and the difference is the patients who left before the landmark.
+    Coarse rounding hides that difference, unless the baseline's count is fine. Then two more rules apply:
+
+    - If few left, the count is only the lower bound that follows from the baseline's count.
+    - If the baseline's count is itself only a bound, nothing is given, because this count would raise that bound.
+    """
+    shared = characteristics(rows, support, roundings.study.coarse())
+    if not roundings.patients.is_fine:
+        return shared
+    most, shown_baseline = roundings.study.most, characteristics(baseline, support, roundings.patients)
+    for exact, row in zip(rows, shared, strict=True):
+        # A group that the landmark decides is part of the baseline's column for all patients.
+        group = row["group"] if row["group"] in distinct(baseline, "group") else None
+        for whole in matching(shown_baseline, variable=row["variable"], level=row["level"], group=group):
+            for name in ("count", "missing"):
+                if isinstance(whole[name], AtLeast) and not isinstance(row[name], Withheld):
+                    row[name] = AtLeast(0)
+                elif exact[name] > most and whole[name] - exact[name] <= most:
+                    row[name] = roundings.patients.at_least(whole[name] - most)
+    for row in shared:
+        parts = matching(shared, landmark=row["landmark"], variable=row["variable"], level=row["level"])
+        for name in ("count", "missing") if row["group"] is None and len(parts) > 1 else ():
+            if any(isinstance(part[name], AtLeast) for part in parts):
+                row[name] = AtLeast(0)
+    return shared
+
+
 def _share_levels(rows: list[Row], rounding: Rounding, of_levels: Rounding, is_complete: bool) -> None:
     """One variable in one group, whose size is the sum of its levels and its missing values."""
     counts, missing = [row["count"] for row in rows], rows[0]["missing"]

@@ -62,7 +62,7 @@ class AnalysisCopy:
                 rows = planned_rows(table, results.get(table, []), support)
                 if table in ("baseline", "survivors"):
                     rows = [row for row in rows if row["variable"] not in self.centres]
-                counted = zip(rows, self._counts(table, rows), strict=True)
+                counted = zip(rows, self._counts(table, rows, results), strict=True)
                 shared[table] = [self.row(table, row, counts) for row, counts in counted]
         (size,) = shared["cohorts"]
         size |= descriptions.size(support, shared["follow_up"], roundings)
@@ -75,14 +75,16 @@ class AnalysisCopy:
         shared["risk_tables"] = [self.row("risk_tables", row, self._rounded("risk_tables", row)) for row in beneath]
         return shared
 
-    def _counts(self, table: str, rows: list[Row]) -> list[Row]:
+    def _counts(self, table: str, rows: list[Row], results: Tables) -> list[Row]:
         """For each row, its counts as they may be shown."""
         if self.support.analysis.group not in self.centres:
             if table == "follow_up":
                 return descriptions.follow_up(rows, self.support, self.roundings.events)
-            if table in ("baseline", "survivors"):
-                rounding = self.roundings.patients if table == "baseline" else self.rounding
-                return descriptions.characteristics(rows, self.support, rounding)
+            if table == "baseline":
+                return descriptions.characteristics(rows, self.support, self.roundings.patients)
+            if table == "survivors":
+                baseline = [row for row in results["baseline"] if row["variable"] not in self.centres]
+                return descriptions.survivors(rows, baseline, self.support, self.roundings)
         return [self._rounded(table, row) for row in rows]
 
     def _rounded(self, table: str, row: Row) -> Row:

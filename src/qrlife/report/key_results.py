@@ -18,5 +18,5 @@ def key_results(study: Study, tables: Tables) -> list[KeyResult]:
     for name, analysis in study.analyses.items():
         section = Section.of(study, name, tables)
         if any(section.tables.values()):
-            rows += section.key_results(section.primary or analysis.cells[0])
+            rows += section.key_results(analysis.leading_cell)
     return rows

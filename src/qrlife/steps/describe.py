@@ -94,19 +94,21 @@ def _flow(cohort: Cohort, selection: Selection, settings: Analysis) -> Iterator[
 
 
 def _survivors(cohort: Cohort, settings: Analysis) -> Iterator[Row]:
-    """The baseline table of those at risk at the primary landmark.
+    """The baseline table of those at risk at the landmark that the report leads with.
 
-    Without one there is a table at each landmark, if the landmarks decide the group or `free_of` selects the patients.
+    Without a `primary` there is a table at each landmark, if the landmarks decide the group or `free_of` selects the
+    patients.
     """
     is_selected = settings.free_of or (settings.group and cohort.variables[settings.group].had)
-    landmarks = settings.landmarks if is_selected else ()
-    for landmark in [settings.primary.landmark] if settings.primary and settings.can_restart else landmarks:
-        now, time = cohort.at(landmark), cohort.endpoints[settings.endpoint_names[-1]].time
-        is_free = beyond(time, landmark) & ~np.logical_or(*not_free(cohort, settings, landmark))
-        now = now.subset(is_free & np.logical_and(*observed(now, settings, landmark)))
-        yield from (
-            {"landmark": landmark, **row} for row in _baseline(now, _groups(now, settings.group), settings.group)
-        )
+    leading = settings.leading_cell
+    for counts, rows in at_risk(cohort, settings):
+        is_leading = all(counts[key] == leading[key] for key in RISK_SET if key in counts)
+        if is_leading or (is_selected and not settings.primary):
+            landmark = counts["landmark"]
+            now = cohort.at(landmark)
+            now = now.subset(rows & observed(now, settings, landmark)[1])
+            table = _baseline(now, _groups(now, settings.group), settings.group)
+            yield from ({"landmark": landmark, **row} for row in table)
 
 
 def _tails(cohort: Cohort, settings: Analysis) -> Iterator[Row]:

@@ -142,6 +142,11 @@ class Analysis(Section):
         """Those that `primary` names. A checked study has one at most."""
         return [cell for cell in self.cells if self.primary and self.primary.cell.items() <= cell.items()]
 
+    @property
+    def leading_cell(self) -> dict[str, float]:
+        """The cell that the report leads with: the primary one, or else the first. The data have no say in it."""
+        return (self.primary_cells or self.cells)[0]
+
     def module(self, part: str) -> str:
         """The name of a module in the method's folder."""
         return f"{type(self).__module__.rpartition('.')[0]}.{part}"
