@@ -60,7 +60,7 @@ CAUTION_RULES = {
         plan="event end rule period table what variable years",
     ),
     **_cautions("terminal-event-censored", Given.IF_MANY, count="count", plan="event end which other how"),
-    **_cautions("censored-at-data-lock", Given.IF_MANY, count="count events", plan="event"),
+    **_cautions("censored-at-data-lock censored-at-window", Given.IF_MANY, count="count events", plan="event"),
     **_cautions(
         "many-missing nonterminal-follow-up-ends-early events-on-same-day", Given.IF_MANY, count="count patients"
     ),

@@ -23,7 +23,8 @@ class EventTimes:
     """Times in the study's unit. Where the time or the status is missing, they are NaN and -1.
 
     Where there are several competing causes, `cause` holds a competing event's place among `Study.competing`.
-    `entry` is when each patient came under observation, on the same clock.
+    `entry` is when each patient came under observation, on the same clock. With a window, `recorded_from` is the entry
+    without it: what happened before the window is not analysed, but it is known.
     """
 
     time: Floats
@@ -31,6 +32,7 @@ class EventTimes:
     label: str = ""
     cause: Ints | None = None
     entry: Floats | None = None
+    recorded_from: Floats | None = None
 
     def subset(self, rows: Bools | Ints) -> "EventTimes":
         return replace(self, **{name: values[rows] for name, values in self.arrays.items()})
@@ -142,7 +144,7 @@ class Cohort:
             column.levels,
             time=event.time,
             status=event.status,
-            entry=event.entry,
+            entry=event.entry if event.recorded_from is None else event.recorded_from,
             unknown=column.unknown,
         )
 
@@ -197,6 +199,7 @@ class Cohort:
                         label,
                         arrays.get(f"cause{index}"),
                         arrays.get(f"entry{index}"),
+                        arrays.get(f"recorded_from{index}"),
                     )
                     for index, (name, label) in enumerate(described["endpoints"].items())
                 },

@@ -231,6 +231,8 @@ _NOTES = {
     "missing-ids": "the patient id is missing, so a repeated row would not be noticed.",
     "event-time-from-fall-back": "“{event}” is recorded without its own time, so a fall-back column gave the time.",
     "censored-at-data-lock": "follow-up for “{event}” was censored at the data lock; {events:,} had an event after it.",
+    "censored-at-window": "follow-up for “{event}” was censored at the end of the window; {events:,} had an event "
+    "after it.",
     "not-censored-at-data-lock": "“{event}” is given without dates, so it was not censored at the data lock.",
     "hidden-events": "“{event}” is censored where follow-up for one of its parts ends, which hides a later event.",
     "event-after-competing": "“{event}” is recorded after a competing event, and only the competing event counts.",

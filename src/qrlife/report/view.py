@@ -59,7 +59,7 @@ class View(AnalysisRows):
         if cell["landmark"] > 0:
             who = "patients with the profile who were" if self.profile else "patients"
             return f"Among {who} {self.free_at(cell)}{weighted}"
-        selected = self.weighted or self.study.data.entry
+        selected = self.weighted or self.study.delayed_entry
         who = "patients with the profile" if self.profile else "patients" if selected else "all patients"
         return f"Among {who}, from {self.study.time_origin or 'the start of follow-up'}{weighted}"
 

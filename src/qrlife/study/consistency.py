@@ -112,8 +112,10 @@ def _from_the_landmark(study: Study, analysis: Analysis, place: Place, endpoints
     if analysis.needs_life_table and study.population is None:
         yield Problem((*place, "method"), "This needs a life table. Add `population` at the top of the file.")
     # A regression always works from those at risk, whatever the rest of its method does.
-    if not analysis.can_restart and (analysis.group in landmark_variables or study.data.entry):
-        what = "delayed entry (`data.entry`)" if study.data.entry else "a variable with `had` as its group"
+    if not analysis.can_restart and (analysis.group in landmark_variables or study.delayed_entry):
+        what = (
+            f"delayed entry (`{study.delayed_entry}`)" if study.delayed_entry else "a variable with `had` as its group"
+        )
         yield Problem((*place, "method"), f"`method: {analysis.method}` cannot use {what}. Use another method.")
     for name in landmark_variables if endpoints_valid else ():
         endpoints = {str(study.variables[name].had), analysis.endpoint_names[-1]} & study.endpoints.keys()
@@ -140,9 +142,15 @@ def _free_of(study: Study, analysis: Analysis, place: Place, endpoints_valid: bo
 def _cohort(study: Study) -> Iterator[Problem]:
     rules = study.cohort
     yield from _rules(study, rules, ("cohort",))
+    undated = [name for name, endpoint in study.endpoints.items() if isinstance(endpoint.time, tuple)]
+    if rules.window:
+        place = ("cohort", "window")
+        if undated and rules.start_date is None and study.population is None:
+            yield Problem(place, f"{shown(undated[0])} is given as durations. Add `start_date`, their starting column.")
+        if study.data_lock and study.data_lock <= rules.window.first:
+            yield Problem(place, f"The window opens on or after the data lock, {study.data_lock}. Open it earlier.")
     if rules.censor_at_data_lock:
         place = ("cohort", "censor_at_data_lock")
-        undated = [name for name, endpoint in study.endpoints.items() if isinstance(endpoint.time, tuple)]
         if study.data_lock is None:
             yield Problem(place, "There is no `data_lock` at the top of the file. Add its date.")
         elif undated and rules.start_date is None:

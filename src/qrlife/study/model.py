@@ -129,6 +129,13 @@ class Study(Section):
         return [name for _, name in analysis.uses() if name in self.variables and self.variables[name].had]
 
     @property
+    def delayed_entry(self) -> str | None:
+        """The key by which patients come under observation after time 0, if there is one."""
+        if self.cohort.window:
+            return "cohort.window"
+        return "data.entry" if self.data.entry else None
+
+    @property
     def dated(self) -> set[bool]:
         """{True} if all endpoints are given as dates, {False} if all are durations, and both if they are mixed."""
         return {isinstance(endpoint.time, Dates) for endpoint in self.endpoints.values() if endpoint.time}

@@ -5,9 +5,9 @@ import operator
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from qrlife.study.base import Codes, Section, Text, as_date, spelled, with_keys_renamed
+from qrlife.study.base import Codes, Date, Section, Text, as_date, spelled, with_keys_renamed
 from qrlife.study.codes import shown
 
 COMPARISONS = {"min": operator.ge, "above": operator.gt, "max": operator.le, "below": operator.lt}
@@ -88,6 +88,19 @@ class Rule(Section):
         return f"{self.column} is {' and '.join(parts)}"
 
 
+class Window(Section):
+    first: Date = Field(alias="from")
+    """The date on which patients who are already being followed come under observation."""
+    last: Date = Field(alias="to")
+    """The date on which follow-up is censored. An event on this date counts."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.first >= self.last:
+            raise ValueError(f"`from` ({self.first}) must come before `to` ({self.last}). Correct one of them.")
+        return self
+
+
 class CohortRules(Section):
     include: tuple[Rule, ...] = ()
     """A patient must meet every one of these rules."""
@@ -98,4 +111,6 @@ class CohortRules(Section):
     censor_at_data_lock: bool | None = None
     """Whether follow-up ends at `data_lock`. By default it does wherever the dates are known."""
     start_date: Text | None = None
-    """The column with the date from which durations count, so that they too can be censored at `data_lock`."""
+    """The column with the date from which durations count, so that `data_lock` and `window` apply to them too."""
+    window: Window | None = None
+    """For a period analysis: only the follow-up between these two dates counts."""

@@ -8,6 +8,7 @@ import numpy as np
 
 from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, MISSING, EventTimes
 from qrlife.extract.columns.typed_columns import TypedColumns
+from qrlife.extract.endpoints.calendar_window import within_window
 from qrlife.extract.endpoints.event_times import TINY, censored_at, first_of, happened_at, later, status_at, tied_to
 from qrlife.extract.endpoints.recorded_endpoint import (
     RecordedEndpoint,
@@ -44,10 +45,12 @@ def read_endpoints(study: Study, columns: TypedColumns, flow: Flow) -> dict[str,
             columns.problems.add(what, rows, _EXCLUDE, cell)
     if study.data_lock is not None and study.cohort.censor_at_data_lock is not False:
         outcomes = _at_data_lock(study, day_number(study.data_lock), recorded, outcomes, flow)
+    outcomes = {name: replace(outcome, entry=entries.get(name)) for name, outcome in outcomes.items()}
+    outcomes = within_window(study, outcomes, columns, flow)
     for name, record in recorded.items():
         note_doubts(study, name, record, outcomes[name], columns, flow)
     _note_hidden_events(study, outcomes, flow)
-    return {name: replace(outcome, entry=entries.get(name)) for name, outcome in outcomes.items()}
+    return outcomes
 
 
 def _entries(

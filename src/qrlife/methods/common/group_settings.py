@@ -50,6 +50,8 @@ class GroupAnalysis(CurveAnalysis):
 
     def _restarted_by(self, study: Any) -> str | None:
         had = "a variable with `had`" if study.landmark_variables(self) else None
+        if study.cohort.window:
+            return self.needs_restart(entry=False) or "`cohort.window`"
         return self.needs_restart(entry=bool(study.data.entry)) or had
 
     def needs_restart(self, *, entry: bool) -> str | None:
@@ -85,7 +87,7 @@ class GroupAnalysis(CurveAnalysis):
 
     def faults(self, study: Any) -> Iterator[tuple[str, str]]:
         yield from self.conflicts(
-            self._restarted_by(study), entry=bool(study.data.entry), centres=bool(study.data.cluster)
+            self._restarted_by(study), entry=bool(study.delayed_entry), centres=bool(study.data.cluster)
         )
         # An endpoint that is unknown or built in a circle has its own error.
         with suppress(KeyError, RecursionError):

@@ -30,8 +30,9 @@ class RegressionAnalysis(Analysis):
                 yield key, f"`{key}` belongs to the regression, which needs `covariates`. Add some, or remove it."
             elif published and key != "equation":
                 yield key, f"`equation: published` takes no `{key}`. Remove one of the two."
-        if published and (study.data.entry or study.landmark_variables(self)):
-            yield "equation", "`published` uses the whole cohort, so it takes no `data.entry` and no `had` variable."
+        if published and (study.delayed_entry or study.landmark_variables(self)):
+            entry = study.delayed_entry or "data.entry"
+            yield "equation", f"`published` uses the whole cohort, so it takes no `{entry}` and no `had` variable."
         for label, profile in self.profiles.items():
             if self.covariates and set(profile) != set(self.covariates):
                 yield "profiles", f"{shown(label)} must give one value for each of: {', '.join(self.covariates)}."

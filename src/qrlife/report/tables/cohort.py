@@ -32,7 +32,8 @@ def contents(views: list[View], folder: Path) -> dict[str, Any]:
     )
     follow_up = Figure(
         "overview-follow-up",
-        f"Follow-up of {whose}, for {described.event}{', counted from entry' if described.study.data.entry else ''}. "
+        f"Follow-up of {whose}, for {described.event}"
+        f"{', counted from entry' if described.study.delayed_entry else ''}. "
         "The reverse Kaplan-Meier curve shows how long patients would have been followed had they had no event.",
         "A falling curve of the share still followed, and a histogram of observed times.",
     )
@@ -173,7 +174,7 @@ def _follow_up(views: list[View]) -> Table:
         "Events by cause, and follow-up.",
         ["Group", "Patients", *map(wording.raised, causes), f"Follow-up, {unit}"],
         note="Follow-up is the median (first quartile, third quartile) by reverse Kaplan-Meier"
-        f"{', counted from entry' if views[0].study.data.entry else ''}. NR: not reached."
+        f"{', counted from entry' if views[0].study.delayed_entry else ''}. NR: not reached."
         + (" Totals leave out the counts that are withheld." if is_copy else ""),
     )
     for same in _sharing(views, "follow_up"):

@@ -124,7 +124,7 @@ def _curves(view: View) -> Figure:
         f"{view.slug}-curves",
         f"{incidence if view.competing else free}, with pointwise {view.interval}. "
         "The counts under the axis are those at each time, and add up to "
-        + ("the number who have been under observation." if view.study.data.entry else "the group’s size."),
+        + ("the number who have been under observation." if view.study.delayed_entry else "the group’s size."),
         "Step curves over follow-up with confidence bands, above a table of the numbers at risk.",
     )
 

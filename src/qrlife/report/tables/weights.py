@@ -31,7 +31,7 @@ def balance_label(view: View, row: Row) -> str:
 def _weighting(view: View) -> Table:
     rows = view.rows("weighting")
     counts = {"at_risk": "At risk", "left_out": "Left out"}
-    counts |= {"later_entrants": "Entered later"} if view.study.data.entry else {}
+    counts |= {"later_entrants": "Entered later"} if view.study.delayed_entry else {}
     counts |= {"centres": "Centres kept"} if view.within_centres else {}
     table = Table(
         f"{view.slug}-weighting",
