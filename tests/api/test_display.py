@@ -69,3 +69,19 @@ def test_every_public_function_documents_every_parameter():
 def test_the_version_and_the_statistics_need_no_pandas():
     code = "import qrlife, sys; qrlife.Regression, qrlife.Effects; print(qrlife.__version__, 'pandas' in sys.modules)"
     assert call(sys.executable, "-c", code).stdout.split() == [version("qrlife"), "False"]
+
+
+@pytest.mark.parametrize("part", ["pairs", "effects"])
+def test_a_pair_in_the_other_order_is_refused_with_the_pairs_that_exist(part):
+    by_pair = getattr(CALLS["Comparison"](), part)
+    with pytest.raises(KeyError, match=r"no pair \('b', '<a>'\).* first, are: \('<a>', 'b'\)\.$"):
+        by_pair["b", "<a>"]
+    assert by_pair.get(("b", "<a>")) is None
+
+
+def test_a_regression_says_on_which_scale_its_numbers_are():
+    """By hand: the reference arm's median lies from 29 to 31, and that is what stands under `ratio`."""
+    result = CALLS["Regression"]()
+    assert 29 - 1e-6 <= result.coefficients["intercept"].ratio <= 31 + 1e-6
+    for text in (repr(result), result._repr_html_()):
+        assert "on the log scale" in text and "is itself a time" in text

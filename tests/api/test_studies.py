@@ -121,6 +121,15 @@ def test_errors_are_those_of_the_command_line(tmp_path, qrlife, file, old, new):
     assert status == 2 and str(error.value) in printed
 
 
+def test_an_error_names_the_extract_as_the_command_line_does(tmp_path, qrlife, monkeypatch):
+    study = write_study(tmp_path).name
+    edit(tmp_path / "extract.csv", ",a,", ",c,")
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(InputError, match=r"^extract\.csv has") as error:
+        analyse(study)
+    assert str(error.value) in qrlife("check", study)[2]
+
+
 @pytest.fixture
 def study():
     content = YAML(typ="safe").load(STUDY)
@@ -194,7 +203,13 @@ def test_missing_values_are_counted_and_stay_in_the_frame(study, frame):
 
 @pytest.mark.parametrize(
     ("index", "place"),
-    [(range(120), "row 5"), (range(100, 220), "row 105"), ([1] * 120, "iloc row 5"), (["a", "b"] * 60, "iloc row 5")],
+    [
+        (range(120), "row 5"),
+        (range(100, 220), "row 105"),
+        ([1] * 120, "iloc row 5"),
+        (["a", "b"] * 60, "iloc row 5"),
+        (np.arange(100, 220, dtype="uint32"), "row 105"),
+    ],
 )
 @pytest.mark.parametrize("value", ["soon", -4, [1], np.inf])
 def test_an_error_names_the_row(study, frame, index, place, value):

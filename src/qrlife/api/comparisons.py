@@ -2,12 +2,13 @@
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, get_args
+from typing import Any, NoReturn, TypeVar, get_args
 
 import numpy as np
 
 from qrlife.api.arguments import as_patients
 from qrlife.api.array_likes import as_choice, as_share, as_time
+from qrlife.api.unknown_name import UnknownName
 from qrlife.errors import InputError
 from qrlife.messages import Caution
 from qrlife.methods.common.data_cautions import centre_cautions
@@ -30,6 +31,16 @@ from qrlife.stats.inference.centres import INFERENCES
 from qrlife.stats.inference.effects import Effects
 from qrlife.stats.inference.fit import Test
 from qrlife.stats.patients import EVERYONE, Patients
+
+_Value = TypeVar("_Value")
+
+
+class _ByPair(dict[Pair, _Value]):
+    """Results by pair of groups. A pair that is missing, or in the other order, gets a sentence."""
+
+    def __missing__(self, pair: object) -> NoReturn:
+        known = ", ".join(map(repr, self)) or "none"
+        raise UnknownName(f"There is no pair {pair!r}. The pairs, each with its reference group first, are: {known}.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -417,8 +428,8 @@ def _comparison(
         **vars(tests.all_groups),
         inference=inference,
         estimates=estimates,
-        pairs=pairs,
-        effects=effects,
+        pairs=_ByPair(pairs),
+        effects=_ByPair(effects),
         warnings=warnings,
     )
 

@@ -140,7 +140,7 @@ def _study_and_folder(study: Any, extract_name: str | None) -> tuple[Study, Path
     if extract_name:
         del files["extract"]
     require(files)
-    return checked, path.absolute().parent
+    return checked, path.parent
 
 
 def _cohort(study: Study, folder: Path, data: pd.DataFrame | None) -> Cohort:

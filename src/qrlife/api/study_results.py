@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from qrlife.api.unknown_name import UnknownName
 from qrlife.errors import InputError
 from qrlife.report.key_results import key_results
 from qrlife.results.display import html_notes, html_table, html_text, one_line, text_table
@@ -22,13 +23,6 @@ if TYPE_CHECKING:
 
 _OUTCOME_WIDTH = 36
 _RESULT_WIDTH = 52
-
-
-class UnknownName(InputError, KeyError):
-    """No analysis, list or figure has this name."""
-
-    def __str__(self) -> str:
-        return str(self.args[0])  # A KeyError would put the sentence in quotes.
 
 
 class StudyResults:

@@ -39,6 +39,10 @@ class Displayed:
         """A result that holds several estimates gives a row for each of them."""
         return []
 
+    def _table_notes(self) -> list[str]:
+        """What a reader must know in order to read the rows."""
+        return []
+
     def __repr__(self) -> str:
         values = [f"{name}={_literal(value)}" for name, value in self._shown_values().items()]
         if codes := [warning.code for warning in getattr(self, "warnings", ())]:
@@ -46,7 +50,7 @@ class Displayed:
         lines = [f"{type(self).__name__}({', '.join(values)})"]
         if rows := self._part_rows():
             lines.append(text_table(*_shown_cells(rows)))
-        return "\n".join(lines)
+        return "\n".join([*lines, *self._table_notes()])
 
     def _repr_html_(self) -> str:
         parts = [f"<p><strong>{type(self).__name__}</strong></p>"]
@@ -54,7 +58,8 @@ class Displayed:
             parts.append(html_table(list(values), [[_rounded(value) for value in values.values()]]))
         if rows := self._part_rows():
             parts.append(html_table(*_shown_cells(rows)))
-        return "\n".join(parts) + html_notes(warning.message for warning in getattr(self, "warnings", ()))
+        messages = [warning.message for warning in getattr(self, "warnings", ())]
+        return "\n".join(parts) + html_notes([*self._table_notes(), *messages])
 
     def _shown_values(self) -> dict[str, Any]:
         return {name: value for name, value in single_values(self).items() if _is_informative(name, value)}

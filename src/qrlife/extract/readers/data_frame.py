@@ -74,7 +74,7 @@ def _name(label: Hashable) -> str:
 
 def _row_numbers(index: pd.Index) -> tuple[Ints, str]:
     """The labels of the index if they are distinct whole numbers, and otherwise the positions that `iloc` takes."""
-    if index.dtype.kind == "i" and index.is_unique and not index.hasnans:
+    if index.dtype.kind in "iu" and index.is_unique and not index.hasnans and index.max() <= np.iinfo(np.int64).max:
         return index.to_numpy(dtype=np.int64, copy=True), "row"
     return np.arange(len(index)), "iloc row"
 

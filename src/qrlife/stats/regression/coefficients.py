@@ -74,6 +74,11 @@ class Regression(Displayed):
     def _part_rows(self) -> list[Row]:
         return [{"term": term, **single_values(coefficient)} for term, coefficient in self.coefficients.items()]
 
+    def _table_notes(self) -> list[str]:
+        if all(coefficient.estimate is None for coefficient in self.coefficients.values()):
+            return []
+        return ["Estimates are on the log scale. Ratios are of remaining time, but the intercept's is itself a time."]
+
 
 def empty_coefficients(design: Design) -> dict[str, Coefficient]:
     """The intercept and each term, by name."""
