@@ -120,13 +120,9 @@ local function block(div)
   return div.content
 end
 
--- No figure of an analysis floats into the methods.
-local BEFORE = { ["sec-methods"] = "#place.flush()", ["sec-appendix"] = "#pagebreak(weak: true)" }
-
-local in_appendix = false
+local BEFORE = { ["sec-appendix"] = "#pagebreak(weak: true)" }
 
 local function heading(header)
-  in_appendix = in_appendix or header.identifier == "sec-appendix"
   local number = header.attributes.number
   local numbering = number and "(..) => " .. quoted(number) or "none"
   local opening = ("#heading(level: %d, numbering: %s)"):format(header.level, numbering)
@@ -140,10 +136,9 @@ local function image(img)
 end
 
 local function figure(fig)
-  -- Text fills the page that a figure does not fit. Those of the summary and the appendix stay under their headings.
+  -- No figure floats. At the top or the foot of a page, it could stand under the heading of another analysis.
   local is_summary = fig.identifier == "fig-overview-summary"
-  local placement = (is_summary or in_appendix) and "none" or "bottom"
-  local opening = ("#figure(kind: image, numbering: none, placement: %s, caption: "):format(placement)
+  local opening = "#figure(kind: image, numbering: none, caption: "
   opening = (is_summary and "#block(spacing: 0pt)[#metadata(none)<above-summary-figure>]" or "") .. opening
   local caption = call(opening, common.inlines(fig.caption.long), ")")
   return pandoc.Para(common.join(caption, call("", common.inlines(fig.content), label(fig.identifier))))

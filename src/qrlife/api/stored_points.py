@@ -10,6 +10,7 @@ from qrlife.study.model import Study
 
 _TEXT = ("analysis", "curve", "estimator", "group")
 _HEIGHTS = ("value", "lower", "upper")
+_COMPLEMENTS = {"survival": "incidence", "residual_survival": "residual"}
 
 
 def read_points(study: Study, files: Iterable[Path]) -> Tables:
@@ -59,7 +60,7 @@ def _as_estimated(point: Row) -> Row:
     point = dict.fromkeys(_HEIGHTS) | point
     if point["curve"] == "by_landmark":
         return {key: value for key, value in point.items() if key != "landmark"}
-    if point["curve"] == "survival":
+    if point["curve"] in _COMPLEMENTS:
         value, upper, lower = (None if point[key] is None else 1 - point[key] for key in _HEIGHTS)
-        return point | {"curve": "incidence", "value": value, "lower": lower, "upper": upper}
+        return point | {"curve": _COMPLEMENTS[point["curve"]], "value": value, "lower": lower, "upper": upper}
     return point

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from qrlife.methods.compare.effect_report import subgroup_blocks
-from qrlife.report import numbers
+from qrlife.report import numbers, wording
 from qrlife.report.figures.forest import SUBHEADING, forest_drawings
 from qrlife.report.figures.groups import group_drawings
 from qrlife.report.figures.style import Drawing
@@ -24,4 +24,7 @@ def drawings(view: View) -> Iterator[Drawing]:
             for row in ratios:
                 ratio = {"ratio": row["estimate"], "ratio_lower": row["lower"], "ratio_upper": row["upper"]}
                 blocks[heading].append((row["level"], row | ratio))
-    yield from forest_drawings("subgroups", blocks, "Ratio (log scale)", view.interval)
+    names = {"quantile": "remaining time to", "risk": "risk of", "event-free": "share free of"}
+    shown = distinct((row for rows in blocks.values() for _, row in rows if row), "measure")
+    measures = wording.listed((f"{names[measure]} {view.event}" for measure in shown), "or")
+    yield from forest_drawings("subgroups", blocks, f"Ratio of the {measures} (log scale)", view.interval)

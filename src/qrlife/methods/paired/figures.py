@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from qrlife.report import wording
 from qrlife.report.figures.curves import Panel
+from qrlife.report.figures.headings import key_variable, survival_axis, time_axis
 from qrlife.report.figures.panels import panel_drawings
 from qrlife.report.figures.quantiles import quantile_drawings
 from qrlife.report.figures.style import Drawing
@@ -16,10 +17,10 @@ def drawings(view: View) -> Iterator[Drawing]:
     panels = [
         Panel(
             wording.cell_name({FIRST_EVENT.key: time}, view.unit),
-            "Still free of it (%)",
+            survival_axis(view.event),
             view.rows("curves", curve="conditional", **{FIRST_EVENT.key: time}),
         )
         for time in distinct(view.rows("estimates"), FIRST_EVENT.key)
     ]
-    yield from panel_drawings("conditional", panels, view.groups, f"Time ({view.unit})")
+    yield from panel_drawings("conditional", panels, view.groups, time_axis(view), variable=key_variable(view))
     yield from quantile_drawings(view)

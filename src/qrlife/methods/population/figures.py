@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from qrlife.report import numbers, wording
 from qrlife.report.figures.curves import Panel
+from qrlife.report.figures.headings import key_variable, landmark_heading
 from qrlife.report.figures.panels import panel_drawings
 from qrlife.report.figures.quantiles import NET, against_landmark
 from qrlife.report.figures.style import Drawing
@@ -20,7 +21,9 @@ def drawings(view: View) -> Iterator[Drawing]:
         )
         for landmark in view.analysis.landmarks
     ]
-    yield from panel_drawings("expected", panels, view.groups, f"Time since the landmark ({view.unit})")
+    heading = landmark_heading(view, subject="Observed survival, and that of the general population (thin lines)")
+    since = f"{view.unit.capitalize()} since the landmark"
+    yield from panel_drawings("expected", panels, view.groups, since, variable=key_variable(view), heading=heading)
     nets = {
         f"Net survival, {numbers.duration(horizon, view.unit)} on": view.rows(
             "population", measure="net-survival", horizon=horizon

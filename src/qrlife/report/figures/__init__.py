@@ -1,6 +1,7 @@
 """The report's figures. A version holds each as an SVG file, with its numbers in a CSV file beside it."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -8,11 +9,13 @@ from matplotlib.figure import Figure
 
 from qrlife.report.figures.cohort import centres_page, follow_up_page
 from qrlife.report.figures.flow import flow_drawings
-from qrlife.report.figures.style import Drawing
+from qrlife.report.figures.headings import landmark_heading
+from qrlife.report.figures.style import Drawing, Heading
 from qrlife.report.figures.summary import summary_drawings
 from qrlife.report.names import slug
 from qrlife.report.rows import distinct, matching
 from qrlife.report.section import Section
+from qrlife.report.wording import event_name
 from qrlife.results.rows import Tables
 from qrlife.study.model import Study
 
@@ -42,12 +45,17 @@ def draw_overview(study: Study, tables: Tables, folder: Path) -> None:
         curve, bins, sizes = (
             matching(tables[table], analysis=name) for table in ("follow_up_curve", "follow_up_bins", "centre_sizes")
         )
-        drawings.append(Drawing("follow-up", partial(follow_up_page, curve, bins, study.time_unit), curve + bins))
+        event = event_name(study, study.analyses[name].endpoint_names[-1])
+        among = f"Among all patients of analysis {list(study.analyses).index(name) + 1}."
+        page = partial(follow_up_page, curve, bins, study.time_unit)
+        drawings.append(Drawing("follow-up", page, curve + bins, Heading(f"Follow-up for {event}", among)))
         if sizes:
-            drawings.append(Drawing("centres", partial(centres_page, sizes), sizes))
+            drawings.append(Drawing("centres", partial(centres_page, sizes), sizes, Heading("Sizes of centres", among)))
     for drawing in drawings:
         drawing.save(folder, "overview")
 
 
 def _drawings(study: Study, name: str, tables: Tables) -> Iterator[Drawing]:
-    yield from study.analyses[name].part("figures").drawings(Section.of(study, name, tables))
+    section = Section.of(study, name, tables)
+    for drawing in study.analyses[name].part("figures").drawings(section):
+        yield replace(drawing, heading=drawing.heading or landmark_heading(section))

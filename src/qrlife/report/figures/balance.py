@@ -6,14 +6,15 @@ from functools import partial
 import numpy as np
 
 from qrlife.report import wording
-from qrlife.report.figures.style import ACCENT, GREY, WIDTH, Drawing, Page, wrapped
+from qrlife.report.figures.headings import landmark_heading
+from qrlife.report.figures.lettering import fitted, text_height
+from qrlife.report.figures.style import ACCENT, GREY, WIDTH, Drawing, Page
 from qrlife.report.rows import distinct, matching
 from qrlife.report.tables.weights import balance_label
 from qrlife.report.view import View
 from qrlife.results.rows import Row
 
-_LINES = 36
-_STEP = 0.19
+_LINES = 24
 _LEFT = 2.7
 
 
@@ -26,25 +27,38 @@ def balance_drawings(view: View) -> Iterator[Drawing]:
         for line in [{"landmark": landmark}, *matching(rows, landmark=landmark)]
     ]
     reach = 1.08 * max([0.15, *(row[key] or 0 for row in rows for key in ("before", "after"))])
+    heading = landmark_heading(view, "", f"Balance between the groups of {wording.lowered(view.group_label)}")
     for number, start in enumerate(range(0, len(lines), _LINES), 1):
         shown = lines[start : start + _LINES]
+        if "variable" in shown[0]:
+            shown.insert(0, {"landmark": shown[0]["landmark"]})
         drawn = [row for row in shown if "variable" in row]
-        yield Drawing(f"balance-{number}", partial(_page, view, shown, reach), drawn)
+        yield Drawing(f"balance-{number}", partial(_page, view, shown, reach), drawn, heading)
 
 
 def _page(view: View, shown: list[Row], reach: float) -> Page:
-    page = Page(_STEP * len(shown) + 0.6)
-    axes = page.axes(_LEFT, 0.1, WIDTH - _LEFT - 0.2, _STEP * len(shown))
-    for place, row in enumerate(shown):
-        top = 0.1 + _STEP * (place + 0.5)
-        if "variable" not in row:
-            page.text(0.02, top, wording.cell_name(row, view.unit), weight="bold", size=7.5)
-            continue
-        page.text(0.14, top, wrapped(balance_label(view, row), 46, 1), size=7)
-        before, after = np.array([row["before"], row["after"]], dtype=float)
-        axes.plot([before, after], [place] * 2, color=GREY, linewidth=0.6)
-        axes.plot(before, place, "o", color=GREY, markerfacecolor="white", markersize=4, clip_on=False)
-        axes.plot(after, place, "o", color=ACCENT, markersize=4, clip_on=False)
+    labels = [
+        fitted(balance_label(view, row), _LEFT - 0.25, 7) if "variable" in row else wording.cell_name(row, view.unit)
+        for row in shown
+    ]
+    edges = 0.2 + np.cumsum([0, *(0.04 + text_height(label, 7) for label in labels)])
+    tops = (edges[:-1] + edges[1:]) / 2
+    page = Page(edges[-1] + 0.45)
+    axes = page.axes(_LEFT, edges[0], WIDTH - _LEFT - 0.2, edges[-1] - edges[0])
+    for row, label, top in zip(shown, labels, tops, strict=True):
+        if "variable" in row:
+            page.text(0.14, top, label, size=7)
+        else:
+            page.text(0.02, top, label, weight="bold", size=7.5)
+    before, after = (np.array([row.get(key) for row in shown], dtype=float) for key in ("before", "after"))
+    axes.hlines(tops, before, after, color=GREY, linewidth=0.6)
+    for left, name, values, colour, face in (
+        (_LEFT, "Before weighting", before, GREY, "white"),
+        (_LEFT + 1.3, "After weighting", after, ACCENT, ACCENT),
+    ):
+        axes.plot(values, tops, "o", color=colour, markerfacecolor=face, markersize=4, clip_on=False)
+        page.line([left], [0.08], marker="o", color=colour, markerfacecolor=face, markersize=4)
+        page.text(left + 0.1, 0.08, name, size=7.5)
     axes.axvline(0.1, color=GREY, linewidth=0.7, linestyle=(0, (1, 2)))
-    axes.set(xlim=(0, reach), ylim=(len(shown) - 0.5, -0.5), yticks=[], xlabel="Standardised difference")
+    axes.set(xlim=(0, reach), ylim=(edges[-1], edges[0]), yticks=[], xlabel="Largest standardised difference")
     return page

@@ -6,10 +6,22 @@ from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from qrlife.report import numbers
-from qrlife.report.figures.style import GREY, LINE, WIDTH, Drawing, Legend, Page, series, wrapped
+from qrlife.report.figures.lettering import fitted, text_height, text_width
+from qrlife.report.figures.style import (
+    GREY,
+    LINE,
+    WIDTH,
+    Drawing,
+    Heading,
+    Legend,
+    Page,
+    key_label,
+    label_vertical_axis,
+    series,
+)
 from qrlife.report.rows import distinct, matching
 from qrlife.results.rows import Row
 
@@ -17,14 +29,18 @@ _LEFT = 1.15
 _RIGHT = 0.35
 _COUNTS = {"at_risk": "At risk", "censored": "Censored", "events": "Events", "competing": "Competing"}
 # Beyond this many groups the table keeps only the numbers at risk, and beyond the second it is left to the CSV file.
-_FULL_TABLE = 8
-_ANY_TABLE = 16
+_FULL_TABLE = 3
+_ANY_TABLE = 8
+_MOST_WITH_BARS = 8
 _WIDEST_BAND = 0.2
 
 
 @dataclass(frozen=True)
 class Panel:
-    """`levels` are the heights of dotted lines, such as the quantiles. `beside` holds thin lines to compare with."""
+    """`levels` are the heights of dotted lines, such as the quantiles. `beside` holds thin lines to compare with.
+
+    The vertical axis of a panel that is `falling` from 100% need not reach down to zero.
+    """
 
     title: str
     axis: str
@@ -32,46 +48,62 @@ class Panel:
     levels: Sequence[float] = ()
     beside: Sequence[Row] = ()
     risk: Sequence[Row] = ()
+    falling: bool = False
 
 
 def curve_drawings(
-    name: str, panels: list[Panel], groups: Sequence[str], axis: str, risk: list[Row], *, competing: bool
+    name: str,
+    panels: list[Panel],
+    groups: Sequence[str],
+    axis: str,
+    risk: list[Row],
+    *,
+    competing: bool,
+    variable: str = "",
+    heading: Heading | None = None,
 ) -> Iterator[Drawing]:
-    """The panels share the time axis, and `groups` holds every declared level, so that each keeps its colour."""
+    """The panels share the time axis, and `groups` holds every level of `variable`, so that each keeps its colour."""
     panels = [panel for panel in panels if panel.rows]
     if panels:
         rows = [{"panel": panel.title, **row} for panel in panels for row in panel.rows]
-        yield Drawing(name, partial(_page, panels, groups, axis, risk, competing=competing), rows + risk)
+        page = partial(_page, panels, groups, variable, axis, risk, competing=competing)
+        yield Drawing(name, page, rows + risk, heading)
 
 
-def _page(panels: list[Panel], groups: Sequence[str], axis: str, risk: list[Row], *, competing: bool) -> Page:
+def _page(
+    panels: list[Panel], groups: Sequence[str], variable: str, axis: str, risk: list[Row], *, competing: bool
+) -> Page:
     counted = distinct(risk, "group")
     counts = list(_COUNTS)[: 1 if len(counted) > _FULL_TABLE else 4 if competing else 3]
     if len(counts) > 1 and risk and "entered" in risk[0]:
         counts.append("entered")
     tabled = 0 < len(counted) <= _ANY_TABLE
     # Where there is a table, its own keys name the lines.
-    legend = Legend(() if tabled else groups)
-    table_height = len(counted) * ((len(counts) + (len(groups) > 1)) * LINE + 0.03) if tabled else 0
-    height = 1.95 if len(panels) == 1 else 1.15 if table_height > 3 else 1.55
-    page = Page(legend.height + len(panels) * (height + 0.3) + 0.42 + table_height)
+    legend = Legend(()) if tabled else Legend(groups, variable)
+    keys = {group: key_label(variable, group, bold=True) for group in counted if variable or len(groups) > 1}
+    table_height = 0.0
+    if tabled:
+        table_height = len(counted) * (len(counts) * LINE + 0.03) + sum(text_height(key, 7.5) for key in keys.values())
+    height = 1.6 if len(panels) == 1 else 1.1
+    page = Page(legend.height + len(panels) * (height + 0.3) + 0.32 + table_height)
     legend.draw(page)
     ticks = distinct(risk, "time")
     end = max(ticks or [row["time"] for panel in panels for row in panel.rows]) or 1.0
     for number, panel in enumerate(panels):
         axes = page.axes(_LEFT, legend.height + 0.16 + number * (height + 0.3), WIDTH - _LEFT - _RIGHT, height)
         draw_panel(axes, panel, groups, end)
-        axes.set_title(wrapped(panel.title, 72, 1))
-        axes.set_ylabel(panel.axis)
+        draw_levels(axes, panel.levels, height)
+        axes.set_title(fitted(panel.title, WIDTH - _LEFT - 0.05, 8, 1, bold=True), size=8)
+        label_vertical_axis(axes, panel.axis, height + 0.2)
         axes.set_xlim(0, end)
         if ticks:
             axes.set_xticks(ticks, [numbers.given(tick) for tick in ticks])
         if number < len(panels) - 1:
             axes.tick_params(labelbottom=False)
         else:
-            axes.set_xlabel(axis)
+            axes.set_xlabel(fitted(axis, WIDTH - _LEFT - _RIGHT, 7.5, 1), size=7.5)
     if tabled:
-        _draw_table(page, page.height - table_height + 0.04, risk, groups, counts, end)
+        _draw_table(page, page.height - table_height, risk, groups, keys, counts, end)
     return page
 
 
@@ -80,7 +112,7 @@ def draw_panel(axes: Axes, panel: Panel, groups: Sequence[str], end: float) -> N
     widths = [row["upper"] - row["lower"] for row in panel.rows if None not in (row.get("lower"), row.get("upper"))]
     shown = len(distinct(panel.rows, "group"))
     banded = shown == 1 or (shown == 2 and np.mean(widths or [0]) < _WIDEST_BAND)
-    highest = max([0.05, *panel.levels])
+    highest, lowest = max([0.05, *panel.levels]), min([0.95, *panel.levels])
     for number, group in enumerate(groups):
         rows = matching(panel.rows, group=group)
         if not rows:
@@ -92,7 +124,7 @@ def draw_panel(axes: Axes, panel: Panel, groups: Sequence[str], end: float) -> N
         style = series(number)
         if banded:
             axes.fill_between(time, lower, upper, step="post", color=style["color"], alpha=0.13, lw=0)
-        elif shown <= _FULL_TABLE:
+        elif shown <= _MOST_WITH_BARS:
             bars = end * (np.array([0.2, 0.5, 0.8]) + 0.022 * (number - (len(groups) - 1) / 2))
             bars = bars[(bars >= time[0]) & (bars <= time[-1])]
             steps = np.searchsorted(time, bars, side="right") - 1
@@ -100,30 +132,53 @@ def draw_panel(axes: Axes, panel: Panel, groups: Sequence[str], end: float) -> N
         if beside := matching(panel.beside, group=group):
             axes.plot(*([row[key] for row in beside] for key in ("time", "value")), **style, linewidth=0.6)
         axes.plot(time, value, drawstyle="steps-post", **style)
-        highest = max(highest, float(upper.max()))
-    for level in panel.levels:
-        axes.axhline(level, color=GREY, linewidth=0.7, linestyle=(0, (1, 2)))
-        place = axes.get_yaxis_transform()
-        axes.text(1.008, level, numbers.percent(level), transform=place, va="center", color=GREY, size=7)
-    top = min(1.02, 1.06 * highest)
-    axes.set_ylim(-0.015 * top, top)
+        highest, lowest = max(highest, float(upper.max())), min(lowest, float(lower.min()))
+    bottom, top = 0.0, min(1.0, 1.06 * highest)
+    if panel.falling and lowest > 0.5:
+        bottom = 1 - 1.06 * (1 - lowest)
+    margin = 0.015 * (top - bottom)
+    axes.set_ylim(bottom - margin, top + margin)
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.3g}"))
     axes.grid(axis="y")
 
 
-def _draw_table(page: Page, top: float, risk: list[Row], groups: Sequence[str], counts: list[str], end: float) -> None:
+def draw_levels(axes: Axes, levels: Sequence[float], height: float) -> None:
+    """Dotted lines, each with its label unless that would touch the one below. `height` is the axes', in inches."""
+    bottom, top = axes.get_ylim()
+    labelled = -np.inf
+    for level in sorted(levels):
+        axes.axhline(level, color=GREY, linewidth=0.7, linestyle=(0, (1, 2)))
+        if (level - labelled) / (top - bottom) * height > LINE:
+            place = axes.get_yaxis_transform()
+            axes.text(1.008, level, numbers.percent(level), transform=place, va="center", color=GREY, size=6.5)
+            labelled = level
+
+
+def spaced_times(risk: Sequence[Row], inches: float, size: float) -> list[float]:
+    """The times of the counts, thinned until no count or time touches its neighbour on an axis of this length."""
+    times = distinct(risk, "time")
+    texts = [*(numbers.count(row["at_risk"]) for row in risk), *map(numbers.given, times)]
+    needed = 0.08 + max((text_width(text, size) for text in texts), default=0)
+    return times[:: max(1, int(np.ceil(needed * (len(times) - 1) / inches)))]
+
+
+def _draw_table(
+    page: Page, top: float, risk: list[Row], groups: Sequence[str], keys: dict[str, str], counts: list[str], end: float
+) -> None:
+    times = spaced_times(risk, WIDTH - _LEFT - _RIGHT, 7)
     for number, group in enumerate(groups):
-        rows = matching(risk, group=group)
+        rows = [row for row in matching(risk, group=group) if row["time"] in times]
         if not rows:
             continue
-        if len(groups) > 1:
-            page.key(0.05, top, number, wrapped(group, 90, 1), size=7.5, weight="bold")
-            top += LINE
+        if key_text := keys.get(group):
+            page.key(0.05, top + text_height(key_text, 7.5) / 2, number, key_text, size=7.5, weight="bold")
+            top += text_height(key_text, 7.5)
         for key in counts:
             style = {"size": 7} if key == "at_risk" else {"size": 7, "color": GREY}
-            page.text(0.05, top, _COUNTS.get(key, "Entered since"), **style)
+            page.text(0.05, top + LINE / 2, _COUNTS.get(key, "Entered since"), **style)
             for row in rows:
                 left = _LEFT + (WIDTH - _LEFT - _RIGHT) * row["time"] / end
-                page.text(left, top, numbers.count(row[key]), ha="center", **style)
+                page.text(left, top + LINE / 2, numbers.count(row[key]), ha="center", **style)
             top += LINE
         top += 0.03

@@ -15,7 +15,7 @@ from qrlife.results.rows import Row
 
 _SPINE = 0.2
 _GAP = 0.14
-_TALLEST = 7.8
+_TALLEST = 4.8
 
 # A box's lines of text. The first is its heading.
 Box = list[str]

@@ -11,4 +11,4 @@ from qrlife.report.view import View
 
 def ratio_drawings(view: View) -> Iterator[Drawing]:
     blocks = {term: [(wording.cell_name(row, view.unit), row) for row in rows] for term, rows in by_term(view).items()}
-    return forest_drawings("forest", blocks, "Ratio of remaining time (log scale)", view.interval)
+    return forest_drawings("forest", blocks, f"Ratio of remaining time to {view.event} (log scale)", view.interval)

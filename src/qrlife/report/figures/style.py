@@ -13,7 +13,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
+from matplotlib.transforms import Affine2D
 
+from qrlife.report.figures.lettering import axis_label, fitted, text_height, text_width
 from qrlife.report.text import isolated, one_line
 from qrlife.results.rows import Row, write_csv
 
@@ -23,11 +25,14 @@ INK = "#222222"
 GREY = "#666666"
 PALE = "#e8eef5"
 LINE = 0.125
+VERTICAL_AXIS = 0.82
 
 # Okabe and Ito's colours, without the yellow. Each has its own dashes and marker, so that grey print loses nothing.
 _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#222222", "#cc79a7", "#e69f00", "#56b4e9", "#777777")
 _DASHES = ((), (4, 1.5), (1, 1.2), (5, 1.2, 1, 1.2), (8, 2), (3, 1, 1, 1, 1, 1), (2, 2.5), (7, 1.2, 2.5, 1.2))
 _MARKERS = "os^DvPXp"
+# With more groups than this, the key names the variable once.
+_KEYS_IN_FULL = 4
 
 _SETTINGS: dict[Any, Any] = {
     "svg.fonttype": "none",
@@ -84,6 +89,19 @@ def wrapped(text: str, width: int, lines: int = 3) -> str:
     return isolated("\n".join(textwrap.wrap(clean, width, max_lines=lines, placeholder="…")))
 
 
+@dataclass(frozen=True)
+class Heading:
+    """What a figure shows, and among whom."""
+
+    title: str
+    among: str
+
+
+def label_vertical_axis(axes: Axes, text: str, inches: float) -> None:
+    """`inches` is the length that the label may take. It needs `VERTICAL_AXIS` inches to the left of the axes."""
+    axes.set_ylabel(axis_label(text, inches, 7.5), size=7.5, labelpad=3, linespacing=1.1)
+
+
 class Page:
     """A figure of the text's width. Positions are inches from the left and from the top."""
 
@@ -108,6 +126,22 @@ class Page:
         self.line([left, left + 0.18, left + 0.36], [top] * 3, **series(number), **mark)
         self.text(left + 0.44, top, label, **style)
 
+    def add_heading(self, heading: Heading) -> None:
+        """Make room above all that is drawn, and write the heading there."""
+        title, among = fitted(heading.title, WIDTH - 0.1, 8.5, bold=True), fitted(heading.among, WIDTH - 0.1, 7.5, 4)
+        room = text_height(title, 8.5) + text_height(among, 7.5) + 0.1
+        scale = self.height / (self.height + room)
+        self.height += room
+        self.figure.set_figheight(self.height)
+        for axes in self.figure.axes:
+            left, bottom, width, height = axes.get_position().bounds
+            axes.set_position((left, bottom * scale, width, height * scale))
+        squeezed = Affine2D().scale(1, scale) + self.figure.transFigure
+        for artist in (*self.figure.texts, *self.figure.artists):
+            artist.set_transform(squeezed)
+        self.text(0.02, 0.02, title, va="top", size=8.5, weight="bold", color=ACCENT)
+        self.text(0.02, 0.04 + text_height(title, 8.5), among, va="top", size=7.5)
+
     def save(self, folder: Path, name: str, rows: list[Row]) -> None:
         """Write the page as SVG, and its numbers beside it as CSV."""
         self.figure.savefig(folder / f"{name}.svg", format="svg", metadata={"Date": None, "Creator": None})
@@ -121,10 +155,11 @@ class Drawing:
     name: str
     page: Callable[[], Page]
     rows: list[Row]
+    heading: Heading | None = None
 
     def figure(self) -> Figure:
         with styled():
-            figure = self.page().figure
+            figure = self._headed_page().figure
             # Ticks take their style when they are first drawn, which must not happen under the user's settings.
             figure.draw_without_rendering()
         return figure
@@ -132,19 +167,40 @@ class Drawing:
     def save(self, folder: Path, prefix: str) -> None:
         """The drawing as SVG, and its numbers beside it as CSV."""
         with styled():
-            self.page().save(folder, f"{prefix}-{self.name}", self.rows)
+            self._headed_page().save(folder, f"{prefix}-{self.name}", self.rows)
+
+    def _headed_page(self) -> Page:
+        page = self.page()
+        if self.heading:
+            page.add_heading(self.heading)
+        return page
+
+
+def key_label(variable: str, group: str, *, bold: bool = False) -> str:
+    """Such as "Graft: Blood". A long variable is shortened before the group is."""
+    name = f"{fitted(variable, 2.6, 7.5, 1, bold=bold)}: " if variable else ""
+    return name + fitted(group, WIDTH - 0.6 - text_width(name, 7.5, bold=bold), 7.5, 2, bold=bold)
 
 
 class Legend:
-    """Keys in as many columns as their labels allow. A single group needs none."""
+    """Keys in as many columns as their labels allow. An analysis without groups needs none."""
 
-    def __init__(self, labels: Sequence[str]) -> None:
-        self.labels = [wrapped(label, 90, 1) for label in labels] if len(labels) > 1 else []
-        self.column_width = 0.7 + 0.066 * max(map(len, self.labels), default=0)
-        self.columns = max(1, int((WIDTH - 0.7) // self.column_width))
-        self.height = 0.17 * -(-len(self.labels) // self.columns) + (0.16 if self.labels else 0.08)
+    def __init__(self, groups: Sequence[str], variable: str = "") -> None:
+        self.labels = [key_label(variable, group) for group in groups] if variable or len(groups) > 1 else []
+        self.title = ""
+        if variable and len(groups) > _KEYS_IN_FULL:
+            self.title = fitted(f"{variable}:", WIDTH - 0.1, 7.5, 2)
+            self.labels = [key_label("", group) for group in groups]
+        self.column_width = 0.62 + max((text_width(label, 7.5) for label in self.labels), default=0)
+        self.columns = max(1, int(WIDTH // self.column_width))
+        self.step = 0.02 + max((text_height(label, 7.5) for label in self.labels), default=0)
+        self.top = text_height(self.title, 7.5) + 0.02 if self.title else 0
+        self.height = self.top + self.step * -(-len(self.labels) // self.columns) + 0.08
 
     def draw(self, page: Page, *, marked: bool = False) -> None:
+        if self.title:
+            page.text(0.02, self.top / 2, self.title, size=7.5)
         for number, label in enumerate(self.labels):
             row, column = divmod(number, self.columns)
-            page.key(0.7 + column * self.column_width, 0.1 + 0.17 * row, number, label, marked=marked)
+            left, top = 0.04 + column * self.column_width, self.top + self.step * (row + 0.5)
+            page.key(left, top, number, label, marked=marked, size=7.5)
