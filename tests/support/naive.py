@@ -55,7 +55,10 @@ def derivatives(estimate, size, step=1e-5):
 
 
 def group_weights(group, x, kind, counts):
-    """Overlap or population weights, from Newton's method on the whole information matrix. `x` has the intercepts."""
+    """Weights from Newton's method on the whole information matrix. `x` has the intercepts.
+
+    `kind` is "overlap", "population" or the number of the group whose case mix all are given.
+    """
     member = group[:, None] == np.unique(group)
     groups, beta = member.shape[1] - 1, np.zeros((member.shape[1] - 1, x.shape[1]))
     for _ in range(8):
@@ -65,4 +68,6 @@ def group_weights(group, x, kind, counts):
         information = np.einsum("ikl,ip,iq->kplq", spread, x * counts[:, None], x).reshape(beta.size, -1)
         score = (member - chance)[:, 1:].T @ (x * counts[:, None])
         beta += np.linalg.solve(information, score.ravel()).reshape(beta.shape)
+    if isinstance(kind, int):
+        return chance[:, kind] / chance[member]
     return 1 / chance[member] / (1 if kind == "population" else (1 / chance).sum(axis=1))

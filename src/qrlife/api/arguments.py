@@ -28,7 +28,7 @@ def as_patients(*endpoints: Mapping[str, Any], profile: Any = ..., **columns: An
     levels = {
         name: Covariate("the group" if name == "group" else name, *as_levels(values, name, size))
         for name, values in columns.items()
-        if values is not None and name not in ("covariates", "standardise", "entry")
+        if values is not None and name not in ("covariates", "standardise", "entry", "weights")
     }
     codes = {name: variable.codes for name, variable in levels.items()}
     covariates = as_covariates(columns.get("covariates"), size)
@@ -42,6 +42,7 @@ def as_patients(*endpoints: Mapping[str, Any], profile: Any = ..., **columns: An
         strata=tuple(variable for name, variable in levels.items() if name.endswith("strata")),
         standardised=as_covariates(columns.get("standardise"), size, "standardise"),
         entry=None if columns.get("entry") is None else as_times(columns["entry"], "entry", size),
+        own_weight=None if columns.get("weights") is None else as_times(columns["weights"], "weights", size),
         position=codes.get("position"),
         first_time=first_time,
         first_status=first_status,
@@ -52,7 +53,11 @@ def as_patients(*endpoints: Mapping[str, Any], profile: Any = ..., **columns: An
     if unseen.all():
         raise InputError("Every entry is at or after its time. Both count from the same start, in the same unit.")
     given = {name: values for part in (*endpoints, columns) for name, values in part.items()}
-    return patients.subset(~unseen), _input_cautions(patients.status, given, int(unseen.sum()))
+    weightless = np.zeros(size, dtype=bool) if patients.own_weight is None else ~unseen & (patients.own_weight == 0)
+    if (unseen | weightless).all():
+        raise InputError("Every weight is 0. Give the patients who should count a weight above 0.")
+    left_out = {"never-observed": int(unseen.sum()), "zero-weight": int(weightless.sum())}
+    return patients.subset(~unseen & ~weightless), _input_cautions(patients.status, given, left_out)
 
 
 def in_order(name: str, time: Any, landmark: Any) -> tuple[float, float]:
@@ -116,9 +121,9 @@ def _as_covariate(name: str, column: Any, size: int) -> Covariate:
     return Covariate(name, as_numbers(column, name, size))
 
 
-def _input_cautions(codes: Ints, columns: dict[str, Any], never_observed: int) -> list[Caution]:
+def _input_cautions(codes: Ints, columns: dict[str, Any], left_out: dict[str, int]) -> list[Caution]:
     """Input that is valid but seldom meant. A script may never read `.warnings`, so Python warns of it as well."""
-    cautions = [caution("never-observed", count=never_observed)] if never_observed else []
+    cautions = [caution(code, count=count) for code, count in left_out.items() if count]
     if codes.min() == 1 and codes.max() == 2:
         cautions.append(caution("status-one-and-two"))
     for name, column in list(columns.items()):

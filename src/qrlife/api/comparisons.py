@@ -13,7 +13,6 @@ from qrlife.errors import InputError
 from qrlife.messages import Caution
 from qrlife.methods.common.data_cautions import centre_cautions
 from qrlife.methods.common.group_estimates import GroupResults, estimate_groups
-from qrlife.methods.common.group_settings import Weights
 from qrlife.methods.common.landmark_curves import CohortCurves, LandmarkCurves
 from qrlife.methods.common.study_options import StudyOptions
 from qrlife.methods.compare.effects import Measure, compare_groups
@@ -31,6 +30,7 @@ from qrlife.stats.inference.centres import INFERENCES
 from qrlife.stats.inference.effects import Effects
 from qrlife.stats.inference.fit import Test
 from qrlife.stats.patients import EVERYONE, Patients
+from qrlife.study.weights import CaseMix, WeightSource
 
 _Value = TypeVar("_Value")
 
@@ -171,9 +171,10 @@ def compare_quantiles(
     censoring_strata: Any = None,
     reference_value: float | None = None,
     standardise: Any = None,
-    weights: str = "overlap",
+    weights: Any = "overlap",
     entry: Any = None,
     restart: bool = False,
+    standardise_cluster: bool = False,
 ) -> Comparison:
     """Test whether groups have the same residual quantile, by Ahn and Logan's pseudo-value test.
 
@@ -219,13 +220,16 @@ def compare_quantiles(
         With `group=None`, the residual quantile to test against.
     standardise : DataFrame, mapping of columns or matrix, optional
         The variables by which the groups are weighted to one case mix.
-    weights : {"overlap", "population"}
-        That case mix: the patients who could be in any group, or all who are at risk.
+    weights : {"overlap", "population"}, {"to": group} or array-like
+        Whose case mix that is: that of the patients who could be in any group, of all patients, or of one group. Or,
+        without `standardise`, your own weight for each patient. Those are taken as known, and imply `restart`.
     entry : array-like of float, optional
         The time at which each patient came under observation, on the clock of `time`.
     restart : bool
         Whether to use only those at risk at the landmark. `standardise`, `entry` and `inference="within-centres"`
         imply it.
+    standardise_cluster : bool
+        Whether the centre is part of the case mix. Overlap weights then leave out the centres that lack a group.
 
     Returns
     -------
@@ -260,6 +264,7 @@ def compare_quantiles(
         profile=profile,
         censoring_strata=censoring_strata,
         standardise=standardise,
+        weights=weights if _is_a_column(weights) else None,
         entry=entry,
         position=position,
     )
@@ -273,7 +278,7 @@ def compare_quantiles(
         raise InputError("A working correlation needs `cluster`; `position` goes with the unstructured one.")
     if reference_value is not None:
         keys["reference_value"] = as_time(reference_value, "reference_value")
-    settings = _settings(patients, landmark, inference, weights, restart, **keys)
+    settings = _settings(patients, landmark, inference, weights, restart, standardise_cluster, **keys)
     curves, groups = _estimate(patients, settings, confidence)
     effects = compare_groups(curves, Measure("quantile", quantile), confidence).by_pair if group is not None else {}
     inferences = Inferences.only(inference)
@@ -303,9 +308,10 @@ def compare_risks(
     confidence: float = 0.95,
     censoring_strata: Any = None,
     standardise: Any = None,
-    weights: str = "overlap",
+    weights: Any = "overlap",
     entry: Any = None,
     restart: bool = False,
+    standardise_cluster: bool = False,
 ) -> Comparison:
     """Compare groups by what happens within a fixed time after a landmark.
 
@@ -346,13 +352,16 @@ def compare_risks(
         Each patient's stratum, if censoring differs between strata.
     standardise : DataFrame, mapping of columns or matrix, optional
         The variables by which the groups are weighted to one case mix.
-    weights : {"overlap", "population"}
-        That case mix: the patients who could be in any group, or all who are at risk.
+    weights : {"overlap", "population"}, {"to": group} or array-like
+        Whose case mix that is: that of the patients who could be in any group, of all patients, or of one group. Or,
+        without `standardise`, your own weight for each patient. Those are taken as known, and imply `restart`.
     entry : array-like of float, optional
         The time at which each patient came under observation, on the clock of `time`.
     restart : bool
         Whether to use only those at risk at the landmark. `standardise`, `entry` and `inference="within-centres"`
         imply it.
+    standardise_cluster : bool
+        Whether the centre is part of the case mix. Overlap weights then leave out the centres that lack a group.
 
     Returns
     -------
@@ -383,11 +392,14 @@ def compare_risks(
         profile=profile,
         censoring_strata=censoring_strata,
         standardise=standardise,
+        weights=weights if _is_a_column(weights) else None,
         entry=entry,
     )
     if not as_time(horizon, "horizon"):
         raise InputError("horizon is 0, but must be a time after the landmark, such as 12 for twelve months on.")
-    settings = _settings(patients, landmark, inference, weights, restart, horizons=(float(horizon),))
+    settings = _settings(
+        patients, landmark, inference, weights, restart, standardise_cluster, horizons=(float(horizon),)
+    )
     curves, groups = _estimate(patients, settings, confidence)
     compared = compare_groups(curves, Measure(as_choice(measure, "measure", MEASURES), float(horizon)), confidence)
     assert compared.tests
@@ -434,20 +446,40 @@ def _comparison(
     )
 
 
+def _is_a_column(weights: Any) -> bool:
+    return hasattr(weights, "__len__") and not isinstance(weights, str | Mapping)
+
+
+def _as_weights(weights: Any, patients: Patients) -> str | WeightSource | None:
+    if _is_a_column(weights):
+        return WeightSource.model_construct(column="weights")
+    if not isinstance(weights, Mapping):
+        return None if as_choice(weights, "weights", get_args(CaseMix)) == "overlap" else str(weights)
+    if list(weights) != ["to"]:
+        raise InputError('weights must name one group, as in {"to": "Unrelated"}. Pass your own weights as an array.')
+    if weights["to"] not in patients.levels:
+        known = ", ".join(map(repr, patients.levels))
+        raise InputError(f"weights names the group {weights['to']!r}, but the groups are {known}.")
+    return WeightSource.model_construct(to=weights["to"])
+
+
 def _settings(
     patients: Patients,
     landmark: float,
     inference: str,
-    weights: str = "overlap",
+    weights: Any = "overlap",
     restart: bool = False,
+    standardise_cluster: bool = False,
     **keys: Any,
 ) -> PseudoValueAnalysis:
-    if not isinstance(restart, bool | np.bool_):
-        raise InputError(f"restart is {restart!r}, but must be True or False.")
+    for name, flag in (("restart", restart), ("standardise_cluster", standardise_cluster)):
+        if not isinstance(flag, bool | np.bool_):
+            raise InputError(f"{name} is {flag!r}, but must be True or False.")
     keys |= {
         "landmarks": (as_time(landmark, "landmark"),),
         "inference": as_choice(inference, "inference", (*INFERENCES, "within-centres")),
-        "weights": None if as_choice(weights, "weights", get_args(Weights)) == "overlap" else weights,
+        "weights": _as_weights(weights, patients),
+        "standardise_cluster": standardise_cluster or None,
         "restart": restart or None,
         "group": patients.group.name,
         "adjust": patients.profile,

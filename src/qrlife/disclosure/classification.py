@@ -54,7 +54,7 @@ CAUTION_RULES = {
         "event-after-competing tie-is-event tie-is-competing entry-before-start never-observed whole-ages "
         "middle-of-year no-subgroup event-after-follow-up competing-as-censoring not-in-extract look-alike-centres "
         "beyond-a-life later-entrants-unweighted later-entrants-left-out status-not-known expected-beyond-life-table "
-        "not-known-to-be-free",
+        "not-known-to-be-free zero-weight",
         Given.IF_MANY,
         count="count",
         plan="event end rule period table what variable years",
@@ -78,7 +78,7 @@ CAUTION_RULES = {
         Given.IF_GROUPS_LARGE,
         plan="variables regression most",
     ),
-    **_cautions("poor-overlap beyond-follow-up", Given.IF_GROUPS_LARGE, plan="groups"),
+    **_cautions("poor-overlap uneven-weights beyond-follow-up", Given.IF_GROUPS_LARGE, plan="groups"),
     **_cautions("fragile-horizon", Given.IF_GROUPS_LARGE, plan="groups handful"),
     **_cautions("interval-and-test-disagree", Given.IF_GROUPS_LARGE, plan="how groups terms"),
     **_cautions("link-fit", Given.IF_GROUPS_LARGE, plan="link other"),
@@ -113,6 +113,6 @@ REASONS_GIVEN = frozenset(
     too-few-centres needs-no-entry within-strata no-model no-risk-score cannot-bend needs-independence
     correlation-diverges impossible-correlations no-positions two-groups-only no-competing-events
     not-reached-in-a-group half-of-resamples same-in-resamples resamples-agree neither-reached fitted-beyond-follow-up
-    quantile-too-high quantile-too-high-for-any on-one-tie no-root table-is-exact
+    quantile-too-high quantile-too-high-for-any on-one-tie no-root table-is-exact takes-no-weights
     """.split()  # noqa: SIM905
 )

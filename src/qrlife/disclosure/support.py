@@ -118,7 +118,7 @@ class Support:
         return self.at_risk(row) & self.in_group(row, group)
 
     def is_weighted(self, table: str, row: Row) -> bool:
-        has_weights = getattr(self.analysis, "weighted", False) and ALL_LISTS[table].sharing.weighted
+        has_weights = self.analysis.weighted and ALL_LISTS[table].sharing.weighted
         return bool(has_weights and row.get("landmark") is not None and row.get("estimator", "weighted") == "weighted")
 
     def weights_describe_few(self, table: str, row: Row) -> bool:
@@ -155,7 +155,8 @@ class Support:
             row=np.arange(cohort.size),
         )
         within_centres = getattr(self.analysis, "inference", None) == "within-centres"
-        kept, _ = common_ground(patients.subset(rows), within_centres=within_centres)
+        by_centre = within_centres or bool(self.analysis.standardise_cluster)
+        kept, _ = common_ground(patients.subset(rows), within_centres=by_centre)
         is_kept = ~self._everyone
         is_kept[kept.row] = True
         return is_kept
@@ -216,6 +217,8 @@ class Support:
             names = [row["endpoint"]] if row.get("endpoint") else self.analysis.endpoint_names
             return min(int((self.cohort.endpoints[name].status[rows] == EVENT).sum()) for name in names)
         time, status = self.outcome.time[rows], self.outcome.status_by_cause[rows]
+        if table == "causes":
+            return self._events_of_cause(row, rows)
         if row.get("horizon") is not None:
             competing = self.study.competing(self.endpoint)
             by_then = time <= (row["landmark"] + row["horizon"]) * (1 + ROUND_OFF)
@@ -228,6 +231,21 @@ class Support:
             by_then = time <= reached * (1 + ROUND_OFF)
             return int(min((status[by_then] == EVENT).sum(), (~by_then).sum()))
         return int((status == EVENT).sum())
+
+    def _events_of_cause(self, row: Row, rows: Bools) -> int:
+        """The events of the row's cause, or 0 if it must be withheld to protect another.
+
+        The causes add up to the risk, which would give back one that is withheld. So the last cause that has enough
+        events is withheld with it. A choice by size would itself say something.
+        """
+        causes = self.cohort.causes(str(self.analysis.causes))
+        levels = causes.levels or ()
+        by_then = self.outcome.time <= (row["landmark"] + row["horizon"]) * (1 + ROUND_OFF)
+        events = np.bincount(causes.codes[rows & by_then & (self.outcome.status == EVENT)], minlength=len(levels))
+        enough = [cause for cause, count in zip(levels, events, strict=True) if count > self.most]
+        if len(enough) < len(levels) and row["cause"] in enough[-1:]:
+            return 0
+        return int(min(events[levels.index(row["cause"])], (rows & ~by_then).sum()))
 
     def _quantile(self, rows: Bools, quantile: float) -> float | None:
         curve = Timeline.of(self.outcome.time[rows], self.outcome.status[rows])

@@ -16,6 +16,7 @@ from qrlife.stats.population.life_table import LifeTable
 MISSING, CENSORED, EVENT, COMPETING = -1, 0, 1, 2
 # The subject of the notes that concern only the analyses with a life table.
 LIFE_TABLE = ""
+UNKNOWN_CAUSE = "Unknown"
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,7 @@ class Cohort:
     """`cluster` and `positions` count from 0, with -1 for missing. `flow` is the rows removed, by reason, in order.
 
     `criteria` says by key who meets a rule of an analysis (1), who does not (0), and of whom it is not known (-1).
+    `weights` holds each column of the user's own weights, with NaN for missing.
     """
 
     size: int
@@ -118,6 +120,7 @@ class Cohort:
     demography: Floats | None = None
     life_table: LifeTable | None = None
     known_from: tuple[KnownFrom, ...] = ()
+    weights: dict[str, Floats] = field(default_factory=dict)
 
     def subset(self, rows: Bools | Ints) -> "Cohort":
         # Indices are quicker than a mask, which every column would have to scan again.
@@ -131,6 +134,7 @@ class Cohort:
             positions={name: codes[rows] for name, codes in self.positions.items()},
             demography=None if self.demography is None else self.demography[rows],
             criteria={key: met[rows] for key, met in self.criteria.items()},
+            weights={name: values[rows] for name, values in self.weights.items()},
         )
 
     def covariate(self, name: str) -> Covariate:
@@ -147,6 +151,16 @@ class Cohort:
             entry=event.entry if event.recorded_from is None else event.recorded_from,
             unknown=column.unknown,
         )
+
+    def causes(self, name: str) -> Covariate:
+        """A variable that says which kind each event was. Its missing values get a level, if they have none yet."""
+        column = self.variables[name]
+        levels = column.levels or ()
+        if column.unknown != MISSING:
+            return Covariate(name, column.values, levels)
+        unknown = next((level for level in levels if level.casefold() == UNKNOWN_CAUSE.casefold()), UNKNOWN_CAUSE)
+        levels = tuple(dict.fromkeys((*levels, unknown)))
+        return Covariate(name, np.where(column.missing, levels.index(unknown), column.values), levels)
 
     def at(self, landmark: float) -> "Cohort":
         """The same cohort, with each variable set to its value at the landmark."""
@@ -167,6 +181,7 @@ class Cohort:
             },
             "positions": list(self.positions),
             "criteria": list(self.criteria),
+            "weights": list(self.weights),
             "first_year": self.life_table and self.life_table.first_year,
             "flow": self.flow,
             "rows_read": self.rows_read,
@@ -179,6 +194,7 @@ class Cohort:
         arrays |= {f"criterion{index}": met for index, met in enumerate(self.criteria.values())}
         arrays |= {f"variable{index}": column.values for index, column in enumerate(self.variables.values())}
         arrays |= {f"position{index}": codes for index, codes in enumerate(self.positions.values())}
+        arrays |= {f"weight{index}": values for index, values in enumerate(self.weights.values())}
         if self.cluster is not None:
             arrays["cluster"] = self.cluster
         if self.life_table is not None:
@@ -210,6 +226,7 @@ class Cohort:
                 cluster=arrays.get("cluster"),
                 positions={name: arrays[f"position{index}"] for index, name in enumerate(described["positions"])},
                 criteria={key: arrays[f"criterion{index}"] for index, key in enumerate(described["criteria"])},
+                weights={name: arrays[f"weight{index}"] for index, name in enumerate(described["weights"])},
                 demography=arrays.get("demography"),
                 life_table=LifeTable(arrays["rates"], described["first_year"]) if "rates" in arrays else None,
                 flow=tuple((reason, count) for reason, count in described["flow"]),

@@ -13,6 +13,7 @@ from qrlife.extract.checks.hindsight import known_from
 from qrlife.extract.cohort import MISSING, Cohort, Column, EventTimes, Note
 from qrlife.extract.columns import identifiers
 from qrlife.extract.columns.categories import categories
+from qrlife.extract.columns.raw_columns import MEND_OR_DECLARE
 from qrlife.extract.columns.typed_columns import TypedColumns
 from qrlife.extract.endpoints.study_endpoints import read_endpoints
 from qrlife.extract.flow import Flow
@@ -23,8 +24,15 @@ from qrlife.extract.life_tables.life_table_file import read_life_table
 from qrlife.extract.readers.formats import Reader, read_table
 from qrlife.extract.readers.table import Request
 from qrlife.extract.repeats import REPEATED, further_rows, partly_removed
-from qrlife.extract.settings import analysis_rules, catalogue_path, joined_paths, life_table_path, position_columns
-from qrlife.stats.arrays import Bools
+from qrlife.extract.settings import (
+    analysis_rules,
+    catalogue_path,
+    joined_paths,
+    life_table_path,
+    position_columns,
+    weight_columns,
+)
+from qrlife.stats.arrays import Bools, Floats
 from qrlife.study.codes import shown
 from qrlife.study.endpoints import Dates
 from qrlife.study.model import Study
@@ -76,6 +84,7 @@ def ingest(study: Study, extract_path: Path, study_folder: Path | None = None, r
     cluster, centre_ids = identifiers.centres(columns, study.data.cluster) if study.data.cluster else (None, [])
     places = {name: identifiers.positions(columns, study.column_of(name), cluster) for name in position_columns(study)}
     criteria = {rule.key: criterion(study, columns, rule, flow) for rule in analysis_rules(study)}
+    weights = {name: _weights(study.column_of(name), columns) for name in weight_columns(study)}
     table = demography = None
     if path := life_table_path(study, Path(extract_path), study_folder):
         table = read_life_table(path)
@@ -96,7 +105,7 @@ def ingest(study: Study, extract_path: Path, study_folder: Path | None = None, r
         if alike := identifiers.look_alike([centre_ids[number] for number in present]):
             flow.notes.append(Note("look-alike-centres", None, {"count": len(alike)}))
     cohort = Cohort(columns.size, endpoints, variables, cluster, places, rows_read=columns.size, criteria=criteria)
-    cohort = replace(cohort, flow=tuple(flow.counts.items()), notes=tuple(flow.notes))
+    cohort = replace(cohort, flow=tuple(flow.counts.items()), notes=tuple(flow.notes), weights=weights)
     cohort = replace(cohort, demography=demography, life_table=table.table if table else None)
     reading = HowRead(columns.settings, {name: counts for name, counts in columns.missing_counts.items() if counts})
     cohort = replace(cohort, known_from=tuple(known_from(study, columns, cohort, flow.keep)))
@@ -180,8 +189,15 @@ def column_uses(study: Study) -> Iterator[tuple[str, Kind, str]]:
     if study.cohort.start_date:
         yield study.cohort.start_date, "date", "cohort.start_date"
     yield from ((study.column_of(name), "text", "position") for name in position_columns(study))
+    yield from ((study.column_of(name), "number", "weights") for name in weight_columns(study))
     # A misspelt name here would leave a code such as -99 in the data, so these columns must exist too.
     yield from ((name, "text", "data.missing") for name in study.data.missing if name != "*")
+
+
+def _weights(name: str, columns: TypedColumns) -> Floats:
+    weights = columns.numbers(name)
+    columns.report(name, "is a negative weight", weights < 0, MEND_OR_DECLARE)
+    return weights
 
 
 def _variable(study: Study, name: str, columns: TypedColumns, endpoints: dict[str, EventTimes]) -> Column:
@@ -198,4 +214,4 @@ def _variable(study: Study, name: str, columns: TypedColumns, endpoints: dict[st
     else:
         fix = f"Add it under `levels` of the variable {shown(name)}"
         codes = categories(columns, variable.column, variable.level_numbers, "level", fix)
-    return Column(np.where(codes == MISSING, unknown, codes) if variable.unknown else codes, labels, variable.label)
+    return Column(np.where(codes == MISSING, unknown, codes), labels, variable.label, unknown=unknown)

@@ -16,6 +16,7 @@ from qrlife.stats.population.life_table import AGE, DATE, SEX
 from qrlife.study.analysis import Analysis
 
 NEVER_OBSERVED = "Entry at or after the end of follow-up"
+ZERO_WEIGHT = "Weight of 0"
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ def select(cohort: Cohort, analysis: Analysis, ordered: bool = True) -> Selectio
 def exclusions(cohort: Cohort, analysis: Analysis) -> tuple[Flow, frozenset[str]]:
     """The analysis's flow of patients, and which of its reasons for exclusion are rules and not missing data."""
     flow = meeting_rules(cohort, analysis)
-    by_rule = frozenset([*flow.counts, NEVER_OBSERVED])
+    by_rule = frozenset([*flow.counts, NEVER_OBSERVED, ZERO_WEIGHT])
     for reason, missing in gaps(cohort, analysis):
         flow.remove(reason, missing)
     return flow, by_rule
@@ -89,6 +90,9 @@ def gaps(cohort: Cohort, analysis: Analysis) -> Iterator[tuple[str, Bools]]:
             yield f"{what} for the life table missing", np.isnan(cohort.demography[:, part])
     if position := analysis.position:
         yield "Position in the matched set missing", cohort.positions[position] == MISSING
+    if analysis.weight_column:
+        yield "Weight missing", np.isnan(cohort.weights[analysis.weight_column])
+        yield ZERO_WEIGHT, cohort.weights[analysis.weight_column] == 0
 
 
 def _in_standard_order(cohort: Cohort, analysis: Analysis) -> Cohort:
@@ -106,6 +110,10 @@ def _in_standard_order(cohort: Cohort, analysis: Analysis) -> Cohort:
         columns += [np.nan_to_num(time / (np.fmax.reduce(outcome.time) or 1.0)) for time in times] + [outcome.status]
     if position := analysis.position:
         columns.append(cohort.positions[position])
+    if analysis.weight_column:
+        columns.append(cohort.weights[analysis.weight_column])
+    if analysis.causes:
+        columns.append(cohort.variables[analysis.causes].values)
     if analysis.needs_life_table and cohort.demography is not None:
         columns += list(np.ascontiguousarray(cohort.demography.T))
     key = np.zeros(cohort.size, dtype=np.uint64)

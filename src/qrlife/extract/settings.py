@@ -20,6 +20,8 @@ def cohort_settings(study: Study) -> dict[str, Any]:
             [name, variable.model_dump(mode="json"), variable.labels] for name, variable in study.variables.items()
         ],
         "positions": position_columns(study),
+        "weights": weight_columns(study),
+        "variables of causes": cause_variables(study),
         "nested": nested_endpoints(study),
         "causes": [study.competing(name) for name in study.endpoints],
         "criteria": [rule.model_dump(mode="json") for rule in analysis_rules(study)],
@@ -33,6 +35,14 @@ def analysis_rules(study: Study) -> list[Rule]:
 
 def position_columns(study: Study) -> list[str]:
     return sorted({analysis.position for analysis in study.analyses.values() if analysis.position})
+
+
+def weight_columns(study: Study) -> list[str]:
+    return sorted({analysis.weight_column for analysis in study.analyses.values() if analysis.weight_column})
+
+
+def cause_variables(study: Study) -> list[str]:
+    return sorted({analysis.causes for analysis in study.analyses.values() if analysis.causes})
 
 
 def nested_endpoints(study: Study) -> list[tuple[str, ...]]:

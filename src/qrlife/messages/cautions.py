@@ -240,6 +240,7 @@ _NOTES = {
     "tie-is-competing": "“{event}” and a competing event fall at the same time, and the competing event counts.",
     "entry-before-start": "entry is before the start, so they count as observed from the start.",
     "never-observed": "entry is at or after the end of follow-up, so they are left out.",
+    "zero-weight": "the weight is 0, so they are left out.",
     "whole-ages": "the age is a whole number, and is taken as exact. If it is the age at the last birthday, the "
     "plan must say so (completed_years), or the expected deaths will be some 5% too few.",
     "middle-of-year": "only the year of {what} is known, so its middle is used for the life table.",
@@ -304,6 +305,11 @@ CAUTIONS = {
         "The groups overlap poorly",
         "The groups overlap poorly: the weights leave {groups:and} with an effective size under half of those at risk. "
         "The weighted results rest on a minority of the patients.",
+    ),
+    "uneven-weights": Wording(
+        "The supplied weights are very uneven",
+        "The supplied weights leave {groups:and} with an effective size under half of those at risk. The weighted "
+        "results rest on a minority of the patients, and their intervals may be too narrow.",
     ),
     "imbalance": Wording(
         "The weights leave the groups unbalanced",

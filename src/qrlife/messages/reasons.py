@@ -60,6 +60,9 @@ REASONS = {
     # Weights
     "level-lacking": "no patient at risk in {groups:or} has the level {term}",
     "no-shared-centre": "no centre has patients of every group at risk",
+    "centre-lacks-a-group": "a centre lacks one of the groups, so only overlap weights can balance the centres",
+    "target-not-at-risk": "nobody is at risk in {group}, to whose case mix the groups are weighted",
+    "takes-no-weights": "the hazard models take no weights, and an unweighted ratio would answer another question",
     "weights-separate": "the groups cannot be weighted alike, because {term} separates them",
     # Models
     "level-absent": "no patient has the profile's level {level} of {term}",

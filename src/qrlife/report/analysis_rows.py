@@ -62,7 +62,7 @@ class AnalysisRows:
 
     @property
     def weighted(self) -> bool:
-        return bool(self.analysis.standardise) or self.within_centres
+        return self.analysis.weighted
 
 
 def rows_in_words(study: Study, name: str, results: Tables) -> Tables:

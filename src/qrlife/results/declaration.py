@@ -62,8 +62,8 @@ _MEASURE_UNITS = {
 
 
 def measure_unit(row: Mapping[str, Any]) -> str:
-    """The unit of an estimate on a row that has a `measure`."""
-    return "ratio" if row.get("scale") == "ratio" else _MEASURE_UNITS.get(row["measure"], "probability")
+    """The unit of an estimate on a row that has a `measure`. Without one, it is a probability."""
+    return "ratio" if row.get("scale") == "ratio" else _MEASURE_UNITS.get(row.get("measure", ""), "probability")
 
 
 class Basis(Enum):

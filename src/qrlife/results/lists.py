@@ -70,6 +70,12 @@ LISTS = {
         subject="The estimate",
         sharing=Sharing(weighted=True),
     ),
+    "causes": ResultList(
+        ("landmark", "horizon", "group", "cause"),
+        {Field("probability", Kind.MEASURE): _INTERVAL, COUNT: "events at_risk", LABEL: "estimator", **_REASONS},
+        subject="The incidence of the cause",
+        sharing=Sharing(weighted=True),
+    ),
     "censoring_tests": ResultList(
         (*_LANDMARK, "variable"),
         _TEST,
@@ -197,11 +203,14 @@ LISTS = {
 
 _REMADE = Sharing(RowsFor.REMADE, weighted=True)
 # The points of the figures. A version keeps them beside each figure, and not in results.json. The shareable copy has
-# none of the last four, which hold the centres' sizes or the times of single patients.
+# none of the last five, which hold the centres' sizes or the times of single patients.
 FIGURE_LISTS = {
     "curves": ResultList(_CURVE_KEYS, {TIME: "time", MEASURE: "value lower upper"}, sharing=_REMADE),
     "risk_tables": ResultList(
         _CURVE_KEYS, {PLANNED_TIME: "time", COUNT: "at_risk censored events competing entered"}, sharing=_REMADE
+    ),
+    "cause_curves": ResultList(
+        ("landmark", "group", "cause"), {withheld("time"): "time", withheld("probability"): "value"}, sharing=_REMADE
     ),
     "follow_up_curve": ResultList(
         ("curve", "endpoint"), {withheld("time"): "time", withheld("probability"): "value lower upper"}, sharing=_REMADE

@@ -22,6 +22,7 @@ class Patients:
     `first_time` and `first_status` are the earlier endpoint of a method with two. A patient with an `entry` is at risk
     only after it, and one with a `weight` counts that much in a curve. `demography` places each in a life table.
     `free_until` is when a patient stops being known to be free of other events, and so counts at no later landmark.
+    `cause` says which kind each event was. `own_weight` is the user's weight, which only weighted curves apply.
     A subset numbers its centres afresh, and keeps in `row` and `centre` the numbers that they had in the whole.
     """
 
@@ -41,6 +42,8 @@ class Patients:
     weight: Floats | None = None
     demography: Floats | None = None
     free_until: Floats | None = None
+    cause: Covariate | None = None
+    own_weight: Floats | None = None
     row: Ints | None = None
     centre: Ints | None = None
 
@@ -106,7 +109,14 @@ class Patients:
 
     def with_event(self, first: int, last: float | None = None) -> "Patients":
         """The same patients with this status, or this range of them, as the event, and any other as competing."""
-        chosen = (self.status >= first) & (self.status <= (last or first))
+        return self._with_only((self.status >= first) & (self.status <= (last or first)))
+
+    def with_cause(self, code: int) -> "Patients":
+        """The same patients with the events of this `cause` as the event, and any other as competing."""
+        assert self.cause is not None
+        return self._with_only((self.status == 1) & (self.cause.codes == code))
+
+    def _with_only(self, chosen: Bools) -> "Patients":
         swapped = replace(self, status=2 * (self.status > 0) - chosen)
         vars(swapped)["timeline"] = replace(self.timeline, status=swapped.status)
         return swapped
@@ -135,6 +145,7 @@ class Patients:
         columns = {name: values[rows] for name, values in columns.items() if isinstance(values, np.ndarray)}
         for name in _VARIABLES:
             columns[name] = tuple(variable.subset(rows) for variable in getattr(self, name))
+        columns["cause"] = self.cause and self.cause.subset(rows)
         columns.setdefault("row", rows)
         if self.cluster is not None:
             columns.setdefault("centre", columns["cluster"])

@@ -75,6 +75,8 @@ def patients_of(cohort: Cohort, settings: Analysis) -> Patients:
         entry=last.entry,
         demography=cohort.demography if settings.needs_life_table else None,
         free_until=free_until(cohort, settings),
+        cause=cohort.causes(settings.causes) if settings.causes else None,
+        own_weight=cohort.weights[settings.weight_column] if settings.weight_column else None,
         first_time=first[0].time if first else None,
         first_status=first[0].status if first else None,
     )

@@ -5,18 +5,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qrlife.extract.at_risk import at_risk, landmark_removals, not_free, observed
+from qrlife.extract.at_risk import at_risk, landmark_removals, observed
 from qrlife.extract.checks.missing_data_losses import losses
 from qrlife.extract.checks.plan_mistakes import mistakes
 from qrlife.extract.cohort import LIFE_TABLE, Cohort
 from qrlife.extract.selection import Selection, cohort_row, select
+from qrlife.extract.settings import cause_variables
 from qrlife.messages import caution
 from qrlife.methods.common.figure_data import curve_rows, tail_start, ticks
 from qrlife.results.conditions import RISK_SET
 from qrlife.results.rows import Row, Tables
 from qrlife.results.tabulation import PlacedCaution, Rows, placed, tabulate
 from qrlife.stats.arrays import Bools
-from qrlife.stats.timeline import ROUND_OFF, Timeline, beyond, first_reaching
+from qrlife.stats.timeline import ROUND_OFF, Timeline, first_reaching
 from qrlife.steps.analyse import load_cohort, settings_of
 from qrlife.steps.job_files import JobFiles
 from qrlife.study.analysis import Analysis
@@ -44,7 +45,7 @@ def describe(files: JobFiles) -> None:
 def description_tables(study: Study, name: str, cohort: Cohort) -> Tables:
     settings = settings_of(study, name)
     selection = select(cohort, settings)
-    analysed = selection.cohort
+    analysed = _without_causes(selection.cohort, study, settings)
     groups = _groups(analysed, settings.group)
     lists = {
         "cohorts": [cohort_row(name, settings, selection)],
@@ -68,6 +69,14 @@ def description_tables(study: Study, name: str, cohort: Cohort) -> Tables:
         if count := row.get("follow_up_ended"):
             warnings += placed([caution("not-known-to-be-free", count=count)], landmark=row["landmark"])
     return tabulate(name, Description(lists, warnings))
+
+
+def _without_causes(cohort: Cohort, study: Study, settings: Analysis) -> Cohort:
+    """A cause of death is an outcome, so it has no place in the baseline table."""
+    outcomes = set(cause_variables(study)) - {name for _, name in settings.uses()}
+    return replace(
+        cohort, variables={name: column for name, column in cohort.variables.items() if name not in outcomes}
+    )
 
 
 def _groups(cohort: Cohort, variable: str | None) -> dict[str | None, Bools]:

@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from qrlife.study import limits
 from qrlife.study.base import Many, Names, Section, Text, distinct, spelled
 from qrlife.study.rules import Rule
+from qrlife.study.weights import CaseMix, WeightSource
 
 T = TypeVar("T")
 
@@ -30,7 +31,7 @@ Inference = Annotated[
 
 # The options that several methods may share, and what each reads as in a method that lacks it.
 _NOT_SET: dict[str, Any] = {
-    **dict.fromkeys(("group", "position", "restart")),
+    **dict.fromkeys(("group", "position", "restart", "causes", "weights", "standardise_cluster")),
     **dict.fromkeys(("covariates", "censoring_strata", "horizons", "standardise", "subgroups", "free_of"), ()),
     "adjust": {},
     "profiles": {},
@@ -118,6 +119,9 @@ class Analysis(Section):
         standardise: tuple[str, ...] = ()
         free_of: tuple[str, ...] = ()
         restart: bool | None = None
+        causes: str | None = None
+        weights: CaseMix | WeightSource | None = None
+        standardise_cluster: bool | None = None
     else:
 
         def __getattr__(self, name: str) -> Any:
@@ -177,6 +181,35 @@ class Analysis(Section):
     def variable_names(self) -> tuple[str, ...]:
         """Those that a patient must have. One who lacks a subgroup is still in the analysis."""
         return tuple(dict.fromkeys(name for place, name in self.uses() if place[0] != "subgroups"))
+
+    @property
+    def weighted(self) -> bool:
+        within_centres = getattr(self, "inference", None) == "within-centres"
+        return bool(self.standardise or self.standardise_cluster or self.weight_column or within_centres)
+
+    @property
+    def weight_kind(self) -> str:
+        """One of overlap, population, group (for `to`) and column."""
+        if isinstance(self.weights, WeightSource):
+            return "column" if self.weights.column else "group"
+        return self.weights or "overlap"
+
+    @property
+    def weights_to(self) -> str | None:
+        """The group whose case mix the weights give to all."""
+        return self.weights.to if isinstance(self.weights, WeightSource) else None
+
+    @property
+    def weight_column(self) -> str | None:
+        """The column, or the variable, that holds the user's own weights."""
+        return self.weights.column if isinstance(self.weights, WeightSource) else None
+
+    def with_cluster_apart(self, cluster: str) -> Self:
+        """If `standardise` names the column of centres, keep that apart from the variables."""
+        if cluster not in self.standardise:
+            return self
+        variables = tuple(name for name in self.standardise if name != cluster)
+        return self.model_copy(update={"standardise": variables, "standardise_cluster": True})
 
     def completed(self, study: Any) -> Self:
         """With what the rest of the checked study implies."""

@@ -18,6 +18,7 @@ from qrlife.study.population import GeneralPopulation
 from qrlife.study.rules import CohortRules, Rule
 from qrlife.study.source import Join, Source
 from qrlife.study.variables import Bands, Variable
+from qrlife.study.weights import WeightSource
 
 _MOST_SHOWN = 30
 
@@ -37,6 +38,7 @@ _SECTIONS: dict[str, type[BaseModel]] = {
     "endpoints.first_of": FirstOf,
     "endpoints.time": Dates,
 }
+_ANALYSIS_SECTIONS: dict[str, type[BaseModel]] = {"primary": Primary, "weights": WeightSource}
 # Words from other software, too far from ours for a spelling match.
 _OUR_WORDS = {
     "centre": "cluster", "center": "cluster", "sep": "delimiter", "separator": "delimiter", "file": "path",
@@ -107,7 +109,7 @@ def _meant(location: Place) -> str:
     if steps[:1] == ["analyses"]:
         section: type[BaseModel] = METHODS[steps[2].strip("<>")]
         if len(steps) > 3:
-            section = Primary if steps[3] == "primary" else Rule
+            section = _ANALYSIS_SECTIONS.get(steps[3], Rule)
         elif others := [
             name for name, method in METHODS.items() if key in method.model_fields and key not in _OUR_WORDS
         ]:

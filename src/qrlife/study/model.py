@@ -5,7 +5,7 @@ from functools import reduce
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, field_validator
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, ValidationInfo, field_validator
 
 from qrlife.methods import METHODS
 from qrlife.study.analysis import Analysis
@@ -110,6 +110,15 @@ class Study(Section):
         return {
             name: endpoint.model_copy(update={"label": endpoint.label or name}) for name, endpoint in endpoints.items()
         }
+
+    @field_validator("analyses")
+    @classmethod
+    def _recognise_the_cluster(cls, analyses: dict[str, Analysis], info: ValidationInfo) -> dict[str, Analysis]:
+        """A declared variable keeps its meaning, even if it has the name of the column of centres."""
+        cluster = info.data["data"].cluster if "data" in info.data else None
+        if cluster is None or cluster in info.data.get("variables", ()):
+            return analyses
+        return {name: analysis.with_cluster_apart(cluster) for name, analysis in analyses.items()}
 
     def extract_path(self, study_path: Path | str) -> Path:
         return Path(study_path).parent / self.data.path

@@ -137,18 +137,17 @@ def test_a_rule_on_what_happens_after_the_landmark(tmp_path, in_cohort, endpoint
 
 
 @pytest.mark.parametrize(
-    ("analysis", "place", "mended"),
+    ("analysis", "remedy", "mended"),
     [
-        (ESTIMATE, "the group.", f"{ESTIMATE}, group: earlier"),
-        (f"{COMPARE}, group: arm", "a subgroup.", f"{COMPARE}, group: arm, subgroups: earlier"),
-        (f"{REGRESSION}, covariates: arm", "a covariate.", f"{REGRESSION}, covariates: [arm, earlier]"),
-        (f"{ESTIMATE}, group: arm", "the group of an analysis with", f"{ESTIMATE}, group: earlier"),
-        (SEMICOMPETING, "the group of an analysis with", f"{ESTIMATE}, group: earlier"),
+        (ESTIMATE, "“free_of: [relapse]”", f"{ESTIMATE}, free_of: [relapse]"),
+        (f"{COMPARE}, group: arm", "“free_of: [relapse]”", f"{COMPARE}, group: arm, free_of: [relapse]"),
+        (f"{REGRESSION}, covariates: arm", "“free_of: [relapse]”", f"{REGRESSION}, covariates: arm, free_of: relapse"),
+        (SEMICOMPETING, "use that as the group of an analysis with", f"{ESTIMATE}, group: earlier"),
     ],
 )
-def test_the_remedy_for_a_rule_is_one_that_the_method_accepts(tmp_path, analysis, place, mended):
+def test_the_remedy_for_a_rule_is_one_that_the_method_accepts(tmp_path, analysis, remedy, mended):
     (mistake,) = mistakes_of(tmp_path, f"{analysis}, exclude: [{{column: rtime, max: 24}}]", variables=ARM)
-    assert f"use that as {place}" in mistake.sentence
+    assert remedy in mistake.sentence
     assert mistakes_of(tmp_path, mended, variables=f"{ARM}, {HAD}") == []
 
 

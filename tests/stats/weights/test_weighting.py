@@ -10,6 +10,7 @@ from support.patients import codes, column, compared, patients_of
 from qrlife import compare_quantiles, compare_risks
 from qrlife.stats.curves.horizons import MEASURES, measure_at
 from qrlife.stats.weights.weighted_curves import WeightedCurves
+from qrlife.stats.weights.weighting import Target
 
 
 @pytest.mark.parametrize(("weights", "expected"), [("overlap", [11 / 19, 14 / 19]), ("population", [5 / 9, 2 / 3])])
@@ -33,7 +34,7 @@ def test_weighted_curves_agree_with_r(tied, from_landmark, weights):
 
 def test_the_fit_with_an_intercept_for_each_centre_is_that_of_statsmodels(tied):
     patients = patients_of(tied.time, tied.status, group=tied.group, cluster=tied.centre, standardise=tied[["age"]])
-    fit = WeightedCurves(patients, "within-centres", "overlap", competing=True)
+    fit = WeightedCurves(patients, "within-centres", Target("overlap"), competing=True)
     kept = fit.patients
     x = np.column_stack([np.eye(kept.cluster.max() + 1)[kept.cluster], kept.standardised[0].values])
     assert approx(MNLogit(kept.group.codes, x).fit(disp=0).predict(), abs=1e-8) == fit.weighting.fit.chance.T
@@ -44,7 +45,7 @@ def test_influences_with_the_fit_equal_numerical_derivatives(tied, inference, ki
     sample = tied[(tied.time > 2) & (tied.centre > 7)][::2]
     time, status, group, size = sample.time.to_numpy(), sample.status.to_numpy(), sample.group.to_numpy(), len(sample)
     patients = patients_of(time, status, group=group, cluster=sample.centre, standardise=sample[["age"]])
-    curve = WeightedCurves(patients, inference, kind, competing=True).curve(1, 2)
+    curve = WeightedCurves(patients, inference, Target(kind), competing=True).curve(1, 2)
     x = np.column_stack([np.ones(size), sample.age - 50, *[sample.centre == 9] * (inference == "within-centres")])
 
     def estimate(counts):
@@ -66,7 +67,7 @@ def test_the_interpolated_errors_of_a_weighted_curve_are_close_to_the_exact_ones
     x = generator.normal(group)
     time = generator.exponential(np.exp(-x))
     patients = patients_of(time, generator.random(600) < 0.8, group=group, cluster=centre, standardise=x)
-    curve = WeightedCurves(patients, "small-sample", "overlap", competing=False).curve(0, 0)
+    curve = WeightedCurves(patients, "small-sample", Target("overlap"), competing=False).curve(0, 0)
     steps = np.flatnonzero((curve.values > 0.05) & (curve.values < 0.9))
     assert curve.standard_error(0.5)[steps] == approx([curve.at_step(step).standard_error for step in steps], rel=0.05)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from qrlife.extract.cohort import CENSORED, MISSING, Cohort, Note
 from qrlife.extract.flow import NOT_RECORDED
-from qrlife.extract.selection import NEVER_OBSERVED, gaps, meeting_rules
+from qrlife.extract.selection import NEVER_OBSERVED, ZERO_WEIGHT, gaps, meeting_rules
 from qrlife.stats.arrays import Bools, Ints
 from qrlife.study.analysis import Analysis
 
@@ -19,7 +19,7 @@ def losses(cohort: Cohort, analysis: Analysis) -> Iterator[Note]:
     flow, lost = meeting_rules(cohort, analysis), np.zeros(cohort.size, dtype=bool)
     undecided = sum(count for reason, count in (*cohort.flow, *flow.counts.items()) if reason.startswith(NOT_RECORDED))
     for reason, rows in gaps(cohort, analysis):
-        if reason != NEVER_OBSERVED:
+        if reason not in (NEVER_OBSERVED, ZERO_WEIGHT):
             lost |= rows & flow.keep
     count, patients = int(lost.sum()) + undecided, int(flow.keep.sum()) + undecided
     if count > _MANY * patients:

@@ -33,6 +33,8 @@ _REST = """\
 
 analyses:
   # by_group: {method: compare, endpoint: death, group: VARIABLE, landmarks: [0, 12], quantiles: [0.5]}
+  # An analysis may add `free_of: [ENDPOINT]` to keep only those still free of it, `standardise: [VARIABLE]` or
+  # `weights: {column: COLUMN}` to make the groups alike, and `causes: VARIABLE` with `horizons` for causes of death.
   # `qrlife example registry` shows the other methods, and the rules that define a cohort."""
 
 

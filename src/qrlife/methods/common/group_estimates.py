@@ -7,6 +7,7 @@ import numpy as np
 
 from qrlife.messages import Caution, caution
 from qrlife.methods.common import data_cautions
+from qrlife.methods.common.cause_estimates import CauseInGroup, estimate_causes
 from qrlife.methods.common.horizon_estimates import HorizonEstimates, estimate_horizons, horizon_warnings
 from qrlife.methods.common.landmark_curves import LandmarkCurves
 from qrlife.methods.common.model_checks import VariableChecks, check_proportionality
@@ -31,6 +32,7 @@ class GroupResults:
     quantiles: dict[float, list[QuantileByGroup]]
     events: list[dict[Hashable, int]]
     horizons: list[HorizonEstimates]
+    causes: list[CauseInGroup]
     weights: WeightSummary | None
     proportionality: VariableChecks | None
     warnings: list[PlacedCaution]
@@ -44,7 +46,7 @@ class GroupResults:
                 for group, estimate in by_group.items():
                     keys = {"group": group, "landmark": self.landmark, "quantile": quantile}
                     yield "estimates", keys | vars(estimate) | {"events": events[group]}
-        yield from rows_of(*self.horizons, self.weights, self.proportionality)
+        yield from rows_of(*self.horizons, *self.causes, self.weights, self.proportionality)
 
 
 def estimate_groups(curves: LandmarkCurves, options: StudyOptions, *, leading_only: bool = False) -> GroupResults:
@@ -72,7 +74,8 @@ def estimate_groups(curves: LandmarkCurves, options: StudyOptions, *, leading_on
             proportionality = check_proportionality(leading, place)
             warnings += placed(_profile_cautions(curves), **place) + proportionality.warnings
         warnings += _tied_model_warnings(curves, quantiles)
-    return GroupResults(landmark, quantiles, events, horizons, weights, proportionality, warnings)
+    causes = estimate_causes(curves, options.confidence)
+    return GroupResults(landmark, quantiles, events, horizons, causes, weights, proportionality, warnings)
 
 
 def under_observation(patients: Patients, landmark: float) -> tuple[Patients, list[Caution]]:

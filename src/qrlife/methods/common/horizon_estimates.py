@@ -51,7 +51,7 @@ def estimate_horizons(
     for horizon in horizons:
         for fit, measure, cause in asked:
             by_group = {
-                group: _estimate(fit, code, landmark, measure, horizon, options.confidence)
+                group: estimate_horizon(fit, code, landmark, measure, horizon, options.confidence)
                 for code, group in enumerate(fit.patients.levels)
             }
             events = {
@@ -78,7 +78,7 @@ def horizon_warnings(curves: LandmarkCurves, estimates: Sequence[HorizonEstimate
     return warnings
 
 
-def _estimate(
+def estimate_horizon(
     curves: GroupCurves, code: int, landmark: float, measure: str, horizon: float, confidence: float
 ) -> HorizonEstimate:
     timeline = curves.patients.timelines[code]

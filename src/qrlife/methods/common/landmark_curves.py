@@ -8,6 +8,7 @@ from qrlife.methods.common.group_settings import GroupAnalysis
 from qrlife.stats.curves.group_curves import GroupCurves, RestartedCurves
 from qrlife.stats.patients import Patients
 from qrlife.stats.weights.weighted_curves import WeightedCurves
+from qrlife.stats.weights.weighting import Target
 
 
 class CohortCurves:
@@ -64,8 +65,9 @@ class LandmarkCurves:
         """Weights describe those under observation at the landmark, and cannot speak for later entrants."""
         if not self.settings.weighted:
             return None
-        at_risk, weights = self.patients.at(self.time), self.settings.weights or "overlap"
-        return WeightedCurves(at_risk, self.settings.inference, weights, competing=self.cohort.competing)
+        settings = self.settings
+        target = Target(settings.weight_kind, settings.weights_to, by_centre=bool(settings.standardise_cluster))
+        return WeightedCurves(self.patients.at(self.time), settings.inference, target, competing=self.cohort.competing)
 
     @cached_property
     def for_quantiles(self) -> list[GroupCurves]:

@@ -11,7 +11,7 @@ from qrlife.methods.common.model_checks import VariableChecks, check_censoring
 from qrlife.results.tabulation import PlacedCaution, Rows, placed
 from qrlife.stats.design import Term
 from qrlife.stats.weights.weighted_curves import WeightedCurves
-from qrlife.stats.weights.weighting import Weighting, balance
+from qrlife.stats.weights.weighting import KnownWeights, balance
 
 # The share of a group that its effective size should keep, and the standardised difference that counts as balance.
 _ENOUGH_KEPT, BALANCED = 0.5, 0.1
@@ -52,7 +52,7 @@ class WeightSummary:
 
 def summarise_weights(curves: LandmarkCurves, weighted: WeightedCurves) -> WeightSummary:
     everyone, kept, place = weighted.everyone, weighted.patients, {"landmark": curves.time}
-    weight = weighted.weighting.weight if isinstance(weighted.weighting, Weighting) else None
+    weight = weighted.weighting.weight if isinstance(weighted.weighting, KnownWeights) else None
     groups = [_weighted_group(curves, weighted, code) for code in range(len(everyone.levels))]
     differences = list(balance(everyone, kept, weight)) if len(everyone) else []
 
@@ -62,7 +62,7 @@ def summarise_weights(curves: LandmarkCurves, weighted: WeightedCurves) -> Weigh
     ]
     thin = [group.group for group in groups if 0 < (group.effective_size or 0) < _ENOUGH_KEPT * group.at_risk]
     if thin:
-        cautions.append(caution("poor-overlap", groups=thin))
+        cautions.append(caution("poor-overlap" if kept.own_weight is None else "uneven-weights", groups=thin))
     if uneven := dict.fromkeys(Term(term.variable) for term, _, after in differences if after > BALANCED):
         cautions.append(caution("imbalance", variables=list(uneven), most=BALANCED))
     if later := len(curves.patients) - len(everyone):
@@ -70,7 +70,7 @@ def summarise_weights(curves: LandmarkCurves, weighted: WeightedCurves) -> Weigh
     if weight is None:
         return WeightSummary(curves.time, groups, differences, None, placed(cautions, **place))
 
-    if weighted.inference == "within-centres":
+    if weighted.by_centre:
         cautions += _centre_cautions(weighted)
     # A weighted curve takes censoring to be independent within a group, also of what the weights balance.
     within_groups = kept.with_columns(strata=(kept.group,))
@@ -105,6 +105,6 @@ def _centre_cautions(weighted: WeightedCurves) -> list[Caution]:
             caution("centres-left-out", count=int(lost.sum()), centres=len(np.unique(everyone.cluster[lost])))
         )
     mean_size, groups = len(kept) / len(np.unique(kept.cluster)), len(kept.group.present())
-    if groups > 2 and mean_size < _ENOUGH_A_CELL * groups:
+    if weighted.inference == "within-centres" and groups > 2 and mean_size < _ENOUGH_A_CELL * groups:
         cautions.append(caution("small-centres", size=mean_size))
     return cautions

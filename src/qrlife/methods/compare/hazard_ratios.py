@@ -71,6 +71,8 @@ def landmark_hazard_ratios(curves: LandmarkCurves, options: StudyOptions) -> lis
     results = []
     for model in ("cox", "fine-gray") if curves.cohort.competing else ("cox",):
         try:
+            if patients.own_weight is not None:
+                raise NotEstimable("takes-no-weights")
             if not len(patients):
                 raise NotEstimable("no-shared-centre" if len(curves.patients) else "nobody-at-risk")
             if not design.terms:

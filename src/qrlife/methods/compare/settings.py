@@ -62,6 +62,8 @@ class Compare(PseudoValueAnalysis):
     """The variable whose levels are compared."""
     subgroups: Names = ()
     """Variables within whose levels the effects are given again, with a test of interaction."""
+    causes: Text | None = None
+    """A variable that says which kind each event was, such as the cause of death."""
     comparators: Annotated[Many[Annotated[Comparator, spelled()]], AfterValidator(distinct)] = ()
     """Older two-group tests to show as well."""
     resamples: Resamples = 500

@@ -10,3 +10,5 @@ class EstimateOnly(GroupAnalysis):
     method: Annotated[Literal["estimate"], spelled()] = "estimate"
     group: Text | None = None
     """A variable whose levels are each estimated by themselves."""
+    causes: Text | None = None
+    """A variable that says which kind each event was, such as the cause of death."""

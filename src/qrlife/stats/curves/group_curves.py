@@ -81,8 +81,17 @@ class GroupCurves:
 
     def with_event(self, first: int, last: float | None = None) -> "GroupCurves":
         """The curves of a competing event, or of a range of them together. Not for those at the profile."""
+        return self._of(self.patients.with_event(first, last))
+
+    def with_cause(self, code: int) -> "GroupCurves":
+        """The curves of the events that have this cause. Not for those at the profile."""
+        other = self._of(self.patients.with_cause(code))
+        other.estimator = self.estimator.replace("kaplan-meier", "aalen-johansen")
+        return other
+
+    def _of(self, patients: Patients) -> "GroupCurves":
         other = copy(self)
-        other.patients, other._whole, other._last = self.patients.with_event(first, last), {}, {}
+        other.patients, other._whole, other._last = patients, {}, {}
         return other
 
     def _residual(self, code: int, landmark: float) -> ResidualCurve:

@@ -14,7 +14,7 @@ from qrlife.stats.curves.restarted_curves import restarted_curves
 from qrlife.stats.curves.whole_curves import WholeCurves
 from qrlife.stats.inference.centres import Centres, lone_unit
 from qrlife.stats.patients import Patients
-from qrlife.stats.weights.weighting import Lacking, Weighting, common_ground
+from qrlife.stats.weights.weighting import KnownWeights, Target, Weighting, common_ground, own_weights
 
 _KNOTS = 16
 
@@ -24,7 +24,7 @@ class WeightedCurve(ResidualCurve):
     """`whole` takes the weights as fixed. `by_patient` is the same with a unit for each of the group's `members`."""
 
     by_patient: WholeCurves
-    weighting: Weighting
+    weighting: KnownWeights
     members: Bools
 
     def weighted_sum(self, whole: WholeCurves, weights: Floats, event_free: bool) -> tuple[float, Floats]:
@@ -56,25 +56,39 @@ class WeightedCurve(ResidualCurve):
 class WeightedCurves(GroupCurves):
     """Each group's weighted curve at one landmark. `lacking` lists the levels whose patients were left out."""
 
-    def __init__(self, at_risk: Patients, inference: str, kind: str, *, competing: bool) -> None:
-        within = inference == "within-centres"
-        patients, self.lacking = common_ground(at_risk, within_centres=within)
+    def __init__(self, at_risk: Patients, inference: str, target: Target, *, competing: bool) -> None:
+        self.by_centre = target.by_centre or inference == "within-centres"
+        patients, self.lacking = common_ground(at_risk, within_centres=self.by_centre)
         super().__init__(patients, inference, adjusted=False, competing=competing)
         self.estimator, self.everyone = "weighted", at_risk
-        self.weighting: Weighting | Reason
+        self.weighting: KnownWeights | Reason
         try:
-            self._require_ground(kind, self.lacking)
-            self.weighting = Weighting(patients, kind, within_centres=within)
+            self._require_ground(target)
+            if patients.own_weight is None:
+                self.weighting = Weighting(patients, target.kind, within_centres=self.by_centre, to=target.group)
+            else:
+                self.weighting = own_weights(patients)
         except NotEstimable as error:
             self.weighting = error.reason
 
-    def _require_ground(self, kind: str, lacking: list[Lacking]) -> None:
-        if not len(self.everyone):
+    def _require_ground(self, target: Target) -> None:
+        """Every patient of the target population must have counterparts in every group."""
+        everyone, kept, lacking = self.everyone, self.patients, self.lacking
+        if not len(everyone):
             raise NotEstimable("nobody-at-risk")
-        if lacking and (kind == "population" or not len(self.patients)):
+        target_is_cut = target.kind == "population" and len(kept) < len(everyone)
+        if target.kind == "group":
+            code = everyone.levels.index(target.group)
+            if not everyone.members[code].any():
+                raise NotEstimable("target-not-at-risk", group=target.group)
+            target_is_cut = kept.members[code].sum() < everyone.members[code].sum()
+            lacking = [gap for gap in lacking if target.group not in gap.groups or not len(kept)]
+        if lacking and (target_is_cut or not len(kept)):
             raise NotEstimable("level-lacking", term=lacking[0].term, groups=lacking[0].groups)
-        if not len(self.patients):
+        if not len(kept):
             raise NotEstimable("no-shared-centre")
+        if target_is_cut:
+            raise NotEstimable("centre-lacks-a-group")
 
     def _residual(self, code: int, landmark: float) -> ResidualCurve:
         if not self.everyone.members[code].any():
@@ -102,13 +116,13 @@ class WeightedCurves(GroupCurves):
             members=members,
         )
 
-    def _centres(self, weighting: Weighting, members: Bools) -> Centres:
+    def _centres(self, weighting: KnownWeights, members: Bools) -> Centres:
         """Within centres, patients are independent, and a factor on each one's variance makes up for the fit.
 
         For a patient of a centre with n_c patients, it is n_c / (n_c - groups + 1) for that centre's intercepts,
         times (n - all intercepts) / (n - all fitted terms) for the other terms.
         """
-        if self.inference != "within-centres":
+        if self.inference != "within-centres" or not isinstance(weighting, Weighting):
             return Centres.or_none(self.cluster, members * weighting.weight, self.inference)
         size, fit = len(members), weighting.fit
         intercepts, centre_size = len(fit.member) - 1, np.bincount(fit.block)[fit.block]

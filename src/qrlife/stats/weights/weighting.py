@@ -1,4 +1,4 @@
-"""Overlap and population weights among the patients at risk, and the balance that they leave."""
+"""The weights of the patients at risk, and the balance that they leave."""
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
@@ -19,6 +19,18 @@ class Lacking:
     term: Term
     groups: list[Hashable]
     patients: int
+
+
+@dataclass(frozen=True)
+class Target:
+    """Whose case mix the groups are given. `kind` is "overlap", "population", or "group" for that of `group`.
+
+    With `by_centre`, the centre is part of the case mix.
+    """
+
+    kind: str = "overlap"
+    group: Hashable = None
+    by_centre: bool = False
 
 
 def in_shared_centres(patients: Patients) -> Patients:
@@ -57,48 +69,74 @@ def _counts(patients: Patients, codes: Ints) -> Ints:
     return cells.reshape(-1, groups)
 
 
-class Weighting:
+class KnownWeights:
+    """Weights that are taken as known, so that they add nothing to a variance."""
+
+    def __init__(self, weight: Floats) -> None:
+        self.weight = weight
+
+    def through_fit(self, influence: Floats) -> Floats:
+        """Each patient's influence on an estimate through the fit, from their influence at fixed weights."""
+        return np.zeros(len(influence))
+
+    def effective_size(self, rows: Bools) -> float:
+        """Return Kish's size, (sum w)^2 / sum w^2: the number of equally weighted patients that is as precise."""
+        return float(self.weight[rows].sum() ** 2 / (self.weight[rows] ** 2).sum())
+
+
+def own_weights(patients: Patients) -> KnownWeights:
+    """The user's weights. Each group's are scaled to a mean of 1, which changes no estimate and no variance."""
+    assert patients.own_weight is not None
+    group = renumber(patients.group.codes)
+    means = np.bincount(group, patients.own_weight) / np.bincount(group)
+    return KnownWeights(patients.own_weight / means[group])
+
+
+class Weighting(KnownWeights):
     """Weights that make groups alike in the `standardised` variables.
 
     With e_k a patient's fitted chance of group k, from a multinomial logit, and g the patient's group,
 
         population weight = 1 / e_g
         overlap weight = (1 / e_g) / sum_k (1 / e_k)
+        weight to group t = e_t / e_g
 
     Parameters
     ----------
     patients
         The patients that `common_ground` keeps.
     kind
-        "population" or "overlap".
+        "population", "overlap", or "group" for the case mix of the group `to`.
     within_centres
         Whether each centre has its own intercepts in the logit.
+    to
+        The level of the group t.
 
     References
     ----------
     Li and Li (2019), Annals of Applied Statistics 13, 2389-2415. See "Standardising" in docs/methods-landmark.md.
     """
 
-    def __init__(self, patients: Patients, kind: str, *, within_centres: bool) -> None:
+    def __init__(self, patients: Patients, kind: str, *, within_centres: bool, to: Hashable = None) -> None:
         if len(patients.group.present()) < 2:
             raise NotEstimable("one-group")
         block = patients.cluster if within_centres and patients.cluster is not None else 0 * patients.group.codes
         self.fit = Multinomial(renumber(patients.group.codes), Design.of(patients.standardised, len(patients)), block)
         inverse, member = 1 / self.fit.chance, self.fit.member
-        self.weight: Floats = (inverse * member).sum(axis=0)
+        super().__init__((inverse * member).sum(axis=0))
         # The derivative of the log weight in each predictor.
         self._slope = -self.fit.residual
         if kind == "overlap":
             self.weight = self.weight / inverse.sum(axis=0)
             self._slope = (inverse / inverse.sum(axis=0) - member)[1:]
+        elif kind == "group":
+            target = patients.group.present().index(patients.levels.index(to))
+            is_target = np.arange(len(member))[:, None] == target
+            self.weight = self.weight / inverse[target]
+            self._slope = (is_target.astype(np.float64) - member)[1:]
 
     def through_fit(self, influence: Floats) -> Floats:
-        """Each patient's influence on an estimate through the fit, from their influence at fixed weights."""
         return np.asarray(np.einsum("ki,ki->i", self.fit.residual, self.fit.solve(self._slope * influence)))
-
-    def effective_size(self, rows: Bools) -> float:
-        """Return Kish's size, (sum w)^2 / sum w^2: the number of equally weighted patients that is as precise."""
-        return float(self.weight[rows].sum() ** 2 / (self.weight[rows] ** 2).sum())
 
 
 def balance(before: Patients, after: Patients, weight: Floats | None) -> Iterator[tuple[Term, float, float]]:
