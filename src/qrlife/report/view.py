@@ -68,7 +68,14 @@ class View(AnalysisRows):
         return []
 
     def free_at(self, cell: Row) -> str:
-        return f"{wording.state([self.event, *self.competing])} {self.when(cell['landmark'])}"
+        return f"{wording.state([self.event, *self.competing, *self.free_of])} {self.when(cell['landmark'])}"
+
+    @property
+    def free_of(self) -> list[str]:
+        """The other events of which the patients at a landmark are free, with any that compete with those."""
+        names = self.analysis.free_of
+        events = [wording.event_name(self.study, name) for name in names]
+        return events + [other for name in names for other in wording.competing_names(self.study, name)]
 
     def when(self, time: float) -> str:
         duration, origin = numbers.duration(time, self.unit), self.study.time_origin
@@ -190,7 +197,9 @@ class View(AnalysisRows):
 
     @property
     def leading_kind(self) -> str:
-        kinds = ["standardised"] if self.analysis.standardise else []
+        if self.analysis.weight_column:
+            return ", weighted"
+        kinds = ["standardised"] if self.analysis.standardise or self.analysis.standardise_cluster else []
         if self.within_centres:
             kinds.append("within centres")
         return f", {' '.join(kinds)}" if kinds else ", at the profile" if self.profile else ""
@@ -203,11 +212,16 @@ class View(AnalysisRows):
             sentences.append(
                 "Patients are compared with others of the same centre, so the results speak of these centres only."
             )
-        if analysis.standardise:
-            population = getattr(analysis, "weights", None) == "population"
-            whose = "all patients at risk" if population else "the patients at risk who could have been in any group"
-            alike = wording.listed(self.labels(analysis.standardise))
-            sentences.append(f"The groups are weighted to one mix of {alike}: that of {whose}.")
+        if analysis.standardise or analysis.standardise_cluster:
+            whose = {
+                "overlap": "the patients at risk who could have been in any group",
+                "population": "all patients at risk",
+                "group": f"the patients at risk in “{self.named(analysis.weights_to or '')}”",
+            }[analysis.weight_kind]
+            alike = self.labels(analysis.standardise) + (["centre"] if analysis.standardise_cluster else [])
+            sentences.append(f"The groups are weighted to one mix of {wording.listed(alike)}: that of {whose}.")
+        if analysis.weight_column:
+            sentences.append(f"Each patient has the weight in “{analysis.weight_column}”, which is taken as known.")
         return " ".join(sentences)
 
 

@@ -74,7 +74,7 @@ def _curve_tests(view: View) -> Table:
     notes = [first_p_value] if robust else []
     if view.competing:
         notes.append("The log-rank test compares the hazards of the event, and Gray’s test its incidence.")
-    if view.profile or view.analysis.standardise:
+    if view.profile or view.analysis.standardise or (view.weighted and not view.within_centres):
         notes.append("No covariate and no weight enters these tests.")
     if view.analysis.censoring_strata:
         notes.append("The censoring strata reach neither these tests nor the Cox models.")

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from qrlife.report import numbers, wording
 from qrlife.report.figures.balance import balance_drawings
+from qrlife.report.figures.causes import cause_drawings
 from qrlife.report.figures.curves import Panel, curve_drawings
 from qrlife.report.figures.headings import (
     key_variable,
@@ -27,6 +28,7 @@ def group_drawings(view: View) -> Iterator[Drawing]:
     estimators = distinct(leading, "estimator")
     unadjusted = [row for row in view.rows("curves", curve="residual") if row["estimator"] not in estimators]
     yield from _from_landmarks(view, "landmarks", leading, view.leading_kind)
+    yield from cause_drawings(view)
     yield from quantile_drawings(view)
     yield from _at_horizons(view)
     yield from _whole_follow_up(view)

@@ -11,7 +11,7 @@ def endpoints_table(views: list[View]) -> Table:
     """Those that an analysis uses, and their parts."""
     study = views[0].study
     table = Table("endpoints", "The endpoints.", ["Endpoint", "Definition"], text_columns=2)
-    names = [name for view in views for name in view.analysis.endpoint_names]
+    names = [name for view in views for name in (*view.analysis.endpoint_names, *view.analysis.free_of)]
     names += [str(study.variables[name].had) for view in views for name in study.landmark_variables(view.analysis)]
     for name in names:
         names += [part for part in study.endpoints[name].parts if part not in names]

@@ -21,7 +21,7 @@ def what_was_run(views: list[View]) -> dict[str, Any]:
         return list(dict.fromkeys(getattr(view.analysis, key) for view in views if hasattr(view.analysis, key)))
 
     restarts = {bool(view.analysis.restart) for view in views if view.rows("tests")}
-    kinds = (getattr(view.analysis, "weights", None) or "overlap" for view in views if view.weighted)
+    kinds = dict.fromkeys(view.analysis.weight_kind for view in views if view.weighted)
     return {
         "methods": settings("method"),
         "templates": sorted({view.template for view in views}),
@@ -39,7 +39,11 @@ def what_was_run(views: list[View]) -> dict[str, Any]:
         "pseudo_values": False in restarts,
         "restarted": True in restarts,
         "link_checked": bool(used("link_checks", "link")),
-        "weighted": list(dict.fromkeys(kinds)),
+        "weighted": ["group-targeted" if kind == "group" else kind for kind in kinds if kind != "column"],
+        "own_weights": "column" in kinds,
+        "centre_standardised": any(settings("standardise_cluster")),
+        "free_of": any(settings("free_of")),
+        "causes": any(settings("causes")),
         "within_centres": any(view.within_centres for view in views),
         "effects": used("effects", "measure"),
         "subgroups": any(settings("subgroups")),

@@ -21,7 +21,8 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
 
 
 def kept_note(view: View) -> str:
-    return " For weighted results, at risk counts the patients whom the weights keep." if view.weighted else ""
+    is_fitted = view.weighted and not view.analysis.weight_column
+    return " For weighted results, at risk counts the patients whom the weights keep." if is_fitted else ""
 
 
 def balance_label(view: View, row: Row) -> str:
@@ -30,15 +31,17 @@ def balance_label(view: View, row: Row) -> str:
 
 def _weighting(view: View) -> Table:
     rows = view.rows("weighting")
-    counts = {"at_risk": "At risk", "left_out": "Left out"}
+    by_centre, is_fitted = view.within_centres or view.analysis.standardise_cluster, not view.analysis.weight_column
+    left_out = f"Left out are those with a level{' or a centre' if by_centre else ''} that some group lacks. "
+    counts = {"at_risk": "At risk"} | ({"left_out": "Left out"} if is_fitted else {})
     counts |= {"later_entrants": "Entered later"} if view.study.delayed_entry else {}
-    counts |= {"centres": "Centres kept"} if view.within_centres else {}
+    counts |= {"centres": "Centres kept"} if by_centre else {}
     table = Table(
         f"{view.slug}-weighting",
         "The patients behind the weighted results.",
         [view.group_label, *counts.values(), "Effective size"],
-        note=f"Left out are those with a level{' or a centre' if view.within_centres else ''} that some group lacks. "
-        "The effective size is the number of patients of equal weight who would give the same precision.",
+        note=(left_out if is_fitted else "")
+        + "The effective size is the number of patients of equal weight who would give the same precision.",
     )
     for landmark in distinct(rows, "landmark"):
         table.heading(wording.cell_name({"landmark": landmark}, view.unit))
