@@ -25,6 +25,8 @@ def _from_landmarks(view: View) -> Table:
     adjusted = ", stratified by centre" if view.within_centres else ""
     if len(distinct(rows, "variable")) > 1:
         adjusted += ", each adjusted for the other terms"
+    if view.analysis.standardise_cluster and not view.within_centres:
+        adjusted += ", and not adjusted for the centre"
     table = Table(
         f"{view.slug}-landmark-hazards",
         f"Hazard ratios of {view.event} from each landmark to the end of follow-up{adjusted}.",
