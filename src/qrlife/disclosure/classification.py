@@ -43,6 +43,7 @@ CAUTION_RULES = {
     **_cautions("small-sample-not-applicable", Given.ALWAYS, plan="correlation"),
     **_cautions("unused-option", Given.ALWAYS, plan="option needs"),
     **_cautions("strata-not-in-model", Given.ALWAYS, plan="variables"),
+    **_cautions("constant-excess", Given.ALWAYS),
     **_cautions("gap-in-life-table", Given.ALWAYS, plan="what other first last"),
     **_cautions("variable-from-the-future rule-on-the-future", Given.ALWAYS, plan="variable rule event which how"),
     **_cautions("identical-rows", Given.ALWAYS, never="share"),
@@ -59,6 +60,7 @@ CAUTION_RULES = {
         count="count",
         plan="event end rule period table what variable years",
     ),
+    **_cautions("weights-before-life-table", Given.IF_MANY, count="count"),
     **_cautions("terminal-event-censored", Given.IF_MANY, count="count", plan="event end which other how"),
     **_cautions("censored-at-data-lock censored-at-window", Given.IF_MANY, count="count events", plan="event"),
     **_cautions(
@@ -96,6 +98,7 @@ CAUTION_RULES = {
     **_cautions("profile-unlike-patients", Given.IF_CELLS_LARGE, plan="profile"),
     **_cautions("few-units", Given.IF_CELLS_LARGE, plan="terms centres"),
     **_cautions("few-events-at-level", Given.IF_CELLS_LARGE, never="levels fewer"),
+    **_cautions("faint-excess", Given.IF_CELLS_LARGE, never="levels"),
     **_cautions("fragile-subgroup", Given.IF_CELLS_LARGE, never="subgroups why"),
     **_cautions(
         "empty-group level-lacking covariate-left-out code-not-seen unmatched-rule-values index-order "
@@ -113,6 +116,6 @@ REASONS_GIVEN = frozenset(
     too-few-centres needs-no-entry within-strata no-model no-risk-score cannot-bend needs-independence
     correlation-diverges impossible-correlations no-positions two-groups-only no-competing-events
     not-reached-in-a-group half-of-resamples same-in-resamples resamples-agree neither-reached fitted-beyond-follow-up
-    quantile-too-high quantile-too-high-for-any on-one-tie no-root table-is-exact takes-no-weights
+    quantile-too-high quantile-too-high-for-any on-one-tie no-root table-is-exact takes-no-weights no-excess
     """.split()  # noqa: SIM905
 )

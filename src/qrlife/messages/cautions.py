@@ -466,6 +466,21 @@ CAUTIONS = {
         "For {count:patients}, an expected result from this landmark reaches past the life table’s last year or age. "
         "Its last rates are carried on there.",
     ),
+    "weights-before-life-table": Wording(
+        "Net survival needs rates from before the life table begins",
+        "For {count:patients}, the landmark lies before the life table’s first year. That year’s rates are carried "
+        "back to weight them in net survival. The expected deaths do not depend on this.",
+    ),
+    "constant-excess": Wording(
+        "The regression takes the excess hazard as constant over time",
+        "The regression takes the excess hazard as constant over all follow-up. It usually falls, and the ratios are "
+        "then biased. Cut follow-up into periods in the study file.",
+    ),
+    "faint-excess": Wording(
+        "An excess hazard ratio rests on an excess that could be chance",
+        "The excess of deaths in {levels:and} could be chance. A ratio with such a level is poorly determined, and a "
+        "large p-value does not show that the levels are alike.",
+    ),
     "gap-in-life-table": Wording(
         "The life table has gaps",
         "The life table has no rates for {what} {first} to {last}, for at least one {other}. The rates before the gap "

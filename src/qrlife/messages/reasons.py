@@ -128,6 +128,11 @@ REASONS = {
     "no-root": "the estimating equation has no root that could be found",
     # The general population
     "none-expected": "the life table expects no deaths",
+    "nobody-in-period": "nobody is followed in this period",
+    "no-excess": "there is no excess mortality: the patients die no faster than the general population",
+    "no-excess-in": "there is no excess mortality in {term}, so a ratio with it is zero or infinite",
+    "excess-diverges": "the excess hazard ratio of {term} is zero or infinite, as happens when some of the patients "
+    "have no excess mortality",
     "table-is-exact": "the life table is taken as exact",
     # Kernel weights
     "no-first-failure": "no first failure was observed",

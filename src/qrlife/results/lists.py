@@ -185,6 +185,17 @@ LISTS = {
         subject="The estimate",
         sharing=Sharing(),
     ),
+    "population_periods": ResultList(
+        ("landmark", "group", "from"),
+        {PLANNED_TIME: "from to", COUNT: "observed", Field("count", Kind.TOTAL): "expected"},
+        {PERSON_TIME: "person_time", RATIO: "smr smr_lower smr_upper", **_REASONS},
+        {Field("rate", Kind.RATIO): "excess_rate excess_rate_lower excess_rate_upper"},
+        subject="The mortality ratio",
+        sharing=Sharing(),
+    ),
+    "excess_ratios": ResultList(
+        ("landmark", "term"), _HAZARD_RATIO, _TERM, subject="The excess hazard ratio", sharing=Sharing(RowsFor.TERMS)
+    ),
     "associations": ResultList(
         ("group",),
         {RATIO: "cross_ratio cross_ratio_lower cross_ratio_upper"},

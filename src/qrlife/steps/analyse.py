@@ -39,6 +39,7 @@ def method_tables(study: Study, name: str, cohort: Cohort, seed: int, prepared: 
         cox_ties=study.cox_ties,
         causes=study.competing(settings.endpoint_names[-1]),
         life_table=cohort.life_table,
+        period_analysis=study.cohort.window is not None,
         prepared=prepared,
     )
     del cohort  # A job holds no other reference, so the unused columns are freed before the fits.

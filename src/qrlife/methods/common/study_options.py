@@ -16,4 +16,5 @@ class StudyOptions:
     cox_ties: str = "breslow"
     causes: tuple[str, ...] = ()
     life_table: LifeTable | None = None
+    period_analysis: bool = False
     prepared: Path | None = None

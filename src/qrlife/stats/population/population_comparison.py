@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -9,13 +10,16 @@ from scipy import special
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import OK, Reason
-from qrlife.stats.arrays import Bools, Floats, Ints, ratio, remaining_total, sum_by
+from qrlife.stats.arrays import Floats, ratio
 from qrlife.stats.hazards.hazard_inference import FEW_EVENTS
 from qrlife.stats.inference.centres import Centres, lone_unit
 from qrlife.stats.inference.fit import critical
 from qrlife.stats.inference.no_events import wilson_limits
 from qrlife.stats.patients import Patients
-from qrlife.stats.population.life_table import LONGEST, Expected, LifeTable
+from qrlife.stats.population.expected_with_entry import ExpectedWithEntry
+from qrlife.stats.population.follow_up import FollowUp
+from qrlife.stats.population.life_table import LONGEST, LifeTable
+from qrlife.stats.population.net_survival_step import Weights, step_factor, step_factor_with_entry
 from qrlife.stats.timeline import ROUND_OFF
 
 # Within a step of the grid, a patient's weight is taken to grow in a straight line.
@@ -34,26 +38,22 @@ class PopulationEstimate:
     limits: str = OK
 
 
-class PopulationComparison:
-    """`patients` are all at risk at the landmark, and their times are in units of `year` years."""
+class PopulationComparison(FollowUp):
+    """The measures of one group. At least one of its patients is under observation at the landmark."""
 
     def __init__(self, patients: Patients, table: LifeTable, landmark: float, year: float, inference: str) -> None:
-        assert patients.demography is not None
-        timeline, self.year, self.inference = patients.timeline, year, inference
-        self._order = order = np.argsort(timeline.index, kind="stable")
-        self.exit = np.maximum(timeline.times[timeline.index[order]] - landmark, 0) * year
-        self.died: Bools = patients.status[order] == 1
-        self.cluster = None if patients.cluster is None or inference == "independent" else patients.cluster[order]
-        self.expected, self.landmark = Expected(table, patients.demography[order]), landmark * year
-        self._at_landmark = self.expected.cumulative(self.landmark)
-        self.followed_to = (timeline.followed_to - landmark) * year
+        super().__init__(patients, table, landmark, year, inference)
+        self.followed_to = (patients.timeline.followed_to - landmark) * year
+        self._has_gap = self.has_later_entrants and patients.timeline.known_to < patients.timeline.times[-1]
 
-    def hazard(self, time: Floats | float, rows: slice = slice(None)) -> Floats:
-        """Each patient's expected cumulative hazard from the landmark."""
-        return self.expected.cumulative(self.landmark + time, rows) - self._at_landmark[rows]
+    @cached_property
+    def _with_entry(self) -> ExpectedWithEntry:
+        return ExpectedWithEntry(self)
 
     def expected_survival(self, time: float) -> float:
         """Return the mean of exp(-expected cumulative hazard) over the patients, which is the Ederer I estimate."""
+        if self.has_later_entrants:
+            return self._with_entry.survival(time * self.year)
         return float(np.exp(-self.hazard(time * self.year)).mean())
 
     def expected_quantile(self, quantile: float) -> float | None:
@@ -71,24 +71,34 @@ class PopulationComparison:
         It is (S_i(q) - mean S(q)) / (n f(q)), where S_i is the patient's expected survival and f is the density of the
         mean curve, taken over a day on either side of q.
         """
-        survival = np.exp(-self.hazard(time * self.year))
+        if self.has_later_entrants:
+            on_survival = self._with_entry.influence(time * self.year)
+        else:
+            survival = np.exp(-self.hazard(time * self.year))
+            on_survival = (survival - survival.mean()) / len(survival)
         before, after = max(time - _DAY / self.year, 0), time + _DAY / self.year
         density = (self.expected_survival(before) - self.expected_survival(after)) / (after - before)
-        influence = np.empty(len(survival))
-        influence[self._order] = (survival - survival.mean()) / (len(survival) * density)
+        influence = np.empty(len(on_survival))
+        influence[self.order] = on_survival / density
         return influence
+
+    @property
+    def person_time(self) -> float:
+        """The time at risk, in the patients' unit."""
+        return float((self.exit - self.entry).sum() / self.year)
 
     @property
     def beyond_the_table(self) -> float:
         """The person-time past its last year or age, in the patients' unit."""
-        table_ends = np.maximum(self.expected.table_ends - self.landmark, 0)
+        table_ends = np.maximum(self.expected.table_ends - self.landmark, self.entry)
         return float(np.maximum(self.exit - table_ends, 0).sum() / self.year)
 
     def mortality_ratio(self, confidence: float) -> tuple[PopulationEstimate, int, float]:
         """Estimate the standardised mortality ratio O / E, and return it with O and E.
 
-        O is the number of deaths, and E the sum of each patient's expected cumulative hazard E_i at exit. Patient i has
-        the influence died_i / O - E_i / E on log(O / E). With few deaths the limits are at least as wide as Poisson's.
+        O is the number of deaths, and E the sum of each patient's expected hazard E_i over their time at risk.
+        Patient i has the influence died_i / O - E_i / E on log(O / E). With few deaths the limits are at least as wide
+        as Poisson's.
 
         Parameters
         ----------
@@ -99,7 +109,7 @@ class PopulationComparison:
         ----------
         Breslow and Day (1987), Statistical Methods in Cancer Research II, chapter 2. See docs/methods-population.md.
         """
-        patient_hazards = self.hazard(self.exit)
+        patient_hazards = self.hazard(self.exit) - self.hazard(self.entry)
         observed, expected = int(self.died.sum()), float(patient_hazards.sum())
         if expected <= 1e-12:
             reason = Reason("none-expected")
@@ -142,7 +152,7 @@ class PopulationComparison:
                 results.append(self._net_without_deaths(estimate, influence, end, confidence))
             else:
                 results.append(self._with_limits(estimate, influence, confidence))
-        beyond = Reason("horizon-beyond-follow-up")
+        beyond = Reason("horizon-beyond-gap" if self._has_gap else "horizon-beyond-follow-up")
         return results + [PopulationEstimate(status=beyond, limits=beyond)] * (len(horizons) - len(ends))
 
     def net_influences(self, ends: Sequence[float]) -> Iterator[tuple[float, Floats]]:
@@ -157,29 +167,18 @@ class PopulationComparison:
             yield estimate, influence.copy()
 
     def _step(self, first: int, start: float, end: float, influence: Floats) -> float:
-        """The factor of one step of the grid for the patients from `first` on, whose influences it adds to.
-
-        With the weights w = exp(expected hazard) of those at risk, the factor at each exit is
-        (total / total_before) (1 - deaths / total): the weights' growth since the exit before, and the weighted deaths.
-        """
+        """The factor of one step of the grid for the patients from `first` on, whose influences it adds to."""
         rows = slice(first, None)
-        leaving = int(np.searchsorted(self.exit[rows], end * (1 + ROUND_OFF), side="right"))
         stay = np.minimum(self.exit[rows], end) - start
         opening, closing = (np.exp(np.minimum(self.hazard(start + time, rows), 200)) for time in (0.0, stay))
-        growth = ratio(closing - opening, stay)
-        times, index = _distinct(stay)
-        before = np.append(0.0, times[:-1])
-        opening_total = remaining_total(sum_by(index, opening, len(times)))
-        growth_total = remaining_total(sum_by(index, growth, len(times)))
-        total, total_before = opening_total + growth_total * times, opening_total + growth_total * before
-        lost = (closing * self.died[rows])[:leaving]
-        deaths = sum_by(index[:leaving], lost, len(times))
-        per_death = ratio(1.0, np.where(deaths < total * (1 - ROUND_OFF), total - deaths, 0))
-        at_exit = 1 / total + per_death * deaths / total
-        influence[rows] += opening * np.cumsum(at_exit - 1 / total_before)[index]
-        influence[rows] += growth * np.cumsum(at_exit * times - before / total_before)[index]
-        influence[first : first + leaving] -= lost * per_death[index[:leaving]]
-        return float(np.prod(np.maximum(total - deaths, 0) / total_before))
+        dies = self.died[rows] & (self.exit[rows] <= end * (1 + ROUND_OFF))
+        weights = Weights(stay, opening, ratio(closing - opening, stay), closing * dies)
+        if self.has_later_entrants:
+            factor, of_step = step_factor_with_entry(weights, self.entry[rows] - start)
+        else:
+            factor, of_step = step_factor(weights)
+        influence[rows] += of_step
+        return factor
 
     def _net_without_deaths(
         self, estimate: float, influence: Floats, end: float, confidence: float
@@ -199,8 +198,9 @@ class PopulationComparison:
             return PopulationEstimate(estimate=estimate, limits=error.reason)
         deviate = critical(confidence, centres.df)
         margin = deviate * float(np.sqrt(centres.weights @ centres.totals(influence) ** 2))
-        hazard = self.hazard(end)[self.exit * (1 + ROUND_OFF) >= end]
-        size = float(np.exp(hazard - hazard.max()).sum())
+        hazard = self.hazard(end)[(self.exit * (1 + ROUND_OFF) >= end) & (self.entry < end)]
+        # With later entrants, fewer patients may have been at risk at the landmark than at the end.
+        size = min(float(np.exp(hazard - hazard.max()).sum()), float(np.count_nonzero(self.entry == 0)))
         least_surviving, _ = wilson_limits(1.0, size, deviate)
         lower, upper = estimate * np.exp([-np.hypot(margin, np.log(least_surviving)), min(margin, 200)])
         return PopulationEstimate(estimate=estimate, lower=float(lower), upper=float(upper))
@@ -221,8 +221,3 @@ class PopulationComparison:
         except NotEstimable as error:
             return PopulationEstimate(estimate=estimate, limits=error.reason)
         return PopulationEstimate(estimate=estimate, lower=float(lower), upper=float(upper))
-
-
-def _distinct(ordered: Floats) -> tuple[Floats, Ints]:
-    starts = np.append(True, np.diff(ordered) > 0)
-    return ordered[starts], np.cumsum(starts) - 1
