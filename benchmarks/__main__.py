@@ -20,6 +20,7 @@ def main(names: list[str]) -> int:
         "standardised": map(kernels.standardised, both),
         "regression": map(kernels.regression, both),
         "population": [kernels.population(True), reports.population(False)],
+        "excess": [kernels.excess_hazard(True)],
         "centres": map(kernels.centre_test, both),
         "semicompeting": map(kernels.semicompeting, both),
         "solvers": map(solvers.solvers, both),

@@ -25,6 +25,7 @@ from qrlife.methods.common.study_options import StudyOptions
 from qrlife.methods.compare.effects import compare_groups, planned_measures
 from qrlife.methods.compare.quantile_tests import Inferences, among_those_at_risk
 from qrlife.methods.compare.settings import Compare
+from qrlife.methods.population.excess_regression import excess_regression
 from qrlife.methods.population.settings import BesidePopulation
 from qrlife.resources import EXAMPLES
 from qrlife.stats.arrays import Floats
@@ -33,6 +34,8 @@ from qrlife.stats.gee.mean_model import MeanModel
 from qrlife.stats.gee.sandwich import Sandwich
 from qrlife.stats.hazards.hazard_model import fit_hazards
 from qrlife.stats.inference.centres import Centres
+from qrlife.stats.population.excess_ratios import excess_fits
+from qrlife.stats.population.follow_up import FollowUp
 from qrlife.stats.timeline import Timeline
 
 
@@ -137,6 +140,22 @@ def population(whole_days: bool) -> Iterator[Line]:
 
     ours = fastest(work, 2)[0], np.zeros(0)
     yield _against("Beside the population, 100,000", whole_days, ours, run_peer("relsurv::rs.surv", cohort), 20, 0)
+
+
+def excess_hazard(whole_days: bool) -> Iterator[Line]:
+    """Ours includes the life table's rates and a variance that allows for centres, which R does not give."""
+    cohort = generate(100_000, whole_days=whole_days)
+    table = read_life_table(EXAMPLES / "slovenia-life-table.csv").table
+
+    def work() -> Floats:
+        times = {"time": cohort.followed, "status": cohort.died}
+        patients, _ = as_patients(times, cluster=cohort.centre, covariates=cohort[COVARIATES])
+        patients = replace(patients, demography=cohort[["x4", "age", "date"]].to_numpy())
+        follow_up = FollowUp(patients, table, 0.0, 1 / 365.25, "small-sample")
+        fits = excess_fits(follow_up, patients.covariates, (2 * 365.25, 5 * 365.25))
+        return np.log([ratio.estimate for ratio in excess_regression(fits, 0.0, 0.95).ratios])
+
+    yield _against("Excess hazard, 100,000", whole_days, fastest(work), run_peer("relsurv::rsadd", cohort), 10, 2e-3)
 
 
 def centre_test(whole_days: bool) -> Iterator[Line]:

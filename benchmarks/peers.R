@@ -40,6 +40,14 @@ peers <- list(
     rs.surv(Surv(followed, died) ~ 1, d, slopop, method = "pohar-perme", fin.date = 1e5, add.times = 1826)
     numeric(0)
   },
+  "relsurv::rsadd" = function() {
+    data(slopop)
+    d$year <- as.Date("1970-01-01") + round((d$date - 1970) * 365.25)
+    d$sex <- c("male", "female")[d$x4 + 1]
+    d$age <- d$age * 365.25
+    fit <- rsadd(Surv(followed, died) ~ x1 + x2 + x3 + x4 + x5, d, slopop, int = c(0, 2, 5, 10), method = "max.lik")
+    coef(fit)[1:5]
+  },
   "mets::phreg" = function() {
     fit <- phreg(Surv(time, status > 0) ~ x1 + x2 + x3 + x4 + x5 + cluster(centre), d)
     c(coef(fit), sqrt(diag(vcov(fit))))

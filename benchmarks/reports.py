@@ -53,7 +53,9 @@ _EFFECTS = """
      standardise: [x1, x2, x3, x4, x5], inference: within-centres}
 """
 _POPULATION = f"""
-  peers: {{method: population, endpoint: death, landmarks: [12], quantiles: [0.25], horizons: [60]}}
+  peers:
+    {{method: population, endpoint: death, landmarks: [12], quantiles: [0.25], horizons: [60], periods: [12, 24, 60],
+     covariates: [group, x1, x2, x3, x4]}}
 population: {{path: "{_ROOT / "data/slovenia-life-table.csv"}", age: age, sex: sex, date: date}}
 """
 _SURVIVORS = """

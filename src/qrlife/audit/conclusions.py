@@ -11,7 +11,7 @@ from qrlife.results.lists import LISTS
 from qrlife.results.rows import Row
 
 # The numbers that `_verdict` reads.
-DECIDING = ("p_holm", "p_value", "cross_ratio_lower", "cross_ratio_upper")
+DECIDING = ("p_holm", "p_value", "cross_ratio_lower", "cross_ratio_upper", "smr_lower", "smr_upper")
 
 
 @dataclass(frozen=True)
@@ -67,8 +67,9 @@ def _verdict(row: Row, results: Results) -> tuple[str, str]:
         if is_number(row.get(field)):
             verdict = "significant" if row[field] < level else "not significant"
             return verdict, f" at {shown(100 * level)}% ({name} = {shown(row[field], 3)})"
-    lower, upper = row.get("cross_ratio_lower"), row.get("cross_ratio_upper")
-    if isinstance(lower, float) and isinstance(upper, float):
-        limits = f" (cross-ratio {shown(lower, 3)} to {shown(upper, 3)})"
-        return ("not significant" if lower <= 1 <= upper else "significant"), limits
+    for field, name in (("cross_ratio", "cross-ratio"), ("smr", "limits")):
+        lower, upper = row.get(f"{field}_lower"), row.get(f"{field}_upper")
+        if isinstance(lower, float) and isinstance(upper, float):
+            limits = f" ({name} {shown(lower, 3)} to {shown(upper, 3)})"
+            return ("not significant" if lower <= 1 <= upper else "significant"), limits
     return "estimable", ""

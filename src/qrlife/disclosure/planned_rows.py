@@ -69,7 +69,9 @@ def _contrasts(block: list[Row], support: Support) -> list[Row]:
 def _terms(table: str, block: list[Row], support: Support) -> list[Row]:
     """Each declared level against the first, in the order of the plan. A fit skips the levels that nobody has."""
     analysis, variables = support.analysis, [*support.analysis.covariates]
-    if table != "coefficients":
+    if table == "excess_ratios":
+        variables = [*filter(None, [analysis.group]), *variables]
+    elif table != "coefficients":
         variables = [*filter(None, [analysis.group]), *analysis.adjust, *analysis.standardise]
         if len(variables) == 1 and support.withheld_groups and len(support.groups) - len(support.withheld_groups) < 2:
             return []

@@ -21,7 +21,7 @@ from qrlife.study.model import Study
 
 # The keys that decide which patients and events a row speaks of.
 _KEYS = (
-    *(*PLACE, "group", "first", "second", "measure"),
+    *(*PLACE, "group", "first", "second", "measure", "from"),
     *("cause", "variable", "level", "reference", "profile", "estimator", "endpoint", "of"),
 )
 
@@ -130,6 +130,8 @@ class Support:
 
     def used(self, table: str, row: Row) -> Bools:
         """The patients at risk, less any whom the weights leave out. A subgroup has weights of its own."""
+        if table == "population_periods" and self.study.cohort.window:
+            return self.beyond(row)
         if not self.is_weighted(table, row):
             return self.at_risk(row)
         key = (row["landmark"], *([row["variable"], row["level"]] if table == "subgroups" else []))
@@ -219,6 +221,8 @@ class Support:
         time, status = self.outcome.time[rows], self.outcome.status_by_cause[rows]
         if table == "causes":
             return self._events_of_cause(row, rows)
+        if table == "population_periods":
+            return self._deaths_in_period(row, time[status == EVENT])
         if row.get("horizon") is not None:
             competing = self.study.competing(self.endpoint)
             by_then = time <= (row["landmark"] + row["horizon"]) * (1 + ROUND_OFF)
@@ -246,6 +250,15 @@ class Support:
         if len(enough) < len(levels) and row["cause"] in enough[-1:]:
             return 0
         return int(min(events[levels.index(row["cause"])], (rows & ~by_then).sum()))
+
+    def _deaths_in_period(self, row: Row, times: Floats) -> int:
+        """The periods add up to a total that is shown. So if one has few deaths, the last with enough goes too."""
+        cuts = np.array(getattr(self.analysis, "periods", ()))
+        ends = (row["landmark"] + cuts) * (1 + ROUND_OFF)
+        deaths = np.bincount(np.searchsorted(ends, times), minlength=len(cuts) + 1)
+        period = int(np.searchsorted(cuts, row["from"] * (1 + ROUND_OFF), side="right"))
+        last_with_enough = np.flatnonzero(deaths > self.most)[-1:]
+        return int(deaths.min() if period in last_with_enough else deaths[period])
 
     def _quantile(self, rows: Bools, quantile: float) -> float | None:
         curve = Timeline.of(self.outcome.time[rows], self.outcome.status[rows])

@@ -70,7 +70,8 @@ _OF_PATIENTS = ("entry", "exit", "exit_period", "died", "population_rate")
 class ExcessModel:
     """The model at given coefficients b, with the best baseline rates for them.
 
-    Patient i's hazard in period k is population_rate_i + rate_k risk_i, where risk_i = exp(x_i'b). The log likelihood is
+    Patient i's hazard in period k is population_rate_i + rate_k risk_i, where risk_i = exp(x_i'b). With y_ik the
+    patient's time at risk in that period, the log likelihood is
 
         sum over deaths of log(population_rate_i + rate_k risk_i)  -  sum_i sum_k rate_k risk_i y_ik
 
