@@ -11,6 +11,7 @@ from support.patients import column
 
 import qrlife
 from qrlife.errors import QrlifeError
+from qrlife.report.numbers import Withheld
 from qrlife.resources import EXAMPLES, ROOT
 
 FROM_R = json.loads((ROOT / "tests/support/from_r/excess.json").read_text(encoding="utf-8"))
@@ -96,7 +97,7 @@ def test_the_shareable_copy_withholds_a_period_or_a_level_with_few_deaths(tmp_pa
     for field in ("smr", "smr_upper", "expected", "person_time", "excess_rate"):
         assert None not in column(results, "population_periods", field)
         assert [value is None for value in column(copy, "population_periods", field)] == [False, False, True, True]
-    assert not isinstance(column(copy, "population_periods", "observed")[-1], int | float)
+    assert isinstance(column(copy, "population_periods", "observed")[-1], Withheld)
     assert None not in column(results, "excess_ratios", "estimate")
     for table in ("excess_ratios", "factor_tests"):
         assert [value is None for value in column(copy, table, "p_value")] == [False, True]

@@ -4,13 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
+from qrlife.errors import InputError
 from qrlife.extract.cohort import CENSORED, MISSING, EventTimes
 from qrlife.extract.columns.typed_columns import TypedColumns
 from qrlife.extract.endpoints.event_times import censored_at, later, tied_to
 from qrlife.extract.endpoints.recorded_endpoint import first_filled, in_study_unit
 from qrlife.extract.flow import Flow
+from qrlife.extract.life_tables.demography import holds_dates
 from qrlife.extract.readers.table import day_number
 from qrlife.stats.arrays import Floats
+from qrlife.study.codes import shown
 from qrlife.study.model import Study
 
 
@@ -66,9 +69,10 @@ def _start(study: Study, name: str, columns: TypedColumns) -> Floats:
     if study.cohort.start_date:
         return columns.days(study.cohort.start_date)
     assert study.population is not None
-    problems = len(columns.problems.messages)
-    days = columns.days(study.column_of(study.population.date))
-    if len(columns.problems.messages) > problems:
-        hint = "`cohort.window` needs the whole date of time 0, not only its year. Name it as `cohort.start_date`."
-        columns.problems.hints[hint] = None
-    return days
+    column = study.column_of(study.population.date)
+    if not holds_dates("date", columns.table.columns[column]):
+        raise InputError(
+            f"`cohort.window` needs the whole date of time 0, and the column {shown(column)} holds years. "
+            "Name a column of dates as `cohort.start_date`."
+        )
+    return columns.days(column)

@@ -119,7 +119,7 @@ class ExcessModel:
     @cached_property
     def covariance(self) -> Floats:
         """The model-based covariance of the coefficients."""
-        return np.linalg.inv(self.information)[: len(self.x), : len(self.x)]
+        return np.asarray(np.linalg.inv(self.information), dtype=np.float64)[: len(self.x), : len(self.x)]
 
     def step(self) -> Floats:
         """Newton's step for b. Where the likelihood is not concave, it is the step of the EM algorithm instead."""

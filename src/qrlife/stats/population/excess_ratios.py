@@ -7,7 +7,7 @@ import numpy as np
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
-from qrlife.stats.arrays import Bools, Floats, Ints
+from qrlife.stats.arrays import Bools, Floats, Ints, sum_by
 from qrlife.stats.design import Covariate, Design, Term
 from qrlife.stats.hazards.hazard_inference import FEW_EVENTS, LogHazardRatio
 from qrlife.stats.inference.centres import Centres
@@ -73,7 +73,7 @@ def excess_fits(follow_up: FollowUp, variables: Sequence[Covariate], cuts: Seque
                 return _without_excess(planned, variables, ExcessFits({}, {}))
             # The excess of each level, in Poisson standard errors.
             clarity = {
-                level: excess @ rows / np.sqrt(max(np.count_nonzero(exposure.died & rows), 1))
+                level: excess @ rows / np.sqrt(max(int(exposure.died[rows].sum()), 1))
                 for level, rows in levels.items()
             }
             try:
@@ -121,7 +121,8 @@ def _with_variances(
 ) -> ExcessFits:
     totals = None
     if cluster is not None:
-        totals = np.column_stack([np.bincount(cluster, model.influence(term)) for term in range(len(design.terms))])
+        size, columns = int(cluster.max()) + 1, range(len(design.terms))
+        totals = np.column_stack([sum_by(cluster, model.influence(column), size) for column in columns])
 
     def fit_of(columns: list[int]) -> Fit:
         model_based = Fit(model.coefficients[columns], model.covariance[np.ix_(columns, columns)])
