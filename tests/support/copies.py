@@ -61,7 +61,7 @@ def patients(size=400, seed=1, mean=40.0):
 def analysed(folder, text, frame):
     """The study, its results with the figures' points, and its cohort."""
     study, results = parse_study(text), {name: [] for name in ALL_LISTS}
-    if "ill" not in frame:
+    if "illness" in study.endpoints and "ill" not in frame:
         frame = frame.assign(ill=0, ill_at=frame.time)
     frame.to_csv(folder / "extract.csv", index=False)
     cohort, _ = read_cohort(study, folder / "extract.csv", folder)

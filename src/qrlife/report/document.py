@@ -12,6 +12,7 @@ from qrlife.report.sentences.cautions import cautions
 from qrlife.report.sentences.findings import findings, general_warnings, placed_warnings
 from qrlife.report.sentences.limitations import limitations
 from qrlife.report.tables import changes, cohort
+from qrlife.report.tables.characteristics import characteristics
 from qrlife.report.tables.provenance import inputs_table, software, what_was_run
 from qrlife.report.view import View, analyses_named
 from qrlife.study.model import Study
@@ -32,7 +33,9 @@ def write_report(
     views: list[View] = list(sections)
     home = Path(study_path).parent
     prose = {role: Markdown(safe_markdown(home / path) if path else "") for role, path in study.text}
-    analyses = [_analysis(section, folder) for section in sections]
+    baselines, further_baselines = characteristics(views)
+    analyses = [_analysis(section, folder, further_baselines.get(section.name, [])) for section in sections]
+    _give_notes_once(_tables(analyses, ("details",)))
     values = {
         "study": study,
         "results": results,
@@ -44,7 +47,7 @@ def write_report(
         "conclusions": changes.conclusions(views, provenance.get("conclusions", [])),
         "analyses": analyses,
         "in_summary": max(1, min(3, _FINDINGS_IN_SUMMARY // len(views))),
-        "cohort": cohort.contents(views, folder),
+        "cohort": cohort.contents(views, folder) | {"baselines": baselines},
         "run": what_was_run(views),
         "limitations": limitations(views, _tables(analyses, ("answer", "regression", "details"))),
         "changes": changes.changes_table(views, provenance["changes"]) if provenance.get("changes") else None,
@@ -92,7 +95,16 @@ def _summary_figure(views: list[Section], folder: Path) -> list[Figure]:
     return drawn(folder, [Figure("overview-summary", caption, "Each analysis’s main results with their intervals.")])
 
 
-def _analysis(view: Section, folder: Path) -> dict[str, Any]:
+def _give_notes_once(tables: list[Table]) -> None:
+    """A note that an earlier table of the appendix has already is replaced by a pointer to that table."""
+    first_with_note: dict[str, Table] = {}
+    for table in tables:
+        if table and table.note and (earlier := first_with_note.setdefault(table.note, table)) is not table:
+            table.note = Markdown(f"See the note under {earlier.reference}.")
+
+
+def _analysis(view: Section, folder: Path, patients: list[Table]) -> dict[str, Any]:
+    """`patients` describes those of this analysis, if no earlier table does."""
     contents = view.contents(folder)
     # A user's template may ask for a table that the built-in one no longer has.
     return defaultdict(list) | {
@@ -102,5 +114,5 @@ def _analysis(view: Section, folder: Path) -> dict[str, Any]:
         "warnings": general_warnings(view),
         "placed_warnings": placed_warnings(view),
         **contents,
-        "details": list(filter(None, contents.get("details", []))),
+        "details": list(filter(None, [*patients, *contents.get("details", [])])),
     }

@@ -86,7 +86,7 @@ class Table:
         rule = [":--" if column < self.text_columns else "--:" for column in range(len(self.header))]
         lines = [_line(self.header), f"|{'|'.join(rule)}|", *map(_line, self.rows)]
         text = "\n".join(lines) + f"\n\n: {escape(self.caption)} {{#tbl-{self.key}}}"
-        notes = [escape(self.note)] if self.note else []
+        notes: list[str] = [as_markdown(self.note)] if self.note else []
         notes += [f"^{_mark(number)}^\xa0{escape(raised(note))}." for number, note in enumerate(self.footnotes)]
         text += f"\n\n::: {{.table-note}}\n{' '.join(notes)}\n:::" if notes else ""
         return Markdown(f":::: {{.{self.kind}}}\n{text}\n::::" if self.kind else text)

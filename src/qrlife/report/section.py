@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from qrlife.report import numbers, wording
 from qrlife.report.analysis_rows import rows_in_words
 from qrlife.report.rows import is_withheld
 from qrlife.report.sentences import headlines
+from qrlife.report.sentences.leading import leading_sentences
 from qrlife.report.strips import default_strips
 from qrlife.report.values import Estimate, KeyResult, LandmarkResult, Strip
 from qrlife.report.view import View
@@ -20,6 +21,9 @@ _MOST_STRIPS, _MOST_LINES = 8, 6
 class Section(View, ABC):
     """The defaults suit a method that estimates in each group, and may compare the groups."""
 
+    unshown_figures: ClassVar[tuple[str, ...]] = ()
+    """The method's figures that no page shows. A version keeps their numbers, and a notebook can draw them."""
+
     @staticmethod
     def of(study: Study, name: str, results: Tables) -> "Section":
         section: Section = study.analyses[name].part("report").Report(study, name, rows_in_words(study, name, results))
@@ -31,6 +35,11 @@ class Section(View, ABC):
 
         `folder` already holds the figures.
         """
+
+    def opening(self) -> list[str]:
+        """The sentences above its table, which give the leading result."""
+        cell = self.analysis.leading_cell
+        return [*leading_sentences(self, self.shown_result(cell)), *filter(None, self.sentences(cell))]
 
     def headline(self) -> str:
         """The one sentence of page one."""

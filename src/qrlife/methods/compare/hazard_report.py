@@ -1,13 +1,15 @@
-"""The tables of hazard ratios and of the tests of whole curves."""
+"""The appendix's tables of hazard ratios and of the tests of whole curves."""
 
 from typing import Any
 
 from qrlife.report import numbers, wording
+from qrlife.report.hazard_ratios import beside_differences, hazard_ratios
 from qrlife.report.markup import Table
 from qrlife.report.rows import distinct, first, matching
-from qrlife.report.tables.estimates import statistic
+from qrlife.report.tables.answer import hazard_cells
+from qrlife.report.tables.checks import Check, add_checks
+from qrlife.report.tables.estimates import IN_MAIN_TABLE, statistic
 from qrlife.report.view import View
-from qrlife.results.rows import Row
 from qrlife.stats.hazards.hazard_inference import FEW_EVENTS
 
 
@@ -20,47 +22,60 @@ def contents(view: View) -> dict[str, Any]:
     }
 
 
+def add_proportionality(view: View, checks: Table) -> None:
+    for model in distinct(rows := view.rows("landmark_models"), "model"):
+        # The terms of one variable share a test. A term without a ratio has none.
+        fitted = (row for row in matching(rows, model=model) if row["estimate"] is not None)
+        tests = {(row["landmark"], row["variable"]): Check.of(view, row, "proportionality_") for row in fitted}
+        assumption = f"The {wording.ESTIMATORS[model]} hazard ratios stay the same over time"
+        add_checks(view, checks, assumption, list(tests.values()))
+
+
 def _from_landmarks(view: View) -> Table:
-    rows = view.rows("landmark_models")
+    """Those that the main table lacks: of the covariates, and of Fine and Gray's model."""
+    terms = hazard_ratios(view)
+    results = view.results[: len(view.analysis.landmarks)]
+    in_main_table = [term for result in results for term in beside_differences(view, result).values()]
     adjusted = ", stratified by centre" if view.within_centres else ""
-    if len(distinct(rows, "variable")) > 1:
+    if len({term.variable for term in terms}) > 1:
         adjusted += ", each adjusted for the other terms"
     if view.analysis.standardise_cluster and not view.within_centres:
         adjusted += ", and not adjusted for the centre"
+    names = {
+        "cox": "Cause-specific, Cox" if view.competing else "Hazard ratio",
+        "fine-gray": "Subdistribution, Fine-Gray",
+    }
+    models = sorted({term.model for term in terms if term not in in_main_table})
     table = Table(
         f"{view.slug}-landmark-hazards",
-        f"Hazard ratios of {view.event} from each landmark to the end of follow-up{adjusted}.",
-        ["Term", f"Hazard ratio ({view.interval})", "p", "Proportional: p"],
-        note="The last column tests that a variable’s ratio stays the same over time. "
-        "Where it is small, the ratio is an average that depends on the length of follow-up.",
+        f"Analysis {view.number}: further hazard ratios of {view.event} after each landmark{adjusted}.",
+        [f"Landmark, {view.unit}", "Term"],
+        text_columns=2,
     )
-    names = {"cox": (", cause-specific (Cox)" if view.competing else ""), "fine-gray": ", subdistribution (Fine-Gray)"}
-    for landmark in distinct(rows, "landmark"):
-        for model in distinct(rows, "model"):
-            table.heading(wording.cell_name({"landmark": landmark}, view.unit) + names[model])
-            for row in matching(rows, landmark=landmark, model=model):
-                check = table.number(row, "proportionality_p_value", numbers.p_value, "proportionality_status")
-                table.add(*_ratio(view, table, row), check)
+    for model in models:
+        table.header = [*table.header, f"{names[model]} ({view.interval})", "p"]
+    for landmark in view.analysis.landmarks:
+        placed = {(term.label, term.model): term for term in terms if term.landmark == landmark}
+        labels = dict.fromkeys(term.label for term in placed.values() if term not in in_main_table)
+        for number, label in enumerate(labels):
+            cells = ["" if number else numbers.given(landmark), label]
+            for term in (placed.get((label, model)) for model in models):
+                cells += [IN_MAIN_TABLE, ""] if term in in_main_table else hazard_cells(table, term)
+            table.add(*cells)
     return table
 
 
 def _overall(view: View) -> Table:
-    rows = view.rows("hazard_ratios")
+    terms = hazard_ratios(view, "hazard_ratios")
     names = {"cox": "Any event (Cox)", "fine-gray": f"{wording.raised(view.event)} (Fine-Gray)"}
     caption = "Hazard ratios over the whole of follow-up, each adjusted for the other terms."
     table = Table(f"{view.slug}-hazards", caption, ["Term", f"Hazard ratio ({view.interval})", "p"])
-    for model in (models := distinct(rows, "model")):
+    for model in (models := dict.fromkeys(term.model for term in terms)):
         if len(models) > 1:
             table.heading(names[model])
-        for row in matching(rows, model=model):
-            table.add(*_ratio(view, table, row))
+        for term in (term for term in terms if term.model == model):
+            table.add(term.label, *hazard_cells(table, term))
     return table
-
-
-def _ratio(view: View, table: Table, row: Row) -> tuple[str, str, str]:
-    ends = row["lower"], row["upper"]
-    shown = numbers.MISSING if row["estimate"] is None else numbers.ratio_interval(row["estimate"], *ends)
-    return view.term(row), shown, table.test("hazards", row)
 
 
 def _curve_tests(view: View) -> Table:
@@ -82,7 +97,7 @@ def _curve_tests(view: View) -> Table:
         notes.append("The censoring strata reach neither these tests nor the Cox models.")
     table = Table(
         f"{view.slug}-curve-tests",
-        "Tests that the groups’ curves are the same from each landmark on.",
+        f"Analysis {view.number}: tests that the groups’ curves are the same from each landmark on.",
         ["Landmark and test", "Statistic", "p", *(["p, ignoring centres"] if robust else [])],
         note=" ".join(notes),
     )

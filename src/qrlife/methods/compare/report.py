@@ -1,6 +1,7 @@
 """The section of a `compare` or `one-sample` analysis."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,102 +12,80 @@ from qrlife.report.markup import Table
 from qrlife.report.rows import cells, distinct, first, matching
 from qrlife.report.section import Section
 from qrlife.report.tables import groups
+from qrlife.report.tables.checks import Check, add_checks
 from qrlife.report.tables.estimates import statistic
 from qrlife.report.view import View
 from qrlife.results.rows import Row
 
-_PAIRS_IN_FULL = 6
-_LANDMARKS_ACROSS = 12
-
 
 class Report(Section):
     template = "comparison"
+    unshown_figures = groups.UNSHOWN_FIGURES
 
     def subject(self, label: str, by: str) -> str:
         against = f" against {numbers.duration(self.reference_value, self.unit)}" if self.reference_value else ""
         return f"{label}{by}{against}{', adjusted' if self.profile else self.leading_kind}"
 
     def sentences(self, cell: Row) -> list[str]:
-        return [_finding(self, cell), effect_report.interactions(self, cell)]
+        test = _test_of_quantiles(self, cell) if "quantile" in cell else [_test_at_horizon(self, cell)]
+        return [*test, effect_report.pairs_that_differ(self, cell), *effect_report.interactions(self, cell)]
 
     def contents(self, folder: Path) -> dict[str, Any]:
         parts, hazards = groups.contents(self, folder), hazard_report.contents(self)
-        pairs = (
-            [_pairs(self, number, quantile) for number, quantile in enumerate(self.analysis.quantiles, 1)]
-            if _has_many_pairs(self)
-            else []
-        )
-        tests = [_sensitivity(self), *(pairs or [_tests_of_pairs(self)])]
-        details = [*effect_report.details(self, folder), *tests, hazards["landmark_models"], hazards["curve_tests"]]
-        return parts | hazards | {"details": [*details, _checks(self), *parts["details"]]}
+        hazard_report.add_proportionality(self, parts["checks"])
+        _add_link_checks(self, parts["checks"])
+        effects = [effect_report.pairs_table(self), effect_report.subgroups_table(self), hazards["landmark_models"]]
+        tests = [_sensitivity(self), hazards["curve_tests"], parts["checks"]]
+        return parts | hazards | {"details": [" ".join(_settings(self)), *effects, *parts["details"], *tests]}
 
 
-def _finding(view: View, cell: Row) -> str:
-    if "horizon" in cell or (test := view.result(cell).test) is None:
+def _settings(view: View) -> Iterator[str]:
+    """What a reviewer needs to know of the test, and a clinician does not."""
+    analysis = view.analysis
+    has_pseudo_values = analysis.quantiles and not analysis.restart
+    if view.profile and has_pseudo_values:
+        yield f"The test of quantiles uses the {getattr(analysis, 'link', '')} link."
+    if (correlation := getattr(analysis, "correlation", "independence")) != "independence":
+        yield f"The working correlation is {correlation}."
+    if analysis.censoring_strata:
+        computed = "The unadjusted curves and the pseudo-values" if has_pseudo_values else "The unadjusted curves"
+        yield f"{computed} are computed within levels of {wording.listed(view.labels(analysis.censoring_strata))}."
+
+
+def _test_at_horizon(view: View, cell: Row) -> str:
+    test = view.result(cell).test
+    if test is None or test.is_withheld:
         return ""
+    if test.p_value is None:
+        return f"The groups could not be compared ({test.status})."
+    verdict = "There is evidence of" if view.is_small(test.p_value) else "The data neither show nor rule out"
+    groups_tested = "between the groups" if len(view.groups) == 2 else "in the test of all groups"
+    return f"{verdict} a difference {groups_tested} ({numbers.p_clause(test.p_value)})."
+
+
+def _test_of_quantiles(view: View, cell: Row) -> list[str]:
+    if (test := view.result(cell).test) is None:
+        return []
     within = f"who had {wording.happened(view.event)} {wording.within(cell)}"
     if view.reference_value is not None:
         time = numbers.duration(view.reference_value, view.unit)
         if test.p_value is None:
-            return f"The test against the reference value of {time} could not be made ({test.status})."
+            return [f"The test against the reference value of {time} could not be made ({test.status})."]
         tested = f"the share {within} {time}, the reference value, differs from {wording.share(cell['quantile'])}"
     elif test.p_value is None:
-        return f"The groups could not be compared ({test.status})."
+        return [f"The groups could not be compared ({test.status})."]
     else:
         time = numbers.time_with_unit(test.pooled_quantile or 0, view.unit)
         tested = f"the groups differ in the share {within} {time}, the pooled {wording.quantile_name(cell['quantile'])}"
-    clear, unclear = f"There is evidence that {tested}", f"The data neither show nor rule out that {tested}"
-    sentence = f"{clear if view.is_small(test.p_value) else unclear} ({numbers.p_clause(test.p_value)}"
+    verdict = "There is evidence that" if view.is_small(test.p_value) else "The data neither show nor rule out that"
+    sentences = [f"{verdict} {tested} ({numbers.p_clause(test.p_value)})."]
     if check := better_link(view.rows("link_checks", **cell)):
-        sentence += f"; {numbers.p_clause(check['p_value'])} with the {check['link']} link, which fits better"
-    return sentence + ")."
-
-
-def _has_many_pairs(view: View) -> bool:
-    """Then they get a compact table of their own."""
-    return len(distinct(view.rows("tests"), "contrast")) > 1 + _PAIRS_IN_FULL
-
-
-def _pairs(view: View, number: int, quantile: float) -> Table:
-    rows = [row for row in view.rows("tests", primary=True, quantile=quantile) if row["first"] is not None]
-    landmarks = view.analysis.landmarks[:_LANDMARKS_ACROSS]
-    key = "; ".join(f"{place}, {group}" for place, group in enumerate(view.groups, 1))
-    table = Table(
-        f"{view.slug}-pairs-{number}",
-        f"Holm-adjusted p-values of each pair of groups for the {wording.quantile_name(quantile)}, "
-        f"by landmark in {view.unit}.",
-        ["Groups", *map(numbers.given, landmarks)],
-        note=f"Groups: {key}. The file tables/tests.csv has every test in full.",
-    )
-    for contrast in distinct(rows, "contrast"):
-        pair_rows = matching(rows, contrast=contrast)
-        name = "\xa0vs\xa0".join(str(view.groups.index(pair_rows[0][member]) + 1) for member in ("first", "second"))
-        table.add(name, *(table.test("pairs", first(pair_rows, landmark=landmark), "p_holm") for landmark in landmarks))
-    return table
-
-
-def _tests_of_pairs(view: View) -> Table:
-    rows = [row for row in view.rows("tests", primary=True) if row["contrast"] != "all"]
-    table = Table(
-        f"{view.slug}-tests",
-        "Tests that two groups have the same share with the event by their pooled quantile.",
-        ["Comparison", f"Pooled, {view.unit}", "Statistic", "p", "Holm’s p"],
-        note="Holm’s adjustment covers the pairs of one block.",
-    )
-    for cell in cells(rows):
-        table.heading(wording.cell_name(cell, view.unit))
-        for row in matching(rows, **cell):
-            p_values = table.test("pairs", row), _or_dash(row["p_holm"], numbers.p_value)
-            table.add(row["contrast"], _pooled(view, row), statistic(row), *p_values)
-    return table
+        sentences.append(f"The {check['link']} link fits better, and gives {numbers.p_clause(check['p_value'])}.")
+    return sentences
 
 
 def _pooled(view: View, row: Row) -> str:
-    return _or_dash(row["pooled_quantile"], lambda time: numbers.time(time, view.unit))
-
-
-def _or_dash(value: float | None, form: Callable[[float], str]) -> str:
-    return numbers.MISSING if value is None else form(value)
+    return numbers.MISSING if row["pooled_quantile"] is None else numbers.time(row["pooled_quantile"], view.unit)
 
 
 def _sensitivity(view: View) -> Table:
@@ -123,9 +102,10 @@ def _sensitivity(view: View) -> Table:
         )
     if not overall:
         note += " The p-values of pairs are not adjusted for their number."
+    among = " among those at risk" if view.analysis.restart else ""
     table = Table(
         f"{view.slug}-sensitivity",
-        f"The tests of the quantiles{' among those at risk' if view.analysis.restart else ''}, under each inference.",
+        f"Analysis {view.number}: the tests of the quantiles{among}, under each inference.",
         [
             "Landmark and quantile" if overall else "Comparison",
             *([f"Pooled, {view.unit}"] if pooled else []),
@@ -150,16 +130,17 @@ def _sensitivity(view: View) -> Table:
     return table
 
 
-def _checks(view: View) -> Table:
-    table = groups.checks_table(view)
-    for link in distinct(view.rows("link_checks"), "link"):
-        table.heading(f"The {link} link fits the covariates")
-        for row in view.rows("link_checks", link=link):
-            name = wording.cell_name(row, view.unit)
-            if link != getattr(view.analysis, "link", None) and row["p_value"] is not None:
-                name += f" (this link’s test of the quantile gives {numbers.p_clause(row['p_value'])})"
-            curvature = {
-                key.removeprefix("curvature_"): value for key, value in row.items() if key.startswith("curvature_")
-            }
-            table.add(name, statistic(curvature), table.number(curvature, "p_value", numbers.p_value))
-    return table
+def _add_link_checks(view: View, table: Table) -> None:
+    """Where the plan's link fails its check, the reviewer also gets what the other link would have given."""
+    rows, planned = view.rows("link_checks"), getattr(view.analysis, "link", None)
+    fits = [row["curvature_p_value"] for row in matching(rows, link=planned) if row["curvature_p_value"] is not None]
+    misfits = view.is_small(min(fits, default=1))
+    for link in distinct(rows, "link"):
+        checks = []
+        for row in matching(rows, link=link):
+            check = Check.of(view, row, "curvature_")
+            if link != planned and row["p_value"] is not None:
+                gives = f"this link’s test of the quantile gives {numbers.p_clause(row['p_value'])}"
+                check = replace(check, place=f"{check.place} ({gives})")
+            checks.append(check)
+        add_checks(view, table, f"The {link} link fits the covariates", checks, in_full=misfits and link != planned)

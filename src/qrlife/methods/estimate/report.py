@@ -9,6 +9,7 @@ from qrlife.report.tables import groups
 
 class Report(Section):
     template = "estimate"
+    unshown_figures = groups.UNSHOWN_FIGURES
 
     def contents(self, folder: Path) -> dict[str, Any]:
         parts = groups.contents(self, folder)

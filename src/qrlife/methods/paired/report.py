@@ -4,16 +4,17 @@ from pathlib import Path
 from typing import Any
 
 from qrlife.report import numbers
-from qrlife.report.markup import Figure, drawn, sheets
+from qrlife.report.markup import Figure, sheets
 from qrlife.report.section import Section
 from qrlife.report.tables.answer import answer_table
-from qrlife.report.tables.estimates import details_table, quantiles_figure, value_column
+from qrlife.report.tables.estimates import details_table, value_column
 from qrlife.results.conditions import FIRST_EVENT
 from qrlife.results.rows import Row
 
 
 class Report(Section):
     template = "paired"
+    unshown_figures = ("quantiles",)
 
     def subject(self, label: str, by: str) -> str:
         return f"{label} after {self.first_event}{',' if by else ''}{by}"
@@ -38,5 +39,5 @@ class Report(Section):
         return {
             "answer": answer_table(self),
             "figure": sheets(folder, curves),
-            "details": [weights, *drawn(folder, [quantiles_figure(self)])],
+            "details": [weights],
         }

@@ -6,14 +6,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from qrlife.report import numbers, wording
-from qrlife.report.markup import Figure, Table, drawn, sheets
+from qrlife.report.markup import Figure, Table, sheets
 from qrlife.report.reading import read_estimate
 from qrlife.report.rows import cells, matching
 from qrlife.report.section import Section
 from qrlife.report.sentences.estimates import NAMED_GROUPS
 from qrlife.report.sentences.headlines import span
 from qrlife.report.tables.answer import estimate_cell, row_name
-from qrlife.report.tables.cohort import survivors_tables
 from qrlife.report.tables.estimates import OPEN_ENDS, with_limits
 from qrlife.report.values import Estimate, KeyResult, Strip
 from qrlife.report.view import View
@@ -22,6 +21,7 @@ from qrlife.results.rows import Row
 
 class Report(Section):
     template = "population"
+    unshown_figures = ("net",)
 
     def subject(self, label: str, by: str) -> str:
         return f"{label}{by}, beside the general population"
@@ -87,17 +87,10 @@ class Report(Section):
             "lines are that expected in the general population of the same age, sex and year.",
             "Falling curves of observed and of expected survival.",
         )
-        net = Figure(
-            f"{self.slug}-net",
-            f"Analysis {self.number}: net survival against the landmark, with {self.interval}. The nearer it is to the "
-            "dotted line at 100%, the smaller the excess mortality over that horizon. "
-            "A cross at the top marks one with no estimate.",
-            "Estimates of net survival with their intervals, at each landmark.",
-        )
         return {
             "answer": _answer(self),
             "figure": sheets(folder, curves),
-            "details": [*drawn(folder, [net]), _ratios(self), *survivors_tables(self)],
+            "details": [_ratios(self)],
         }
 
 

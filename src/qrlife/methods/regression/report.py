@@ -9,7 +9,6 @@ from qrlife.report.section import Section
 from qrlife.report.sentences import regression
 from qrlife.report.sentences.headlines import span
 from qrlife.report.tables import ratios
-from qrlife.report.tables.cohort import survivors_tables
 from qrlife.report.values import KeyResult, Strip
 from qrlife.results.rows import Row
 
@@ -25,7 +24,7 @@ class Report(Section):
 
     def contents(self, folder: Path) -> dict[str, Any]:
         parts = ratios.contents(self, folder)
-        return parts | {"details": [*survivors_tables(self), parts["checks"]]}
+        return parts | {"details": [parts["checks"]]}
 
     def key_results(self, cell: Row) -> list[KeyResult]:
         return ratios.key_results(self, cell)

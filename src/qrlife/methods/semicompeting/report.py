@@ -20,6 +20,7 @@ from qrlife.results.rows import Row
 
 class Report(Section):
     template = "semicompeting"
+    unshown_figures = ("forest",)
 
     def subject(self, label: str, by: str) -> str:
         return f"{label} among patients free of {self.first_event}{',' if by else ''}{by}"
@@ -79,7 +80,6 @@ class Report(Section):
                 both,
                 _associations(self),
                 *drawn(folder, [nonterminal]),
-                *of_regression["forest"],
                 of_regression["checks"],
             ],
         }

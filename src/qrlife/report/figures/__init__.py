@@ -16,7 +16,7 @@ from qrlife.report.names import slug
 from qrlife.report.rows import distinct, matching
 from qrlife.report.section import Section
 from qrlife.report.wording import event_name
-from qrlife.results.rows import Tables
+from qrlife.results.rows import Tables, write_csv
 from qrlife.study.model import Study
 
 
@@ -30,9 +30,13 @@ def analysis_figures(study: Study, name: str, tables: Tables) -> dict[str, Calla
 
 
 def draw_figures(study: Study, name: str, tables: Tables, folder: Path) -> None:
-    """Write the figures of one analysis."""
+    """Write the figures of one analysis. Of those that no page shows, only the numbers are written."""
+    unshown = Section.of(study, name, tables).unshown_figures
     for drawing in _drawings(study, name, tables):
-        drawing.save(folder, slug(name))
+        if drawing.name.rstrip("-0123456789") in unshown:
+            write_csv(folder / f"{slug(name)}-{drawing.name}.csv", drawing.rows)
+        else:
+            drawing.save(folder, slug(name))
 
 
 def draw_overview(study: Study, tables: Tables, folder: Path) -> None:

@@ -13,28 +13,40 @@ def subject(view: View, result: LandmarkResult) -> str:
     cell = result.cell
     if result.measure == "quantile":
         return f"{_share_with_event(view, result)} {wording.within(cell)}"
+    if result.measure == "event-free":
+        time = numbers.duration(cell["horizon"], view.unit)
+        return f"the share {wording.state([view.event, *view.competing])} after {wording.further(cell)}{time} was"
     return f"the risk of {view.event} {wording.within(cell)} {numbers.duration(cell['horizon'], view.unit)} was"
 
 
 def described(view: View, result: LandmarkResult) -> str:
     """Each group's estimate, or the reason why it has none."""
+    sentences = why_missing(view, result)
+    if any(estimate.value is not None for estimate in result.estimates):
+        return " ".join([f"{result.among}, {_values(view, result)}.", *sentences])
+    if sentences:
+        is_not_reached = result.measure == "quantile" and any(part.is_not_reached for part in result.estimates)
+        opening = f"{result.among}," if is_not_reached else f"{wording.cell_name(result.cell, view.unit)}:"
+        sentences[0] = f"{opening} {sentences[0][0].lower()}{sentences[0][1:]}"
+    return " ".join(sentences)
+
+
+def why_missing(view: View, result: LandmarkResult) -> list[str]:
+    """One sentence for each reason why some group has no estimate."""
     missing = [estimate for estimate in result.estimates if estimate.value is None]
-    clauses = [_values(view, result)] if len(missing) < len(result.estimates) else []
+    sentences = []
     if result.measure == "quantile" and (not_reached := [estimate for estimate in missing if estimate.is_not_reached]):
         where = _where(view, result, not_reached, "every")
         fewer = "the model estimates that fewer" if view.profile else "fewer"
-        clause = f"{fewer} than {_share_with_event(view, result)} by the end of follow-up"
-        clauses.append(f"{where.strip()}, {clause}" if where else clause)
+        clause = f"{fewer} than {_share_with_event(view, result)} by the end of follow-up."
+        sentences.append(wording.raised(f"{where.strip()}, {clause}" if where else clause))
         missing = [estimate for estimate in missing if not estimate.is_not_reached]
-    sentences = [f"{result.among}, {clauses[0]}."] if clauses else []
-    sentences += [f"{wording.raised(clause)}." for clause in clauses[1:]]
     for reason in dict.fromkeys(estimate.status for estimate in missing):
         alike = [estimate for estimate in missing if estimate.status == reason]
-        opening = "No estimate" if sentences else f"{wording.cell_name(result.cell, view.unit)}: no estimate"
         because = f"the quantile is {reason}" if alike[0].status_code == "not-reached-in-strata" else reason
         verb = "given" if alike[0].is_withheld else "possible"
-        sentences.append(f"{opening} is {verb}{_where(view, result, alike, 'any')}, because {because}.")
-    return " ".join(sentences)
+        sentences.append(f"No estimate is {verb}{_where(view, result, alike, 'any')}, because {because}.")
+    return sentences
 
 
 def in_groups(view: View, groups: list[str]) -> str:

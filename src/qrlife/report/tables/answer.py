@@ -1,48 +1,30 @@
-"""The one table of an analysis: for each landmark, the groups' estimates, the effect and the test."""
+"""The one table of an analysis: for each landmark and group, the patients, the estimate, the effects and the tests."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from qrlife.report import numbers, wording
-from qrlife.report.markup import Markdown, Table, as_markdown
-from qrlife.report.tables.estimates import OPEN_ENDS, quantile_cell, with_limits
-from qrlife.report.values import Effect, GroupEstimate, LandmarkResult
+from qrlife.report.hazard_ratios import HazardRatio, beside_differences
+from qrlife.report.markup import Table
+from qrlife.report.tables.estimates import quantile_cell, with_limits
+from qrlife.report.values import GroupEstimate, LandmarkResult
 from qrlife.report.view import View
 from qrlife.results.conditions import CONDITIONS
 from qrlife.results.rows import HANDFUL
 
-# With more groups than this, each has a row of its own under the landmark.
-_ACROSS = 3
-
-
-class _Contrast(NamedTuple):
-    """A column of effects. Its heading names the very groups by which its cells are picked."""
-
-    group: str
-    reference: str
-    is_ratio: bool = False
-
-    def heading(self, *, names_groups: bool) -> str:
-        if self.is_ratio:
-            return "Ratio"
-        return f"{self.group} − {self.reference}" if names_groups else "Difference"
-
-    def effect(self, result: LandmarkResult) -> Effect | None:
-        effects = result.ratios if self.is_ratio else result.differences
-        return {(effect.group, effect.reference): effect for effect in effects}.get((self.group, self.reference))
-
 
 def measures(view: View) -> Iterator[tuple[str, list[LandmarkResult]]]:
-    """The heading and the results of each block."""
-    for name, results in view.by_measure(view.results).items():
-        if results[0].measure == "quantile":
-            yield f"{wording.raised(name)}, {view.unit}", results
-            continue
-        yield f"{wording.raised(name)}, %", results
-        free = wording.state([view.event, *view.competing])
-        time = numbers.duration(results[0].cell["horizon"], view.unit)
-        means = [view.result(result.cell, "restricted-mean") for result in results]
-        yield f"Mean {view.unit} {free}, of the next {time}", means
+    """The heading and the results of each block: for each horizon its share and its mean time, then each quantile."""
+    conditions = view.analysis.conditions()
+    free = wording.state([view.event, *view.competing])
+    further = "a further " if any(view.analysis.landmarks) else ""
+    for horizon in view.analysis.horizons:
+        cells, time = [when | {"horizon": horizon} for when in conditions], numbers.duration(horizon, view.unit)
+        share = f"{wording.raised(free)} after" if view.shows_survival else f"Risk of {view.event} within"
+        yield f"{share} {further}{time}, %", [view.shown_result(cell) for cell in cells]
+        yield f"Mean {view.unit} {free}, of the next {time}", [view.result(cell, "restricted-mean") for cell in cells]
+    for quantile in view.analysis.quantiles:
+        name = f"{wording.raised(wording.quantile_name(quantile))} of remaining time to {view.event}, {view.unit}"
+        yield name, [view.result(when | {"quantile": quantile}) for when in conditions]
 
 
 def row_name(view: View, result: LandmarkResult) -> str:
@@ -55,6 +37,14 @@ def row_name(view: View, result: LandmarkResult) -> str:
     return f"{name} (primary)" if is_primary else name
 
 
+def patients_cell(estimate: GroupEstimate | None) -> str:
+    """The patients at risk, followed by their events if those were counted."""
+    if estimate is None:
+        return ""
+    patients = numbers.count(estimate.at_risk or 0)
+    return patients if estimate.events is None else f"{patients} ({numbers.count(estimate.events)})"
+
+
 def estimate_cell(table: Table, estimate: GroupEstimate | None) -> str:
     if estimate is None:
         return ""
@@ -64,97 +54,95 @@ def estimate_cell(table: Table, estimate: GroupEstimate | None) -> str:
     return table.marked(text, "without the copula") if estimate.estimator == "landmark" else text
 
 
+def hazard_cells(table: Table, term: HazardRatio | None) -> list[str]:
+    """A hazard ratio and its p-value."""
+    if term is None:
+        return ["", ""]
+    ratio = with_limits(table, term.ratio)
+    if term.changes_over_time and term.ratio.value is not None:
+        ratio = table.marked(ratio, "there is evidence that this ratio changes over time, so it is only an average")
+    return [ratio, table.test("hazards", vars(term))]
+
+
 def answer_table(view: View) -> Table:
-    effects = [effect for result in view.results for effect in result.differences]
-    tested = any(result.test for result in view.results)
-    table = Table(
-        f"{view.slug}-estimates",
-        f"Analysis {view.number}: results from each landmark{view.leading_kind} ({view.interval}).",
-        [],
-        note=_note(view, effects[0].reference if effects else None, tested=tested),
-        kind="answer",
-    )
-    if len(view.groups) <= (_ACROSS if effects else _ACROSS + 1):
-        _groups_across(view, table, effects, tested=tested)
-    else:
-        _groups_down(view, table, compared=bool(effects), tested=tested)
-    if any(word in cell for row in table.rows for cell in row for word in ("or more", "up to")):
-        table.note += f" {OPEN_ENDS}"
+    blocks = list(measures(view))
+    results = [result for _, block in blocks for result in block]
+    has_events = any(estimate.events is not None for result in results for estimate in result.estimates)
+    is_compared = any(result.differences for result in results)
+    is_tested = any(result.test for result in results)
+    has_hazards = any(beside_differences(view, result) for result in blocks[0][1])
+    header = [f"Landmark, {view.unit}", *([view.group_label] if view.analysis.group else [])]
+    table = Table(f"{view.slug}-estimates", _caption(view), header, text_columns=len(header), kind="answer")
+    header += ["Patients (events)" if has_events else "Patients", f"Estimate ({view.interval})"]
+    if is_compared:
+        header.append(f"Difference ({view.interval})")
+    if is_tested:
+        header.append("p, all groups" if len(view.groups) > 2 else "p")
+    if has_hazards:
+        header += [f"Hazard ratio ({view.interval})", "p, ratio"]
+    table.note = " ".join(_notes(view, has_events, is_compared, is_tested, has_hazards))
+    for number, (heading, block) in enumerate(blocks):
+        table.heading(heading)
+        for result in block:
+            # A hazard ratio belongs to a landmark and to no horizon or quantile, so only the first block has it.
+            hazards = beside_differences(view, result) if number == 0 else {}
+            tested_group = view.groups[-1 if len(view.groups) == 2 else 0]
+            for group in view.groups:
+                estimate = result.estimate_of(group)
+                cells = [row_name(view, result) if group == view.groups[0] else ""]
+                cells += [group] if view.analysis.group else []
+                cells += [patients_cell(estimate), estimate_cell(table, estimate)]
+                if is_compared:
+                    cells.append(_difference(table, result, group))
+                if is_tested:
+                    cells.append(_p_value(view, table, result) if group == tested_group else "")
+                if has_hazards:
+                    cells += hazard_cells(table, hazards.get(group))
+                table.add(*cells)
     return table
 
 
-def _groups_across(view: View, table: Table, effects: list[Effect], *, tested: bool) -> None:
-    # A group without patients has no effect, and the first group that has some is the reference.
-    contrasts = list(dict.fromkeys(_Contrast(effect.group, effect.reference) for effect in effects))
-    if len(view.groups) == 2:
-        contrasts += [contrast._replace(is_ratio=True) for contrast in contrasts]
-    table.header = [
-        f"Landmark, {view.unit}",
-        "At risk",
-        *(map(view.named, view.groups) if view.analysis.group else ["Estimate"]),
-        *(contrast.heading(names_groups=len(view.groups) > 2) for contrast in contrasts),
-        *(["p"] if tested else []),
-    ]
-    for heading, results in measures(view):
-        table.heading(heading)
-        for result in results:
-            estimates = [result.estimate_of(group) for group in view.groups]
-            values = [estimate_cell(table, estimate) for estimate in estimates]
-            values += [with_limits(table, contrast.effect(result)) for contrast in contrasts]
-            table.add(
-                row_name(view, result),
-                " / ".join(map(_at_risk, estimates)),
-                *map(_stacked if len(values) > 3 else as_markdown, values),
-                *([_p_value(view, table, result)] if tested else []),
-            )
+def _caption(view: View) -> str:
+    by = f", by {wording.lowered(view.group_label)}" if view.analysis.group else ""
+    return f"Analysis {view.number}: {view.event} from each landmark{by}{view.leading_kind}."
 
 
-def _groups_down(view: View, table: Table, *, compared: bool, tested: bool) -> None:
-    table.header = [view.group_label, "At risk", "Estimate"]
-    if compared:
-        table.header.append("Difference")
-    if tested:
-        table.header.append("p")
-    for heading, results in measures(view):
-        for result in results:
-            table.heading(f"{heading}; landmark {row_name(view, result)}")
-            estimates = {group: result.estimate_of(group) for group in view.groups}
-            lines = {
-                group: [_at_risk(estimate), estimate_cell(table, estimate)] for group, estimate in estimates.items()
-            }
-            differences = {effect.group: with_limits(table, effect) for effect in result.differences}
-            for group, line in lines.items():
-                if compared:
-                    line.append(differences.get(group, ""))
-                if tested:
-                    line.append(_p_value(view, table, result) if group == view.groups[0] else "")
-                table.add(group, *line)
-
-
-def _at_risk(estimate: GroupEstimate | None) -> str:
-    return numbers.count(estimate.at_risk or 0) if estimate else ""
+def _difference(table: Table, result: LandmarkResult, group: str) -> str:
+    """The reference is read from the very effects that fill the column."""
+    if any(effect.reference == group for effect in result.differences):
+        return "Reference"
+    return with_limits(table, next((effect for effect in result.differences if effect.group == group), None))
 
 
 def _p_value(view: View, table: Table, result: LandmarkResult) -> str:
     return table.test("groups" if view.analysis.group else "reference", vars(result.test) if result.test else None)
 
 
-def _stacked(cell: str) -> Markdown:
-    """The interval under its estimate."""
-    return Markdown(as_markdown(cell).replace(" (", "<br>(", 1))
-
-
-def _note(view: View, reference: str | None, *, tested: bool) -> str:
-    notes = []
-    if reference is not None:
-        points = ", and differences of risks are in percentage points" if view.analysis.horizons else ""
-        notes.append(f"Effects are against “{view.named(reference)}”{points}.")
-    if tested and not view.analysis.group:
-        notes.append("The p-value is for the quantile against the reference value.")
-    if tested and len(view.groups) > 2:
-        notes.append("The p-value is for all groups together.")
-    if tested and view.analysis.group and view.analysis.quantiles:
-        notes.append("For a quantile it compares the shares with the event by the pooled quantile.")
-    if view.weighted:
-        notes.append("At risk counts the patients whom the weights keep.")
-    return " ".join(notes)
+def _notes(view: View, has_events: bool, is_compared: bool, is_tested: bool, has_hazards: bool) -> Iterator[str]:
+    analysis = view.analysis
+    if view.weighted and not analysis.weight_column:
+        yield "The patients are those whom the weights keep."
+    if has_events and analysis.horizons:
+        yield "Events are counted up to the horizon" + (
+            ", and for a quantile to the end of follow-up." if analysis.quantiles else "."
+        )
+        if view.competing:
+            yield "For the mean time they include competing events."
+    elif has_events:
+        yield "Events are counted to the end of follow-up."
+    if is_compared:
+        points = ", in percentage points for a share" if analysis.horizons else ""
+        yield f"A difference is the group minus the reference{points}."
+    if is_tested and not analysis.group:
+        yield "The p-value is for the quantile against the reference value."
+    if is_tested and analysis.group and analysis.quantiles:
+        yield "The p-value for a quantile compares the shares with the event by the pooled quantile."
+    if has_hazards:
+        model = "a cause-specific Cox model" if view.competing else "a Cox model"
+        yield f"The hazard ratio of {view.event} comes from {model}, and covers all follow-up after the landmark."
+        if covariates := view.labels((*analysis.adjust, *analysis.standardise)):
+            yield f"It is adjusted for {wording.listed(covariates)}{', without weights' if view.weighted else ''}."
+        if view.within_centres:
+            yield "It is stratified by centre."
+        elif analysis.standardise_cluster:
+            yield "It is not adjusted for the centre."

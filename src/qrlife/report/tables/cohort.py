@@ -5,14 +5,10 @@ from typing import Any
 
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, drawn, sheets
-from qrlife.report.rows import distinct, first, matching
+from qrlife.report.rows import distinct, first
 from qrlife.report.tables.endpoints import endpoints_table
 from qrlife.report.view import View, analyses_named
 from qrlife.results.conditions import FIRST_EVENT
-from qrlife.results.rows import Row
-
-_GROUPS_ACROSS = 4
-_INDENT = "\u2003"
 
 
 def contents(views: list[View], folder: Path) -> dict[str, Any]:
@@ -49,7 +45,6 @@ def contents(views: list[View], folder: Path) -> dict[str, Any]:
         "flow": sheets(folder, flow),
         "sizes": _sizes(views),
         "endpoints": endpoints_table(views),
-        "baselines": [table for same in _largest_by_group(views) for table in _baseline(same, len(views))],
         "follow_up": _follow_up(views),
         "follow_up_figures": drawn(folder, [follow_up]),
         "centre_figures": drawn(folder, [centres]),
@@ -59,25 +54,17 @@ def contents(views: list[View], folder: Path) -> dict[str, Any]:
     }
 
 
-def _sharing(views: list[View], table: str) -> list[list[View]]:
-    """The analyses, with those together whose rows of a table are the same."""
+def _sharing(views: list[View], *tables: str) -> list[list[View]]:
+    """The analyses, with those together whose rows of these tables are the same."""
     shared: dict[str, list[View]] = {}
     for view in views:
-        shared.setdefault(repr([row | {"analysis": view.analysis.group} for row in view.rows(table)]), []).append(view)
+        rows = [row | {"analysis": view.analysis.group} for table in tables for row in view.rows(table)]
+        shared.setdefault(repr(rows), []).append(view)
     return list(shared.values())
 
 
-def _largest_by_group(views: list[View]) -> list[list[View]]:
-    """For each grouping variable, the analyses with the most patients. Every grouped table has a column for all."""
-    largest: dict[str | None, list[View]] = {}
-    for same in sorted(_sharing(views, "baseline"), key=lambda same: -same[0].rows("cohorts")[0]["patients"]):
-        if same[0].rows("baseline"):
-            grouped = len(distinct(same[0].rows("baseline"), "group")) > 1
-            largest.setdefault(same[0].analysis.group if grouped else None, same)
-    return [same for group, same in largest.items() if group or len(largest) == 1]
-
-
 def _sizes(views: list[View]) -> Table:
+    """Only a user's template shows it, because the table of follow-up has the same numbers."""
     clustered = views[0].study.data.cluster is not None
     header = ["Analysis", "Patients", "Events", *(["Centres"] if clustered else []), f"Patient-{views[0].unit}"]
     table = Table("sizes", "Size of each analysis.", header)
@@ -88,69 +75,21 @@ def _sizes(views: list[View]) -> Table:
     return table
 
 
-def _baseline(same: list[View], analyses: int) -> list[Table]:
-    whose = f" in {analyses_named(same)}" if len(same) < analyses else ""
-    return _characteristics(same[0], same[0].rows("baseline"), "baseline", whose)
-
-
-def survivors_tables(view: View) -> list[Table]:
-    """Of one landmark: the primary one, or else the first."""
-    rows = view.rows("survivors")
-    if not rows:
-        return []
-    whose = f" {view.free_at(rows[0])}" if rows[0]["landmark"] else " at the start of follow-up"
-    return _characteristics(view, matching(rows, landmark=rows[0]["landmark"]), "survivors", whose)
-
-
-def _characteristics(view: View, rows: list[Row], key: str, whose: str) -> list[Table]:
-    groups = distinct(rows, "group")
-    by = f", by {wording.lowered(view.group_label)}" if len(groups) > 1 else ""
-    parts = -(-len(groups) // (_GROUPS_ACROSS + 1))
-    tables = []
-    for part in range(parts if view.rows("cohorts")[0]["patients"] else 0):
-        shown = groups[part * len(groups) // parts : (part + 1) * len(groups) // parts]
-        sizes = [numbers.count(matching(rows, group=group)[0]["patients"]) for group in shown]
-        table = Table(
-            f"{view.slug}-{key}-{part + 1}",
-            f"{'Continued. ' if part else ''}Patients{whose}{by}.",
-            [
-                "Characteristic",
-                *(f"{group or 'All patients'} (N\xa0=\xa0{size})" for group, size in zip(shown, sizes, strict=True)),
-            ],
-            note="Numbers are n (% of known values), or median (first quartile, third quartile).",
-        )
-        for variable in distinct(rows, "variable"):
-            variable_rows = matching(rows, variable=variable)
-            if variable_rows[0]["level"] is not None:
-                table.add(view.label(variable), *[""] * len(shown))
-            for level in distinct(variable_rows, "level"):
-                summaries = (_summary(matching(variable_rows, group=group), level) for group in shown)
-                unit = view.study.variables[variable].unit
-                label = f"{view.label(variable)}, {unit}" if unit else view.label(variable)
-                table.add(label if level is None else _INDENT + level, *summaries)
-            if any(row["missing"] for row in variable_rows):
-                table.add(
-                    _INDENT + "Unknown",
-                    *(numbers.count(matching(variable_rows, group=group)[0]["missing"]) for group in shown),
-                )
-        tables.append(table)
-    return tables
-
-
-def _summary(rows: list[Row], level: str | None) -> str:
-    (row,) = matching(rows, level=level)
-    if level is not None:
-        return numbers.share_among(row["count"], [other["count"] for other in rows])
-    if row["median"] is None:
-        return numbers.MISSING
-    median, lower, upper = (numbers.measured(row[key]) for key in ("median", "lower_quartile", "upper_quartile"))
-    return f"{median} ({lower}, {upper})"
-
-
 def _competing(view: View, endpoint: str) -> list[str]:
     if view.analysis.ends_with_the_last and endpoint == view.analysis.endpoint_names[0]:
         return [view.event]
     return wording.competing_names(view.study, endpoint)
+
+
+def _extent(view: View) -> str:
+    """The centres and the time observed, to follow a heading."""
+    (size,) = view.rows("cohorts")
+    parts = []
+    if size["clusters"] is not None:
+        parts.append(numbers.counted(size["clusters"], "centre"))
+    if size["person_time"] is not None:
+        parts.append(f"{numbers.count(size['person_time'])} patient-{view.unit}")
+    return f": {', '.join(parts)}" if parts else ""
 
 
 def _follow_up(views: list[View]) -> Table:
@@ -177,12 +116,13 @@ def _follow_up(views: list[View]) -> Table:
         f"{', counted from entry' if views[0].study.delayed_entry else ''}. NR: not reached."
         + (" Totals leave out the counts that are withheld." if is_copy else ""),
     )
-    for same in _sharing(views, "follow_up"):
+    for same in _sharing(views, "follow_up", "cohorts"):
         view = same[0]
         for endpoint in view.analysis.endpoint_names:
             competing = _competing(view, endpoint)
             against = f"; competing: {wording.listed(competing)}" if competing not in ([], ["competing events"]) else ""
-            table.heading(f"{wording.raised(view.study.endpoints[endpoint].label)}{against} ({analyses_named(same)})")
+            heading = f"{wording.raised(view.study.endpoints[endpoint].label)}{against} ({analyses_named(same)})"
+            table.heading(heading + (_extent(view) if endpoint == view.analysis.endpoint_names[-1] else ""))
             for row in view.rows("follow_up", endpoint=endpoint):
                 median, lower, upper = (
                     "NR" if row[key] is None else numbers.time(row[key], unit)
@@ -210,7 +150,8 @@ def _homogeneity(views: list[View]) -> Table:
         text_columns=2,
         note="The p-values are one-sided: a large z means that centres differ more than chance explains.",
     )
-    for view in views:
+    for same in _sharing(views, "homogeneity"):
+        view, analyses = same[0], ", ".join(str(other.number) for other in same)
         for endpoint in distinct(view.rows("homogeneity"), "endpoint"):
             shown = []
             for of in ("events", "censoring"):
@@ -219,7 +160,7 @@ def _homogeneity(views: list[View]) -> Table:
                     table.number(row, "z", lambda z: numbers.fixed(z, 2)),
                     table.number(row, "p_value", numbers.p_value),
                 ]
-            table.add(str(view.number), view.study.endpoints[endpoint].label, *shown)
+            table.add(analyses, view.study.endpoints[endpoint].label, *shown)
     return table
 
 

@@ -14,6 +14,7 @@ from qrlife.results.rows import Row
 Filler = Callable[[Table, Row, list[Row]], str]
 
 _COLUMNS = 4
+IN_MAIN_TABLE = "In the main table"
 OPEN_ENDS = "An interval that ends in “or more”, or starts with “up to”, has a limit that the data cannot give."
 
 

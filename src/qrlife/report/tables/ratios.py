@@ -10,8 +10,8 @@ from qrlife.report.reading import read_estimate, read_term
 from qrlife.report.rows import cells, distinct, is_withheld, matching
 from qrlife.report.section import Section
 from qrlife.report.sentences.regression import was_fitted
+from qrlife.report.tables.checks import checks_table
 from qrlife.report.tables.estimates import OPEN_ENDS, quantile_cell
-from qrlife.report.tables.groups import checks_table
 from qrlife.report.values import KeyResult
 from qrlife.report.view import View
 from qrlife.results.rows import Row

@@ -1,0 +1,62 @@
+"""The leading result of an analysis, in the few short sentences that open its section."""
+
+from qrlife.report import numbers, wording
+from qrlife.report.sentences.estimates import subject, why_missing
+from qrlife.report.values import GroupEstimate, LandmarkResult, by_value
+from qrlife.report.view import View
+
+# With more groups than this, the sentence gives only the smallest and the largest estimate.
+_NAMED_GROUPS = 3
+
+
+def leading_sentences(view: View, result: LandmarkResult) -> list[str]:
+    """Whom the result is about, the groups' estimates, and the difference if there is only one."""
+    sentences = [who(view, result), _estimates(view, result), *why_missing(view, result)]
+    if len(result.differences) == 1:
+        (effect,) = result.differences
+        if effect.value is not None or effect.has_limits:
+            pair = f"“{effect.group}” minus “{effect.reference}”"
+            sentences.append(f"The difference ({pair}) was {effect.in_words(view.interval)}.")
+    if any(estimate.is_fragile for estimate in result.estimates):
+        sentences.append("Only a handful of patients were still at risk by then, so the result is fragile.")
+    return list(filter(None, sentences))
+
+
+def who(view: View, result: LandmarkResult) -> str:
+    cell, opening = result.cell, f"The {'primary' if view.analysis.primary else 'first'} result is for"
+    if view.analysis.condition:
+        return f"{opening} {result.among.removeprefix('Among ')}."
+    state = view.free_at(cell) if cell["landmark"] else "at risk at the start of follow-up"
+    patients = _total([estimate.at_risk for estimate in result.estimates])
+    events = _total([estimate.events for estimate in result.estimates])
+    if not patients:
+        return f"{opening} patients {state}."
+    sentence = f"{opening} {numbers.counted(patients, 'patient')} {state}"
+    if events is None:
+        return f"{sentence}."
+    period = "in all further follow-up"
+    if "horizon" in cell:
+        period = f"{wording.within(cell)} {numbers.duration(cell['horizon'], view.unit)}"
+    return f"{sentence}, with {numbers.counted(events, 'event')} {period}."
+
+
+def _total(counts: list[int | None]) -> int | None:
+    """None unless every count is known. A shareable copy has bounds, which are of other types."""
+    exact = [count for count in counts if type(count) is int]
+    return sum(exact) if len(exact) == len(counts) else None
+
+
+def _estimates(view: View, result: LandmarkResult) -> str:
+    known = [estimate for estimate in result.estimates if estimate.value is not None]
+    if not known:
+        return ""
+
+    def in_words(estimate: GroupEstimate) -> str:
+        return estimate.in_words(view.interval if len(result.estimates) == 1 else None) + view.for_group(estimate.group)
+
+    values = wording.listed(map(in_words, known))
+    if len(known) > _NAMED_GROUPS:
+        smallest, *_, largest = map(in_words, by_value(known))
+        values = f"{smallest}, up to {largest}" if result.measure == "quantile" else f"from {smallest} to {largest}"
+    opening = "After weighting, " if view.weighted else "At the profile, " if view.profile else ""
+    return wording.raised(f"{opening}{subject(view, result)} {values}.")
