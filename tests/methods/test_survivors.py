@@ -8,6 +8,8 @@ from support import naive
 from support.copies import analysed, patients, plan, results_and_copy
 
 from qrlife import InputError, compare_quantiles, compare_risks
+from qrlife.extract.checks.extract_summary import summary
+from qrlife.extract.ingest import ingest
 from qrlife.report.rows import matching
 from qrlife.study.load import parse_study
 
@@ -86,6 +88,17 @@ def test_free_of_equals_the_analysis_of_an_extract_cut_by_hand(tmp_path, analysi
     )
     for table in tables.split():
         assert numbers(results, table, "a0") == approx(numbers(expected, table, "a0")), table
+
+
+def test_check_counts_who_is_not_free_and_the_causes_that_are_missing(tmp_path):
+    """The expected counts are made by pandas."""
+    frame = with_illness_and_causes()
+    frame.loc[frame.index[frame.died == 1][:3], "why"] = None
+    frame.to_csv(tmp_path / "extract.csv", index=False)
+    study = parse_study(plan(f"{COMPARE}, free_of: illness, causes: why", variable=CAUSE))
+    lines = [line.strip() for line in summary(study, ingest(study, tmp_path / "extract.csv"))]
+    assert f"{((frame.time > 6) & (frame.ill_at <= 6)).sum()}  Left out at landmark 6: had illness" in lines
+    assert "3  Events whose cause is missing, which count as Unknown" in lines
 
 
 def test_causes_on_paper(tmp_path):

@@ -52,6 +52,12 @@ def _lines(study: Study, ingested: Ingested) -> Iterator[str]:
         selection = select(cohort, analysis, ordered=False)
         row = cohort_row(name, analysis, selection)
         counts = [("Patients", row["patients"]), ("Events", row["events"]), ("Centres", row["clusters"])]
+        if analysis.causes:
+            had_event = selection.cohort.endpoints[analysis.endpoint_names[-1]].status == EVENT
+            without_cause = had_event & selection.cohort.variables[analysis.causes].missing
+            counts.insert(
+                2, ("Events whose cause is missing, which count as Unknown", int(without_cause.sum()) or None)
+            )
         left_out = [(f"Left out: {reason}", count) for reason, count in selection.excluded]
         yield from _block(f"Analysis {name}", [pair for pair in (*counts, *left_out) if pair[1] is not None])
         warnings: list[Note | Mistake] = [*losses(cohort, analysis), *mistakes(study, analysis, selection.cohort)]

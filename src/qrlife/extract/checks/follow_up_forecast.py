@@ -8,6 +8,7 @@ from qrlife.extract.cohort import Cohort
 from qrlife.results.conditions import EVENT_FREE
 from qrlife.stats.timeline import ROUND_OFF, Timeline, first_reaching, steps_to
 from qrlife.study.analysis import Analysis
+from qrlife.study.codes import printable
 
 WARNING = "  Warning: "
 
@@ -19,6 +20,10 @@ def forecast(cohort: Cohort, analysis: Analysis, unit: str) -> Iterator[str]:
         where = f"landmark {landmark:.12g}"
         if EVENT_FREE.key in row:
             where += f", free of the first event to {row[EVENT_FREE.key]:.12g}"
+        if analysis.free_of and landmark:
+            events = " or ".join(analysis.free_of)
+            yield printable(f"  {row['had_event']:>9,}  Left out at {where}: had {events}")
+            yield printable(f"  {row['follow_up_ended']:>9,}  Left out at {where}: follow-up for {events} had ended")
         if not row["patients"]:
             yield f"{WARNING}nobody is at risk at {where}."
             continue

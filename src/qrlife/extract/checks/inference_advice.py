@@ -24,7 +24,8 @@ def advice(cohort: Cohort, analysis: Analysis) -> Iterator[str]:
     effective = min(effective_centres(cohort.cluster, rows) for rows in patients.members)
     several = len(patients.levels) > 1
     yield f"  {effective:>9.1f}  Effective centres{', in the group that has fewest' if several else ''}"
-    if not (analysis.group and analysis.tests_quantiles):
+    # A comparison within centres makes overlap weights, so it is no choice for an analysis with others.
+    if not (analysis.group and analysis.tests_quantiles) or analysis.weight_kind in ("group", "column"):
         return
     shared = len(in_shared_centres(patients))
     if several:

@@ -21,6 +21,7 @@ from qrlife.results.rows import Row
 
 _ON_A_SHEET = 6
 _HEIGHT = 1.25
+_MONTH_STEPS = [1, 1.2, 2.4, 3, 6, 10]
 # Neighbouring bands differ in pattern as well as in colour, so that grey print loses nothing.
 _HATCHES = ("", "////", "....", "\\\\\\\\", "xxxx")
 
@@ -66,6 +67,7 @@ def _page(view: View, panels: list[_Panel]) -> Page:
         axes.set_title(titles[number], size=7.5, pad=4)
         axes.set_xlabel(fitted(since, width - 0.1, 7, 1), size=7, labelpad=1.5)
         axes.set_xlim(0, max(view.analysis.horizons))
+        axes.xaxis.set_major_locator(MaxNLocator(6, steps=_MONTH_STEPS if view.unit == "months" else [1, 2, 5, 10]))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: numbers.given(round(time, 9))))
         axes.tick_params(labelsize=7, labelleft=not column)
         if not column:
