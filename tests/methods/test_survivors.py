@@ -1,11 +1,14 @@
 """`free_of`, `causes` and the further weights, from the study file to the results."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
 from support import naive
 from support.copies import analysed, patients, plan, results_and_copy
+from support.reports import report_in
 
 from qrlife import InputError, compare_quantiles, compare_risks
 from qrlife.extract.checks.extract_summary import summary
@@ -150,6 +153,34 @@ def test_the_copy_withholds_a_rare_cause_and_one_more(tmp_path):
     assert (rows["Unknown"]["events"], rows["Disease"]["events"] % 5) == (0, 0)
     assert (results["at_risk"][0]["follow_up_ended"], copy["at_risk"][0]["follow_up_ended"]) == (2, 0)
     assert not copy["cause_curves"] and not matching(copy["warnings"], code="not-known-to-be-free")
+
+
+@pytest.mark.parametrize("analysis", [COMPARE, ESTIMATE.replace("[5]", "[24]")])
+def test_the_copy_withholds_results_whose_weights_rest_on_a_few(tmp_path, analysis):
+    """One weight of a million gives an effective size of about 1."""
+    frame = with_illness_and_causes()
+    for largest, is_withheld in ((3, False), (1e6, True)):
+        frame.loc[frame.time.idxmax(), "iptw"] = largest
+        _, copy = results_and_copy(tmp_path, plan(f"{analysis}, weights: {{column: iptw}}"), frame)
+        assert {row["estimate"] is None for row in matching(copy["horizons"], estimator="weighted")} == {is_withheld}
+
+
+def test_the_report_says_who_is_analysed_and_shows_the_causes(tmp_path):
+    """The expected counts are made by pandas."""
+    frame = with_illness_and_causes()
+    text = plan(
+        f"{COMPARE}, free_of: illness, causes: why, standardise: [age, centre], weights: {{to: B}}", variable=CAUSE
+    )
+    study, results, _ = analysed(tmp_path, text, frame)
+    folder = report_in(tmp_path / "report", study, results)
+    page = " ".join(re.sub("<[^>]+>", " ", (folder / "report.html").read_text(encoding="utf-8")).split())
+    free = frame[frame.ill_at > 6]
+    infections = ((free.arm == "A") & (free.why == "Infection") & (free.time <= 30)).sum()
+    assert "alive without illness at 6 months" in page and "patients alive at 6 months" not in page
+    assert f"All patients (N = {len(free)})" in page
+    assert f"Infection {infections} " in page
+    assert "one mix of age and centre: that of the patients at risk in “B”" in page
+    assert (folder / "figures/a0-by-cause-1.svg").is_file()
 
 
 @pytest.mark.parametrize(("to", "expected"), [("a", [3 / 5, 4 / 5]), ("b", [7 / 13, 8 / 13])])

@@ -16,7 +16,7 @@ from qrlife.results.rows import Row
 from qrlife.stats.arrays import Bools, Floats
 from qrlife.stats.patients import Patients
 from qrlife.stats.timeline import ROUND_OFF, Timeline, first_reaching
-from qrlife.stats.weights.weighting import common_ground
+from qrlife.stats.weights.weighting import KnownWeights, common_ground
 from qrlife.study.model import Study
 
 # The keys that decide which patients and events a row speaks of.
@@ -126,7 +126,13 @@ class Support:
         if not self.is_weighted(table, row):
             return False
         part = self._subgroup(table, row)
-        return any((self.of_group(row, group) & part).sum() <= self.most for group in self.groups)
+        return any(self._size(self.of_group(row, group) & part) <= self.most for group in self.groups or [None])
+
+    def _size(self, rows: Bools) -> float:
+        """The user's own weights can rest on a few of many patients, so with them it is Kish's effective size."""
+        if self.analysis.weight_column and rows.any():
+            return KnownWeights(self.cohort.weights[self.analysis.weight_column]).effective_size(rows)
+        return int(rows.sum())
 
     def used(self, table: str, row: Row) -> Bools:
         """The patients at risk, less any whom the weights leave out. A subgroup has weights of its own."""
@@ -134,6 +140,8 @@ class Support:
             return self.beyond(row)
         if not self.is_weighted(table, row):
             return self.at_risk(row)
+        if self.analysis.weight_column:
+            return ~self._everyone if self.weights_describe_few(table, row) else self.at_risk(row)
         key = (row["landmark"], *([row["variable"], row["level"]] if table == "subgroups" else []))
         if key not in self._kept:
             self._kept[key] = ~self._everyone

@@ -68,14 +68,14 @@ class View(AnalysisRows):
         return []
 
     def free_at(self, cell: Row) -> str:
-        return f"{wording.state([self.event, *self.competing, *self.free_of])} {self.when(cell['landmark'])}"
+        competing = [other for name in self.analysis.free_of for other in wording.competing_names(self.study, name)]
+        state = wording.state([self.event, *self.competing, *self.free_of_events, *competing])
+        return f"{state} {self.when(cell['landmark'])}"
 
     @property
-    def free_of(self) -> list[str]:
-        """The other events of which the patients at a landmark are free, with any that compete with those."""
-        names = self.analysis.free_of
-        events = [wording.event_name(self.study, name) for name in names]
-        return events + [other for name in names for other in wording.competing_names(self.study, name)]
+    def free_of_events(self) -> list[str]:
+        """The other events of which the patients at a landmark must be free."""
+        return [wording.event_name(self.study, name) for name in self.analysis.free_of]
 
     def when(self, time: float) -> str:
         duration, origin = numbers.duration(time, self.unit), self.study.time_origin

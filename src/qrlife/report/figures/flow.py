@@ -16,6 +16,7 @@ from qrlife.results.rows import Row
 _SPINE = 0.2
 _GAP = 0.14
 _TALLEST = 4.8
+_NOT_FREE = {"had_event": "\u2003had earlier event", "follow_up_ended": "\u2003not followed for it"}
 
 # A box's lines of text. The first is its heading.
 Box = list[str]
@@ -50,10 +51,10 @@ def _branch(rows: list[Row], at_risk: list[Row], unit: str) -> list[Box]:
     for free_to in sorted(distinct(at_risk, EVENT_FREE.key)):
         if free_to is not None:
             landmarks.append(cell_name({EVENT_FREE.key: free_to}, unit))
-        landmarks += [
-            f"at {numbers.duration(row['landmark'], unit)}: {numbers.count(row['patients'])}"
-            for row in matching(at_risk, **{EVENT_FREE.key: free_to})
-        ]
+        for row in matching(at_risk, **{EVENT_FREE.key: free_to}):
+            landmarks.append(f"at {numbers.duration(row['landmark'], unit)}: {numbers.count(row['patients'])}")
+            if row["landmark"]:
+                landmarks += [f"{words}: {numbers.count(row[key])}" for key, words in _NOT_FREE.items() if key in row]
     excluded = [row for row in matching(rows, step="analysis") if row["removed"]]
     return [_exclusions(excluded, 38), [numbers.counted(patients, "patient")], ["At risk", *landmarks]]
 

@@ -23,6 +23,12 @@ def contents(views: list[View], folder: Path) -> dict[str, Any]:
             "; in an analysis of paired times, only those whose first event was seen."
             if any(view.analysis.condition == FIRST_EVENT.key for view in views)
             else "."
+        )
+        + (
+            " The indented counts are further patients who were left out, as they were not known to be free of the "
+            "earlier event that the analysis names."
+            if any(view.analysis.free_of for view in views)
+            else ""
         ),
         "Flow diagram of the numbers of patients read, excluded, analysed and at risk.",
     )

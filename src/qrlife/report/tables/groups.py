@@ -9,6 +9,7 @@ from qrlife.report.reading import read_group_estimate
 from qrlife.report.rows import distinct, matching
 from qrlife.report.tables import weights
 from qrlife.report.tables.answer import answer_table, estimate_cell, measures, patients_cell
+from qrlife.report.tables.causes import causes_contents
 from qrlife.report.tables.checks import checks_table
 from qrlife.report.values import GroupEstimate
 from qrlife.report.view import View
@@ -23,6 +24,7 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
     return {
         "answer": answer_table(view),
         "figure": sheets(folder, _from_landmarks(view)),
+        "causes": causes_contents(view, folder),
         "details": [*_unadjusted(view), *_competing_risks(view), weighted["weighting"], *weighted["balance_figures"]],
         "checks": checks_table(view),
     }

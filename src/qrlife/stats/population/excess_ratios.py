@@ -73,8 +73,7 @@ def excess_fits(follow_up: FollowUp, variables: Sequence[Covariate], cuts: Seque
                 return _without_excess(planned, variables, ExcessFits({}, {}))
             # The excess of each level, in Poisson standard errors.
             clarity = {
-                level: excess @ rows / np.sqrt(max(int(exposure.died[rows].sum()), 1))
-                for level, rows in levels.items()
+                level: excess @ rows / np.sqrt(max(int(exposure.died[rows].sum()), 1)) for level, rows in levels.items()
             }
             try:
                 model = _fitted(exposure, design, levels, clarity)
