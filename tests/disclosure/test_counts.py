@@ -142,3 +142,29 @@ def test_the_counts_beneath_a_curve_are_those_of_the_version_rounded(tmp_path, o
             for name in ("at_risk", "censored", "events"):
                 assert row[name] == Rounding(7, 5).count(exact[name])
     assert compared > 5
+
+
+def survivors_of(folder, frame):
+    analysis = "method: estimate, endpoint: death, group: arm, landmarks: [1], horizons: [24], standardise: [sex]"
+    _, copy = results_and_copy(folder, plan(analysis, round_to=1), frame)
+    return matching(copy["survivors"], variable="sex")
+
+
+def test_the_few_who_left_before_the_landmark_cannot_be_subtracted_from_an_exact_baseline(tmp_path):
+    """Arm A has 45 men. Rounded to tens, 45 at risk would be 50, which would show that none of them had left."""
+    shown = []
+    for left in (0, 1, 7, 20):
+        frame = patients().assign(sex="F", time=lambda frame: frame.time + 2)
+        frame.loc[range(90), "sex"] = "M"
+        frame.loc[[*range(0, 2 * left, 2)], "time"] = 0.5
+        shown += column(survivors_of(tmp_path, frame), "count", group="A", level="M")
+    assert shown == ["≥38", "≥38", "≥38", "30"]
+
+
+def test_a_count_at_the_landmark_does_not_raise_a_bound_of_the_baseline(tmp_path):
+    """Arm A has 197 women, shown as ≥193, and 3 men. If 200 women were given here, at most 5 could be men."""
+    frame = patients().assign(sex="F", time=lambda frame: frame.time + 2)
+    frame.loc[[0, 2, 4, *range(1, 80, 2)], "sex"] = "M"
+    rows = survivors_of(tmp_path, frame)
+    assert column(rows, "count", group="A") == ("–", "≤7")
+    assert column(rows, "count", group=None, level="F") == ("–",)

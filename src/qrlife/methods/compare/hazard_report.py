@@ -57,8 +57,8 @@ def _from_landmarks(view: View) -> Table:
     for landmark in view.analysis.landmarks:
         placed = {(term.label, term.model): term for term in terms if term.landmark == landmark}
         labels = dict.fromkeys(term.label for term in placed.values() if term not in in_main_table)
-        for number, label in enumerate(labels):
-            cells = ["" if number else numbers.given(landmark), label]
+        for label in labels:
+            cells = [numbers.given(landmark), label]
             for term in (placed.get((label, model)) for model in models):
                 cells += [IN_MAIN_TABLE, ""] if term in in_main_table else hazard_cells(table, term)
             table.add(*cells)

@@ -89,8 +89,7 @@ def answer_table(view: View) -> Table:
             tested_group = view.groups[-1 if len(view.groups) == 2 else 0]
             for group in view.groups:
                 estimate = result.estimate_of(group)
-                cells = [row_name(view, result) if group == view.groups[0] else ""]
-                cells += [group] if view.analysis.group else []
+                cells = [row_name(view, result), *([group] if view.analysis.group else [])]
                 cells += [patients_cell(estimate), estimate_cell(table, estimate)]
                 if is_compared:
                     cells.append(_difference(table, result, group))

@@ -32,10 +32,9 @@ class Check:
 def checks_table(view: View) -> Table:
     table = Table(
         f"{view.slug}-checks",
-        f"Analysis {view.number}: checks of assumptions.",
+        f"Analysis {view.number}: checks of assumptions. A large p-value does not prove one.",
         ["Assumption", "Result", "Smallest p"],
         text_columns=2,
-        note="A small p-value speaks against the assumption. A large one does not prove it.",
     )
     if rows := view.rows("censoring_tests"):
         within = " within the censoring strata" if view.analysis.censoring_strata else ""
@@ -62,6 +61,9 @@ def add_checks(view: View, table: Table, assumption: str, checks: Sequence[Check
     failed = [(check, p_value) for check, p_value in made if view.is_small(p_value)]
     tests = numbers.counted(len(made), "test")
     result = f"Evidence against it in {len(failed)} of {tests}" if failed else f"No evidence against it in {tests}"
+    if len(checks) == len(failed) == 1 and not in_full:
+        table.add(assumption, f"Evidence against it: {checks[0].statistic}", numbers.p_value(failed[0][1]))
+        return
     if len(made) < len(checks):
         result = f"{result}; no result for {len(checks) - len(made)} more" if made else "No result"
         for reason in dict.fromkeys(check.status for check in checks if check.p_value is None and check.status != "ok"):

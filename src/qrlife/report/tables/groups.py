@@ -66,21 +66,22 @@ def _unadjusted(view: View) -> list[Table]:
 
 
 def _competing_risks(view: View) -> list[Table]:
-    rows, columns = view.leading("horizons", measure="competing-risk"), {}
-    if view.competing:
-        rows += [row | {"cause": "No event"} for row in view.leading("horizons", measure="event-free")]
+    """No model of the competing events is fitted at a profile, so there the risks are the unadjusted ones."""
+    rows, columns = view.rows("horizons", measure="competing-risk"), {}
+    if not rows:
+        return []
+    estimator = rows[-1]["estimator"]
+    rows += [row | {"cause": "No event"} for row in view.rows("horizons", measure="event-free")]
+    rows = matching(rows, estimator=estimator)
     for horizon in view.analysis.horizons:
         for cause in distinct(rows, "cause"):
             estimates = [read_group_estimate(view, row) for row in matching(rows, horizon=horizon, cause=cause)]
             columns[f"{cause} within {numbers.duration(horizon, view.unit)}, %"] = estimates
     caption = (
-        f"Analysis {view.number}: risk of each competing event, and chance of no event{view.leading_kind} "
+        f"Analysis {view.number}: risk of each competing event, and chance of no event{view.kind(estimator)} "
         f"({view.interval})."
     )
-    tables = by_landmark_and_group(view, "causes", caption, columns)
-    if tables and view.profile:
-        tables[-1].note = "The risks are from Fine and Gray’s model and the rest from Cox’s, so they need not add up."
-    return tables
+    return by_landmark_and_group(view, "causes", caption, columns)
 
 
 def by_landmark_and_group(
@@ -105,7 +106,7 @@ def by_landmark_and_group(
             for group in view.groups:
                 estimates = [column.get((landmark, group)) for column in placed]
                 table.add(
-                    numbers.given(landmark) if group == view.groups[0] else "",
+                    numbers.given(landmark),
                     *([group] if view.analysis.group else []),
                     *([patients_cell(estimates[0])] if counted else []),
                     *(estimate_cell(table, estimate) for estimate in estimates),
