@@ -35,6 +35,7 @@ analyses:
   # by_group: {method: compare, endpoint: death, group: VARIABLE, landmarks: [0, 12], quantiles: [0.5]}
   # An analysis may add `free_of: [ENDPOINT]` to keep only those still free of it, `standardise: [VARIABLE]` or
   # `weights: {column: COLUMN}` to make the groups alike, and `causes: VARIABLE` with `horizons` for causes of death.
+  # With a life table, `method: population` takes `periods` and `covariates`: see `qrlife example colorectal`.
   # `qrlife example registry` shows the other methods, and the rules that define a cohort."""
 
 

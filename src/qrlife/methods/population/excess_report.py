@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from qrlife.report import numbers, wording
+from qrlife.report import wording
 from qrlife.report.figures.forest import forest_drawings
 from qrlife.report.figures.headings import landmark_heading
 from qrlife.report.figures.style import Drawing
@@ -30,7 +30,9 @@ def excess_sentences(view: View, landmark: float) -> Iterator[str]:
     """The ratios of the leading variable, or the reason why it has none."""
     leading, *others = model_variables(view)
     rows = view.rows("excess_ratios", landmark=landmark, variable=leading)
-    adjusted = f"Adjusted for {wording.listed(wording.lowered(view.label(name)) for name in others)}, " if others else ""
+    adjusted = (
+        f"Adjusted for {wording.listed(wording.lowered(view.label(name)) for name in others)}, " if others else ""
+    )
     for row in rows if len(rows) < NAMED_GROUPS else ():
         if row["estimate"] is None:
             yield f"The excess hazard ratio of “{view.term(row)}” is not given, because {row['status']}."

@@ -1,7 +1,9 @@
-"""Observed and expected survival from each landmark, and net survival against the landmark."""
+"""The excess by period and its ratios, observed and expected survival, and net survival against the landmark."""
 
 from collections.abc import Iterator
 
+from qrlife.methods.population.excess_report import excess_drawings
+from qrlife.methods.population.period_figure import period_drawings
 from qrlife.report import numbers, wording
 from qrlife.report.figures.curves import Panel
 from qrlife.report.figures.headings import key_variable, landmark_heading
@@ -12,6 +14,8 @@ from qrlife.report.view import View
 
 
 def drawings(view: View) -> Iterator[Drawing]:
+    yield from excess_drawings(view)
+    yield from period_drawings(view)
     panels = [
         Panel(
             wording.cell_name({"landmark": landmark}, view.unit),

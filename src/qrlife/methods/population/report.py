@@ -5,8 +5,10 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from qrlife.methods.population.excess_report import excess_sentences, excess_table
+from qrlife.methods.population.period_report import period_sentences, periods_table
 from qrlife.report import numbers, wording
-from qrlife.report.markup import Figure, Table, sheets
+from qrlife.report.markup import Figure, Table, drawn, sheets
 from qrlife.report.reading import read_estimate
 from qrlife.report.rows import cells, matching
 from qrlife.report.section import Section
@@ -80,6 +82,14 @@ class Report(Section):
         }
         return [Strip(title, lines, null)]
 
+    def opening(self) -> list[str]:
+        landmark, sentences = self.analysis.leading_cell["landmark"], super().opening()
+        if self.rows("population_periods"):
+            sentences += period_sentences(self, landmark)
+        if self.rows("excess_ratios"):
+            sentences += excess_sentences(self, landmark)
+        return sentences
+
     def contents(self, folder: Path) -> dict[str, Any]:
         curves = Figure(
             f"{self.slug}-expected",
@@ -87,9 +97,22 @@ class Report(Section):
             "lines are that expected in the general population of the same age, sex and year.",
             "Falling curves of observed and of expected survival.",
         )
+        periods = Figure(
+            f"{self.slug}-periods",
+            f"Analysis {self.number}: the mortality ratio and the excess rate in each period, with {self.interval}. "
+            "Points that come down to the dotted line show a return to the population’s level. "
+            "An arrow marks a limit below the axis.",
+            "Mortality ratios and excess rates with their intervals, period by period.",
+        )
+        forest = Figure(
+            f"{self.slug}-excess",
+            f"Analysis {self.number}: adjusted ratios of the excess hazard, with {self.interval}.",
+            "A forest plot of excess hazard ratios.",
+        )
+        excess = [periods_table(self), *drawn(folder, [periods]), excess_table(self), *sheets(folder, forest)]
         return {
             "answer": _answer(self),
-            "figure": sheets(folder, curves),
+            "figure": [*sheets(folder, curves), *filter(None, excess)],
             "details": [_ratios(self)],
         }
 

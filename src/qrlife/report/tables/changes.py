@@ -38,6 +38,7 @@ def conclusions(views: list[View], changed: list[tuple[str, Row | None, str]]) -
             parts.append(row["measure"].replace("-", " "))
         parts += [row.get("scale"), row.get("test"), row.get("cause"), row.get("profile"), row.get("of")]
         parts += [wording.ESTIMATORS.get(row.get(key) or "") for key in ("estimator", "model")]
+        parts += [f"the period from {numbers.duration(row['from'], view.unit)}"] if row.get("from") is not None else []
         parts += [row["link"] + " link"] if row.get("link") else []
         parts += [view.study.endpoints[row["endpoint"]].label] if row.get("endpoint") else []
         if row.get("variable"):

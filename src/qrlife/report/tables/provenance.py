@@ -42,6 +42,8 @@ def what_was_run(views: list[View]) -> dict[str, Any]:
         "weighted": ["group-targeted" if kind == "group" else kind for kind in kinds if kind != "column"],
         "own_weights": "column" in kinds,
         "centre_standardised": any(settings("standardise_cluster")),
+        "excess_periods": bool(used("population_periods", "landmark")),
+        "excess_regression": bool(used("excess_ratios", "landmark")),
         "free_of": any(settings("free_of")),
         "causes": any(settings("causes")),
         "within_centres": any(view.within_centres for view in views),
