@@ -38,14 +38,13 @@ analyses:
     method: population
     endpoint: death
     group: site
-    landmarks: [0, 1, 3, 5, 8]
+    landmarks: [0, 1, 3, 5]
     quantiles: [0.25]
     horizons: [5]
     primary: {landmark: 5, horizon: 5} # five years on, is the outlook that of anyone of that age?
 
   by_stage:
     title: How long the excess of deaths lasts
-    description: The first year is left out, because its deaths follow surgery or advanced disease.
     method: population
     endpoint: death
     group: stage

@@ -59,7 +59,7 @@ def _page(view: View, rows: list[Row]) -> Page:
         axes.set_xlim(-0.5, len(names) - 0.5)
         axes.set_xlabel(period_axis(view, rows[0]["landmark"]), size=7.5, labelpad=2)
         axes.tick_params(labelsize=7)
-        label_vertical_axis(axes, label, _HEIGHT + 0.3)
+        label_vertical_axis(axes, label, _HEIGHT)
     return page
 
 

@@ -1,7 +1,5 @@
 """The table and the sentences of mortality by period. An excess that is not seen is never said to be absent."""
 
-from collections.abc import Iterator
-
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Table
 from qrlife.report.reading import read_estimate
@@ -44,25 +42,35 @@ def last_period(view: View, landmark: float, group: str) -> Row:
     return ([row for row in rows if row.get("status_code") != "nobody-in-period"] or rows)[-1]
 
 
-def period_sentences(view: View, landmark: float) -> Iterator[str]:
-    """For each group, how long an excess could be seen. A group with a period that has no limits gets no sentence."""
-    for group in view.groups if len(view.groups) <= NAMED_GROUPS else ():
+def period_claims(view: View, landmark: float) -> list[str]:
+    """Clauses on how long an excess could be seen. A group with a period that has no limits is in none of them."""
+    groups_by_claim: dict[str, list[str]] = {}
+    for group in view.groups:
         last = last_period(view, landmark, group)
         rows = view.rows("population_periods", landmark=landmark, group=group)
         if any(row["smr_lower"] is None for row in rows if row["from"] <= last["from"]):
             continue
         clear = [row for row in rows if (row["smr_lower"] or 0) > 1]
-        ratio, whose = mortality_ratio(view, last).in_words(view.interval), view.for_group(group)
         if not clear:
-            yield f"No period showed a clear excess of deaths{whose}; the last had a mortality ratio of {ratio}."
+            claim = "no period showed a clear excess of deaths"
         elif clear[-1]["from"] == last["from"]:
-            yield f"Deaths{whose} still exceeded those expected in the last period, with a mortality ratio of {ratio}."
+            claim = "deaths still exceeded those expected in the last period of follow-up"
         else:
-            until = numbers.duration(clear[-1]["to"], view.unit) + (" after the landmark" if landmark else "")
-            yield (
-                f"No clear excess of deaths was seen{whose} beyond {until}; "
-                f"the last period had a mortality ratio of {ratio}."
-            )
+            further = "a further " if landmark else ""
+            until = numbers.duration(clear[-1]["to"], view.unit)
+            claim = f"a clear excess of deaths was seen within {further}{until} but not later"
+        groups_by_claim.setdefault(claim, []).append(group)
+    return [claim + _for_groups(view, groups) for claim, groups in groups_by_claim.items()]
+
+
+def _for_groups(view: View, groups: list[str]) -> str:
+    if not view.analysis.group:
+        return ""
+    if len(groups) == len(view.groups):
+        return ", in every group"
+    if len(groups) > NAMED_GROUPS:
+        return f", in {len(groups)} of the {len(view.groups)} groups"
+    return f", for {wording.listed(f'“{view.named(group)}”' for group in groups)}"
 
 
 def periods_table(view: View) -> Table:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from qrlife.methods.population.excess_report import excess_sentences, excess_table
-from qrlife.methods.population.period_report import period_sentences, periods_table
+from qrlife.methods.population.period_report import period_claims, periods_table
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, drawn, sheets
 from qrlife.report.reading import read_estimate
@@ -85,7 +85,7 @@ class Report(Section):
     def opening(self) -> list[str]:
         landmark, sentences = self.analysis.leading_cell["landmark"], super().opening()
         if self.rows("population_periods"):
-            sentences += period_sentences(self, landmark)
+            sentences += [f"{wording.raised(claim)}." for claim in period_claims(self, landmark)]
         if self.rows("excess_ratios"):
             sentences += excess_sentences(self, landmark)
         return sentences
@@ -109,10 +109,12 @@ class Report(Section):
             f"Analysis {self.number}: adjusted ratios of the excess hazard, with {self.interval}.",
             "A forest plot of excess hazard ratios.",
         )
-        excess = [periods_table(self), *drawn(folder, [periods]), excess_table(self), *sheets(folder, forest)]
+        regression = [excess_table(self), *sheets(folder, forest)]
+        by_period = [periods_table(self), *drawn(folder, [periods])]
+        answer, *others = filter(None, [*regression, *by_period, _answer(self), *sheets(folder, curves)])
         return {
-            "answer": _answer(self),
-            "figure": [*sheets(folder, curves), *filter(None, excess)],
+            "answer": answer,
+            "figure": others,
             "details": [_ratios(self)],
         }
 

@@ -13,6 +13,9 @@ chunk: 1000
 targets:
   - {measure: size, methods: [two groups, three levels], low: 0.035, high: 0.065}
   - {measure: coverage, methods: [excess hazard ratio, mortality ratio, excess rate, net survival], low: 0.93}
+remarks: >-
+  With 15 or 30 unequal centres, the tests of the regression can reject less often than they should. They take the
+  degrees of freedom of the level that has the fewest.
 columns: [centres, window]
 rows:
   - [0, false]
