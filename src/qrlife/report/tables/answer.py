@@ -136,7 +136,7 @@ def _notes(view: View, has_events: bool, is_compared: bool, is_tested: bool, has
         yield "The p-value is for the quantile against the reference value."
     if is_tested and analysis.group and analysis.quantiles:
         yield "The p-value for a quantile compares the shares with the event by the pooled quantile."
-    if has_hazards:
+    if has_hazards and not analysis.weight_column:
         model = "a cause-specific Cox model" if view.competing else "a Cox model"
         yield f"The hazard ratio of {view.event} comes from {model}, and covers all follow-up after the landmark."
         if covariates := view.labels((*analysis.adjust, *analysis.standardise)):
