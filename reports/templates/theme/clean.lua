@@ -1,5 +1,5 @@
 -- A second line of defence behind escaping: whatever the source holds, no raw markup reaches an output,
--- and no image but the report's own figures is read.
+-- and no image but the report's own figures and the checked images of the user's prose is read.
 
 local common = require("common")
 
@@ -13,7 +13,8 @@ local function as_text(raw)
 end
 
 local function is_figure(path)
-  local file = path:match("^figures/[^/]+%.svg$") and io.open(path)
+  local is_named_well = path:match("^figures/[^/]+%.svg$") or common.MEDIA_TYPES[path:match("^images/%x+%.(%l+)$")]
+  local file = is_named_well and io.open(path)
   return file and file:close()
 end
 
@@ -24,7 +25,8 @@ local function image(img)
   end
   -- Every writer looks for the alt text in the image's own caption.
   local alt = img.attributes["fig-alt"] or pandoc.utils.stringify(img.caption)
-  return pandoc.Image(alt ~= "" and alt or "Figure", img.src)
+  local width = (img.attributes.width or ""):match("^%d+%%$")
+  return pandoc.Image(alt ~= "" and alt or "Figure", img.src, "", { width = width })
 end
 
 local function link(a)

@@ -7,6 +7,32 @@ function common.warn(message)
   io.stderr:write("[WARNING] ", message, "\n")
 end
 
+function common.read(path)
+  local file = io.open(path, "rb")
+  if file then
+    local content = file:read("a")
+    file:close()
+    return content
+  end
+end
+
+common.MEDIA_TYPES = { svg = "image/svg+xml", png = "image/png", jpg = "image/jpeg" }
+
+-- The study's logo as an image, or nil. It is found by its name, so a header of the user's own need not mention it.
+function common.logo()
+  for _, suffix in ipairs({ "svg", "png", "jpg" }) do
+    if common.read("images/logo." .. suffix) then
+      return pandoc.Image("Logo", "images/logo." .. suffix)
+    end
+  end
+end
+
+-- One equation in a format's own notation.
+function common.equation(math, format)
+  local alone = pandoc.Pandoc({ pandoc.Plain({ math }) })
+  return (pandoc.write(alone, format, { html_math_method = "mathml", wrap_text = "none" }):gsub("%s+$", ""))
+end
+
 function common.has(element, class)
   return element.classes ~= nil and element.classes:includes(class)
 end

@@ -24,13 +24,20 @@ local function base64(data)
 end
 
 local function image(img)
-  local file = assert(io.open(img.src, "rb"))
-  local svg = file:read("a")
-  file:close()
-  -- Few readers have DejaVu Sans. Verdana has nearly the same widths, so labels stay in their places.
-  svg = svg:gsub('( style="[^"<>]-\'DejaVu Sans\')', "%1, Verdana, sans-serif")
-  img.src = "data:image/svg+xml;base64," .. base64(svg)
+  local content, suffix = assert(common.read(img.src)), img.src:match("%l+$")
+  if img.src:match("^images/") then
+    img.classes = { "supplied" }
+  else
+    -- Few readers have DejaVu Sans. Verdana has nearly the same widths, so labels stay in their places.
+    content = content:gsub('( style="[^"<>]-\'DejaVu Sans\')', "%1, Verdana, sans-serif")
+  end
+  img.src = "data:" .. common.MEDIA_TYPES[suffix] .. ";base64," .. base64(content)
   return img
+end
+
+-- MathML, which a browser shows without a script.
+local function equation(math)
+  return pandoc.RawInline("html", common.equation(math, "html"))
 end
 
 -- A box that scrolls must be reachable, and named, for those who use a keyboard or a screen reader.
@@ -117,6 +124,8 @@ end
 return function(doc, sections)
   common.insert_contents(doc.blocks, contents(sections))
   doc.meta.pagetitle = pandoc.Inlines(pandoc.utils.stringify(doc.meta.title))
+  local logo = common.logo()
+  doc.meta["report-logo"] = logo and pandoc.Inlines({ logo })
   -- The images go last, so that no other pass carries their data.
-  return doc:walk({ Figure = figure, Div = table_block, Header = heading }):walk({ Image = image })
+  return doc:walk({ Figure = figure, Div = table_block, Header = heading }):walk({ Image = image, Math = equation })
 end

@@ -28,8 +28,12 @@ end
 
 -- Word needs a PNG of each figure, which Quarto's Typst can draw.
 local function draw(img)
+  if not img.src:match("%.svg$") then
+    return
+  end
   local path = '"/' .. img.src:gsub('[\\"]', "\\%0") .. '"'
-  local page = "#set page(width: auto, height: auto, margin: 0pt)\n#image(" .. path .. ")"
+  local page = "#set page(width: auto, height: auto, margin: 0pt)\n"
+    .. ("#context image(%s, width: calc.min(6.5in, measure(image(%s)).width))"):format(path, path)
   local png = pandoc.pipe(quarto.paths.typst(), { "compile", "--root=.", "--format=png", "--ppi=200", "-", "-" }, page)
   pandoc.mediabag.insert(img.src:gsub("%.svg$", ".png"), "image/png", png)
 end
@@ -65,6 +69,7 @@ function Pandoc(doc)
   doc = theme("clean")(doc:walk({ Table = identified, Span = as_written }))
   if format == "docx" then
     doc:walk({ Image = draw })
+    pandoc.Inlines({ package.loaded.common.logo() }):walk({ Image = draw })
   end
   local numbered, sections = theme("numbering")(doc)
   local meta = numbered.meta

@@ -1,5 +1,10 @@
 #import "theme/theme.typ": *
 
+$if(report-logo)$
+// In the margin, where it takes no room from page one.
+#set page(header: context if here().page() == 1 { align(right, $report-logo$) })
+$endif$
+
 #show: report.with(
   title: [$title$],
   subtitle: $if(subtitle)$[$subtitle$]$else$none$endif$,

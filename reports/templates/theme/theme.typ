@@ -91,9 +91,10 @@
 })
 
 // As wide as it was drawn, but never wider than the line nor too tall for a page with its caption.
-#let fitted-image(path, alt) = context {
+#let fitted-image(path, alt, width: none) = context {
   let natural = measure(image(path, alt: alt))
-  let scale = calc.min(1, line-width / natural.width, (page.height - 230pt) / natural.height)
+  let wanted = if width == none { calc.min(natural.width, line-width) } else { width * line-width }
+  let scale = calc.min(wanted / natural.width, (page.height - 230pt) / natural.height)
   // The summary's figure shrinks a little, if that keeps it on the page of its sentences.
   for mark in query(<above-summary-figure>).filter(_ => path.ends-with("/overview-summary.svg")) {
     let room = page.height - 25mm - mark.location().position().y - 58pt

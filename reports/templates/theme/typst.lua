@@ -132,7 +132,15 @@ end
 
 local function image(img)
   local path, alt = quoted("/" .. img.src), quoted(pandoc.utils.stringify(img.caption))
-  return raw(("#fitted-image(%s, %s);"):format(path, alt))
+  local width = img.attributes.width and ", width: " .. img.attributes.width or ""
+  return raw(("#fitted-image(%s, %s%s);"):format(path, alt, width))
+end
+
+-- PDF/UA wants a description of each equation, and gets its TeX.
+local function equation(math)
+  local is_block = math.mathtype == "DisplayMath"
+  local notation = common.equation(math, "typst")
+  return raw(("#math.equation(block: %s, alt: %s, %s.body);"):format(is_block, quoted(math.text), notation))
 end
 
 local function figure(fig)
@@ -169,11 +177,14 @@ return function(doc)
     language = plain(language or "en"),
     region = region and #region == 2 and plain(region) or "none",
   }
+  local logo = common.logo()
+  local sized = 'context image(%s, width: calc.min(60mm, 11mm * { let size = measure(image(%s)); size.width / size.height }))'
+  meta["report-logo"] = logo and pandoc.Inlines({ raw(sized:format(quoted("/" .. logo.src), quoted("/" .. logo.src))) })
   doc.meta = meta
   common.insert_contents(doc.blocks, pandoc.RawBlock("typst", "#contents()"))
   -- Tables go first, since their columns are planned from text that the later passes make raw.
   return doc
     :walk({ Div = block })
     :walk({ Span = span, Image = image, Link = link, Header = heading, Figure = figure })
-    :walk({ Str = word })
+    :walk({ Str = word, Math = equation })
 end

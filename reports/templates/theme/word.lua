@@ -74,16 +74,19 @@ local function heading(header)
 end
 
 local function image(img)
-  local path = img.src:gsub("%.svg$", ".png")
-  local _, png = pandoc.mediabag.lookup(path) -- Under Quarto it is there already.
-  if not png then
-    local file = assert(io.open(path, "rb"))
-    png = file:read("a")
-    file:close()
-    pandoc.mediabag.insert(path, "image/png", png)
+  local path, is_drawn = img.src:gsub("%.svg$", ".png")
+  local _, content = pandoc.mediabag.lookup(path) -- Under Quarto a drawn one is there already.
+  if not content then
+    content = assert(common.read(path))
+    pandoc.mediabag.insert(path, common.MEDIA_TYPES[path:match("%l+$")], content)
   end
-  local width, height = string.unpack(">I4I4", png, 17)
-  local inches = math.min(width / 200, 6.5, 8 * width / height) -- drawn at 200 pixels an inch
+  local size = pandoc.image.size(content)
+  local natural = size.width / (is_drawn > 0 and 200 or size.dpi_horz) -- SVG is drawn at 200 pixels an inch.
+  local percent, shape = tonumber((img.attributes.width or ""):match("%d+")), size.width / size.height
+  local inches = math.min(percent and 6.5 * percent / 100 or natural, 6.5, 8 * shape)
+  if path:match("^images/logo") then
+    inches = math.min(2.4, 0.45 * shape)
+  end
   return pandoc.Image(img.caption, path, "", { width = ("%.3fin"):format(inches) })
 end
 
@@ -100,6 +103,10 @@ end
 return function(doc, sections)
   common.insert_contents(doc.blocks, contents(sections))
   doc.blocks:insert(1, styled("Facts", common.fact_lines(doc.meta)))
+  local logo = common.logo()
+  if logo then
+    doc.blocks:insert(1, paragraph("Facts", { pandoc.Span(logo) })) -- Alone, Quarto would make a figure of it.
+  end
   -- The writer stores every other key as a document property; the footer takes the version from there.
   local meta = doc.meta
   doc.meta = {

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from qrlife.audit import software
 from qrlife.audit.rows import shown
-from qrlife.audit.versions import is_data
+from qrlife.audit.versions import NAMED_ROLES, is_data
 
 _MOST_LISTED = 12
 # What the releases did that lacked these keys of the study file.
@@ -43,8 +43,9 @@ def causes(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Cause]:
 def _hashes_by_role(manifest: Mapping[str, Any]) -> dict[str, list[str]]:
     hashes: dict[str, list[str]] = {}
     for source in manifest["inputs"]:
-        # A template's name decides what it replaces. The other files are named in the study file.
-        name = source["name"] if source["role"] == "template" else ""
+        # A template's name decides what it replaces, and an image's where it stands.
+        # The other files are named in the study file.
+        name = source["name"] if source["role"] in NAMED_ROLES else ""
         hashes.setdefault(source["role"], []).append(name + source["sha256"])
     return hashes
 

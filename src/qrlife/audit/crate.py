@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from qrlife.audit.versions import COPIES, MANIFEST, SEAL, Manifest
+from qrlife.audit.versions import MANIFEST, SEAL, Manifest, copy_of
 
 CRATE = "ro-crate-metadata.json"
 
@@ -22,6 +22,8 @@ _SNAKEMAKE = "https://w3id.org/workflowhub/workflow-ro-crate#snakemake"
 _MEDIA_TYPES = {
     ".csv": "text/csv",
     ".docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
+    ".jpg": "image/jpeg",
+    ".png": "image/png",
     ".html": "text/html",
     ".json": "application/json",
     ".md": "text/markdown",
@@ -51,7 +53,7 @@ def crate(manifest: Manifest, version: Path) -> dict[str, Any]:
         "input": [_link("#study")],
     }
     held_elsewhere = list(_held_elsewhere(manifest))
-    copied = [name for name in COPIES.values() if name in files]
+    copied = [name for name in dict.fromkeys(map(copy_of, manifest["inputs"])) if name and name in files]
     themed = [name for name in files if name.startswith("theme/")]
     given = {*copied, *rules, *themed, "_quarto.yml", "Snakefile", "requirements.txt"}
     run = {
@@ -105,7 +107,7 @@ def _file(name: str, sha256: str, version: Path) -> Entity:
 
 def _held_elsewhere(manifest: Manifest) -> Iterator[Entity]:
     for number, source in enumerate(manifest["inputs"]):
-        if source["role"] not in COPIES:
+        if not copy_of(source):
             yield {
                 "@id": f"#{source['role'].replace(' ', '-')}-{number}",
                 "@type": "CreativeWork",

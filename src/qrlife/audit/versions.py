@@ -6,12 +6,20 @@ from typing import Any
 
 from qrlife.audit.files import read_json
 from qrlife.errors import InputError
+from qrlife.report.names import stored_image
 
 MANIFEST = "manifest.json"
 SEAL = "manifest.sha256"
 MANIFEST_FORMAT = 1
 # The inputs that a version keeps. The extract is never among them.
-COPIES = {"study": "study.yaml", "background": "text/background.md", "discussion": "text/discussion.md"}
+COPIES = {
+    "study": "study.yaml",
+    "background": "text/background.md",
+    "discussion": "text/discussion.md",
+    "bibliography": "text/references.bib",
+}
+# A study may have several inputs of these roles, which their names tell apart.
+NAMED_ROLES = ("template", "image")
 
 Manifest = dict[str, Any]
 
@@ -32,6 +40,13 @@ _SHAPE = {
 
 class DamagedManifest(InputError):
     """A manifest is missing, or is not one that qrlife wrote."""
+
+
+def copy_of(source: dict[str, str]) -> str | None:
+    """Where a version keeps one of its manifest's inputs; None if it keeps no copy."""
+    if source["role"] in ("logo", "image"):
+        return stored_image(source["role"], source["name"], source["sha256"])
+    return COPIES.get(source["role"])
 
 
 def is_data(role: str) -> bool:

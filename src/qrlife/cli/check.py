@@ -22,6 +22,7 @@ def check(
     from qrlife.extract.checks.plan_mistakes import mistakes
     from qrlife.extract.ingest import ingest
     from qrlife.extract.selection import cohort_row, select
+    from qrlife.pipeline.sources import material_files
     from qrlife.results.rows import plain
     from qrlife.study.codes import printable
     from qrlife.study.load import load_study
@@ -31,6 +32,7 @@ def check(
     for key, name in files.items():
         if name and not (study.parent / name).exists():
             raise InputError(f"{study.parent / name} does not exist. Check `{key}`, which is relative to {study}.")
+    material_files(loaded, {"study": study} | {role: study.parent / name for role, name in loaded.text if name})
     ingested = ingest(loaded, data or loaded.extract_path(study), study.parent)
     if not as_json:
         print(*summary(loaded, ingested), sep="\n")

@@ -40,6 +40,8 @@ def rules_in_words(settings: Disclosure, unit: str) -> list[str]:
         "patients are at risk.",
         f"A caution or a note that concerns {most} or fewer patients is left out, so its absence shows nothing.",
         "No centre’s size, no minimum or maximum, and no change since an earlier version is given.",
+        "Images in the authors’ own text are left out, because no rule can check them. Their captions, the rest of "
+        "that text and any logo are copied as they are.",
     ]
 
 

@@ -21,6 +21,8 @@ _PROSE = {
     "formats",
     "paper",
     "text",
+    "logo",
+    "bibliography",
     "templates",
     "report_date",
     "disclosure",

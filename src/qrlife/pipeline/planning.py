@@ -12,7 +12,7 @@ from qrlife.audit.files import digest
 from qrlife.audit.index import write_index
 from qrlife.audit.software import environment
 from qrlife.audit.verify import damage, manifest_sha256
-from qrlife.audit.versions import name_after, read_manifest, version_folders
+from qrlife.audit.versions import NAMED_ROLES, name_after, read_manifest, version_folders
 from qrlife.errors import InputError
 from qrlife.pipeline.jobs import plan_jobs, seed_of
 from qrlife.pipeline.runner import Progress
@@ -59,7 +59,7 @@ def make_plan(
     """The plan for the next version or, with `recorded`, for making that one again."""
     code, token, started = SourceCode(), secrets.token_hex(8), now()
     software: dict[str, Any] = {**environment(renderer), "code_sha256": code.sha256}
-    named = [(file.role, file.name if file.role == "template" else "", file.sha256) for file in inputs.sources]
+    named = [(file.role, file.name if file.role in NAMED_ROLES else "", file.sha256) for file in inputs.sources]
     fingerprint = digest([named, software])
     history, new = (recorded, True) if recorded else _place(out, fingerprint, (note or "").strip() or None, progress)
     return Plan(
@@ -76,6 +76,7 @@ def make_plan(
         history=history,
         new=new,
         jobs=plan_jobs(inputs, software, code, fingerprint, history, token) if new else {},
+        plain_prose=inputs.plain_prose,
     )
 
 

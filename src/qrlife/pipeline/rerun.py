@@ -4,6 +4,7 @@ import shlex
 import sys
 import tempfile
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from qrlife.audit import software
@@ -16,7 +17,7 @@ from qrlife.audit.recorded import Corrected, not_reproduced
 from qrlife.audit.results_file import read_results
 from qrlife.audit.rows import is_number
 from qrlife.audit.verify import Discrepancy
-from qrlife.audit.versions import COPIES, Manifest, read_manifest
+from qrlife.audit.versions import COPIES, NAMED_ROLES, Manifest, copy_of, read_manifest
 from qrlife.errors import InputError
 from qrlife.extract.settings import further_files
 from qrlife.pipeline.planning import make_plan, ready
@@ -59,13 +60,13 @@ def rerun(
     cores: int | None = None,
     progress: Progress = silent,
 ) -> Rerun:
-    """Without `study_path`, the version's own copies of the study file and of the prose are used."""
+    """Without `study_path`, the version's own copies of the study file, the prose and its material are used."""
     manifest, options = read_manifest(version), scheduling(cores, None)
-    inputs = _inputs(version, study_path, extract)
+    inputs = _inputs(version, manifest, study_path, extract)
     if problems := _not_recorded(manifest, inputs.sources):
         return Rerun(problems)
     # The report names its inputs, and they may have been renamed since.
-    names = {entry["role"]: entry["name"] for entry in manifest["inputs"] if entry["role"] != "template"}
+    names = {entry["role"]: entry["name"] for entry in manifest["inputs"] if entry["role"] not in NAMED_ROLES}
     sources = [replace(source, name=names.get(source.role, source.name)) for source in inputs.sources]
     inputs = replace(inputs, sources=sources)
     recorded = manifest["plan"].get("analyses", {})
@@ -92,7 +93,7 @@ def _available(renderer: str) -> str:
     return renderer
 
 
-def _inputs(version: Path, study_path: Path | None, extract: Path | None) -> Inputs:
+def _inputs(version: Path, manifest: Manifest, study_path: Path | None, extract: Path | None) -> Inputs:
     if study_path is None and extract is None:
         raise InputError("A version holds no extract. Say where it is with --study STUDY, or with --data EXTRACT.")
     path = study_path or version / COPIES["study"]
@@ -110,12 +111,21 @@ def _inputs(version: Path, study_path: Path | None, extract: Path | None) -> Inp
         # With the study file at hand, the life table is where that says, wherever the extract has gone.
         paths["extract"] = extract
         paths |= {role: path for role, path in beside.items() if not (study_path and role in paths)}
-    return hash_inputs(study, paths, version.resolve().parent)
+    locate = None if study_path else partial(_stored, version, manifest)
+    # The plan of a release that knew no images has no such key.
+    return hash_inputs(study, paths, version.resolve().parent, locate, plain_prose="logo" not in manifest["plan"])
+
+
+def _stored(version: Path, manifest: Manifest, role: str, name: str) -> Path:
+    for entry in manifest["inputs"]:
+        if (entry["role"], entry["name"]) == (role, name) and (copy := copy_of(entry)) and (version / copy).is_file():
+            return version / copy
+    raise InputError(f"The version {version} holds no copy of it. Restore the version from a backup.")
 
 
 def _not_recorded(manifest: Manifest, sources: list[InputFile]) -> list[Discrepancy]:
     def label(role: str, name: str) -> str:
-        return f"template {name}" if role == "template" else role if role == "extract" else f"{role} file"
+        return f"{role} {name}" if role in NAMED_ROLES else role if role == "extract" else f"{role} file"
 
     recorded = {label(entry["role"], entry["name"]): entry["sha256"] for entry in manifest["inputs"]}
     present = {label(source.role, source.name): source for source in sources}

@@ -1,6 +1,8 @@
-"""Finding and hashing the user's files: the study file, the extract, prose and templates."""
+"""Finding and hashing the user's files: the study file, the extract, prose with its material, and templates."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from qrlife.audit.code import is_source
@@ -26,6 +28,7 @@ class Inputs:
     study: Study
     sources: list[InputFile]
     templates: Path | None
+    plain_prose: bool = False
 
 
 def located(study: Study, study_path: Path) -> dict[str, Path]:
@@ -45,9 +48,36 @@ def require(paths: dict[str, Path]) -> None:
             )
 
 
-def hash_inputs(study: Study, paths: dict[str, Path], out: Path) -> Inputs:
+def material_files(
+    study: Study, paths: dict[str, Path], locate: Callable[[str, str], Path] | None = None
+) -> dict[tuple[str, str], Path]:
+    """The logo, the bibliography and the images, by role and name, once they and the prose have been checked.
+
+    They are read from the study's folder, unless `locate` finds them elsewhere.
+    """
+    prose = {role: paths[role] for role, name in study.text if name}
+    if not (prose or study.logo or study.bibliography):
+        return {}
+    # Most studies have none, and an unchanged run should not wait for these imports.
+    from qrlife.report.material import read_material
+    from qrlife.report.material.paths import file_in_folder
+
+    return read_material(study, paths["study"], prose, locate or partial(file_in_folder, paths["study"].parent)).files
+
+
+def hash_inputs(
+    study: Study,
+    paths: dict[str, Path],
+    out: Path,
+    locate: Callable[[str, str], Path] | None = None,
+    *,
+    plain_prose: bool = False,
+) -> Inputs:
+    """With `plain_prose`, the prose is read as by the first releases, which opened no image."""
     require(paths)
     sources = [_source(role, path.name, path) for role, path in paths.items() if role != "templates"]
+    if not plain_prose:
+        sources += [_source(role, name, path) for (role, name), path in material_files(study, paths, locate).items()]
     templates = paths["templates"].absolute() if "templates" in paths else None
     for name, path in files_under(templates).items() if templates else ():
         # Templates may lie beside the study file, and so above the versions.
@@ -55,7 +85,7 @@ def hash_inputs(study: Study, paths: dict[str, Path], out: Path) -> Inputs:
             sources.append(_source("template", name, path))
     if load_study(paths["study"]) != study:
         raise sources[0].changed()
-    return Inputs(study, sources, templates)
+    return Inputs(study, sources, templates, plain_prose)
 
 
 def _source(role: str, name: str, path: Path) -> InputFile:

@@ -27,12 +27,17 @@ def write_report(
     provenance: dict[str, Any],
     folder: Path,
     shared: dict[str, Any] | None = None,
+    prose: dict[str, str] | None = None,
 ) -> None:
-    """`folder` already holds the figures. `shared` has the rules and the files of a shareable copy."""
+    """`folder` already holds the figures. `shared` has the rules and the files of a shareable copy.
+
+    `prose` is the user's text with its material. Without it, the text is read as plain Markdown.
+    """
     sections = [Section.of(study, name, results) for name in study.analyses]
     views: list[View] = list(sections)
     home = Path(study_path).parent
-    prose = {role: Markdown(safe_markdown(home / path) if path else "") for role, path in study.text}
+    if prose is None:
+        prose = {role: safe_markdown(home / path) for role, path in study.text if path}
     baselines, further_baselines = characteristics(views)
     analyses = [_analysis(section, folder, further_baselines.get(section.name, [])) for section in sections]
     _give_notes_once(_tables(analyses, ("details",)))
@@ -40,7 +45,7 @@ def write_report(
         "study": study,
         "results": results,
         "provenance": provenance,
-        "prose": prose,
+        "prose": {part: Markdown(prose.get(part, "")) for part in ("background", "discussion", "references")},
         "shared": shared,
         "summary": _summary_figure(sections, folder),
         "cautions": cautions(views),
@@ -69,6 +74,8 @@ def _filled(values: dict[str, Any], user_templates: Path | None) -> str:
     for name, mention in (("sharing", ""), ("cautions", "(#caution-"), ("appendix", "@sec-appendix")):
         if f"{{#sec-{name}}}" not in text and mention in text:
             text += "\n" + fill(f"sections/{name}.qmd.j2", values, user_templates)
+    if (works := values["prose"]["references"]) not in text:
+        text += f"\n# Works cited\n\n::: {{.references}}\n{works}:::\n"
     return text
 
 

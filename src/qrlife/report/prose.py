@@ -17,9 +17,9 @@ from qrlife.report.text import escape
 Node = dict[str, Any]
 
 _READER = "commonmark+pipe_tables+strikeout+superscript+subscript+footnotes+autolink_bare_uris+smart"
-# Pandoc would expand a footnote that refers to itself until the machine's memory was gone.
-_MEMORY_LIMIT = ("+RTS", "-M128m", "-RTS")
 _OUT_OF_MEMORY = 251
+# Levels of pandoc's tree. Deeper ones would pass Python's limit on recursion.
+_DEEPEST = 200
 _FRONT_MATTER = re.compile(r"\A---[ \t]*\n[\w-]+:(?:.*\n)+?(?:---|\.\.\.)[ \t]*(?:\n|\Z)")
 _COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
 _MARKS = {"Emph": "*", "Strong": "**", "Strikeout": "~~", "Superscript": "^", "Subscript": "~"}
@@ -31,22 +31,42 @@ def safe_markdown(path: Path) -> str:
     """The Markdown file at `path`, fit to stand under a level-1 heading.
 
     Emphasis, lists, headings, quotations, tables, footnotes and http(s) links are kept. HTML, code and shortcodes
-    are shown as the text they are; an image becomes its description; comments and a leading YAML block are dropped.
+    are shown as the text they are; comments and a leading YAML block are dropped. An image becomes its description,
+    and equations and citations stay text, as in the first releases: `material` is what adds these.
     """
-    done = pandoc.run([*_MEMORY_LIMIT, f"--from={_READER}", "--to=json"], source=_FRONT_MATTER.sub("", _read(path)))
+    return written(parsed(path))
+
+
+def parsed(path: Path, extensions: str = "") -> list[Node]:
+    """Pandoc's blocks. A leading YAML block gives way to empty lines, so that the other lines keep their numbers."""
+    source = _FRONT_MATTER.sub(lambda header: "\n" * header[0].count("\n"), read_text(path))
+    done = pandoc.run([*pandoc.MEMORY_LIMIT, f"--from={_READER}{extensions}", "--to=json"], source=source)
     if done.returncode == _OUT_OF_MEMORY:
         raise InputError(f"{path} cannot be read as Markdown. Look for a footnote that refers to itself.")
     if done.returncode:
         raise InputError(f"{path} cannot be read as Markdown: {done.stderr.strip()}")
     try:
-        blocks = json.loads(done.stdout)["blocks"]
-        _shift_headings(blocks)
-        return _blocks(blocks) + "\n"
+        blocks: list[Node] = json.loads(done.stdout)["blocks"]
+        if _depth(blocks) <= _DEEPEST:
+            return blocks
     except RecursionError:
-        raise InputError(f"{path} nests lists or quotations too deeply. Flatten them.") from None
+        pass
+    raise InputError(f"{path} nests lists or quotations too deeply. Flatten them.")
 
 
-def _read(path: Path) -> str:
+def written(blocks: list[Node]) -> str:
+    """The blocks as Markdown. Only `material` makes the elements OwnFigure and Markdown, which it has checked."""
+    _shift_headings(blocks)
+    return _blocks(blocks) + "\n"
+
+
+def _depth(value: Any) -> int:
+    if isinstance(value, dict):
+        return 1 + _depth(value.get("c"))
+    return 1 + max(map(_depth, value), default=0) if isinstance(value, list) else 0
+
+
+def read_text(path: Path) -> str:
     try:
         data = path.read_bytes()
         text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
@@ -81,6 +101,8 @@ def _block(block: Node) -> str:
             if not title or "level" not in block:  # empty, or inside a list or quotation
                 return title and f"**{title}**"
             return f"{'#' * block['level']} {title} {{.unnumbered}}"
+        case "OwnFigure":
+            return f"![{_trimmed(content[0])}]".replace("\\\n", " ") + str(content[1])
         case "BulletList":
             return _list(["- "] * len(content), content)
         case "OrderedList":
@@ -164,6 +186,12 @@ def _inline(inline: Node) -> str:
         case "Quoted":
             opening, closing = "‘’" if content[0]["t"] == "SingleQuote" else "“”"
             return opening + _inlines(content[1]) + closing
+        case "Markdown":
+            return str(content)
+        case "Span" | "Cite":
+            return _inlines(content[1])
+        case "SmallCaps" | "Underline":
+            return _inlines(content)
         case "Code":
             return _code(content[1])
         case "LineBreak":

@@ -20,6 +20,7 @@ PROSE = ("background", "discussion")
 
 def document(files: JobFiles) -> None:
     from qrlife.report.document import write_report
+    from qrlife.steps.material import place_material
 
     plan, history = files.plan, files.plan.history
     changes = history.changes
@@ -31,7 +32,8 @@ def document(files: JobFiles) -> None:
     files.copy(files.made_by("overview", "figures"), into="figures")
     results = files.results()
     origin = provenance(plan, changes) | {"conclusions": placed((changes or {}).get("conclusions", []), results)}
-    write_report(with_text(plan), Path(plan.source("study").path), results, origin, files.out)
+    prose = place_material(plan, files.out)
+    write_report(with_text(plan), Path(plan.source("study").path), results, origin, files.out, prose=prose)
     _check_text(plan)
 
 
@@ -75,5 +77,5 @@ def provenance(plan: Plan, changes: dict[str, Any] | None) -> dict[str, Any]:
 def _check_text(plan: Plan) -> None:
     """Output made from a file that has changed must not be kept under the old file's hash."""
     for source in plan.sources:
-        if source.role in (*PROSE, "template"):
+        if source.role in (*PROSE, "template", "bibliography", "image", "logo"):
             source.check()

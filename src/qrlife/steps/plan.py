@@ -84,6 +84,8 @@ class Plan:
     history: History
     new: bool
     jobs: dict[str, Job]
+    plain_prose: bool = False
+    """Whether a version is being recomputed whose release showed no images, equations or citations."""
 
     @property
     def version(self) -> Path:

@@ -11,6 +11,7 @@ from qrlife.results.lists import LISTS
 from qrlife.results.rows import plain, write_csv
 from qrlife.steps.document import provenance, render_in, with_text
 from qrlife.steps.job_files import COHORT, JobFiles
+from qrlife.steps.material import place_material
 from qrlife.steps.results import header, write_results
 
 FILES = "files.csv"
@@ -30,7 +31,9 @@ def share(files: JobFiles) -> None:
     # A note on the version may quote an exact count.
     origin = provenance(plan, None) | {"previous": None, "note": None}
     shared = {"rules": rules_in_words(study.disclosure, study.time_unit), "files": FILES}
-    write_report(study, Path(plan.source("study").path), about | tables, origin, folder, shared)
+    # No rule can tell what an image gives away.
+    prose = place_material(plan, folder, with_images=False)
+    write_report(study, Path(plan.source("study").path), about | tables, origin, folder, shared, prose)
     render_in(files, folder)
     names = sorted(path.relative_to(folder) for path in folder.rglob("*") if path.is_file())
     write_csv(folder / FILES, file_list(study, tables, names))

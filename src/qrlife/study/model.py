@@ -82,6 +82,10 @@ class Study(Section):
     paper: Annotated[Literal["a4", "letter"], spelled(us_letter="letter")] = "a4"
     text: Prose = Field(default_factory=Prose)
     """Your own sections of the report."""
+    logo: Text | None = None
+    """A PNG, JPEG or SVG file in the study's folder, for the top of page one."""
+    bibliography: Text | None = None
+    """A BibTeX file in the study's folder, for the citations in your own sections."""
     templates: Text | None = None
     """A folder of templates that replace the built-in ones, relative to the study file."""
     disclosure: Disclosure | None = None

@@ -151,3 +151,21 @@ def test_blocks_longer_than_a_page_break_and_odd_tables_render(tmp_path):
     counts = [page.count("word") for page in outputs.pdf_pages(tmp_path / "report.pdf")]
     assert sum(counts) == 4500
     assert max(counts) < 1100  # a page holds at most 70 lines of 15 such words
+
+
+@pytest.mark.parametrize("name", ["pdf", "docx"])
+def test_each_figure_and_table_comes_before_the_next_heading(full_report, name):
+    shown = outputs.shown(full_report, name)
+    parts = re.findall(r"2\.\dAnalysisof|Table\d+\.Estimates|Figure\d+\.Survival", shown.partition("Results")[2])
+    kinds = [text[0] for text in parts]
+    # The sample has seven analyses. Word's list of contents names their headings once more, before them.
+    assert kinds[-21:] == ["2", "T", "F"] * 7
+
+
+def test_no_figure_in_the_pdf_stands_below_the_next_heading(full_report):
+    """The order in the file is that of reading, which a float keeps. So this goes by the places on the page."""
+    if not shutil.which("pdftotext"):
+        pytest.skip("pdftotext is not installed")
+    text = subprocess.run(["pdftotext", "-layout", full_report / "report.pdf", "-"], capture_output=True, check=True)
+    marks = re.findall(r"2\.(\d)Analysisof|Figure(\d)\.Survival", squeezed(text.stdout.decode()))
+    assert marks == [mark for number in range(1, 8) for mark in ((str(number), ""), ("", str(number + 1)))]

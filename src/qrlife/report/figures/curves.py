@@ -29,9 +29,8 @@ _LEFT = 1.15
 _RIGHT = 0.35
 _COUNTS = {"at_risk": "At risk", "censored": "Censored", "events": "Events", "competing": "Competing"}
 # Beyond this many groups the table keeps only the numbers at risk, and beyond the second it is left to the CSV file.
-_FULL_TABLE = 3
-_ANY_TABLE = 8
-_MOST_WITH_BARS = 8
+_FULL_TABLE = 8
+_ANY_TABLE = 16
 _WIDEST_BAND = 0.2
 
 
@@ -124,7 +123,7 @@ def draw_panel(axes: Axes, panel: Panel, groups: Sequence[str], end: float) -> N
         style = series(number)
         if banded:
             axes.fill_between(time, lower, upper, step="post", color=style["color"], alpha=0.13, lw=0)
-        elif shown <= _MOST_WITH_BARS:
+        elif shown <= _FULL_TABLE:
             bars = end * (np.array([0.2, 0.5, 0.8]) + 0.022 * (number - (len(groups) - 1) / 2))
             bars = bars[(bars >= time[0]) & (bars <= time[-1])]
             steps = np.searchsorted(time, bars, side="right") - 1
@@ -138,7 +137,7 @@ def draw_panel(axes: Axes, panel: Panel, groups: Sequence[str], end: float) -> N
         bottom = 1 - 1.06 * (1 - lowest)
     margin = 0.015 * (top - bottom)
     axes.set_ylim(bottom - margin, top + margin)
-    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.3g}"))
     axes.grid(axis="y")
 

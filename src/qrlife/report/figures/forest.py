@@ -92,7 +92,7 @@ def _page(lines: list[tuple[str, Row | None]], values: list[float], axis: str, i
 
 def _fitted_label(label: str, row: Row | None) -> str:
     if row is None:
-        return fitted(label.lstrip(SUBHEADING), WIDTH - 0.1, 7.5, 2, bold=True)
+        return fitted(label.lstrip(SUBHEADING), WIDTH - 0.1, 7.5, 4, bold=True)
     return fitted(label, _LEFT - 0.22, 7)
 
 

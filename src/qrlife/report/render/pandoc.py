@@ -6,12 +6,15 @@ import subprocess
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 from qrlife.report import pandoc_program
 from qrlife.report.render.scratch import Scratch
 
-# The report has no equations and no TeX, and headings get their identifiers from the filter.
-READER = "markdown-tex_math_dollars-raw_tex-latex_macros-auto_identifiers-implicit_header_references-native_divs"
+# The report has no TeX outside its equations, and headings get their identifiers from the filter.
+READER = "markdown-raw_tex-latex_macros-auto_identifiers-implicit_header_references-native_divs"
+# Pandoc would expand a footnote that refers to itself until the machine's memory was gone.
+MEMORY_LIMIT = ("+RTS", "-M256m", "-RTS")
 _FEWER_COLLECTIONS = ("+RTS", "-A64m", "-RTS")
 _CONVERSIONS = {
     "html": ("html5", "report.html", "--template=theme/report.html"),
@@ -32,6 +35,11 @@ def run(arguments: Sequence[str], *, source: str = "", cwd: Path | None = None) 
         errors="replace",
         check=False,
     )
+
+
+def document(blocks: list[dict[str, Any]], meta: dict[str, Any] | None = None) -> dict[str, Any]:
+    """A tree that pandoc reads as JSON. Every release since 3.0 has this version of the format."""
+    return {"pandoc-api-version": [1, 23], "meta": meta or {}, "blocks": blocks}
 
 
 def convert(scratch: Scratch, writer: str, output: str, *options: str) -> list[str]:

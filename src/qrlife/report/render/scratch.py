@@ -28,16 +28,24 @@ class Scratch:
         shutil.copyfile(folder / "report.qmd", path / "report.qmd")
         for name, files in (
             ("figures", sorted((folder / "figures").glob("*.svg"))),
+            ("images", _files(folder / "images")),
             ("theme", [*_files(THEME), *scratch.overrides]),
         ):
             (path / name).mkdir()
             for file in files:
                 shutil.copyfile(file, path / name / file.name)
+        if any((path / "images").glob("logo.*")):
+            scratch.warnings += [
+                f"Your {file.name} has no place for the logo. Add $report-logo$ to it, as in the built-in one."
+                for file in scratch.overrides
+                if file.name in ("report.html", "report.typ") and b"report-logo" not in file.read_bytes()
+            ]
         return scratch
 
     @property
     def figures(self) -> list[Path]:
-        return sorted((self.path / "figures").glob("*.svg"))
+        """The report's own figures, and those of the user's images that are SVG."""
+        return [file for name in ("figures", "images") for file in sorted((self.path / name).glob("*.svg"))]
 
     def failure(self, what: str, detail: str) -> QrlifeError:
         """The error for a renderer that failed. With a theme of the user's own, that is the likely cause."""

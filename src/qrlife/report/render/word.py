@@ -12,6 +12,8 @@ from qrlife.report.render.fonts import fonts_for
 from qrlife.report.render.scratch import Scratch
 
 _PIXELS_AN_INCH = 200  # word.lua sizes the figures by the same number
+_ALONE_ON_A_PAGE = """#set page(width: auto, height: auto, margin: 0pt)
+#context image(sys.inputs.figure, width: calc.min(6.5in, measure(image(sys.inputs.figure)).width))"""
 # In twentieths of a point.
 _PAGES = {"a4": (11906, 16838), "letter": (12240, 15840)}
 _LINE = 9360
@@ -71,7 +73,7 @@ def _rasterise_figures(scratch: Scratch) -> None:
         return
     compiler = typst.Compiler(root=scratch.path, font_paths=fonts_for(scratch, scratch.figures))
     source = scratch.path / "figure.typ"
-    source.write_text("#set page(width: auto, height: auto, margin: 0pt)\n#image(sys.inputs.figure)")
+    source.write_text(_ALONE_ON_A_PAGE)
     for figure in scratch.figures:
         try:
             compiler.compile(
@@ -79,7 +81,7 @@ def _rasterise_figures(scratch: Scratch) -> None:
                 output=figure.with_suffix(".png"),
                 format="png",
                 ppi=_PIXELS_AN_INCH,
-                sys_inputs={"figure": f"/figures/{figure.name}"},
+                sys_inputs={"figure": f"/{figure.parent.name}/{figure.name}"},
             )
         except typst.TypstError as error:
             raise scratch.failure(f"Typst could not draw {figure.name}", error.message) from None
