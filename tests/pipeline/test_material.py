@@ -1,4 +1,4 @@
-"""Images, a logo and a bibliography are inputs of a version. The expected hashes are those of the files written here."""
+"""Images, a logo and a bibliography are inputs of a version. The expected hashes are worked out here."""
 
 import hashlib
 import json

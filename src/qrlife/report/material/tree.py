@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,11 @@ _PLACE = re.compile(r"(\d+):(\d+)-(\d+):(\d+)")
 
 def read_tree(path: Path) -> list[Node]:
     blocks: list[Node] = _unwrapped(parsed(path, "+tex_math_dollars+sourcepos"))
+    for nodes in element_lists(blocks):
+        for node, following in pairwise(nodes):
+            # As in Quarto, "$5-$10" is no equation, because a digit follows the second dollar sign.
+            if node["t"] == "Math" and node["c"][0]["t"] == "InlineMath" and _plain(following)[:1].isdecimal():
+                node.update(t="Str", c=f"${node['c'][1]}$")
     return blocks
 
 
