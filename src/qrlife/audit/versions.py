@@ -51,7 +51,7 @@ def copy_of(source: dict[str, str]) -> str | None:
 
 def is_data(role: str) -> bool:
     """Whether an input of this role holds data, as against the plan and its prose."""
-    return role in ("extract", "catalogue", "life table") or role.startswith("joined table")
+    return role in ("extract", "catalogue") or role.startswith(("life table", "joined table"))
 
 
 def is_version_name(name: str) -> bool:

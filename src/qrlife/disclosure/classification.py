@@ -44,7 +44,7 @@ CAUTION_RULES = {
     **_cautions("unused-option", Given.ALWAYS, plan="option needs"),
     **_cautions("strata-not-in-model", Given.ALWAYS, plan="variables"),
     **_cautions("constant-excess", Given.ALWAYS),
-    **_cautions("gap-in-life-table", Given.ALWAYS, plan="what other first last"),
+    **_cautions("gap-in-life-table unusual-life-table sexes-look-swapped", Given.ALWAYS, plan="what other first last"),
     **_cautions("variable-from-the-future rule-on-the-future", Given.ALWAYS, plan="variable rule event which how"),
     **_cautions("identical-rows", Given.ALWAYS, never="share"),
     # Counts of patients
@@ -53,6 +53,7 @@ CAUTION_RULES = {
         "partial-date-before-event stamps-without-zone dates-by-period stamps-before-midnight partly-excluded "
         "not-in-joined-table missing-ids event-time-from-fall-back not-censored-at-data-lock hidden-events "
         "event-after-competing tie-is-event tie-is-competing entry-before-start never-observed whole-ages "
+        "sex-by-code stand-in-date contact-after-death unordered-row "
         "middle-of-year no-subgroup event-after-follow-up competing-as-censoring not-in-extract look-alike-centres "
         "beyond-a-life later-entrants-unweighted later-entrants-left-out status-not-known expected-beyond-life-table "
         "not-known-to-be-free zero-weight",

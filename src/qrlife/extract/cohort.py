@@ -183,6 +183,7 @@ class Cohort:
             "criteria": list(self.criteria),
             "weights": list(self.weights),
             "first_year": self.life_table and self.life_table.first_year,
+            "life_table_by": self.life_table and self.life_table.by,
             "flow": self.flow,
             "rows_read": self.rows_read,
             "notes": self.notes,
@@ -228,7 +229,9 @@ class Cohort:
                 criteria={key: arrays[f"criterion{index}"] for index, key in enumerate(described["criteria"])},
                 weights={name: arrays[f"weight{index}"] for index, name in enumerate(described["weights"])},
                 demography=arrays.get("demography"),
-                life_table=LifeTable(arrays["rates"], described["first_year"]) if "rates" in arrays else None,
+                life_table=LifeTable(arrays["rates"], described["first_year"], tuple(described["life_table_by"]))
+                if "rates" in arrays
+                else None,
                 flow=tuple((reason, count) for reason, count in described["flow"]),
                 rows_read=described["rows_read"],
                 notes=tuple(Note(*note) for note in described["notes"]),

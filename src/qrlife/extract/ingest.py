@@ -9,6 +9,7 @@ import numpy as np
 
 from qrlife.errors import InputError
 from qrlife.extract.checks import misreading_signs as guards
+from qrlife.extract.checks.doubtful_dates import check_dates
 from qrlife.extract.checks.hindsight import known_from
 from qrlife.extract.cohort import MISSING, Cohort, Column, EventTimes, Note
 from qrlife.extract.columns import identifiers
@@ -20,15 +21,14 @@ from qrlife.extract.flow import Flow
 from qrlife.extract.inclusion import apply_rules, banded, criterion, names_bands
 from qrlife.extract.joins import UnmatchedRows, read_joined
 from qrlife.extract.life_tables.demography import holds_dates, read_demography, time_columns
-from qrlife.extract.life_tables.life_table_file import read_life_table
 from qrlife.extract.readers.formats import Reader, read_table
 from qrlife.extract.readers.table import Request
-from qrlife.extract.repeats import REPEATED, further_rows, partly_removed
+from qrlife.extract.repeats import REPEATED, further_rows, partly_removed, spread_patient_facts
 from qrlife.extract.settings import (
     analysis_rules,
     catalogue_path,
     joined_paths,
-    life_table_path,
+    life_table_paths,
     position_columns,
     weight_columns,
 )
@@ -36,6 +36,7 @@ from qrlife.stats.arrays import Bools, Floats
 from qrlife.study.codes import shown
 from qrlife.study.endpoints import Dates
 from qrlife.study.model import Study
+from qrlife.study.source import RowOrder
 
 Kind = Literal["text", "number", "date"]
 
@@ -75,20 +76,23 @@ def ingest(study: Study, extract_path: Path, study_folder: Path | None = None, r
     """With another function to `read` the extract, `extract_path` is only what the messages call it."""
     columns, matched = _open(study, Path(extract_path), study_folder, read)
     flow = Flow(columns.problems.scope)
+    if study.data.id:
+        ruled = [name for name, _, use in column_uses(study) if use == "cohort"]
+        spread_patient_facts(columns, study.data.id, ruled, _merged_columns(study))
     apply_rules(study, columns, flow)
     if study.data.id:
         _one_row_each(study, study.data.id, columns, flow)
     endpoints = read_endpoints(study, columns, flow)
     guards.check_times(study, endpoints, columns, flow)
+    check_dates(study, endpoints, columns, flow)
     variables = {name: _variable(study, name, columns, endpoints) for name in study.variables}
     cluster, centre_ids = identifiers.centres(columns, study.data.cluster) if study.data.cluster else (None, [])
     places = {name: identifiers.positions(columns, study.column_of(name), cluster) for name in position_columns(study)}
     criteria = {rule.key: criterion(study, columns, rule, flow) for rule in analysis_rules(study)}
     weights = {name: _weights(study.column_of(name), columns) for name in weight_columns(study)}
     table = demography = None
-    if path := life_table_path(study, Path(extract_path), study_folder):
-        table = read_life_table(path)
-        demography = read_demography(study, columns, table, flow, endpoints)
+    if paths := life_table_paths(study, Path(extract_path), study_folder):
+        demography, table = read_demography(study, list(paths.values()), columns, flow, endpoints, variables)
     columns.problems.raise_if_any()
     if not flow.keep.any():
         counts = [f"{reason}: {count:,}" for reason, count in flow.counts.items()]
@@ -106,7 +110,7 @@ def ingest(study: Study, extract_path: Path, study_folder: Path | None = None, r
             flow.notes.append(Note("look-alike-centres", None, {"count": len(alike)}))
     cohort = Cohort(columns.size, endpoints, variables, cluster, places, rows_read=columns.size, criteria=criteria)
     cohort = replace(cohort, flow=tuple(flow.counts.items()), notes=tuple(flow.notes), weights=weights)
-    cohort = replace(cohort, demography=demography, life_table=table.table if table else None)
+    cohort = replace(cohort, demography=demography, life_table=table)
     reading = HowRead(columns.settings, {name: counts for name, counts in columns.missing_counts.items() if counts})
     cohort = replace(cohort, known_from=tuple(known_from(study, columns, cohort, flow.keep)))
     cohort = cohort if flow.keep.all() else cohort.subset(flow.keep)
@@ -114,11 +118,14 @@ def ingest(study: Study, extract_path: Path, study_folder: Path | None = None, r
     return Ingested(cohort, reading, columns, centre_ids, flow.keep)
 
 
-def _one_row_each(study: Study, name: str, columns: TypedColumns, flow: Flow) -> None:
+def _merged_columns(study: Study) -> list[str]:
     """Columns that only the cohort's rules read may differ between the rows of a patient."""
-    used = dict.fromkeys(column for column, _, use in column_uses(study) if use not in ("cohort", "data.missing"))
+    return list(dict.fromkeys(name for name, _, use in column_uses(study) if use not in ("cohort", "data.missing")))
+
+
+def _one_row_each(study: Study, name: str, columns: TypedColumns, flow: Flow) -> None:
     how_else = "Leave one row a patient with a rule under `cohort`, check `data.id`"
-    flow.remove(REPEATED, further_rows(columns, name, used, how_else))
+    flow.remove(REPEATED, further_rows(columns, name, _merged_columns(study), how_else))
     if study.cohort.exclude and not identifiers.all_different(columns, name):
         met = [criterion(study, columns, rule, Flow(flow.keep)) == 1 for rule in study.cohort.exclude]
         flow.note("partly-excluded", None, partly_removed(columns, name, np.logical_or.reduce(met)))
@@ -156,6 +163,10 @@ def _open(
     uses += [
         (name, "date" if holds_dates(key, table.columns[name]) else "number", key) for key, name in time_columns(study)
     ]
+    if isinstance(order := study.data.repeated_rows, RowOrder) and (order.column, "date") not in (
+        use[:2] for use in uses
+    ):
+        uses.append((order.column, "date" if holds_dates("age", table.columns[order.column]) else "number", "order"))
     numeric, dated = ([name for name, kind, _ in uses if kind == which] for which in ("number", "date"))
     columns = TypedColumns(table, request, numeric, dated)
     columns.days.births = {name for key, name in time_columns(study) if key != "date"}
@@ -175,6 +186,8 @@ def column_uses(study: Study) -> Iterator[tuple[str, Kind, str]]:
             yield from ((one, "number", f"endpoints.{name}.time") for one in endpoint.time or ())
         if endpoint.status:
             yield endpoint.status, "text", f"endpoints.{name}.status"
+    if isinstance(study.data.repeated_rows, RowOrder):
+        yield study.data.repeated_rows.column, "text", "data.repeated_rows"
     if study.data.entry:
         yield study.data.entry, "date" if study.dated == {True} else "number", "data.entry"
     for name, variable in study.variables.items():

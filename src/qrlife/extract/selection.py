@@ -86,6 +86,9 @@ def gaps(cohort: Cohort, analysis: Analysis) -> Iterator[tuple[str, Bools]]:
         column = cohort.variables[name]
         yield f"{column.label or name} missing", column.missing
     if analysis.needs_life_table and cohort.demography is not None:
+        for name in cohort.life_table.by if cohort.life_table else ():
+            column = cohort.variables[name]
+            yield f"{column.label or name} for the life table missing", column.missing
         for part, what in ((SEX, "Sex"), (DATE, "Date"), (AGE, "Age")):
             yield f"{what} for the life table missing", np.isnan(cohort.demography[:, part])
     if position := analysis.position:

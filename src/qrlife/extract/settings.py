@@ -57,9 +57,9 @@ def source_files(study: Study, study_path: Path | str) -> dict[str, Path]:
 
 
 def further_files(study: Study, extract: Path, study_folder: Path | None = None) -> dict[str, Path]:
-    files = {"catalogue": catalogue_path, "life table": life_table_path}
-    paths = {role: path for role, locate in files.items() if (path := locate(study, extract, study_folder))}
-    return paths | joined_paths(study, extract, study_folder)
+    catalogue = catalogue_path(study, extract, study_folder)
+    paths = {"catalogue": catalogue} if catalogue else {}
+    return paths | life_table_paths(study, extract, study_folder) | joined_paths(study, extract, study_folder)
 
 
 def joined_paths(study: Study, extract: Path, study_folder: Path | None = None) -> dict[str, Path]:
@@ -67,8 +67,13 @@ def joined_paths(study: Study, extract: Path, study_folder: Path | None = None) 
     return {f"joined table {number}": _located(study, join.path, extract, study_folder) for number, join in joins}
 
 
-def life_table_path(study: Study, extract: Path, study_folder: Path | None = None) -> Path | None:
-    return _located(study, study.population.path, extract, study_folder) if study.population else None
+def life_table_paths(study: Study, extract: Path, study_folder: Path | None = None) -> dict[str, Path]:
+    """The roles are "life table", "life table 2" and so on."""
+    names = enumerate(study.population.paths if study.population else (), start=1)
+    return {
+        "life table" if number == 1 else f"life table {number}": _located(study, name, extract, study_folder)
+        for number, name in names
+    }
 
 
 def catalogue_path(study: Study, extract: Path, study_folder: Path | None = None) -> Path | None:

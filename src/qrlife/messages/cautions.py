@@ -243,6 +243,13 @@ _NOTES = {
     "zero-weight": "the weight is 0, so they are left out.",
     "whole-ages": "the age is a whole number, and is taken as exact. If it is the age at the last birthday, the "
     "plan must say so (completed_years), or the expected deaths will be some 5% too few.",
+    "sex-by-code": "sex is a code without a label, and is taken to mean what it does in the life table ({what}).",
+    "stand-in-date": "a date of “{event}” lies more than {years} years from all the others. If it stands for an "
+    "unknown date or an open end, it has been read as real follow-up, and the plan must list it as missing.",
+    "contact-after-death": "the last contact is more than six months after “{event}”. One of the two dates may be "
+    "wrong, or belong to another patient. The date of the event is used.",
+    "unordered-row": "a row has no value in {variable}, so it cannot be put in order, and it disagrees with a row "
+    "that has one. The row that has one is used.",
     "middle-of-year": "only the year of {what} is known, so its middle is used for the life table.",
     "no-subgroup": "{variable} is missing, so they are in none of its subgroups.",
     "event-after-follow-up": "“{event}” is recorded after follow-up for “{end}” ends, and is censored there.",
@@ -480,6 +487,16 @@ CAUTIONS = {
         "An excess hazard ratio rests on an excess that could be chance",
         "The excess of deaths in {levels:and} could be chance. A ratio with such a level is poorly determined, and a "
         "large p-value does not show that the levels are alike.",
+    ),
+    "unusual-life-table": Wording(
+        "The life table’s rates are unusual",
+        "The life table’s rates are very {what} for their ages. If they are not deaths per person-year, everything "
+        "that is expected is wrong, and the plan must give their scale (per, rate_unit).",
+    ),
+    "sexes-look-swapped": Wording(
+        "The sexes may be swapped",
+        "As the life table was matched, men live longer than women. Check that the extract and the table use the "
+        "same codes for sex.",
     ),
     "gap-in-life-table": Wording(
         "The life table has gaps",

@@ -42,7 +42,7 @@ def require(paths: dict[str, Path]) -> None:
     for role, path in paths.items():
         if not (path.is_dir() if role == "templates" else path.is_file()):
             kind = "folder" if role == "templates" else "file"
-            key = _KEYS.get(role, "data.join" if is_data(role) else role)
+            key = _KEYS.get(role.rstrip("0123456789 "), "data.join" if is_data(role) else role)
             raise InputError(
                 f"{paths['study']}: there is no {kind} {path}. Check `{key}`, which is relative to the study file."
             )

@@ -21,7 +21,8 @@ def ingest(files: JobFiles) -> None:
     joins = tuple(join.model_copy(update={"path": path}) for join, path in zip(study.data.join, joined, strict=True))
     study = study.model_copy(update={"data": study.data.model_copy(update={"join": joins})})
     if study.population:
-        population = study.population.model_copy(update={"path": plan.source("life table").path})
+        paths = tuple(source.path for source in sources if source.role.startswith("life table"))
+        population = study.population.model_copy(update={"path": paths})
         study = study.model_copy(update={"population": population})
     try:
         cohort, reading = read_cohort(study, Path(plan.source("extract").path), Path(plan.source("study").path).parent)

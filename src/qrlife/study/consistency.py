@@ -19,7 +19,7 @@ _MIXED_ORIGINS = "These endpoints count from different dates, so their times can
 
 def problems_of(study: Study) -> list[Problem]:
     broken = list(_endpoints(study))
-    problems = [*broken, *_cohort(study), *_variables(study)]
+    problems = [*broken, *_cohort(study), *_variables(study), *_life_table_dimensions(study)]
     if not broken:
         mixed = [name for name in study.endpoints if len(study.origins(name)) > 1]
         problems += [Problem(("endpoints", name, "first_of"), _MIXED_ORIGINS) for name in mixed]
@@ -137,6 +137,16 @@ def _free_of(study: Study, analysis: Analysis, place: Place, endpoints_valid: bo
             if study.variables[variable].had == name:
                 message = f"{shown(variable)} is No for everyone who is free of {shown(name)}. Remove one of the two."
                 yield Problem(where, message)
+
+
+def _life_table_dimensions(study: Study) -> Iterator[Problem]:
+    for name in study.population.by if study.population else ():
+        variable = study.variables.get(name)
+        if variable is None:
+            hint = suggestion(name, study.variables, "variables")
+            yield Problem(("population", "by"), f"{shown(name)} is not declared under `variables`. {hint}")
+        elif not (variable.levels or variable.bands) or variable.had:
+            yield Problem(("population", "by"), f"{shown(name)} needs `levels` or `bands` that are known at time 0.")
 
 
 def _cohort(study: Study) -> Iterator[Problem]:

@@ -13,6 +13,11 @@ READER_BYTES_PER_BYTE = 200
 READER_SECONDS = 30
 READER_SECONDS_PER_MIB = 10
 
+# The cells of one file of a life table. Eurostat's whole download has some 7 million.
+LIFE_TABLE_CELLS = 10_000_000
+# The combinations of sex and the further dimensions.
+LIFE_TABLE_POPULATIONS = 200
+
 CODES = 5_000
 LEVELS = 200
 GROUPS = 50

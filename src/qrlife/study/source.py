@@ -60,6 +60,17 @@ def _origin(given: Any) -> date:
     return _ORIGINS.get(str(given).lower().replace("_", "-").replace(" ", "-")) or as_date(given)
 
 
+def encoding_name(name: str | None) -> str | None:
+    if name is None:
+        return None
+    try:
+        "a".encode(name).decode(name)
+        return codecs.lookup(name).name
+    except (LookupError, ValueError):
+        raise ValueError(f"{shown(name)} is not an encoding. Try utf-8, utf-16 or windows-1252.") from None
+
+
+DecimalMark = Annotated[Literal[".", ","], _mark, _ANY_TEXT]
 _Row = Annotated[int, Field(ge=1, le=100_000)]
 HeaderRows = Annotated[
     Annotated[_Row, Tag("<row>")] | Annotated[tuple[_Row, ...], Field(min_length=1, max_length=5), Tag("<rows>")],
@@ -94,13 +105,7 @@ class Layout(Section):
     @field_validator("encoding")
     @classmethod
     def _known_encoding(cls, name: str | None) -> str | None:
-        if name is None:
-            return None
-        try:
-            "a".encode(name).decode(name)
-            return codecs.lookup(name).name
-        except (LookupError, ValueError):
-            raise ValueError(f"{shown(name)} is not an encoding. Try utf-8, utf-16 or windows-1252.") from None
+        return encoding_name(name)
 
     @model_validator(mode="after")
     def _rows_in_order(self) -> Self:
@@ -113,38 +118,40 @@ class Layout(Section):
         return [self.header_row] if isinstance(self.header_row, int) else sorted(set(self.header_row or ()))
 
 
-class Join(Layout):
-    id: Text | None = None
-    """Its column of patient ids. Defaults to `data.id`."""
-    where: dict[Text, Annotated[Codes, Field(min_length=1)]] = Field(default_factory=dict)
-    """Column: codes. Only rows that have them are joined, and at most one a patient may be left."""
-    prefix: Text | None = None
-    """Goes before the names of its columns, wherever the study file uses them."""
+class RowOrder(Section):
+    latest: Text | None = None
+    """Each column takes its last value that is not empty, in the order of this column of dates or numbers."""
+    earliest: Text | None = None
+    """Each column takes its first value that is not empty, in the order of this column."""
+
+    @model_validator(mode="after")
+    def _one_order(self) -> Self:
+        if (self.latest is None) == (self.earliest is None):
+            raise ValueError("Give either `latest` or `earliest`, with the column that orders a patient's rows.")
+        return self
+
+    @property
+    def column(self) -> str:
+        return str(self.latest or self.earliest)
 
 
-class Source(Layout):
-    id: Text | None = None
-    """The column that identifies a patient. It must be unique once the cohort's rules have been applied."""
-    entry: Text | None = None
-    """The column that says when a patient came under observation: a duration, or a date if the endpoints are dates."""
-    cluster: Text | None = None
-    """The column of the centre. Without it, patients are independent."""
-    time_unit: Unit | None = None
-    """The unit of the time columns. Defaults to the study's."""
-    missing: dict[Text, Codes] = Field(default_factory=dict)
-    """Codes that mean missing: a list for all columns, or a list per column, where "*" is all of them."""
-    repeated_rows: Annotated[Literal["stop", "collapse"], spelled(error="stop")] | None = None
-    """With collapse, rows of one id that agree in every column used are one patient."""
-    join: Annotated[Many[Join], Field(max_length=20)] = ()
-    """Further tables, whose columns are added by patient id."""
-    decimal: Annotated[Literal[".", ","], _mark, _ANY_TEXT] | None = None
+RepeatedRows = Annotated[
+    Annotated[Literal["stop", "collapse"], spelled(error="stop"), Tag("<word>")] | Annotated[RowOrder, Tag("<order>")],
+    Discriminator(lambda given: "<order>" if isinstance(given, dict | RowOrder) else "<word>"),
+]
+
+
+class Notation(Section):
+    """How the cells of a file are written. A joined table takes from `data` whatever it does not set itself."""
+
+    repeated_rows: RepeatedRows | None = None
+    """How the rows of one id become one patient: collapse if they agree, or {latest: COLUMN} or {earliest: COLUMN}."""
+    decimal: DecimalMark | None = None
     """The decimal mark: point or comma."""
     thousands: Annotated[Literal[".", ",", " ", "'", ""], _mark, _ANY_TEXT] | None = None
     """The thousands separator: comma, point, space, apostrophe or none."""
     codes_by: Annotated[Literal["value", "label"], spelled(values="value", labels="label")] | None = None
     """Whether codes mean the stored values or their value labels, where they could mean either."""
-    catalogue: Text | None = None
-    """The SAS catalogue (.sas7bcat) with the value labels, relative to the study file."""
     date_order: DateOrder | None = None
     """How to read dates such as 03/04/2015."""
     date_origin: Annotated[date, BeforeValidator(_origin), _ANY_TEXT] | None = None
@@ -155,6 +162,49 @@ class Source(Layout):
     """Which day stands for a date of which only the month or the year is known."""
     time_zone: Text | None = None
     """The zone in which stamps with an offset become days, such as Europe/Berlin."""
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        try:
+            return name and ZoneInfo(name).key
+        except (LookupError, ValueError, OSError):
+            hint = suggestion(str(name), sorted(available_timezones()), "zones")
+            raise ValueError(f"{shown(name)} is not a time zone, such as Europe/Berlin. {hint}") from None
+
+    @model_validator(mode="after")
+    def _different_marks(self) -> Self:
+        if self.decimal is not None and self.decimal == self.thousands:
+            raise ValueError("`decimal` and `thousands` are the same mark. Change one.")
+        return self
+
+
+class Join(Notation, Layout):
+    id: Text | None = None
+    """Its column of patient ids. Defaults to `data.id`."""
+    where: dict[Text, Annotated[Codes, Field(min_length=1)]] = Field(default_factory=dict)
+    """Column: codes. Only rows that have them are joined, and at most one a patient may be left."""
+    prefix: Text | None = None
+    """Goes before the names of its columns, wherever the study file uses them."""
+    match_ids: Literal["exact", "loose"] | None = None
+    """Whether ids that differ only in leading zeros, letter case or punctuation are different (exact) or the same."""
+
+
+class Source(Notation, Layout):
+    id: Text | None = None
+    """The column that identifies a patient. It must be unique once the cohort's rules have been applied."""
+    entry: Text | None = None
+    """The column that says when a patient came under observation: a duration, or a date if the endpoints are dates."""
+    cluster: Text | None = None
+    """The column of the centre. Without it, patients are independent."""
+    time_unit: Unit | None = None
+    """The unit of the time columns. Defaults to the study's."""
+    missing: dict[Text, Codes] = Field(default_factory=dict)
+    """Codes that mean missing: a list for all columns, or a list per column, where "*" is all of them."""
+    join: Annotated[Many[Join], Field(max_length=20)] = ()
+    """Further tables, whose columns are added by patient id."""
+    catalogue: Text | None = None
+    """The SAS catalogue (.sas7bcat) with the value labels, relative to the study file."""
 
     @model_validator(mode="before")
     @classmethod
@@ -171,19 +221,8 @@ class Source(Layout):
     def _one_or_several(cls, given: Any) -> Any:
         return [given] if isinstance(given, dict) else given
 
-    @field_validator("time_zone")
-    @classmethod
-    def _known_zone(cls, name: str | None) -> str | None:
-        try:
-            return name and ZoneInfo(name).key
-        except (LookupError, ValueError, OSError):
-            hint = suggestion(str(name), sorted(available_timezones()), "zones")
-            raise ValueError(f"{shown(name)} is not a time zone, such as Europe/Berlin. {hint}") from None
-
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.decimal is not None and self.decimal == self.thousands:
-            raise ValueError("`decimal` and `thousands` are the same mark. Change one.")
-        if not self.id and (self.join or self.repeated_rows == "collapse"):
+        if not self.id and (self.join or self.repeated_rows not in (None, "stop")):
             raise ValueError(f"`{'join' if self.join else 'repeated_rows'}` goes by the patient's id. Add `id`.")
         return self

@@ -38,6 +38,8 @@ def _lines(study: Study, ingested: Ingested) -> Iterator[str]:
     cohort, reading = ingested.cohort, ingested.reading
     yield "Read as"
     for key, value in reading.settings.items():
+        if key == "life table":
+            continue
         yield f"  {key}: {shown(value) if key in ('delimiter', 'decimal', 'thousands', 'sheet') else value}"
     yield from _block("Rows", [("Read", cohort.rows_read), *cohort.flow, ("In the cohort", cohort.size)])
     missing = [(f"{name}: {code}", n) for name, codes in reading.missing.items() for code, n in codes.items()]
@@ -130,8 +132,17 @@ def _life_table(ingested: Ingested) -> Iterator[str]:
     table, patients = ingested.cohort.life_table, ingested.cohort.demography
     if table is None or patients is None:
         return
-    _, years, ages = table.rates.shape
-    yield from ("", f"Life table: {table.first_year} to {table.first_year + years - 1}, up to age {ages - 1}")
+    read = ingested.reading.settings["life table"]
+    (first_year, last_year), (first_age, last_age), expectancy = read["years"], read["ages"], read["life_expectancy"]
+    yield from ("", f"Life table: {first_year} to {last_year}, from age {first_age} up to age {last_age}")
+    yield f"  Read as {read['measure']}, from {listed(read['columns'], 4)}"
+    if read["sheets"]:
+        yield f"  Sheets: {listed(read['sheets'], 6)}"
+    if read["overlapping_periods"]:
+        yield f"  Its periods overlap, and each stands for its {read['overlapping_periods']} year"
+    until = f", counting only the years before age {expectancy['until_age']}" if expectancy["until_age"] else ""
+    yield f"  Life expectancy at age {first_age} in {expectancy['year']}{until}"
+    yield from (f"    {printable(name)}: {years:.1f} years" for name, years in expectancy["years"].items())
     for what, column in (("age", AGE), ("year", DATE)):
         least, most = np.fmin.reduce(patients[:, column]), np.fmax.reduce(patients[:, column])
         yield f"  The patients' {what} at time 0: {least:.1f} to {most:.1f}"

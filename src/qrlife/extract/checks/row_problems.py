@@ -26,7 +26,7 @@ def rows_in_words(rows: Sequence[int] | Ints, word: str = "row", values: Sequenc
 class Problems:
     """Only rows in `scope` count, so that a patient whom a cohort rule removes cannot stop the run."""
 
-    def __init__(self, path: Path, rows: Ints, row_word: str, has_header: bool) -> None:
+    def __init__(self, path: Path | str, rows: Ints, row_word: str, has_header: bool) -> None:
         self.path = path
         self.rows = rows
         self.row_word = row_word

@@ -49,8 +49,8 @@ def match(columns: Columns, name: str, codebook: Codebook) -> Ints:
     unless_declared = np.array([all_missing(text) == 0 or bool(re.fullmatch(MARKER, text)) for text in distinct.texts])
     meanings = np.where(by_value >= 0, by_value, by_label)
     clash = (by_value >= 0) & (by_label >= 0) & (by_value != by_label) & ~always
-    if columns.source.codes_by and labels:
-        meanings = by_value if columns.source.codes_by == "value" else by_label
+    if columns.source_of(name).codes_by and labels:
+        meanings = by_value if columns.source_of(name).codes_by == "value" else by_label
     elif clash.any():
         # An R factor of 0 and 1 is saved as the values 1 and 2 with the labels "0" and "1".
         complete = [way for way in (by_value, by_label) if ((way >= 0) | always | unless_declared).all()]

@@ -5,11 +5,10 @@ from datetime import date
 import numpy as np
 
 from qrlife.extract.columns.dates import CENTURY_START, ORDERS, WrittenDates, possible_orders
-from qrlife.extract.columns.distinct_values import Distinct, as_text
 from qrlife.extract.columns.partial_dates import first_middle_last
 from qrlife.extract.columns.raw_columns import MEND_OR_DECLARE, Columns
-from qrlife.extract.columns.time_stamps import before_midnight, in_zone, written_clock
-from qrlife.extract.readers.table import PERIOD_DAYS, day_number
+from qrlife.extract.columns.time_stamps import before_midnight, in_zone, with_plain_times, written_clock
+from qrlife.extract.readers.table import PERIOD_DAYS, Clock, day_number
 from qrlife.stats.arrays import Bools, Floats
 
 _LARGEST_DAY_COUNT = 200_000
@@ -22,34 +21,43 @@ _PARTIAL = " To use dates without a day or a month, set `data.partial_dates` to 
 class DateColumns:
     """Reads the date columns. It needs all their names at once, as together they settle the order of day and month."""
 
-    def __init__(self, columns: Columns, names: list[str]) -> None:
+    def __init__(self, columns: Columns, names: list[str], earlier: "DateColumns | None" = None) -> None:
+        """`earlier` read the same columns before some cells were copied, and has settled their order."""
         self.columns = columns
-        self.births: set[str] = set()
-        century = columns.source.century_start or CENTURY_START
-        cells = {name: columns.table.columns[name] for name in names}
-        texts = {name: columns.blanked(name, Distinct.of(as_text(column))) for name, column in cells.items()}
-        self._dates = {name: WrittenDates.of(distinct, century) for name, distinct in texts.items()}
-        self._clocks = {name: cells[name].clock or written_clock(distinct) for name, distinct in texts.items()}
+        self.births: set[str] = earlier.births if earlier else set()
+        self._dates: dict[str, WrittenDates] = {}
+        self._clocks: dict[str, Clock | None] = {}
+        for name in dict.fromkeys(names):
+            distinct = with_plain_times(columns.blanked(name, columns.distinct(name)))
+            self._dates[name] = WrittenDates.of(distinct, columns.source_of(name).century_start or CENTURY_START)
+            self._clocks[name] = columns.table.columns[name].clock or written_clock(distinct)
         self._spans: dict[str, Floats] = {}
-        self._order = self._settle_order()
+        self._orders: dict[str, str | None] = earlier._orders if earlier else {}
+        self._evident: dict[str, str | None] = earlier._evident if earlier else {}
+        for declared in dict.fromkeys(columns.source_of(name).date_order for name in names if not earlier):
+            alike = {
+                name: dates for name, dates in self._dates.items() if columns.source_of(name).date_order == declared
+            }
+            self._orders |= dict.fromkeys(alike, self._settle_order(alike, declared))
         self._days: dict[str, Floats] = {}
 
-    def _settle_order(self) -> str | None:
+    def _settle_order(self, written: dict[str, WrittenDates], declared: str | None) -> str | None:
         """None if the dates leave the order open or contradict each other, which is then a problem."""
-        columns = list(self._dates.values())
-        declared = self.columns.source.date_order
+        columns = list(written.values())
         orders: list[str] = [declared] if declared else possible_orders(columns, date.today())
         if not orders:
             against = {
                 order: sum(dates.distinct.counts()[dates.against(order)].sum() for dates in columns) for order in ORDERS
             }
             likeliest = min(ORDERS, key=against.__getitem__)
-            for name, dates in self._dates.items():
+            for name, dates in written.items():
                 what = f"has a date that is not {likeliest}, as others in the file are"
                 fix = "Write all dates in one order. `data.date_order` says which is meant."
+                if self.columns.table.sources:
+                    fix += " A joined table may have its own `date_order`."
                 self.columns.report(name, what, dates.distinct.by_row(dates.against(likeliest)), fix)
             return None
-        for name, dates in self._dates.items():
+        for name, dates in written.items():
             if (doubtful := dates.differing(orders)).any() and len(orders) > 1:
                 fix = f"No date in the file settles it. Set `data.date_order` to {' or '.join(orders)}."
                 self.columns.report_values(
@@ -57,7 +65,9 @@ class DateColumns:
                 )
                 return None
         if any(dates.differing(list(ORDERS)).any() for dates in columns):
-            self.columns.settings["date_order"] = orders[0]
+            self._evident |= dict.fromkeys(written, orders[0])
+            if declared == self.columns.source.date_order:
+                self.columns.settings["date_order"] = orders[0]
         return orders[0]
 
     def __call__(self, name: str) -> Floats:
@@ -81,25 +91,25 @@ class DateColumns:
 
     def _read(self, name: str) -> Floats:
         cells, written, missing = self.columns.table.columns[name], self._dates[name], self.columns.missing(name)
-        distinct = written.distinct
-        days = distinct.by_row(written.days[self._order]) if self._order else np.full(self.columns.size, np.nan)
+        distinct, settled, source = written.distinct, self._orders[name], self.columns.source_of(name)
+        days = distinct.by_row(written.days[settled]) if settled else np.full(self.columns.size, np.nan)
         counts = written.numbers.copy()
         counts[np.isin(counts, list(missing.numbers.values()))] = np.nan
-        unread = np.isnan(written.days[self._order]) if self._order else ~written.readable
+        unread = np.isnan(written.days[settled]) if settled else ~written.readable
         unread &= ~distinct.matching("") & (np.isnan(written.numbers) | ~np.isnan(counts))
         partial = self._fill_partial(name, days, unread)
         is_count = (np.abs(counts) < _LARGEST_DAY_COUNT) & ~partial
-        if is_count.any() and self.columns.source.date_origin:
+        if is_count.any() and source.date_origin:
             rows = distinct.by_row(is_count)
-            days[rows] = distinct.by_row(np.floor(counts))[rows] + day_number(self.columns.source.date_origin)
-            self.columns.settings["date_origin"] = self.columns.source.date_origin.isoformat()
+            days[rows] = distinct.by_row(np.floor(counts))[rows] + day_number(source.date_origin)
+            self.columns.settings["date_origin"] = source.date_origin.isoformat()
         elif is_count.any():
             fix = "Set `data.date_origin` to their day 0: sas, stata, r, excel, excel-1904 or a date."
             if (np.abs(counts[is_count] - 2000) <= 100).all():
                 fix = "If these are years, set `data.partial_dates`. " + fix.replace("Set", "If they are days, set")
             self.columns.report(name, "holds dates as plain numbers", distinct.by_row(is_count), fix)
         wrong = unread & ~is_count & ~partial
-        declared = self.columns.source.date_order
+        declared = source.date_order
         order = f" in {declared} order (`data.date_order`)" if declared else ""
         first_days = (first_middle_last(distinct.texts[at], None)[0] for at in np.flatnonzero(wrong)[:100])
         fix = MEND_OR_DECLARE if all(map(np.isnan, first_days)) else MEND_OR_DECLARE + _PARTIAL
@@ -116,13 +126,13 @@ class DateColumns:
 
     def _fill_partial(self, name: str, days: Floats, unread: Bools) -> Bools:
         """Complete the partial dates in `days` by the study's rule, and return which distinct values were partial."""
-        source, written = self.columns.source, self._dates[name]
+        source, written = self.columns.source_of(name), self._dates[name]
         years = self.columns.table.columns[name].period == "year"
         if not (rule := source.partial_dates or ("middle" if years else None)):
             return np.zeros(len(unread), dtype=bool)
         spans = np.full((len(unread), 3), np.nan)
         for at in np.flatnonzero(unread & (np.isnan(written.numbers) | years | (source.date_origin is None))):
-            spans[at] = first_middle_last(written.distinct.texts[at], self.columns.settings.get("date_order"))
+            spans[at] = first_middle_last(written.distinct.texts[at], self._evident.get(name))
         by_row = written.distinct.by_row(spans).T
         rows = ~np.isnan(by_row[0])
         days[rows] = by_row[("first", "middle", "last").index(rule), rows]
@@ -133,7 +143,7 @@ class DateColumns:
     def _zoned(self, name: str, days: Floats) -> Floats:
         if (clock := self._clocks[name]) is None:
             return days
-        if zone := self.columns.source.time_zone:
+        if zone := self.columns.source_of(name).time_zone:
             self.columns.settings["time_zone"] = zone
             return in_zone(days, clock, zone)
         self.columns.remarks.append(("stamps-before-midnight", before_midnight(clock) & ~np.isnan(days), {}))
@@ -147,8 +157,8 @@ class DateColumns:
             self.columns.report(name, "is a date too far from today to be real", strange, MEND_OR_DECLARE)
             days[strange] = np.nan
         if (written.short_year & written.readable).any():
-            self.columns.settings["century_start"] = self.columns.source.century_start or CENTURY_START
-            if self.columns.source.century_start is None:
+            self.columns.settings["century_start"] = self.columns.source_of(name).century_start or CENTURY_START
+            if self.columns.source_of(name).century_start is None:
                 future = written.distinct.by_row(written.short_year) & (days > day_number(date.today()))
                 fix = "Set `data.century_start` to the earliest year that it can mean, such as 1930."
                 self.columns.report(name, "has a two-digit year that would lie in the future", future, fix)

@@ -13,6 +13,7 @@ from qrlife.extract.cohort import MISSING
 from qrlife.extract.columns.distinct_values import Distinct, as_text
 from qrlife.extract.columns.missing_cells import MARKER
 from qrlife.extract.columns.raw_columns import Columns
+from qrlife.extract.readers.table import has_any, joined
 from qrlife.extract.selection import mixed
 from qrlife.stats.arrays import Bools, Ints
 from qrlife.study import limits
@@ -29,6 +30,9 @@ def patient_ids(columns: Columns, name: str) -> tuple[Distinct, Bools]:
     if distinct.matching(_ROUND_NUMBER).any():
         texts = [f"{float(text):.0f}" if re.fullmatch(_ROUND_NUMBER, text) else text for text in distinct.texts]
         distinct = distinct.replaced(pa.array(texts, distinct.values.type))
+    # A column of whole numbers with an empty cell becomes one of decimals in pandas, and 8 is then written as 8.0.
+    if has_any(joined([distinct.values]), b".0", b",0"):
+        distinct = distinct.replaced(pc.replace_substring_regex(distinct.values, r"^(\d+)(?:\.0+|,00?)$", r"\1"))
     # A code for all columns, such as 99, may well be somebody's id.
     missing_codes = [re.escape(tidy(code)) for code in columns.missing(name).of_column or ()]
     return distinct, distinct.matching("|".join(["", MARKER, *missing_codes]))
@@ -42,7 +46,7 @@ def all_different(columns: Columns, name: str) -> bool:
 def _plainly_different(text: pa.ChunkedArray) -> bool:
     """True if the ids are all present, have no spaces and differ. Sorting hashes is much quicker than a hash table."""
     width = pc.max(pc.binary_length(text)).as_py()
-    if text.null_count or not 0 < width <= _WIDEST_HASHED:
+    if text.null_count or not 0 < width <= _WIDEST_HASHED or has_any(text, b".0", b",0"):
         return False
     keys = []
     for chunk in filter(len, text.chunks):

@@ -1,5 +1,7 @@
 """The columns that must hold numbers."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from qrlife.extract.columns.distinct_values import Distinct
@@ -17,12 +19,12 @@ _LARGEST = 1e100
 class NumberColumns:
     """Reads the numeric columns. It needs all their names at once, as one column can settle another's decimal mark."""
 
-    def __init__(self, columns: Columns, names: list[str]) -> None:
+    def __init__(self, columns: Columns, names: list[str], marks: Iterable[str] = ()) -> None:
         self.columns = columns
         self._plain: dict[str, Floats] = {}
         self._written: dict[str, WrittenNumbers] = {}
         self._numbers: dict[str, Floats] = {}
-        self._marks: set[str] = set()
+        self.marks = set(marks)
         self._quantities: dict[str, Quantities] = {}
         for name in dict.fromkeys(names):
             self._survey(name)
@@ -31,16 +33,20 @@ class NumberColumns:
         text = self.columns.table.columns[name].text
         if text is None:
             return
-        if plain := plain_numbers(text, self.columns.source):
+        source = self.columns.source_of(name)
+        if plain := plain_numbers(text, source):
             self._plain[name] = plain[0]
-            self._marks |= {"."} if plain[1] else set()
+            evidence = {"."} if plain[1] else set()
         else:
             distinct = self.columns.blanked(name, Distinct.of(text))
             if distinct.matching(MAY_BE_ONE).any():
                 self._quantities[name] = Quantities.of(distinct)
                 distinct = self._quantities[name].bare
-            self._written[name] = WrittenNumbers(distinct, self.columns.source.thousands)
-            self._marks |= self._written[name].evidence
+            self._written[name] = WrittenNumbers(distinct, self.columns.source_of(name).thousands)
+            evidence = self._written[name].evidence
+        # A joined table with its own decimal mark says nothing about that of the other files.
+        if declared_decimal(source) == declared_decimal(self.columns.source):
+            self.marks |= evidence
 
     def __call__(self, name: str, unit: str | None = None) -> Floats:
         """NaN where missing, or where a problem has been recorded. `unit` is the one that the caller expects."""
@@ -99,7 +105,7 @@ class NumberColumns:
             values = self._from_text(name, self._written[name])
         else:
             values = self._plain[name] if name in self._plain else np.full(self.columns.size, np.nan)
-            if name in self._plain and "." in self._marks:
+            if name in self._plain and "." in self.marks:
                 self.columns.settings.setdefault("decimal", ".")
         if cells.numbers is not None:
             values = np.where(np.isnan(cells.numbers), values, cells.numbers)
@@ -116,7 +122,7 @@ class NumberColumns:
     def _from_text(self, name: str, written: WrittenNumbers) -> Floats:
         distinct = written.distinct
         delimiter = self.columns.settings.get("delimiter")
-        decimal = declared_decimal(self.columns.source) or written.decimal(self._marks, delimiter)
+        decimal = declared_decimal(self.columns.source_of(name)) or written.decimal(self.marks, delimiter)
         if decimal is None and written.evidence:
             rarer = min(MARKS, key=lambda mark: distinct.counts()[written.proof(mark)].sum())
             what = f"mixes decimal points and decimal commas. The rarer is {shown(rarer)}"

@@ -14,6 +14,7 @@ from qrlife.extract.columns.missing_cells import SHEET_ERROR, MissingCodes
 from qrlife.extract.readers.table import RawTable, Request
 from qrlife.stats.arrays import Bools, Floats
 from qrlife.study.codes import PLAIN_CHARACTERS, shown
+from qrlife.study.source import Source
 
 MEND_OR_DECLARE = "Correct it, or list it under `data.missing` if it means missing."
 
@@ -22,6 +23,7 @@ class Columns:
     def __init__(self, table: RawTable, request: Request) -> None:
         self.table = table
         self.source = request.source
+        self.words = request.words
         self.size = len(table.rows)
         self.problems = Problems(request.path, table.rows, table.row_word, "header_row" in table.settings)
         self.settings: dict[str, Any] = dict(table.settings)
@@ -29,6 +31,9 @@ class Columns:
         self.remarks: list[tuple[str, Bools, dict[str, Any]]] = []
         """Notes on rows, which are counted once it is known who is in the cohort."""
         self._distinct: dict[str, Distinct] = {}
+
+    def source_of(self, name: str) -> Source:
+        return self.table.sources.get(name, self.source)
 
     def missing(self, name: str) -> MissingCodes:
         cells = self.table.columns[name]

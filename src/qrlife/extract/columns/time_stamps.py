@@ -14,6 +14,31 @@ _CLOCK = (
     r"(?:Z|UTC|GMT|(?:[A-Z]{1,4})?(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)$"
 )
 _HOUR = 3600
+_ISO_DAY, _ANY_DAY = r"\d{4}-\d\d-\d\d|\d{8}", r"\d{1,4}[-/. ]\w{1,9}[-/. ]\d{2,4}|\d\d[A-Za-z]{3}\d{4}"
+_REWRITTEN = (
+    # SDTM writes a hyphen for an unknown hour or minute. Such a time cannot move the day.
+    (rf"^({_ISO_DAY})T(?:(?:\d\d|-|UNK?):)*(?:-|UNK?)(?::(?:\d\d|-|UNK?))*$|^({_ISO_DAY})T$", r"\1\2"),
+    (rf"^({_ISO_DAY})T(\d\d)(\d\d)(\d\d)?(?:[.,]\d+)?(Z|[+-][\d:]+)?$", r"\1T\2:\3\5"),
+    (
+        rf"(?i)^({_ANY_DAY}|{_ISO_DAY})(?:[T:]|,? +)(\d\d?) ?(z|utc|[ap]\.?m\.?|[+-]\d\d:?\d\d|[+-]\d\d)?$",
+        r"\1T\2:00\3",
+    ),
+    # Oracle and Db2 write points between hours, minutes and seconds.
+    (rf"^({_ANY_DAY})(?: +|[T-])(\d\d?)[.h](\d\d)(?:\.\d\d(?:[.,]\d+)?)?( ?[A-Za-z+-].*)?$", r"\1T\2:\3\4"),
+    (r"^(.*\d:\d\d.*?) +([+-]\d\d:?\d\d)$", r"\1\2"),
+)
+
+
+def with_plain_times(distinct: Distinct) -> Distinct:
+    """The same stamps, with each time of day written as hours and minutes with a colon between them."""
+    if (pc.max(pc.binary_length(distinct.values)).as_py() or 0) <= len("2014-06-30"):
+        return distinct
+    values = distinct.values
+    unusual = pc.invert(pc.match_substring_regex(values, r"^[^ T]+[ T]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-][\d:]+)?$"))
+    rewritten = values.filter(unusual)
+    for pattern, replacement in _REWRITTEN:
+        rewritten = pc.replace_substring_regex(rewritten, pattern, replacement)
+    return distinct.replaced(pc.replace_with_mask(values, unusual, rewritten))
 
 
 def written_clock(distinct: Distinct) -> Clock | None:

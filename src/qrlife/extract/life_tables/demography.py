@@ -2,24 +2,28 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
-from qrlife.extract.cohort import LIFE_TABLE, MISSING, EventTimes, Note
-from qrlife.extract.columns.categories import UNDECLARED, Codebook, match
+from qrlife.extract.cohort import LIFE_TABLE, Column, EventTimes, Note
 from qrlife.extract.columns.distinct_values import Distinct, as_text
 from qrlife.extract.columns.typed_columns import TypedColumns
 from qrlife.extract.endpoints.recorded_endpoint import first_filled
 from qrlife.extract.flow import Flow
-from qrlife.extract.life_tables.life_table_file import OLDEST, LifeTableFile
+from qrlife.extract.life_tables.labels import FEMALE, MALE, OLDEST
+from qrlife.extract.life_tables.life_table_file import LifeTableFile, read_life_table
+from qrlife.extract.life_tables.matching import match_populations
+from qrlife.extract.life_tables.summary import summarise
 from qrlife.extract.readers.table import Cells
 from qrlife.stats.arrays import Floats
+from qrlife.stats.population.life_table import LifeTable
 from qrlife.study.base import DAYS_IN
-from qrlife.study.codes import listed, loose, shown
+from qrlife.study.codes import loose, shown
 from qrlife.study.model import Study
 
 _YEARS = 1800, 2200
-_SEXES = ({"f", "female", "females", "woman", "women"}, {"m", "male", "males", "man", "men"})
 
 
 def time_columns(study: Study) -> Iterator[tuple[str, str]]:
@@ -44,9 +48,14 @@ def holds_dates(key: str, cells: Cells) -> bool:
 
 
 def read_demography(
-    study: Study, columns: TypedColumns, life_table: LifeTableFile, flow: Flow, endpoints: dict[str, EventTimes]
-) -> Floats:
-    """Each patient's sex, age and date, with NaN for missing. The life table must cover each patient from entry."""
+    study: Study,
+    paths: list[Path],
+    columns: TypedColumns,
+    flow: Flow,
+    endpoints: dict[str, EventTimes],
+    variables: dict[str, Column],
+) -> tuple[Floats, LifeTable]:
+    """Each patient's population, age and date, with NaN for missing, and a life table that covers each from entry."""
     assert study.population is not None
     names, year = dict(time_columns(study)), DAYS_IN[study.time_unit] / DAYS_IN["years"]
     used = [analysis.endpoint_names[-1] for analysis in study.analyses.values() if analysis.needs_life_table]
@@ -61,17 +70,11 @@ def read_demography(
         impossible = (age < 0) | (age > OLDEST)
         columns.report(names[key], "is a birth after time 0 or too long before it", impossible, "Correct it.")
     else:
-        age, variable = columns.numbers(names[key], "years"), study.variables.get(str(study.population.age))
-        if variable and f"{loose(variable.unit or '').removesuffix('s')}s" in DAYS_IN.keys() - {"years"}:
-            columns.report(names[key], f"is declared in {variable.unit}", age >= 0, "Give ages in years.")
-        if study.population.completed_years:
-            columns.report(names[key], "is not a whole age", age % 1 > 0, "Remove `population.completed_years`.")
-        fix = "Give ages in years. These look like days or months, unless they are codes for `data.missing`."
-        columns.report(names[key], f"is not an age from 0 to {OLDEST}", (age < 0) | (age > OLDEST), fix)
-        if study.population.completed_years is None and not (age[flow.keep] % 1 > 0).any():
-            flow.note("whole-ages", LIFE_TABLE, age > 0)
-        if study.population.completed_years:
-            age = age + 0.5
+        age = _ages(study, names[key], columns, flow)
+    exits = np.fmax.reduce([date + endpoints[name].time * year for name in used or endpoints])
+    first_entry = np.fmin.reduce(date + entry, where=flow.keep, initial=np.inf)
+    last_exit = np.fmax.reduce(exits, where=flow.keep, initial=0)
+    life_table = read_life_table(paths, study.population, (first_entry, last_exit))
     first_year = life_table.table.first_year
     fix = "Use a table that starts earlier, or leave them out by a rule under `cohort`."
     too_early = date + entry < first_year
@@ -87,7 +90,38 @@ def read_demography(
             columns.report(names["date"], f"is not the date from which {shown(name)} counts", differs, fix)
         too_old = age + endpoints[name].time * year > OLDEST
         columns.report(names[key], f"gives an age above {OLDEST} at the end of {shown(name)}", too_old, fix)
-    return np.column_stack([_sex(study, study.population.sex, columns, life_table.sexes), age, date])
+    population, sexes = match_populations(study, columns, life_table, variables, flow)
+    starts_known = (date + entry)[flow.keep & ~np.isnan(date + entry)]
+    typical_year = int(np.median(starts_known)) if len(starts_known) else first_year
+    columns.settings["life table"] = summary = summarise(life_table, study.population, typical_year, sexes)
+    flow.notes += _doubts(life_table, summary["life_expectancy"]["years"])
+    return np.column_stack([population, age, date]), replace(life_table.table, by=study.population.by)
+
+
+def _doubts(life_table: LifeTableFile, expectancy: dict[str, float]) -> Iterator[Note]:
+    if level := life_table.unusual_level:
+        yield Note("unusual-life-table", LIFE_TABLE, {"what": "low" if level < 1 else "high"})
+    women, men = ([years for name, years in expectancy.items() if name.startswith(sex)] for sex in (FEMALE, MALE))
+    if women and men and np.mean(women) < np.mean(men) - 1:
+        yield Note("sexes-look-swapped", LIFE_TABLE, {})
+
+
+def _ages(study: Study, name: str, columns: TypedColumns, flow: Flow) -> Floats:
+    """In years. The column is in the unit that its file states, or else in that of its variable."""
+    assert study.population is not None
+    variable = study.variables.get(str(study.population.age))
+    declared = f"{loose(variable.unit or '').removesuffix('s')}s" if variable else ""
+    age = columns.numbers.durations(name, declared if declared in DAYS_IN else "years", "years")
+    if study.population.completed_years:
+        columns.report(name, "is not a whole age", age % 1 > 0, "Remove `population.completed_years`.")
+    fix = (
+        "These look like days or months. If they are, declare the column as a variable with that `unit`. "
+        "If they are codes, list them under `data.missing`."
+    )
+    columns.report(name, f"is not an age from 0 to {OLDEST}", (age < 0) | (age > OLDEST), fix)
+    if study.population.completed_years is None and not (age[flow.keep] % 1 > 0).any():
+        flow.note("whole-ages", LIFE_TABLE, age > 0)
+    return age + 0.5 if study.population.completed_years else age
 
 
 def _years(columns: TypedColumns, key: str, name: str, flow: Flow) -> Floats:
@@ -106,25 +140,3 @@ def _calendar_years(days: Floats) -> Floats:
     year = np.nan_to_num(days).astype("datetime64[D]").astype("datetime64[Y]")
     start, end = (boundary.astype("datetime64[D]").astype(np.float64) for boundary in (year, year + 1))
     return np.asarray(1970 + year.astype(np.float64) + (days - start) / (end - start))
-
-
-def _sex(study: Study, name: str, columns: TypedColumns, sexes: list[str]) -> Floats:
-    """The table's row for each patient: by the variable's label if the table has it, and else by the code."""
-    meanings = {code: number for number, code in enumerate(sexes)}
-    for number, code in enumerate(sexes):
-        same = next((words for words in _SEXES if loose(code) in words), ())
-        meanings |= {word: number for word in same if word not in map(loose, sexes)}
-    table, variable, column = Codebook(meanings), study.variables.get(name), study.column_of(name)
-    labelled = {code: table(label) for code, label in (variable.code_labels if variable else {}).items()}
-    labelled = {code: number for code, number in labelled.items() if number >= 0}
-    table_rows = match(columns, column, Codebook(labelled or meanings))
-    matched = zip(columns.distinct(column).texts, table_rows, strict=True)
-    columns.settings["sex in the life table"] = {text: sexes[number] for text, number in sorted(matched) if number >= 0}
-    fix = (
-        f"The table has {listed(sexes)}. Name as `population.sex` a variable whose levels have those labels, "
-        "or list the code under `data.missing`."
-    )
-    columns.report_values(
-        column, "is a sex that the life table lacks", columns.distinct(column), table_rows == UNDECLARED, fix
-    )
-    return columns.distinct(column).by_row(np.where(table_rows > MISSING, table_rows, np.nan))

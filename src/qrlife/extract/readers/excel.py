@@ -14,20 +14,45 @@ from qrlife.errors import InputError
 from qrlife.extract.readers.footer import is_filled, may_be_footer
 from qrlife.extract.readers.grid import gather
 from qrlife.extract.readers.header import SEARCHED_ROWS, Header, find_header, locate
+from qrlife.extract.readers.sheet import Cell, Sheet, check_cells
 from qrlife.extract.readers.sheet_marks import UNCOMPUTED, marks
 from qrlife.extract.readers.table import RawTable, Request
 from qrlife.study import limits
 from qrlife.study.codes import Spellings, listed, shown, suggestion
 
 
-def read_excel(request: Request) -> RawTable:
+def _open(request: Request) -> CalamineWorkbook:
     _check_archive(request)
     try:
         # From a stream, calamine goes by the content and not by the file's name.
         with request.path.open("rb") as file:
-            workbook = CalamineWorkbook.from_filelike(file)
+            return CalamineWorkbook.from_filelike(file)
     except PasswordError:
         raise InputError(f"{request.path} is protected by a password. Save a copy without it.") from None
+
+
+def read_workbook(request: Request) -> list[Sheet]:
+    """Every worksheet as it stands, with a cell that is merged downwards in each of its rows."""
+    workbook, sheets, size = _open(request), [], 0
+    for entry in workbook.sheets_metadata:
+        if entry.typ != SheetTypeEnum.WorkSheet:
+            continue
+        sheet = workbook.get_sheet_by_name(entry.name)
+        size += (sheet.end[0] + 1) * (sheet.end[1] + 1) if sheet.end else 0
+        check_cells(request.path, size)
+        rows: list[list[Cell]] = [
+            [float(cell) if type(cell) in (int, float) else str(cell).strip() for cell in cells]  # type: ignore[arg-type]
+            for cells in (sheet.to_python(skip_empty_area=False) if sheet.end else [])
+        ]
+        for (top, left), (bottom, _) in _merged(sheet):
+            for cells in rows[top + 1 : bottom + 1] if rows and left < len(rows[0]) else ():
+                cells[left] = rows[top][left]
+        sheets.append(Sheet(request.path, rows, entry.name, hidden=entry.visible != SheetVisibleEnum.Visible))
+    return sheets
+
+
+def read_excel(request: Request) -> RawTable:
+    workbook = _open(request)
     sheet, header = _choose_sheet(workbook, request)
     hint = (
         f"Row {header.row} of the sheet {shown(sheet.name)} was read as the header. "

@@ -5,8 +5,8 @@ import gzip
 import lzma
 import re
 import zlib
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -38,26 +38,33 @@ _UNREAD = {
 
 def read_table(request: Request) -> RawTable:
     path = request.path
-    try:
+    with read_errors(path):
         if not path.is_file():
             state = "is not a regular file" if path.exists() else "does not exist"
             raise InputError(f"The extract {path} {state}. Check `data.path`, which is relative to the study file.")
-        kind = request.source.format or _detect(path)
+        kind = request.source.format or detect_format(path)
         if request.source.table and kind not in ("xport", "r"):
             raise InputError(f"{path} is no transport file or R file. Remove `data.table`; a workbook takes `sheet`.")
         if kind not in ("text", "r") and is_gzipped(path):
             raise InputError(f"{path} is {KIND_NAMES[kind]} inside a gzip file. Unpack it first.")
         table = read_delimited(request) if kind == "text" else read_isolated(request, kind)
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise InputError(f"{path} is a damaged or incomplete gzip file ({error}). Copy it again.") from None
-    except OSError as error:
-        raise InputError(f"The extract {path} cannot be read: {error.strerror or error}.") from None
     if not len(table.rows):
         raise InputError(f"{path} has column names but no rows of data. Export it again.")
     return replace(table, settings={"format": kind} | table.settings)
 
 
-def _detect(path: Path) -> str:
+@contextmanager
+def read_errors(path: Path) -> Iterator[None]:
+    """Turns a failure of the disk or of decompression into an error that names the file."""
+    try:
+        yield
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"{path} is a damaged or incomplete gzip file ({error}). Copy it again.") from None
+    except OSError as error:
+        raise InputError(f"The extract {path} cannot be read: {error.strerror or error}.") from None
+
+
+def detect_format(path: Path) -> str:
     with open_bytes(path) as file:
         start = file.read(64)
     for signature, module in ((b"BZh", bz2), (b"\xfd7zXZ", lzma)):

@@ -9,6 +9,7 @@ import os
 import pickle
 import subprocess
 import sys
+from typing import Any, Literal
 
 from qrlife.errors import InputError, QrlifeError
 from qrlife.extract.readers.table import RawTable, Request
@@ -24,12 +25,19 @@ KIND_NAMES = {
     "r": "an R data file",
 }
 _STARTED = b"+"
+# An extract is read as columns. A life table may be a whole workbook, or an array of rates from R.
+Form = Literal["columns", "sheets", "rates"]
 
 
 def read_isolated(request: Request, kind: str) -> RawTable:
+    table: RawTable = run_isolated(request, kind, "columns")
+    return table
+
+
+def run_isolated(request: Request, kind: str, form: Form) -> Any:
     child = subprocess.run(
         [sys.executable, "-P", "-m", __name__],
-        input=pickle.dumps((request, kind)),
+        input=pickle.dumps((request, kind, form)),
         capture_output=True,
         check=False,
         env=os.environ
@@ -39,15 +47,23 @@ def read_isolated(request: Request, kind: str) -> RawTable:
         raise QrlifeError(f"The reader of {request.path} did not start:\n{child.stderr.decode(errors='replace')}")
     if child.returncode:
         raise _damaged(request, kind, "its reader stopped, or passed the limit on memory or time")
-    result: RawTable | QrlifeError = pickle.loads(memoryview(child.stdout)[len(_STARTED) :])
+    result = pickle.loads(memoryview(child.stdout)[len(_STARTED) :])
     if isinstance(result, QrlifeError):
         raise result
     return result
 
 
-def read_binary(request: Request, kind: str) -> RawTable:
+def read_binary(request: Request, kind: str, form: Form = "columns") -> Any:
     """Read the file in this process. An exception from a parser is reported as damage to the file."""
     try:
+        if form == "sheets":
+            from qrlife.extract.readers.excel import read_workbook
+
+            return read_workbook(request)
+        if form == "rates":
+            from qrlife.extract.readers.rate_table import read_rates
+
+            return read_rates(request)
         if kind == "excel":
             from qrlife.extract.readers.excel import read_excel
 
@@ -94,7 +110,7 @@ def _limit_resources(file_bytes: int) -> None:
 
 
 def _serve() -> None:
-    request, kind = pickle.load(sys.stdin.buffer)
+    request, kind, form = pickle.load(sys.stdin.buffer)
     # The parsers may print, so the answer leaves by a copy of standard output.
     with os.fdopen(os.dup(1), "wb") as answer:
         os.dup2(2, 1)
@@ -102,7 +118,7 @@ def _serve() -> None:
         answer.flush()
         _limit_resources(request.path.stat().st_size)
         try:
-            pickle.dump(read_binary(request, kind), answer, pickle.HIGHEST_PROTOCOL)
+            pickle.dump(read_binary(request, kind, form), answer, pickle.HIGHEST_PROTOCOL)
         except InputError as error:
             pickle.dump(error, answer)
         except ImportError as error:

@@ -14,6 +14,7 @@ from rdata.parser import CharFlags, RObject, RObjectType, parse_data
 
 from qrlife.errors import InputError
 from qrlife.extract.readers.header import locate
+from qrlife.extract.readers.r_base_namespace import BASE_NAMESPACE, parse_with_base_namespace
 from qrlife.extract.readers.table import (
     Cells,
     RawTable,
@@ -34,12 +35,25 @@ _UNREAD = {"yearmon", "yearqtr", "Period", "Interval", "chron", "dates", "times"
 
 
 def read_r_data(request: Request) -> RawTable:
+    return read_frame(request, *parsed_tree(request))
+
+
+def parsed_tree(request: Request) -> tuple["Tree", RObject]:
     with warnings.catch_warnings():
         # It would remark on the file's suffix, which says nothing here.
         warnings.simplefilter("ignore")
-        parsed = parse_data(request.path.read_bytes())
-    tree = _Tree(request.source.encoding or parsed.extra.encoding or "utf-8")
-    frames = dict(tree.frames("", parsed.object))
+        content = request.path.read_bytes()
+        try:
+            parsed = parse_data(content)
+        except ValueError as error:
+            if not str(error).startswith(f"{BASE_NAMESPACE} is not"):
+                raise
+            parsed = parse_with_base_namespace(content)
+    return Tree(request.source.encoding or parsed.extra.encoding or "utf-8"), parsed.object
+
+
+def read_frame(request: Request, tree: "Tree", root: RObject) -> RawTable:
+    frames = dict(tree.frames("", root))
     if not frames:
         raise InputError(f"{request.path} holds no data frame. Save one with saveRDS(as.data.frame(x), FILE).")
     label, frame = list(frames.items())[chosen_table(request, list(frames), "data frames")]
@@ -58,7 +72,7 @@ def read_r_data(request: Request) -> RawTable:
     return RawTable(cells, np.arange(1, size + 1), {"table": label} if label else {})
 
 
-class _Tree:
+class Tree:
     """`encoding` is that of the strings that do not state their own."""
 
     def __init__(self, encoding: str) -> None:
@@ -98,7 +112,7 @@ class _Tree:
                 yield from self.frames(key, member) if key else ()
 
 
-def _cells(name: str, column: RObject, size: int, tree: _Tree) -> Cells | None:
+def _cells(name: str, column: RObject, size: int, tree: Tree) -> Cells | None:
     attribute = partial(tree.attribute, column)
     values, classes = tree.values(column), set(attribute("class"))
     if len(values) != size or classes & _UNREAD:

@@ -102,7 +102,7 @@ class Cells:
 class Origin(NamedTuple):
     """Where the cells of a joined column stand in their own file."""
 
-    path: Path
+    path: Path | str
     rows: Ints
     row_word: str
 
@@ -118,6 +118,8 @@ class RawTable:
     guessed_encoding: bool = False
     warnings: tuple[str, ...] = ()
     origins: dict[str, Origin] = field(default_factory=dict)
+    sources: dict[str, Source] = field(default_factory=dict)
+    """The settings of each column that comes from a joined table."""
 
 
 def chosen_table(request: Request, names: list[str], what: str) -> int:

@@ -14,10 +14,14 @@ LONGEST = 160
 
 @dataclass(frozen=True)
 class LifeTable:
-    """`rates[sex, year - first_year, age]` are deaths per person-year. The last year and age hold for ever."""
+    """`rates[sex, year - first_year, age]` are deaths per person-year. The last year and age hold for ever.
+
+    With further dimensions, whose variables are `by`, the first axis and a patient's SEX number each combination.
+    """
 
     rates: Floats
     first_year: int
+    by: tuple[str, ...] = ()
 
 
 class Expected:
