@@ -18,6 +18,7 @@ rule results:
 rule document:
     """report.qmd, with what has changed since the version before."""
     input:
+        reading=CHAIN.needs("ingest"),
         results=CHAIN.needs("results"),
         figures=CHAIN.needs("overview", "figures"),
     output:

@@ -69,7 +69,7 @@ def plan_jobs(
         job = add("figures", tabulated[name], [shared, results.code_sha256], name, modules)
         jobs[job.key] = replace(job, needs=[results.key])
         drawn.append(job)
-    document = add("document", [results, *drawn], [fingerprint, asdict(history)])
+    document = add("document", [cohort, results, *drawn], [fingerprint, asdict(history)])
     add("render", [document], None)
     if study.disclosure:
         modules = [*reports, *sorted({analysis.module("figures") for analysis in study.analyses.values()})]

@@ -32,6 +32,7 @@ def document(files: JobFiles) -> None:
     files.copy(files.made_by("overview", "figures"), into="figures")
     results = files.results()
     origin = provenance(plan, changes) | {"conclusions": placed((changes or {}).get("conclusions", []), results)}
+    origin["life_table"] = read_json(files.made_by("ingest")[0] / "reading.json").get("life table")
     prose = place_material(plan, files.out)
     write_report(with_text(plan), Path(plan.source("study").path), results, origin, files.out, prose=prose)
     _check_text(plan)

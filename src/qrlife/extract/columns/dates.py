@@ -101,7 +101,7 @@ class WrittenDates:
             iso = pc.if_else(distinct.matching(""), None, distinct.values).cast(pa.date32())
             day = iso.cast(pa.int32()).cast(pa.float64()).to_numpy(zero_copy_only=False)
             return cls(distinct, dict.fromkeys(ORDERS, day), np.full(len(day), np.nan), np.zeros(len(day), dtype=bool))
-        read = np.array([readings(text, century_start) for text in distinct.texts])
+        read = np.array([readings(text, century_start) for text in distinct.texts], dtype=np.float64)
         numbers = [float(text.replace(",", ".")) if _NUMBER.fullmatch(text) else np.nan for text in distinct.texts]
         days = {order: read[:, at] for at, order in enumerate(ORDERS)}
         return cls(distinct, days, np.where(np.isnan(read[:, 0]), numbers, np.nan), read[:, 3] > 0)

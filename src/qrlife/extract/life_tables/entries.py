@@ -118,14 +118,15 @@ def _data_rows(sheet: Sheet, layout: Layout) -> list[Row]:
     width, age = len(layout.names), layout.keys["age"]
     named = max(at + 1 for at, name in enumerate(layout.names) if name)
     rows = []
+    # Some programs leave out the empty cells at the end of every row. A lone short row has lost a cell.
+    trimmed = sum(max(layout.keys.values()) + 1 < len(cells) < named for cells in sheet.rows[layout.start :]) > 2
     for index, cells in enumerate(sheet.rows[layout.start :], start=layout.start):
         has_age = age < len(cells) and labels.age_band(cells[age]) is not None
         if not has_age and not any(re.fullmatch(r"[-\d.,e]*\d", code_text(cell)) for cell in cells[1:]):
             continue
         if sheet.delimiter == " " and not re.match(r"\d", str(cells[0])) and not has_age:
             continue
-        # Some programs leave out the empty cells at the end of a row, which matters only if a value may have slid.
-        short = len(cells) < named and (sheet.delimiter == " " or len(cells) <= max(layout.keys.values()))
+        short = len(cells) < named and (sheet.delimiter == " " or not trimmed)
         if sheet.delimiter and (short or any(cell != "" for cell in cells[width:])):
             raise InputError(
                 f"{sheet.place}, {sheet.row_word} {index + sheet.first_row}: expected a year, an age and rates in "

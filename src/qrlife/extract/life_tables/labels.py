@@ -64,7 +64,7 @@ def words(cell: object) -> str:
 def age_band(cell: str | float) -> Band | None:
     """Such as 5, 5-9, 110+, "<1 year", "85 years or over", Y_LT1 and Y_GE85."""
     text = tidy(code_text(cell)).casefold().replace("&lt;", "<").replace("less than one", "<1")
-    text = text.removeprefix("agegroup_")
+    text = text.removeprefix("agegroup_").replace("years00-01", "<1").replace("years0-1", "<1")
     if infant := _INFANT.fullmatch(text):
         return Band(0, int(infant["below"]) - 1)
     if not (age := _AGE.fullmatch(text)) or int(age["first"]) > OLDEST:

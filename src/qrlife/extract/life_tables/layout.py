@@ -131,7 +131,7 @@ def _is_heading(cells: list[str]) -> bool:
 
 
 def _keys(sheet: Sheet, names: list[str], age_row: list[str], settings: TableReading) -> dict[str, int]:
-    keys = {}
+    keys: dict[str, int] = {}
     for key in ("age", "year", "sex", "indicator"):
         row = age_row if key == "age" else names
         if key in settings.columns:
@@ -142,6 +142,8 @@ def _keys(sheet: Sheet, names: list[str], age_row: list[str], settings: TableRea
         plain = (
             [at for at in known if row[at].casefold() == key] or [at for at in known if words(row[at]) == key] or known
         )
+        # Eurostat may give a column of labels beside the codes.
+        plain = [at for at in plain if row[at] == "TIME_PERIOD"] or plain
         if key != "indicator" and len({words(row[at]) for at in plain}) > 1:
             raise InputError(
                 f"In {sheet.place}, any of {listed(names[at] for at in plain)} may hold the {key}. "
@@ -229,7 +231,7 @@ def _with_titles(
     described = (labels.measure_described(" ".join(texts)) for texts in sources)
     # The Human Mortality Database gives rates, and never probabilities, under these names.
     is_hmd = "year age female male total" in words(" ".join(names))
-    measure = settings.measure or next(filter(None, described), "rate" if is_hmd else None)
+    measure = next(filter(None, [settings.measure, *described]), "rate" if is_hmd else None)
     if measure is None:
         raise InputError(unknown_measure(sheet))
     return {at: facets._replace(measure=measure) for at, facets in values.items()}

@@ -44,7 +44,7 @@ class Listed:
         return replace(self, **{name: getattr(self, name)[keep] for name in names})
 
     def source(self, at: int | np.intp) -> tuple[Entries, Entry]:
-        return self.sources[self.origin[at]]
+        return self.sources[int(self.origin[at])]
 
 
 def gathered(parts: list[Entries], settings: TableReading) -> Listed:
@@ -112,7 +112,7 @@ def _refuse_repeats(entries: Listed) -> None:
     (part, entry), (earlier_part, earlier) = entries.source(repeats[0]), entries.source(first[index[repeats[0]]])
     fix = "Keep the rows of one population."
     if part is not earlier_part:
-        key = "sheet" if part.sheet.path == earlier_part.sheet.path else "path"
+        key = "sheet" if part.sheet.name and part.sheet.path == earlier_part.sheet.path else "path"
         fix = f"Name only those of one population under `population.{key}`."
     elif entry.row == earlier.row:
         fix = "Several columns hold values for them. Name one under `population.columns`, as {rate: NAME}."

@@ -73,7 +73,20 @@ def _text_sheet(request: Request, settings: TableReading) -> Sheet:
         # Eurostat joins the keys in the first column, and names the columns' dimension after a backslash.
         rows[0][0] = str(rows[0][0]).partition("\\")[0]
         rows = [[*str(cells[0]).split(","), *cells[1:]] if cells else [] for cells in rows]
+    _name_dimensions(rows)
     return Sheet(request.path, rows, row_word="line" if delimiter == " " else "row", delimiter=delimiter)
+
+
+def _name_dimensions(rows: list[list[Cell]]) -> None:
+    """The WHO calls its columns Dim1 and Dim2, and says in "Dim1 type" that the first is the sex. Changes `rows`."""
+    if len(rows) < 2 or len(rows[0]) != len(rows[1]):
+        return
+    names = [words(name).replace(" ", "") for name in rows[0]]
+    for at, name in enumerate(names):
+        if re.fullmatch(r"dim\d", name) and f"{name}type" in names:
+            kinds = {cells[names.index(f"{name}type")] for cells in rows[1:] if len(cells) == len(names)}
+            if len(kinds) == 1 and (kind := kinds.pop()):
+                rows[0][at] = kind
 
 
 def _split(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
@@ -88,7 +101,7 @@ def _fit(top: list[str], delimiter: str, settings: TableReading) -> tuple[bool, 
     """Whether this delimiter gives a row that names the ages, and as many cells in a row soon after it."""
     if top and re.match(r"\w+(,\w+)+\\\w+\t", top[0]):
         return delimiter == "\t", True
-    name = re.escape(words(settings.columns["age"])) if "age" in settings.columns else KEY_NAMES["age"]
+    name = re.escape(words(settings.columns["age"])) if "age" in settings.columns else KEY_NAMES["age"] + "|dim1"
     rows = [cells for cells in _split(top, delimiter) if cells]
     headers = [
         at for at, cells in enumerate(rows) if len(cells) > 1 and any(re.fullmatch(name, words(c)) for c in cells)

@@ -10,10 +10,12 @@ import lzma
 import re
 from typing import Any
 
-from rdata.parser import RData, RObject
+from rdata.parser import DEFAULT_ALTREP_MAP, RData, RObject
 from rdata.parser._xdr import ParserXDR
 
-BASE_NAMESPACE, _GLOBAL_ENVIRONMENT = 250, 253
+# The base namespace, and the marker of an argument that was never evaluated.
+UNKNOWN_TYPES = 250, 252
+_GLOBAL_ENVIRONMENT = 253
 
 
 class _Parser(ParserXDR):
@@ -26,7 +28,7 @@ class _Parser(ParserXDR):
     def parse_int(self) -> int:
         number, is_type = super().parse_int(), self._at_start_of_object
         self._at_start_of_object = False
-        return _GLOBAL_ENVIRONMENT if is_type and number == BASE_NAMESPACE else number
+        return _GLOBAL_ENVIRONMENT if is_type and number in UNKNOWN_TYPES else number
 
 
 def parse_with_base_namespace(content: bytes) -> RData:
@@ -35,4 +37,5 @@ def parse_with_base_namespace(content: bytes) -> RData:
             content = module.decompress(content)
     if not (start := re.match(rb"(RDX[23]\n)?X\n", content)):
         raise ValueError("it was saved as text, and refers to R's base namespace")
-    return _Parser(memoryview(content)[start.end() :]).parse_all()
+    body = memoryview(content)[start.end() :]
+    return _Parser(body, expand_altrep=True, altrep_constructor_dict=DEFAULT_ALTREP_MAP).parse_all()

@@ -14,7 +14,7 @@ from rdata.parser import CharFlags, RObject, RObjectType, parse_data
 
 from qrlife.errors import InputError
 from qrlife.extract.readers.header import locate
-from qrlife.extract.readers.r_base_namespace import BASE_NAMESPACE, parse_with_base_namespace
+from qrlife.extract.readers.r_base_namespace import UNKNOWN_TYPES, parse_with_base_namespace
 from qrlife.extract.readers.table import (
     Cells,
     RawTable,
@@ -46,7 +46,7 @@ def parsed_tree(request: Request) -> tuple["Tree", RObject]:
         try:
             parsed = parse_data(content)
         except ValueError as error:
-            if not str(error).startswith(f"{BASE_NAMESPACE} is not"):
+            if not str(error).startswith(tuple(f"{number} is not" for number in UNKNOWN_TYPES)):
                 raise
             parsed = parse_with_base_namespace(content)
     return Tree(request.source.encoding or parsed.extra.encoding or "utf-8"), parsed.object
