@@ -55,7 +55,8 @@ class TableReading(Section):
 
 class GeneralPopulation(TableReading):
     path: Annotated[
-        Annotated[Text, Tag("<file>")] | Annotated[Names, Field(min_length=1, max_length=200), Tag("<files>")],
+        Annotated[Text, Tag("<file>")]
+        | Annotated[tuple[Text, ...], Field(min_length=1, max_length=200), Tag("<files>")],
         Discriminator(lambda given: "<files>" if isinstance(given, list | tuple) else "<file>"),
     ]
     """The life table, in one file or several, relative to the study file."""
