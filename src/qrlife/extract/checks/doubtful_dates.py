@@ -19,6 +19,7 @@ from qrlife.study.model import Study
 _YEARS_APART = 10
 _YEARS_APART_IN_THE_FUTURE = 2
 _HALF_A_YEAR = 183
+_SAMPLE = 5000
 _ROUND_DAYS = ("01-01", "12-31", "09-09", "11-11", "12-12")
 _DEATH = re.compile(r"death|died|dead|dth|mortality|surviv|(?<![a-z])(os|dod)(?![a-z])", re.IGNORECASE)
 
@@ -37,6 +38,8 @@ def _check_stand_ins(study: Study, dates: Dates, outcome: EventTimes, columns: T
     if not rows.any():
         return
     start, end = first_filled(dates.start, columns.days), first_filled(dates.event_on + dates.to, columns.days)
+    if not _may_have_gap(start, end, rows):
+        return
     both = np.concatenate([start[rows], end[rows]]).astype(np.int64)
     counts = np.bincount(both - both.min())
     days = np.flatnonzero(counts) + both.min()
@@ -59,6 +62,13 @@ def _check_stand_ins(study: Study, dates: Dates, outcome: EventTimes, columns: T
     if len(days) > 20 and years_between[0] > _YEARS_APART and looks_made_up(days[0]):
         doubtful |= rows & (start == days[0])
     flow.note("stand-in-date", None, doubtful, event=outcome.label, years=_YEARS_APART)
+
+
+def _may_have_gap(start: Floats, end: Floats, rows: Bools) -> bool:
+    """A quick test. If the extremes and a sample of the dates leave no wide gap, all the dates leave none."""
+    sample = np.flatnonzero(rows[:_SAMPLE])
+    days = np.sort(np.concatenate([start[sample], end[sample], [np.fmin.reduce(start), np.fmax.reduce(end)]]))
+    return bool(np.diff(days).max() > _YEARS_APART_IN_THE_FUTURE * DAYS_IN["years"])
 
 
 def _refuse(dates: Dates, rows: Bools, end: Floats, columns: TypedColumns) -> None:

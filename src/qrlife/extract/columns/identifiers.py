@@ -31,7 +31,7 @@ def patient_ids(columns: Columns, name: str) -> tuple[Distinct, Bools]:
         texts = [f"{float(text):.0f}" if re.fullmatch(_ROUND_NUMBER, text) else text for text in distinct.texts]
         distinct = distinct.replaced(pa.array(texts, distinct.values.type))
     # A column of whole numbers with an empty cell becomes one of decimals in pandas, and 8 is then written as 8.0.
-    if has_any(joined([distinct.values]), b".0", b",0"):
+    if has_any(joined([distinct.values]), b".", b","):
         distinct = distinct.replaced(pc.replace_substring_regex(distinct.values, r"^(\d+)(?:\.0+|,00?)$", r"\1"))
     # A code for all columns, such as 99, may well be somebody's id.
     missing_codes = [re.escape(tidy(code)) for code in columns.missing(name).of_column or ()]
@@ -40,13 +40,15 @@ def patient_ids(columns: Columns, name: str) -> tuple[Distinct, Bools]:
 
 def all_different(columns: Columns, name: str) -> bool:
     """A quick test that no id repeats. True is certain, whereas False means that a full check is needed."""
-    return _plainly_different(as_text(columns.table.columns[name]))
+    if name not in columns.plainly_different:
+        columns.plainly_different[name] = _plainly_different(as_text(columns.table.columns[name]))
+    return columns.plainly_different[name]
 
 
 def _plainly_different(text: pa.ChunkedArray) -> bool:
     """True if the ids are all present, have no spaces and differ. Sorting hashes is much quicker than a hash table."""
     width = pc.max(pc.binary_length(text)).as_py()
-    if text.null_count or not 0 < width <= _WIDEST_HASHED or has_any(text, b".0", b",0"):
+    if text.null_count or not 0 < width <= _WIDEST_HASHED or has_any(text, b".", b","):
         return False
     keys = []
     for chunk in filter(len, text.chunks):

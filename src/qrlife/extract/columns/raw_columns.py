@@ -30,6 +30,8 @@ class Columns:
         self.missing_counts = {name: dict(cells.special) for name, cells in table.columns.items()}
         self.remarks: list[tuple[str, Bools, dict[str, Any]]] = []
         """Notes on rows, which are counted once it is known who is in the cohort."""
+        self.plainly_different: dict[str, bool] = {}
+        """The columns of ids that have had the quick test for repeats, with its answer."""
         self._distinct: dict[str, Distinct] = {}
 
     def source_of(self, name: str) -> Source:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
@@ -37,14 +38,22 @@ def first_of(
 ) -> EventTimes:
     """The earliest time of the parts. On a tie an event beats a competing event, and either beats a censoring."""
     parts = [*events, *competing]
-    time = np.minimum.reduce([part.time for part in parts])
-    happened = np.logical_or.reduce([status_at(part, time) > CENSORED for part in parts])
-    is_event = happened_at(events, time)
+    time = reduce(np.minimum, [part.time for part in parts]) if len(parts) > 1 else parts[0].time.copy()
+    last = _last_tie(time)
+    ended = [part.time <= last for part in parts]
+    happened = any_of([ends & (part.status > CENSORED) for part, ends in zip(parts, ended, strict=True)], len(time))
+    with_event = [ends & (part.status == EVENT) for part, ends in zip(parts, ended, strict=True)]
+    is_event = any_of(with_event[: len(events)], len(time))
     if competing_wins:
-        is_event &= ~happened_at(competing, time)
-    status = happened * np.int64(COMPETING) - is_event
+        is_event &= ~any_of(with_event[len(events) :], len(time))
+    status = happened * np.int8(COMPETING) - is_event
     status[np.isnan(time)] = MISSING
-    return EventTimes(time, status, label)
+    return EventTimes(time, status.astype(np.int64), label)
+
+
+def any_of(masks: Sequence[Bools], size: int) -> Bools:
+    """Where any mask is true. NumPy's own `reduce` would first copy them into one array."""
+    return reduce(np.logical_or, masks, np.zeros(size, dtype=bool))
 
 
 def status_at(part: EventTimes, time: Floats) -> Ints:
@@ -54,7 +63,8 @@ def status_at(part: EventTimes, time: Floats) -> Ints:
 
 def happened_at(parts: Sequence[EventTimes], time: Floats) -> Bools:
     """Where the event of one of these parts has come by `time`."""
-    return np.asarray(np.logical_or.reduce([status_at(part, time) == EVENT for part in parts]))
+    last = _last_tie(time)
+    return any_of([(part.status == EVENT) & (part.time <= last) for part in parts], len(time))
 
 
 def censored_at(outcome: EventTimes, end: Floats) -> EventTimes:

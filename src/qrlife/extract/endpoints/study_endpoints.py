@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import reduce
 from itertools import combinations
 
 import numpy as np
@@ -166,12 +167,13 @@ def _at_data_lock(
     if not starts:
         return outcomes
     # Where endpoints start on different dates, a patient is removed only if none has started by the lock.
-    flow.remove("Follow-up starts after the data lock", np.fmin.reduce(list(starts.values())) > lock)
+    flow.remove("Follow-up starts after the data lock", reduce(np.fmin, starts.values()) > lock)
     locked = {name: record.outcome for name, record in recorded.items()}
     for name, start in starts.items():
         end = in_study_unit(study, lock - start)
         outcome = locked[name] = censored_at(locked[name], end)
-        outcome.time[~(end >= 0)], outcome.status[~(end >= 0)] = np.nan, MISSING
+        not_started = np.flatnonzero(~(end >= 0))
+        outcome.time[not_started], outcome.status[not_started] = np.nan, MISSING
     locked = _with_composites(study, locked)
     for name, before in outcomes.items():
         cut = later(before.time, locked[name].time)

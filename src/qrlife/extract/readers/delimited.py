@@ -2,7 +2,8 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import closing
 from dataclasses import replace
 from itertools import islice
 
@@ -12,7 +13,7 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from qrlife.errors import InputError
-from qrlife.extract.readers.encoding import TextFile, is_gzipped, survey
+from qrlife.extract.readers.encoding import TextFile, is_gzipped, open_bytes, survey
 from qrlife.extract.readers.footer import may_be_footer
 from qrlife.extract.readers.grid import gather
 from qrlife.extract.readers.header import SEARCHED_ROWS, Header, find_header, locate
@@ -101,7 +102,11 @@ def _read_regular(
         return None
     pieces: dict[str, list[pa.Array]] = {str(index): [] for index in wanted.values()}
     options = (
-        arrow_csv.ReadOptions(use_threads=False, column_names=[str(index) for index in range(len(header.names))]),
+        arrow_csv.ReadOptions(
+            use_threads=False,
+            block_size=2 * _BLOCK_CHARACTERS,
+            column_names=[str(index) for index in range(len(header.names))],
+        ),
         arrow_csv.ParseOptions(delimiter=delimiter),
         arrow_csv.ConvertOptions(
             column_types=dict.fromkeys(pieces, pa.large_string()),
@@ -112,24 +117,22 @@ def _read_regular(
         ),
     )
     first = end = header.row + 1
-    last_block = ""
-    with file.open() as lines:
-        for _ in islice(_records(lines, delimiter, header, request), header.row):
-            pass
-        while text := lines.read(_BLOCK_CHARACTERS) + lines.readline():
+    last_block = b""
+    with closing(_blocks(file, delimiter, header, request)) as blocks:
+        for content in blocks:
             # A copy that Arrow owns, because its threads cannot release Python's memory while Python exits.
-            block = pa.BufferOutputStream()
-            block.write(text.encode())
+            block = pa.allocate_buffer(len(content))
+            pa.FixedSizeBufferWriter(block).write(content)
             try:
-                batch = arrow_csv.read_csv(block.getvalue(), *options)
+                batch = arrow_csv.read_csv(block, *options)
             except pa.ArrowInvalid:
                 return None
             for name, column in pieces.items():
                 check_cell_length(file.path, header.names[int(name)], batch[name], range(end, end + len(batch)))
                 column += batch[name].chunks
             end += len(batch)
-            last_block = text
-    last_line = last_block.rstrip("\r\n").rpartition("\n")[2].rpartition("\r")[2]
+            last_block = content
+    last_line = last_block.rstrip(b"\r\n").rpartition(b"\n")[2].rpartition(b"\r")[2].decode()
     if end - 1 != file.lines or end == first or may_be_footer(next(csv.reader([last_line], delimiter=delimiter))):
         return None
     columns = {name: joined(pieces.pop(name)) for name in list(pieces)}
@@ -137,6 +140,22 @@ def _read_regular(
         return None
     cells = {name: Cells(header.names[index], columns[str(index)]) for name, index in wanted.items()}
     return RawTable(cells, np.arange(first, end), {"header_row": header.row})
+
+
+def _blocks(file: TextFile, delimiter: str, header: Header, request: Request) -> Generator[bytes, None, None]:
+    """Whole lines below the header, in UTF-8. The usual file is in that already, and need not be decoded."""
+    if file.encoding == "utf-8" and header.row == 1:
+        with open_bytes(file.path) as content:
+            first = content.readline(limits.LINE_BYTES)
+            if first.endswith(b"\n") and b"\r" not in first[:-2] and not any("\n" in name for name in header.names):
+                while block := content.read(_BLOCK_CHARACTERS) + content.readline():
+                    yield block
+                return
+    with file.open() as lines:
+        for _ in islice(_records(lines, delimiter, header, request), header.row):
+            pass
+        while text := lines.read(_BLOCK_CHARACTERS) + lines.readline():
+            yield text.encode()
 
 
 def _all_rows_are_data(columns: list[pa.ChunkedArray]) -> bool:

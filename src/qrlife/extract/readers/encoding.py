@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from qrlife.errors import InputError
 from qrlife.extract.readers.table import Request, check_size
 from qrlife.study import limits
@@ -138,7 +140,8 @@ def _count_lines(path: Path, encoding: str) -> int:
                     "Save the file as CSV, with one patient a line."
                 )
             open_line = open_line + len(text) if first < 0 else len(text) - last - 1
-            ends += text.count("\n")
+            # NumPy counts several times faster than `str.count`.
+            ends += int(np.count_nonzero(np.frombuffer(text.encode("utf-8", "replace"), np.uint8) == ord("\n")))
             if content := len(text.rstrip("\n")):
                 lines = ends - (len(text) - content) + 1
             check_size(path, rows=ends - 1)
