@@ -43,3 +43,11 @@ save_as(with(colrec, data.frame(
 rates <- expand.grid(dimnames(slopop), stringsAsFactors = FALSE)
 rates$rate <- signif(as.vector(unclass(slopop)) * 365.241, 6)
 save_as(subset(rates, as.numeric(year) >= 1994)[c("year", "age", "sex", "rate")], "slovenia-life-table")
+
+# The package has one row a tissue sample. A barcode, TCGA-SS-PPPP-..., names the site that sent it and the patient.
+data(tcga_clinical, tcga_surv, package = "UCSCXenaShiny")
+samples <- merge(subset(tcga_clinical, type == "LUAD"), tcga_surv, by = "sample")
+save_as(with(samples[!duplicated(substr(samples$sample, 1, 12)), ], data.frame(
+  patient = seq_along(sample), site = substr(sample, 6, 7), age = age_at_initial_pathologic_diagnosis, sex = gender,
+  stage = ajcc_pathologic_tumor_stage, days_to_progression = PFI.time, progressed = PFI, days_followed = OS.time, died = OS
+)), "tcga")

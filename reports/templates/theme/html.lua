@@ -2,6 +2,7 @@
 
 local columns = require("columns")
 local common = require("common")
+local key_table = require("key_table")
 
 local BASE64 = {}
 for i, byte in ipairs({ ("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"):byte(1, -1) }) do
@@ -63,13 +64,20 @@ local function table_block(div)
   local tbl = div.content:remove(1)
   local plan = columns.plan(tbl, common.has(div, "to-sign"))
   local stacks, labels = common.has(div, "stacks"), {}
-  for i, cell in ipairs(stacks and tbl.head.rows[1].cells or {}) do
+  local key_layout = common.has(div, "key-table") and key_table.join(tbl)
+  for i, cell in ipairs((stacks or key_layout) and tbl.head.rows[1].cells or {}) do
     labels[i] = pandoc.utils.stringify(cell.contents)
   end
   tbl.colspecs = tbl.colspecs:map(function(spec) return { spec[1] } end)
   for _, body in ipairs(tbl.bodies) do
-    for _, row in ipairs(body.body) do
-      if common.is_subheading(row) then
+    for number, row in ipairs(body.body) do
+      if key_layout then
+        row.classes = key_layout[number].opens and { "opens" } or {}
+        for i, cell in ipairs(row.cells) do
+          local column = key_layout[number].columns[i]
+          cell.classes, cell.attributes["data-label"] = { "key-" .. column }, labels[column]
+        end
+      elseif common.is_subheading(row) then
         row.cells = { pandoc.Cell(row.cells[1].contents, "AlignLeft", 1, #tbl.colspecs) }
         row.classes = { "subheading" }
       else

@@ -7,6 +7,7 @@ end
 
 package.loaded.common = theme("common")
 package.loaded.columns = theme("columns")
+package.loaded.key_table = theme("key_table")
 
 -- Quarto's reader leaves a table's identifier in its caption.
 local function identified(tbl)

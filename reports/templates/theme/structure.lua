@@ -55,7 +55,7 @@ local function group_tables(blocks)
 end
 
 -- A div of one of these classes hands the other on to the table that it holds.
-local HANDED_ON = { signature = "to-sign", answer = "stacks" }
+local HANDED_ON = { signature = "to-sign", answer = "stacks", ["key-results"] = "key-table" }
 
 local function mark_table(div)
   local class = HANDED_ON[div.classes[1]]

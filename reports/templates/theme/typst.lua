@@ -2,8 +2,10 @@
 
 local columns = require("columns")
 local common = require("common")
+local key_table = require("key_table")
 
 local BLOCKS = { "finding", "callout-warning", "callout-note", "table-note", "references", "small" }
+local COMPACT = "#set text(size: 8.5pt)\n#set par(leading: 0.45em, spacing: 0.65em)" -- for a crowded page one
 local SPANS = { "caption-label", "hash", "code" }
 local ALIGNMENTS = { AlignRight = "right", AlignCenter = "center" }
 local LONGEST_WORD = 16 -- ems; in running text, a longer word may break anywhere
@@ -108,13 +110,51 @@ local function table_block(div)
   return common.join(pandoc.Plain(text), around("notes: ", div.content, closing))
 end
 
+-- A rule parts the key results, and the lines of one key result stand close together.
+local function key_block(div)
+  local tbl = div.content:remove(1)
+  local shares = key_table.shares(tbl)
+  local widths = shares:map(function(share) return ("%.4ffr,"):format(share) end)
+  local function room(column)
+    return shares[column] * 468 / key_table.SIZE - key_table.PADDING
+  end
+  local text = pandoc.Inlines({
+    raw(("#report-table(columns: (%s), align: (%s), "):format(table.concat(widths), ("left,"):rep(#widths))),
+    raw(("size: %gpt, whole: false,\n"):format(key_table.SIZE)),
+  })
+  text:insert(raw("table.header("))
+  local padding = ("x: %gem"):format(key_table.PADDING / 2)
+  for column, cell in ipairs(tbl.head.rows[1].cells) do
+    text:insert(raw(("table.cell(align: bottom, stroke: (top: none, bottom: 0.5pt + accent), inset: (%s), strong("):format(padding)))
+    text:extend(cell_text(cell, room(column), ")),"))
+  end
+  text:insert(raw("),\n"))
+  local layout = key_table.join(tbl)
+  for i, row in ipairs(common.body_rows(tbl)) do
+    for j, cell in ipairs(row.cells) do
+      local column = layout[i].columns[j]
+      local top, bottom = layout[i].opens and 0.42 or 0.25, layout[i + cell.row_span - 1].closes and 0.42 or 0.25
+      local options = ("rowspan: %d, colspan: %d, "):format(cell.row_span, cell.col_span)
+        .. ("inset: (%s, top: %gem, bottom: %gem), "):format(padding, top, bottom)
+        .. (layout[i].opens and "" or "stroke: (top: none), ")
+      text:insert(raw("table.cell(" .. options))
+      text:extend(cell_text(cell, room(column) * cell.col_span, "),\n"))
+    end
+  end
+  local notes = common.join(pandoc.RawBlock("typst", "#show par: set text(size: 7.5pt)"), div.content)
+  return around("#block(spacing: 0.9em)", common.join(pandoc.Plain(text), around("notes: ", notes, ")")))
+end
+
 local function block(div)
-  if common.has(div, "table-block") then
+  if common.has(div, "key-table") and common.has(div, "table-block") then
+    return key_block(div)
+  elseif common.has(div, "table-block") then
     return table_block(div)
   end
   for _, class in ipairs(BLOCKS) do
     if common.has(div, class) then
-      return around("#" .. class, div.content)
+      local setting = common.has(div, "compact") and { pandoc.RawBlock("typst", COMPACT) } or {}
+      return around("#" .. class, common.join(setting, div.content))
     end
   end
   return div.content

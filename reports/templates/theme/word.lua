@@ -2,6 +2,7 @@
 
 local columns = require("columns")
 local common = require("common")
+local key_table = require("key_table")
 
 local BLOCK_STYLES = {
   finding = "Finding",
@@ -24,6 +25,10 @@ end
 local function table_block(div)
   local tbl, to_sign = div.content[1], common.has(div, "to-sign")
   local plan = columns.plan(tbl, to_sign, 1.1) -- Calibri's digits are wider
+  if common.has(div, "key-table") then
+    plan = { size = key_table.SIZE - 0.5, share = key_table.shares(tbl, 1.05) }
+    key_table.join(tbl)
+  end
   local small = plan.size < 8 and " Tiny" or plan.size < 9 and " Small" or ""
   local function restyle(row, style)
     for _, cell in ipairs(row.cells) do

@@ -1,18 +1,16 @@
 """The results of a whole study, as a notebook sees them."""
 
 import io
-import textwrap
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from qrlife.api.unknown_name import UnknownName
 from qrlife.errors import InputError
-from qrlife.report.key_results import key_results
-from qrlife.results.display import html_notes, html_table, html_text, one_line, text_table
+from qrlife.report.key_results import PageOne
+from qrlife.results.display import html_notes, html_text, one_line
 from qrlife.results.lists import LISTS
 from qrlife.results.rows import Tables
 from qrlife.study.codes import shown, suggestion
@@ -20,9 +18,6 @@ from qrlife.study.model import Study
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_OUTCOME_WIDTH = 36
-_RESULT_WIDTH = 52
 
 
 class StudyResults:
@@ -125,27 +120,11 @@ class StudyResults:
         return analysis_figures(self._study, self.analyses[0], self._tables)
 
     def __repr__(self) -> str:
-        lines: list[tuple[str, ...]] = []
-        for cells in self._key_cells():
-            about = [cells["Outcome"], cells["Among"], f"At risk: {cells['At risk']}"]
-            numbers = [*cells["Estimate"].split("; "), *cells["Effect"].split("; ")]
-            columns = (
-                [cells["Analysis"]],
-                _wrapped(about, _OUTCOME_WIDTH),
-                _wrapped(numbers, _RESULT_WIDTH),
-                [cells["p"]],
-            )
-            lines += zip_longest(*columns, fillvalue="")
-        table = text_table(("Analysis", "Outcome", "Result", "p"), lines)
-        return "\n".join([one_line(self._heading), table, *self._notes()])
+        return "\n".join([one_line(self._heading), "", PageOne(self._study, self._tables).as_text(), *self._notes()])
 
     def _repr_html_(self) -> str:
-        rows = self._key_cells()
-        table = html_table(list(rows[0]), [list(cells.values()) for cells in rows]) if rows else ""
-        return f"<p><strong>{html_text(self._heading)}</strong></p>\n{table}{html_notes(self._notes())}"
-
-    def _key_cells(self) -> list[dict[str, str]]:
-        return [result.as_text() for result in key_results(self._study, self._tables)]
+        page = PageOne(self._study, self._tables).as_html()
+        return f"<p><strong>{html_text(self._heading)}</strong></p>\n{page}{html_notes(self._notes())}"
 
     @property
     def _heading(self) -> str:
@@ -164,10 +143,6 @@ class StudyResults:
 def _require(name: object, known: tuple[str, ...], what: str, plural: str) -> None:
     if name not in known:
         raise UnknownName(f"There is no {what} {shown(str(name))}. {suggestion(str(name), list(known), plural)}")
-
-
-def _wrapped(texts: list[str], width: int) -> list[str]:
-    return [line for text in texts for line in textwrap.wrap(text, width, subsequent_indent="  ")]
 
 
 def _png(figure: "Figure") -> bytes:

@@ -59,6 +59,7 @@ def run(
         for report in sorted(made.path.glob("report.*")):
             if report.suffix != ".qmd":
                 print(f"  {report.relative_to(Path.cwd()) if report.is_relative_to(Path.cwd()) else report}")
+    print(_key_results(study, made.path), file=sys.stderr if as_json else sys.stdout)
     if expected:
         difference = compare_results(expected, read_results(made.path), tolerance)
         print(as_text(difference), file=sys.stderr if as_json else sys.stdout)
@@ -66,11 +67,23 @@ def run(
 
 
 def _warnings(version: Path) -> list[str]:
-    """The warnings to print. Statistical warnings are only pointed to, as the report shows them by their results."""
+    """The warnings of the steps. Those about the statistics are left to the key results and the report."""
     from qrlife.audit.results_file import read_results
     from qrlife.audit.versions import read_manifest
 
     statistical = [row["message"] for row in read_results(version).tables["warnings"]]
     raised = (warning for step in read_manifest(version)["steps"] for warning in step["warnings"])
-    lines = [f"Warning: {warning}" for warning in dict.fromkeys(raised) if warning not in statistical]
-    return [*lines, "The report holds warnings about the data or the analyses."] if statistical else lines
+    return [f"Warning: {warning}" for warning in dict.fromkeys(raised) if warning not in statistical]
+
+
+def _key_results(study_path: Path, version: Path) -> str:
+    """Page one as text. The version was made from this study file, or else the run would have made another."""
+    from qrlife.audit.results_file import read_results
+    from qrlife.report.key_results import PageOne
+    from qrlife.study.load import load_study
+
+    study = load_study(study_path)
+    text = f"\nKey results\n\n{PageOne(study, read_results(version).tables).as_text()}"
+    if study.disclosure:
+        text += "\nThese are the full results, without the rules of `disclosure`. Share only the share/ folder."
+    return text

@@ -1,20 +1,22 @@
 """Write report.qmd: the results, the study's own words and the provenance, through the templates."""
 
+import re
 from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
 from qrlife.report.environment import fill
-from qrlife.report.markup import Figure, Markdown, Table, drawn
+from qrlife.report.markup import Markdown, Table
 from qrlife.report.prose import safe_markdown
-from qrlife.report.section import Section, summarised
-from qrlife.report.sentences.cautions import cautions
+from qrlife.report.section import Section
+from qrlife.report.sentences.cautions import cautions, further_cautions, leading
 from qrlife.report.sentences.findings import findings, general_warnings, placed_warnings
 from qrlife.report.sentences.limitations import limitations
 from qrlife.report.tables import changes, cohort
 from qrlife.report.tables.characteristics import characteristics
 from qrlife.report.tables.provenance import inputs_table, software, what_was_run
-from qrlife.report.view import View, analyses_named
+from qrlife.report.tables.summary import KeyTable
+from qrlife.report.view import View
 from qrlife.study.model import Study
 
 _FINDINGS_IN_SUMMARY = 8
@@ -41,14 +43,17 @@ def write_report(
     baselines, further_baselines = characteristics(views)
     analyses = [_analysis(section, folder, further_baselines.get(section.name, [])) for section in sections]
     _give_notes_once(_tables(analyses, ("details",)))
+    ranked = cautions(views)
     values = {
         "study": study,
         "results": results,
         "provenance": provenance,
         "prose": {part: Markdown(prose.get(part, "")) for part in ("background", "discussion", "references")},
         "shared": shared,
-        "summary": _summary_figure(sections, folder),
-        "cautions": cautions(views),
+        "summary": [KeyTable(sections).for_report()],
+        "cautions": ranked,
+        "leading_cautions": leading(ranked),
+        "further_cautions": further_cautions(ranked),
         "conclusions": changes.conclusions(views, provenance.get("conclusions", [])),
         "analyses": analyses,
         "in_summary": max(1, min(3, _FINDINGS_IN_SUMMARY // len(views))),
@@ -71,8 +76,8 @@ def write_report(
 def _filled(values: dict[str, Any], user_templates: Path | None) -> str:
     text = fill("report.qmd.j2", values, user_templates)
     # A user's own order of sections may know nothing of these, to which the others refer.
-    for name, mention in (("sharing", ""), ("cautions", "(#caution-"), ("appendix", "@sec-appendix")):
-        if f"{{#sec-{name}}}" not in text and mention in text:
+    for name, mention in (("sharing", ""), ("cautions", r"\(#(sec-)?caution"), ("appendix", "@sec-appendix")):
+        if f"{{#sec-{name}}}" not in text and re.search(mention, text):
             text += "\n" + fill(f"sections/{name}.qmd.j2", values, user_templates)
     if (works := values["prose"]["references"]) not in text:
         text += f"\n# Works cited\n\n::: {{.references}}\n{works}:::\n"
@@ -89,17 +94,6 @@ def _tables(analyses: list[dict[str, Any]], parts: tuple[str, ...] | None = None
                 if isinstance(item, Table):
                     tables[item.key] = item
     return list(tables.values())
-
-
-def _summary_figure(views: list[Section], folder: Path) -> list[Figure]:
-    shown, left_out = summarised(views)
-    caption = f"The results at a glance, with {views[0].interval}."
-    if any(view.primary is None for view, _ in shown):
-        caption += " Without a primary result, each line holds every landmark, the earliest on top."
-    caption += " An arrowhead marks an open limit."
-    if left_out:
-        caption += f" Not shown: {analyses_named(left_out)}."
-    return drawn(folder, [Figure("overview-summary", caption, "Each analysis’s main results with their intervals.")])
 
 
 def _give_notes_once(tables: list[Table]) -> None:

@@ -85,7 +85,7 @@ class Table:
             return Markdown("")
         rule = [":--" if column < self.text_columns else "--:" for column in range(len(self.header))]
         lines = [_line(self.header), f"|{'|'.join(rule)}|", *map(_line, self.rows)]
-        text = "\n".join(lines) + f"\n\n: {escape(self.caption)} {{#tbl-{self.key}}}"
+        text = "\n".join(lines) + (f"\n\n: {escape(self.caption)} {{#tbl-{self.key}}}" if self.caption else "")
         notes: list[str] = [as_markdown(self.note)] if self.note else []
         notes += [f"^{_mark(number)}^\xa0{escape(raised(note))}." for number, note in enumerate(self.footnotes)]
         text += f"\n\n::: {{.table-note}}\n{' '.join(notes)}\n:::" if notes else ""

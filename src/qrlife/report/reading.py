@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from qrlife.report import numbers
+from qrlife.report import numbers, wording
 from qrlife.report.analysis_rows import AnalysisRows
 from qrlife.report.rows import cell_of, first, is_withheld
-from qrlife.report.values import Effect, Estimate, GroupEstimate, Kind, LandmarkResult, Term, Test
+from qrlife.report.values import Effect, Estimate, GroupEstimate, Kind, LandmarkResult, PairTest, Term, Test
 from qrlife.results.conditions import RISK_SET
 from qrlife.results.rows import HANDFUL, Row
 
@@ -34,7 +34,7 @@ def read_result(analysis: AnalysisRows, cell: Row, measure: str, among: str) -> 
         differences=_effects(analysis, differences),
         ratios=_effects(analysis, analysis.rows("effects", measure=measure, scale="ratio", **cell)),
         test=_test(overall) if overall else None,
-        pairs=tuple(_test(row) for row in tests if row["contrast"] != "all"),
+        pairs=tuple(_pair_test(row) for row in tests if row["contrast"] != "all"),
     )
 
 
@@ -66,9 +66,21 @@ def read_group_estimate(analysis: AnalysisRows, row: Row) -> GroupEstimate:
 
 
 def read_term(analysis: AnalysisRows, row: Row, label: str) -> Term:
-    """A row of `coefficients`."""
-    ratio = {"scale": "ratio", "estimate": row["ratio"], "lower": row["ratio_lower"], "upper": row["ratio_upper"]}
-    return Term(**_estimate_fields(analysis, row | ratio), label=label, at_risk=row["at_risk"], p_value=row["p_value"])
+    """A row of `coefficients`, or of a list whose `estimate` is itself the ratio, such as `landmark_models`."""
+    ratio: Row = {"scale": "ratio"}
+    if "ratio" in row:
+        ratio |= {"estimate": row["ratio"], "lower": row["ratio_lower"], "upper": row["ratio_upper"]}
+    variable, _, levels = label.partition(": ")
+    if levels.startswith(variable):  # "Stage: Stage II vs Stage I" needs no name in front.
+        label = levels
+    return Term(
+        **_estimate_fields(analysis, row | ratio),
+        label=label,
+        variable=row["variable"] or "",
+        contrast=_contrast(analysis, row),
+        at_risk=row.get("at_risk"),
+        p_value=row["p_value"],
+    )
 
 
 def is_fragile(analysis: AnalysisRows, row: Row) -> bool:
@@ -95,6 +107,21 @@ def _test(row: Row) -> Test:
     return Test(
         row["p_value"], row.get("p_holm"), row.get("pooled_quantile"), row.get("status", "ok"), is_withheld(row)
     )
+
+
+def _pair_test(row: Row) -> PairTest:
+    return PairTest(**vars(_test(row)), first=row["first"], second=row["second"])
+
+
+def _contrast(analysis: AnalysisRows, row: Row) -> str:
+    if row["variable"] is None:
+        return ""
+    label = analysis.study.label(row["variable"])
+    if row.get("level") is None:
+        return f"with higher {wording.lowered(label)}"
+    level, reference = row["level"], row.get("reference")
+    named = f"“{level}”" if level.startswith(label) else f"{wording.lowered(label)} “{level}”"
+    return f"for {named} than for “{reference}”" if reference else f"for {named}"
 
 
 def _estimate_fields(analysis: AnalysisRows, row: Row) -> dict[str, Any]:

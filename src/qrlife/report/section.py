@@ -4,18 +4,14 @@ from abc import ABC, abstractmethod
 from pathlib import Path
 from typing import Any, ClassVar
 
-from qrlife.report import numbers, wording
+from qrlife.report import numbers
 from qrlife.report.analysis_rows import rows_in_words
-from qrlife.report.rows import is_withheld
-from qrlife.report.sentences import headlines
+from qrlife.report.key_lines import groups_result
 from qrlife.report.sentences.leading import leading_sentences
-from qrlife.report.strips import default_strips
-from qrlife.report.values import Estimate, KeyResult, LandmarkResult, Strip
+from qrlife.report.values import KeyResult
 from qrlife.report.view import View
 from qrlife.results.rows import Row, Tables
 from qrlife.study.model import Study
-
-_MOST_STRIPS, _MOST_LINES = 8, 6
 
 
 class Section(View, ABC):
@@ -41,68 +37,21 @@ class Section(View, ABC):
         cell = self.analysis.leading_cell
         return [*leading_sentences(self, self.shown_result(cell)), *filter(None, self.sentences(cell))]
 
-    def headline(self) -> str:
-        """The one sentence of page one."""
-        return (
-            headlines.at_landmark(self, self.result(self.primary)) if self.primary else headlines.across_landmarks(self)
-        )
-
-    def strips(self) -> list[Strip]:
-        """Its part of the figure of page one."""
-        return default_strips(self)
-
     def key_results(self, cell: Row) -> list[KeyResult]:
-        """Its rows of the table of key results."""
-        result = self.result(cell)
-        effects: dict[str, Estimate] = {f"{effect.group} − {effect.reference}": effect for effect in result.differences}
-        return [self.key_result(result, effects)]
+        """Its blocks of the table of key results. `report/key_lines.py` has the forms that a method can use."""
+        return [groups_result(self, self.shown_result(cell))]
 
-    def key_result(self, result: LandmarkResult, effects: dict[str, Estimate]) -> KeyResult:
-        counts = [estimate.at_risk for estimate in result.estimates]
-        exact = [count for count in counts if type(count) is int]  # A shareable copy has bounds of other types.
-        grouped = self.analysis.group is not None
-        return KeyResult(
-            analysis=self.name,
-            cell=result.cell,
-            among=wording.raised(result.among.removeprefix("Among ")),
-            outcome=self.outcome(result),
-            at_risk=sum(exact) if counts and exact == counts else None,
-            estimates={self.named(estimate.group) if grouped else "": estimate for estimate in result.estimates},
-            effects=effects,
-            p_value=result.p_value,
-            interval=self.interval,
-        )
-
-    def outcome(self, result: LandmarkResult) -> str:
-        """What a key result measures."""
-        cell = result.cell
-        if "horizon" in cell:
-            name = "Survival for" if result.measure == "event-free" else f"Risk of {self.event} within"
-            name += f" {wording.further(cell)}{numbers.duration(cell['horizon'], self.unit)}"
-        else:
-            name = f"{wording.raised(wording.quantile_name(cell['quantile']))} of remaining time to {self.event}"
-        if self.reference_value is not None and result.test:
-            name += f", tested against {numbers.duration(self.reference_value, self.unit)}"
-        return name + self.leading_kind
+    def headline(self, *, brief: bool = False) -> str:
+        """Its sentences on page one. The `brief` ones leave who was analysed, and most numbers, to the table."""
+        sentences = []
+        for number, result in enumerate(self.key_results(self.analysis.leading_cell)):
+            sentences += result.conclusion.sentences(None if brief or number else result.among)
+        return " ".join(sentences)
 
     @property
     def withheld(self) -> str:
-        """A sentence for page one, if a shareable copy lacks any of the results that the headline is made from."""
+        """A sentence for page one, if a shareable copy lacks any part of the key results."""
         count = 0
-        for result in self.summarised_results:
-            count += sum(part.is_withheld for part in (*result.estimates, result.test) if part)
-            count += sum(map(is_withheld, self.rows("coefficients", **result.cell)))
+        for result in self.key_results(self.analysis.leading_cell):
+            count += sum(part.is_withheld for part in (*(result.estimates or result.effects), result.test) if part)
         return f"This leaves out {numbers.counted(count, 'result')} withheld from this copy." if count else ""
-
-
-def summarised(sections: list[Section]) -> tuple[list[tuple[Section, Strip]], list[Section]]:
-    """The strips of page one, and the analyses that have no room there. One is never shown in part."""
-    shown: list[tuple[Section, Strip]] = []
-    left_out = []
-    for section, strips in sorted(((section, section.strips()) for section in sections), key=lambda pair: len(pair[1])):
-        fits = len(shown) + len(strips) <= _MOST_STRIPS and all(len(strip.lines) <= _MOST_LINES for strip in strips)
-        if fits and any(estimate.value is not None for strip in strips for estimate in strip.estimates):
-            shown += [(section, strip) for strip in strips if strip.lines]
-        else:
-            left_out.append(section)
-    return sorted(shown, key=lambda pair: pair[0].number), sorted(left_out, key=lambda section: section.number)

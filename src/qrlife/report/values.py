@@ -1,12 +1,16 @@
 """Results as typed values. Sentences, tables and figures are made from these, so that they cannot disagree."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import Literal, TypeVar
+from typing import Literal, Self, TypeVar
 
 from qrlife.report import numbers
+from qrlife.report.wording import raised
 from qrlife.results.rows import Row
+
+# No sentence of page one is longer.
+MOST_WORDS = 35
 
 Kind = Literal["time", "probability", "ratio"]
 AnyEstimate = TypeVar("AnyEstimate", bound="Estimate")
@@ -41,6 +45,12 @@ class Estimate:
     @property
     def is_withheld(self) -> bool:
         return self.status_code == "withheld"
+
+    def side(self, null: float) -> int:
+        """1 if the whole interval lies above `null`, -1 if it lies below, and otherwise 0."""
+        if self.lower is not None and self.lower > null:
+            return 1
+        return -1 if self.upper is not None and self.upper < null else 0
 
     def number(self, value: float) -> str:
         """A time in the study's unit, or a probability in per cent."""
@@ -105,9 +115,14 @@ class Effect(Estimate):
 
 @dataclass(frozen=True)
 class Term(Estimate):
-    """A regression's ratio of remaining time, for a level against its reference or for a step in a number."""
+    """A model's ratio, for a level against its reference or for a step in a number.
+
+    `contrast` is how a sentence names it, such as "for “III” than for “I”" or "with higher age".
+    """
 
     label: str
+    variable: str
+    contrast: str
     at_risk: int | None
     p_value: float | None
 
@@ -121,6 +136,12 @@ class Test:
     pooled_quantile: float | None
     status: str
     is_withheld: bool
+
+
+@dataclass(frozen=True)
+class PairTest(Test):
+    first: str
+    second: str
 
 
 @dataclass(frozen=True)
@@ -138,7 +159,7 @@ class LandmarkResult:
     differences: tuple[Effect, ...]
     ratios: tuple[Effect, ...]
     test: Test | None
-    pairs: tuple[Test, ...]
+    pairs: tuple[PairTest, ...]
 
     @property
     def p_value(self) -> float | None:
@@ -149,63 +170,81 @@ class LandmarkResult:
 
 
 @dataclass(frozen=True)
-class Strip:
-    """A part of the summary figure: labelled lines on one axis, each with its estimates at one landmark or several.
+class KeyLine:
+    """One line of a key result: a group, a term of a model, or anything else that has a label and numbers."""
 
-    `null` is where no effect lies.
+    label: str
+    patients: int | None = None
+    events: int | None = None
+    estimate: Estimate | None = None
+    effect: Estimate | None = None
+    is_reference: bool = False
+    p_value: float | None = None
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    """What a key result shows. A `claim` is a clause that can follow "Among these patients,".
+
+    `brief_claim` says the same without what the table already gives. The `further` sentences follow either.
     """
 
-    title: str
-    lines: Mapping[str, Sequence[Estimate]]
-    null: float | None = None
+    claim: str
+    brief_claim: str
+    further: tuple[str, ...]
 
-    @property
-    def estimates(self) -> list[Estimate]:
-        return [estimate for line in self.lines.values() for estimate in line]
+    @classmethod
+    def of(cls, *sentences: str) -> Self:
+        return cls("", "", sentences)
+
+    @classmethod
+    def claiming(cls, claim: str, brief_claim: str, *further: str) -> Self:
+        return cls(claim, brief_claim, further)
+
+    def sentences(self, among: str | None = None) -> list[str]:
+        """The first says who was analysed, if `among` is given and the sentence stays short enough."""
+        if not self.claim:
+            return list(self.further)
+        in_full = f"Among {among}, {self.claim}."
+        fits = among is not None and len(in_full.split()) <= MOST_WORDS
+        return [in_full if fits else f"{raised(self.brief_claim)}.", *self.further]
 
 
 @dataclass(frozen=True)
 class KeyResult:
-    """One row of the table of key results. `estimates` and `effects` are keyed by their labels.
+    """One block of the table of key results. `report/key_lines.py` builds the usual ones.
 
-    `interval` names the confidence intervals, as in "95% CI". `at_risk` is None if a count is not known.
+    `among` follows the word "Among". `null` is the value of no effect. `test` belongs to all the lines together.
+    `what_is_tested` and `adjustment` are footnotes to the p-value and to the outcome, without a full stop.
     """
 
     analysis: str
     cell: Row
     among: str
     outcome: str
-    at_risk: int | None
-    estimates: dict[str, Estimate]
-    effects: dict[str, Estimate]
-    p_value: float | None
-    interval: str
+    lines: Sequence[KeyLine]
+    conclusion: Conclusion
+    effect_name: str = "Difference"
+    null: float = 0
+    test: Test | None = None
+    what_is_tested: str = ""
+    adjustment: str = ""
 
-    def as_text(self) -> dict[str, str]:
-        """The row's cells under their headings. The estimates have intervals only where no effect has one."""
-        return {
-            "Analysis": self.analysis,
-            "Among": self.among,
-            "Outcome": self.outcome,
-            "At risk": numbers.MISSING if self.at_risk is None else numbers.count(self.at_risk),
-            "Estimate": _labelled(self.estimates, None if self.effects else self.interval),
-            "Effect": _labelled(self.effects, self.interval),
-            "p": "" if self.p_value is None else numbers.p_value(self.p_value),
-        }
+    @property
+    def estimates(self) -> list[Estimate]:
+        return [line.estimate for line in self.lines if line.estimate]
+
+    @property
+    def effects(self) -> list[Estimate]:
+        return [line.effect for line in self.lines if line.effect]
+
+
+def total(counts: Sequence[int | None]) -> int | None:
+    """None if a count is not known, or if a shareable copy gives only a bound for it."""
+    exact = [count for count in counts if type(count) is int]
+    return sum(exact) if counts and len(exact) == len(counts) else None
 
 
 def by_value(estimates: Iterable[AnyEstimate]) -> list[AnyEstimate]:
     """Those that have a value, the smallest first."""
     return sorted((estimate for estimate in estimates if estimate.value is not None), key=attrgetter("value"))
-
-
-def _labelled(estimates: dict[str, Estimate], interval: str | None) -> str:
-    parts = []
-    for label, estimate in estimates.items():
-        text = estimate.in_words(interval)
-        if text.startswith(numbers.MISSING):
-            text = "not reached" if estimate.is_not_reached else f"no estimate ({estimate.status})"
-        if isinstance(estimate, GroupEstimate) and estimate.is_fragile:
-            text += " (few still at risk)"
-        parts.append(f"{label}: {text}" if label else text)
-    return "; ".join(parts)

@@ -33,11 +33,6 @@ class View(AnalysisRows):
         """One for each cell of the plan."""
         return [self.result(cell) for cell in self.analysis.cells]
 
-    @property
-    def summarised_results(self) -> list[LandmarkResult]:
-        """Those behind page one: the primary one, or else all."""
-        return [result for result in self.results if self.primary in (None, result.cell)]
-
     def by_measure(self, results: list[LandmarkResult]) -> dict[str, list[LandmarkResult]]:
         """The results under the name of their quantile or horizon."""
         blocks: dict[str, list[LandmarkResult]] = {}
@@ -62,6 +57,12 @@ class View(AnalysisRows):
         selected = self.weighted or self.study.delayed_entry
         who = "patients with the profile" if self.profile else "patients" if selected else "all patients"
         return f"Among {who}, from {self.study.time_origin or 'the start of follow-up'}{weighted}"
+
+    def who(self, cell: Row) -> str:
+        """What follows "patients" to say who is at risk, such as "alive at 12 months"."""
+        if cell["landmark"] > 0:
+            return self.free_at(cell)
+        return f"followed from {self.study.time_origin or 'the start'}"
 
     def sentences(self, cell: Row) -> list[str]:
         """What a finding says after its estimates."""

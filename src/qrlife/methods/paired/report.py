@@ -20,8 +20,11 @@ class Report(Section):
         return f"{label} after {self.first_event}{',' if by else ''}{by}"
 
     def population(self, cell: Row) -> str:
+        return f"Among patients {self.who(cell)}"
+
+    def who(self, cell: Row) -> str:
         when = numbers.duration(cell[FIRST_EVENT.key], self.unit)
-        return f"Among patients with {self.first_event} at about {when} who were {self.free_at(cell)}"
+        return f"with {self.first_event} at about {when} who were {self.free_at(cell)}"
 
     def contents(self, folder: Path) -> dict[str, Any]:
         columns = {

@@ -6,17 +6,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from qrlife.methods.population.excess_report import excess_sentences, excess_table
+from qrlife.methods.population.key_result import beside_population
 from qrlife.methods.population.period_report import period_claims, periods_table
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, drawn, sheets
 from qrlife.report.reading import read_estimate
-from qrlife.report.rows import cells, matching
+from qrlife.report.rows import cells
 from qrlife.report.section import Section
-from qrlife.report.sentences.estimates import NAMED_GROUPS
-from qrlife.report.sentences.headlines import span
 from qrlife.report.tables.answer import estimate_cell, row_name
 from qrlife.report.tables.estimates import OPEN_ENDS, with_limits
-from qrlife.report.values import Estimate, KeyResult, Strip
+from qrlife.report.values import Estimate, KeyResult
 from qrlife.report.view import View
 from qrlife.results.rows import Row
 
@@ -28,59 +27,8 @@ class Report(Section):
     def subject(self, label: str, by: str) -> str:
         return f"{label}{by}, beside the general population"
 
-    def headline(self) -> str:
-        if not (cell := self.primary):
-            return self._across_landmarks()
-        if "horizon" in cell:
-            time = numbers.duration(cell["horizon"], self.unit)
-            subject = f"net survival over the next {time}, which removes the population’s mortality, was"
-        else:
-            subject = (
-                f"the {wording.quantile_name(cell['quantile'])} of remaining time fell short of the population’s by"
-            )
-        values = wording.listed(
-            estimate.in_words(self.interval) + self.for_group(group)
-            for group, estimate in _by_group(self, _measures(cell).excess, cell).items()
-            if estimate.value is not None
-        )
-        if not values or len(self.groups) > NAMED_GROUPS:
-            return super().headline()
-        return f"{self.population(cell)}, {subject} {values}."
-
-    def _across_landmarks(self) -> str:
-        rows = [row for row in self.rows("population", measure="smr") if row["estimate"] is not None]
-        if not rows:
-            return super().headline()
-        ends = dict.fromkeys(numbers.significant(extreme(row["estimate"] for row in rows)) for extreme in (min, max))
-        excess = sum((row["lower"] or 0) > 1 for row in rows)
-        return (
-            f"{span(self)}, the ratio of observed to expected deaths was {' to '.join(ends)}, with its whole "
-            f"{self.interval} above 1 in {excess} of {numbers.counted(len(rows), 'estimate')}."
-        )
-
     def key_results(self, cell: Row) -> list[KeyResult]:
-        observed, _, measure = _measures(cell)
-        name = wording.raised(measure.replace("-", " "))
-        effects: dict[str, Estimate] = {
-            f"{name}, {self.named(group)}" if self.analysis.group else name: estimate
-            for group, estimate in _by_group(self, measure, cell).items()
-        }
-        return [self.key_result(self.result(cell, observed), effects)]
-
-    def strips(self) -> list[Strip]:
-        cell, null = self.primary, 1
-        if cell is None:
-            title, measure, cell = "ratio of observed to expected deaths", "smr", {}
-        elif "horizon" in cell:
-            title, measure = "net survival, %", "net-survival"
-        else:
-            title, measure, null = f"time lost, {self.unit}", "time-lost", 0
-        rows = self.rows("population", measure=measure, **cell)
-        lines = {
-            self.named(group): [read_estimate(self, row) for row in matching(rows, group=group)]
-            for group in self.groups
-        }
-        return [Strip(title, lines, null)]
+        return [beside_population(self, cell)]
 
     def opening(self) -> list[str]:
         landmark, sentences = self.analysis.leading_cell["landmark"], super().opening()

@@ -32,6 +32,7 @@ class ConditionalQuantile:
     keys: Row
     by_estimator: dict[str, ConditionalEstimate]
     copula_test: CopulaTest
+    events: int
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,8 @@ class ConditionalResults:
         for cell, p_holm in zip(self.cells, self.p_holm, strict=True):
             clayton, landmark = cell.by_estimator[CLAYTON], cell.by_estimator[LANDMARK]
             copula_leads = self.copula_fits and (clayton.estimate is not None or landmark.estimate is None)
-            yield "estimates", cell.keys | vars(clayton) | {"primary": copula_leads}
-            yield "estimates", cell.keys | vars(landmark) | {"primary": not copula_leads}
+            yield "estimates", cell.keys | vars(clayton) | {"primary": copula_leads, "events": cell.events}
+            yield "estimates", cell.keys | vars(landmark) | {"primary": not copula_leads, "events": cell.events}
             yield "copula_tests", cell.keys | vars(cell.copula_test) | {"p_holm": p_holm}
         for group, association in self.associations.items():
             yield "associations", {"group": group} | vars(association)
@@ -99,10 +100,11 @@ def estimate_quantiles(
     for place, (group, fit) in product(settings.conditions(), fits.items()):
         condition = fit.at(**place)
         cautions[group].append((place, _size_cautions(fit, condition, group)))
+        events = int((fit.sample.terminal.status[condition.rows] == 1).sum())
         for quantile in settings.quantiles:
             estimates = {estimator: condition.estimate(estimator, quantile, confidence) for estimator in ESTIMATORS}
             keys = {"group": group, **place, "quantile": quantile}
-            cells.append(ConditionalQuantile(keys, estimates, copula_test(condition, quantile)))
+            cells.append(ConditionalQuantile(keys, estimates, copula_test(condition, quantile), events))
     associations, warnings = {group: fit.association(confidence) for group, fit in fits.items()}, []
     for group, fit in fits.items():
         if fit.pairs.merged:

@@ -26,24 +26,21 @@ class Report(Section):
         return f"{label} among patients free of {self.first_event}{',' if by else ''}{by}"
 
     def population(self, cell: Row) -> str:
+        return f"Among patients {self.who(cell)}" if cell[EVENT_FREE.key] else super().population(cell)
+
+    def who(self, cell: Row) -> str:
         if not cell[EVENT_FREE.key]:
-            return super().population(cell)
-        until = numbers.duration(cell[EVENT_FREE.key], self.unit)
+            return super().who(cell)
         if cell[EVENT_FREE.key] == cell["landmark"]:
-            return f"Among patients {wording.state([self.first_event, self.event])} {self.when(cell['landmark'])}"
-        return f"Among patients free of {self.first_event} to {until} and {self.free_at(cell)}"
+            return f"{wording.state([self.first_event, self.event])} {self.when(cell['landmark'])}"
+        until = numbers.duration(cell[EVENT_FREE.key], self.unit)
+        return f"free of {self.first_event} to {until} and {self.free_at(cell)}"
 
     def sentences(self, cell: Row) -> list[str]:
         return regression.at_landmark(self, cell)
 
     def key_results(self, cell: Row) -> list[KeyResult]:
         return super().key_results(cell) + ratios.key_results(self, cell)
-
-    def headline(self) -> str:
-        sentence = super().headline()
-        if self.analysis.covariates and not self.analysis.primary:
-            return f"{sentence.removesuffix('.')}; {regression.across_landmarks(self)}."
-        return sentence
 
     def contents(self, folder: Path) -> dict[str, Any]:
         def kernel(_: Table, __: Row, rows: list[Row]) -> str:

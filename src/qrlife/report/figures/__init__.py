@@ -11,10 +11,11 @@ from qrlife.report.figures.cohort import centres_page, follow_up_page
 from qrlife.report.figures.flow import flow_drawings
 from qrlife.report.figures.headings import landmark_heading
 from qrlife.report.figures.style import Drawing, Heading
-from qrlife.report.figures.summary import summary_drawings
+from qrlife.report.figures.summary import draw_key_results
 from qrlife.report.names import slug
 from qrlife.report.rows import distinct, matching
 from qrlife.report.section import Section
+from qrlife.report.tables.summary import KeyTable
 from qrlife.report.wording import event_name
 from qrlife.results.rows import Tables, write_csv
 from qrlife.study.model import Study
@@ -41,8 +42,8 @@ def draw_figures(study: Study, name: str, tables: Tables, folder: Path) -> None:
 
 def draw_overview(study: Study, tables: Tables, folder: Path) -> None:
     """Write the summary and the flow of all analyses, and the follow-up and centres of the first that has patients."""
+    draw_key_results(KeyTable([Section.of(study, name, tables) for name in study.analyses]), folder)
     drawings = [
-        *summary_drawings([Section.of(study, name, tables) for name in study.analyses]),
         *flow_drawings(tables["flow"], tables["at_risk"], study.time_unit),
     ]
     for name in distinct(tables.get("follow_up_bins", []), "analysis")[:1]:

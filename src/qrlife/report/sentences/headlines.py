@@ -1,156 +1,218 @@
-"""Page one: each analysis in one sentence. No result is picked for what it shows."""
+"""The sentences of page one. Each says one thing, and none claims a cause, nor equality from a large p-value."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 from qrlife.report import numbers, wording
-from qrlife.report.sentences.estimates import NAMED_GROUPS, described, subject
-from qrlife.report.values import Effect, LandmarkResult, by_value
+from qrlife.report.rounding import Precision
+from qrlife.report.values import Conclusion, Effect, GroupEstimate, LandmarkResult, PairTest, Term, by_value
 from qrlife.report.view import View
 
-
-def at_landmark(view: View, result: LandmarkResult) -> str:
-    estimates, effects = result.estimates, result.differences
-    if 0 < len(estimates) <= NAMED_GROUPS and all(part.value is not None for part in (*estimates, *effects)):
-        interval = None if effects else view.interval
-        values = wording.listed(estimate.in_words(interval) + view.for_group(estimate.group) for estimate in estimates)
-        sentence = f"{result.among}, {subject(view, result)} {values}"
-        if effects:
-            sentence += f"; {_differences(view, effects)}"
-    else:
-        sentence = described(view, result).removesuffix(".")
-        known = [effect for effect in effects if effect.value is not None or effect.has_limits]
-        if known and len(estimates) <= NAMED_GROUPS:
-            sentence += f". {wording.raised(_differences(view, known))}"
-    if result.p_value is not None:
-        sentence += f"; {numbers.p_clause(result.p_value)}{_what_was_tested(view, result)}"
-        if not view.is_small(result.p_value) and (pairs := _pairs_that_differ(view, [result])):
-            sentence += f", though {pairs}"
-    elif result.test and not result.test.is_withheld:
-        sentence += "; no test could be made"
-    if any(estimate.is_fragile for estimate in estimates):
-        sentence += ". Only a handful of patients were still at risk"
-    return f"{sentence}."
+# With more groups than this ahead of another, their pairs are counted and not named.
+_MOST_NAMED = 4
+# With more terms than this on one side of 1, a sentence names only their variables.
+_MOST_TERMS = 2
 
 
-def _differences(view: View, effects: Sequence[Effect]) -> str:
-    reference = view.named(effects[0].reference)
-    values = wording.listed(
-        effect.in_words(view.interval) + (view.for_group(effect.group) if len(view.groups) > 2 else "")
-        for effect in effects
+@dataclass(frozen=True)
+class Quantity:
+    """What a key result measures: its name in a sentence, in full and in brief, and the words for more and less."""
+
+    name: str
+    brief: str
+    more: str = "higher"
+    less: str = "lower"
+
+
+def quantity(view: View, result: LandmarkResult) -> Quantity:
+    cell = result.cell
+    if result.measure == "quantile":
+        time = "the further time" if cell["landmark"] else "the time"
+        name = f"{time} until {wording.share(cell['quantile'])} had {wording.happened(view.event)}"
+        return Quantity(name, f"the time to {view.event}", "longer", "shorter")
+    span = numbers.duration(cell["horizon"], view.unit)
+    if cell["landmark"]:
+        span = span.replace(" ", " more ")
+    if result.measure == "risk":
+        return Quantity(f"the risk of {view.event} within {span}", f"the risk of {view.event}")
+    state = wording.state([view.event])
+    survival = state.replace("alive", "survival", 1) if state.startswith("alive") else f"freedom from {view.event}"
+    return Quantity(f"{survival} for {span}", survival)
+
+
+def of_groups(view: View, result: LandmarkResult) -> Conclusion:
+    """What the groups' estimates show, and their test if there is one."""
+    if result.test is None:
+        return _described(view, result)
+    if result.p_value is None:
+        if result.test.is_withheld:
+            return Conclusion.of("The test is withheld from this copy.")
+        return Conclusion.of("No test could be made, so no conclusion is drawn.")
+    if view.reference_value is not None:
+        return _against_reference(view, result, result.p_value, view.reference_value)
+    if len(result.differences) > 1 or len(result.pairs) > 1:
+        return _of_several_groups(view, result, result.p_value)
+    return _of_two_groups(view, result, result.p_value)
+
+
+def of_terms(view: View, terms: Sequence[Term], measured: Quantity, joint: Mapping[str, float | None]) -> Conclusion:
+    """What the ratios of a model show. `joint` holds each variable's test of all its terms.
+
+    A level is named only if its variable's joint test is small too, which guards against picking among many levels.
+    """
+    tested = [term for term in terms if term.p_value is not None]
+    if not tested:
+        withheld = any(term.is_withheld for term in terms)
+        return Conclusion.of("Its terms are withheld from this copy." if withheld else "No term could be tested.")
+    p_values: dict[str, float | None] = {}
+    for variable in dict.fromkeys(term.variable for term in terms):
+        first, *others = (term for term in terms if term.variable == variable)
+        p_values[variable] = joint.get(variable) if others else first.p_value
+    clear = [variable for variable, p_value in p_values.items() if p_value is not None and view.is_small(p_value)]
+    untested = [variable for variable, p_value in p_values.items() if p_value is None]
+    unclear = [variable for variable in p_values if variable not in (*clear, *untested)]
+
+    named = [term for term in tested if term.variable in clear and view.is_small(term.p_value or 0) and term.side(1)]
+    claims, directed = [], set()
+    for side, word in ((1, measured.more), (-1, measured.less)):
+        on_side = [term for term in named if term.side(1) == side]
+        if 0 < len(on_side) <= _MOST_TERMS:
+            claims.append(f"{measured.brief} was {word} {wording.listed(term.contrast for term in on_side)}")
+            directed |= {term.variable for term in on_side}
+    if others_clear := [variable for variable in clear if variable not in directed]:
+        claims.append(f"{measured.brief} was associated with {wording.listed(view.labels(tuple(others_clear)))}")
+    sentences = [f"{wording.raised(claim)}." for claim in claims]
+    if unclear:
+        labels = wording.listed(view.labels(tuple(unclear)), "or")
+        sentences.append(f"An association with {labels} is neither shown nor ruled out.")
+    if untested:
+        sentences.append(f"No test is given for {wording.listed(view.labels(tuple(untested)), 'or')}.")
+    return Conclusion.of(*sentences)
+
+
+def disagree(view: View, effect: Effect, p_value: float) -> bool:
+    """Whether one of a difference's interval and its test shows a difference, and the other does not."""
+    return effect.has_limits and bool(effect.side(0)) != view.is_small(p_value)
+
+
+def _described(view: View, result: LandmarkResult) -> Conclusion:
+    measured, known, precision = quantity(view, result), by_value(result.estimates), Precision.of(result.estimates)
+    if not known:
+        return Conclusion.of("No estimate is given, for the reason in the table.")
+    values = [precision.value(estimate) + view.for_group(estimate.group) for estimate in known]
+    said = f"ranged from {values[0]} to {values[-1]}" if len(values) > 2 else f"was {wording.listed(values)}"
+    further = []
+    if len(known) < len(result.estimates):
+        further.append(f"There is no estimate for {numbers.counted(len(result.estimates) - len(known), 'group')}.")
+    return Conclusion.claiming(f"{measured.name} {said}", f"{measured.name} {said}", *further)
+
+
+def _against_reference(view: View, result: LandmarkResult, p_value: float, reference: float) -> Conclusion:
+    measured, time = quantity(view, result), numbers.duration(reference, view.unit)
+    sides = {estimate.side(reference) for estimate in result.estimates}
+    if not view.is_small(p_value):
+        if sides - {0}:
+            return Conclusion.of(f"An interval excludes {time}, but the test does not confirm a difference from it.")
+        return _unclear(measured, f"from {time}")
+    if sides not in ({1}, {-1}):
+        return Conclusion.of(f"The test finds a difference from {time}, but the intervals do not settle its direction.")
+    said = f"was {measured.more if sides == {1} else measured.less} than {time}"
+    return Conclusion.claiming(f"{measured.name} {said}", f"{measured.name} {said}")
+
+
+def _of_two_groups(view: View, result: LandmarkResult, p_value: float) -> Conclusion:
+    measured = quantity(view, result)
+    if result.differences and disagree(view, result.differences[0], p_value):
+        return Conclusion.of("The test and the interval disagree, so a difference between the groups is not settled.")
+    if not view.is_small(p_value):
+        return _unclear(measured, "between the groups")
+    known = by_value(result.estimates)
+    if len(known) != 2 or known[0].value == known[1].value:
+        return Conclusion.claiming(*(f"{name} differed between the groups" for name in (measured.name, measured.brief)))
+    lower, higher = known
+    precision = Precision.of(result.estimates, result.differences)
+    said = f"was {measured.more} for {_quoted(view, higher.group)} than for {_quoted(view, lower.group)}"
+    values = f"{precision.value(higher)} against {precision.value(lower)}"
+    return Conclusion.claiming(f"{measured.name} {said} ({values})", f"{measured.brief} {said}")
+
+
+def _of_several_groups(view: View, result: LandmarkResult, p_value: float) -> Conclusion:
+    """The pairs are judged by Holm's adjusted p-values, whatever the test of all groups gives."""
+    measured = quantity(view, result)
+    tested = [pair for pair in result.pairs if pair.p_holm is not None]
+    differing = [pair for pair in tested if view.is_small(pair.p_holm or 0)]
+    further = []
+    if len(tested) < len(result.pairs):
+        further.append(f"No test is given for {len(result.pairs) - len(tested)} of the {len(result.pairs)} pairs.")
+    if not differing:
+        apart = [_quoted(view, effect.group) for effect in result.differences if effect.side(0)]
+        if not view.is_small(p_value) and 0 < len(apart) <= _MOST_NAMED:
+            suggested = f"The interval suggests a difference for {wording.listed(apart)}"
+            return Conclusion.of(f"{suggested}, but the tests do not confirm it.", *further)
+        if not view.is_small(p_value):
+            return _unclear(measured, "between the groups", *further)
+        if tested:
+            further.insert(0, "No single pair differs clearly after adjustment for multiplicity.")
+        claims = (f"{name} differed between the groups" for name in (measured.name, measured.brief))
+        return Conclusion.claiming(*claims, *further)
+
+    if len(differing) == len(result.pairs):
+        further.insert(0, "Every pair differs after adjustment for multiplicity.")
+    elif len(differing) < len(tested):
+        further.insert(0, "No other pair differs clearly after adjustment for multiplicity.")
+    in_doubt = [
+        _quoted(view, effect.group)
+        for effect in result.differences
+        if effect.has_limits and not effect.side(0)
+        if any((pair.first, pair.second) == (effect.reference, effect.group) for pair in differing)
+    ]
+    if in_doubt:
+        further.append(f"The interval still includes no difference for {wording.listed(in_doubt[:_MOST_NAMED])}.")
+    if not view.is_small(p_value):
+        further.append("The test of all groups together does not confirm a difference.")
+    first, *others = _pair_claims(view, result, differing, measured)
+    further[:0] = [f"It {claim}." for claim in others]
+    return Conclusion.claiming(f"{measured.name} {first}", f"{measured.brief} {first}", *further)
+
+
+def _pair_claims(view: View, result: LandmarkResult, pairs: list[PairTest], measured: Quantity) -> list[str]:
+    """Such as "was higher for “A” than for “B” and “C”". A pair gets no direction if its estimates give none."""
+    ranked = by_value(result.estimates)
+    if len(ranked) > 2 and len(pairs) == len(result.pairs) and _are_in_order(ranked, result.estimates):
+        order = ", then ".join(_quoted(view, estimate.group) for estimate in reversed(ranked))
+        if len(ranked) <= _MOST_NAMED:
+            return [f"was {measured.more.removesuffix('r')}st for {order}"]
+    values = {estimate.group: estimate.value or 0 for estimate in ranked}
+    behind: dict[str, list[str]] = {}
+    undirected: dict[str, list[str]] = {}
+    for pair in pairs:
+        if pair.first in values and pair.second in values and values[pair.first] != values[pair.second]:
+            lower, higher = sorted((pair.first, pair.second), key=values.__getitem__)
+            behind.setdefault(higher, []).append(_quoted(view, lower))
+        else:
+            undirected.setdefault(pair.first, []).append(_quoted(view, pair.second))
+    partners = [*behind.values(), *undirected.values()]
+    if max(len(partners), *map(len, partners)) > _MOST_NAMED:
+        return [f"differed in {len(pairs)} of the {len(result.pairs)} pairs of groups"]
+    claims = [
+        f"was {measured.more} for {_quoted(view, group)} than for {wording.listed(others)}"
+        for group, others in behind.items()
+    ]
+    return claims + [
+        f"differed for {_quoted(view, group)} against {wording.listed(others)}" for group, others in undirected.items()
+    ]
+
+
+def _are_in_order(ranked: Sequence[GroupEstimate], estimates: Sequence[GroupEstimate]) -> bool:
+    return len({estimate.value for estimate in ranked}) == len(estimates)
+
+
+def _unclear(measured: Quantity, between: str, *further: str) -> Conclusion:
+    said = "is neither shown nor ruled out"
+    return Conclusion.claiming(
+        f"a difference {between} in {measured.name} {said}", f"a difference {between} {said}", *further
     )
-    if len(effects) == 1:
-        return f"the difference against “{reference}” was {values}"
-    return f"the differences against “{reference}” were {values}"
 
 
-def _what_was_tested(view: View, result: LandmarkResult) -> str:
-    """A test of quantiles compares shares at one time, and can reject where the estimates are equal."""
-    if result.measure != "quantile":
-        if len(view.groups) <= 2:
-            return ""
-        every_group = len(result.differences) == len(view.groups) - 1
-        return " for all groups" if every_group else " for the groups with patients"
-    if view.reference_value is not None:
-        return f" against {numbers.duration(view.reference_value, view.unit)}"
-    return f" for the groups’ shares with the event by the pooled {wording.quantile_name(result.cell['quantile'])}"
-
-
-def span(view: View) -> str:
-    first, last = view.analysis.landmarks[0], view.analysis.landmarks[-1]
-    if first == last:
-        return f"At the landmark of {numbers.duration(first, view.unit)}"
-    return f"Over the landmarks from {numbers.given(first)} to {numbers.duration(last, view.unit)}"
-
-
-def across_landmarks(view: View) -> str:
-    p_values = [result.p_value for result in view.results if result.p_value is not None]
-    estimates = _directions(view) or _ranges(view)
-    if not p_values and not estimates:
-        reasons = list(dict.fromkeys(estimate.status for result in view.results for estimate in result.estimates))
-        return f"{span(view)}, no estimate is given ({wording.listed(reasons[:2], 'or')})."
-    clauses = [_evidence(view, p_values) if p_values else "", _untested(view)]
-    if not any(map(view.is_small, p_values)):
-        clauses += [_pairs_that_differ(view, view.results), _untested_pairs(view)]
-    return f"{span(view)}, {'; '.join(filter(None, [*clauses, estimates]))}."
-
-
-def _evidence(view: View, p_values: list[float]) -> str:
-    what = "a difference between the groups"
-    if view.reference_value is not None:
-        what = f"a difference from {numbers.duration(view.reference_value, view.unit)}"
-    low, high = numbers.p_value(min(p_values)), numbers.p_value(max(p_values))
-    shown = numbers.p_clause(p_values[0]) if low == high else f"p from {low} to {high}"
-    if len(p_values) == 1:
-        verdict = "gives evidence of" if view.is_small(p_values[0]) else "neither shows nor rules out"
-        return f"the one test with a result {verdict} {what} ({shown})"
-    if not (count := sum(map(view.is_small, p_values))):
-        return f"the {len(p_values)} tests neither show nor rule out {what} ({shown})"
-    return f"{count} of the {len(p_values)} tests {'gives' if count == 1 else 'give'} evidence of {what} ({shown})"
-
-
-def _untested(view: View) -> str:
-    """The largest difference may lie just where no test could be made. `Section.withheld` counts those of a copy."""
-    tests = [(result.cell["landmark"], result.test) for result in view.results if result.test]
-    failed = [landmark for landmark, test in tests if test.p_value is None and not test.is_withheld]
-    if not failed:
-        return ""
-    if len(failed) == len(tests):
-        return "no test could be made"
-    *earlier, last = sorted(set(failed))
-    where = wording.listed([*map(numbers.given, earlier), numbers.duration(last, view.unit)])
-    return f"{numbers.counted(len(failed), 'further test')}, at {where}, could not be made"
-
-
-def _untested_pairs(view: View) -> str:
-    """A pair may lack a result although the test of all groups has one."""
-    pairs = [pair for result in view.results if result.p_value is not None for pair in result.pairs]
-    count = sum(pair.p_value is None for pair in pairs)
-    return f"no result is given for {count} of the {len(pairs)} tests of two groups" if count else ""
-
-
-def _pairs_that_differ(view: View, results: list[LandmarkResult]) -> str:
-    """With a small group among three or more, two others can differ although the test of all finds nothing."""
-    p_values = [pair.p_holm for result in results for pair in result.pairs if pair.p_holm is not None]
-    count = sum(map(view.is_small, p_values))
-    if not count or len(view.groups) <= 2:
-        return ""
-    verb = "gives" if count == 1 else "give"
-    return f"{count} of the {len(p_values)} tests of two groups {verb} evidence of a difference after Holm’s adjustment"
-
-
-def _directions(view: View) -> str:
-    """How often each group's estimate is on either side of the first group's."""
-    sound = [effect for result in view.results for effect in result.differences if _is_sound(result, effect)]
-    parts, reference = [], ""
-    for group in view.groups if len(view.groups) <= NAMED_GROUPS else ():
-        effects = [effect for effect in sound if effect.group == group]
-        gains = [effect.value if effect.kind == "time" else -effect.value for effect in effects if effect.value]
-        counts = {"later": sum(gain > 0 for gain in gains), "sooner": sum(gain < 0 for gain in gains)}
-        if sides := " and ".join(f"{word} in {count}" for word, count in counts.items() if count):
-            parts.append(f"for “{view.named(group)}” {sides} of {numbers.counted(len(effects), 'estimate')}")
-            reference = view.named(effects[0].reference)
-    return f"against “{reference}”, {view.event} came {', and '.join(parts)}" if parts else ""
-
-
-def _is_sound(result: LandmarkResult, effect: Effect) -> bool:
-    """An effect without limits, or from a handful of patients, is not counted on either side."""
-    fragile = {estimate.group for estimate in result.estimates if estimate.is_fragile}
-    return effect.value is not None and effect.has_limits and not fragile & {effect.group, effect.reference}
-
-
-def _ranges(view: View) -> str:
-    clauses = []
-    for results in view.by_measure(view.results).values():
-        if known := by_value(estimate for result in results for estimate in result.estimates):
-            interval = view.interval if len(known) == 1 else None
-            ends = dict.fromkeys(estimate.in_words(interval) for estimate in (known[0], known[-1]))
-            clauses.append(f"{subject(view, results[-1])} {' to '.join(ends)}")
-    if not clauses:
-        return ""
-    text = ", and ".join(clauses)
-    if view.analysis.group:
-        text += f", depending also on {wording.lowered(view.group_label)}"
-    values = [estimate.value for result in view.results for estimate in result.estimates]
-    if None in values:
-        text += f" ({values.count(None)} of {len(values)} estimates not reached or not available)"
-    return text
+def _quoted(view: View, group: str) -> str:
+    return f"“{view.named(group)}”"

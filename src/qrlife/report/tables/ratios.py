@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from qrlife.report import numbers, wording
+from qrlife.report.key_lines import terms_result
 from qrlife.report.markup import Figure, Table, sheets
 from qrlife.report.reading import read_estimate, read_term
 from qrlife.report.rows import cells, distinct, is_withheld, matching
-from qrlife.report.section import Section
+from qrlife.report.sentences.headlines import quantity
 from qrlife.report.sentences.regression import was_fitted
 from qrlife.report.tables.checks import checks_table
 from qrlife.report.tables.estimates import OPEN_ENDS, quantile_cell
@@ -47,17 +48,25 @@ def by_term(view: View) -> dict[str, list[Row]]:
     return blocks
 
 
-def key_results(section: Section, cell: Row) -> list[KeyResult]:
-    """One for each term. If nothing could be fitted, one row gives the reason."""
-    rows = section.rows("coefficients", **cell)
-    terms = [read_term(section, row, section.term(row)) for row in rows if row["variable"] is not None]
-    if rows and not terms:
-        terms = [replace(read_term(section, rows[0], "all terms"), value=None, lower=None, upper=None, p_value=None)]
-    place = section.key_result(section.result(cell), {})
-    return [
-        replace(place, at_risk=term.at_risk, estimates={}, effects={f"Ratio, {term.label}": term}, p_value=term.p_value)
-        for term in terms
-    ]
+def key_results(view: View, cell: Row) -> list[KeyResult]:
+    """A line for each term. If nothing could be fitted, one line gives the reason."""
+    rows = view.rows("coefficients", **cell)
+    if not rows:
+        return []
+    terms = [read_term(view, row, view.term(row)) for row in rows if row["variable"] is not None]
+    if not terms:
+        terms = [replace(read_term(view, rows[0], "All terms"), value=None, lower=None, upper=None, p_value=None)]
+    measured = quantity(view, view.result(cell))
+    result = terms_result(
+        view,
+        cell,
+        terms,
+        outcome=f"{wording.raised(measured.name.removeprefix('the '))}, by regression",
+        effect_name="Time ratio",
+        measured=replace(measured, brief=f"in the regression, {measured.brief}"),
+        joint={row["variable"]: row["p_value"] for row in view.rows("factor_tests", **cell)},
+    )
+    return [result]
 
 
 def _ratios(view: View) -> Table:

@@ -1,0 +1,75 @@
+"""What each kind of caution means for a conclusion. Page one ranks the cautions in this order."""
+
+from typing import NamedTuple
+
+
+class Consequence(NamedTuple):
+    sentence: str
+    codes: str
+
+
+CONSEQUENCES = (
+    Consequence(
+        "The result is biased, and should not be used until the plan is corrected.",
+        "variable-from-the-future rule-on-the-future terminal-event-censored",
+    ),
+    Consequence(
+        "The result may be wrong until the extract has been checked.",
+        "status-of-one-outcome beyond-a-life identical-rows",
+    ),
+    Consequence(
+        "The result is biased if those left out fare differently.",
+        "missing-by-outcome many-missing not-known-to-be-free status-not-known",
+    ),
+    Consequence("Part of a difference may come from the case mix, and not from the groups.", "imbalance level-lacking"),
+    Consequence(
+        "The result may be biased in either direction.",
+        "dependent-censoring censoring-within-groups censoring-in-regression strata-not-in-model "
+        "non-proportional-hazards models-contradict link-fit beyond-follow-up gap-in-life-table coarse-times",
+    ),
+    Consequence("The size of the ratios may be wrong.", "fitted-beyond-follow-up quantile-beyond-follow-up"),
+    Consequence("The result rests on the model, and the data cannot check it.", "profile-outside-data"),
+    Consequence(
+        "A few more events could change the conclusion.",
+        "few-at-risk fragile-horizon few-events few-events-by-quantile few-events-at-level small-effective-size "
+        "thin-start",
+    ),
+    Consequence("Treat that difference as not settled.", "interval-and-test-disagree"),
+    Consequence("The intervals may be too narrow, and a large p-value says little.", "few-centres"),
+    Consequence(
+        "The evidence may be weaker than its p-value suggests.",
+        "centres-ignored small-centres regression-few-centres small-sample-not-applicable",
+    ),
+    Consequence("A real difference could easily be missed.", "little-power conservative-test few-units"),
+    Consequence(
+        "The result may not hold for all the patients at risk.",
+        "poor-overlap centres-left-out later-entrants-unweighted later-entrants-left-out",
+    ),
+    Consequence("The result is biased if it ended because of their health.", "nonterminal-follow-up-ends-early"),
+    Consequence("The ratios are not adjusted for it.", "covariate-left-out"),
+    Consequence("The conclusion does not cover that group.", "empty-group"),
+    Consequence("It may be chance, or a sign of deaths that were not recorded.", "net-above-one"),
+    Consequence("The expected survival may be slightly off.", "beyond-life-table expected-beyond-life-table"),
+    Consequence("The estimates given are those that do not rely on it.", "copula-misfit"),
+    Consequence("Read the full report before relying on a result.", "checks-withheld"),
+)
+
+# These concern results that page one does not show, or change no conclusion.
+ASIDE = frozenset(
+    (
+        "fragile-subgroup",
+        "heavy-ties",
+        "strata-not-in-comparator",
+        "profile-unlike-patients",
+        "unused-option",
+        "event-times-merged",
+    )
+)
+
+
+def consequence_of(code: str) -> tuple[int, str]:
+    """Its rank, where 0 is the most serious, and its sentence. A code that is not listed ranks last."""
+    for rank, consequence in enumerate(CONSEQUENCES):
+        if code in consequence.codes.split():
+            return rank, consequence.sentence
+    return len(CONSEQUENCES), "Read its explanation before relying on the result."
