@@ -6,7 +6,7 @@ local common = require("common")
 local GROUP, COUNTS, ESTIMATE, EFFECT, PLOT, P = 3, 4, 5, 6, 7, 8
 local LINE, PLOT_WIDTH = 468, 52 -- points
 local PADDING = 0.7 -- ems, both sides of a cell together
-local WIDEST = { [GROUP] = 7, [COUNTS] = 6.5, [ESTIMATE] = 5.5, [EFFECT] = 10.5, [P] = 3.6 } -- ems; longer text wraps
+local WIDEST = { [GROUP] = 7.6, [COUNTS] = 6.5, [ESTIMATE] = 5.5, [EFFECT] = 11.5, [P] = 3.6 } -- ems; longer text wraps
 
 local key_table = { SIZE = 8, PADDING = PADDING }
 
