@@ -43,9 +43,10 @@ def excess_sentences(view: View, landmark: float) -> Iterator[str]:
 
 
 def excess_table(view: View) -> Table:
+    adjusted = ", each adjusted for the other variables" if len(model_variables(view)) > 1 else ""
     table = Table(
         f"{view.slug}-excess",
-        f"Analysis {view.number}: ratios of the excess hazard, each adjusted for the other variables.",
+        f"Analysis {view.number}: ratios of the excess hazard{adjusted}.",
         ["Term", f"Excess hazard ratio ({view.interval})", "p", "p for the variable"],
         note="The excess hazard is the patients’ rate of death less that of the general population. "
         "A ratio above 1 means a greater excess.",
@@ -69,5 +70,5 @@ def excess_drawings(view: View) -> Iterator[Drawing]:
         ratio = {"ratio": row["estimate"], "ratio_lower": row["lower"], "ratio_upper": row["upper"]}
         blocks.setdefault(wording.cell_name(row, view.unit), []).append((view.term(row), row | ratio))
     heading = landmark_heading(view, subject="What changes the excess of deaths over the general population")
-    for drawing in forest_drawings("excess", blocks, "Adjusted excess hazard ratio (log scale)", view.interval):
+    for drawing in forest_drawings("excess", blocks, "Excess hazard ratio (log scale)", view.interval):
         yield replace(drawing, heading=heading)

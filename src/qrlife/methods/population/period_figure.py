@@ -51,7 +51,7 @@ def _page(view: View, rows: list[Row]) -> Page:
     by_group = [[row for row in rows if row["group"] == group] for group in view.groups]
     ratios = [[[row["smr"], row["smr_lower"], row["smr_upper"]] for row in periods] for periods in by_group]
     rates = [[excess_rates(view, row) for row in periods] for periods in by_group]
-    panels = (("Observed / expected deaths (log scale)", ratios, 1), (EXCESS_RATE, rates, 0))
+    panels = (("Mortality ratio (log scale)", ratios, 1), (EXCESS_RATE, rates, 0))
     for column, (label, values, population) in enumerate(panels):
         axes = page.axes(column * WIDTH / 2 + VERTICAL_AXIS, legend.height + 0.05, inner, _HEIGHT)
         _draw_panel(axes, values, population)

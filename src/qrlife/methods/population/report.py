@@ -54,7 +54,7 @@ class Report(Section):
         )
         forest = Figure(
             f"{self.slug}-excess",
-            f"Analysis {self.number}: adjusted ratios of the excess hazard, with {self.interval}.",
+            f"Analysis {self.number}: the regression’s ratios of the excess hazard, with {self.interval}.",
             "A forest plot of excess hazard ratios.",
         )
         regression = [excess_table(self), *sheets(folder, forest)]
