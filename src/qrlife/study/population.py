@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, field_validator, model_validator
+from pydantic import Discriminator, Field, Tag, WithJsonSchema, field_validator, model_validator
 
 from qrlife.study.base import Codes, Names, Section, Text, Unit, spelled, with_keys_renamed
 from qrlife.study.codes import shown, suggestion
@@ -58,6 +58,7 @@ class GeneralPopulation(TableReading):
         Annotated[Text, Tag("<file>")]
         | Annotated[tuple[Text, ...], Field(min_length=1, max_length=200), Tag("<files>")],
         Discriminator(lambda given: "<files>" if isinstance(given, list | tuple) else "<file>"),
+        WithJsonSchema({"type": "array", "items": {"type": "string"}, "minItems": 1}),
     ]
     """The life table, in one file or several, relative to the study file."""
     age: Text | None = None
