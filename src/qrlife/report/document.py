@@ -20,6 +20,8 @@ from qrlife.report.view import View
 from qrlife.study.model import Study
 
 _FINDINGS_IN_SUMMARY = 8
+# The parts of a section that the built-in templates print.
+_PRINTED = ("answer", "figure", "causes", "regression", "details")
 
 
 def write_report(
@@ -59,7 +61,7 @@ def write_report(
         "in_summary": max(1, min(3, _FINDINGS_IN_SUMMARY // len(views))),
         "cohort": cohort.contents(views, folder) | {"baselines": baselines},
         "run": what_was_run(views),
-        "limitations": limitations(views, _tables(analyses, ("answer", "regression", "details"))),
+        "limitations": limitations(views, _tables(analyses, _PRINTED)),
         "changes": changes.changes_table(views, provenance["changes"]) if provenance.get("changes") else None,
         "inputs": inputs_table(provenance),
         "software": software(provenance),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from qrlife.report import numbers
-from qrlife.report.values import Estimate
+from qrlife.report.values import Estimate, LandmarkResult
 
 _MOST_DECIMALS = 4
 
@@ -27,6 +27,11 @@ class Precision:
         values = [_scaled(one, abs(one.value)) for one in (*estimates, *effects) if one.value and one.kind != "ratio"]
         size = min(_widths(effects) or _widths(estimates), default=max(values, default=10))
         return cls(min(max(0, math.ceil(1 - math.log10(size) - 1e-9)), _MOST_DECIMALS))
+
+    @classmethod
+    def of_result(cls, result: LandmarkResult) -> Self:
+        """An analysis's section gives a result the same digits as page one does."""
+        return cls.of([*result.estimates, *result.differences])
 
     def number(self, estimate: Estimate, value: float) -> str:
         """A further decimal appears where rounding would make a number 0, or a probability 100%."""
@@ -59,6 +64,11 @@ class Precision:
         if lower is not None and upper is None and estimate.kind == "time":
             return f"{lower} to not reached"
         return numbers.limits(lower, upper)
+
+    def in_words(self, estimate: Estimate, interval: str, *, is_difference: bool = False) -> str:
+        """The value with its unit and its limits, for a sentence. `interval` is a name such as "95% CI"."""
+        limits = f"{interval} {self.limits(estimate)}" if estimate.has_limits else "no confidence limits"
+        return f"{self.value(estimate, is_difference=is_difference)} ({limits})"
 
 
 def _scaled(estimate: Estimate, value: float) -> float:

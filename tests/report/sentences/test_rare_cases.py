@@ -35,6 +35,8 @@ def test_the_note_on_curve_tests_says_when_the_larger_p_value_is_given(within_ce
         within_centres=within_centres,
         competing=(),
         profile=None,
+        weighted=within_centres,
+        number=1,
         slug="a",
         unit="months",
     )

@@ -81,11 +81,11 @@ def rows(version, table, **where):
     return matching(read(version / "results.json")[table], **where)
 
 
-def test_a_difference_is_headed_with_the_first_group_that_has_patients(labels):
-    assert re.findall(r"(?:Young|Older) − (?:Child|Young)", text(labels)) == ["Older − Young"]
-    assert "Effects are against “Young”" in text(labels)
-    assert "The difference against “Young” was" in text(labels)
-    assert "for the groups with patients." in text(labels)
+def test_the_reference_is_the_first_group_that_has_patients(labels):
+    source = (labels / "report.qmd").read_text(encoding="utf-8").partition("{#sec-analysis-1}")[2]
+    table = source.partition("{#tbl-adults-estimates}")[0]
+    assert set(re.findall(r"(?m)^\| 6 \| (\w+) \|.*\| Reference \|", table)) == {"Young"}
+    assert "The difference (“Older” minus “Young”) was" in text(labels)
 
 
 @pytest.mark.parametrize(("figure", "centres"), [("landmarks", 10), ("unadjusted", 20)])
@@ -117,7 +117,7 @@ def test_a_template_without_the_appendix_counts_only_the_tests_that_remain(tmp_p
     appendix.parent.mkdir(parents=True)
     appendix.write_text("# Appendix {#sec-appendix}\n\n## One {#sec-appendix-1}\n\n## Two {#sec-appendix-2}\n", "utf-8")
     run(study, tmp_path / "out")
-    assert "The report makes 4 tests: 4 between the groups." in text(tmp_path / "out" / "v001")
+    assert "The report makes 6 tests: 4 between the groups and 2 of hazard ratios." in text(tmp_path / "out" / "v001")
 
 
 def test_every_printed_test_is_counted(labels):

@@ -11,9 +11,10 @@ from qrlife.methods.population.period_report import period_claims, periods_table
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, drawn, sheets
 from qrlife.report.reading import read_estimate
+from qrlife.report.rounding import Precision
 from qrlife.report.rows import cells
 from qrlife.report.section import Section
-from qrlife.report.tables.answer import estimate_cell, row_name
+from qrlife.report.tables.answer import estimate_cell, patients_cell, row_name
 from qrlife.report.tables.estimates import OPEN_ENDS, with_limits
 from qrlife.report.values import Estimate, KeyResult
 from qrlife.report.view import View
@@ -29,6 +30,9 @@ class Report(Section):
 
     def key_results(self, cell: Row) -> list[KeyResult]:
         return [beside_population(self, cell)]
+
+    def sentences(self, cell: Row) -> list[str]:
+        return beside_population(self, cell).conclusion.sentences()
 
     def opening(self) -> list[str]:
         landmark, sentences = self.analysis.leading_cell["landmark"], super().opening()
@@ -83,19 +87,20 @@ def _measures(cell: Row) -> _Measures:
     return _Measures("quantile", "expected-quantile", "time-lost")
 
 
-def _value(table: Table, measure: str, estimate: Estimate) -> str:
+def _value(table: Table, measure: str, estimate: Estimate, precision: Precision) -> str:
     """What the life table expects is taken as known, and has no limits."""
     if estimate.is_not_reached and measure == "time-lost":
         estimate = replace(estimate, status="the quantile is not reached")
-    exact = measure.startswith("expected") and estimate.value is not None
-    return estimate.printed()[0] if exact else with_limits(table, estimate)
+    if measure.startswith("expected") and estimate.value is not None:
+        return precision.number(estimate, estimate.value)
+    return with_limits(table, estimate, precision)
 
 
 def _answer(view: View) -> Table:
     table = Table(
         f"{view.slug}-estimates",
         f"Analysis {view.number}: results from each landmark, beside the general population ({view.interval}).",
-        [f"Landmark, {view.unit}", "At risk", "Observed", "Expected", "Net survival, or time lost"],
+        [f"Landmark, {view.unit}", "Patients (events)", "Observed", "Expected", "Net survival, or time lost"],
         note=(
             "Net survival is the survival that would be seen if the patients could die only of their excess risk, and "
             "can exceed 100%. "
@@ -115,16 +120,17 @@ def _answer(view: View) -> Table:
             observed, *others = _measures(cell)
             result = view.result(cell, observed)
             (estimate,) = (estimate for estimate in result.estimates if estimate.group == group)
-            values = [estimate_cell(table, estimate)]
-            values += [_value(table, measure, _by_group(view, measure, cell)[group]) for measure in others]
-            table.add(row_name(view, result), numbers.count(estimate.at_risk or 0), *values)
+            precision = Precision.of([*result.estimates, *_by_group(view, others[-1], cell).values()])
+            values = [estimate_cell(table, estimate, precision)]
+            values += [_value(table, measure, _by_group(view, measure, cell)[group], precision) for measure in others]
+            table.add(row_name(view, result), patients_cell(estimate), *values)
     return table
 
 
 def _ratios(view: View) -> Table:
     table = Table(
         f"{view.slug}-smr",
-        "Deaths over all follow-up after each landmark, beside those expected.",
+        f"Analysis {view.number}: deaths over all follow-up after each landmark, beside those expected.",
         [view.group_label, f"Patient-{view.unit}", "Observed", "Expected", f"Ratio ({view.interval})"],
         note="This is the standardised mortality ratio. An interval that contains 1 does not rule out an excess.",
     )

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from qrlife.report.regression_result import regression_results
 from qrlife.report.section import Section
 from qrlife.report.sentences import regression
 from qrlife.report.tables import ratios
@@ -18,6 +19,12 @@ class Report(Section):
 
     def sentences(self, cell: Row) -> list[str]:
         return regression.at_landmark(self, cell, opens=True)
+
+    def opening(self) -> list[str]:
+        """Where the leading fit failed, the template gives the reason with those of the other fits."""
+        cell = self.analysis.leading_cell
+        was_fitted = any(result.was_fitted for result in regression_results(self) if result.cell == cell)
+        return self.sentences(cell) if was_fitted else []
 
     def contents(self, folder: Path) -> dict[str, Any]:
         parts = ratios.contents(self, folder)

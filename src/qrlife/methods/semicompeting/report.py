@@ -6,6 +6,7 @@ from typing import Any
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, drawn
 from qrlife.report.reading import read_estimate
+from qrlife.report.rounding import Precision
 from qrlife.report.rows import matching
 from qrlife.report.section import Section
 from qrlife.report.sentences import regression
@@ -46,7 +47,7 @@ class Report(Section):
         def kernel(_: Table, __: Row, rows: list[Row]) -> str:
             row = matching(rows, estimator="clayton")[0]
             interval = read_estimate(self, row | {"lower": row.get("kernel_lower"), "upper": row.get("kernel_upper")})
-            return interval.printed()[1] if interval.has_limits else numbers.MISSING
+            return Precision.of([interval]).limits(interval) if interval.has_limits else numbers.MISSING
 
         columns = {
             "Clayton": estimate_column(self, "clayton"),

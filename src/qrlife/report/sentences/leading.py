@@ -1,9 +1,11 @@
 """The leading result of an analysis, in the few short sentences that open its section."""
 
 from qrlife.report import numbers, wording
+from qrlife.report.rounding import Precision
 from qrlife.report.sentences.estimates import subject, why_missing
-from qrlife.report.values import GroupEstimate, LandmarkResult, by_value
+from qrlife.report.values import GroupEstimate, LandmarkResult, by_value, total
 from qrlife.report.view import View
+from qrlife.results.conditions import FIRST_EVENT
 
 # With more groups than this, the sentence gives only the smallest and the largest estimate.
 _NAMED_GROUPS = 3
@@ -11,25 +13,27 @@ _NAMED_GROUPS = 3
 
 def leading_sentences(view: View, result: LandmarkResult) -> list[str]:
     """Whom the result is about, the groups' estimates, and the difference if there is only one."""
-    sentences = [who(view, result), _estimates(view, result), *why_missing(view, result)]
+    sentences = [_who(view, result), _estimates(view, result), *why_missing(view, result)]
     if len(result.differences) == 1:
         (effect,) = result.differences
         if effect.value is not None or effect.has_limits:
             pair = f"“{effect.group}” minus “{effect.reference}”"
-            sentences.append(f"The difference ({pair}) was {effect.in_words(view.interval)}.")
+            size = effect.in_words(view.interval)
+            if effect.value is not None:
+                size = Precision.of_result(result).in_words(effect, view.interval, is_difference=True)
+            sentences.append(f"The difference ({pair}) was {size}.")
     if any(estimate.is_fragile for estimate in result.estimates):
         sentences.append("Only a handful of patients were still at risk by then, so the result is fragile.")
     return list(filter(None, sentences))
 
 
-def who(view: View, result: LandmarkResult) -> str:
+def _who(view: View, result: LandmarkResult) -> str:
     cell, opening = result.cell, f"The {'primary' if view.analysis.primary else 'first'} result is for"
-    if view.analysis.condition:
-        return f"{opening} {result.among.removeprefix('Among ')}."
-    state = view.free_at(cell) if cell["landmark"] else "at risk at the start of follow-up"
-    patients = _total([estimate.at_risk for estimate in result.estimates])
-    events = _total([estimate.events for estimate in result.estimates])
-    if not patients:
+    state = view.who(cell)
+    patients = total([estimate.at_risk for estimate in result.estimates])
+    events = total([estimate.events for estimate in result.estimates])
+    # A paired analysis counts all whose first event was seen, and not only those who had it at about the given time.
+    if not patients or FIRST_EVENT.key in cell:
         return f"{opening} patients {state}."
     sentence = f"{opening} {numbers.counted(patients, 'patient')} {state}"
     if events is None:
@@ -40,19 +44,15 @@ def who(view: View, result: LandmarkResult) -> str:
     return f"{sentence}, with {numbers.counted(events, 'event')} {period}."
 
 
-def _total(counts: list[int | None]) -> int | None:
-    """None unless every count is known. A shareable copy has bounds, which are of other types."""
-    exact = [count for count in counts if type(count) is int]
-    return sum(exact) if len(exact) == len(counts) else None
-
-
 def _estimates(view: View, result: LandmarkResult) -> str:
     known = [estimate for estimate in result.estimates if estimate.value is not None]
     if not known:
         return ""
 
     def in_words(estimate: GroupEstimate) -> str:
-        return estimate.in_words(view.interval if len(result.estimates) == 1 else None) + view.for_group(estimate.group)
+        precision = Precision.of_result(result)
+        value = precision.in_words(estimate, view.interval) if len(result.estimates) == 1 else precision.value(estimate)
+        return value + view.for_group(estimate.group)
 
     values = wording.listed(map(in_words, known))
     if len(known) > _NAMED_GROUPS:

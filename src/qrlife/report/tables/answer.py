@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from qrlife.report import numbers, wording
 from qrlife.report.hazard_ratios import HazardRatio, beside_differences
 from qrlife.report.markup import Table
+from qrlife.report.rounding import Precision
 from qrlife.report.tables.estimates import quantile_cell, with_limits
 from qrlife.report.values import GroupEstimate, LandmarkResult
 from qrlife.report.view import View
@@ -45,10 +46,10 @@ def patients_cell(estimate: GroupEstimate | None) -> str:
     return patients if estimate.events is None else f"{patients} ({numbers.count(estimate.events)})"
 
 
-def estimate_cell(table: Table, estimate: GroupEstimate | None) -> str:
+def estimate_cell(table: Table, estimate: GroupEstimate | None, precision: Precision | None = None) -> str:
     if estimate is None:
         return ""
-    text = quantile_cell(table, estimate) if "quantile" in estimate.cell else with_limits(table, estimate)
+    text = (quantile_cell if "quantile" in estimate.cell else with_limits)(table, estimate, precision)
     if estimate.is_fragile:
         return table.marked(text, f"{HANDFUL} or fewer of these patients were still at risk by then, so it is fragile")
     return table.marked(text, "without the copula") if estimate.estimator == "landmark" else text
@@ -90,7 +91,7 @@ def answer_table(view: View) -> Table:
             for group in view.groups:
                 estimate = result.estimate_of(group)
                 cells = [row_name(view, result), *([group] if view.analysis.group else [])]
-                cells += [patients_cell(estimate), estimate_cell(table, estimate)]
+                cells += [patients_cell(estimate), estimate_cell(table, estimate, Precision.of_result(result))]
                 if is_compared:
                     cells.append(_difference(table, result, group))
                 if is_tested:
@@ -110,7 +111,8 @@ def _difference(table: Table, result: LandmarkResult, group: str) -> str:
     """The reference is read from the very effects that fill the column."""
     if any(effect.reference == group for effect in result.differences):
         return "Reference"
-    return with_limits(table, next((effect for effect in result.differences if effect.group == group), None))
+    effect = next((effect for effect in result.differences if effect.group == group), None)
+    return with_limits(table, effect, Precision.of_result(result))
 
 
 def _p_value(view: View, table: Table, result: LandmarkResult) -> str:

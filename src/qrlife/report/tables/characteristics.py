@@ -4,6 +4,7 @@ from qrlife.report import numbers, wording
 from qrlife.report.markup import Table
 from qrlife.report.rows import distinct, matching
 from qrlife.report.view import View, analyses_named
+from qrlife.results.conditions import FIRST_EVENT
 from qrlife.results.rows import Row
 
 _COLUMNS_ACROSS = 5
@@ -42,11 +43,9 @@ def _rows(view: View) -> list[Row]:
 
 def _whom(view: View) -> str:
     cell = view.analysis.leading_cell
-    if view.analysis.ends_with_the_last:
-        return view.population(cell).removeprefix("Among ")
-    if view.analysis.condition:
+    if FIRST_EVENT.key in cell:
         return f"patients with {view.first_event} at any time who were {view.free_at(cell)}"
-    return f"patients {view.free_at(cell)}" if cell["landmark"] else "patients at risk at the start of follow-up"
+    return f"patients {view.who(cell)}"
 
 
 def _tables(same: list[View], *, named: bool) -> list[Table]:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table
 from qrlife.report.reading import read_estimate
+from qrlife.report.rounding import Precision
 from qrlife.report.rows import cells, distinct, first, matching
 from qrlife.report.values import Estimate
 from qrlife.report.view import View
@@ -15,7 +16,7 @@ Filler = Callable[[Table, Row, list[Row]], str]
 
 _COLUMNS = 4
 IN_MAIN_TABLE = "In the main table"
-OPEN_ENDS = "An interval that ends in “or more”, or starts with “up to”, has a limit that the data cannot give."
+OPEN_ENDS = "An interval that ends in “not reached”, or starts with “up to”, has a limit that the data cannot give."
 
 
 def details_table(view: View, columns: dict[str, Filler], caption: str, note: str) -> Table:
@@ -45,26 +46,35 @@ def estimate_column(view: View, estimator: str) -> Filler:
     return lambda table, _, rows: quantile_cell(table, read_estimate(view, matching(rows, estimator=estimator)[0]))
 
 
-def quantile_cell(table: Table, quantile: Estimate) -> str:
+def quantile_cell(table: Table, quantile: Estimate, precision: Precision | None = None) -> str:
     """A quantile with its limits, and a footnote for what it lacks."""
-    value, limits = quantile.printed()
+    value, limits = _printed(quantile, precision)
     if quantile.value is None and quantile.is_not_reached:
         return f"Not reached ({limits})" if quantile.has_limits else "Not reached"
     if quantile.value is None or quantile.has_limits:
-        return with_limits(table, quantile)
+        return with_limits(table, quantile, precision)
     text = f"{value} ({limits})"
     return text if quantile.limits_status == "ok" else table.marked(text, quantile.limits_status)
 
 
-def with_limits(table: Table, estimate: Estimate | None) -> str:
+def with_limits(table: Table, estimate: Estimate | None, precision: Precision | None = None) -> str:
     """An estimate with its limits, and a footnote for what it lacks."""
     if estimate is None:
         return ""
-    value, limits = estimate.printed()
+    value, limits = _printed(estimate, precision)
     text = f"{value} ({limits})" if estimate.has_limits else value
     if estimate.value is None:
         return table.marked(text, estimate.status)
     return text if estimate.has_limits else table.marked(text, estimate.limits_status)
+
+
+def _printed(estimate: Estimate, precision: Precision | None) -> tuple[str, str]:
+    """Without a `precision` that it shares with others, an estimate has the digits that its own interval supports."""
+    if estimate.kind == "ratio":
+        return estimate.printed()
+    precision = precision or Precision.of([estimate])
+    value = numbers.MISSING if estimate.value is None else precision.number(estimate, estimate.value)
+    return value, precision.limits(estimate)
 
 
 def value_column(view: View, source: str, key: str, form: Callable[[float], str]) -> Filler:

@@ -6,6 +6,7 @@ from typing import Any
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, sheets
 from qrlife.report.reading import read_group_estimate
+from qrlife.report.rounding import Precision
 from qrlife.report.rows import distinct, matching
 from qrlife.report.tables import weights
 from qrlife.report.tables.answer import answer_table, estimate_cell, measures, patients_cell
@@ -102,6 +103,7 @@ def by_landmark_and_group(
             text_columns=len(labels),
         )
         placed = [{(value.cell["landmark"], value.group): value for value in columns[key]} for key in headings]
+        precisions = [Precision.of(columns[key]) for key in headings]
         for landmark in view.analysis.landmarks:
             for group in view.groups:
                 estimates = [column.get((landmark, group)) for column in placed]
@@ -109,7 +111,7 @@ def by_landmark_and_group(
                     numbers.given(landmark),
                     *([group] if view.analysis.group else []),
                     *([patients_cell(estimates[0])] if counted else []),
-                    *(estimate_cell(table, estimate) for estimate in estimates),
+                    *(estimate_cell(table, *pair) for pair in zip(estimates, precisions, strict=True)),
                 )
         tables.append(table)
     return tables

@@ -7,12 +7,11 @@ from typing import Any
 from qrlife.report import numbers, wording
 from qrlife.report.key_lines import terms_result
 from qrlife.report.markup import Figure, Table, sheets
-from qrlife.report.reading import read_estimate, read_term
-from qrlife.report.rows import cells, distinct, is_withheld, matching
+from qrlife.report.reading import read_term
+from qrlife.report.regression_result import RegressionResult, regression_results
 from qrlife.report.sentences.headlines import quantity
-from qrlife.report.sentences.regression import was_fitted
 from qrlife.report.tables.checks import checks_table
-from qrlife.report.tables.estimates import OPEN_ENDS, quantile_cell
+from qrlife.report.tables.estimates import OPEN_ENDS, quantile_cell, with_limits
 from qrlife.report.values import KeyResult
 from qrlife.report.view import View
 from qrlife.results.rows import Row
@@ -26,14 +25,15 @@ def contents(view: View, folder: Path) -> dict[str, Any]:
         "no limits.",
         "Forest plot of the ratios of remaining time.",
     )
-    failed = [row for row in view.rows("coefficients", variable=None) if not was_fitted(row)]
+    results = regression_results(view)
     return {
-        "regression": _ratios(view),
+        "regression": _ratios(view, results),
         "not_fitted": [
-            f"{wording.cell_name(row, view.unit)}: the regression could not be fitted, because {row['status']}."
-            for row in failed
+            f"{wording.cell_name(result.cell, view.unit)}: the regression could not be fitted, because {result.status}."
+            for result in results
+            if not result.was_fitted
         ],
-        "profiles": _profiles(view),
+        "profiles": _profiles(view, [result for result in results if result.was_fitted]),
         "checks": checks_table(view),
         "forest": sheets(folder, forest),
     }
@@ -69,54 +69,58 @@ def key_results(view: View, cell: Row) -> list[KeyResult]:
     return [result]
 
 
-def _ratios(view: View) -> Table:
+def _ratios(view: View, results: list[RegressionResult]) -> Table:
     """One block a term, so that its course across the landmarks reads down the page."""
+    has_events = all(result.events is not None for result in results)
     table = Table(
         f"{view.slug}-regression",
         f"Analysis {view.number}: regression of the remaining time to {view.event}.",
-        ["Term, landmark and quantile", "At risk", f"Ratio ({view.interval})", "p"],
-        note="Each ratio is adjusted for the other terms. Above 1 means a longer remaining time."
-        + (
-            " Terms that rest on few patients or events are withheld from this copy."
-            if any(is_withheld(row) for row in view.rows("coefficients") if row["variable"])
-            else ""
-        ),
+        [
+            "Term, landmark and quantile",
+            "Patients (events)" if has_events else "Patients",
+            f"Ratio ({view.interval})",
+            "p",
+        ],
+        note="Each ratio is adjusted for the other terms. Above 1 means a longer remaining time. "
+        "The counts are those of the whole model.",
         kind="answer",
     )
-    blocks = by_term(view)
+    if any(term.is_withheld for result in results for term in result.terms):
+        table.note += " Terms that rest on few patients or events are withheld from this copy."
+    fitted = [(result, term) for result in results for term in result.terms if term.value is not None]
     for variable in view.analysis.covariates:
-        terms = {term: rows for term, rows in blocks.items() if rows[0]["variable"] == variable}
-        for term, rows in terms.items():
-            table.heading(term)
-            for row in rows:
-                ratio = numbers.ratio_interval(row["ratio"], row["ratio_lower"], row["ratio_upper"])
-                p_value = table.test("regression", row, status="limits")
-                table.add(wording.cell_name(row, view.unit), numbers.count(row["at_risk"]), ratio, p_value)
-        if len(terms) > 1:
+        of_variable = [(result, term) for result, term in fitted if term.variable == variable]
+        labels = dict.fromkeys(term.label for _, term in of_variable)
+        for label in labels:
+            table.heading(label)
+            for result, term in ((result, term) for result, term in of_variable if term.label == label):
+                patients = numbers.count(term.at_risk or 0)
+                if has_events:
+                    patients += f" ({numbers.count(result.events or 0)})"
+                p_value = table.test("regression", vars(term), status="limits_status")
+                table.add(wording.cell_name(result.cell, view.unit), patients, with_limits(table, term), p_value)
+        if len(labels) > 1:
             table.heading(f"{view.label(variable)}: all levels together")
-            for cell in cells(row for rows in terms.values() for row in rows):
-                (test,) = view.rows("factor_tests", variable=variable, **cell)
-                table.add(wording.cell_name(cell, view.unit), "", "", table.test("regression", test))
+            for result in (result for result in results if any(result is other for other, _ in of_variable)):
+                p_value = table.test("regression", vars(result.variable_tests[variable]))
+                table.add(wording.cell_name(result.cell, view.unit), "", "", p_value)
     return table
 
 
-def _profiles(view: View) -> Table:
-    fitted = cells(row for row in view.rows("coefficients", variable=None) if was_fitted(row))
-    rows = [row for cell in fitted for row in view.rows("fitted_quantiles", **cell)]
-    open_ended = any((row["lower"] is None) != (row["upper"] is None) for row in rows)
+def _profiles(view: View, results: list[RegressionResult]) -> Table:
+    times, notes = [time for result in results for time in result.profiles.values()], []
+    if any(time.is_not_reached for time in times):
+        notes.append("“Not reached” means beyond follow-up.")
+    if any((time.lower is None) != (time.upper is None) for time in times):
+        notes.append(OPEN_ENDS)
     table = Table(
         f"{view.slug}-profiles",
-        f"Fitted remaining time to {view.event} for each profile, in {view.unit} ({view.interval}).",
-        ["Profile, landmark and quantile", "Remaining time"],
-        note=(
-            "“Not reached” means beyond follow-up. "
-            if any(row.get("status_code") == "not-reached" for row in rows)
-            else ""
-        )
-        + (OPEN_ENDS if open_ended else ""),
+        f"Analysis {view.number}: fitted remaining time to {view.event} for each profile.",
+        ["Profile, landmark and quantile", f"Remaining time, {view.unit} ({view.interval})"],
+        note=" ".join(notes),
     )
-    for label in distinct(rows, "profile"):
+    for label in dict.fromkeys(label for result in results for label in result.profiles):
         table.heading(f"{label}: {view.described(view.analysis.profiles[label])}")
-        for row in matching(rows, profile=label):
-            table.add(wording.cell_name(row, view.unit), quantile_cell(table, read_estimate(view, row)))
+        for result in (result for result in results if label in result.profiles):
+            table.add(wording.cell_name(result.cell, view.unit), quantile_cell(table, result.profiles[label]))
     return table
