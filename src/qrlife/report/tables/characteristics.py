@@ -55,7 +55,7 @@ def _tables(same: list[View], *, named: bool) -> list[Table]:
     caption = f"{wording.raised(_whom(view))}{by}{f' ({analyses_named(same)})' if named else ''}."
     note = "Numbers are n (% of known values), or median (first quartile, third quartile)."
     if any(other.weighted for other in same):
-        note += " They are those before weighting."
+        note += " They are not weighted, and include any patients whom the weights leave out."
     parts = -(-len(groups) // _COLUMNS_ACROSS)
     tables = []
     for part in range(parts):
