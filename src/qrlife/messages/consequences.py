@@ -32,7 +32,7 @@ CONSEQUENCES = (
     Consequence(
         "A few more events could change the conclusion.",
         "few-at-risk fragile-horizon few-events few-events-by-quantile few-events-at-level small-effective-size "
-        "thin-start",
+        "thin-start uneven-weights",
     ),
     Consequence("Treat that difference as not settled.", "interval-and-test-disagree"),
     Consequence("The intervals may be too narrow, and a large p-value says little.", "few-centres"),
