@@ -118,9 +118,11 @@ def test_what_cannot_be_given_has_its_reason(results, page):
 
 def test_the_figures(version):
     drawn = {path.stem for path in (version / "figures").glob("*.svg")}
-    assert {"weighted-horizons", "weighted-balance-1", "weighted-subgroups-1", "by_status-landmarks-1"} <= drawn
+    assert {"weighted-balance-1", "by_status-landmarks-1"} <= drawn
+    numbers = {path.stem for path in (version / "figures").glob("*.csv")}
+    assert {"weighted-horizons", "weighted-subgroups-1"} <= numbers - drawn
     # From time 0, groups that are formed later would show the bias of immortal time.
-    assert "by_status-curves" not in drawn
+    assert "by_status-curves" not in numbers
     counts = pd.read_csv(version / "figures/weighted-landmarks-1.csv").dropna(subset="at_risk").query("landmark == 2")
     total = counts.at_risk + counts.censored + counts.events + counts.competing - counts.entered
     assert total.groupby(counts.group).nunique().tolist() == [1, 1]

@@ -31,7 +31,7 @@ class Precision:
     @classmethod
     def of_result(cls, result: LandmarkResult) -> Self:
         """An analysis's section gives a result the same digits as page one does."""
-        return cls.of([*result.estimates, *result.differences])
+        return cls.of(result.estimates, result.differences)
 
     def number(self, estimate: Estimate, value: float) -> str:
         """A further decimal appears where rounding would make a number 0, or a probability 100%."""

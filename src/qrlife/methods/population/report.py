@@ -120,7 +120,7 @@ def _answer(view: View) -> Table:
             observed, *others = _measures(cell)
             result = view.result(cell, observed)
             (estimate,) = (estimate for estimate in result.estimates if estimate.group == group)
-            precision = Precision.of([*result.estimates, *_by_group(view, others[-1], cell).values()])
+            precision = Precision.of(result.estimates, list(_by_group(view, others[-1], cell).values()))
             values = [estimate_cell(table, estimate, precision)]
             values += [_value(table, measure, _by_group(view, measure, cell)[group], precision) for measure in others]
             table.add(row_name(view, result), patients_cell(estimate), *values)

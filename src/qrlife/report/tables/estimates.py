@@ -7,7 +7,7 @@ from qrlife.report.markup import Figure, Table
 from qrlife.report.reading import read_estimate
 from qrlife.report.rounding import Precision
 from qrlife.report.rows import cells, distinct, first, matching
-from qrlife.report.values import Estimate
+from qrlife.report.values import Estimate, Term
 from qrlife.report.view import View
 from qrlife.results.rows import Row
 
@@ -43,7 +43,11 @@ def details_table(view: View, columns: dict[str, Filler], caption: str, note: st
 
 
 def estimate_column(view: View, estimator: str) -> Filler:
-    return lambda table, _, rows: quantile_cell(table, read_estimate(view, matching(rows, estimator=estimator)[0]))
+    def fill(table: Table, _: Row, rows: list[Row]) -> str:
+        (row,) = matching(rows, estimator=estimator)
+        return IN_MAIN_TABLE if row["primary"] else quantile_cell(table, read_estimate(view, row))
+
+    return fill
 
 
 def quantile_cell(table: Table, quantile: Estimate, precision: Precision | None = None) -> str:
@@ -71,7 +75,10 @@ def with_limits(table: Table, estimate: Estimate | None, precision: Precision | 
 def _printed(estimate: Estimate, precision: Precision | None) -> tuple[str, str]:
     """Without a `precision` that it shares with others, an estimate has the digits that its own interval supports."""
     if estimate.kind == "ratio":
-        return estimate.printed()
+        value, limits = estimate.printed()
+        # The limits of a ratio of two groups' quantiles come from those of the quantiles. A regression's do not.
+        is_of_quantiles = "quantile" in estimate.cell and not isinstance(estimate, Term)
+        return value, limits.replace(" or more", " to not reached") if is_of_quantiles else limits
     precision = precision or Precision.of([estimate])
     value = numbers.MISSING if estimate.value is None else precision.number(estimate, estimate.value)
     return value, precision.limits(estimate)
