@@ -252,6 +252,21 @@ def test_the_tables_labels_for_sex_count_and_not_its_codes(tmp_path):
     assert [note.code for note in cohort.notes] == ["sexes-look-swapped"]
 
 
+def test_the_tables_labels_for_age_count_and_not_its_codes(tmp_path):
+    ages = range(0, 90, 5)
+    table = long(ages).assign(age=long(ages).age // 5 + 1)
+    labels = {age // 5 + 1: f"{age}-{age + 4}" for age in ages}
+    pyreadstat.write_sav(table, tmp_path / "table.sav", variable_value_labels={"age": labels})
+    assert_right(tmp_path / "table.sav", ages)
+
+
+def test_titles_blank_rows_and_a_total_are_passed_over(tmp_path):
+    lines = ["Life tables 2000-2002,,Published 2024", *long().to_csv(index=False).splitlines(), "Total,8190,,9.9"]
+    assert_right(written(tmp_path, lines))
+    rows = [f"{age}," + ",".join(str(rate(year, age, sex)) for year in YEARS for sex in SEXES) for age in AGES]
+    assert_right(written(tmp_path, ["Death rates", ",2000,,2001,,2002,", "", "Age" + ",Female,Male" * 3, *rows]))
+
+
 def test_a_further_dimension_is_matched_by_label_or_by_code(tmp_path):
     content = "time,status,sex,age,day,area\n5,1,M,60.5,2001-07-02,2\n5,1,F,60.5,2001-07-02,1\n5,1,F,60.5,2001-07-02,\n"
     parts = {

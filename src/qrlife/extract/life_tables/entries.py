@@ -22,6 +22,7 @@ from qrlife.study.population import TableReading
 
 # No population has had such a rate below the age of 80.
 _HIGHEST_RATE = 2.0
+_FOOTER_ROWS = 10
 _ALL_AGES = re.compile(r"total\b.*|all( ages)?|unk|unknown")
 # Eurostat writes a colon for no value, and letters such as p (provisional) after a value.
 _FLAGS = re.compile(r"(?<=[\d:])\s+[bcdefnprsuz]{1,3}$")
@@ -68,12 +69,12 @@ def read_entries(sheet: Sheet, settings: TableReading, request: Request) -> Entr
         key = {name: layout.key_column(name, at) for name in layout.keys}
         dimensions = by if facets.sex and "sex" not in key else [key["sex"], *by]
         for index, row in rows:
-            ages, years = (
-                labels.age_band(row[key["age"]]),
-                labels.period(row[key["year"]]) if "year" in key else facets.years,
-            )
+            # The code 2 may be labelled "5-9", and then it is no age.
+            age = _label(sheet, key["age"], row[key["age"]])
+            ages = labels.age_band(age)
+            years = labels.period(_label(sheet, key["year"], row[key["year"]])) if "year" in key else facets.years
             value = _bare(row[at])
-            if ages is None and (value == "" or _ALL_AGES.fullmatch(labels.words(row[key["age"]]))):
+            if ages is None and (value == "" or _ALL_AGES.fullmatch(labels.words(age))):
                 continue
             levels = tuple(_label(sheet, column, row[column]) for column in dimensions)
             if ages is None:
@@ -89,7 +90,7 @@ def read_entries(sheet: Sheet, settings: TableReading, request: Request) -> Entr
         index, (column, what) = next(iter(unread.items()))
         raise InputError(
             f"{sheet.place}: {shown(layout.names[column])} {what}, in {sheet.row_word} {index + sheet.first_row} "
-            f"({shown(code_text(sheet.rows[index][column]))}). Correct it, or leave it out with `population.where`."
+            f"({shown(_label(sheet, column, sheet.rows[index][column]))}). Correct it, or leave it out with `population.where`."
         )
     if not entries:
         raise InputError(f"The life table {sheet.place} has no usable rate. Give deaths per person-year as `rate`.")
@@ -124,6 +125,8 @@ def _data_rows(sheet: Sheet, layout: Layout) -> list[Row]:
         has_age = age < len(cells) and labels.age_band(cells[age]) is not None
         if not has_age and not any(re.fullmatch(r"[-\d.,e]*\d", code_text(cell)) for cell in cells[1:]):
             continue
+        if index >= len(sheet.rows) - _FOOTER_ROWS and not has_age and labels.words(cells[0]).startswith("total"):
+            continue
         if sheet.delimiter == " " and not re.match(r"\d", str(cells[0])) and not has_age:
             continue
         short = len(cells) < named and (sheet.delimiter == " " or not trimmed)
@@ -155,7 +158,7 @@ def _one_measure(sheet: Sheet, layout: Layout, rows: list[Row], settings: TableR
     declared = next(iter(layout.values.values())).measure or settings.measure
     at = layout.keys.get("indicator")
     indicators = dict.fromkeys(row[at] for _, row in rows) if at is not None else {}
-    measures = {cell: labels.measure_described(code_text(cell)) for cell in indicators}
+    measures = {cell: labels.measure_described(_label(sheet, at or 0, cell)) for cell in indicators}
     if at is None or not any(measures.values()):
         if declared is None:
             raise InputError(unknown_measure(sheet))

@@ -52,8 +52,12 @@ def find_layout(sheet: Sheet, settings: TableReading) -> Layout:
     width = max(len(cells) for cells in sheet.rows[top:start])
     rows = [[code_text(cell) for cell in cells] + [""] * width for cells in sheet.rows[:start]]
     first = top
-    while first > max(top - _HEADING_ROWS, 0) and _is_heading(rows[first - 1]):
-        first -= 1
+    # Cells that are split at spaces do not line up, so such a file has no headings.
+    for above in range(top - 1, max(top - _HEADING_ROWS, 0) - 1, -1) if sheet.delimiter != " " else ():
+        if _is_heading(rows[above]):
+            first = above
+        elif any(rows[above]):
+            break
     width = max(len(cells) for cells in sheet.rows[first:start])
     header = [(cells + [""] * width)[:width] for cells in rows[first:]]
     names = [next(filter(None, reversed(cells)), "") for cells in zip(*header, strict=True)]
@@ -123,6 +127,8 @@ def _heading(cell: str) -> Facets:
 
 def _is_heading(cells: list[str]) -> bool:
     """Whether a row above the column names tells columns apart, where a title is about all of them."""
+    if _ABOUT_THE_FILE.search(" ".join(cells)):
+        return False
     filled = [cell for cell in cells[1:] if cell]
     headings = [_heading(cell) for cell in cells if cell]
     if any(len(set(facet) - {None}) > 1 for facet in zip(*headings, strict=True)):
@@ -230,7 +236,7 @@ def _with_titles(
         return values
     described = (labels.measure_described(" ".join(texts)) for texts in sources)
     # The Human Mortality Database gives rates, and never probabilities, under these names.
-    is_hmd = "year age female male total" in words(" ".join(names))
+    is_hmd = {"year", "age", "female", "male", "total"} <= set(map(words, names))
     measure = next(filter(None, [settings.measure, *described]), "rate" if is_hmd else None)
     if measure is None:
         raise InputError(unknown_measure(sheet))
