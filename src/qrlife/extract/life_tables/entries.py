@@ -90,7 +90,8 @@ def read_entries(sheet: Sheet, settings: TableReading, request: Request) -> Entr
         index, (column, what) = next(iter(unread.items()))
         raise InputError(
             f"{sheet.place}: {shown(layout.names[column])} {what}, in {sheet.row_word} {index + sheet.first_row} "
-            f"({shown(_label(sheet, column, sheet.rows[index][column]))}). Correct it, or leave it out with `population.where`."
+            f"({shown(_label(sheet, column, sheet.rows[index][column]))}). "
+            "Correct it, or leave it out with `population.where`."
         )
     if not entries:
         raise InputError(f"The life table {sheet.place} has no usable rate. Give deaths per person-year as `rate`.")
