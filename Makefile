@@ -1,5 +1,5 @@
 PYTHON ?= python3
-STUDY ?= data/bmt.yaml
+STUDY ?= data/tcga.yaml
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --disable-pip-version-check --quiet
 

@@ -32,7 +32,7 @@ variables: # the first level is the reference
       Stage IIIB: Stage III
   age: {label: Age, type: number, unit: years, per: 10}
   sex: {label: Sex, levels: {FEMALE: Women, MALE: Men}}
-  early_progression: {label: Progressed, had: progression} # by each landmark, so nothing is taken from the future
+  early_progression: {label: Progression, had: progression} # by each landmark, so nothing is taken from the future
 
 endpoints: # a label names the event, because the report's sentences are built on it
   death: {label: Death, time: days_followed, status: died, event: [1], censored: [0]}

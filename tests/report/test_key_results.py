@@ -4,8 +4,12 @@ import matplotlib as mpl
 import pytest
 from support.extracts import study_text
 
+from qrlife.messages.cautions import CAUTIONS
+from qrlife.messages.consequences import ASIDE, CONSEQUENCES
 from qrlife.report.figures import analysis_figures
-from qrlife.report.key_results import key_results
+from qrlife.report.key_results import PageOne, key_results
+from qrlife.report.rounding import Precision
+from qrlife.report.values import Estimate
 from qrlife.study.load import parse_study
 
 RISKS = {0: {"Old": 0.30, "New": 0.31}, 12: {"Old": 0.10, "New": 0.16}}
@@ -20,6 +24,7 @@ def study_and_tables(options=""):
         cell = {"analysis": "a", "landmark": landmark, "horizon": 6, "status": "ok"}
         for group, risk in risks.items():
             counts = {"group": group, "estimator": "kaplan-meier", "at_risk": 600 - landmark, "at_horizon": 300}
+            counts["events"] = round(600 * risk)
             for measure, value in (("risk", risk), ("event-free", 1 - risk), ("restricted-mean", 5)):
                 tables["horizons"].append(cell | counts | interval(value) | {"measure": measure})
         pair = {"measure": "risk", "scale": "difference", "first": "Old", "second": "New"}
@@ -34,22 +39,65 @@ def interval(value):
     return {"estimate": value, "lower": value - 0.05, "upper": value + 0.05}
 
 
-def test_the_primary_result_names_the_groups_of_its_difference():
-    (result,) = key_results(*study_and_tables(", primary: {landmark: 12, horizon: 6}"))
-    assert {heading: " ".join(text.split()) for heading, text in result.as_text().items()} == {
-        "Analysis": "a",
-        "Among": "Patients alive at 12 months",
-        "Outcome": "Risk of death within a further 6 months",
-        "At risk": "1,176",
-        "Estimate": "Old: 10.0%; New: 16.0%",
-        "Effect": "New − Old: 6.0 percentage points (95% CI 1.0 to 11.0)",
-        "p": "0.020",
-    }
+def printed(*arguments):
+    return " ".join(PageOne(*study_and_tables(*arguments)).as_text().split())
+
+
+def test_the_primary_result_is_shown_as_survival_with_its_counts():
+    text = printed(", primary: {landmark: 12, horizon: 6}")
+    assert "Among 1,176 patients alive at 12 months Survival for 6 more months" in text
+    assert "Old 588 (60) 90% Reference 0.020 New 588 (96) 84% −6 points (−11 to −1)" in text
+    assert text.endswith("Survival was higher for “Old” than for “New”.")
+
+
+def test_show_risk_turns_the_estimates_the_difference_and_the_sentence():
+    text = printed(", primary: {landmark: 12, horizon: 6}, show: risk")
+    assert "Old 588 (60) 10% Reference 0.020 New 588 (96) 16% 6 points (1 to 11)" in text
+    assert text.endswith("The risk of death was higher for “New” than for “Old”.")
 
 
 def test_without_a_primary_the_first_landmark_leads_although_another_has_a_smaller_p_value():
     (result,) = key_results(*study_and_tables())
-    assert (result.cell, result.p_value) == ({"landmark": 0, "horizon": 6}, 0.7)
+    assert (result.cell, result.test.p_value) == ({"landmark": 0, "horizon": 6}, 0.7)
+    assert "the plan names no primary result, so the first landmark is shown" in printed()
+
+
+def test_a_test_that_disagrees_with_its_interval_settles_nothing():
+    study, tables = study_and_tables()
+    tables["horizon_tests"][0]["p_value"] = 0.04  # The interval at this landmark is −4 to 6 points.
+    text = " ".join(PageOne(study, tables).as_text().split())
+    assert "0.040 [a]" in text and "is not settled" in text and "was higher" not in text
+
+
+@pytest.mark.parametrize(
+    ("value", "lower", "upper", "shown"),
+    [
+        (0.0612, 0.0123, 0.1178, ("6\xa0points", "1 to 12")),
+        (0.0031, -0.0149, 0.0211, ("0.3\xa0points", "−1.5 to 2.1")),
+        (0.08, 0.0004, 0.16, ("8\xa0points", "0.04 to 16")),
+    ],
+)
+def test_numbers_are_rounded_to_their_interval_but_never_to_zero(value, lower, upper, shown):
+    estimate = Estimate({}, "probability", "months", value, lower, upper, "ok", None, "ok")
+    precision = Precision.of([estimate])
+    assert (precision.value(estimate, is_difference=True), precision.limits(estimate)) == shown
+
+
+def test_three_cautions_lead_by_their_seriousness_and_those_of_other_landmarks_are_only_counted():
+    study, tables = study_and_tables()
+    codes = {"conservative-test": None, "centres-ignored": None, "many-missing": None, "thin-start": 0, "imbalance": 12}
+    tables["warnings"] = [
+        {"analysis": "a", "code": code, "landmark": at, "message": code} for code, at in codes.items()
+    ]
+    _, *cautions = " ".join(PageOne(study, tables).as_text().split()).split("Caution: ")
+    assert [caution.split()[0] for caution in cautions] == ["Many", "Few", "Patients"]
+    assert cautions[0].endswith("The result is biased if those left out fare differently. ")
+    assert cautions[2].endswith("There are 2 further cautions.")
+
+
+def test_every_kind_of_caution_has_one_consequence():
+    ranked = [code for consequence in CONSEQUENCES for code in consequence.codes.split()]
+    assert sorted([*ranked, *ASIDE]) == sorted(code for code, wording in CAUTIONS.items() if wording.limitation)
 
 
 def test_a_figure_is_drawn_without_a_file_and_leaves_the_settings_alone(tmp_path, monkeypatch):

@@ -68,10 +68,10 @@ def test_the_pipeline_and_the_function_agree_and_the_summary_leads_with_the_prim
     assert [column(results, "effects", key, **where)[0] for key in ("estimate", "upper")] == approx(
         [effect.estimate, effect.upper]
     )
-    lead = page[page.index("Among patients") :][:600]
-    risk = called.estimates[False].estimate
-    assert f"at 2 months, after weighting, the risk of relapse within a further 6 months was {risk:.1%}" in lead
-    assert f"difference against “One” was {100 * effect.estimate:.1f} percentage".replace("-", "−") in lead
+    lead = page[page.index("Summary") :][:600]
+    assert "Risk of relapse within 6 more months" in lead and "(without “The oldest”)" in lead
+    assert f" {called.estimates[False].estimate:.0%} Reference" in lead
+    assert f" {100 * effect.estimate:.0f} point".replace("-", "−") in lead
     assert "This analysis leaves out “The oldest”." in page and "The groups are weighted to one mix of age" in page
 
 

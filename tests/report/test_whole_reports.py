@@ -46,14 +46,17 @@ def test_the_page_is_sound_and_shows_every_figure(version, name):
         if step["step"] in ("figures", "render") and step["warnings"]
     ]
     assert not re.search(r"censoring_strata|restart:|Published|Figure \d+ and Figure \d+ shows", source)
-    assert len({(folder / "figures" / f"{name}.svg").read_bytes() for name in figures}) == len(figures)
+    # Equal effects have equal plots in the table of key results. No other figure is drawn twice.
+    whole = [name for name in figures if not name.startswith("overview-key-")]
+    assert len({(folder / "figures" / f"{name}.svg").read_bytes() for name in whole}) == len(whole)
     assert_sound_page(folder / "report.html")
 
 
 def test_bmt_opens_with_findings_and_shows_what_four_hospitals_do_to_each_inference(version):
     pages = pdf_pages(version("bmt") / "report.pdf")
-    assert squeezed("the risk of relapse or death within a further 24 months was") in squeezed(pages[0])
-    assert all(squeezed(words) in squeezed(pages[0]) for words in ("tests neither show", "Cautions.", "Figure 1."))
+    assert squeezed("was higher for “AML low risk” than for “AML high risk”") in squeezed(pages[0])
+    assert all(squeezed(words) in squeezed(pages[0]) for words in ("96 patients", "Caution 3.", "further cautions"))
+    assert squeezed("Caution 4.") not in squeezed(pages[0])
     # The first release took 21 pages for four of these five analyses.
     assert squeezed("Appendix") in squeezed(next(page for page in pages if "Size of each analysis" in page))
     assert "Size of each analysis" in "".join(pages[:11])
@@ -159,9 +162,11 @@ def test_a_caution_that_holds_for_many_results_is_explained_once(version):
     assert f"{len({row['message'] for row in raised}) - 5} more like these" in text
 
 
-def test_the_readme_quotes_the_plan_and_the_answer_of_bmt(version):
+def test_the_readme_quotes_the_plan_and_the_answer_of_the_first_example(version):
     readme = (EXAMPLES.parent / "README.md").read_text(encoding="utf-8")
     quoted = "".join(line[1:] for line in readme.splitlines() if line.startswith(">"))
-    assert len(quoted) > 100 and squeezed(quoted) in shown(version("bmt"), "html")
+    assert len(quoted) > 100 and squeezed(quoted) in shown(version("tcga"), "html")
+    cells = [cell for line in readme.splitlines() if line.startswith("| Progression") for cell in line.split("|")]
+    assert cells and all(squeezed(cell) in shown(version("tcga"), "html") for cell in cells)
     plan = readme.partition("```yaml\n")[2].partition("```")[0]
     assert all(line in (EXAMPLES / "bmt.yaml").read_text(encoding="utf-8") for line in plan.splitlines())

@@ -95,11 +95,6 @@
   let natural = measure(image(path, alt: alt))
   let wanted = if width == none { calc.min(natural.width, line-width) } else { width * line-width }
   let scale = calc.min(wanted / natural.width, (page.height - 230pt) / natural.height)
-  // The summary's figure shrinks a little, if that keeps it on the page of its sentences.
-  for mark in query(<above-summary-figure>).filter(_ => path.ends-with("/overview-summary.svg")) {
-    let room = page.height - 25mm - mark.location().position().y - 58pt
-    if room > 0.7 * natural.height { scale = calc.min(scale, room / natural.height) }
-  }
   image(path, alt: alt, width: natural.width * scale)
 }
 

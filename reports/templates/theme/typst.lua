@@ -185,9 +185,7 @@ end
 
 local function figure(fig)
   -- No figure floats. At the top or the foot of a page, it could stand under the heading of another analysis.
-  local is_summary = fig.identifier == "fig-overview-summary"
   local opening = "#figure(kind: image, numbering: none, caption: "
-  opening = (is_summary and "#block(spacing: 0pt)[#metadata(none)<above-summary-figure>]" or "") .. opening
   local caption = call(opening, common.inlines(fig.caption.long), ")")
   return pandoc.Para(common.join(caption, call("", common.inlines(fig.content), label(fig.identifier))))
 end

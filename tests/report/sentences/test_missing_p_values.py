@@ -5,7 +5,6 @@ from support.extracts import study_text
 
 from qrlife.methods.compare.effect_report import interactions
 from qrlife.report.section import Section
-from qrlife.report.sentences import regression
 from qrlife.study.load import parse_study
 
 VARIABLES = "arm: {label: Arm, levels: [Old, New]}, stage: {label: Stage, levels: [One, Two, Three]}"
@@ -30,17 +29,14 @@ def headline(p_values):
     return " ".join(view.headline().split())
 
 
-@pytest.mark.parametrize("smallest", [0.4, 0.001])
-def test_page_one_names_the_landmarks_without_a_test(smallest):
-    assert "2 further tests, at 12 and 24 months, could not be made" in headline(
-        {0: smallest, 6: 0.9, 12: None, 24: None}
-    )
-    assert "could not be made" not in headline({0: smallest, 6: 0.9})
+def test_a_test_at_another_landmark_does_not_stand_in_for_the_one_that_is_missing():
+    assert headline({0: None, 6: 0.001}) == "No test could be made, so no conclusion is drawn."
+    assert "could be made" not in headline({0: 0.4, 6: None})
 
 
 @pytest.mark.parametrize("p_values", [{0: None}, {0: None, 6: None}])
 def test_without_any_test_page_one_draws_no_conclusion(p_values):
-    assert "no test could be made" in headline(p_values)
+    assert "No test could be made" in headline(p_values)
     assert "neither" not in headline(p_values)
 
 
@@ -70,16 +66,13 @@ def test_an_interaction_that_was_not_tested_gives_its_reason_and_no_other_p_valu
     assert "every subgroup" not in said and "0.77" not in said
 
 
-@pytest.mark.parametrize(
-    ("p_values", "said"),
-    [
-        ((None, None), "gives no test of stage"),
-        ((0.5, None), "stage (with a test in only 1 of 2 fits)"),
-        ((0.012, None), "stage (p = 0.012; no test in 1 other fit)"),
-    ],
-)
-def test_a_regression_does_not_pass_over_a_covariate_without_a_test(p_values, said):
-    tests = [{"variable": "arm", "p_value": 0.5}] * 2 + [{"variable": "stage", "p_value": p} for p in p_values]
-    analysis = "method: regression, endpoint: death, covariates: [arm, stage], landmarks: [0, 6], quantiles: 0.5"
-    view = view_of(analysis, factor_tests=tests, coefficients=[{"variable": None, "estimate": 1.0}] * 2)
-    assert said in " ".join(regression.across_landmarks(view).split())
+def test_a_regression_does_not_pass_over_a_covariate_without_a_test():
+    cell = {"landmark": 0, "quantile": 0.5, "at_risk": 90, "ratio": 1.1, "ratio_lower": 0.8, "ratio_upper": 1.5}
+    terms = [
+        cell | {"variable": "arm", "level": "New", "reference": "Old", "p_value": 0.5},
+        cell | {"variable": "stage", "level": "Two", "reference": "One", "p_value": 0.6},
+        cell | {"variable": "stage", "level": "Three", "reference": "One", "p_value": None},
+    ]
+    analysis = "method: regression, endpoint: death, covariates: [arm, stage], landmarks: 0, quantiles: 0.5"
+    said = "An association with arm is neither shown nor ruled out. No test is given for stage."
+    assert view_of(analysis, coefficients=terms).headline() == said

@@ -130,7 +130,7 @@ def test_each_mistake_runs_and_draws_its_own_caution_alone(mistakes):
     codes = ("variable-from-the-future", "rule-on-the-future", "terminal-event-censored")
     warned = [(row["analysis"], row["code"]) for row in rows(mistakes, "warnings") if row["code"] in codes]
     assert warned == list(zip(("immortal", "future", "censored"), codes, strict=True))
-    page_one = text(mistakes).split("Cautions.")[1][:400]
+    page_one = text(mistakes).split("Caution 1.")[1][:600]
     for brief in ("not yet known at the landmark", "what happens after the landmark", "censors a terminal event"):
         assert brief in page_one
     assert text(mistakes).count("“had: gvhd”") == 2

@@ -17,7 +17,7 @@ _WIDTH, _HEIGHT, _REACH = 52, 8, 23
 
 
 def draw_key_results(table: KeyTable, folder: Path) -> None:
-    """Write each row's plot, and the numbers of all of them to overview-summary.csv."""
+    """Write each row's plot with its numbers beside it. Effects of one kind share a scale."""
     plots = [
         (name, block.result, row.line.label, row.line.effect)
         for block in table.blocks
@@ -28,18 +28,14 @@ def draw_key_results(table: KeyTable, folder: Path) -> None:
     for _, result, _, effect in plots:
         distances = [abs(distance) for distance in _distances(effect, result.null) if distance is not None]
         largest[effect.kind] = max([largest.get(effect.kind, 0), *distances])
-    rows = []
     for name, result, label, effect in plots:
         scale = _REACH / (largest[effect.kind] or 1)
         places = (None if end is None else _WIDTH / 2 + scale * end for end in _distances(effect, result.null))
         (folder / f"{name}.svg").write_text(_svg(*places), encoding="utf-8", newline="\n")
-        rows.append(
-            {"figure": name, "analysis": result.analysis, "line": label}
-            | {key: result.cell.get(key) for key in PLACE}
-            | {"estimate": effect.value, "lower": effect.lower, "upper": effect.upper}
+        place = {"analysis": result.analysis, "line": label} | {key: result.cell.get(key) for key in PLACE}
+        write_csv(
+            folder / f"{name}.csv", [place | {"estimate": effect.value, "lower": effect.lower, "upper": effect.upper}]
         )
-    if rows:
-        write_csv(folder / "overview-summary.csv", rows)
 
 
 def _distances(effect: Estimate, null: float) -> list[float | None]:

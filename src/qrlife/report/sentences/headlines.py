@@ -82,6 +82,9 @@ def of_terms(view: View, terms: Sequence[Term], measured: Quantity, joint: Mappi
     if others_clear := [variable for variable in clear if variable not in directed]:
         claims.append(f"{measured.brief} was associated with {wording.listed(view.labels(tuple(others_clear)))}")
     sentences = [f"{wording.raised(claim)}." for claim in claims]
+    if only_jointly := [variable for variable in others_clear if all(term.variable != variable for term in named)]:
+        labels = wording.listed(view.labels(tuple(only_jointly)))
+        sentences.append(f"For {labels}, this rests on the test of all levels together.")
     if unclear:
         labels = wording.listed(view.labels(tuple(unclear)), "or")
         sentences.append(f"An association with {labels} is neither shown nor ruled out.")
