@@ -120,7 +120,7 @@ class StudyResults:
         return analysis_figures(self._study, self.analyses[0], self._tables)
 
     def __repr__(self) -> str:
-        return "\n".join([one_line(self._heading), "", PageOne(self._study, self._tables).as_text(), *self._notes()])
+        return "\n".join([one_line(self._heading), PageOne(self._study, self._tables).as_text(), *self._notes()])
 
     def _repr_html_(self) -> str:
         page = PageOne(self._study, self._tables).as_html()

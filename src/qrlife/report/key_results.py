@@ -44,7 +44,10 @@ class PageOne:
                 headings, *cells = zip(*filled, strict=True) if filled else [()]
                 lines += [f"     {line}" for line in text_table(headings, cells).splitlines()]
             lines += _wrapped(section.headline(brief=True), "   ")
-        return "\n".join([*lines, "", *(line for note in self._notes() for line in _wrapped(note))]).strip("\n")
+        if len(self.sections) > 1:
+            lines.append("")
+        lines += [line for note in self._notes() for line in _wrapped(note)]
+        return "\n".join(lines).strip("\n")
 
     def as_html(self) -> str:
         if not self.sections:

@@ -31,6 +31,10 @@ def _associations(view: View, result: RegressionResult, *, opens: bool) -> list[
     if not tested:
         why = result.terms[0].limits_status if result.terms else "all patients at risk are alike in its covariates"
         return [f"{subject} could not be tested, because {why}."]
+    joint = [row for row in view.rows("factor_tests", **result.terms[0].cell) if row["p_value"] is not None]
+    if not clear and (together := [row["variable"] for row in joint if view.is_small(row["p_value"])]):
+        labels = wording.listed(view.labels(tuple(together)))
+        return [f"{time} was associated with {labels} by the test of all levels together, but with no single level."]
     if not clear:
         which = f"the {len(tested)} of its terms that could be tested"
         if len(tested) == len(result.terms):
