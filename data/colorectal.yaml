@@ -51,7 +51,6 @@ analyses:
     landmarks: [1]
     horizons: [5]
     periods: [2, 4, 7] # years after the landmark; the last period has no end
-    primary: {landmark: 1, horizon: 5}
 
   risk_factors:
     title: Which survivors have the greatest excess
@@ -62,4 +61,3 @@ analyses:
     landmarks: [1]
     horizons: [5]
     periods: [2, 4, 7] # the baseline excess hazard is constant within each
-    primary: {landmark: 1, horizon: 5}

@@ -27,7 +27,9 @@ CONSEQUENCES = (
         "dependent-censoring censoring-within-groups censoring-in-regression strata-not-in-model "
         "non-proportional-hazards models-contradict link-fit beyond-follow-up gap-in-life-table coarse-times",
     ),
-    Consequence("The size of the ratios may be wrong.", "fitted-beyond-follow-up quantile-beyond-follow-up"),
+    Consequence(
+        "The size of the ratios may be wrong.", "fitted-beyond-follow-up quantile-beyond-follow-up constant-excess"
+    ),
     Consequence("The result rests on the model, and the data cannot check it.", "profile-outside-data"),
     Consequence(
         "A few more events could change the conclusion.",
@@ -40,7 +42,7 @@ CONSEQUENCES = (
         "The evidence may be weaker than its p-value suggests.",
         "centres-ignored small-centres regression-few-centres small-sample-not-applicable",
     ),
-    Consequence("A real difference could easily be missed.", "little-power conservative-test few-units"),
+    Consequence("A real difference could easily be missed.", "little-power conservative-test few-units faint-excess"),
     Consequence(
         "The result may not hold for all the patients at risk.",
         "poor-overlap centres-left-out later-entrants-unweighted later-entrants-left-out",
@@ -49,7 +51,10 @@ CONSEQUENCES = (
     Consequence("The ratios are not adjusted for it.", "covariate-left-out"),
     Consequence("The conclusion does not cover that group.", "empty-group"),
     Consequence("It may be chance, or a sign of deaths that were not recorded.", "net-above-one"),
-    Consequence("The expected survival may be slightly off.", "beyond-life-table expected-beyond-life-table"),
+    Consequence(
+        "The expected survival may be slightly off.",
+        "beyond-life-table expected-beyond-life-table weights-before-life-table",
+    ),
     Consequence("The estimates given are those that do not rely on it.", "copula-misfit"),
     Consequence("Read the full report before relying on a result.", "checks-withheld"),
 )

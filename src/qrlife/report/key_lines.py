@@ -9,6 +9,7 @@ from qrlife.report import numbers, wording
 from qrlife.report.rows import first
 from qrlife.report.sentences import headlines
 from qrlife.report.sentences.headlines import Quantity
+from qrlife.report.sentences.leading import entrants_used
 from qrlife.report.values import KeyLine, KeyResult, LandmarkResult, Term, total
 from qrlife.report.view import View
 from qrlife.results.conditions import RISK_SET
@@ -105,10 +106,7 @@ def among(view: View, cell: Row, patients: int | None, *, with_entrants: bool = 
     # The table's note names the time origin once, which keeps its rows low.
     who = view.who(cell).replace(view.when(cell["landmark"]), f"at {numbers.duration(cell['landmark'], view.unit)}")
     text = f"{'patients' if patients is None else numbers.counted(patients, 'patient')} {who}"
-    place = {key: cell.get(key) for key in RISK_SET}
-    entrants = (first(view.rows("at_risk"), **place) or {}).get("later_entrants")
-    left_out = view.weighted or view.rows("warnings", code="later-entrants-left-out", landmark=cell["landmark"])
-    if with_entrants and entrants and not left_out:
+    if with_entrants and (entrants := entrants_used(view, cell)):
         text += f", and {numbers.count(entrants)} who entered later"
     return text + "".join(_rules(view))
 

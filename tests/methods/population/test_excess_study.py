@@ -1,6 +1,7 @@
 """Periods, the regression and a window, from the study file. R's values are written by support/from_r/excess.R."""
 
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from support.copies import patients, plan, results_and_copy
 from support.patients import column
 
 import qrlife
+from qrlife.audit.conclusions import conclusions
 from qrlife.errors import QrlifeError
 from qrlife.report.numbers import Withheld
 from qrlife.resources import EXAMPLES, ROOT
@@ -78,6 +80,29 @@ def test_free_of_gives_what_the_extract_of_those_patients_gives(colorectal, coho
     by_hand = analysed(data[data.days_free > 365.25], cohort, **settings)
     for table in ("population", "population_periods", "excess_ratios"):
         pd.testing.assert_frame_equal(free_of.table(table), by_hand.table(table))
+
+
+def test_a_notebook_prints_and_draws_the_periods_and_the_regression(colorectal):
+    periods = analysed(colorectal, landmarks=[1], periods=[2, 5], group="site")
+    # R's pyears gives 583 / 602.47 = 0.97 for the colon after five more years, and 432 / 375.46 = 1.15 for the rectum.
+    said = " ".join(str(periods).split())
+    assert "seen within a further 5 years but not later, for “colon”" in said and "0.97 (" in said
+    assert "still exceeded those expected in the last period of follow-up, for “rectum”" in said
+    ratios, _ = periods["a"].plot().axes
+    assert ratios.get_yscale() == "log" and ratios.lines[1].get_ydata()[-1] == approx(583 / 602.47, rel=0.001)
+    # Without deaths there can be no excess.
+    without = analysed(colorectal.assign(died=0), landmarks=[1], periods=[2], covariates=["site"])
+    assert "No excess mortality was seen" in str(without)
+
+
+def test_diff_says_when_the_interval_of_a_period_comes_to_exclude_1():
+    def results(lower):
+        row = {"analysis": "a", "landmark": 1.0, "group": "All", "from": 5.0, "smr_lower": lower, "smr_upper": 1.4}
+        return SimpleNamespace(tables={"population_periods": [row]}, settings={})
+
+    (changed,) = conclusions(results(0.9), results(1.1))
+    assert "was not significant (limits 0.9 to 1.4) and is now significant" in changed.sentence
+    assert not list(conclusions(results(1.05), results(1.1)))
 
 
 def test_the_shareable_copy_withholds_a_period_or_a_level_with_few_deaths(tmp_path):

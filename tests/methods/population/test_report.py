@@ -21,10 +21,13 @@ def test_the_report_names_its_life_table_calls_nobody_cured_and_follows_a_new_ta
         read(out / "v001/results.json"), "population", "estimate", landmark=5, group="Colon", measure="net-survival"
     )
     # R's relsurv gives 0.9664.
-    assert abs(net - 0.9664) < 0.002 and f"which removes the population’s mortality, was {net:.1%}" in page
+    assert abs(net - 0.9664) < 0.002 and f"Net survival {net:.1%}" in page
     assert not re.search(r"\bcure", page)
     # The years and ages are those in the example's life table.
     assert "read as death rates, for the years 1994 to 2020 and the ages 0 to 103" in " ".join(page.split())
+    # The example's tables: each stage's last interval above 1 is that of 4 to 7 years.
+    assert "excess of deaths was seen within a further 7 years but not later, in every group" in page
+    assert "Estève J" in page and "Excess hazard ratio" in page
     assert {"by_site-net", "by_site-expected-1"} <= {path.stem for path in (out / "v001/figures").glob("*.svg")}
     table.write_text(table.read_text(encoding="utf-8") + "2040,0,male,0.5\n2040,0,female,0.5\n", encoding="utf-8")
     run(study, out)

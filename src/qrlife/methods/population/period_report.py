@@ -15,7 +15,7 @@ EXCESS_RATE = "Excess deaths per 1,000 patient-years"
 
 def period_name(row: Row) -> str:
     start = numbers.given(row["from"])
-    return f"Over {start}" if row["to"] is None else f"{start} to {numbers.given(row['to'])}"
+    return f"After {start}" if row["to"] is None else f"{start} to {numbers.given(row['to'])}"
 
 
 def period_axis(view: View, landmark: float) -> str:

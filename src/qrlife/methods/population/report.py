@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from qrlife.methods.population.excess_report import excess_sentences, excess_table
-from qrlife.methods.population.key_result import beside_population
+from qrlife.methods.population.key_result import beside_population, key_results
 from qrlife.methods.population.period_report import period_claims, periods_table
 from qrlife.report import numbers, wording
 from qrlife.report.markup import Figure, Table, drawn, sheets
@@ -29,7 +29,7 @@ class Report(Section):
         return f"{label}{by}, beside the general population"
 
     def key_results(self, cell: Row) -> list[KeyResult]:
-        return [beside_population(self, cell)]
+        return key_results(self, cell)
 
     def sentences(self, cell: Row) -> list[str]:
         return beside_population(self, cell).conclusion.sentences()

@@ -2,10 +2,12 @@
 
 from qrlife.report import numbers, wording
 from qrlife.report.rounding import Precision
+from qrlife.report.rows import first
 from qrlife.report.sentences.estimates import subject, why_missing
 from qrlife.report.values import GroupEstimate, LandmarkResult, by_value, total
 from qrlife.report.view import View
-from qrlife.results.conditions import FIRST_EVENT
+from qrlife.results.conditions import FIRST_EVENT, RISK_SET
+from qrlife.results.rows import Row
 
 # With more groups than this, the sentence gives only the smallest and the largest estimate.
 _NAMED_GROUPS = 3
@@ -27,6 +29,15 @@ def leading_sentences(view: View, result: LandmarkResult) -> list[str]:
     return list(filter(None, sentences))
 
 
+def entrants_used(view: View, cell: Row) -> int | None:
+    """How many patients entered after the landmark, or None if the analysis leaves them out."""
+    if view.weighted or view.rows("warnings", code="later-entrants-left-out", landmark=cell["landmark"]):
+        return None
+    counts = first(view.rows("at_risk"), **{key: cell.get(key) for key in RISK_SET}) or {}
+    entrants: int | None = counts.get("later_entrants")
+    return entrants
+
+
 def _who(view: View, result: LandmarkResult) -> str:
     cell, opening = result.cell, f"The {'primary' if view.analysis.primary else 'first'} result is for"
     state = view.who(cell)
@@ -36,6 +47,8 @@ def _who(view: View, result: LandmarkResult) -> str:
     if not patients or FIRST_EVENT.key in cell:
         return f"{opening} patients {state}."
     sentence = f"{opening} {numbers.counted(patients, 'patient')} {state}"
+    if entrants := entrants_used(view, cell):
+        sentence += f" and {numbers.count(entrants)} who entered later"
     if events is None:
         return f"{sentence}."
     period = "in all further follow-up"
