@@ -28,7 +28,8 @@ def test_the_report_names_its_life_table_calls_nobody_cured_and_follows_a_new_ta
     # The example's tables: each stage's last interval above 1 is that of 4 to 7 years.
     assert "excess of deaths was seen within a further 7 years but not later, in every group" in page
     assert "Estève J" in page and "Excess hazard ratio" in page
-    assert {"by_site-net", "by_site-expected-1"} <= {path.stem for path in (out / "v001/figures").glob("*.svg")}
+    drawn = {path.stem for path in (out / "v001/figures").glob("*.svg")}
+    assert {"by_site-expected-1", "by_stage-periods", "risk_factors-excess-1"} <= drawn
     table.write_text(table.read_text(encoding="utf-8") + "2040,0,male,0.5\n2040,0,female,0.5\n", encoding="utf-8")
     run(study, out)
     assert ("ingest", None) in recomputed(out / "v002")
