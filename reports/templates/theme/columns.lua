@@ -46,19 +46,20 @@ end
 
 local function cell_widths(cell, scale)
   local total, word, lines = 0, 0, 0
-  local words = common.words(cell.contents)
-  local text = words or pandoc.utils.stringify(cell.contents:walk({ LineBreak = function() return pandoc.Str("\n") end }))
+  local contents = cell.contents
+  local words = common.words(contents)
+  local text = words or pandoc.utils.stringify(contents:walk({ LineBreak = function() return pandoc.Str("\n") end }))
   for line in text:gmatch("[^\n]+") do
     local own, longest = columns.measure(line)
     total, word, lines = math.max(total, own), math.max(word, longest), lines + 1
   end
-  local first = not words and cell.contents[1] and cell.contents[1].content[1]
+  local first = not words and contents[1] and contents[1].content[1]
   if first and first.t == "Strong" then
     scale = BOLD
   elseif first and (first.t == "Code" or common.has(first, "hash")) then
     scale = 1.08
   end
-  return total * scale, math.min(word * scale, LONGEST_WORD), lines
+  return total * scale, math.min(word * scale, LONGEST_WORD), lines, words, text
 end
 
 local function wishes(tbl, rows)
@@ -121,17 +122,20 @@ end
 
 -- The plan has `size` in points and, for each column, its `share` of the line and its `room` for text in ems.
 -- `height` and `tallest_row` are estimates in points.
+-- `rows` has each cell's `text` and, if it holds only words, its `words`; a sub-heading has no cells. To read a cell
+-- from pandoc is the slowest part of a long report, so it is done once.
 -- `wider` allows for a font that is wider than Libertinus Serif by that factor.
 function columns.plan(tbl, to_sign, wider)
   local line = LINE / (wider or 1)
   local rows = common.body_rows(tbl):map(function(row)
     return common.is_subheading(row) and {} or row.cells:map(function(cell)
-      local total, word, lines = cell_widths(cell, 1)
-      return { total = to_sign and math.max(total, SHORT_CELL) or total, word = word, lines = lines }
+      local total, word, lines, words, text = cell_widths(cell, 1)
+      total = to_sign and math.max(total, SHORT_CELL) or total
+      return { total = total, word = word, lines = lines, words = words, text = text }
     end)
   end)
   local levels = wishes(tbl, rows)
-  local plan = { size = type_size(levels, line), share = {}, room = {}, height = 30, tallest_row = 0 }
+  local plan = { size = type_size(levels, line), share = {}, room = {}, height = 30, tallest_row = 0, rows = rows }
   for i, width in ipairs(share(levels, line / plan.size)) do
     plan.share[i], plan.room[i] = width * plan.size / line, width - PADDING
   end

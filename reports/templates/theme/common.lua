@@ -56,9 +56,9 @@ end
 
 -- The text of a cell with "\n" for each break, or nil if it holds more than words. This is far quicker than a walk.
 function common.words(blocks)
-  local parts = {}
-  for i, inline in ipairs(blocks[1] and blocks[1].t == "Plain" and blocks[1].content or {}) do
-    local kind = inline.t
+  local parts, first = {}, blocks[1]
+  for i, inline in ipairs(first and first.tag == "Plain" and first.content or {}) do
+    local kind = inline.tag
     parts[i] = kind == "Str" and inline.text or kind == "Space" and " " or kind == "LineBreak" and "\n" or nil
     if not parts[i] then
       return nil

@@ -77,7 +77,7 @@ local function table_block(div)
           local column = key_layout[number].columns[i]
           cell.classes, cell.attributes["data-label"] = { "key-" .. column }, labels[column]
         end
-      elseif common.is_subheading(row) then
+      elseif #plan.rows[number] == 0 then
         row.cells = { pandoc.Cell(row.cells[1].contents, "AlignLeft", 1, #tbl.colspecs) }
         row.classes = { "subheading" }
       else
@@ -85,7 +85,7 @@ local function table_block(div)
           if stacks then
             cell.attributes["data-label"] = labels[i]
             cell.contents = #cell.contents > 0 and { pandoc.Plain(pandoc.Span(common.inlines(cell.contents))) } or {}
-          elseif columns.measure(pandoc.utils.stringify(cell.contents)) > columns.SHORT_CELL then
+          elseif columns.measure(plan.rows[number][i].text) > columns.SHORT_CELL then
             cell.classes = { "long" }
           end
         end

@@ -2,7 +2,7 @@
 
 $if(report-logo)$
 // In the margin, where it takes no room from page one.
-#set page(header: context if here().page() == 1 { align(right, $report-logo$) })
+#set page(header-ascent: 3mm, header: context if here().page() == 1 { align(right, $report-logo$) })
 $endif$
 
 #show: report.with(

@@ -61,10 +61,17 @@ local function span(element)
     or element.content
 end
 
-local function cell_text(cell, room, closing)
-  local words = common.words(cell.contents)
+-- A cell of words that all fit, as Typst's source; otherwise nil.
+local function simple_cell(words, room)
   if words and select(2, columns.measure(words)) <= math.min(room, LONGEST_WORD) then
-    return { raw("[" .. inert(words):gsub("\n", " \\ ") .. "]" .. closing) }
+    return "[" .. inert(words):gsub("\n", " \\ ") .. "]"
+  end
+end
+
+local function cell_text(cell, room, closing)
+  local simple = simple_cell(common.words(cell.contents), room)
+  if simple then
+    return { raw(simple .. closing) }
   end
   return call("", common.inlines(cell.contents):walk({ Span = span }):walk({ Str = breaking_words_over(room) }), closing)
 end
@@ -78,7 +85,7 @@ local function table_block(div)
   end
   local notes = columns.measure(pandoc.utils.stringify({ tbl.caption.long, div.content })) / 4 -- about, in points
   local whole, whole_rows = plan.height + notes < KEEP_WHOLE, plan.tallest_row < KEEP_WHOLE
-  local text = pandoc.Inlines({
+  local text = pandoc.List({
     raw(("#report-table(columns: (%s), align: (%s), "):format(table.concat(widths), table.concat(alignments))),
     raw(("size: %gpt, whole: %s, whole-rows: %s, to-sign: %s,\n"):format(plan.size, whole, whole_rows, to_sign)),
   })
@@ -92,15 +99,26 @@ local function table_block(div)
     end
     text:insert(raw("),\n"))
   end
-  for _, row in ipairs(common.body_rows(tbl)) do
-    if common.is_subheading(row) then
-      text:extend(call(("subheading(%d)"):format(#widths), common.inlines(row.cells[1].contents), ",\n"))
-    else
-      for i, cell in ipairs(row.cells) do
-        text:extend(cell_text(cell, plan.room[i], i == #widths and ",\n" or ","))
+  local waiting = {} -- Simple cells in a row are handed to pandoc as one piece.
+  local function add(inlines)
+    text:insert(raw(table.concat(waiting)))
+    text:extend(inlines)
+    waiting = {}
+  end
+  for number, row in ipairs(common.body_rows(tbl)) do
+    if #plan.rows[number] == 0 then
+      add(call(("subheading(%d)"):format(#widths), common.inlines(row.cells[1].contents), ",\n"))
+    end
+    for i, cell in ipairs(plan.rows[number]) do
+      local simple, closing = simple_cell(cell.words, plan.room[i]), i == #widths and ",\n" or ","
+      if simple then
+        waiting[#waiting + 1] = simple .. closing
+      else
+        add(cell_text(row.cells[i], plan.room[i], closing))
       end
     end
   end
+  add({})
   local closing = ")" .. label(tbl.identifier)
   if tbl.identifier == "tbl-inputs" then -- A signature belongs on the page of the hashes.
     return around("#block(sticky: true)", common.join(pandoc.Plain(common.join(text, raw(closing))), div.content))
@@ -216,7 +234,7 @@ return function(doc)
     region = region and #region == 2 and plain(region) or "none",
   }
   local logo = common.logo()
-  local sized = 'context image(%s, width: calc.min(60mm, 11mm * { let size = measure(image(%s)); size.width / size.height }))'
+  local sized = 'context image(%s, width: calc.min(60mm, 10mm * { let size = measure(image(%s)); size.width / size.height }))'
   meta["report-logo"] = logo and pandoc.Inlines({ raw(sized:format(quoted("/" .. logo.src), quoted("/" .. logo.src))) })
   doc.meta = meta
   common.insert_contents(doc.blocks, pandoc.RawBlock("typst", "#contents()"))

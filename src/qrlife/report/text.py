@@ -37,7 +37,11 @@ def escape(text: str) -> str:
     Punctuation is escaped only where it could mean something, so "9.4 (95% CI 7.1 to 13.0)" stays as it is.
     """
     escaped = _MARKUP.sub(r"\\\g<0>", one_line(text))
-    return isolated(_LIST_OR_CAPTION.sub(r"\g<0>\\", escaped).replace(_QUARTO_MARKER, _BROKEN_MARKER))
+    return isolated(without_marker(_LIST_OR_CAPTION.sub(r"\g<0>\\", escaped)))
+
+
+def without_marker(text: str) -> str:
+    return text.replace(_QUARTO_MARKER, _BROKEN_MARKER)
 
 
 def isolated(text: str) -> str:

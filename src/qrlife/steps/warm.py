@@ -11,7 +11,9 @@ import signal
 import socket
 import sys
 import traceback
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -19,18 +21,26 @@ from qrlife.audit.code import SourceCode
 from qrlife.steps import __main__ as job
 from qrlife.steps.plan import Plan
 
+_FEW_FIGURES = 2
+
 
 def serve(listener: socket.socket) -> None:
     """While no job asks, import what the coming ones need."""
-    waiting = [planned for planned in Plan.load(Path.cwd()).jobs.values() if not Path(planned.folder).exists()]
+    plan = Plan.load(Path.cwd())
+    waiting = [planned for planned in plan.jobs.values() if not Path(planned.folder).exists()]
     modules = list(
         dict.fromkeys([*(name for planned in waiting for name in planned.modules), "qrlife.report.document"])
     )
+    chores: list[Callable[[], object]] = [partial(_import, name) for name in modules]
+    # Pydantic builds its validators, and matplotlib its caches, at the first use. Each job would do so again.
+    chores.insert(min(2, len(chores)), plan.study)
+    if sum(planned.step == "figures" for planned in waiting) > _FEW_FIGURES:
+        chores.append(_draw_once)
     gc.disable()
-    while sys.stdin not in (ready := select.select([sys.stdin, listener], [], [], 0 if modules else None)[0]):
+    while sys.stdin not in (ready := select.select([sys.stdin, listener], [], [], 0 if chores else None)[0]):
         if not ready:
             with suppress(Exception):  # The job that needs it will report the error.
-                SourceCode().reached([import_module(modules.pop(0)).__name__])
+                chores.pop(0)()
             continue
         gc.freeze()
         with listener.accept()[0] as connection:
@@ -40,6 +50,14 @@ def serve(listener: socket.socket) -> None:
         with suppress(ChildProcessError):
             while os.waitpid(-1, os.WNOHANG)[0]:
                 pass
+
+
+def _import(module: str) -> None:
+    SourceCode().reached([import_module(module).__name__])
+
+
+def _draw_once() -> None:
+    import_module("qrlife.report.figures.style").fill_caches()
 
 
 def _run(connection: socket.socket) -> None:

@@ -27,14 +27,14 @@ def analysis_figures(study: Study, name: str, tables: Tables) -> dict[str, Calla
     `tables` must hold the points of the curves as well as the results. A figure with nothing to show is left out.
     Drawing writes no file, selects no backend and leaves matplotlib's settings as they were.
     """
-    return {drawing.name: drawing.figure for drawing in _drawings(study, name, tables)}
+    return {drawing.name: drawing.figure for drawing in _drawings(Section.of(study, name, tables))}
 
 
 def draw_figures(study: Study, name: str, tables: Tables, folder: Path) -> None:
     """Write the figures of one analysis. Of those that no page shows, only the numbers are written."""
-    unshown = Section.of(study, name, tables).unshown_figures
-    for drawing in _drawings(study, name, tables):
-        if drawing.name.rstrip("-0123456789") in unshown:
+    section = Section.of(study, name, tables)
+    for drawing in _drawings(section):
+        if drawing.name.rstrip("-0123456789") in section.unshown_figures:
             write_csv(folder / f"{slug(name)}-{drawing.name}.csv", drawing.rows)
         else:
             drawing.save(folder, slug(name))
@@ -60,7 +60,6 @@ def draw_overview(study: Study, tables: Tables, folder: Path) -> None:
         drawing.save(folder, "overview")
 
 
-def _drawings(study: Study, name: str, tables: Tables) -> Iterator[Drawing]:
-    section = Section.of(study, name, tables)
-    for drawing in study.analyses[name].part("figures").drawings(section):
+def _drawings(section: Section) -> Iterator[Drawing]:
+    for drawing in section.analysis.part("figures").drawings(section):
         yield replace(drawing, heading=drawing.heading or landmark_heading(section))

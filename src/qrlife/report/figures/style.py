@@ -1,5 +1,6 @@
 """The one visual style of every figure, and a page that is laid out in inches from the top."""
 
+import io
 import textwrap
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -174,6 +175,17 @@ class Drawing:
         if self.heading:
             page.add_heading(self.heading)
         return page
+
+
+def fill_caches() -> None:
+    """Draw a small page into memory, so that processes forked from this one find matplotlib ready."""
+    with styled():
+        page = Page(1)
+        axes = page.axes(0.5, 0.2, 1, 0.5)
+        axes.plot([0, 1], marker="o")
+        axes.fill_between([0, 1], 0, 1)
+        page.add_heading(Heading("Title", "Patients"))
+        page.figure.savefig(io.BytesIO(), format="svg")
 
 
 def key_label(variable: str, group: str, *, bold: bool = False) -> str:

@@ -10,7 +10,7 @@ from qrlife.errors import InputError
 from qrlife.report.material.tree import elements
 from qrlife.report.prose import Node
 from qrlife.report.render import pandoc
-from qrlife.report.text import escape, one_line
+from qrlife.report.text import one_line, without_marker
 
 # A per cent sign would silently hide the rest, and the others mean something to Markdown or to Quarto.
 _NOT_ALLOWED = re.compile(r"[%#$`]")
@@ -22,7 +22,7 @@ def mark_equations(blocks: list[Node], path: Path) -> None:
     places = [f"{path}, line {node['line']}" if "line" in node else str(path) for node in equations]
     for node, where in zip(equations, places, strict=True):
         # Quarto would take double braces for a shortcode.
-        node["c"][1] = tex = re.sub(r"([{}])(?=\1)", r"\1 ", one_line(node["c"][1]))
+        node["c"][1] = tex = re.sub(r"([{}])(?=\1)", r"\1 ", without_marker(one_line(node["c"][1])))
         if sign := _NOT_ALLOWED.search(re.sub(r"\\[\\%#]", "", tex)):
             advice = f"Write \\{sign[0]}." if sign[0] in "%#" else "Remove it."
             raise InputError(f"{where}: the equation {tex[:60]!r} cannot hold the sign {sign[0]}. {advice}")
@@ -43,7 +43,7 @@ def _fault(equations: list[Node]) -> str:
     """Why pandoc or Typst cannot set these equations; empty if they can."""
     for node in equations:
         tex = node["c"][1]
-        if not tex or tex.endswith("\\") or escape(tex).count("\u2060"):
+        if not tex or tex.endswith("\\"):
             return "it is empty or incomplete"
     document = pandoc.document([{"t": "Para", "c": [node]} for node in equations])
     done = pandoc.run([*pandoc.MEMORY_LIMIT, "--from=json", "--to=typst"], source=json.dumps(document))

@@ -4,6 +4,7 @@ import datetime
 import shutil
 import tempfile
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from qrlife.errors import InputError, QrlifeError
@@ -67,13 +68,24 @@ def render(
             for name in wanted:
                 quarto.write(scratch, name)
         else:
-            pandoc.convert_all(scratch, wanted)
-            for name, write in (("pdf", pdf.write_pdf), ("docx", word.write_word)):
-                if name in wanted:
-                    write(scratch)
+            _write_side_by_side(scratch, wanted)
         for name in wanted:
             shutil.copyfile(scratch.path / f"report.{name}", folder / f"report.{name}")
         if project:
             shutil.copytree(scratch.path / "theme", folder / "theme", dirs_exist_ok=True)
             shutil.copyfile(scratch.path / quarto.PROJECT, folder / quarto.PROJECT)
     return list(dict.fromkeys(scratch.warnings))
+
+
+def _write_side_by_side(scratch: Scratch, formats: list[str]) -> None:
+    """The HTML takes about as long as the two steps to the PDF, so it is written meanwhile."""
+    with ThreadPoolExecutor() as pool:
+        if "html" in formats:
+            scratch.html = pool.submit(pandoc.convert_to, scratch, "html")
+        if "pdf" in formats:
+            scratch.warnings += pandoc.convert_to(scratch, "pdf")
+            pdf.write_pdf(scratch)
+        if "docx" in formats:
+            word.write_word(scratch)
+        if scratch.html:
+            scratch.warnings[:0] = scratch.html.result()

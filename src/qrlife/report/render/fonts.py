@@ -46,6 +46,8 @@ def fonts_for(scratch: Scratch, files: Sequence[Path]) -> typst.Fonts:
             f"No font has {_listed(missing)}: the PDF and Word's figures show {_REPLACEMENT} instead. Install a"
             " font that does (such as Noto), or put its file in the theme folder of your templates."
         )
+        if scratch.html:
+            scratch.html.result()  # The HTML keeps the characters, as the reader's browser may have a font for them.
         replacements = dict.fromkeys(map(ord, missing), _REPLACEMENT)
         for file, text in texts.items():
             file.write_text(text.translate(replacements), encoding="utf-8")

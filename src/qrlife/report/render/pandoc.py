@@ -4,7 +4,6 @@ import os
 import re
 import subprocess
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -61,9 +60,6 @@ def convert(scratch: Scratch, writer: str, output: str, *options: str) -> list[s
     return [" ".join(text.split()) for text in re.split(r"(?m)^\[WARNING\] ", done.stderr)[1:]]
 
 
-def convert_all(scratch: Scratch, formats: Sequence[str]) -> None:
-    """Write report.html, and report.typ for the PDF, side by side."""
-    wanted = [_CONVERSIONS[name] for name in formats if name in _CONVERSIONS]
-    with ThreadPoolExecutor() as pool:
-        for warnings in pool.map(lambda arguments: convert(scratch, *arguments), wanted):
-            scratch.warnings += warnings
+def convert_to(scratch: Scratch, name: str) -> list[str]:
+    """Write report.html, or report.typ for the PDF, and return the warnings."""
+    return convert(scratch, *_CONVERSIONS[name])

@@ -2,6 +2,7 @@
 
 import datetime
 import shutil
+from concurrent.futures import Future
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
@@ -19,6 +20,8 @@ class Scratch:
     """Midnight UTC on the report's date."""
     overrides: list[Path]
     warnings: list[str] = field(default_factory=list)
+    html: Future[list[str]] | None = None
+    """The conversion to HTML, which may still be reading the figures."""
 
     @classmethod
     def prepare(cls, path: Path, folder: Path, templates: Path | None, date: datetime.date) -> Self:
