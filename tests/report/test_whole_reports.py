@@ -117,10 +117,11 @@ def test_labels_stay_text_everywhere(version, label):
     for form in ("html", "pdf", "docx"):
         assert squeezed(f"Title {' '.join(hard_studies.HOSTILE)}") in shown(folder, form)
     assert "b" not in [tag for tag, _ in Html(folder / "report.html").tags]
-    assert label in [
-        re.sub("[\u2068\u2069]", "", text)
+    # A key may name the variable before the group.
+    assert any(
+        re.sub("[\u2068\u2069]", "", text).endswith(label)
         for text in ElementTree.parse(folder / "figures" / "adjusted-landmarks-1.svg").getroot().itertext()
-    ]
+    )
     cell = "'" + label if label.startswith("=") else label
     assert cell in {row["group"] for row in table(folder / "tables" / "estimates.csv")}
     assert cell in {row["group"] for row in table(folder / "figures" / "adjusted-landmarks-1.csv")}
