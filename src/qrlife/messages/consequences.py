@@ -15,7 +15,7 @@ CONSEQUENCES = (
     ),
     Consequence(
         "The result may be wrong until the extract has been checked.",
-        "status-of-one-outcome beyond-a-life identical-rows",
+        "status-of-one-outcome beyond-a-life identical-rows unusual-life-table sexes-look-swapped",
     ),
     Consequence(
         "The result is biased if those left out fare differently.",

@@ -66,7 +66,7 @@ def terms_result(
     measured: Quantity,
     joint: Mapping[str, float | None],
 ) -> KeyResult:
-    """A line for each term of a model, with its ratio and its p-value.
+    """A line with the counts of a model, and one for each of its terms, with its ratio and its p-value.
 
     Parameters
     ----------
@@ -81,8 +81,10 @@ def terms_result(
     patients = next((term.at_risk for term in terms if term.at_risk is not None), counts.get("patients"))
     # The list `at_risk` counts the events of the model's patients only if it counts the same patients.
     events = counts.get("events") if counts.get("patients") == patients else None
-    lines = [KeyLine(term.label, effect=term, p_value=term.p_value) for term in terms]
-    lines[:1] = [KeyLine(term.label, patients, events, effect=term, p_value=term.p_value) for term in terms[:1]]
+    lines = [
+        KeyLine("All", patients, events),
+        *(KeyLine(term.label, effect=term, p_value=term.p_value) for term in terms),
+    ]
     return KeyResult(
         analysis=view.name,
         cell=cell,
@@ -92,9 +94,7 @@ def terms_result(
         conclusion=headlines.of_terms(view, terms, measured, joint),
         effect_name=effect_name,
         null=1,
-        adjustment="Each ratio is adjusted for the other terms, and the counts are of all patients in the model"
-        if len({term.variable for term in terms}) > 1
-        else "The counts are of all patients in the model",
+        adjustment="Each ratio is adjusted for the other terms" if len({term.variable for term in terms}) > 1 else "",
     )
 
 

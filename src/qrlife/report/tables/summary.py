@@ -139,11 +139,14 @@ class KeyTable:
         for line in shown:
             estimate = _estimate_cell(line.estimate, precision, with_limits=not result.effects)
             effect = Cell("Reference") if line.is_reference else _estimate_cell(line.effect, precision)
-            if line.effect and result.effect_name not in (self.effect_name, "Difference"):
-                if line.estimate:
+            # Where the heading does not name the kind of effect, the cell does, or else the first line.
+            if result.effect_name not in (self.effect_name, "Difference"):
+                if line.effect and line.estimate:
                     effect = effect._replace(text=f"{result.effect_name} {effect.text}")
+                elif line is shown[0] and effect.text:
+                    estimate = estimate if line.estimate else Cell(result.effect_name)
                 elif line is shown[0]:
-                    estimate = Cell(result.effect_name)
+                    effect = Cell(f"{result.effect_name}:")
             if line.p_value is not None:
                 p_value = Cell(numbers.p_value(line.p_value))
             elif line.effect and not result.test and any(other.p_value is not None for other in shown):
