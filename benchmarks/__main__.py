@@ -10,13 +10,15 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 
 def main(names: list[str]) -> int:
-    from benchmarks import kernels, reading, reports, solvers
+    from benchmarks import kernels, reading, reports, risk_factors, solvers
 
     both = (True, False)
     benchmarks = {
         "pseudo": map(kernels.pseudo, both),
         "gee": map(kernels.gee, both),
         "hazards": map(kernels.hazards, both),
+        "cox": map(risk_factors.cox, both),
+        "cox-million": [risk_factors.cox_in_a_report(False)],
         "standardised": map(kernels.standardised, both),
         "regression": map(kernels.regression, both),
         "population": [kernels.population(True), reports.population(False)],

@@ -7,7 +7,23 @@ d <- read.csv(arguments[2])
 at <- c(365, 730, 1095)
 # Versions of survival differ in which dimension holds the states.
 first_cause <- function(p) p[slice.index(p, which(sapply(dimnames(p), function(names) "(s0)" %in% names))) == 2]
+episodes <- function() {
+  long <- tmerge(d[c("patient", "centre", paste0("x", 1:5))], d, id = patient, dead = event(followed, died))
+  tmerge(long, d[d$status == 1, ], id = patient, relapsed = tdc(time))
+}
+risk_factors <- c("relapsed", paste0("x", 1:5))
+# By default coxph merges times that are nearly equal, which moves its answer where times are continuous.
+cox_of <- function(terms, long) coxph(
+  reformulate(terms, quote(Surv(tstart, tstop, dead))), long, ties = "breslow", x = TRUE, timefix = FALSE)
 peers <- list(
+  "survival::tmerge+cluster" = function() coef(cox_of(c(risk_factors, "cluster(centre)"), episodes())),
+  "survival::tmerge" = function() coef(cox_of(risk_factors, episodes())),
+  "survival::tmerge+cox.zph" = function() {
+    long <- episodes()
+    fit <- cox_of(risk_factors, long)
+    cox.zph(fit, "rank")
+    c(coef(fit), sapply(risk_factors, function(term) coef(cox_of(term, long))))
+  },
   "prodlim::jackknife" = function() c(
     jackknife(prodlim(Hist(time, status > 0) ~ 1, d), times = at),
     jackknife(prodlim(Hist(time, status) ~ 1, d), times = at, cause = 1)),

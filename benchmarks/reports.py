@@ -32,6 +32,7 @@ variables:
   x4: {type: number}
   x5: {type: number}
   sex: {column: x5, levels: {0: Male, 1: Female}}
+  relapsed: {after: recurrence}
   flag: {column: x4, levels: [0, 1]}
 endpoints:
   relapse: {time: time, status: status, event: [1], competing: [2], censored: [0]}

@@ -1,9 +1,15 @@
 # 929 patients in a trial of adjuvant therapy for colon cancer.
 # The data are under the LGPL (>= 2), from the R package survival.
-title: Life remaining to colon cancer patients free of recurrence
+title: Long-term survivors of colon cancer who are free of recurrence
 registry: Moertel et al. 1990, from the R package survival
+abstract: >-
+  Patients with resected colon cancer were randomised to observation, levamisole, or levamisole and fluorouracil for one
+  year. This study follows those who were alive without recurrence at the end of that year. It describes their survival,
+  whether their deaths followed a recurrence, and the risk factors for late recurrence and for death. Treatment affects who
+  reaches a landmark, so the comparisons of the arms among survivors are not protected by the randomisation.
 time_origin: randomisation
 time_unit: years
+cox_ties: efron
 
 data: # there is no centre column, so patients are independent
   path: colon.csv
@@ -16,31 +22,73 @@ variables: # the first level is the reference
     levels: {Obs: Observation, Lev: Levamisole, Lev+5FU: Levamisole and fluorouracil}
   over_four_nodes: {label: Positive nodes, levels: {0: Four or fewer, 1: More than four}}
   age: {label: Age, type: number, unit: years, per: 10}
+  sex: {label: Sex, levels: {0: Female, 1: Male}}
+  after_recurrence: {label: Later recurrence, after: recurrence} # No until the recurrence, and Yes after it
+  # The data give no certified cause of death, so deaths are told apart by whether the cancer had returned.
+  kind_of_death: {label: Kind of death, column: recurred, levels: {1: After recurrence, 0: Without recurrence}}
 
 endpoints:
   recurrence: {label: Recurrence, time: days_to_recurrence, status: recurred, event: [1], censored: [0]}
-  death: {label: Death, time: days_followed, status: died, event: [1], censored: [0]}
+  death: {label: Death, time: days_followed, status: died, event: [1], censored: [0], terminal: true}
+  late_recurrence: {label: Recurrence, first_of: {event: [recurrence], competing: [death]}}
 
 analyses:
+  survival:
+    title: Survival and deaths of disease-free survivors
+    method: compare
+    endpoint: death
+    free_of: [recurrence] # at each landmark; a later recurrence does not end follow-up
+    group: treatment
+    causes: kind_of_death
+    landmarks: [1, 2]
+    horizons: [5]
+    primary: {landmark: 1, horizon: 5} # at the end of the year of treatment
+
+  recurrence_factors:
+    title: Risk factors for late recurrence
+    method: cox # death competes, so Fine and Gray's ratios stand beside the cause-specific ones
+    endpoint: late_recurrence
+    covariates: [treatment, over_four_nodes, age, sex]
+    landmarks: [1]
+
+  death_factors:
+    title: Risk factors for late death
+    method: cox
+    endpoint: death
+    free_of: [recurrence]
+    covariates: [over_four_nodes, treatment, age, sex] # page one shows the first
+    periods: {over_four_nodes: [3]} # does the stage still matter after three more years?
+    landmarks: [1]
+
+  after_recurrence:
+    title: Death after a late recurrence
+    description: >-
+      Recurrence lies on the way from the stage and the treatment to death. It therefore has a model of its own, in
+      which the other ratios leave out any effect that acts through recurrence.
+    method: cox
+    endpoint: death
+    free_of: [recurrence]
+    covariates: [after_recurrence, over_four_nodes, treatment, age, sex]
+    landmarks: [1]
+
+  outlook:
+    title: The life remaining to two kinds of survivor
+    method: regression
+    endpoint: death
+    free_of: [recurrence]
+    covariates: [treatment, over_four_nodes, age]
+    landmarks: [1]
+    quantiles: [0.15] # a low one, since most patients without recurrence outlive follow-up
+    profiles: # the kinds of patient whose remaining time to give
+      Few nodes, treated: {treatment: Lev+5FU, over_four_nodes: Four or fewer, age: 60}
+      Many nodes, untreated: {treatment: Observation, over_four_nodes: More than four, age: 60}
+
   by_arm:
     title: Life remaining without recurrence, by treatment
     method: semicompeting # death prevents recurrence, but recurrence does not prevent death
     nonterminal: recurrence
     terminal: death
     group: treatment
-    covariates: [treatment, over_four_nodes, age]
-    event_free_to: [0.5, 1] # each is paired with the landmarks at or after it
-    landmarks: [0.5, 1, 1.5]
-    quantiles: [0.15] # a low one, since most patients without recurrence outlive follow-up
-    primary: {event_free_to: 1, landmark: 1, quantile: 0.15} # at the end of the year of treatment
-
-  risk_factors:
-    title: What changes the life remaining
-    method: regression
-    endpoint: death
-    covariates: [treatment, over_four_nodes, age]
-    landmarks: [0, 1, 2]
+    event_free_to: [1]
+    landmarks: [1]
     quantiles: [0.15]
-    profiles: # the kinds of patient whose remaining time to give
-      Few nodes, treated: {treatment: Lev+5FU, over_four_nodes: Four or fewer, age: 60}
-      Many nodes, untreated: {treatment: Observation, over_four_nodes: More than four, age: 60}

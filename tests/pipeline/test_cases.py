@@ -8,7 +8,7 @@ from support.runs import call, run
 CASES = ["bmt", "lung", "gvhd", "lung-adjusted", "bladder-adjusted", "colon-semicompeting"]
 FROM_THE_LANDMARK = ["effects-colon", "effects-gvhd", "standardised-bladder", "within-centres-bmt", "entry-myeloma"]
 FROM_THE_LANDMARK += ["regression-colon", "population-colorectal"]
-FROM_THE_LANDMARK += ["free-of-colon", "causes-melanoma", "excess-colorectal"]
+FROM_THE_LANDMARK += ["free-of-colon", "causes-melanoma", "excess-colorectal", "cox-colon", "cox-bladder"]
 
 
 def test_no_case_is_left_out(reference):

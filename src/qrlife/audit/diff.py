@@ -16,7 +16,7 @@ from qrlife.results.rows import Row
 
 TOLERANCE = 1e-6
 # Earlier releases did not record these fields in every list. That one side lacks them is no change of a result.
-_ADDED_LATER = {"events"}
+_ADDED_LATER = {"patients", "events"}
 
 
 @dataclass(frozen=True)

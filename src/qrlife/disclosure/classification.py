@@ -56,7 +56,7 @@ CAUTION_RULES = {
         "sex-by-code stand-in-date contact-after-death unordered-row "
         "middle-of-year no-subgroup event-after-follow-up competing-as-censoring not-in-extract look-alike-centres "
         "beyond-a-life later-entrants-unweighted later-entrants-left-out status-not-known expected-beyond-life-table "
-        "not-known-to-be-free zero-weight",
+        "not-known-to-be-free zero-weight after-follow-up-ends",
         Given.IF_MANY,
         count="count",
         plan="event end rule period table what variable years",
@@ -98,11 +98,17 @@ CAUTION_RULES = {
     **_cautions("profile-outside-data", Given.IF_CELLS_LARGE, never="variables values groups"),
     **_cautions("profile-unlike-patients", Given.IF_CELLS_LARGE, plan="profile"),
     **_cautions("few-units", Given.IF_CELLS_LARGE, plan="terms centres"),
+    **_cautions(
+        "ratio-changes-with-time censoring-in-fine-gray conservative-test-of-variable",
+        Given.IF_CELLS_LARGE,
+        plan="variables",
+    ),
+    **_cautions("few-events-per-term", Given.IF_CELLS_LARGE, count="events", plan="terms fewer"),
     **_cautions("few-events-at-level", Given.IF_CELLS_LARGE, never="levels fewer"),
     **_cautions("faint-excess", Given.IF_CELLS_LARGE, never="levels"),
     **_cautions("fragile-subgroup", Given.IF_CELLS_LARGE, never="subgroups why"),
     **_cautions(
-        "empty-group level-lacking covariate-left-out code-not-seen unmatched-rule-values index-order "
+        "empty-group level-lacking level-separates covariate-left-out code-not-seen unmatched-rule-values index-order "
         "status-one-and-two",
         Given.NEVER,
     ),
@@ -118,5 +124,6 @@ REASONS_GIVEN = frozenset(
     correlation-diverges impossible-correlations no-positions two-groups-only no-competing-events
     not-reached-in-a-group half-of-resamples same-in-resamples resamples-agree neither-reached fitted-beyond-follow-up
     quantile-too-high quantile-too-high-for-any on-one-tie no-root table-is-exact takes-no-weights no-excess
+    fine-gray-without-after
     """.split()  # noqa: SIM905
 )

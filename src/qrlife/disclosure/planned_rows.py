@@ -3,8 +3,10 @@
 from itertools import combinations
 from math import comb
 
+from qrlife.disclosure.risk_factors import planned_model_rows
 from qrlife.disclosure.support import Support
 from qrlife.extract.cohort import COMPETING
+from qrlife.methods.cox.settings import Cox
 from qrlife.report.rows import first, matching
 from qrlife.results.conditions import PLACE
 from qrlife.results.declaration import RowsFor
@@ -24,6 +26,8 @@ def planned_rows(table: str, rows: list[Row], support: Support) -> list[Row]:
     ):
         # This model is fitted only if a competing event was seen.
         rows = [row for row in rows if row["model"] != "fine-gray"]
+    if isinstance(support.analysis, Cox) and LISTS[table].sharing.rows in (RowsFor.TERMS, RowsFor.HYPOTHESES):
+        return list(planned_model_rows(table, rows, support, support.analysis))
     match LISTS[table].sharing.rows:
         case RowsFor.PAIRS:
             return [row for row in rows if not {row["first"], row["second"]} & {*support.withheld_groups}]

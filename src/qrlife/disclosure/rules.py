@@ -97,6 +97,8 @@ class AnalysisCopy:
         )
         if is_of_centre or (names and support.weights_describe_few(table, row)):
             return dict.fromkeys(names, AtLeast(0))
+        if table == "landmark_models" and self._hides_counts_of_term(row):
+            return dict.fromkeys(names, AtLeast(0))
         place = {key: row.get(key) for key in RISK_SET}
         withheld = {} if is_of_groups else first(self._withheld_at_risk, **place) or {}
         withheld = withheld | {"at_risk": withheld.get("patients", 0)}
@@ -104,6 +106,11 @@ class AnalysisCopy:
             name: None if row[name] is None else self.rounding.count(row[name] - withheld.get(name, 0))
             for name in names
         }
+
+    def _hides_counts_of_term(self, row: Row) -> bool:
+        """They would be those of a withheld ratio or of a named centre, or would include a withheld group."""
+        names_centres = bool({row["variable"], row.get("by_variable")} & self.centres)
+        return names_centres or bool(self.support.withheld_groups) or self.support.is_few("landmark_models", row)
 
     def row(self, table: str, row: Row, counts: Row) -> Row:
         """A field that is not classified keeps its name and loses its value."""

@@ -9,6 +9,7 @@ import numpy as np
 from qrlife.extract.at_risk import at_risk
 from qrlife.extract.cohort import CENSORED, COMPETING, EVENT, Cohort
 from qrlife.extract.selection import select
+from qrlife.methods.cox.settings import Cox
 from qrlife.results.conditions import PLACE, RISK_SET
 from qrlife.results.declaration import Basis, Split
 from qrlife.results.lists import ALL_LISTS
@@ -21,7 +22,7 @@ from qrlife.study.model import Study
 
 # The keys that decide which patients and events a row speaks of.
 _KEYS = (
-    *(*PLACE, "group", "first", "second", "measure", "from"),
+    *(*PLACE, "group", "first", "second", "measure", "from", "test"),
     *("cause", "variable", "level", "reference", "profile", "estimator", "endpoint", "of"),
 )
 
@@ -105,7 +106,12 @@ class Support:
         return np.asarray(self.beyond(row) & (self.outcome.entry <= row["landmark"] * (1 + ROUND_OFF)))
 
     def of_level(self, row: Row, variable: str, level: str) -> Bools:
+        """A variable that changes during follow-up is taken at its end, where any event of the patient falls."""
         column = self.cohort.variables[variable]
+        if column.had and column.switches:
+            event = self.cohort.endpoints[column.had]
+            has_switched = (event.status == EVENT) & (event.time * (1 + ROUND_OFF) < self.outcome.time)
+            return np.asarray(has_switched == (column.levels or ()).index(level))
         values = self.cohort.covariate(variable).at(row.get("landmark") or 0).values if column.had else column.values
         return np.asarray(values == (column.levels or ()).index(level))
 
@@ -189,11 +195,24 @@ class Support:
         if table == "homogeneity":
             terms = (*self.analysis.adjust, *self.analysis.standardise, *self.analysis.covariates)
             levels += [rows for name in terms if self.levels(name) for rows in self._of_variable(row, name)]
+        if isinstance(self.analysis, Cox) and "model" in row:
+            levels = list(self._model_cells(table, row, levels, self.analysis))
         yield from groups
         if split is Split.CELLS:
             yield from (group & level for group, level in product(groups, levels))
         else:
             yield from (used & level for level in levels)
+
+    def _model_cells(self, table: str, row: Row, levels: list[Bools], settings: Cox) -> Iterator[Bools]:
+        """Each level within each level that it interacts with, and among those whose follow-up ends in each period."""
+        name, is_adjusted = row["variable"], table != "unadjusted_ratios" and row.get("test") != "unadjusted"
+        partners = [other for pair in settings.interactions if name in pair for other in pair if other != name]
+        parts = [rows for other in partners if is_adjusted for rows in self._of_variable(row, other)]
+        if cuts := settings.periods.get(name):
+            period = np.searchsorted((row["landmark"] + np.array(cuts)) * (1 + ROUND_OFF), self.outcome.time)
+            starts = enumerate((0.0, *cuts))
+            parts = [period == number for number, start in starts if row.get("from") in (None, start)]
+        yield from (level & part for level, part in product(levels, parts or [self._everyone]))
 
     def _of_levels(self, row: Row) -> Iterator[Bools]:
         """Those that the row names, and those of any profile at which it is estimated."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from qrlife.messages import caution_in_words
 from qrlife.stats.arrays import Bools, Floats, Ints
-from qrlife.stats.design import Covariate, EventByLandmark
+from qrlife.stats.design import Covariate, EventByLandmark, EventDuringFollowUp
 from qrlife.stats.population.life_table import LifeTable
 
 MISSING, CENSORED, EVENT, COMPETING = -1, 0, 1, 2
@@ -57,7 +57,8 @@ class EventTimes:
 class Column:
     """Floats with NaN for missing; or, with `levels`, indices into them with -1 for missing.
 
-    A variable that says whether a patient `had` an endpoint has its values only at a landmark.
+    A variable that says whether a patient `had` an endpoint has its values only at a landmark. One that
+    `switches` goes on to change at that endpoint's event.
     """
 
     values: NDArray[Any]
@@ -66,6 +67,7 @@ class Column:
     per: float = 1.0
     had: str | None = None
     unknown: int = MISSING
+    switches: bool = False
 
     @property
     def missing(self) -> Bools:
@@ -142,7 +144,8 @@ class Cohort:
         if column.had is None:
             return Covariate(name, column.values, column.levels, column.per)
         event = self.endpoints[column.had]
-        return EventByLandmark(
+        kind = EventDuringFollowUp if column.switches else EventByLandmark
+        return kind(
             name,
             column.values,
             column.levels,
@@ -176,7 +179,7 @@ class Cohort:
             "size": self.size,
             "endpoints": {name: outcome.label for name, outcome in self.endpoints.items()},
             "variables": {
-                name: [column.levels, column.label, column.per, column.had, column.unknown]
+                name: [column.levels, column.label, column.per, column.had, column.unknown, column.switches]
                 for name, column in self.variables.items()
             },
             "positions": list(self.positions),

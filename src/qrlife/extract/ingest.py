@@ -191,7 +191,7 @@ def column_uses(study: Study) -> Iterator[tuple[str, Kind, str]]:
     if study.data.entry:
         yield study.data.entry, "date" if study.dated == {True} else "number", "data.entry"
     for name, variable in study.variables.items():
-        if not variable.had:
+        if not variable.endpoint:
             yield variable.column, "number" if variable.levels is None else "text", f"variables.{name}"
     for place, rule in study.rules:
         numeric = not rule.values or names_bands(study, rule)
@@ -219,9 +219,11 @@ def _variable(study: Study, name: str, columns: TypedColumns, endpoints: dict[st
     if labels is None:
         return Column(columns.numbers(variable.column, variable.unit), None, variable.label, variable.per or 1.0)
     unknown = labels.index(variable.unknown) if variable.unknown else MISSING
-    if variable.had:
-        codes = np.where(endpoints[variable.had].status == MISSING, unknown, 0)
-        return Column(codes, labels, variable.label, had=variable.had, unknown=unknown)
+    if variable.endpoint:
+        codes = np.where(endpoints[variable.endpoint].status == MISSING, unknown, 0)
+        return Column(
+            codes, labels, variable.label, had=variable.endpoint, unknown=unknown, switches=bool(variable.after)
+        )
     if variable.bands:
         codes = banded(columns, variable)
     else:

@@ -73,13 +73,19 @@ class _Words(Formatter):
         if isinstance(value, list):
             return (f" {format_spec} " if format_spec else ", ").join(self.format_field(item, "") for item in value)
         if isinstance(value, dict):
-            return self.label(value["variable"]) + ("" if value["level"] is None else f": {value['level']}")
+            return self._term(value)
         if isinstance(value, str) and format_spec != "reason":
             # A shareable copy has words in place of the numbers that it withholds.
             return f"{value} patients" if format_spec == "patients" else value
         if format_spec == "patients":
             return "1 patient" if value == 1 else f"{value:,} patients"
         return REASONS[value] if format_spec == "reason" else format(value, format_spec)
+
+    def _term(self, term: Fields) -> str:
+        words = self.label(term["variable"]) + ("" if term["level"] is None else f": {term['level']}")
+        if "by" in term:
+            words += f" × {self._term(term['by'])}"
+        return f"{words} (in the period from {term['from']:g})" if "from" in term else words
 
 
 def _plain(value: Any) -> Any:
@@ -88,6 +94,8 @@ def _plain(value: Any) -> Any:
         return {name: _plain(item) for name, item in value.items()}
     if isinstance(value, list):
         return [_plain(item) for item in value]
+    if hasattr(value, "as_fields"):
+        return _plain(value.as_fields())
     if hasattr(value, "variable"):
         return {"variable": value.variable, "level": _plain(value.level)}
     if isinstance(value, float):

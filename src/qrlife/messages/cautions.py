@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 _Fields = Mapping[str, Any]
 
 _READ_THE_OTHER_LINK = "Read it beside the result with the {other} link."
+_RATIOS_BY_PERIOD = "A hazard ratio for each period of follow-up (“periods” in the method “cox”) shows how it changes."
 
 
 class Wording(NamedTuple):
@@ -165,6 +166,8 @@ def _variable_from_the_future(fields: _Fields) -> str:
     )
     if fields["how"] == "remove":
         return said + "It is known only when a patient is no longer at risk, so remove it from the analysis."
+    if fields["how"] == "after":
+        return said + "In the study file, declare it with “after: {which}”, which is No until that event and then Yes."
     said += "In the study file, declare it with “had: {which}”, which asks whether the event had come by each landmark."
     if fields["how"] == "had in another method":
         return said + " Use it with the method “estimate” or “compare”."
@@ -296,6 +299,11 @@ CAUTIONS = {
         "The centres are few for the number of groups",
         "The centres are few for this many groups, so the test of all groups errs towards large p-values.",
     ),
+    "conservative-test-of-variable": Wording(
+        "The centres are few for a test of several terms",
+        "The centres are few for the number of terms of {variables:and}, so the test of all those terms errs towards "
+        "large p-values. Read it beside the intervals of the single ratios.",
+    ),
     "centres-ignored": Wording(
         "Patients of one centre were treated as independent",
         "This analysis treats patients as independent. "
@@ -366,8 +374,36 @@ CAUTIONS = {
     ),
     "non-proportional-hazards": Wording(
         "Hazards are not proportional, as the estimates at the profile assume",
-        "The hazards are not proportional for {variables:and}. The estimates, their intervals and any test at the "
-        "profile assume that they are, and can be wrong. Analysing each level by itself needs no such assumption.",
+        lambda fields: (
+            "The hazards are not proportional for {variables:and}. The estimates, their intervals and any test at the "
+            "profile assume that they are, and can be wrong. Analysing each level by itself needs no such assumption."
+            + (f" {_RATIOS_BY_PERIOD}" if fields["for_reader"] else "")
+        ),
+    ),
+    "ratio-changes-with-time": Wording(
+        "A hazard ratio changes with time",
+        "The hazards are not proportional for {variables:and}. Such a ratio is an average that depends on the length "
+        f"of follow-up. {_RATIOS_BY_PERIOD}",
+    ),
+    "level-separates": Wording(
+        "A level of a covariate has no events",
+        "There are no events in {levels:or}. The hazard ratios that involve such a level are zero or infinite, and "
+        "the others are estimated without it. Merge it with another level, or use longer periods.",
+    ),
+    "few-events-per-term": Wording(
+        "A model has few events for its terms",
+        "The model has {events:,} events for {terms} terms, which is under {fewer} for each. Its ratios may be too "
+        "extreme and its intervals unreliable. Use fewer covariates or levels.",
+    ),
+    "censoring-in-fine-gray": Wording(
+        "Censoring depends on the group or a covariate",
+        "Censoring depends on {variables:and}, which can bias the Fine-Gray ratios. Estimating censoring within levels "
+        "or bands of that variable (censoring_strata) removes the bias. The cause-specific ratios are not affected.",
+    ),
+    "after-follow-up-ends": Wording(
+        "Follow-up for the event behind a covariate ends early for some patients",
+        "For {count:patients}, follow-up for the event behind “{variable}” ends before follow-up for the outcome. They "
+        "stay at the level No, so its hazard ratio is biased if some of them had that event later.",
     ),
     "models-contradict": Wording(
         "Two models at the profile contradict each other",

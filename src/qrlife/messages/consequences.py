@@ -25,16 +25,22 @@ CONSEQUENCES = (
     Consequence(
         "The result may be biased in either direction.",
         "dependent-censoring censoring-within-groups censoring-in-regression strata-not-in-model "
-        "non-proportional-hazards models-contradict link-fit beyond-follow-up gap-in-life-table coarse-times",
+        "non-proportional-hazards models-contradict link-fit beyond-follow-up gap-in-life-table coarse-times "
+        "censoring-in-fine-gray",
     ),
     Consequence(
         "The size of the ratios may be wrong.", "fitted-beyond-follow-up quantile-beyond-follow-up constant-excess"
     ),
+    Consequence(
+        "The ratio is only an average over follow-up. Ratios by period show how it changes.", "ratio-changes-with-time"
+    ),
+    Consequence("The ratio is biased if some of them had that event later.", "after-follow-up-ends"),
+    Consequence("The model says nothing about that level.", "level-separates"),
     Consequence("The result rests on the model, and the data cannot check it.", "profile-outside-data"),
     Consequence(
         "A few more events could change the conclusion.",
         "few-at-risk fragile-horizon few-events few-events-by-quantile few-events-at-level small-effective-size "
-        "thin-start uneven-weights",
+        "thin-start uneven-weights few-events-per-term",
     ),
     Consequence("Treat that difference as not settled.", "interval-and-test-disagree"),
     Consequence("The intervals may be too narrow, and a large p-value says little.", "few-centres"),
@@ -42,7 +48,10 @@ CONSEQUENCES = (
         "The evidence may be weaker than its p-value suggests.",
         "centres-ignored small-centres regression-few-centres small-sample-not-applicable",
     ),
-    Consequence("A real difference could easily be missed.", "little-power conservative-test few-units faint-excess"),
+    Consequence(
+        "A real difference could easily be missed.",
+        "little-power conservative-test conservative-test-of-variable few-units faint-excess",
+    ),
     Consequence(
         "The result may not hold for all the patients at risk.",
         "poor-overlap centres-left-out later-entrants-unweighted later-entrants-left-out",

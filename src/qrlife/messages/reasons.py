@@ -71,6 +71,7 @@ REASONS = {
     "hazard-separates": (
         "the hazard ratio of {term} is zero or infinite, as happens when a level or the reference level has no events"
     ),
+    "fine-gray-without-after": "Fine and Gray’s model takes no covariate that changes during follow-up",
     "logit-separates": "the logit fit has no solution, because {term} separates the outcomes",
     "logit-diverges": "the logit fit did not converge, most of all for {term}",
     "within-strata": "the censoring strata already account for it",

@@ -93,6 +93,8 @@ class RowsFor(Enum):
     CONTRASTS = auto()
     """All groups, and each pair if three or more have patients."""
     TERMS = auto()
+    HYPOTHESES = auto()
+    """Each covariate and interaction of a model of risk factors, and each covariate with periods."""
     VARIABLES = auto()
     """Each variable or level that varies among the patients."""
     RESULTS = auto()

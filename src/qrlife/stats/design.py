@@ -64,6 +64,25 @@ class EventByLandmark(Covariate):
         return [0, 1]
 
 
+@dataclass(frozen=True, kw_only=True)
+class EventDuringFollowUp(EventByLandmark):
+    """No up to and including the time of an event, and Yes after it. It stays No if follow-up for the event ends."""
+
+    @property
+    def switch_time(self) -> Floats:
+        """When each patient changes to Yes, which for some is never."""
+        return np.where(self.status == 1, self.time, np.inf)
+
+    def at(self, landmark: float) -> "EventDuringFollowUp":
+        """Its `values` become those just after the landmark. It keeps its times, as it may still change."""
+        has_switched = self.switch_time <= landmark * (1 + ROUND_OFF)
+        return replace(self, values=np.where(self.status < 0, self.unknown, has_switched))
+
+    def ends_before(self, time: Floats) -> Bools:
+        """Whose follow-up for the event was censored before their own `time`."""
+        return np.asarray((self.status == 0) & (self.time * (1 + ROUND_OFF) < time))
+
+
 @dataclass(frozen=True)
 class Term:
     variable: str
@@ -120,3 +139,25 @@ def require_full_rank(gram: Floats, names: Sequence[object], scale: Floats | Non
             others = [names[int(other)] for other in np.flatnonzero(np.abs(weights) > 1e-5 * np.abs(weights).max())]
             raise NotEstimable("collinear", term=names[column], others=others)
         left = left - np.outer(left[:, column], left[column]) / left[column, column]
+
+
+def redundant_columns(gram: Floats, scale: Floats) -> dict[int, list[int]]:
+    """Find every column that `require_full_rank` would refuse, each with the earlier columns that determine it.
+
+    A constant column has no such columns.
+    """
+    redundant: dict[int, list[int]] = {}
+    kept: list[int] = []
+    spread = np.diag(gram)
+    for column in range(len(gram)):
+        if spread[column] <= 1e-12 * scale[column]:
+            redundant[column] = []
+            continue
+        root = np.sqrt(spread[kept])
+        correlation = gram[kept, column] / (root * np.sqrt(spread[column]))
+        weights = np.linalg.solve(gram[np.ix_(kept, kept)] / np.outer(root, root), correlation)
+        if 1 - weights @ correlation < 1e-10:
+            redundant[column] = [kept[place] for place in np.flatnonzero(np.abs(weights) > 1e-5)]
+        else:
+            kept.append(column)
+    return redundant

@@ -1,6 +1,6 @@
 """The patients of one analysis, as every method takes them."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from qrlife.stats.arrays import Bools, Floats, Ints, renumber
-from qrlife.stats.design import Covariate, Design
+from qrlife.stats.design import Covariate, Design, EventDuringFollowUp
 from qrlife.stats.timeline import Timeline, beyond, steps_to_landmark
 
 EVERYONE = "All"
-_VARIABLES = ("covariates", "strata", "standardised", "subgroups")
+_VARIABLES = ("covariates", "strata", "standardised", "subgroups", "model_strata")
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,7 @@ class Patients:
     only after it, and one with a `weight` counts that much in a curve. `demography` places each in a life table.
     `free_until` is when a patient stops being known to be free of other events, and so counts at no later landmark.
     `cause` says which kind each event was. `own_weight` is the user's weight, which only weighted curves apply.
+    `model_strata` are the variables whose levels each have a baseline hazard in a model of risk factors.
     A subset numbers its centres afresh, and keeps in `row` and `centre` the numbers that they had in the whole.
     """
 
@@ -44,6 +45,7 @@ class Patients:
     free_until: Floats | None = None
     cause: Covariate | None = None
     own_weight: Floats | None = None
+    model_strata: tuple[Covariate, ...] = ()
     row: Ints | None = None
     centre: Ints | None = None
 
@@ -60,6 +62,10 @@ class Patients:
         assert self.first_time is not None and self.first_status is not None
         return self.first_time, self.first_status, self.time, self.status
 
+    @property
+    def has_switching_covariate(self) -> bool:
+        return any(isinstance(covariate, EventDuringFollowUp) for covariate in self.covariates)
+
     @cached_property
     def timeline(self) -> Timeline:
         return Timeline.of(self.time, self.status, self.entry, self.weight)
@@ -72,10 +78,7 @@ class Patients:
     @cached_property
     def stratum(self) -> Ints | None:
         """The number of each patient's combination of `strata`."""
-        codes = None
-        for variable in self.strata:
-            codes = renumber(variable.codes + (0 if codes is None else codes * len(variable.levels or ())))
-        return codes
+        return combinations_of(self.strata)
 
     @cached_property
     def members(self) -> list[Bools]:
@@ -131,7 +134,7 @@ class Patients:
             key: tuple(variable.at(landmark) for variable in getattr(part, key)) for key in _VARIABLES
         }
         part = part.with_columns(group=part.group.at(landmark), **variables)
-        needed = (part.group, *part.covariates, *part.strata, *part.standardised)
+        needed = (part.group, *part.covariates, *part.strata, *part.standardised, *part.model_strata)
         return part.subset(np.logical_and.reduce([variable.values >= 0 for variable in needed if variable.levels]))
 
     def with_columns(self, **columns: Any) -> "Patients":
@@ -161,6 +164,13 @@ class Patients:
         part = self.subset(np.isin(self.group.codes, codes))
         group = Covariate(self.group.name, renumber(part.group.codes), tuple(self.levels[code] for code in codes))
         return part.with_columns(group=group)
+
+
+def combinations_of(variables: Sequence[Covariate], codes: Ints | None = None) -> Ints | None:
+    """Number each patient's combination of these variables' levels, and of any further `codes`, from 0 without gaps."""
+    for variable in variables:
+        codes = renumber(variable.codes + (0 if codes is None else codes * len(variable.levels or ())))
+    return codes
 
 
 def everyone(size: int) -> Covariate:

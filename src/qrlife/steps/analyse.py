@@ -71,6 +71,7 @@ def patients_of(cohort: Cohort, settings: Analysis) -> Patients:
         profile=settings.adjust,
         strata=variables(settings.censoring_strata),
         standardised=variables(settings.standardise),
+        model_strata=variables(settings.strata),
         subgroups=variables(settings.subgroups),
         position=renumber(cohort.positions[settings.position]) if settings.position else None,
         entry=last.entry,

@@ -134,7 +134,7 @@ def _tails(cohort: Cohort, settings: Analysis) -> Iterator[Row]:
 def _baseline(cohort: Cohort, groups: dict[str | None, Bools], grouping: str | None) -> Iterator[Row]:
     """One row a level, or one with quartiles for a number. `patients` is the group's size."""
     for variable, column in cohort.variables.items():
-        for group, rows in groups.items() if variable != grouping and not column.had else ():
+        for group, rows in groups.items() if variable != grouping and not (column.had or column.switches) else ():
             values = column.values[rows]
             known = values[~np.isnan(values)] if column.levels is None else values[values >= 0]
             where = {"variable": variable, "group": group, "patients": len(values), "missing": len(values) - len(known)}

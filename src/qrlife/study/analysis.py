@@ -1,6 +1,6 @@
 """What the settings of every method have in common, and what a method declares about itself."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from importlib import import_module
 from itertools import product
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, TypeVar
@@ -33,6 +33,7 @@ Inference = Annotated[
 _NOT_SET: dict[str, Any] = {
     **dict.fromkeys(("group", "position", "restart", "causes", "weights", "standardise_cluster")),
     **dict.fromkeys(("covariates", "censoring_strata", "horizons", "standardise", "subgroups", "free_of"), ()),
+    "strata": (),
     "adjust": {},
     "profiles": {},
 }
@@ -84,6 +85,8 @@ class Analysis(Section):
     """The key of further times, each of which goes with the landmarks at or after it."""
     can_restart: ClassVar[bool] = False
     """Whether it can work from those at risk alone, as delayed entry and variables with `had` need."""
+    takes_after: ClassVar[bool] = False
+    """Whether a covariate may change during follow-up, as one declared with `after` does."""
     tests_quantiles: ClassVar[bool] = False
     """Whether it tests the quantiles, besides estimating them."""
     needs_life_table: ClassVar[bool] = False
@@ -117,6 +120,7 @@ class Analysis(Section):
         horizons: tuple[float, ...] = ()
         subgroups: tuple[str, ...] = ()
         standardise: tuple[str, ...] = ()
+        strata: tuple[str, ...] = ()
         free_of: tuple[str, ...] = ()
         restart: bool | None = None
         causes: str | None = None
@@ -210,6 +214,10 @@ class Analysis(Section):
             return self
         variables = tuple(name for name in self.standardise if name != cluster)
         return self.model_copy(update={"standardise": variables, "standardise_cluster": True})
+
+    def term_count(self, levels: Mapping[str, Sequence[Hashable] | None]) -> int:
+        """The number of coefficients of its covariates, given each one's levels, or None for a number."""
+        return sum(1 if labels is None else len(labels) - 1 for labels in levels.values())
 
     def completed(self, study: Any) -> Self:
         """With what the rest of the checked study implies."""

@@ -86,12 +86,14 @@ def _rules(study: Study, rules: CohortRules | Analysis, place: Place) -> Iterato
                 yield Problem((*place, key, index), message)
             if rule.column in study.variables and study.variables[rule.column].had:
                 yield Problem((*place, key, index), "A variable with `had` changes with the landmark. Use `subgroups`.")
+            if rule.column in study.variables and study.variables[rule.column].after:
+                yield Problem((*place, key, index), "A variable with `after` changes during follow-up. Use `free_of`.")
 
 
 def _variables(study: Study) -> Iterator[Problem]:
     for name, variable in study.variables.items():
-        if variable.had and variable.had not in study.endpoints:
-            yield _unknown_endpoint(study, variable.had, ("variables", name, "had"))
+        if variable.endpoint and variable.endpoint not in study.endpoints:
+            yield _unknown_endpoint(study, variable.endpoint, ("variables", name, "had" if variable.had else "after"))
     if study.data.entry and len(study.dated) > 1:
         yield Problem(("data", "entry"), "Some endpoints are dates and some durations, so this could be either.")
 
@@ -117,10 +119,11 @@ def _from_the_landmark(study: Study, analysis: Analysis, place: Place, endpoints
             f"delayed entry (`{study.delayed_entry}`)" if study.delayed_entry else "a variable with `had` as its group"
         )
         yield Problem((*place, "method"), f"`method: {analysis.method}` cannot use {what}. Use another method.")
-    for name in landmark_variables if endpoints_valid else ():
-        endpoints = {str(study.variables[name].had), analysis.endpoint_names[-1]} & study.endpoints.keys()
+    for name in study.endpoint_variables(analysis) if endpoints_valid else ():
+        variable = study.variables[name]
+        endpoints = {str(variable.endpoint), analysis.endpoint_names[-1]} & study.endpoints.keys()
         if len({origin for endpoint in endpoints for origin in study.origins(endpoint)}) > 1:
-            yield Problem(("variables", name, "had"), _MIXED_ORIGINS)
+            yield Problem(("variables", name, "had" if variable.had else "after"), _MIXED_ORIGINS)
 
 
 def _free_of(study: Study, analysis: Analysis, place: Place, endpoints_valid: bool) -> Iterator[Problem]:
@@ -205,7 +208,12 @@ def _analysis_variables(study: Study, analysis: Analysis, place: Place) -> Itera
 
 def _misuse(analysis: Analysis, key: str, name: str, variable: Variable) -> str | None:
     labels = variable.labels
-    if key in ("group", "censoring_strata", "subgroups") and labels is None:
+    if variable.after and not (analysis.takes_after and key == "covariates"):
+        return (
+            f"{shown(name)} changes during follow-up (`after`), so it can only be among the `covariates` of "
+            f"`method: cox`. For its level at each landmark, declare a variable with `had: {variable.after}`."
+        )
+    if key in ("group", "strata", "censoring_strata", "subgroups") and labels is None:
         return f"{shown(name)} is a number, and `{key}` needs levels. Cut it with `bands`."
     if key == "group" and labels is not None and len(labels) > limits.GROUPS:
         return f"{shown(name)} has {len(labels)} levels, past the limit of {limits.GROUPS} groups. Merge some."

@@ -24,6 +24,8 @@ GROUPS = 50
 POSITIONS = 50
 MODEL_TERMS = 200
 GRID_POINTS = 200
+# Each cut gives every patient who passes it one more row in a model.
+PERIOD_CUTS = 10
 
 STUDY_BYTES = 2**20
 STUDY_DEPTH = 20

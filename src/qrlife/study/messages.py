@@ -3,13 +3,12 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
 from qrlife.errors import InputError
 from qrlife.methods import METHODS
-from qrlife.study.analysis import Primary
 from qrlife.study.codes import shown, suggestion
 from qrlife.study.document import Document, Place
 from qrlife.study.endpoints import Dates, Endpoint, FirstOf
@@ -38,7 +37,6 @@ _SECTIONS: dict[str, type[BaseModel]] = {
     "endpoints.first_of": FirstOf,
     "endpoints.time": Dates,
 }
-_ANALYSIS_SECTIONS: dict[str, type[BaseModel]] = {"primary": Primary, "weights": WeightSource}
 # Words from other software, too far from ours for a spelling match.
 _OUR_WORDS = {
     "centre": "cluster", "center": "cluster", "sep": "delimiter", "separator": "delimiter", "file": "path",
@@ -109,7 +107,8 @@ def _meant(location: Place) -> str:
     if steps[:1] == ["analyses"]:
         section: type[BaseModel] = METHODS[steps[2].strip("<>")]
         if len(steps) > 3:
-            section = _ANALYSIS_SECTIONS.get(steps[3], Rule)
+            primary = get_args(section.model_fields["primary"].annotation)[0]
+            section = {"primary": primary, "weights": WeightSource}.get(steps[3], Rule)
         elif others := [
             name for name, method in METHODS.items() if key in method.model_fields and key not in _OUR_WORDS
         ]:

@@ -103,7 +103,7 @@ class Study(Section):
     def _name_variables(cls, variables: dict[str, Variable]) -> dict[str, Variable]:
         return {
             name: variable.model_copy(
-                update={"label": variable.label or name, "column": variable.column or variable.had or name}
+                update={"label": variable.label or name, "column": variable.column or variable.endpoint or name}
             )
             for name, variable in variables.items()
         }
@@ -147,6 +147,10 @@ class Study(Section):
         if self.cohort.window:
             return "cohort.window"
         return "data.entry" if self.data.entry else None
+
+    def endpoint_variables(self, analysis: Analysis) -> list[str]:
+        """The analysis's variables that an endpoint sets, at each landmark or during follow-up."""
+        return [name for _, name in analysis.uses() if name in self.variables and self.variables[name].endpoint]
 
     @property
     def dated(self) -> set[bool]:

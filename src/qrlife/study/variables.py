@@ -58,6 +58,8 @@ class Variable(Section):
     """Cuts a numeric column into levels."""
     had: Text | None = None
     """An endpoint. The levels are No and Yes: whether its event had come by each landmark."""
+    after: Text | None = None
+    """An endpoint. The level is No until its event, and Yes after it. Only `method: cox` can use such a variable."""
     unknown: Text | None = None
     """The label of a level for missing values, which would otherwise leave the patient out."""
     unit: Text | None = None
@@ -81,15 +83,18 @@ class Variable(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.had and (self.levels or self.bands or self.column not in ("", self.had) or self.type == "number"):
+        has_other_source = self.levels or self.bands or self.column not in ("", self.endpoint) or self.type == "number"
+        if self.after and (has_other_source or self.had or self.unknown):
+            raise ValueError("A variable with `after` takes its levels from that endpoint. Remove the other keys.")
+        if self.had and has_other_source:
             raise ValueError("A variable with `had` takes its levels from that endpoint. Remove the other keys.")
-        if self.levels is None and self.bands is None and self.type != "number" and not self.had:
+        if self.levels is None and self.bands is None and self.type != "number" and not self.endpoint:
             raise ValueError("Say what this variable is: give its `levels`, its `bands`, `had` or `type: number`.")
         if self.levels is not None and (self.bands is not None or self.type == "number"):
             raise ValueError("A variable with `levels` cannot also have `bands` or `type: number`.")
         if self.merge and self.levels is None:
             raise ValueError("`merge` joins levels, so the variable needs `levels`.")
-        is_number = self.levels is None and self.bands is None and not self.had
+        is_number = self.levels is None and self.bands is None and not self.endpoint
         if self.unknown and is_number:
             raise ValueError("`unknown` adds a level, and a number has none. Cut it with `bands`.")
         declared = (*(self.levels or {}).values(), *self.merge, *(self.bands.labels if self.bands else ()))
@@ -101,6 +106,11 @@ class Variable(Section):
         if len(self.labels or ()) > limits.LEVELS:
             raise ValueError(f"A variable may have at most {limits.LEVELS} levels. Merge some.")
         return self
+
+    @property
+    def endpoint(self) -> str | None:
+        """The endpoint whose event sets it, if it is declared with `had` or `after`."""
+        return self.had or self.after
 
     @property
     def code_labels(self) -> dict[str, str]:
@@ -121,7 +131,7 @@ class Variable(Section):
     @property
     def labels(self) -> tuple[str, ...] | None:
         """The levels' labels in order, or None for a number."""
-        known = self.bands.names if self.bands else ("No", "Yes") if self.had else self.code_labels.values()
+        known = self.bands.names if self.bands else ("No", "Yes") if self.endpoint else self.code_labels.values()
         return tuple(dict.fromkeys([*known, *filter(None, [self.unknown])])) or None
 
     @property

@@ -112,7 +112,8 @@ def _variables(study: Study, ingested: Ingested) -> Iterator[str]:
         variable, known = study.variables[name], column.values[~column.missing]
         missing = [("Missing", count)] if (count := ingested.cohort.size - len(known)) else []
         if column.had:
-            yield from ("", printable(f"Variable {name}: set at each landmark, from the endpoint {column.had}"))
+            how = "No, and then Yes after the event of" if column.switches else "set at each landmark, from"
+            yield from ("", printable(f"Variable {name}: {how} the endpoint {column.had}"))
             continue
         if column.levels is None:
             span = f": {known.min():.6g} to {known.max():.6g}, median {np.median(known):.6g}" if len(known) else ""

@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterator
 
 from qrlife.extract.at_risk import at_risk
-from qrlife.extract.cohort import Cohort
+from qrlife.extract.cohort import EVENT, Cohort
 from qrlife.results.conditions import EVENT_FREE
+from qrlife.stats.hazards.model_terms import EVENTS_PER_TERM, levels_present
 from qrlife.stats.timeline import ROUND_OFF, Timeline, first_reaching, steps_to
 from qrlife.study.analysis import Analysis
 from qrlife.study.codes import printable
@@ -27,6 +28,9 @@ def forecast(cohort: Cohort, analysis: Analysis, unit: str) -> Iterator[str]:
         if not row["patients"]:
             yield f"{WARNING}nobody is at risk at {where}."
             continue
+        if analysis.method == "cox":
+            yield from _events_for_terms(cohort.subset(rows), analysis, landmark, row["patients"])
+            continue
         followed = outcome.subset(rows)
         pooled = Timeline.of(followed.time, followed.status, followed.entry)
         last = min(pooled.known_to, float(followed.time.max()))
@@ -38,3 +42,12 @@ def forecast(cohort: Cohort, analysis: Analysis, unit: str) -> Iterator[str]:
         beyond += [f"horizon {h:g}" for h in analysis.horizons if landmark + h > pooled.followed_to * (1 + ROUND_OFF)]
         if beyond:
             yield f"{WARNING}from {where}, the pooled follow-up does not reach {', '.join(beyond)}."
+
+
+def _events_for_terms(cohort: Cohort, analysis: Analysis, landmark: float, patients: int) -> Iterator[str]:
+    covariates = [cohort.covariate(name).at(landmark) for name in analysis.covariates]
+    terms = analysis.term_count(levels_present(covariates))
+    events = int((cohort.endpoints[analysis.endpoint_names[-1]].status == EVENT).sum())
+    yield f"  {patients:>9,}  At risk at landmark {landmark:.12g}. Events: {events:,}. Terms of the model: {terms}"
+    if events < EVENTS_PER_TERM * terms:
+        yield f"{WARNING}from landmark {landmark:.12g}, there are fewer than {EVENTS_PER_TERM} events for each term."

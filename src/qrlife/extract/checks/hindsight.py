@@ -52,7 +52,7 @@ def _subjects(
 ) -> Iterator[tuple[str, str, NDArray[Any], Bools, Bools]]:
     """Each subject with its column, its values, the rows that it applies to, and those in which it is not recorded."""
     for name, variable in study.variables.items():
-        if not variable.had and endpoints_reading(study, variable.column):
+        if not variable.endpoint and endpoints_reading(study, variable.column):
             column = extract.variables[name]
             unrecorded = column.missing
             if variable.unknown:

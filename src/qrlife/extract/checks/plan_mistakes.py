@@ -51,7 +51,7 @@ def _variables(study: Study, analysis: Analysis, cohort: Cohort) -> Iterator[Mis
             elif _is_published(analysis) or (name == analysis.group and not analysis.can_restart):
                 how = "had in another method"
             else:
-                how = "had"
+                how = "after" if analysis.takes_after and name in analysis.covariates else "had"
             fields = _fields(study, known, how) | {"variable": {"variable": name, "level": None}}
             yield Mistake(Note("variable-from-the-future", None, fields), _landmarks_before(analysis, known))
 

@@ -36,6 +36,7 @@ analyses:
   # An analysis may add `free_of: [ENDPOINT]` to keep only those still free of it, `standardise: [VARIABLE]` or
   # `weights: {column: COLUMN}` to make the groups alike, and `causes: VARIABLE` with `horizons` for causes of death.
   # With a life table, `method: population` takes `periods` and `covariates`: see `qrlife example colorectal`.
+  # risk_factors: {method: cox, endpoint: death, covariates: [VARIABLE, VARIABLE], landmarks: [12]}
   # `qrlife example registry` shows the other methods, and the rules that define a cohort."""
 
 

@@ -45,7 +45,7 @@ def check_censoring(
         ({"variable": variable.name}, censoring_test(timeline, variable, cluster, strata))
         for variable in (variables if len(patients) else ())
     ]
-    return _adjusted("censoring_tests", tests, place or {}, code, fields)
+    return with_holm("censoring_tests", tests, place or {}, code, fields)
 
 
 def check_proportionality(curves: GroupCurves, place: Row) -> VariableChecks:
@@ -57,10 +57,11 @@ def check_proportionality(curves: GroupCurves, place: Row) -> VariableChecks:
         if model
         for variable, test in proportionality(model).items()
     ]
-    return _adjusted("proportional_hazards", tests, place, "non-proportional-hazards", {})
+    return with_holm("proportional_hazards", tests, place, "non-proportional-hazards", {})
 
 
-def _adjusted(list_name: str, tests: list[tuple[Row, Test]], place: Row, code: str, fields: Row) -> VariableChecks:
+def with_holm(list_name: str, tests: list[tuple[Row, Test]], place: Row, code: str, fields: Row) -> VariableChecks:
+    """Adjust the tests by Holm's method, and give one warning that names every variable whose test fails."""
     p_holm = holm([test.p_value for _, test in tests])
     failed = dict.fromkeys(Term(keys["variable"]) for (keys, _), p in zip(tests, p_holm, strict=True) if fails(p))
     warnings = placed([caution(code, variables=list(failed), **fields)], **place) if failed else []

@@ -1,6 +1,6 @@
 """The hazard ratios of a comparison: from each landmark and, with covariates, over the whole of follow-up."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from qrlife.errors import NotEstimable
 from qrlife.messages import Reason, caution
 from qrlife.methods.common.landmark_curves import LandmarkCurves
 from qrlife.methods.common.study_options import StudyOptions
+from qrlife.results.rows import Row
 from qrlife.results.tabulation import PlacedCaution, Rows, placed, prefixed
 from qrlife.stats.arrays import Ints, renumber
 from qrlife.stats.design import Design, Term
@@ -24,6 +25,7 @@ class ModelRatios:
     """The ratios of one model, which is `cox` or `fine-gray`. Without a landmark it covers the whole of follow-up.
 
     `proportionality` holds, for each term that was fitted from a landmark, the test of its variable.
+    `counts` holds the patients and events of each term's level.
     """
 
     landmark: float | None
@@ -31,6 +33,7 @@ class ModelRatios:
     ratios: list[HazardRatio]
     proportionality: dict[Term, Test] = field(default_factory=dict)
     warnings: list[PlacedCaution] = field(default_factory=list)
+    counts: dict[Term, Row] = field(default_factory=dict)
 
     def rows(self) -> Rows:
         for ratio in self.ratios:
@@ -40,7 +43,7 @@ class ModelRatios:
                 continue
             check = self.proportionality.get(ratio.term, Test(status=ratio.status))
             row |= prefixed("proportionality", check, without="df_denominator")
-            yield "landmark_models", {"landmark": self.landmark} | row
+            yield "landmark_models", {"landmark": self.landmark} | row | {"from": None} | self.counts[ratio.term]
 
 
 def overall_hazard_ratios(patients: Patients, inference: str, options: StudyOptions) -> list[ModelRatios]:
@@ -63,6 +66,7 @@ def landmark_hazard_ratios(curves: LandmarkCurves, options: StudyOptions) -> lis
     """Among those at risk, without weights. The Cox model is cause-specific."""
     inference, cohort = curves.settings.inference, curves.cohort.patients
     patients = in_shared_centres(curves.patients) if inference == "within-centres" else curves.patients
+    counted = patients
     patients, without_events = _without_idle_groups(patients)
     design = _design(patients)
     terms = design.terms if design.terms or without_events else _design(cohort).terms
@@ -81,7 +85,7 @@ def landmark_hazard_ratios(curves: LandmarkCurves, options: StudyOptions) -> lis
         except NotEstimable as error:
             result = ModelRatios(curves.time, model, [HazardRatio(term=term, status=error.reason) for term in terms])
         result.ratios.extend(without_events)
-        results.append(result)
+        results.append(replace(result, counts={ratio.term: _counts(counted, ratio.term) for ratio in result.ratios}))
     return results
 
 
@@ -108,6 +112,15 @@ def _without_idle_groups(patients: Patients) -> tuple[Patients, list[HazardRatio
     terms = [Term(patients.group.name, groups[code], groups[present[0]]) for code in idle]
     withheld = [HazardRatio(term=term, status=Reason("no-events-in", group=term.level)) for term in terms]
     return patients.subset(~np.isin(patients.group.codes, idle)), withheld
+
+
+def _counts(patients: Patients, term: Term) -> Row:
+    """The patients and events of a term's level. For a number, they are those of all patients."""
+    variables = (patients.group, *patients.covariates, *patients.standardised)
+    variable = next(variable for variable in variables if variable.name == term.variable)
+    rows = slice(None) if variable.levels is None else variable.values == variable.levels.index(term.level)
+    status = patients.status[rows]
+    return {"patients": len(status), "events": int(np.count_nonzero(status == 1))}
 
 
 def _censored_alike(patients: Patients) -> Ints:

@@ -61,7 +61,11 @@ def hazard_cells(table: Table, term: HazardRatio | None) -> list[str]:
         return ["", ""]
     ratio = with_limits(table, term.ratio)
     if term.changes_over_time and term.ratio.value is not None:
-        ratio = table.marked(ratio, "there is evidence that this ratio changes over time, so it is only an average")
+        ratio = table.marked(
+            ratio,
+            "there is evidence that this ratio changes over time, so it is only an average. The method “cox” with "
+            "“periods” gives a ratio for each period",
+        )
     return [ratio, table.test("hazards", vars(term))]
 
 

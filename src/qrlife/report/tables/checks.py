@@ -43,7 +43,9 @@ def checks_table(view: View) -> Table:
         variables = wording.listed(view.labels(tuple(distinct(rows, "variable"))), "or")
         _add_adjusted(view, table, f"Censoring{within} does not depend on {variables}", rows)
     for model in distinct(rows := view.rows("proportional_hazards"), "model"):
-        assumption = f"Hazards are proportional in the {wording.ESTIMATORS[model]} model of the curves"
+        assumption = f"Hazards are proportional in the {wording.ESTIMATORS[model]} model"
+        if view.analysis.adjust:
+            assumption += " of the curves"
         _add_adjusted(view, table, assumption, matching(rows, model=model))
     return table
 

@@ -12,7 +12,7 @@ def endpoints_table(views: list[View]) -> Table:
     study = views[0].study
     table = Table("endpoints", "The endpoints.", ["Endpoint", "Definition"], text_columns=2)
     names = [name for view in views for name in (*view.analysis.endpoint_names, *view.analysis.free_of)]
-    names += [str(study.variables[name].had) for view in views for name in study.landmark_variables(view.analysis)]
+    names += [str(study.variables[name].endpoint) for view in views for name in study.endpoint_variables(view.analysis)]
     for name in names:
         names += [part for part in study.endpoints[name].parts if part not in names]
     for name, endpoint in study.endpoints.items():

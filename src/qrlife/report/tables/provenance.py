@@ -20,6 +20,7 @@ def what_was_run(views: list[View]) -> dict[str, Any]:
     def settings(key: str) -> list[Any]:
         return list(dict.fromkeys(getattr(view.analysis, key) for view in views if hasattr(view.analysis, key)))
 
+    comparisons = [view for view in views if view.analysis.method != "cox"]
     restarts = {bool(view.analysis.restart) for view in views if view.rows("tests")}
     kinds = dict.fromkeys(view.analysis.weight_kind for view in views if view.weighted)
     return {
@@ -49,7 +50,8 @@ def what_was_run(views: list[View]) -> dict[str, Any]:
         "within_centres": any(view.within_centres for view in views),
         "effects": used("effects", "measure"),
         "subgroups": any(settings("subgroups")),
-        "models": used("landmark_models", "model"),
+        "models": distinct([row for view in comparisons for row in view.rows("landmark_models")], "model"),
+        "risk_factors": _risk_factors([view for view in views if view.analysis.method == "cox"]),
         "curve_tests": used("curve_tests", "test"),
         "inferences": used("tests", "inference"),
         "primary": [
@@ -59,6 +61,20 @@ def what_was_run(views: list[View]) -> dict[str, Any]:
         ],
         "pairs": len(used("tests", "contrast")) > 1,
         "clustered": views[0].study.data.cluster is not None,
+    }
+
+
+def _risk_factors(views: list[View]) -> dict[str, Any]:
+    """The facts about the analyses with `method: cox`."""
+    rows = [row for view in views for row in view.rows("landmark_models")]
+    covariates = [view.study.variables[name] for view in views for name in view.analysis.covariates]
+    return {
+        "fine_gray": any(row["model"] == "fine-gray" and row["estimate"] for row in rows),
+        "switching": any(variable.after for variable in covariates),
+        "periods": any(row["from"] is not None for row in rows),
+        "inferences": [
+            getattr(view.analysis, "inference", None) if view.study.data.cluster else "independent" for view in views
+        ],
     }
 
 

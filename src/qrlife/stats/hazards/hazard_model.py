@@ -7,11 +7,12 @@ method or, in Cox's model, by Efron's.
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
+from typing import Any
 
 import numpy as np
 
 from qrlife.errors import NotEstimable
-from qrlife.stats.arrays import Floats, Ints, members_of, ratio, sum_by
+from qrlife.stats.arrays import Bools, Floats, Ints, members_of, ratio, sum_by
 from qrlife.stats.design import Design, require_full_rank
 from qrlife.stats.hazards.risk_sets import RiskSets, shared_censoring
 from qrlife.stats.timeline import Timeline
@@ -144,7 +145,7 @@ class HazardModel:
         return self.risk_at_zero * np.concatenate(([0.0], np.cumsum(self.strata[stratum].hazard)))
 
 
-def null_model(
+def strata_at_zero(
     timeline: Timeline,
     design: Design,
     strata: Ints | None = None,
@@ -152,8 +153,11 @@ def null_model(
     *,
     ties: str = "breslow",
     small_strata: bool = False,
-) -> HazardModel:
-    """The model with every coefficient at zero. `strata` are numbered from 0 without gaps.
+    counted: Bools | None = None,
+) -> tuple[tuple[Stratum, ...], Floats, Floats]:
+    """Return the strata with every coefficient at zero, the columns' means, and the scale of their information.
+
+    `strata` are numbered from 0 without gaps. If `counted` is given, only those events enter the likelihood.
 
     Fine and Gray's censoring curves are estimated within each stratum, unless these are `small_strata` such as centres.
     Then one curve for each censoring stratum serves them all (Zhou, Latouche, Rocha and Fine 2011).
@@ -165,12 +169,27 @@ def null_model(
     members = [np.arange(len(timeline))] if strata is None else members_of(strata)
     shared = shared_censoring(timeline, censoring_strata) if small_strata and timeline.competing else None
     all_sets = [RiskSets(timeline, rows, censoring_strata, shared) for rows in members]
+    if counted is not None:
+        for sets in all_sets:
+            sets.count_only(counted)
     kind = EfronStratum if ties == "efron" else Stratum
     fits = tuple(kind(sets, columns.take(sets.rows, axis=1) - covariate_means[:, None], zero) for sets in all_sets)
-    information = np.sum([fit.information for fit in fits], axis=0)
     scale = (columns.var(axis=1) + 1e-12 * covariate_means**2) * sum(fit.sets.is_event.sum() for fit in fits)
+    return fits, covariate_means, scale
+
+
+def null_model(
+    timeline: Timeline,
+    design: Design,
+    strata: Ints | None = None,
+    censoring_strata: Ints | None = None,
+    **options: Any,
+) -> HazardModel:
+    """The model with every coefficient at zero. It takes the arguments of `strata_at_zero`."""
+    fits, covariate_means, scale = strata_at_zero(timeline, design, strata, censoring_strata, **options)
+    information = np.sum([fit.information for fit in fits], axis=0)
     require_full_rank(information, design.terms, scale)
-    return HazardModel(design, zero, np.linalg.inv(information), covariate_means, fits)
+    return HazardModel(design, np.zeros(len(scale)), np.linalg.inv(information), covariate_means, fits)
 
 
 def fit_hazards(
@@ -199,7 +218,7 @@ def fit_hazards(
     strata
         Each patient's baseline hazard, numbered from 0 without gaps.
     censoring_strata, small_strata
-        Which patients share a censoring curve in Fine and Gray's model. See `null_model`.
+        Which patients share a censoring curve in Fine and Gray's model. See `strata_at_zero`.
     ties
         "breslow" or, for Cox's model, "efron".
 
@@ -208,7 +227,12 @@ def fit_hazards(
     Cox (1972), Journal of the Royal Statistical Society B 34, 187-220. Fine and Gray (1999), Journal of the American
     Statistical Association 94, 496-509. See "Hazard ratios and whole curves" in docs/methods-landmark.md.
     """
-    model = null_model(timeline, design, strata, censoring_strata, ties=ties, small_strata=small_strata)
+    return maximised(null_model(timeline, design, strata, censoring_strata, ties=ties, small_strata=small_strata))
+
+
+def maximised(model: HazardModel) -> HazardModel:
+    """Take Newton's steps from the model at zero to the maximum of its partial likelihood."""
+    design = model.design
     null_error = np.sqrt(np.diag(model.covariance))
     null_root = np.linalg.cholesky(model.covariance)
     step = model.covariance @ np.sum([fit.score for fit in model.strata], axis=0)

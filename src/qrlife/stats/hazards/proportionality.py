@@ -1,5 +1,7 @@
 """The check of proportional hazards: the score test for a term in the rank of time, as in R's cox.zph."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from qrlife.errors import NotEstimable
@@ -8,7 +10,9 @@ from qrlife.stats.hazards.hazard_model import HazardModel
 from qrlife.stats.inference.fit import Fit, Test
 
 
-def proportionality(model: HazardModel) -> dict[str, Test]:
+def proportionality(
+    model: HazardModel, columns_of: Mapping[str, list[int]] | None = None, exits: Floats | None = None
+) -> dict[str, Test]:
     """Test proportional hazards for each variable, by the score for an added term x g(t).
 
     Here g(t) is the rank of the time. With I(w) the information with the weight w on each time,
@@ -23,6 +27,10 @@ def proportionality(model: HazardModel) -> dict[str, Test]:
     ----------
     model
         A fitted Cox or Fine-Gray model.
+    columns_of
+        The columns to test for each variable. By default they are those of its terms.
+    exits
+        The patients' last times, among which a time is ranked. They are needed where a patient has several rows.
 
     References
     ----------
@@ -31,15 +39,16 @@ def proportionality(model: HazardModel) -> dict[str, Test]:
     """
     size = len(model.coefficients)
     score, shared, information = np.zeros(size), np.zeros((size, size)), np.zeros((size, size))
-    for fit, rank in zip(model.strata, _ranks(model), strict=True):
+    for fit, rank in zip(model.strata, _ranks(model, exits), strict=True):
         score += fit.x @ (fit.sets.is_event * rank[fit.sets.timeline.index] - fit.expected_of(rank))
         shared += fit.information_of(rank)
         information += fit.information_of(rank**2)
     # What is left of the information once the fitted coefficients have had their share.
     remaining = information - shared @ model.covariance @ shared
     tests = {}
-    for variable in dict.fromkeys(term.variable for term in model.design.terms):
-        columns = model.design.columns_of(variable)
+    if columns_of is None:
+        columns_of = {term.variable: model.design.columns_of(term.variable) for term in model.design.terms}
+    for variable, columns in columns_of.items():
         try:
             if (np.diag(remaining)[columns] <= 1e-9 * np.diag(information)[columns]).any():
                 raise NotEstimable("too-few-times")
@@ -49,12 +58,12 @@ def proportionality(model: HazardModel) -> dict[str, Test]:
     return tests
 
 
-def _ranks(model: HazardModel) -> list[Floats]:
+def _ranks(model: HazardModel, exits: Floats | None) -> list[Floats]:
     """For each stratum's times, their mid-ranks among the times of all patients, from -1/2 to 1/2."""
     timelines = [fit.sets.timeline for fit in model.strata]
-    all_times = np.sort(
-        np.concatenate([np.repeat(timeline.times, np.bincount(timeline.index)) for timeline in timelines])
-    )
+    if exits is None:
+        exits = np.concatenate([np.repeat(timeline.times, np.bincount(timeline.index)) for timeline in timelines])
+    all_times = np.sort(exits)
     ranks = []
     for timeline in timelines:
         before, through = (

@@ -1,11 +1,14 @@
 """Sums over the risk sets of one stratum, for the Cox and the Fine-Gray model alike."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qrlife.stats.arrays import Floats, Ints, ratio, stable_order, sum_by
+from qrlife.stats.arrays import Bools, Floats, Ints, ratio, stable_order, sum_by
 from qrlife.stats.timeline import Timeline
+
+# The status of an event that ends a patient's time at risk, and is neither counted nor a censoring.
+_NOT_COUNTED = -1
 
 
 def accumulate(values: Floats) -> Floats:
@@ -95,6 +98,11 @@ class RiskSets:
                 known = None if shared is None else shared[int(stratum)][np.searchsorted(timeline.times, whole.times)]
                 members = np.flatnonzero(strata == stratum)
                 self.competing_at_risk.append(CompetingAtRisk.of(self.timeline, members, known))
+
+    def count_only(self, counted: Bools) -> None:
+        """Leave the other events out of the likelihood. The risk sets and their weights stay as they are."""
+        status = np.where(self.is_event & ~counted[self.rows], _NOT_COUNTED, self.timeline.status)
+        self.timeline, self.is_event = replace(self.timeline, status=status), status == 1
 
     def total(self, values: Floats) -> Floats:
         """At each time, the weighted sum of the patients' values over the risk set."""

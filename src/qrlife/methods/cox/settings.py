@@ -1,0 +1,113 @@
+"""The keys of `method: cox`."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import BeforeValidator, Field
+
+from qrlife.study import limits
+from qrlife.study.analysis import EndpointAnalysis, Grid, Inference
+from qrlife.study.base import Names, Section, Text, spelled
+from qrlife.study.codes import shown, suggestion
+
+
+def _are_pairs(given: Any) -> Any:
+    is_list = isinstance(given, list | tuple)
+    if not is_list or any(not isinstance(pair, list | tuple) or len(pair) != 2 for pair in given):
+        raise ValueError("Give a list of pairs of covariates, such as [[donor, age]].")
+    return given
+
+
+class LeadingRatio(Section):
+    landmark: float
+    """One of the analysis's landmarks."""
+    variable: Text | None = None
+    """The covariate whose ratios page one shows. Defaults to the first."""
+
+    @property
+    def cell(self) -> dict[str, float]:
+        return {"landmark": self.landmark}
+
+
+class Cox(EndpointAnalysis):
+    takes_after = True
+    quantiles: ClassVar[tuple[float, ...]] = ()  # type: ignore[misc]  # A class variable is no key of the study file.
+
+    method: Annotated[Literal["cox"], spelled()] = "cox"
+    covariates: Annotated[Names, Field(min_length=1)]
+    """The risk factors."""
+    strata: Names = ()
+    """Variables whose levels each have their own baseline hazard."""
+    periods: dict[Text, Grid[Annotated[float, Field(gt=0, le=1e9)]]] = Field(default_factory=dict)
+    """Covariates, each with the times after the landmark at which its hazard ratio may change."""
+    interactions: Annotated[tuple[Names, ...], BeforeValidator(_are_pairs)] = ()
+    """Pairs of covariates whose product enters the model."""
+    censoring_strata: Names = ()
+    """Variables within whose levels Fine and Gray's model estimates censoring."""
+    inference: Inference = "small-sample"
+    """How the intervals and tests allow for centres."""
+    primary: LeadingRatio | None = None  # type: ignore[assignment]
+    """The landmark, and the covariate, that the report leads with."""
+
+    @property
+    def cells(self) -> list[dict[str, float]]:
+        return self.conditions()
+
+    @property
+    def weighted(self) -> bool:
+        """Within centres it stratifies, where a comparison of curves would weight."""
+        return False
+
+    @property
+    def leading_variable(self) -> str:
+        return (self.primary.variable if self.primary else None) or self.covariates[0]
+
+    def uses(self) -> Iterator[tuple[tuple[str | int, ...], str]]:
+        yield from super().uses()
+        yield from ((("strata", index), name) for index, name in enumerate(self.strata))
+
+    def term_count(self, levels: Mapping[str, Sequence[Hashable] | None]) -> int:
+        size = {name: EndpointAnalysis.term_count(self, {name: labels}) for name, labels in levels.items()}
+        main = sum(size[name] * (len(self.periods.get(name, ())) + 1) for name in self.covariates)
+        return main + sum(size[first] * size[second] for first, second in self.interactions)
+
+    def faults(self, study: Any) -> Iterator[tuple[str, str]]:
+        if unlisted := list(self._unlisted()):
+            yield from unlisted
+        elif set(self.covariates) <= study.variables.keys():
+            terms = self.term_count({name: study.variables[name].labels for name in self.covariates})
+            if terms > limits.MODEL_TERMS and (self.periods or self.interactions):
+                yield "covariates", f"The model has {terms} terms, past the limit of {limits.MODEL_TERMS}. Remove some."
+        yield from self._conflicts()
+        if self.inference == "within-centres" and not study.data.cluster:
+            yield "inference", "A model within centres needs each patient's centre. Name it as `cluster` under `data`."
+        switching = [name for name in self.covariates if name in study.variables and study.variables[name].after]
+        for name in switching:
+            if study.variables[name].after == self.endpoint:
+                yield "covariates", f"{shown(name)} changes at the very event that is analysed. Remove it."
+        # An endpoint that is unknown or built in a circle has its own error.
+        with suppress(KeyError, RecursionError):
+            if self.censoring_strata and (switching or not study.competing(self.endpoint)):
+                why = "takes no variable with `after`" if switching else "needs an endpoint with competing events"
+                yield "censoring_strata", f"These serve only Fine and Gray's model, which {why}. Remove them."
+
+    def _unlisted(self) -> Iterator[tuple[str, str]]:
+        named = [("periods", name) for name in self.periods] + [("primary", self.leading_variable)]
+        named += [("interactions", name) for pair in self.interactions for name in pair]
+        for key, name in named:
+            if name not in self.covariates:
+                hint = suggestion(name, self.covariates, "covariates")
+                yield key, f"{shown(name)} is not among this analysis's `covariates`. {hint}"
+
+    def _conflicts(self) -> Iterator[tuple[str, str]]:
+        for name in self.strata:
+            if name in self.covariates:
+                yield "strata", f"{shown(name)} is a stratum, so it can have no hazard ratio. List it only once."
+        if len({frozenset(pair) for pair in self.interactions}) < len(self.interactions):
+            yield "interactions", "A pair is listed twice. Remove one."
+        for name in self.periods:
+            if any(name in pair for pair in self.interactions):
+                yield "periods", f"{shown(name)} cannot have both periods and an interaction. Use two analyses."
+        if len({cut for cuts in self.periods.values() for cut in cuts}) > limits.PERIOD_CUTS:
+            yield "periods", f"Follow-up can be cut at no more than {limits.PERIOD_CUTS} times in all. Remove some."
