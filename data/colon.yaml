@@ -3,10 +3,9 @@
 title: Long-term survivors of colon cancer who are free of recurrence
 registry: Moertel et al. 1990, from the R package survival
 abstract: >-
-  Patients with resected colon cancer were randomised to observation, levamisole, or levamisole and fluorouracil for one
-  year. This study follows those who were alive without recurrence at the end of that year. It describes their survival,
-  whether their deaths followed a recurrence, and the risk factors for late recurrence and for death. Treatment affects who
-  reaches a landmark, so the comparisons of the arms among survivors are not protected by the randomisation.
+  After surgery for colon cancer, patients were randomised to observation, or to a year of levamisole with or without
+  fluorouracil (5-FU). This study follows those who were free of recurrence at the end of that year. Treatment affects who
+  gets that far, so the randomisation does not protect these comparisons of the arms.
 time_origin: randomisation
 time_unit: years
 cox_ties: efron
@@ -19,11 +18,11 @@ data: # there is no centre column, so patients are independent
 variables: # the first level is the reference
   treatment:
     label: Treatment
-    levels: {Obs: Observation, Lev: Levamisole, Lev+5FU: Levamisole and fluorouracil}
+    levels: {Obs: Observation, Lev: Levamisole, Lev+5FU: Levamisole + 5-FU}
   over_four_nodes: {label: Positive nodes, levels: {0: Four or fewer, 1: More than four}}
   age: {label: Age, type: number, unit: years, per: 10}
   sex: {label: Sex, levels: {0: Female, 1: Male}}
-  after_recurrence: {label: Later recurrence, after: recurrence} # No until the recurrence, and Yes after it
+  after_recurrence: {label: Recurrence, after: recurrence} # No until the recurrence, and Yes after it
   # The data give no certified cause of death, so deaths are told apart by whether the cancer had returned.
   kind_of_death: {label: Kind of death, column: recurred, levels: {1: After recurrence, 0: Without recurrence}}
 
@@ -82,13 +81,3 @@ analyses:
     profiles: # the kinds of patient whose remaining time to give
       Few nodes, treated: {treatment: Lev+5FU, over_four_nodes: Four or fewer, age: 60}
       Many nodes, untreated: {treatment: Observation, over_four_nodes: More than four, age: 60}
-
-  by_arm:
-    title: Life remaining without recurrence, by treatment
-    method: semicompeting # death prevents recurrence, but recurrence does not prevent death
-    nonterminal: recurrence
-    terminal: death
-    group: treatment
-    event_free_to: [1]
-    landmarks: [1]
-    quantiles: [0.15]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from qrlife.methods.cox.term_names import (
     MODELS,
+    among,
     by_variable,
     condition,
     level_name,
@@ -32,6 +33,10 @@ def ratio_tables(view: View, landmark: float) -> list[Table]:
     """With one model, the unadjusted ratio stands beside the adjusted one. With two, it has a second table."""
     models = shown_models(view)
     key = f"{view.slug}-ratios-{view.analysis.landmarks.index(landmark) + 1}"
+    rows = view.rows("landmark_models", landmark=landmark, model="cox")
+    if rows and all(row.get("status_code") in ("nobody-at-risk", "no-events") for row in rows):
+        caption = f"Analysis {view.number}: hazard ratios of {view.event} {among(view, landmark)}."
+        return [Table(key, caption, ["Result"], rows=[[f"There is no model, because {rows[0]['status']}."]])]
     if len(view.analysis.covariates) == 1:
         columns = [RatioColumn(MODELS[model] if view.competing else "Hazard", model, True) for model in models]
         return [_table(view, key, landmark, "hazard ratios", columns)]
@@ -49,10 +54,14 @@ def ratio_tables(view: View, landmark: float) -> list[Table]:
 
 
 def _table(view: View, key: str, landmark: float, what: str, columns: list[RatioColumn]) -> Table:
-    among = wording.lowered(view.population({"landmark": landmark}))
     header = ["Variable and level", "Patients (events)"]
     header += [heading for column in columns for heading in (f"{column.heading} ratio ({view.interval})", "p")]
-    table = Table(key, f"Analysis {view.number}: {what} of {view.event} {among}.", header, note=_note(view, columns))
+    table = Table(
+        key,
+        f"Analysis {view.number}: {what} of {view.event} {among(view, landmark)}.",
+        header,
+        note=_note(view, columns),
+    )
     for heading, block in by_variable(view, view.rows("landmark_models", landmark=landmark, model="cox")).items():
         if block[0].get("by_variable") and not any(column.is_adjusted for column in columns):
             continue

@@ -1,20 +1,20 @@
 """The section of a `cox` analysis."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from qrlife.methods.cox.ratio_tables import ratio_tables
+from qrlife.methods.cox.sentences import conclusion
 from qrlife.methods.cox.settings import Cox
-from qrlife.methods.cox.term_names import condition, level_name, period_name, shown_models
-from qrlife.report import wording
-from qrlife.report.key_lines import terms_result
+from qrlife.methods.cox.term_names import among, condition, level_name, period_name, shown_models
+from qrlife.report import key_lines, wording
 from qrlife.report.markup import Figure, sheets
 from qrlife.report.reading import read_term
+from qrlife.report.rows import first
 from qrlife.report.section import Section
-from qrlife.report.sentences.headlines import Quantity, of_terms
 from qrlife.report.tables.checks import checks_table
-from qrlife.report.values import KeyLine, KeyResult, Term
+from qrlife.report.values import KeyLine, KeyResult
 from qrlife.results.rows import Row
 
 
@@ -33,7 +33,8 @@ class Report(Section):
         forest = Figure(
             f"{self.slug}-forest",
             f"Analysis {self.number}: {'adjusted ' if self.is_adjusted else ''}hazard ratios of {self.event} "
-            f"{wording.lowered(self.population(self.analysis.leading_cell))}, with {self.interval}. Above 1 means a higher rate.",
+            f"{among(self, leading)}, with {self.interval}. Above 1 means a higher rate. "
+            "An arrowhead marks an interval that leaves the axis, and a hollow square a ratio with no limits.",
             f"Forest plot of the hazard ratios of {self.event}.",
         )
         return {
@@ -46,63 +47,48 @@ class Report(Section):
     def is_adjusted(self) -> bool:
         return len(self.analysis.covariates) > 1
 
+    def opening(self) -> list[str]:
+        """What each model shows about every covariate, at the leading landmark."""
+        cell, covariates = self.analysis.leading_cell, self.analysis.covariates
+        conclusions = [conclusion(self, model, cell, covariates) for model in shown_models(self)]
+        return list(dict.fromkeys(sentence for of_model in conclusions for sentence in of_model.sentences()))
+
     def key_results(self, cell: Row) -> list[KeyResult]:
         """The cause-specific ratios of the leading covariate, each with the counts of its level."""
         assert isinstance(self.analysis, Cox)
         variable = self.analysis.leading_variable
         rows = self.rows("landmark_models", model="cox", variable=variable, by_variable=None, **cell)
-        if not rows:
-            return []
-        terms = [self._term(row) for row in rows]
-        lines = []
-        for row, term in sorted(zip(rows, terms, strict=True), key=lambda pair: pair[0]["from"] or 0):
+        at_risk = first(self.rows("at_risk"), **cell) or {}
+        return [
+            KeyResult(
+                analysis=self.name,
+                cell=cell,
+                among=key_lines.among(self, cell, at_risk.get("patients"), with_entrants=True),
+                outcome=f"Rate of {self.event}, by {wording.lowered(self.label(variable))}",
+                lines=list(self._key_lines(rows)) or [KeyLine("Only one level")],
+                conclusion=conclusion(self, "cox", cell, (variable,)),
+                effect_name="Hazard ratio",
+                null=1,
+                adjustment=self._adjustment(variable, rows),
+            )
+        ]
+
+    def _key_lines(self, rows: list[Row]) -> Iterator[KeyLine]:
+        for row in sorted(rows, key=lambda row: row["from"] or 0):
             if "reference_patients" in row and row["level"] == rows[0]["level"]:
                 label = f"{row['reference']}{period_name(self, row)}"
-                lines.append(KeyLine(label, row["reference_patients"], row["reference_events"], is_reference=True))
-            lines.append(KeyLine(term.label, row["patients"], row["events"], effect=term, p_value=term.p_value))
-        result = terms_result(
-            self,
-            cell,
-            terms,
-            outcome=f"Rate of {self.event}, by {wording.lowered(self.label(variable))}",
-            effect_name="Hazard ratio",
-            measured=self._measured("cox"),
-            joint=self._variable_tests("cox", cell),
-        )
-        return [replace(result, lines=lines, adjustment=self._adjustment(rows[0]))]
+                yield KeyLine(label, row["reference_patients"], row["reference_events"], is_reference=True)
+            term = read_term(self, row, level_name(self, row))
+            yield KeyLine(term.label, row["patients"], row["events"], effect=term, p_value=term.p_value)
 
-    def opening(self) -> list[str]:
-        """What each model shows about every covariate, at the leading landmark."""
-        sentences: list[str] = []
-        for model in shown_models(self):
-            rows = self.rows("landmark_models", model=model, by_variable=None, **self.analysis.leading_cell)
-            terms, tests = [self._term(row) for row in rows], self._variable_tests(model, self.analysis.leading_cell)
-            conclusion = of_terms(self, terms, self._measured(model), tests).sentences()
-            sentences += [sentence for sentence in conclusion if sentence not in sentences]
-        return sentences
-
-    def _term(self, row: Row) -> Term:
-        term = read_term(self, row, level_name(self, row))
-        when = period_name(self, row).removeprefix(", ")
-        narrowed = ", ".join(filter(None, [when, condition(self, row).removeprefix(", ")]))
-        return replace(term, contrast=f"{term.contrast} ({narrowed})") if narrowed else term
-
-    def _variable_tests(self, model: str, cell: Row) -> dict[str, float | None]:
-        rows = self.rows("variable_tests", model=model, test="adjusted", by_variable=None, **cell)
-        return {row["variable"]: row["p_value"] for row in rows}
-
-    def _measured(self, model: str) -> Quantity:
-        name = f"the {'rate' if model == 'cox' else 'cumulative incidence'} of {self.event}"
-        return Quantity(name, name)
-
-    def _adjustment(self, row: Row) -> str:
-        others = tuple(name for name in self.analysis.covariates if name != row["variable"])
+    def _adjustment(self, variable: str, rows: list[Row]) -> str:
+        others = tuple(name for name in self.analysis.covariates if name != variable)
         strata = [*self.labels(self.analysis.strata), *(["centre"] if self.within_centres else [])]
         parts = ["cause-specific"] if self.competing else []
         if others:
             parts.append(f"adjusted for {wording.listed(self.labels(others))}")
         if strata:
             parts.append(f"stratified by {wording.listed(strata)}")
-        if where := condition(self, row):
+        if rows and (where := condition(self, rows[0])):
             parts.append(where.removeprefix(", "))
         return wording.raised("; ".join(parts))

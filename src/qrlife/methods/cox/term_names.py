@@ -65,3 +65,8 @@ def shown_models(view: View) -> tuple[str, ...]:
 
 def same_term(rows: list[Row], row: Row) -> Row | None:
     return first(rows, **{key: row[key] for key in ("landmark", "term", "from")})
+
+
+def among(view: View, landmark: float) -> str:
+    """Who is in the model, inside a sentence."""
+    return "among" + view.population({"landmark": landmark}).removeprefix("Among")

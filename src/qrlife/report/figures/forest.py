@@ -11,6 +11,7 @@ from matplotlib.ticker import NullLocator
 from qrlife.report import numbers
 from qrlife.report.figures.lettering import axis_label, fitted, text_height, text_width
 from qrlife.report.figures.style import ACCENT, GREY, INK, WIDTH, Drawing, Page
+from qrlife.report.rows import is_withheld
 from qrlife.results.rows import Row
 
 SUBHEADING = "\u2003"
@@ -99,6 +100,8 @@ def _fitted_label(label: str, row: Row | None) -> str:
 def _printed(row: Row) -> str:
     if row.get("ratio"):
         return numbers.ratio_interval(row["ratio"], row["ratio_lower"], row["ratio_upper"])
+    if is_withheld(row):
+        return "withheld"
     known = [row.get(key) and numbers.significant(row[key]) for key in ("ratio_lower", "ratio_upper")]
     return "0" if row.get("ratio") == 0 else numbers.limits(*known) if any(known) else "not estimable"
 

@@ -1,0 +1,60 @@
+"""The words and tables of `method: cox`. Each test says where its expected values come from."""
+
+import numpy as np
+import pandas as pd
+from support.copies import analysed, patients, plan
+
+from qrlife.methods.cox.ratio_tables import ratio_tables
+from qrlife.report.section import Section
+from qrlife.resources import ROOT
+
+COX = "method: cox, landmarks: [2], "
+
+
+def section(folder, analysis, frame, **keys):
+    study, results, _ = analysed(folder, plan(COX + analysis, **keys), frame)
+    return Section.of(study, "a0", results)
+
+
+def test_the_two_models_stand_side_by_side_with_the_counts_of_each_level(tmp_path):
+    """The ratio is that of `crr` in support/from_r/risk_factors.json, and the counts are taken from the data."""
+    cohort = pd.read_csv(ROOT / "tests/support/from_r/risk_factors.csv").drop(columns="entry")
+    keys = "endpoint: relapse, covariates: [arm, age], censoring_strata: [sex]"
+    adjusted, alone = ratio_tables(section(tmp_path, keys, cohort, arms="[A, B, C]"), 2)
+    assert [heading.split(" ratio")[0] for heading in adjusted.header[2::2]] == ["Cause-specific", "Fine-Gray"]
+    assert "unadjusted" in alone.caption and "among patients" in adjusted.caption
+    for row, (level, members) in zip(adjusted.rows[1:], cohort[cohort.time > 2].groupby("arm"), strict=False):
+        assert row[:2] == (level, f"{len(members)} ({(members.cause == 1).sum()})")
+    assert adjusted.rows[3][4].startswith("1.42 ")
+
+
+def test_a_variable_with_an_interaction_is_given_no_direction(tmp_path):
+    """Arm B has a fifth of the hazard in women and five times the hazard in men."""
+    frame = patients()
+    factor = np.where(frame.arm == "A", 1, np.where(frame.sex == "F", 5, 0.2))
+    keys = "endpoint: death, covariates: [arm, sex], interactions: [[arm, sex]]"
+    report = section(tmp_path, keys, frame.assign(time=frame.time * factor))
+    assert report.headline() == (
+        "The rate of death was associated with arm. The hazard ratio of arm depended on sex (p\xa0<\xa00.001)."
+    )
+    assert "this is the ratio at sex “F”" in ratio_tables(report, 2)[0].markdown()
+
+
+def test_a_ratio_that_points_one_way_in_every_period_is_named_once(tmp_path):
+    """Times in arm B are a quarter as long."""
+    frame = patients()
+    frame = frame.assign(time=frame.time / np.where(frame.arm == "B", 4, 1))
+    report = section(tmp_path, "endpoint: death, covariates: [arm], periods: {arm: [6]}", frame)
+    assert report.headline() == "The rate of death was higher for arm “B” than for “A” in every period."
+
+
+def test_a_landmark_with_nobody_at_risk_takes_one_line(tmp_path):
+    frame = patients().assign(time=1)
+    (table,) = ratio_tables(section(tmp_path, "endpoint: relapse, covariates: [arm, age]", frame), 2)
+    assert table.rows == [["There is no model, because nobody is at risk at the landmark."]]
+
+
+def test_a_notebook_prints_and_plots_the_ratios(cox):
+    results = cox(patients(), covariates=["arm", "age"])
+    assert "Rate of death, by arm" in repr(results)
+    assert "Risk factors for death" in [text.get_text() for text in results["factors"].plot().texts]
