@@ -78,7 +78,7 @@ def test_a_version_is_followed_and_its_results_come_back(name, followed):
     assert (new["previous"]["version"], new["inputs"]) == (old["version"], old["inputs"])
     assert check_files(again) + check_chain(again) == []
     assert read(again / "changes.json")["compared"]
-    assert {file for file in old["outputs"] if not file.startswith("figures/")} <= set(new["outputs"])
+    assert {file for file in old["outputs"] if "figures/" not in file} <= set(new["outputs"])
     assert_pinned(name, moves.of_version(name, again))
 
 

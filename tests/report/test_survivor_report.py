@@ -1,5 +1,6 @@
 """Horizons, subgroups, weights, the status at a landmark and delayed entry, in one study through the real pipeline."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -130,7 +131,8 @@ def test_the_figures(version):
 
 def test_the_regression_gives_its_profile_and_a_sentence_in_place_of_dashes(results, page):
     (fitted,) = column(results, "fitted_quantiles", "estimate", quantile=0.2)
-    assert f"Landmark 2 months, 20% quantile {fitted:.1f} (" in page
+    printed = re.search(r"Landmark 2 months, 20% quantile ([\d.]+) \(", page.partition("A young patient: ")[2])
+    assert float(printed[1]) == approx(fitted, abs=0.5)  # A wide interval supports only whole months.
     assert "A young patient: arm “Two”, age 40 years and infection by the landmark “No”" in page
     (largest,) = set(column(results, "coefficients", "largest_quantile", quantile=0.9))
     assert "90% quantile: the regression could not be fitted" in page

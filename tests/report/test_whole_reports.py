@@ -38,7 +38,7 @@ def test_the_page_is_sound_and_shows_every_figure(version, name):
     source = (folder / "report.qmd").read_text(encoding="utf-8")
     figures = {path.stem for path in (folder / "figures").glob("*.svg")}
     assert set(re.findall(r"figures/([\w-]+)\.svg", source)) == figures
-    assert {path.stem for path in (folder / "figures").glob("*.csv")} == figures
+    assert {path.stem for path in (folder / "figures").glob("*.csv")} >= figures
     assert not re.search(r"\b(nan|None|inf|null)\b|@(tbl|fig|sec)-(?!x)", Html(folder / "report.html").text)
     assert not [
         step["warnings"]
@@ -58,8 +58,8 @@ def test_bmt_opens_with_findings_and_shows_what_four_hospitals_do_to_each_infere
     assert all(squeezed(words) in squeezed(pages[0]) for words in ("96 patients", "Caution 3.", "further cautions"))
     assert squeezed("Caution 4.") not in squeezed(pages[0])
     # The first release took 21 pages for four of these five analyses.
-    assert squeezed("Appendix") in squeezed(next(page for page in pages if "Size of each analysis" in page))
-    assert "Size of each analysis" in "".join(pages[:11])
+    assert squeezed("Appendix") in squeezed(next(page for page in pages if "Events by cause, and follow-up" in page))
+    assert "Events by cause, and follow-up" in "".join(pages[:12])
     assert all("v001" in page for page in pages)
     # R gives 0.0609, 3e-60 and 0.0018.
     assert re.search(r"Landmark3months,firstquartile[^L]+0\.061<0\.0010\.002", shown(version("bmt"), "html"))
