@@ -83,6 +83,7 @@ def test_a_window_that_cannot_be_honoured_is_refused(parts, words):
         {"method": "compare", "group": "arm", "standardise": ["x"]},
         {"method": "one-sample", "reference_value": 200},
         {"method": "regression", "covariates": ["x"]},
+        {"method": "cox", "covariates": ["arm", "x"], "quantiles": None},
     ],
 )
 def test_each_method_gives_what_it_gives_for_an_extract_cut_by_hand(analysis):
@@ -99,8 +100,9 @@ def test_each_method_gives_what_it_gives_for_an_extract_cut_by_hand(analysis):
         "endpoints": {"death": {"time": "time", "status": "status", "event": [1], "censored": [0]}},
         "analyses": {"a": {"endpoint": "death", "landmarks": [100], "quantiles": [0.25], **analysis}},
     }
+    study["analyses"]["a"] = {key: value for key, value in study["analyses"]["a"].items() if value is not None}
     cohort = {"start_date": "start", "window": {"from": "2002-01-01", "to": "2004-01-01"}}
-    table = "coefficients" if analysis["method"] == "regression" else "estimates"
+    table = {"regression": "coefficients", "cox": "landmark_models"}.get(analysis["method"], "estimates")
     windowed = qrlife.analyse(study | {"cohort": cohort}, data).table(table)
     assert windowed.estimate.notna().all()
     pd.testing.assert_frame_equal(windowed, qrlife.analyse(study | {"data": {"entry": "came"}}, by_hand).table(table))
