@@ -90,7 +90,8 @@ def _take_options(following: list[Node], where: str) -> dict[str, str]:
     text = ""
     while following and not text.endswith("}"):
         text += plain_text([following.pop(0)])
-    options, rest = {}, text[1:].removesuffix("}")
+    options: dict[str, str] = {}
+    rest = text[1:].removesuffix("}")
     while option := _OPTION.match(rest):
         options |= {key: value for key, value in option.groupdict().items() if value}
         rest = rest[option.end() :]

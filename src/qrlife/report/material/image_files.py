@@ -35,7 +35,7 @@ def check_image(path: Path, name: str) -> None:
         source = Path(folder, "image.typ")
         source.write_text(f'#image("image{suffix}", width: 1in, height: 1in, fit: "contain")', encoding="utf-8")
         try:
-            typst.compile(source, root=folder, ignore_system_fonts=True, pdf_standards=["a-2b"], timestamp=0)
+            typst.compile(source, root=Path(folder), ignore_system_fonts=True, pdf_standards=["a-2b"], timestamp=0)
         except typst.TypstError as error:
             raise InputError(f"It cannot be drawn ({error.message}). Save it again.") from None
 
