@@ -146,7 +146,7 @@ def test_the_report_of_exact_counts_prints_bounds_and_no_centre(tmp_path):
         variable=f"centre: {{label: Hospital, levels: {list(range(10))}}}",
         more="cohort: {exclude: [{label: Children, column: age, below: 18}]}",
     )
-    run(write_study(tmp_path, text, frame.to_csv(index=False)), tmp_path / "out")
+    run(write_study(tmp_path, text, frame.assign(ill=0, ill_at=frame.time).to_csv(index=False)), tmp_path / "out")
     page = " ".join(Html(tmp_path / "out/v001/share/report.html").text.split())
     assert "The extract holds ≥397 rows" in page and "A (N = 198)" in page
     assert "≥184" in page and not re.search(r"(?<![\d.])195(?![\d.])", page)
