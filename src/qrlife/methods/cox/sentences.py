@@ -27,7 +27,7 @@ def conclusion(view: View, model: str, cell: Row, variables: tuple[str, ...]) ->
         terms += _terms(view, rows, joint.get(name))
     sentences = of_terms(view, terms, _measured(view, model), joint).sentences()
     for test in tests:
-        pair = test["variable"], test.get("by_variable")
+        pair = test["variable"], test.get("by_variable") or ""
         if pair[1] and set(pair) & set(variables) and test["p_value"] is not None and view.is_small(test["p_value"]):
             first, second = view.labels(pair)
             kind = "hazard" if model == "cox" else "Fine-Gray"

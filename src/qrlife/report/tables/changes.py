@@ -42,11 +42,17 @@ def conclusions(views: list[View], changed: list[tuple[str, Row | None, str]]) -
         parts += [row["link"] + " link"] if row.get("link") else []
         parts += [view.study.endpoints[row["endpoint"]].label] if row.get("endpoint") else []
         if row.get("variable"):
-            parts.append(": ".join(filter(None, [view.label(row["variable"]), row.get("level")])))
+            parts.append(_factors(view, row))
         parts += [f"{row['second']} vs {row['first']}"] if row.get("second") else []
         parts += [view.named(row["group"])] if row.get("group") and view.analysis.group else []
         sentences.append(f"{subject} ({', '.join(filter(None, parts))}) {rest}")
     return sentences
+
+
+def _factors(view: View, row: Row) -> str:
+    """A variable with any level, and the other of an interaction."""
+    factors = ((row.get(f"{side}variable"), row.get(f"{side}level")) for side in ("", "by_"))
+    return " × ".join(": ".join(filter(None, [view.label(name), level])) for name, level in factors if name)
 
 
 def _lines(view: View, moved: list[Row]) -> Iterator[tuple[str, str, str]]:
@@ -74,6 +80,11 @@ def _lines(view: View, moved: list[Row]) -> Iterator[tuple[str, str, str]]:
         (term,) = matching(view.rows("coefficients"), **row["keys"])
         if term["variable"] is not None:
             yield f"{wording.cell_name(term, view.unit)}: {view.term(term)} (ratio)", *_both(row, numbers.significant)
+    for row in matching(moved, table="landmark_models", field="estimate") if view.analysis.method == "cox" else ():
+        (term,) = matching(view.rows("landmark_models"), **row["keys"])
+        period = "" if term["from"] is None else f", from {numbers.duration(term['from'], view.unit)}"
+        name = f"{_factors(view, term)}{period} ({wording.ESTIMATORS[term['model']]} ratio)"
+        yield f"{wording.cell_name(term, view.unit)}: {name}", *_both(row, numbers.significant)
 
 
 def _both(row: Row, form: Callable[[float], str]) -> tuple[str, str]:
