@@ -3,14 +3,17 @@
 The expected words are those of the study below. Positions are measured by matplotlib, and not by the code under test.
 """
 
+import io
 import itertools
 
 import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.ft2font import FT2Font
 
 import qrlife
+from qrlife.report.figures import lettering
 from qrlife.report.figures.lettering import fitted
 
 LONG = "WOMEN AND MEN WHO WERE GIVEN A MYELOABLATIVE REGIMEN WITH WHOLE-BODY IRRADIATION, OF THE KIND"
@@ -100,3 +103,11 @@ def test_no_text_overlaps_or_is_clipped(results, analysis):
 def test_long_labels_that_differ_only_at_their_ends_stay_apart():
     first, second = (fitted(f"{LONG} {number}", 2, 7, 1) for number in (1, 2))
     assert first.startswith("WOMEN") and "…" in first and (first[-1], second[-1]) == ("1", "2")
+
+
+def test_letters_are_measured_from_a_font_in_memory(monkeypatch):
+    """Forked processes share an open file's position. With a file they got wrong widths, and cut short labels."""
+    sources = []
+    monkeypatch.setattr(lettering, "FT2Font", lambda source: sources.append(source) or FT2Font(source))
+    lettering._font.__wrapped__(False)
+    assert [type(source) for source in sources] == [io.BytesIO]

@@ -1,7 +1,9 @@
 """Text that fits its place in a figure, by the widths of the font's own letters."""
 
+import io
 import re
 from functools import cache
+from pathlib import Path
 
 from matplotlib.font_manager import FontProperties, findfont
 from matplotlib.ft2font import FT2Font, LoadFlags
@@ -68,6 +70,7 @@ def _ems(character: str, bold: bool) -> float:
 @cache
 def _font(bold: bool) -> FT2Font:
     properties = FontProperties(family=["DejaVu Sans"], style="normal", weight="bold" if bold else "normal")
-    font = FT2Font(findfont(properties))
+    # Forked processes would share an open file's position, and so read each other's letters.
+    font = FT2Font(io.BytesIO(Path(findfont(properties)).read_bytes()))
     font.set_size(100, _POINTS_AN_INCH)
     return font
