@@ -22,7 +22,9 @@ def with_deaths(folder, ours, theirs, died="2010-01-11"):
     return "id,start,end\n" + "".join(f"{one},2010-01-01,2010-01-21\n" for one in ours)
 
 
-@pytest.mark.parametrize(("ours", "theirs"), [("008", "8"), ("8", "008"), ("ab1", "AB1"), ("P-01", "P1")])
+@pytest.mark.parametrize(
+    ("ours", "theirs"), [("008", "8"), ("8", "008"), ("ab1", "AB1"), ("P-01", "P1"), ("1234", '"1,234"')]
+)
 def test_ids_that_are_only_spelled_differently_need_a_decision(tmp_path, ours, theirs):
     content = with_deaths(tmp_path, [ours, "100"], [theirs, "100"])
     assert "only in leading zeros, letter case" in refusal(tmp_path, content, data=JOIN.format(""), endpoints=BY_DEATH)
@@ -117,3 +119,23 @@ def test_a_contact_long_after_death_unless_it_is_a_closing_date(tmp_path):
     assert notes(tmp_path, content, endpoints=BY_DEATH) == {"contact-after-death": 1}
     closed = "start,died,end\n" + "".join(f"2010-01-01,2011-01-0{day},2014-12-31\n" for day in range(1, 6))
     assert not notes(tmp_path, closed, endpoints=BY_DEATH)
+
+
+def test_an_id_that_java_wrote_with_an_exponent(tmp_path):
+    content = with_deaths(tmp_path, ["12345678", "8"], ["1.2345678E7", "8.0"])
+    assert times(tmp_path, content, data=JOIN.format(""), endpoints=BY_DEATH) == [10, 10]
+
+
+def test_a_stand_in_is_refused_from_a_fixed_year(tmp_path):
+    assert notes(tmp_path, followed("2029-12-31"), endpoints=DATED) == {"stand-in-date": 1}
+    assert "a stand-in for an open end" in refusal(tmp_path, followed("2030-01-01"), endpoints=DATED)
+
+
+def test_a_data_lock_does_not_turn_a_stand_in_for_no_death_into_follow_up(tmp_path):
+    content = "start,died,end\n2010-01-01,2010-01-11,2010-01-11\n2010-01-01,2099-12-31,2010-01-21\n"
+    message = refusal(tmp_path, content, endpoints=BY_DEATH, top="data_lock: 2012-01-01")
+    assert "a stand-in for an open end" in message
+    assert "`data_lock`" not in message
+    assert times(tmp_path, content, endpoints=BY_DEATH, top="data_lock: 2010-01-21") == [10, 20]
+    parts = {"data": "missing: [2099-12-31]", "top": "data_lock: 2012-01-01"}
+    assert times(tmp_path, content, endpoints=BY_DEATH, **parts) == [10, 20]

@@ -309,3 +309,61 @@ def test_the_limit_on_size_and_faults_of_the_file(tmp_path, monkeypatch):
     assert "binary data" in refused(tmp_path / "binary")
     monkeypatch.setattr(limits, "LIFE_TABLE_CELLS", 100)
     assert "limit of 100 cells" in refused(written(tmp_path, long()))
+
+
+def test_a_year_that_is_written_as_its_first_day(tmp_path):
+    assert_right(written(tmp_path, long().assign(year=[f"{year}-01-01" for year in long().year])))
+    assert "or a period such as" in refused(written(tmp_path, long(years=[2019]).assign(year="2019-01")))
+    assert read_life_table(written(tmp_path, long(years=[1999]).assign(year="1999-01"))).table.rates.shape[1] == 3
+
+
+def test_probabilities_are_refused_if_any_part_is_abridged(tmp_path):
+    table = long().rename(columns={"rate": "qx"})
+    for single in (table.year != 2001, table.sex != "Male"):
+        assert "skips ages" in refused(written(tmp_path, table[single | (table.age % 5 == 0)]))
+    assert "skips ages" in refused(written(tmp_path, table.assign(age=table.age.astype(str).replace("90", "90-94"))))
+    assert_right(
+        written(tmp_path, table.assign(age=[f"{age}-{age + 1}" for age in table.age], qx=-np.expm1(-table.qx)))
+    )
+
+
+@pytest.mark.parametrize("summary", ["18+", "18-64"])
+def test_a_row_that_sums_up_other_ages_is_refused(tmp_path, summary):
+    ages = range(0, 90, 5)
+    assert "overlap those in" in refused(written(tmp_path, pd.concat([long(ages), long([50]).assign(age=summary)])))
+
+
+def test_an_age_that_became_a_date_is_refused_whatever_the_notation_of_its_rate(tmp_path):
+    lines = ["age,qx female 2000", "0,2.0E-03", "1,1.0E-04", "05-Sep,6.0E-05"]
+    assert "('05-Sep')" in refused(written(tmp_path, lines))
+
+
+def test_sheets_whose_names_and_titles_say_what_they_hold(tmp_path):
+    def rows(sex, title):
+        return [[title], ["age", *YEARS], *([age, *(rate(year, age, sex) for year in YEARS)] for age in AGES)]
+
+    content = {f"{sex}s {kind} mx": rows(sex, "mx") for sex in SEXES for kind in ("period", "cohort")}
+    path = workbook(tmp_path, content)
+    assert "by year of birth" in refused(path, sheet=["Males cohort mx", "Females cohort mx"])
+    assert_right(path, sheet=["Males period mx", "Females period mx"])
+    assert "its title gives the other" in refused(workbook(tmp_path, {"Males": rows("Female", "Death rates, females")}))
+
+
+def test_m_beside_h_is_not_male(tmp_path):
+    written(tmp_path, long().assign(sex=long().sex.map({"Male": "H", "Female": "M"})))
+    assert "a sex that the life table lacks" in placed(tmp_path, "male", reader=refusal)
+    assert set(placed(tmp_path, "M")[1].settings["life table"]["life_expectancy"]["years"]) == {"sex H", "sex M"}
+
+
+def test_downloads_with_both_codes_and_labels(tmp_path):
+    rows = list(long().itertuples(index=False))
+    who = ["GHO (CODE),YEAR (CODE),YEAR (DISPLAY),AGEGROUP (CODE),AGEGROUP (DISPLAY),SEX (CODE),Value,Numeric"]
+    who += [f"LIFE_0000000029,{y},{y},AGE{age},{age} years,{sex},{value:.3f},{value}" for y, age, sex, value in rows]
+    assert_right(written(tmp_path, who))
+    for age_name in ("age", "age: Age class"):
+        eurostat = [f"DATAFLOW,indic_de,sex,{age_name},geo,TIME_PERIOD,OBS_VALUE"]
+        eurostat += [
+            f"ESTAT:DEMO,DEATHRATE:Death rate,{sex[0]}:{sex}s,Y{age}:{age} years,SI:Slovenia,{year},{value}"
+            for year, age, sex, value in rows
+        ]
+        assert_right(written(tmp_path, eurostat), where={"geo": "SI"})

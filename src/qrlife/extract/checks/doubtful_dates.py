@@ -17,7 +17,9 @@ from qrlife.study.endpoints import Dates
 from qrlife.study.model import Study
 
 _YEARS_APART = 10
-_YEARS_APART_IN_THE_FUTURE = 2
+_YEARS_APART_IF_LATE = 2
+# A fixed day and not today, so that a study gives the same result whenever it is run.
+_LATE = day_number(date(2030, 1, 1))
 _HALF_A_YEAR = 183
 _SAMPLE = 5000
 _ROUND_DAYS = ("01-01", "12-31", "09-09", "11-11", "12-12")
@@ -44,18 +46,21 @@ def _check_stand_ins(study: Study, dates: Dates, outcome: EventTimes, columns: T
     counts = np.bincount(both - both.min())
     days = np.flatnonzero(counts) + both.min()
     years_between = np.diff(days) / DAYS_IN["years"]
-    locked = study.data_lock is not None and study.cohort.censor_at_data_lock is not False
+    uncut = rows
+    if study.data_lock is not None and study.cohort.censor_at_data_lock is not False:
+        # The lock cuts off any late date. That is harmless only for those who were followed until then.
+        uncut = rows & ~(first_filled(dates.to, columns.days) >= day_number(study.data_lock))
     doubtful = np.zeros(columns.size, dtype=bool)
 
     def looks_made_up(day: int) -> bool:
         return bool(counts[day - days[0]] > 2 or date_text(float(day)).endswith(_ROUND_DAYS))
 
-    # Several stand-ins may be in use, so the last few dates are looked at. A data lock cuts them all off.
-    for at in range(len(days) - 1, max(len(days) - 5, 0), -1) if not locked else ():
-        if years_between[at - 1] <= _YEARS_APART_IN_THE_FUTURE:
+    # Several stand-ins may be in use, so the last few dates are looked at.
+    for at in range(len(days) - 1, max(len(days) - 5, 0), -1):
+        if years_between[at - 1] <= _YEARS_APART_IF_LATE:
             continue
-        beyond = rows & (end >= days[at])
-        if all(map(looks_made_up, days[at:])) and days[at] > day_number(date.today()):
+        beyond = uncut & (end >= days[at])
+        if all(map(looks_made_up, days[at:])) and days[at] >= _LATE:
             _refuse(dates, beyond, end, columns)
         elif years_between[at - 1] > _YEARS_APART and len(days) > 20:
             doubtful |= beyond
@@ -68,16 +73,14 @@ def _may_have_gap(start: Floats, end: Floats, rows: Bools) -> bool:
     """A quick test. If the extremes and a sample of the dates leave no wide gap, all the dates leave none."""
     sample = np.flatnonzero(rows[:_SAMPLE])
     days = np.sort(np.concatenate([start[sample], end[sample], [np.fmin.reduce(start), np.fmax.reduce(end)]]))
-    return bool(np.diff(days).max() > _YEARS_APART_IN_THE_FUTURE * DAYS_IN["years"])
+    return bool(np.diff(days).max() > _YEARS_APART_IF_LATE * DAYS_IN["years"])
 
 
 def _refuse(dates: Dates, rows: Bools, end: Floats, columns: TypedColumns) -> None:
-    fix = (
-        "It looks like a stand-in for an open end. List it under `data.missing`, or set `data_lock` if these "
-        "patients were followed until then."
-    )
     for name in dates.event_on + dates.to:
-        columns.report(name, "is a date in the future, years after all others", rows & (columns.days(name) == end), fix)
+        or_lock = "" if name in dates.event_on else ", or set `data_lock` if these patients were followed until then"
+        fix = f"It looks like a stand-in for an open end. List it under `data.missing`{or_lock}."
+        columns.report(name, "lies years after all other dates", rows & (columns.days(name) == end), fix)
 
 
 def _note_late_contacts(dates: Dates, outcome: EventTimes, columns: TypedColumns, flow: Flow) -> None:

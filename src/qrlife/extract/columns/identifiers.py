@@ -20,8 +20,8 @@ from qrlife.study import limits
 from qrlife.study.codes import loose, tidy
 
 _WIDEST_HASHED = 40
-# R writes the id 100000 as 1e+05.
-_ROUND_NUMBER = r"[1-9](?:\.\d{1,3})?e\+(?:0[5-9]|1[0-4])"
+# R writes the id 100000 as 1e+05. Java and Spark write 12345678.0 as 1.2345678E7, with every digit.
+_ROUND_NUMBER = r"[1-9](?:\.\d{1,3})?e\+(?:0[5-9]|1[0-4])|[1-9]\.\d+E(?:[7-9]|1[0-4])"
 
 
 def patient_ids(columns: Columns, name: str) -> tuple[Distinct, Bools]:

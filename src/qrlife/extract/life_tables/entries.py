@@ -1,6 +1,7 @@
 """A sheet unpivoted to one entry for each population, year and age."""
 
 import re
+from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -124,7 +125,7 @@ def _data_rows(sheet: Sheet, layout: Layout) -> list[Row]:
     trimmed = sum(max(layout.keys.values()) + 1 < len(cells) < named for cells in sheet.rows[layout.start :]) > 2
     for index, cells in enumerate(sheet.rows[layout.start :], start=layout.start):
         has_age = age < len(cells) and labels.age_band(cells[age]) is not None
-        if not has_age and not any(re.fullmatch(r"[-\d.,e]*\d", code_text(cell)) for cell in cells[1:]):
+        if not has_age and not any(re.fullmatch(r"[-+\d.,eE]*\d", code_text(cell)) for cell in cells[1:]):
             continue
         if index >= len(sheet.rows) - _FOOTER_ROWS and not has_age and labels.words(cells[0]).startswith("total"):
             continue
@@ -175,6 +176,15 @@ def _one_measure(sheet: Sheet, layout: Layout, rows: list[Row], settings: TableR
     return best, [(index, row) for index, row in rows if measures[row[at]] == best]
 
 
+def _partly_abridged(entries: list[Entry]) -> bool:
+    """Whether any year or population has bands of ages. Some publishers write the single age 5 as 5-6."""
+    ages = defaultdict(set)
+    for entry in entries:
+        ages[entry.population, entry.years].add(entry.ages.first)
+    has_band = any(entry.ages.last - entry.ages.first > 1 for entry in entries)
+    return has_band or any((np.diff(sorted(line)) > 1).sum() > 1 for line in ages.values())
+
+
 def _rates(
     sheet: Sheet,
     entries: list[Entry],
@@ -206,7 +216,7 @@ def _rates(
             f"In {sheet.place}, {shown(name)} was taken for the chance of surviving a year, but is mostly below a "
             "half. If it is the chance of dying, name it under `population.columns`, as {qx: NAME}."
         )
-    if (np.diff(np.unique(age)) > 1).any():
+    if (np.diff(np.unique(age)) > 1).any() or _partly_abridged(entries):
         raise InputError(
             f"The life table {sheet.place} skips ages, so its `{measure}` may be the chance in one year or in "
             "several. Give deaths per person-year as `rate`, which an abridged table calls mx."

@@ -8,6 +8,7 @@ from qrlife.extract.readers.table import code_text
 from qrlife.study.codes import tidy
 
 OLDEST = 125
+_LONGEST_PERIOD = 20
 FEMALE, MALE, BOTH = "Female", "Male", "Both sexes"
 # In the order of preference.
 MEASURES = {
@@ -17,9 +18,9 @@ MEASURES = {
 }
 
 KEY_NAMES = {
-    "age": r"age( ?(group|grp|class|band|interval|years?|in years|x|labels|codes))?|exact age|x",
-    "year": r"year|calendar year|years|yr|time period|period|time|timedim",
-    "sex": r"sex( labels| codes)?|gender",
+    "age": r"age( ?(group|grp|class|band|interval|years?|in years|x|labels|codes))?( code)?|exact age|x",
+    "year": r"year( code)?|calendar year|years|yr|time period|period|time|timedim",
+    "sex": r"sex( labels| codes?)?|gender",
     "indicator": r"indicator( ?code| name)?|indic de|measure|gho( code)?|demographic indicator",
     "value": r"value|values|obs value|numeric ?(value)?|factvaluenumeric",
 }
@@ -84,8 +85,11 @@ def periods_in(text: str) -> set[Band]:
 @lru_cache(maxsize=4096)
 def period(cell: str | float) -> Band | None:
     """A cell that holds a year or a period and nothing else. R puts an X before a column name that is a number."""
-    text = tidy(code_text(cell))
-    return periods_in(text).pop() if re.fullmatch(rf"[XxYy_]?{_PERIOD}(?:\.0*|\+|-01-01)?", text) else None
+    # R's package for Eurostat writes a year as its first day, and 2019-01 must not become the period 2019 to 2101.
+    text = tidy(code_text(cell)).removesuffix("-01-01")
+    years = periods_in(text).pop() if re.fullmatch(rf"[XxYy_]?{_PERIOD}(?:\.0*|\+)?", text) else None
+    is_month = years and re.search(r"\D(0\d|1[0-2])$", text) and years.last - years.first > _LONGEST_PERIOD
+    return None if is_month else years
 
 
 def sex_named(cell: object) -> str | None:

@@ -16,7 +16,9 @@ from qrlife.study.population import TableReading
 T = TypeVar("T")
 
 _HEADING_ROWS = 3
-_BY_YEAR_OF_BIRTH = re.compile(r"\(cohort|cohort (\d+x|life|(death )?rates)|[fmb]ltcoh|\bcmx_", re.IGNORECASE)
+_BY_YEAR_OF_BIRTH = re.compile(
+    r"\(cohort|cohort (\d+x|life|(death |mortality )?rates|[qm]x\b)|[fmb]ltcoh|\bcmx_", re.IGNORECASE
+)
 _ABOUT_THE_DATA = re.compile(r"life ?table|data for|\byears?\b|\bperiod\b", re.IGNORECASE)
 _ABOUT_THE_FILE = re.compile(r"publi|modified|updated|release|extract|download|copyright|©|revis", re.I)
 
@@ -64,7 +66,7 @@ def find_layout(sheet: Sheet, settings: TableReading) -> Layout:
     titles = [
         cell for cells in rows[:first] for cell in (cells if sheet.delimiter != " " else [" ".join(cells)]) if cell
     ]
-    if _BY_YEAR_OF_BIRTH.search(" ".join([*titles, sheet.path.name])):
+    if _BY_YEAR_OF_BIRTH.search(" ".join([*titles, sheet.name, sheet.path.name])):
         raise InputError(f"{sheet.place} holds rates by year of birth. Use the file of period rates.")
     keys = _keys(sheet, names, header[top - first], settings)
     values = _values(sheet, header, names, keys, settings)
@@ -196,7 +198,7 @@ def _values(
         raise InputError(f"{sheet.place} has no column of {labels.MEASURES[wanted[0]]}. Check `population.measure`.")
     values = {at: facets for at, facets in values.items() if facets.measure == best}
     # Of several names for one thing, such as `rate` and `mx`, the plainest counts.
-    for preferred in ("rate", "mx", "qx", "factvaluenumeric", "numericvalue"):
+    for preferred in ("rate", "mx", "qx", "factvaluenumeric", "numericvalue", "numeric"):
         if chosen := {at: facets for at, facets in values.items() if words(names[at]) == preferred}:
             values = chosen
             break
@@ -225,7 +227,10 @@ def _with_titles(
                 "Put each heading over the first of its columns."
             )
         if key == "sex":
-            sex = _stated([labels.sexes_in(" ".join(texts)) for texts in sources], _needs(sheet, names, "the sex"))
+            sexes = [labels.sexes_in(" ".join(texts)) for texts in sources]
+            if sexes[:2] in ([{FEMALE}, {MALE}], [{MALE}, {FEMALE}]):
+                raise InputError(f"{sheet.place} is named for one sex, and its title gives the other. Correct one.")
+            sex = _stated(sexes, _needs(sheet, names, "the sex"))
             values = {at: facets._replace(sex=sex) for at, facets in values.items()}
         else:
             dated = [text for text in titles if _ABOUT_THE_DATA.search(text) and not _ABOUT_THE_FILE.search(text)]

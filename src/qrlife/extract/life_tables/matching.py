@@ -47,10 +47,10 @@ def _sex(
     variable, column = study.variables.get(name), study.column_of(name)
     code_labels, file_labels = variable.code_labels if variable else {}, columns.table.columns[column].value_labels
     meanings = {code: number for number, code in enumerate(sexes)}
+    # Beside H for hombre or homem, M is mujer or mulher.
+    known = {code: None if {"h", "m"} <= set(map(loose, sexes)) else sex_named(code) for code in sexes}
     for number, code in enumerate(sexes):
-        meanings |= {
-            word: number for word in _SEX_WORDS.get(sex_named(code) or "", ()) if word not in map(loose, sexes)
-        }
+        meanings |= {word: number for word in _SEX_WORDS.get(known[code] or "", ()) if word not in map(loose, sexes)}
     distinct, table = columns.distinct(column), Codebook(meanings)
     if stored and not _says_more(code_labels) and not _says_more(file_labels):
         # Only the table says what its codes mean, so the extract's are taken to mean the same.
@@ -72,8 +72,9 @@ def _sex(
     )
     columns.report_values(column, "is a sex that the life table lacks", distinct, table_rows == UNDECLARED, fix)
     labels = {loose(code): label for code, label in (file_labels | code_labels).items()}
-    named = {code: sex_named(labels.get(loose(text), text)) for text, code in matched.items()}
-    return distinct.by_row(table_rows), {code: sex for code in sexes if (sex := sex_named(code) or named.get(code))}
+    spoken = {code: labels.get(loose(text), text) for text, code in matched.items()}
+    named = {code: sex_named(word) for code, word in spoken.items() if loose(word) != loose(code)}
+    return distinct.by_row(table_rows), {code: sex for code in sexes if (sex := known[code] or named.get(code))}
 
 
 def _level(

@@ -68,6 +68,7 @@ def gathered(parts: list[Entries], settings: TableReading) -> Listed:
     )
     entries = _without_spare_open_ages(entries)
     _refuse_repeats(entries)
+    _refuse_overlapping_ages(entries)
     return entries
 
 
@@ -129,6 +130,20 @@ def _refuse_repeats(entries: Listed) -> None:
     raise InputError(
         f"A year, age and sex come twice, in {part.place(entry)} and in {earlier_part.place(earlier)}. {fix}"
     )
+
+
+def _refuse_overlapping_ages(entries: Listed) -> None:
+    """A summary such as "18+" among the bands would hold from its first age. The bands 5-10 and 10-15 only touch."""
+    filled = entries.kept(~np.isnan(entries.rate))
+    ends = np.array([OLDEST + 1 if entry.ages.is_open else entry.ages.last for _, entry in entries.sources])
+    order = np.lexsort((filled.age, filled.line))
+    inside = (np.diff(filled.line[order]) == 0) & (filled.age[order[1:]] < ends[filled.origin[order[:-1]]])
+    for at in np.flatnonzero(inside)[:1]:
+        (part, entry), (later_part, later) = filled.source(order[at]), filled.source(order[at + 1])
+        raise InputError(
+            f"The ages in {part.place(entry)} overlap those in {later_part.place(later)}. "
+            "Remove the rows that sum up other ages, or list the ages to read under `population.where`."
+        )
 
 
 def usable(entries: Listed, needed: tuple[float, float]) -> tuple[Listed, list[int]]:

@@ -73,6 +73,9 @@ def _text_sheet(request: Request, settings: TableReading) -> Sheet:
         # Eurostat joins the keys in the first column, and names the columns' dimension after a backslash.
         rows[0][0] = str(rows[0][0]).partition("\\")[0]
         rows = [[*str(cells[0]).split(","), *cells[1:]] if cells else [] for cells in rows]
+    if rows and rows[0][:1] in (["DATAFLOW"], ["STRUCTURE"]):
+        # Eurostat can write each code with its label, as in "Y5:5 years".
+        rows = [[re.sub(r"^(\w+): ?\w.*", r"\1", str(cell)) for cell in cells] for cells in rows]
     _name_dimensions(rows)
     return Sheet(request.path, rows, row_word="line" if delimiter == " " else "row", delimiter=delimiter)
 
@@ -102,6 +105,8 @@ def _fit(top: list[str], delimiter: str, settings: TableReading) -> tuple[bool, 
     if top and re.match(r"\w+(,\w+)+\\\w+\t", top[0]):
         return delimiter == "\t", True
     name = re.escape(words(settings.columns["age"])) if "age" in settings.columns else KEY_NAMES["age"] + "|dim1"
+    if top and top[0].startswith((f"DATAFLOW{delimiter}", f"STRUCTURE{delimiter}")):
+        return True, True
     rows = [cells for cells in _split(top, delimiter) if cells]
     headers = [
         at for at, cells in enumerate(rows) if len(cells) > 1 and any(re.fullmatch(name, words(c)) for c in cells)
