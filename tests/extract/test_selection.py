@@ -175,3 +175,21 @@ def test_an_analysis_counts_its_own_rules_and_keeps_unknown_values_as_a_level(tm
 def test_a_key_that_cannot_work_is_an_error(parts, message):
     with pytest.raises(InputError, match=message):
         parse_study(study_text(**{"variables": ARM, "endpoints": f"{DEATH}, {RELAPSE}"} | parts))
+
+
+@pytest.mark.parametrize(
+    ("variable", "values", "size", "is_warned"),
+    [
+        ("{levels: [AML, MDS, ALL], merge: {AML: [AML, MDS]}}", "[AML]", 1, True),
+        ("{levels: {AML: AML, MDS: AML, ALL: ALL}}", "[AML]", 1, True),
+        ("{levels: [AML, MDS, ALL], merge: {AML: [AML, MDS]}}", "[AML, MDS]", 2, False),
+        ("{levels: [AML, MDS, ALL], merge: {Myeloid: [AML, MDS]}}", "[Myeloid]", 2, False),
+        ("{levels: [AML, MDS, ALL], merge: {Myeloid: [AML, MDS]}}", "[AML]", 1, False),
+    ],
+)
+def test_a_value_that_is_a_code_and_the_label_of_other_codes_is_warned_of(tmp_path, variable, values, size, is_warned):
+    content = "time,status,disease\n1,1,AML\n2,1,MDS\n3,1,ALL\n"
+    rules = f"cohort: {{include: [{{column: disease, values: {values}}}]}}"
+    cohort, _ = read(tmp_path, content, top=rules, variables=f"disease: {variable}")
+    passed_over = [note.fields["which"] for note in cohort.notes if note.code == "ambiguous-rule-value"]
+    assert (cohort.size, passed_over) == (size, ["'MDS'"] if is_warned else [])

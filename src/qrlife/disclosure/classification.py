@@ -109,7 +109,7 @@ CAUTION_RULES = {
     **_cautions("fragile-subgroup", Given.IF_CELLS_LARGE, never="subgroups why"),
     **_cautions(
         "empty-group level-lacking level-separates covariate-left-out code-not-seen unmatched-rule-values index-order "
-        "status-one-and-two",
+        "status-one-and-two ambiguous-rule-value",
         Given.NEVER,
     ),
 }

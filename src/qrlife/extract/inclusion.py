@@ -76,6 +76,10 @@ def _meets(study: Study, columns: TypedColumns, rule: Rule, flow: Flow) -> tuple
         if variable and variable.unknown == variable.level(value) and variable.unknown not in (None, *levels.values()):
             continue
         meanings |= dict.fromkeys(_codes_named(value, levels, (variable and variable.levels) or {}), index)
+    for value in rule.values:
+        if others := [code for code in _codes_labelled(value, levels) if meanings[code] == len(rule.values)]:
+            fields = {"rule": rule.label or rule.condition, "value": shown(value), "which": listed(others)}
+            flow.notes.append(Note("ambiguous-rule-value", None, fields))
     is_id = name in (study.data.id, study.data.cluster) and not levels
     columns.refuse_errors(name)
     value_meanings = match(columns, name, Codebook(meanings, exact=is_id))
@@ -84,6 +88,11 @@ def _meets(study: Study, columns: TypedColumns, rule: Rule, flow: Flow) -> tuple
         flow.notes.append(Note("unmatched-rule-values", None, {"rule": rule.label or rule.condition, "which": which}))
     by_row = columns.distinct(name).by_row(value_meanings)
     return (by_row >= 0) & (by_row < len(rule.values)), by_row == MISSING
+
+
+def _codes_labelled(value: str, code_labels: dict[str, str]) -> list[str]:
+    codes = list(code_labels)
+    return [codes[at] for at in Spellings(code_labels.values()).matches(value)]
 
 
 def _codes_named(value: str, *labellings: dict[str, str]) -> list[str]:

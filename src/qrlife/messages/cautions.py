@@ -573,6 +573,11 @@ CAUTIONS = {
     ),
     **{code: Wording(None, f"For {{count:patients}}, {text}") for code, text in _NOTES.items()},
     "unmatched-rule-values": Wording(None, "The cohort rule “{rule}” names {which}, which no row of the extract has."),
+    "ambiguous-rule-value": Wording(
+        None,
+        "In the cohort rule “{rule}”, {value} is both a code and the label of a level. It is read as the code, so rows "
+        "with {which} do not meet the rule. List those codes too, or give the level another label.",
+    ),
     "not-in-extract": Wording(
         None, "Joined table {table} has rows whose id is not in the extract ({count:,} of them)."
     ),
