@@ -69,7 +69,8 @@ REASONS = {
     "constant": "{term} is constant among the patients who inform the model",
     "collinear": "{term} is collinear with {others}",
     "hazard-separates": (
-        "the hazard ratio of {term} is zero or infinite, as happens when a level or the reference level has no events"
+        "the hazard ratio of {term} is zero or infinite, as happens when it separates the patients who have the event "
+        "from the others at risk"
     ),
     "fine-gray-without-after": "Fine and Gray’s model takes no covariate that changes during follow-up",
     "logit-separates": "the logit fit has no solution, because {term} separates the outcomes",

@@ -44,8 +44,8 @@ def test_the_note_on_curve_tests_says_when_the_larger_p_value_is_given(within_ce
     assert ("fewer than 10 events after the landmark, it is the larger" in note) != within_centres
 
 
-def test_a_reason_holds_for_either_level_and_for_several_groups():
-    assert "a level or the reference level has no events" in Reason("hazard-separates", term="arm: A")
+def test_a_reason_holds_for_a_number_and_for_several_groups():
+    assert "level" not in Reason("hazard-separates", term="age")
     assert "it" not in Reason("withheld").split()
 
 
