@@ -14,7 +14,7 @@ from qrlife.report.reading import read_estimate
 from qrlife.report.rounding import Precision
 from qrlife.report.rows import cells
 from qrlife.report.section import Section
-from qrlife.report.tables.answer import estimate_cell, patients_cell, row_name
+from qrlife.report.tables.answer import entrants_note, estimate_cell, patients_cell, row_name
 from qrlife.report.tables.estimates import OPEN_ENDS, with_limits
 from qrlife.report.values import Estimate, KeyResult
 from qrlife.report.view import View
@@ -110,6 +110,7 @@ def _answer(view: View) -> Table:
         + (f"The time lost is the expected time less the observed. {OPEN_ENDS}" if view.analysis.quantiles else ""),
         kind="answer",
     )
+    table.note = " ".join([table.note.strip(), *entrants_note(view)])
     for (name, results), group in product(view.by_measure(view.results).items(), view.groups):
         if "horizon" in results[0].cell:
             heading = f"Survival for a further {numbers.duration(results[0].cell['horizon'], view.unit)}, %"

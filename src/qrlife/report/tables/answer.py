@@ -6,6 +6,7 @@ from qrlife.report import numbers, wording
 from qrlife.report.hazard_ratios import HazardRatio, beside_differences
 from qrlife.report.markup import Table
 from qrlife.report.rounding import Precision
+from qrlife.report.sentences.leading import entrants_used
 from qrlife.report.tables.estimates import quantile_cell, with_limits
 from qrlife.report.values import GroupEstimate, LandmarkResult
 from qrlife.report.view import View
@@ -44,6 +45,12 @@ def patients_cell(estimate: GroupEstimate | None) -> str:
         return ""
     patients = numbers.count(estimate.at_risk or 0)
     return patients if estimate.events is None else f"{patients} ({numbers.count(estimate.events)})"
+
+
+def entrants_note(view: View) -> Iterator[str]:
+    """With later entrants, a group can have more events than patients at the landmark."""
+    if any(entrants_used(view, when) for when in view.analysis.conditions()):
+        yield "Patients are counted at the landmark, but events include those of patients who entered later."
 
 
 def estimate_cell(table: Table, estimate: GroupEstimate | None, precision: Precision | None = None) -> str:
@@ -135,6 +142,8 @@ def _notes(view: View, has_events: bool, is_compared: bool, is_tested: bool, has
             yield "For the mean time they include competing events."
     elif has_events:
         yield "Events are counted to the end of follow-up."
+    if has_events:
+        yield from entrants_note(view)
     if is_compared:
         points = ", in percentage points for a share" if analysis.horizons else ""
         yield f"A difference is the group minus the reference{points}."
@@ -147,6 +156,8 @@ def _notes(view: View, has_events: bool, is_compared: bool, is_tested: bool, has
         yield f"The hazard ratio of {view.event} comes from {model}, and covers all follow-up after the landmark."
         if covariates := view.labels((*analysis.adjust, *analysis.standardise)):
             yield f"It is adjusted for {wording.listed(covariates)}{', without weights' if view.weighted else ''}."
+        if view.weighted and any(row.get("later_entrants") for row in view.rows("at_risk")):
+            yield "It includes the patients who entered later."
         if view.within_centres:
             yield "It is stratified by centre."
         elif analysis.standardise_cluster:
