@@ -21,6 +21,7 @@ def study(entry=None, cluster=None, cox_ties="breslow", **analysis):
             "death": {"label": "Death", "time": "time", "status": "died", "event": [1], "censored": [0]},
             "relapse": {"time": "time", "status": "cause", "event": [1], "competing": [2], "censored": [0]},
             "illness": {"time": "ill_at", "status": "ill", "event": [1], "censored": [0]},
+            "death_while_well": {"first_of": {"event": ["death"], "competing": ["illness"]}},
         },
         "analyses": {"factors": {"method": "cox", "endpoint": "death", "landmarks": [2]} | analysis},
     }

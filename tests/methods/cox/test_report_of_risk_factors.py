@@ -3,8 +3,11 @@
 import numpy as np
 import pandas as pd
 from support.copies import analysed, patients, plan
+from support.reports import report_in
 
+from qrlife.disclosure.rules import protect
 from qrlife.methods.cox.ratio_tables import ratio_tables
+from qrlife.report.figures import analysis_figures
 from qrlife.report.section import Section
 from qrlife.report.tables.changes import changes_table
 from qrlife.resources import ROOT
@@ -36,6 +39,7 @@ def test_a_variable_with_an_interaction_is_given_no_direction(tmp_path):
     keys = "endpoint: death, covariates: [arm, sex], interactions: [[arm, sex]]"
     report = section(tmp_path, keys, frame.assign(time=frame.time * factor))
     assert report.headline().startswith("The rate of death was associated with arm.")
+    assert "For arm, this rests on a joint test of several terms." in report.headline()
     assert report.headline().endswith("The hazard ratio of arm depended on sex (p\xa0<\xa00.001).")
     assert "this is the ratio at sex “F”" in ratio_tables(report, 2)[0].markdown()
 
@@ -71,3 +75,35 @@ def test_the_table_of_changes_names_a_ratio_by_its_period_or_its_interaction(tmp
         "Age, from 6 months (Cox ratio)",
         "Arm: B × Sex: M (Cox ratio)",
     ]
+
+
+def test_with_two_models_each_sentence_says_which_it_is_about(tmp_path):
+    """The arms are drawn alike."""
+    assert section(tmp_path, "endpoint: relapse, covariates: [arm]", patients()).opening() == [
+        f"An association of the {measure} of relapse with arm is neither shown nor ruled out."
+        for measure in ("rate", "cumulative incidence")
+    ]
+
+
+def test_the_text_names_the_event_of_a_switch_and_both_variances(tmp_path):
+    switch = "ill: {label: Illness, after: illness}"
+    text = plan(
+        COX + "endpoint: relapse, covariates: [arm]", COX + "endpoint: death, covariates: [ill]", variable=switch
+    )
+    study, results, _ = analysed(tmp_path, text.replace("cluster: centre", "cluster: null"), patients())
+    page = (report_in(tmp_path / "report", study, results, formats=()) / "report.qmd").read_text(encoding="utf-8")
+    assert "“Illness” is No until illness, and Yes after it." in page
+    assert "the model-based variance or, for Fine and Gray’s model, the sandwich variance." in page
+
+
+def test_the_forest_plot_of_a_shareable_copy_says_that_a_ratio_is_withheld(tmp_path):
+    """Arm C has four patients. Its ratio can be estimated, but not shared."""
+    frame = patients()
+    frame.loc[frame.index[frame.time > 2][:4], "arm"] = "C"
+    study, results, cohort = analysed(
+        tmp_path, plan(COX + "endpoint: death, covariates: [arm, age]", arms="[A, B, C]"), frame
+    )
+    texts = [
+        text.get_text() for text in analysis_figures(study, "a0", protect(study, results, cohort))["forest-1"]().texts
+    ]
+    assert "withheld" in texts and "not estimable" not in texts

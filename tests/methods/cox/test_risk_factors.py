@@ -152,6 +152,17 @@ def test_a_period_after_the_last_event_has_a_reason_and_leaves_the_earlier_ratio
         assert_agree(rows[::2], ratios(whole, model))
 
 
+def test_a_period_after_the_last_event_leaves_the_tests_of_the_other_periods(cox, cohort):
+    """The expected tests are those of the same model without the last cut."""
+    tests, expected = (
+        cox(cohort, covariates=["arm", "age"], endpoint="relapse", periods={"arm": cuts}).table("variable_tests")
+        for cuts in ([3, 500], [3])
+    )
+    assert list(tests.p_value) == pytest.approx(list(expected.p_value))
+    tests = cox(cohort, covariates=["arm"], periods={"arm": [500]}).table("variable_tests").set_index("test")
+    assert (tests.status["adjusted"], tests.status_code["periods"]) == ("ok", "no-events-at")
+
+
 def test_collinear_terms_get_no_ratio_and_the_others_keep_theirs(cox, cohort):
     cohort["sex"] = np.where(cohort.arm == "C", "M", "F")
     rows = ratios(cox(cohort, covariates=["arm", "sex", "age"]))
@@ -221,6 +232,7 @@ def test_censoring_that_depends_on_a_covariate_is_warned_of_unless_it_is_a_censo
         ({"method": "regression", "covariates": ["sick"], "quantiles": [0.5]}, "`had: illness`"),
         ({"include": [{"column": "sick", "in": ["Yes"]}]}, "changes during follow-up"),
         ({"covariates": ["sick"], "endpoint": "illness"}, "the very event that is analysed"),
+        ({"covariates": ["sick"], "endpoint": "death_while_well"}, "an event that ends follow-up"),
         ({"censoring_strata": ["sex"]}, "needs an endpoint with competing events"),
         ({"covariates": ["sick"], "endpoint": "relapse", "censoring_strata": ["sex"]}, "takes no variable"),
         ({"inference": "within-centres"}, "needs each patient's centre"),

@@ -38,7 +38,10 @@ def fit_model(
     at_risk: Patients, plan: ModelPlan, cells: Mapping[ModelTerm, Cell], variables: Sequence[str], *, check: bool
 ) -> ModelFits:
     """Fit the plan's terms, which are those of these `variables`. `check` asks for the checks of the model too."""
-    tested = tested_terms(plan.terms, variables)
+    tested = {
+        hypothesis: _in_periods_with_events(hypothesis, terms, cells)
+        for hypothesis, terms in tested_terms(plan.terms, variables).items()
+    }
     without_terms: dict[Hypothesis, Fit | Reason] = {
         Hypothesis((name,)): Reason("one-level", term=Term(name)) for name in variables
     }
@@ -59,6 +62,15 @@ def fit_model(
         return result
     has_heavy_ties = plan.ties == "breslow" and ties_matter(model.fitted)
     return replace(result, proportionality=_proportionality(model, at_risk, variables), ties_matter=has_heavy_ties)
+
+
+def _in_periods_with_events(
+    hypothesis: Hypothesis, terms: list[ModelTerm], cells: Mapping[ModelTerm, Cell]
+) -> list[ModelTerm]:
+    """A period with no event at any level says nothing, so a test leaves it out if enough periods remain."""
+    periods = {term.period for term in terms if any(cells[cell].events for cell in term.cells)}
+    periods_needed = 2 if hypothesis.same_in_periods else 1
+    return [term for term in terms if term.period in periods] if len(periods) >= periods_needed else terms
 
 
 def _proportionality(model: RiskFactorModel, at_risk: Patients, variables: Sequence[str]) -> dict[str, Test]:

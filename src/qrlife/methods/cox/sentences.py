@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from qrlife.methods.cox.term_names import condition, level_name, period_name
+from qrlife.methods.cox.term_names import condition, level_name, period_name, shown_models
 from qrlife.report import numbers, wording
 from qrlife.report.reading import read_term
 from qrlife.report.rows import matching
@@ -25,7 +25,7 @@ def conclusion(view: View, model: str, cell: Row, variables: tuple[str, ...]) ->
     for name in variables:
         rows = view.rows("landmark_models", model=model, variable=name, by_variable=None, **cell)
         terms += _terms(view, rows, joint.get(name))
-    sentences = of_terms(view, terms, _measured(view, model), joint).sentences()
+    sentences = of_terms(view, terms, _measured(view, model), joint, of_two=len(shown_models(view)) > 1).sentences()
     for test in tests:
         pair = test["variable"], test.get("by_variable") or ""
         if pair[1] and set(pair) & set(variables) and test["p_value"] is not None and view.is_small(test["p_value"]):

@@ -19,6 +19,12 @@ def _are_pairs(given: Any) -> Any:
     return given
 
 
+def _parts_of(study: Any, endpoint: str) -> set[str]:
+    """All the endpoints that `first_of` builds this one from."""
+    parts = study.endpoints[endpoint].parts
+    return set(parts).union(*(_parts_of(study, part) for part in parts))
+
+
 class LeadingRatio(Section):
     landmark: float
     """One of the analysis's landmarks."""
@@ -88,6 +94,10 @@ class Cox(EndpointAnalysis):
                 yield "covariates", f"{shown(name)} changes at the very event that is analysed. Remove it."
         # An endpoint that is unknown or built in a circle has its own error.
         with suppress(KeyError, RecursionError):
+            for name in switching:
+                if study.variables[name].after in _parts_of(study, self.endpoint):
+                    ends = f"an event that ends follow-up for {shown(self.endpoint)}"
+                    yield "covariates", f"{shown(name)} changes at {ends}, so nobody is at risk after it. Remove it."
             if self.censoring_strata and (switching or not study.competing(self.endpoint)):
                 why = "takes no variable with `after`" if switching else "needs an endpoint with competing events"
                 yield "censoring_strata", f"These serve only Fine and Gray's model, which {why}. Remove them."

@@ -55,10 +55,13 @@ def of_groups(view: View, result: LandmarkResult) -> Conclusion:
     return _of_two_groups(view, result, result.p_value)
 
 
-def of_terms(view: View, terms: Sequence[Term], measured: Quantity, joint: Mapping[str, float | None]) -> Conclusion:
+def of_terms(
+    view: View, terms: Sequence[Term], measured: Quantity, joint: Mapping[str, float | None], *, of_two: bool = False
+) -> Conclusion:
     """What the ratios of a model show. `joint` holds each variable's test of all its terms.
 
     A level is named only if its variable's joint test is small too, which guards against picking among many levels.
+    If the model is one `of_two`, a sentence that shows no association also says what was measured.
     """
     tested = [term for term in terms if term.p_value is not None]
     if not tested:
@@ -84,10 +87,11 @@ def of_terms(view: View, terms: Sequence[Term], measured: Quantity, joint: Mappi
     sentences = [f"{wording.raised(claim)}." for claim in claims]
     if only_jointly := [variable for variable in others_clear if all(term.variable != variable for term in named)]:
         labels = wording.listed(view.labels(tuple(only_jointly)))
-        sentences.append(f"For {labels}, this rests on the test of all levels together.")
+        sentences.append(f"For {labels}, this rests on a joint test of several terms.")
     if unclear:
         labels = wording.listed(view.labels(tuple(unclear)), "or")
-        sentences.append(f"An association with {labels} is neither shown nor ruled out.")
+        association = f"An association of {measured.brief}" if of_two else "An association"
+        sentences.append(f"{association} with {labels} is neither shown nor ruled out.")
     if untested:
         sentences.append(f"No test is given for {wording.listed(view.labels(tuple(untested)), 'or')}.")
     return Conclusion.of(*sentences)
