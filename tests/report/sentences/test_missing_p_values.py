@@ -44,11 +44,14 @@ def interaction_sentence(difference, at_risk=(40, 40, 40)):
     """The test of the ratios always gives 0.77."""
     tests = {"difference": difference, "ratio": {"interaction_p_value": 0.77}}
     rows = [
-        CELL | test | {"measure": "risk", "scale": scale, "variable": "stage", "second": "New", "at_risk": count}
+        CELL
+        | {"interaction_status": "ok"}
+        | test
+        | {"measure": "risk", "scale": scale, "variable": "stage", "second": "New", "at_risk": count}
         for scale, test in tests.items()
         for count in at_risk
     ]
-    return " ".join(interactions(view_of(f"{COMPARE}, landmarks: 0", subgroups=rows), CELL).split())
+    return " ".join(" ".join(interactions(view_of(f"{COMPARE}, landmarks: 0", subgroups=rows), CELL)).split())
 
 
 def test_the_interaction_is_quoted_for_the_difference_that_the_summary_gives():
