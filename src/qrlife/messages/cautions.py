@@ -22,8 +22,8 @@ class Wording(NamedTuple):
 def _few_centres(fields: _Fields) -> str:
     if "centres" in fields:
         return (
-            "The published inference needs many centres of similar size. With as few as {centres} at risk "
-            "its p-values tend to be too small and its intervals too narrow."
+            "The published inference needs many centres of similar size. The patients at risk amount to as few as "
+            "{effective:.1f} centres of equal size, so its p-values tend to be too small and its intervals too narrow."
         )
     whose = "At least one group’s patients" if fields["grouped"] else "The patients"
     return (

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 
 import numpy as np
 import pandas as pd
@@ -269,3 +270,12 @@ def test_every_row_of_a_tiny_cohort_has_a_ratio_or_a_reason(cox, cohort):
             if "landmark_models" in results.tables:
                 rows = results.table("landmark_models")
                 assert (rows.lower.notna() == (rows.status == "ok")).all()
+
+
+def test_with_one_dominant_centre_the_caution_gives_the_effective_number_of_centres(cox):
+    """One centre has 150 patients and 50 have one each, so the 51 centres are worth only a handful of equal ones."""
+    row = np.arange(200)
+    frame = pd.DataFrame({"time": 3 + row % 17, "died": 1, "age": row % 7, "centre": np.maximum(row, 149)})
+    results = cox(frame, cluster="centre", covariates=["age"], inference="published")
+    effective = re.search(r"as few as (\S+) centres of equal size", warnings(results)["few-centres"])
+    assert 1 < float(effective[1]) < 5
