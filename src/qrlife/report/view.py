@@ -133,7 +133,7 @@ class View(AnalysisRows):
         label = self.label(row["variable"])
         if row.get("level") is None:
             return f"{label}, {self.step_of(row['variable'])}"
-        return f"{label}: {row['level']}" + (f" vs {row['reference']}" if row.get("reference") else "")
+        return wording.with_variable(label, row["level"]) + (f" vs {row['reference']}" if row.get("reference") else "")
 
     def step_of(self, variable: str) -> str:
         """Such as "per 10 years"."""

@@ -19,7 +19,7 @@ _COMMON_WORD = re.compile(
     r"(Acute|Age|Arm|Cancer|Cause|Centre|Chemotherapy|Chronic|Competing|Conditioning|Death|Diagnosis|Disease|Donor|Event"
     r"|Failure|Female|First|Graft|Group|Infection|Left|Loss|Male|Nodes|Patient|Performance|Period|Positive|Progression"
     r"|Recipient|Recurrence|Rejection|Relapse|Right|Risk|Second|Sex|Site|Stage|Transplant|Treatment|Tube|Tumou?rs?|Year"
-    r"|Blood|Era|Histology|Illness|Leaving|Smoking|Surgery|Therapy|Weight|Withdrawal"
+    r"|Blood|Era|Histology|Histological|In|Illness|Leaving|Smoking|Surgery|Therapy|Weight|Withdrawal"
     r"|[A-Z][a-z]+(?:ation|ction|ssion|ment|ility|ality|osis|ectomy|therapy|aemia))\b"
 )
 
@@ -60,6 +60,16 @@ def raised(text: str) -> str:
 def needs_its_variable(level: str) -> bool:
     """Whether a level means nothing by itself, as "No" and "1" do not."""
     return bool(re.fullmatch(r"(?i)yes|no|true|false|present|absent|other|none|unknown|[-+\d. ]+", level))
+
+
+def names_its_variable(variable: str, level: str) -> bool:
+    """Whether a level starts with its variable's label, as "Stage II" does."""
+    return level.casefold().startswith(f"{variable.casefold()} ")
+
+
+def with_variable(variable: str, level: str) -> str:
+    """Such as "Graft: Blood", but "Stage II" and not "Stage: Stage II"."""
+    return level if names_its_variable(variable, level) else f"{variable}: {level}"
 
 
 def share(quantile: float) -> str:

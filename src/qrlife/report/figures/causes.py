@@ -45,7 +45,7 @@ def cause_drawings(view: View) -> Iterator[Drawing]:
 
 def _title(view: View, landmark: float, group: str) -> str:
     place = wording.cell_name({"landmark": landmark}, view.unit)
-    return f"{place}; {view.group_label}: {group}" if view.analysis.group else place
+    return f"{place}; {wording.with_variable(view.group_label, group)}" if view.analysis.group else place
 
 
 def _page(view: View, panels: list[_Panel]) -> Page:

@@ -3,6 +3,7 @@
 from qrlife.report import wording
 from qrlife.report.figures.style import Heading
 from qrlife.report.view import View
+from qrlife.results.conditions import EVENT_FREE
 
 
 def landmark_heading(view: View, kind: str | None = None, subject: str = "") -> Heading:
@@ -14,6 +15,8 @@ def landmark_heading(view: View, kind: str | None = None, subject: str = "") -> 
     state = view.free_at(dict(cells[0])).removesuffix(view.when(cells[0]["landmark"]))
     when = view.when(landmarks[0]) if len(landmarks) == 1 else "at each landmark"
     condition = f", given the time of {view.first_event}" if view.analysis.condition else ""
+    if EVENT_FREE.key in cells[0]:
+        condition = f", and free of {view.first_event} to the time that the panel names"
     return _heading(view, kind, subject, f"Among patients {state}{when}{condition}.")
 
 

@@ -18,6 +18,7 @@ from matplotlib.transforms import Affine2D
 
 from qrlife.report.figures.lettering import axis_label, fitted, text_height, text_width
 from qrlife.report.text import isolated, one_line
+from qrlife.report.wording import names_its_variable
 from qrlife.results.rows import Row, write_csv
 
 WIDTH = 6.5
@@ -191,6 +192,8 @@ def fill_caches() -> None:
 def key_label(variable: str, group: str, *, bold: bool = False) -> str:
     """Such as "Graft: Blood". A long variable is shortened before the group is."""
     name = f"{fitted(variable, 2.6, 7.5, 1, bold=bold)}: " if variable else ""
+    if names_its_variable(variable, group):
+        name = ""
     return name + fitted(group, WIDTH - 0.6 - text_width(name, 7.5, bold=bold), 7.5, 2, bold=bold)
 
 

@@ -26,7 +26,8 @@ def kept_note(view: View) -> str:
 
 
 def balance_label(view: View, row: Row) -> str:
-    return view.label(row["variable"]) + ("" if row["level"] is None else f": {row['level']}")
+    label = view.label(row["variable"])
+    return label if row["level"] is None else wording.with_variable(label, row["level"])
 
 
 def _weighting(view: View) -> Table:
