@@ -6,6 +6,7 @@ local common = require("common")
 local names = {} -- identifier to "Table 3"
 local sections = pandoc.List()
 local levels = {}
+local has_numbered_headings = true
 local counts = { Table = 0, Figure = 0, heading = 0 }
 
 local function register(identifier, name, fallback)
@@ -20,7 +21,7 @@ end
 
 local function heading(header)
   local number
-  if not common.has(header, "unnumbered") and header.level <= 3 then
+  if has_numbered_headings and not common.has(header, "unnumbered") and header.level <= 3 then
     for level = 1, 3 do
       local current = levels[level] or 0
       levels[level] = level < header.level and current or level == header.level and current + 1 or 0
@@ -29,6 +30,9 @@ local function heading(header)
   end
   counts.heading = counts.heading + 1
   local name = number and "Section\u{a0}" .. number or pandoc.utils.stringify(header)
+  if not has_numbered_headings then
+    name = "Section “" .. name .. "”"
+  end
   header.identifier = register(header.identifier, name, "heading-" .. counts.heading)
   header.attributes.number = number
   if header.level <= 2 then
@@ -86,6 +90,8 @@ local function anchor(span)
 end
 
 return function(doc)
+  -- A report's analyses have numbers of their own, which page one cites, and a second number would hide them.
+  has_numbered_headings = doc.meta["numbered-headings"] ~= false
   doc = doc:walk({ Span = anchor, Header = heading, Table = captioned("Table"), Figure = captioned("Figure") })
   return doc:walk({ Cite = reference, Link = internal_link }), sections
 end
