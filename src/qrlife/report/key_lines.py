@@ -9,10 +9,10 @@ from qrlife.report import numbers, wording
 from qrlife.report.rows import first
 from qrlife.report.sentences import headlines
 from qrlife.report.sentences.headlines import Quantity
-from qrlife.report.sentences.leading import entrants_used
+from qrlife.report.sentences.leading import counted_patients, entrants_used
 from qrlife.report.values import KeyLine, KeyResult, LandmarkResult, Term, total
 from qrlife.report.view import View
-from qrlife.results.conditions import RISK_SET
+from qrlife.results.conditions import FIRST_EVENT, RISK_SET
 from qrlife.results.rows import Row
 
 _OF_ALL_GROUPS = "The p-value tests whether all the groups are alike. The intervals are not adjusted for their number"
@@ -52,7 +52,7 @@ def groups_result(view: View, result: LandmarkResult) -> KeyResult:
         conclusion=headlines.of_groups(view, result),
         test=result.test,
         what_is_tested=_what_is_tested(view, result),
-        adjustment=_adjustment(view),
+        adjustment=_adjustment(view, result.cell),
     )
 
 
@@ -105,7 +105,11 @@ def among(view: View, cell: Row, patients: int | None, *, with_entrants: bool = 
     """
     # The table's note names the time origin once, which keeps its rows low.
     who = view.who(cell).replace(view.when(cell["landmark"]), f"at {numbers.duration(cell['landmark'], view.unit)}")
-    text = f"{'patients' if patients is None else numbers.counted(patients, 'patient')} {who}"
+    # A paired analysis counts all whose first event was seen, and not only those who had it at about the given time.
+    if patients is None or FIRST_EVENT.key in cell:
+        text = f"patients {who}"
+    else:
+        text = f"{counted_patients(view, cell, patients)} {who}"
     if with_entrants and (entrants := entrants_used(view, cell)):
         text += f", and {numbers.count(entrants)} who entered later"
     return text + "".join(_rules(view))
@@ -130,5 +134,9 @@ def _what_is_tested(view: View, result: LandmarkResult) -> str:
     return _DISAGREEMENT if disagree else ""
 
 
-def _adjustment(view: View) -> str:
-    return f"The profile is {view.profile}" if view.profile else view.question.removesuffix(".")
+def _adjustment(view: View, cell: Row) -> str:
+    if FIRST_EVENT.key in cell:
+        return f"The counts include {view.first_event} at any time. Patients near the given time weigh most"
+    if view.profile:
+        return f"The profile is {view.profile}. The counts include patients with other values"
+    return view.question.removesuffix(".")

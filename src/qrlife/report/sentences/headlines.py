@@ -87,7 +87,9 @@ def of_terms(
     sentences = [f"{wording.raised(claim)}." for claim in claims]
     if only_jointly := [variable for variable in others_clear if all(term.variable != variable for term in named)]:
         labels = wording.listed(view.labels(tuple(only_jointly)))
-        sentences.append(f"For {labels}, this rests on a joint test of several terms.")
+        # The table has no line for this test, and its other p-values would seem to contradict the sentence.
+        p_clauses = wording.listed(numbers.p_clause(p_values[variable] or 0) for variable in only_jointly)
+        sentences.append(f"For {labels}, this rests on a joint test of several terms ({p_clauses}).")
     if unclear:
         labels = wording.listed(view.labels(tuple(unclear)), "or")
         association = f"An association of {measured.brief}" if of_two else "An association"
@@ -154,7 +156,8 @@ def _of_several_groups(view: View, result: LandmarkResult, p_value: float) -> Co
     if not differing:
         apart = [_quoted(view, effect.group) for effect in result.differences if effect.side(0)]
         if not view.is_small(p_value) and 0 < len(apart) <= _MOST_NAMED:
-            suggested = f"The interval suggests a difference for {wording.listed(apart)}"
+            reference = _quoted(view, result.differences[0].reference)
+            suggested = f"The interval suggests a difference from {reference} for {wording.listed(apart)}"
             return Conclusion.of(f"{suggested}, but the tests do not confirm it.", *further)
         if not view.is_small(p_value):
             return _unclear(measured, "between the groups", *further)

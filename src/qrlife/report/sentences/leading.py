@@ -12,6 +12,8 @@ from qrlife.results.rows import Row
 # With more groups than this, the sentence gives only the smallest and the largest estimate.
 _NAMED_GROUPS = 3
 
+EVENTS_OF_ENTRANTS = "The events include those of patients who entered later, and can outnumber the patients."
+
 
 def leading_sentences(view: View, result: LandmarkResult) -> list[str]:
     """Whom the result is about, the groups' estimates, and the difference if there is only one."""
@@ -38,6 +40,15 @@ def entrants_used(view: View, cell: Row) -> int | None:
     return entrants
 
 
+def counted_patients(view: View, cell: Row, patients: int) -> str:
+    """Such as "115 patients", or "96 of the 115 patients" if the weights leave some out."""
+    rows = view.rows("weighting", landmark=cell["landmark"])
+    at_risk = total([row["at_risk"] for row in rows])
+    if at_risk and at_risk > patients and any(row.get("left_out") for row in rows):
+        return f"{numbers.count(patients)} of the {numbers.counted(at_risk, 'patient')}"
+    return numbers.counted(patients, "patient")
+
+
 def _who(view: View, result: LandmarkResult) -> str:
     cell, opening = result.cell, f"The {'primary' if view.analysis.primary else 'first'} result is for"
     state = view.who(cell)
@@ -46,7 +57,7 @@ def _who(view: View, result: LandmarkResult) -> str:
     # A paired analysis counts all whose first event was seen, and not only those who had it at about the given time.
     if not patients or FIRST_EVENT.key in cell:
         return f"{opening} patients {state}."
-    sentence = f"{opening} {numbers.counted(patients, 'patient')} {state}"
+    sentence = f"{opening} {counted_patients(view, cell, patients)} {state}"
     if entrants := entrants_used(view, cell):
         sentence += f" and {numbers.count(entrants)} who entered later"
     if events is None:

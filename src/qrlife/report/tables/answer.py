@@ -10,7 +10,7 @@ from qrlife.report.sentences.leading import entrants_used
 from qrlife.report.tables.estimates import quantile_cell, with_limits
 from qrlife.report.values import GroupEstimate, LandmarkResult
 from qrlife.report.view import View
-from qrlife.results.conditions import CONDITIONS
+from qrlife.results.conditions import CONDITIONS, FIRST_EVENT
 from qrlife.results.rows import HANDFUL
 
 
@@ -134,6 +134,8 @@ def _notes(view: View, has_events: bool, is_compared: bool, is_tested: bool, has
     analysis = view.analysis
     if view.weighted and not analysis.weight_column:
         yield "The patients are those whom the weights keep."
+    if analysis.condition == FIRST_EVENT:
+        yield f"The counts include {view.first_event} at any time. Patients near the given time weigh most."
     if has_events and analysis.horizons:
         yield "Events are counted up to the horizon" + (
             ", and for a quantile to the end of follow-up." if analysis.quantiles else "."
