@@ -95,6 +95,10 @@ def _sensitivity(view: View) -> Table:
     overall = len(distinct(matching(rows, contrast="all"), "inference")) == len(inferences)
     primary = wording.listed(distinct(matching(rows, primary=True), "inference")).replace("published", "large-sample")
     note = f"The statistic is that of the {primary} inference, which is primary."
+    shown = inferences
+    if overall:
+        shown = [name for name in inferences if not matching(rows, inference=name, primary=True)]
+        note += " Its p-value is in the main table."
     if view.study.data.cluster and "published" in inferences:
         note += (
             " The large-sample inference allows for centres, but its p-values are too small unless there are many. "
@@ -110,7 +114,7 @@ def _sensitivity(view: View) -> Table:
             "Landmark and quantile" if overall else "Comparison",
             *([f"Pooled, {view.unit}"] if pooled else []),
             "Statistic",
-            *(f"{wording.INFERENCES[name]}: p" for name in inferences),
+            *(f"{wording.INFERENCES[name]}: p" for name in shown),
         ],
         note=note,
     )
@@ -121,8 +125,7 @@ def _sensitivity(view: View) -> Table:
         for contrast in ["all"] if overall else distinct(rows, "contrast"):
             pair_rows = view.rows("tests", contrast=contrast, **cell)
             p_values = (
-                table.number(first(pair_rows, inference=inference), "p_value", numbers.p_value)
-                for inference in inferences
+                table.number(first(pair_rows, inference=inference), "p_value", numbers.p_value) for inference in shown
             )
             leading = first(pair_rows, primary=True) or pair_rows[0]
             label = name if overall else "All groups" if contrast == "all" else contrast

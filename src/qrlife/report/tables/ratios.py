@@ -70,13 +70,14 @@ def key_results(view: View, cell: Row) -> list[KeyResult]:
 
 
 def _ratios(view: View, results: list[RegressionResult]) -> Table:
-    """One block a term, so that its course across the landmarks reads down the page."""
+    """One block a term, so that its course across the landmarks reads down the page. One fit needs no blocks."""
     has_events = all(result.events is not None for result in results)
+    only_cell = wording.cell_name(results[0].cell, view.unit) if len(results) == 1 else ""
     table = Table(
         f"{view.slug}-regression",
         f"Analysis {view.number}: regression of the remaining time to {view.event}.",
         [
-            "Term, landmark and quantile",
+            "Term" if only_cell else "Term, landmark and quantile",
             "Patients (events)" if has_events else "Patients",
             f"Ratio ({view.interval})",
             "p",
@@ -88,22 +89,33 @@ def _ratios(view: View, results: list[RegressionResult]) -> Table:
     if any(term.is_withheld for result in results for term in result.terms):
         table.note += " Terms that rest on few patients or events are withheld from this copy."
     fitted = [(result, term) for result in results for term in result.terms if term.value is not None]
+    if only_cell and fitted:
+        table.heading(only_cell)
+
+    def add_block(label: str, lines: list[tuple[RegressionResult, list[str]]]) -> None:
+        if not only_cell:
+            table.heading(label)
+        for result, cells in lines:
+            table.add(label if only_cell else wording.cell_name(result.cell, view.unit), *cells)
+
     for variable in view.analysis.covariates:
         of_variable = [(result, term) for result, term in fitted if term.variable == variable]
         labels = dict.fromkeys(term.label for _, term in of_variable)
         for label in labels:
-            table.heading(label)
+            lines = []
             for result, term in ((result, term) for result, term in of_variable if term.label == label):
                 patients = numbers.count(term.at_risk or 0)
                 if has_events:
                     patients += f" ({numbers.count(result.events or 0)})"
                 p_value = table.test("regression", vars(term), status="limits_status")
-                table.add(wording.cell_name(result.cell, view.unit), patients, with_limits(table, term), p_value)
+                lines.append((result, [patients, with_limits(table, term), p_value]))
+            add_block(label, lines)
         if len(labels) > 1:
-            table.heading(f"{view.label(variable)}: all levels together")
+            lines = []
             for result in (result for result in results if any(result is other for other, _ in of_variable)):
                 p_value = table.test("regression", vars(result.variable_tests[variable]))
-                table.add(wording.cell_name(result.cell, view.unit), "", "", p_value)
+                lines.append((result, ["", "", p_value]))
+            add_block(f"{view.label(variable)}: all levels together", lines)
     return table
 
 
