@@ -16,6 +16,8 @@ local LONGEST_WORD = 9
 local BOLD = 1.1
 
 local columns = { SHORT_CELL = SHORT_CELL }
+-- A word processor that lacks the font takes a wider one, and would break "<0.001" into "<0.00" and "1".
+columns.SPARE_FOR_P = 1.3
 
 local WIDTHS = {} -- ems, rounded up from Libertinus Serif
 for characters, width in pairs({
@@ -131,6 +133,9 @@ function columns.plan(tbl, to_sign, wider)
     return common.is_subheading(row) and {} or row.cells:map(function(cell)
       local total, word, lines, words, text = cell_widths(cell, 1)
       total = to_sign and math.max(total, SHORT_CELL) or total
+      if wider and text:match("^[<>]?0%.%d+$") then
+        total, word = total * columns.SPARE_FOR_P, word * columns.SPARE_FOR_P
+      end
       return { total = total, word = word, lines = lines, words = words, text = text }
     end)
   end)

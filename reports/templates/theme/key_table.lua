@@ -36,6 +36,7 @@ function key_table.shares(tbl, wider)
     end
     widths[column] = (math.min(width, widest) * (wider or 1) + PADDING) * key_table.SIZE
   end
+  widths[P] = widths[P] * (wider and columns.SPARE_FOR_P or 1)
   widths[PLOT] = PLOT_WIDTH + PADDING * key_table.SIZE
   for column = GROUP, P do
     left = left - widths[column]
