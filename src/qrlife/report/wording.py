@@ -19,7 +19,7 @@ _COMMON_WORD = re.compile(
     r"(Acute|Age|Arm|Cancer|Cause|Centre|Chemotherapy|Chronic|Competing|Conditioning|Death|Diagnosis|Disease|Donor|Event"
     r"|Failure|Female|First|Graft|Group|Infection|Left|Loss|Male|Nodes|Patient|Performance|Period|Positive|Progression"
     r"|Recipient|Recurrence|Rejection|Relapse|Right|Risk|Second|Sex|Site|Stage|Transplant|Treatment|Tube|Tumou?rs?|Year"
-    r"|Blood|Era|Histology|Histological|In|Illness|Leaving|Smoking|Surgery|Therapy|Weight|Withdrawal"
+    r"|Blood|Era|Histology|Histological|Illness|Leaving|Smoking|Surgery|Therapy|Weight|Withdrawal"
     r"|[A-Z][a-z]+(?:ation|ction|ssion|ment|ility|ality|osis|ectomy|therapy|aemia))\b"
 )
 

@@ -134,7 +134,7 @@ def _notes(view: View, has_events: bool, is_compared: bool, is_tested: bool, has
     analysis = view.analysis
     if view.weighted and not analysis.weight_column:
         yield "The patients are those whom the weights keep."
-    if analysis.condition == FIRST_EVENT:
+    if analysis.condition == FIRST_EVENT.key:
         yield f"The counts include {view.first_event} at any time. Patients near the given time weigh most."
     if has_events and analysis.horizons:
         yield "Events are counted up to the horizon" + (

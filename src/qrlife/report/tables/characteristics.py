@@ -64,7 +64,13 @@ def _tables(same: list[View], *, named: bool) -> list[Table]:
         table = Table(
             f"{view.slug}-patients-{part + 1}",
             f"Continued. {caption}" if part else caption,
-            ["Characteristic", *(f"{group or 'All patients'} (N\xa0=\xa0{size})" for group, size in sizes.items())],
+            [
+                "Characteristic",
+                *(
+                    f"{view.named(group) if group else 'All patients'} (N\xa0=\xa0{size})"
+                    for group, size in sizes.items()
+                ),
+            ],
             note=note,
         )
         for variable in distinct(rows, "variable"):

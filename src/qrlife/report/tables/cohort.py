@@ -135,7 +135,7 @@ def _follow_up(views: list[View]) -> Table:
                     for key in ("median", "lower_quartile", "upper_quartile")
                 )
                 table.add(
-                    row["group"] or "All patients",
+                    view.named(row["group"]) if row["group"] else "All patients",
                     numbers.count(row["patients"]),
                     *(
                         ""

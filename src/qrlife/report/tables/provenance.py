@@ -60,6 +60,7 @@ def what_was_run(views: list[View]) -> dict[str, Any]:
             if name != "within-centres"
         ],
         "pairs": len(used("tests", "contrast")) > 1,
+        "pairs_at_horizons": len(used("horizon_tests", "contrast")) > 1,
         "clustered": views[0].study.data.cluster is not None,
     }
 
