@@ -108,3 +108,12 @@ def test_a_figure_is_drawn_without_a_file_and_leaves_the_settings_alone(tmp_path
         assert mpl.rcParams["font.size"] == 21
     assert list(figure.axes[0].lines[0].get_ydata()) == pytest.approx([0.7, 0.9])
     assert not list(tmp_path.iterdir())
+
+
+def test_the_count_says_how_many_patients_the_weights_leave_out():
+    """Each group keeps 588 of 600, so 1,176 of 1,200 are analysed."""
+    study, tables = study_and_tables(", primary: {landmark: 12, horizon: 6}")
+    counts = {"analysis": "a", "landmark": 12, "at_risk": 600, "left_out": 12}
+    tables["weighting"] = [counts | {"group": group} for group in ("Old", "New")]
+    (result,) = key_results(study, tables)
+    assert result.among == "1,176 of the 1,200 patients alive at 12 months"

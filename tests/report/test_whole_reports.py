@@ -55,14 +55,18 @@ def test_the_page_is_sound_and_shows_every_figure(version, name):
 def test_bmt_opens_with_findings_and_shows_what_four_hospitals_do_to_each_inference(version):
     pages = pdf_pages(version("bmt") / "report.pdf")
     assert squeezed("was higher for “AML low risk” than for “AML high risk”") in squeezed(pages[0])
-    assert all(squeezed(words) in squeezed(pages[0]) for words in ("96 patients", "Caution 3.", "further cautions"))
+    assert all(
+        squeezed(words) in squeezed(pages[0]) for words in ("96 of the 115 patients", "Caution 3.", "further cautions")
+    )
     assert squeezed("Caution 4.") not in squeezed(pages[0])
     # The first release took 21 pages for four of these five analyses.
     assert squeezed("Appendix") in squeezed(next(page for page in pages if "Events by cause, and follow-up" in page))
     assert "Events by cause, and follow-up" in "".join(pages[:12])
     assert all("v001" in page for page in pages)
     # R gives 0.0609, 3e-60 and 0.0018.
-    assert re.search(r"Landmark3months,firstquartile[^L]+0\.061<0\.0010\.002", shown(version("bmt"), "html"))
+    page = shown(version("bmt"), "html")
+    assert re.search(r"3ALL34\(20\)3\(1to13\)Reference0\.061", page)
+    assert re.search(r"Landmark3months,firstquartile[^L]+=130\.99<0\.0010\.002", page)
     headings = re.findall(r"(?m)^# (\w+)", (version("bmt") / "report.qmd").read_text(encoding="utf-8"))
     assert headings == [
         "Summary",

@@ -78,7 +78,7 @@ def write_report(
 def _filled(values: dict[str, Any], user_templates: Path | None) -> str:
     text = fill("report.qmd.j2", values, user_templates)
     # A user's own order of sections may know nothing of these, to which the others refer.
-    for name, mention in (("sharing", ""), ("cautions", r"\(#(sec-)?caution"), ("appendix", "@sec-appendix")):
+    for name, mention in (("sharing", ""), ("cautions", r"\(#(sec-)?caution"), ("appendix", r"(@|\(#)sec-appendix")):
         if f"{{#sec-{name}}}" not in text and re.search(mention, text):
             text += "\n" + fill(f"sections/{name}.qmd.j2", values, user_templates)
     if (works := values["prose"]["references"]) not in text:

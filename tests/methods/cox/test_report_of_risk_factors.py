@@ -39,7 +39,7 @@ def test_a_variable_with_an_interaction_is_given_no_direction(tmp_path):
     keys = "endpoint: death, covariates: [arm, sex], interactions: [[arm, sex]]"
     report = section(tmp_path, keys, frame.assign(time=frame.time * factor))
     assert report.headline().startswith("The rate of death was associated with arm.")
-    assert "For arm, this rests on a joint test of several terms." in report.headline()
+    assert "For arm, this rests on a joint test of several terms (p" in report.headline()
     assert report.headline().endswith("The hazard ratio of arm depended on sex (p\xa0<\xa00.001).")
     assert "this is the ratio at sex “F”" in ratio_tables(report, 2)[0].markdown()
 

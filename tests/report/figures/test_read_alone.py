@@ -15,6 +15,7 @@ from matplotlib.ft2font import FT2Font
 import qrlife
 from qrlife.report.figures import lettering
 from qrlife.report.figures.lettering import fitted
+from qrlife.report.figures.style import key_label
 
 LONG = "WOMEN AND MEN WHO WERE GIVEN A MYELOABLATIVE REGIMEN WITH WHOLE-BODY IRRADIATION, OF THE KIND"
 PLAN = {"method": "compare", "landmarks": [6, 12], "quantiles": [0.25, 0.26], "horizons": [12]}
@@ -111,3 +112,8 @@ def test_letters_are_measured_from_a_font_in_memory(monkeypatch):
     monkeypatch.setattr(lettering, "FT2Font", lambda source: sources.append(source) or FT2Font(source))
     lettering._font.__wrapped__(False)
     assert [type(source) for source in sources] == [io.BytesIO]
+
+
+def test_a_key_names_its_variable_once():
+    assert key_label("Stage", "Stage II") == "Stage II"
+    assert key_label("Stage", "Staged later") == "Stage: Staged later"

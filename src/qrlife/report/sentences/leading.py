@@ -12,8 +12,6 @@ from qrlife.results.rows import Row
 # With more groups than this, the sentence gives only the smallest and the largest estimate.
 _NAMED_GROUPS = 3
 
-EVENTS_OF_ENTRANTS = "The events include those of patients who entered later, and can outnumber the patients."
-
 
 def leading_sentences(view: View, result: LandmarkResult) -> list[str]:
     """Whom the result is about, the groups' estimates, and the difference if there is only one."""

@@ -8,7 +8,7 @@ from qrlife.report import numbers, wording
 from qrlife.report.markup import Markdown, Table, as_markdown
 from qrlife.report.rounding import Precision
 from qrlife.report.section import Section
-from qrlife.report.sentences.leading import EVENTS_OF_ENTRANTS, entrants_used
+from qrlife.report.sentences.leading import entrants_used
 from qrlife.report.text import escape
 from qrlife.report.values import Effect, Estimate, GroupEstimate, KeyLine, KeyResult
 
@@ -126,7 +126,7 @@ class KeyTable:
             yield f"Landmarks are counted from {origin}."
         yield "Events are those by the horizon or, for a time, all later ones."
         if any(entrants_used(block.section, block.result.cell) for block in self.blocks):
-            yield EVENTS_OF_ENTRANTS
+            yield "They include those of patients who entered later."
         effects = [effect for block in self.blocks for effect in block.result.effects]
         if any(isinstance(effect, Effect) and effect.kind == "probability" for effect in effects):
             yield "Points are percentage points."
