@@ -19,7 +19,7 @@ targets:
 remarks: >-
   The limits of a quantile's effect join two intervals that are skewed or open, so they and the test of interaction that
   is built on them err on the wide side, most of all with few centres in a group. The log-rank and Gray tests
-  reject a little too seldom with 15 centres, and the log-rank test too often where groups go by centre.
+  reject a little too seldom with 15 centres.
 quick:
   registry-effects_30_partly_2_true_false_months: 200
 columns: [centres, allocation, groups, competing, adjusted, times]
