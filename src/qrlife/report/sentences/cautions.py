@@ -45,7 +45,7 @@ class Caution:
 
 def cautions(views: list[View]) -> list[Caution]:
     """The most serious first. Those that concern a key result come before all the others."""
-    rows = [
+    rows: list[Row] = [
         row | {"view": view, "brief": CAUTIONS[row["code"]].limitation, "is_key": _concerns_key_result(view, row)}
         for view in views
         for row in worded_warnings(view)

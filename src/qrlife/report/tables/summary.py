@@ -48,7 +48,7 @@ class KeyBlock:
         return Cell(self.result.outcome, self.result.adjustment)
 
     def plot_name(self, row: KeyRow) -> str | None:
-        effect = row.line and row.line.effect
+        effect = row.line.effect if row.line else None
         if effect is None or (effect.value is None and not effect.has_limits):
             return None
         return f"{self.name}-{self.rows.index(row) + 1}"
