@@ -22,6 +22,7 @@ from qrlife.pipeline.sources import located, require
 from qrlife.steps.analyse import method_tables
 from qrlife.steps.dependence import centre_test_tables
 from qrlife.steps.describe import description_tables
+from qrlife.steps.impute import draw_datasets
 from qrlife.steps.job_files import as_stored
 from qrlife.steps.results import joined_tables
 from qrlife.study.load import load_study, study_from_mapping
@@ -76,7 +77,9 @@ def analyse(study: str | os.PathLike[str] | Mapping[str, Any], data: pd.DataFram
     for name in checked.analyses:
         parts.append(description_tables(checked, name, cohort))
         parts.append(centre_test_tables(checked, name, cohort))
-        parts.append(method_tables(checked, name, cohort, seed_of(checked.seed, name)))
+        seed = seed_of(checked.seed, name)
+        draws = list(draw_datasets(checked, name, cohort, seed))
+        parts.append(method_tables(checked, name, cohort, seed, draws=draws))
     return StudyResults(checked, joined_tables(map(as_stored, parts)))
 
 

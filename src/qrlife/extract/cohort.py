@@ -58,6 +58,8 @@ class Column:
     """Floats with NaN for missing; or, with `levels`, indices into them with -1 for missing.
 
     A variable that says whether a patient `had` an endpoint has its values only at a landmark.
+    `filled` marks the missing values that imputation supplies. Those of a stacked file are in `imputed`, which has a
+    column for each data set.
     """
 
     values: NDArray[Any]
@@ -66,13 +68,19 @@ class Column:
     per: float = 1.0
     had: str | None = None
     unknown: int = MISSING
+    filled: Bools | None = None
+    imputed: NDArray[Any] | None = None
 
     @property
     def missing(self) -> Bools:
         return np.asarray(np.isnan(self.values) if self.levels is None else self.values < 0)
 
     def subset(self, rows: Bools | Ints) -> "Column":
-        return replace(self, values=self.values[rows])
+        return replace(self, **{name: values[rows] for name, values in self.arrays.items()})
+
+    @property
+    def arrays(self) -> dict[str, Any]:
+        return {name: values for name, values in vars(self).items() if isinstance(values, np.ndarray)}
 
 
 class Note(NamedTuple):
@@ -106,6 +114,7 @@ class Cohort:
 
     `criteria` says by key who meets a rule of an analysis (1), who does not (0), and of whom it is not known (-1).
     `weights` holds each column of the user's own weights, with NaN for missing.
+    `auxiliary` names the variables that serve as further predictors in the imputation.
     """
 
     size: int
@@ -121,6 +130,7 @@ class Cohort:
     life_table: LifeTable | None = None
     known_from: tuple[KnownFrom, ...] = ()
     weights: dict[str, Floats] = field(default_factory=dict)
+    auxiliary: tuple[str, ...] = ()
 
     def subset(self, rows: Bools | Ints) -> "Cohort":
         # Indices are quicker than a mask, which every column would have to scan again.
@@ -136,6 +146,11 @@ class Cohort:
             criteria={key: met[rows] for key, met in self.criteria.items()},
             weights={name: values[rows] for name, values in self.weights.items()},
         )
+
+    def without_imputation(self) -> "Cohort":
+        """The cohort of a complete-case analysis, in which a missing covariate leaves the patient out."""
+        observed = {name: replace(column, filled=None, imputed=None) for name, column in self.variables.items()}
+        return replace(self, variables=observed)
 
     def covariate(self, name: str) -> Covariate:
         column = self.variables[name]
@@ -182,6 +197,7 @@ class Cohort:
             "positions": list(self.positions),
             "criteria": list(self.criteria),
             "weights": list(self.weights),
+            "auxiliary": self.auxiliary,
             "first_year": self.life_table and self.life_table.first_year,
             "life_table_by": self.life_table and self.life_table.by,
             "flow": self.flow,
@@ -193,7 +209,8 @@ class Cohort:
         for index, outcome in enumerate(self.endpoints.values()):
             arrays |= {f"{name}{index}": values for name, values in outcome.arrays.items()}
         arrays |= {f"criterion{index}": met for index, met in enumerate(self.criteria.values())}
-        arrays |= {f"variable{index}": column.values for index, column in enumerate(self.variables.values())}
+        for index, column in enumerate(self.variables.values()):
+            arrays |= {f"{name}{index}": values for name, values in column.arrays.items()}
         arrays |= {f"position{index}": codes for index, codes in enumerate(self.positions.values())}
         arrays |= {f"weight{index}": values for index, values in enumerate(self.weights.values())}
         if self.cluster is not None:
@@ -204,7 +221,8 @@ class Cohort:
             np.savez(file, **arrays)
 
     @classmethod
-    def load(cls, path: Path) -> "Cohort":
+    def load(cls, path: Path, with_imputed: bool = False) -> "Cohort":
+        """The imputed values of a stacked file are read only on request, as they grow with the number of data sets."""
         with np.load(path) as arrays:
             described = json.loads(arrays["described"].tobytes())
             return cls(
@@ -221,13 +239,18 @@ class Cohort:
                     for index, (name, label) in enumerate(described["endpoints"].items())
                 },
                 variables={
-                    name: Column(arrays[f"variable{index}"], None if levels is None else tuple(levels), *others)
+                    name: replace(
+                        Column(arrays[f"values{index}"], None if levels is None else tuple(levels), *others),
+                        filled=arrays.get(f"filled{index}"),
+                        imputed=arrays.get(f"imputed{index}") if with_imputed else None,
+                    )
                     for index, (name, (levels, *others)) in enumerate(described["variables"].items())
                 },
                 cluster=arrays.get("cluster"),
                 positions={name: arrays[f"position{index}"] for index, name in enumerate(described["positions"])},
                 criteria={key: arrays[f"criterion{index}"] for index, key in enumerate(described["criteria"])},
                 weights={name: arrays[f"weight{index}"] for index, name in enumerate(described["weights"])},
+                auxiliary=tuple(described["auxiliary"]),
                 demography=arrays.get("demography"),
                 life_table=LifeTable(arrays["rates"], described["first_year"], tuple(described["life_table_by"]))
                 if "rates" in arrays

@@ -27,11 +27,13 @@ from qrlife.extract.repeats import REPEATED, further_rows, partly_removed, sprea
 from qrlife.extract.settings import (
     analysis_rules,
     catalogue_path,
+    dividing_variables,
     joined_paths,
     life_table_paths,
     position_columns,
     weight_columns,
 )
+from qrlife.extract.stacked import Stack, read_stack
 from qrlife.stats.arrays import Bools, Floats
 from qrlife.study.codes import shown
 from qrlife.study.endpoints import Dates
@@ -39,6 +41,7 @@ from qrlife.study.model import Study
 from qrlife.study.source import RowOrder
 
 Kind = Literal["text", "number", "date"]
+_MAY_DIFFER = ("cohort", "data.id", "data.imputed", "data.missing")
 
 
 @dataclass(frozen=True)
@@ -74,7 +77,7 @@ def read_cohort(study: Study, extract_path: Path, study_folder: Path | None = No
 
 def ingest(study: Study, extract_path: Path, study_folder: Path | None = None, read: Reader = read_table) -> Ingested:
     """With another function to `read` the extract, `extract_path` is only what the messages call it."""
-    columns, matched = _open(study, Path(extract_path), study_folder, read)
+    columns, matched, stack = _open(study, Path(extract_path), study_folder, read)
     flow = Flow(columns.problems.scope)
     if study.data.id:
         ruled = [name for name, _, use in column_uses(study) if use == "cohort"]
@@ -86,6 +89,10 @@ def ingest(study: Study, extract_path: Path, study_folder: Path | None = None, r
     guards.check_times(study, endpoints, columns, flow)
     check_dates(study, endpoints, columns, flow)
     variables = {name: _variable(study, name, columns, endpoints) for name in study.variables}
+    if stack:
+        variables |= _stacked_variables(study, stack, flow)
+    elif study.imputation:
+        variables = {name: _to_impute(column) for name, column in variables.items()}
     cluster, centre_ids = identifiers.centres(columns, study.data.cluster) if study.data.cluster else (None, [])
     places = {name: identifiers.positions(columns, study.column_of(name), cluster) for name in position_columns(study)}
     criteria = {rule.key: criterion(study, columns, rule, flow) for rule in analysis_rules(study)}
@@ -111,11 +118,34 @@ def ingest(study: Study, extract_path: Path, study_folder: Path | None = None, r
     cohort = Cohort(columns.size, endpoints, variables, cluster, places, rows_read=columns.size, criteria=criteria)
     cohort = replace(cohort, flow=tuple(flow.counts.items()), notes=tuple(flow.notes), weights=weights)
     cohort = replace(cohort, demography=demography, life_table=table)
+    cohort = replace(cohort, auxiliary=study.imputation.auxiliary if study.imputation else ())
     reading = HowRead(columns.settings, {name: counts for name, counts in columns.missing_counts.items() if counts})
     cohort = replace(cohort, known_from=tuple(known_from(study, columns, cohort, flow.keep)))
     cohort = cohort if flow.keep.all() else cohort.subset(flow.keep)
     guards.require_patients(study, cohort, extract_path)
     return Ingested(cohort, reading, columns, centre_ids, flow.keep)
+
+
+def _to_impute(column: Column) -> Column:
+    return column if column.had else replace(column, filled=column.missing)
+
+
+def _stacked_variables(study: Study, stack: Stack, flow: Flow) -> dict[str, Column]:
+    """Each variable with its imputed values. All else that the study reads must be the same in every data set."""
+    uses = [(name, use) for name, _, use in column_uses(study) if not use.startswith("variables.")]
+    for name in dict.fromkeys(name for name, use in uses if use == "cohort"):
+        stack.require_the_same(name)
+    stack.check_only(flow.keep)
+    for name in dict.fromkeys(name for name, use in uses if use not in _MAY_DIFFER):
+        stack.require_the_same(name)
+    dividing = dividing_variables(study)
+    variables = {
+        name: stack.variable(variable.column, _variable(study, name, stack.columns, {}), name not in dividing)
+        for name, variable in study.variables.items()
+        if not variable.had
+    }
+    stack.columns.problems.raise_if_any()
+    return variables
 
 
 def _merged_columns(study: Study) -> list[str]:
@@ -150,7 +180,7 @@ def _note_reading(study: Study, columns: TypedColumns, matched: list[UnmatchedRo
 
 def _open(
     study: Study, path: Path, study_folder: Path | None, read: Reader
-) -> tuple[TypedColumns, list[UnmatchedRows]]:
+) -> tuple[TypedColumns, list[UnmatchedRows], Stack | None]:
     uses = list(column_uses(study))
     words = [code for variable in study.variables.values() for code in variable.levels or ()]
     words += [code for one in study.endpoints.values() for code in (*one.event, *one.competing, *one.censored)]
@@ -169,8 +199,12 @@ def _open(
         uses.append((order.column, "date" if holds_dates("age", table.columns[order.column]) else "number", "order"))
     numeric, dated = ([name for name, kind, _ in uses if kind == which] for which in ("number", "date"))
     columns = TypedColumns(table, request, numeric, dated)
+    stack = read_stack(columns, study.data.imputed, study.data.id) if study.data.imputed else None
+    if stack:
+        columns = TypedColumns(stack.first_table(), request, numeric, dated)
+        matched = [replace(one, absent=one.absent[stack.rows[0]]) for one in matched]
     columns.days.births = {name for key, name in time_columns(study) if key != "date"}
-    return columns, matched
+    return columns, matched, stack
 
 
 def column_uses(study: Study) -> Iterator[tuple[str, Kind, str]]:
@@ -178,6 +212,8 @@ def column_uses(study: Study) -> Iterator[tuple[str, Kind, str]]:
     for key in ("id", "cluster"):
         if name := getattr(study.data, key):
             yield name, "text", f"data.{key}"
+    if study.data.imputed:
+        yield study.data.imputed, "number", "data.imputed"
     for name, endpoint in study.endpoints.items():
         if isinstance(endpoint.time, Dates):
             dates = endpoint.time.start + endpoint.time.to + endpoint.time.event_on

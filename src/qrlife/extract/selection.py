@@ -57,6 +57,11 @@ def meeting_rules(cohort: Cohort, analysis: Analysis) -> Flow:
     return flow
 
 
+def imputed_names(selected: Cohort, analysis: Analysis) -> tuple[str, ...]:
+    """The covariates that some of the selected patients lack, and that are therefore imputed."""
+    return tuple(name for name in analysis.imputable if selected.variables[name].missing.any())
+
+
 def cohort_row(name: str, analysis: Analysis, selection: Selection) -> Row:
     """Events and person-time are those of the endpoint whose residual life is estimated."""
     cohort = selection.cohort
@@ -84,7 +89,10 @@ def gaps(cohort: Cohort, analysis: Analysis) -> Iterator[tuple[str, Bools]]:
         yield "Centre missing", cohort.cluster == MISSING
     for name in analysis.variable_names:
         column = cohort.variables[name]
-        yield f"{column.label or name} missing", column.missing
+        if column.filled is not None and name in analysis.imputable:
+            yield f"{column.label or name} missing", column.missing & ~column.filled
+        else:
+            yield f"{column.label or name} missing", column.missing
     if analysis.needs_life_table and cohort.demography is not None:
         for name in cohort.life_table.by if cohort.life_table else ():
             column = cohort.variables[name]
@@ -106,6 +114,10 @@ def _in_standard_order(cohort: Cohort, analysis: Analysis) -> Cohort:
     if not cohort.size:
         return cohort
     columns: list[NDArray[Any]] = [cohort.variables[name].values for name in analysis.variable_names]
+    if imputed_names(cohort, analysis):
+        # NaN has several bit patterns. The imputation tells patients apart by their auxiliary variables too.
+        columns += [cohort.variables[name].values for name in cohort.auxiliary]
+        columns = [np.nan_to_num(values, nan=np.inf) for values in columns]
     had = filter(None, (cohort.variables[name].had for name in analysis.variable_names))
     for name in (*analysis.endpoint_names, *had, *analysis.free_of):
         outcome = cohort.endpoints[name]

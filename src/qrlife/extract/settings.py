@@ -22,6 +22,8 @@ def cohort_settings(study: Study) -> dict[str, Any]:
         "positions": position_columns(study),
         "weights": weight_columns(study),
         "variables of causes": cause_variables(study),
+        "auxiliary": study.imputation and study.imputation.auxiliary,
+        "never imputed": study.data.imputed and dividing_variables(study),
         "nested": nested_endpoints(study),
         "causes": [study.competing(name) for name in study.endpoints],
         "criteria": [rule.model_dump(mode="json") for rule in analysis_rules(study)],
@@ -43,6 +45,12 @@ def weight_columns(study: Study) -> list[str]:
 
 def cause_variables(study: Study) -> list[str]:
     return sorted({analysis.causes for analysis in study.analyses.values() if analysis.causes})
+
+
+def dividing_variables(study: Study) -> list[str]:
+    """The variables that some analysis uses otherwise than as a covariate, and that no imputation may change."""
+    names = {name for one in study.analyses.values() for _, name in one.uses() if name not in one.imputable}
+    return sorted({*names, *cause_variables(study), *(study.population.by if study.population else ())})
 
 
 def nested_endpoints(study: Study) -> list[tuple[str, ...]]:

@@ -23,6 +23,10 @@ class Covariate:
     levels: tuple[Hashable, ...] | None = None
     per: float = 1.0
 
+    @property
+    def missing(self) -> Bools:
+        return np.asarray(np.isnan(self.values) if self.levels is None else self.values < 0)
+
     def subset(self, rows: Bools | Ints) -> "Covariate":
         return replace(self, values=self.values[rows])
 

@@ -1,17 +1,19 @@
 """The steps of every method: select the patients, call the method, and write its results."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from qrlife.extract.at_risk import free_until
 from qrlife.extract.cohort import Cohort
-from qrlife.extract.selection import select
+from qrlife.extract.selection import imputed_names, select
 from qrlife.methods.common.study_options import StudyOptions
 from qrlife.results.rows import Tables
 from qrlife.results.tabulation import tabulate
 from qrlife.stats.arrays import renumber
 from qrlife.stats.design import Covariate
 from qrlife.stats.patients import Patients, everyone
+from qrlife.steps.imputed_patients import Draw, ImputedPatients, StoredDraws
 from qrlife.steps.job_files import COHORT, JobFiles
 from qrlife.study.analysis import Analysis
 from qrlife.study.model import Study
@@ -22,16 +24,23 @@ def analyse(files: JobFiles) -> None:
     settings = settings_of(study, name)
     if files.job.step == settings.steps[-1]:
         prepared = next(iter(files.made_by(*settings.steps)), None)
-        files.write_tables(method_tables(study, name, load_cohort(files), files.plan.seeds[name], prepared))
+        draws = next(map(StoredDraws, files.made_by("impute")), ())
+        files.write_tables(method_tables(study, name, load_cohort(files), files.plan.seeds[name], prepared, draws))
     else:
-        patients = patients_of(select(load_cohort(files), settings).cohort, settings)
+        patients = patients_of(select(load_cohort(files).without_imputation(), settings).cohort, settings)
         getattr(settings.part("analyse"), files.job.step)(patients, settings, files.out)
 
 
-def method_tables(study: Study, name: str, cohort: Cohort, seed: int, prepared: Path | None = None) -> Tables:
-    """The results of one analysis. Without the folder that an earlier step `prepared`, the method does that work."""
+def method_tables(
+    study: Study, name: str, cohort: Cohort, seed: int, prepared: Path | None = None, draws: Sequence[Draw] = ()
+) -> Tables:
+    """The results of one analysis. Without the folder that an earlier step `prepared`, the method does that work.
+
+    If a covariate is incomplete, the results are pooled over the `draws`. What was `prepared` is of complete cases.
+    """
     settings = settings_of(study, name)
-    patients = patients_of(select(cohort, settings).cohort, settings)
+    selected = select(cohort, settings).cohort
+    patients, incomplete = patients_of(selected, settings), imputed_names(selected, settings)
     options = StudyOptions(
         confidence=study.confidence,
         seed=seed,
@@ -42,7 +51,10 @@ def method_tables(study: Study, name: str, cohort: Cohort, seed: int, prepared: 
         period_analysis=study.cohort.window is not None,
         prepared=prepared,
     )
-    del cohort  # A job holds no other reference, so the unused columns are freed before the fits.
+    del cohort, selected  # A job holds no other reference, so the unused columns are freed before the fits.
+    if incomplete:
+        imputed = ImputedPatients(patients, incomplete, draws)
+        patients, options = imputed[0], replace(options, imputed=imputed, prepared=None)
     return tabulate(name, settings.part("analyse").analyse(patients, settings, options), study.label)
 
 
@@ -56,7 +68,7 @@ def load_cohort(files: JobFiles) -> Cohort:
 
 
 def patients_of(cohort: Cohort, settings: Analysis) -> Patients:
-    """From the rows that are complete for the analysis."""
+    """From the rows that are selected for the analysis. Only a covariate that is to be imputed has missing values."""
 
     def variables(names: Iterable[str]) -> tuple[Covariate, ...]:
         return tuple(map(cohort.covariate, names))

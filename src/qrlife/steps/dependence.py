@@ -18,7 +18,7 @@ def dependence(files: JobFiles) -> None:
 
 def centre_test_tables(study: Study, name: str, cohort: Cohort) -> Tables:
     settings = settings_of(study, name)
-    cohort, rows = select(cohort, settings).cohort, []
+    cohort, rows = select(cohort.without_imputation(), settings).cohort, []
     patients = patients_of(cohort, settings)
     # The test runs from time 0, when no variable with `had` is known yet.
     terms = {term.name: term for term in (patients.group, *patients.covariates, *patients.standardised)}

@@ -36,6 +36,7 @@ _NOT_SET: dict[str, Any] = {
     "adjust": {},
     "profiles": {},
 }
+_DIVIDING = ("group", "subgroups", "strata", "censoring_strata")
 
 
 def _has_a_profile(given: Any) -> Any:
@@ -181,6 +182,13 @@ class Analysis(Section):
     def variable_names(self) -> tuple[str, ...]:
         """Those that a patient must have. One who lacks a subgroup is still in the analysis."""
         return tuple(dict.fromkeys(name for place, name in self.uses() if place[0] != "subgroups"))
+
+    @property
+    def imputable(self) -> tuple[str, ...]:
+        """The variables that it uses only as covariates. One that also divides the patients is never imputed."""
+        dividing = {self.causes, *(name for place, name in self.uses() if place[0] in _DIVIDING)}
+        covariates = (*self.adjust, *self.covariates, *self.standardise)
+        return tuple(dict.fromkeys(name for name in covariates if name not in dividing))
 
     @property
     def weighted(self) -> bool:

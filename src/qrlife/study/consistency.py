@@ -19,7 +19,7 @@ _MIXED_ORIGINS = "These endpoints count from different dates, so their times can
 
 def problems_of(study: Study) -> list[Problem]:
     broken = list(_endpoints(study))
-    problems = [*broken, *_cohort(study), *_variables(study), *_life_table_dimensions(study)]
+    problems = [*broken, *_cohort(study), *_variables(study), *_life_table_dimensions(study), *_imputation(study)]
     if not broken:
         mixed = [name for name in study.endpoints if len(study.origins(name)) > 1]
         problems += [Problem(("endpoints", name, "first_of"), _MIXED_ORIGINS) for name in mixed]
@@ -147,6 +147,25 @@ def _life_table_dimensions(study: Study) -> Iterator[Problem]:
             yield Problem(("population", "by"), f"{shown(name)} is not declared under `variables`. {hint}")
         elif not (variable.levels or variable.bands) or variable.had:
             yield Problem(("population", "by"), f"{shown(name)} needs `levels` or `bands` that are known at time 0.")
+
+
+def _imputation(study: Study) -> Iterator[Problem]:
+    if study.imputation is None:
+        return
+    if study.data.imputed:
+        yield Problem(
+            ("imputation",), "`data.imputed` says that the extract is imputed already. Remove one of the two."
+        )
+    if not any(analysis.imputable for analysis in study.analyses.values()):
+        message = "No analysis has a variable to impute under `covariates`, `adjust` or `standardise`. Remove this."
+        yield Problem(("imputation",), message)
+    for index, name in enumerate(study.imputation.auxiliary):
+        place = ("imputation", "auxiliary", index)
+        if name not in study.variables:
+            hint = suggestion(name, study.variables, "declared variables")
+            yield Problem(place, f"{shown(name)} is not declared under `variables`. {hint}")
+        elif study.variables[name].had:
+            yield Problem(place, f"{shown(name)} changes during follow-up. Name a variable that is known at time 0.")
 
 
 def _cohort(study: Study) -> Iterator[Problem]:

@@ -11,6 +11,7 @@ from qrlife.methods import METHODS
 from qrlife.study.analysis import Analysis
 from qrlife.study.base import Date, Many, Section, Text, Unit, distinct, spelled
 from qrlife.study.endpoints import Dates, Endpoint
+from qrlife.study.imputation import Imputation
 from qrlife.study.population import GeneralPopulation
 from qrlife.study.rules import CohortRules, Rule
 from qrlife.study.source import Source
@@ -91,6 +92,8 @@ class Study(Section):
     disclosure: Disclosure | None = None
     """The rules of a shareable copy, which each version then holds in share/."""
     data: Source
+    imputation: Imputation | None = None
+    """Impute the missing values of covariates, so that those patients stay in the analyses."""
     population: GeneralPopulation | None = None
     """The life table for a comparison with the general population."""
     cohort: CohortRules = Field(default_factory=CohortRules)
@@ -136,6 +139,11 @@ class Study(Section):
         sections: dict[str, CohortRules | Analysis] = {"cohort": self.cohort}
         sections |= {f"analyses.{name}": analysis for name, analysis in self.analyses.items()}
         return [(place, rule) for place, section in sections.items() for rule in (*section.include, *section.exclude)]
+
+    @property
+    def imputes(self) -> bool:
+        """Whether the missing values of covariates are imputed, by qrlife or in the extract."""
+        return bool(self.imputation or self.data.imputed)
 
     def landmark_variables(self, analysis: Analysis) -> list[str]:
         """The analysis's variables that are set afresh at each landmark."""

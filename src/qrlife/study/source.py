@@ -197,6 +197,8 @@ class Source(Notation, Layout):
     """The column that says when a patient came under observation: a duration, or a date if the endpoints are dates."""
     cluster: Text | None = None
     """The column of the centre. Without it, patients are independent."""
+    imputed: Text | None = None
+    """In a file stacked by mice, PROC MI or Stata: the column that numbers the imputations, with 0 for the original."""
     time_unit: Unit | None = None
     """The unit of the time columns. Defaults to the study's."""
     missing: dict[Text, Codes] = Field(default_factory=dict)
@@ -225,4 +227,6 @@ class Source(Notation, Layout):
     def _consistent(self) -> Self:
         if not self.id and (self.join or self.repeated_rows not in (None, "stop")):
             raise ValueError(f"`{'join' if self.join else 'repeated_rows'}` goes by the patient's id. Add `id`.")
+        if self.imputed and self.repeated_rows not in (None, "stop"):
+            raise ValueError("Each imputation must have one row for each patient. Remove `repeated_rows`.")
         return self

@@ -1,14 +1,19 @@
 """What a method is told about the study, besides its own settings."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from qrlife.stats.patients import Patients
 from qrlife.stats.population.life_table import LifeTable
 
 
 @dataclass(frozen=True, kw_only=True)
 class StudyOptions:
-    """`causes` are the competing events that the study file declares. `prepared` holds what an earlier step wrote."""
+    """`causes` are the competing events that the study file declares. `prepared` holds what an earlier step wrote.
+
+    `imputed` is None unless a covariate is incomplete. It then gives the patients of each imputed data set in turn.
+    """
 
     confidence: float = 0.95
     seed: int = 1
@@ -18,3 +23,4 @@ class StudyOptions:
     life_table: LifeTable | None = None
     period_analysis: bool = False
     prepared: Path | None = None
+    imputed: Sequence[Patients] | None = None
