@@ -2,6 +2,7 @@ rule paired:
     """Residual life of the second of a pair, given when the first failed."""
     input:
         cohort=CHAIN.needs("ingest"),
+        imputed=CHAIN.needs("impute"),
     output:
         directory("steps/paired-{key}"),
     log:

@@ -40,6 +40,7 @@ CURVES_GIVEN = ("incidence", "competing", "residual", "observed")
 CAUTION_RULES = {
     # The plan, and the extract as a whole
     **_cautions("centres-ignored strata-not-in-comparator catalogue-not-read checks-withheld", Given.ALWAYS),
+    **_cautions("no-original-rows", Given.ALWAYS),
     **_cautions("small-sample-not-applicable", Given.ALWAYS, plan="correlation"),
     **_cautions("unused-option", Given.ALWAYS, plan="option needs"),
     **_cautions("strata-not-in-model", Given.ALWAYS, plan="variables"),
@@ -56,7 +57,7 @@ CAUTION_RULES = {
         "sex-by-code stand-in-date contact-after-death unordered-row "
         "middle-of-year no-subgroup event-after-follow-up competing-as-censoring not-in-extract look-alike-centres "
         "beyond-a-life later-entrants-unweighted later-entrants-left-out status-not-known expected-beyond-life-table "
-        "not-known-to-be-free zero-weight",
+        "not-known-to-be-free zero-weight after-follow-up-ends",
         Given.IF_MANY,
         count="count",
         plan="event end rule period table what variable years",
@@ -68,6 +69,7 @@ CAUTION_RULES = {
         "many-missing nonterminal-follow-up-ends-early events-on-same-day", Given.IF_MANY, count="count patients"
     ),
     **_cautions("missing-by-outcome", Given.IF_MANY, count="lost of", plan="event"),
+    **_cautions("mostly-missing", Given.IF_MANY, count="count patients", plan="variable"),
     **_cautions("status-of-one-outcome", Given.IF_MANY, count="count", plan="event", never="censored"),
     **_cautions("fitted-beyond-follow-up quantile-beyond-follow-up", Given.IF_MANY, count="beyond at_risk"),
     # Checks of each group
@@ -98,11 +100,17 @@ CAUTION_RULES = {
     **_cautions("profile-outside-data", Given.IF_CELLS_LARGE, never="variables values groups"),
     **_cautions("profile-unlike-patients", Given.IF_CELLS_LARGE, plan="profile"),
     **_cautions("few-units", Given.IF_CELLS_LARGE, plan="terms centres"),
+    **_cautions(
+        "ratio-changes-with-time censoring-in-fine-gray conservative-test-of-variable",
+        Given.IF_CELLS_LARGE,
+        plan="variables",
+    ),
+    **_cautions("few-events-per-term", Given.IF_CELLS_LARGE, count="events", plan="terms fewer"),
     **_cautions("few-events-at-level", Given.IF_CELLS_LARGE, never="levels fewer"),
     **_cautions("faint-excess", Given.IF_CELLS_LARGE, never="levels"),
     **_cautions("fragile-subgroup", Given.IF_CELLS_LARGE, never="subgroups why"),
     **_cautions(
-        "empty-group level-lacking covariate-left-out code-not-seen unmatched-rule-values index-order "
+        "empty-group level-lacking level-separates covariate-left-out code-not-seen unmatched-rule-values index-order "
         "status-one-and-two",
         Given.NEVER,
     ),
@@ -118,5 +126,6 @@ REASONS_GIVEN = frozenset(
     correlation-diverges impossible-correlations no-positions two-groups-only no-competing-events
     not-reached-in-a-group half-of-resamples same-in-resamples resamples-agree neither-reached fitted-beyond-follow-up
     quantile-too-high quantile-too-high-for-any on-one-tie no-root table-is-exact takes-no-weights no-excess
+    fine-gray-without-after
     """.split()  # noqa: SIM905
 )

@@ -85,5 +85,5 @@ def observed(cohort: Cohort, settings: Analysis, landmark: float) -> tuple[Bools
     """Which patients have every variable known at the landmark, and which have come under observation by then."""
     everyone, entry = np.ones(cohort.size, dtype=bool), cohort.endpoints[settings.endpoint_names[-1]].entry
     needed = settings.variable_names if settings.can_restart else ()
-    known = np.logical_and.reduce([everyone, *(~cohort.variables[name].missing for name in needed)])
+    known = np.logical_and.reduce([everyone, *(~cohort.variables[name].unfilled for name in needed)])
     return known, everyone if entry is None else entry <= landmark * (1 + ROUND_OFF)

@@ -91,6 +91,8 @@ def ingest(study: Study, extract_path: Path, study_folder: Path | None = None, r
     variables = {name: _variable(study, name, columns, endpoints) for name in study.variables}
     if stack:
         variables |= _stacked_variables(study, stack, flow)
+        if not stack.has_original:
+            flow.notes.append(Note("no-original-rows", None, {}))
     elif study.imputation:
         variables = {name: _to_impute(column) for name, column in variables.items()}
     cluster, centre_ids = identifiers.centres(columns, study.data.cluster) if study.data.cluster else (None, [])
@@ -142,7 +144,7 @@ def _stacked_variables(study: Study, stack: Stack, flow: Flow) -> dict[str, Colu
     variables = {
         name: stack.variable(variable.column, _variable(study, name, stack.columns, {}), name not in dividing)
         for name, variable in study.variables.items()
-        if not variable.had
+        if not variable.endpoint
     }
     stack.columns.problems.raise_if_any()
     return variables
@@ -227,7 +229,7 @@ def column_uses(study: Study) -> Iterator[tuple[str, Kind, str]]:
     if study.data.entry:
         yield study.data.entry, "date" if study.dated == {True} else "number", "data.entry"
     for name, variable in study.variables.items():
-        if not variable.had:
+        if not variable.endpoint:
             yield variable.column, "number" if variable.levels is None else "text", f"variables.{name}"
     for place, rule in study.rules:
         numeric = not rule.values or names_bands(study, rule)
@@ -255,9 +257,11 @@ def _variable(study: Study, name: str, columns: TypedColumns, endpoints: dict[st
     if labels is None:
         return Column(columns.numbers(variable.column, variable.unit), None, variable.label, variable.per or 1.0)
     unknown = labels.index(variable.unknown) if variable.unknown else MISSING
-    if variable.had:
-        codes = np.where(endpoints[variable.had].status == MISSING, unknown, 0)
-        return Column(codes, labels, variable.label, had=variable.had, unknown=unknown)
+    if variable.endpoint:
+        codes = np.where(endpoints[variable.endpoint].status == MISSING, unknown, 0)
+        return Column(
+            codes, labels, variable.label, had=variable.endpoint, unknown=unknown, switches=bool(variable.after)
+        )
     if variable.bands:
         codes = banded(columns, variable)
     else:

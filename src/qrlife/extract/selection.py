@@ -47,6 +47,10 @@ def exclusions(cohort: Cohort, analysis: Analysis) -> tuple[Flow, frozenset[str]
     by_rule = frozenset([*flow.counts, NEVER_OBSERVED, ZERO_WEIGHT])
     for reason, missing in gaps(cohort, analysis):
         flow.remove(reason, missing)
+    for name in analysis.imputable:
+        column = cohort.variables[name]
+        if column.filled is not None and column.missing[flow.keep].all():  # No value is there to impute from.
+            flow.remove(f"{column.label or name} missing", column.missing)
     return flow, by_rule
 
 
@@ -89,10 +93,7 @@ def gaps(cohort: Cohort, analysis: Analysis) -> Iterator[tuple[str, Bools]]:
         yield "Centre missing", cohort.cluster == MISSING
     for name in analysis.variable_names:
         column = cohort.variables[name]
-        if column.filled is not None and name in analysis.imputable:
-            yield f"{column.label or name} missing", column.missing & ~column.filled
-        else:
-            yield f"{column.label or name} missing", column.missing
+        yield f"{column.label or name} missing", column.unfilled if name in analysis.imputable else column.missing
     if analysis.needs_life_table and cohort.demography is not None:
         for name in cohort.life_table.by if cohort.life_table else ():
             column = cohort.variables[name]

@@ -56,10 +56,14 @@ def plan_jobs(
     for name, analysis in study.analyses.items():
         options = [analysis.model_dump(mode="json", exclude=_HEADINGS), study.confidence, study.seed, study.cox_ties]
         tabulated[name] = [add("describe", [cohort], options, name), add("dependence", [cohort], options, name)]
+        imputed: list[Job] = []
+        if study.imputes and analysis.imputable:
+            imputed = [add("impute", [cohort], [options, shared["imputation"]], name)]
         earlier: list[Job] = []
         for step in analysis.steps:
-            earlier = [add(step, [cohort, *earlier], options, name, [analysis.module("analyse")])]
-        tabulated[name] += earlier
+            needs = [cohort, *earlier, *imputed] if step == analysis.steps[-1] else [cohort, *earlier]
+            earlier = [add(step, needs, options, name, [analysis.module("analyse")])]
+        tabulated[name] += [*imputed, *earlier]
     results = add("results", [job for parts in tabulated.values() for job in parts], None)
     reports = sorted({analysis.module("report") for analysis in study.analyses.values()})
     drawn = [add("overview", [results], shared, parts=reports)]

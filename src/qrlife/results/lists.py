@@ -29,6 +29,7 @@ _CURVE_KEYS = (*_CELL, "curve", "estimator", "group")
 
 _INTERVAL = "estimate lower upper"
 _QUARTILES = "lower_quartile median upper_quartile"
+_SUMMARIES = ("mean", *_QUARTILES.split())
 _REASONS = {REASON: "status limits"}
 # Degrees of freedom follow the numbers of patients or the centres' sizes, so the copy gives only a test's p-value.
 _TEST = {withheld(): "statistic df df_denominator", P_VALUE: "p_value", REASON: "status"}
@@ -110,6 +111,13 @@ LISTS = {
     ),
     "baseline": ResultList(("variable", "level", "group"), _CHARACTERISTIC, sharing=Sharing()),
     "survivors": ResultList(("landmark", "variable", "level", "group"), _CHARACTERISTIC, sharing=Sharing()),
+    "imputation": ResultList(
+        ("variable", "level"),
+        {COUNT: "patients missing", LABEL: "datasets model"},
+        {withheld("probability"): "observed_share imputed_share"},
+        {withheld("variable"): " ".join(f"{of}_{name}" for of in ("observed", "imputed") for name in _SUMMARIES)},
+        sharing=Sharing(RowsFor.REMADE),
+    ),
     "follow_up": ResultList(
         ("endpoint", "group"),
         {COUNT: "patients events competing censored", TIME: _QUARTILES},
@@ -141,12 +149,28 @@ LISTS = {
         sharing=Sharing(RowsFor.CONTRASTS, weighted=True),
     ),
     "landmark_models": ResultList(
-        ("landmark", "model", "term"),
+        ("landmark", "model", "term", "from"),
         _HAZARD_RATIO,
         _TERM,
+        {PLANNED_TIME: "from to", LABEL: "by_variable by_level by_reference"},
+        {COUNT: "patients events reference_patients reference_events"},
         _second_test("proportionality"),
         subject="The hazard ratio",
         sharing=Sharing(RowsFor.TERMS, weighted=True),
+    ),
+    "unadjusted_ratios": ResultList(
+        ("landmark", "model", "term", "from"),
+        _HAZARD_RATIO,
+        _TERM,
+        {PLANNED_TIME: "from to"},
+        subject="The unadjusted hazard ratio",
+        sharing=Sharing(RowsFor.TERMS),
+    ),
+    "variable_tests": ResultList(
+        ("landmark", "model", "variable", "by_variable", "test"),
+        _TEST,
+        subject="The test of the variable",
+        sharing=Sharing(RowsFor.HYPOTHESES),
     ),
     "curve_tests": ResultList(
         ("landmark", "test", "inference"),

@@ -12,9 +12,10 @@ from qrlife.results.rows import Tables
 from qrlife.results.tabulation import tabulate
 from qrlife.stats.arrays import renumber
 from qrlife.stats.design import Covariate
+from qrlife.stats.imputation.imputed_patients import Draw, ImputedPatients
 from qrlife.stats.patients import Patients, everyone
-from qrlife.steps.imputed_patients import Draw, ImputedPatients, StoredDraws
 from qrlife.steps.job_files import COHORT, JobFiles
+from qrlife.steps.stored_draws import StoredDraws
 from qrlife.study.analysis import Analysis
 from qrlife.study.model import Study
 
@@ -53,7 +54,7 @@ def method_tables(
     )
     del cohort, selected  # A job holds no other reference, so the unused columns are freed before the fits.
     if incomplete:
-        imputed = ImputedPatients(patients, incomplete, draws)
+        imputed = ImputedPatients(patients, draws)
         patients, options = imputed[0], replace(options, imputed=imputed, prepared=None)
     return tabulate(name, settings.part("analyse").analyse(patients, settings, options), study.label)
 
@@ -83,6 +84,7 @@ def patients_of(cohort: Cohort, settings: Analysis) -> Patients:
         profile=settings.adjust,
         strata=variables(settings.censoring_strata),
         standardised=variables(settings.standardise),
+        model_strata=variables(settings.strata),
         subgroups=variables(settings.subgroups),
         position=renumber(cohort.positions[settings.position]) if settings.position else None,
         entry=last.entry,

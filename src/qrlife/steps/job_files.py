@@ -21,7 +21,7 @@ COHORT = "cohort.npz"
 _MODULES = {
     **{
         step: step
-        for step in ("ingest", "describe", "dependence", "results", "figures", "document", "share", "version")
+        for step in ("ingest", "impute", "describe", "dependence", "results", "figures", "document", "share", "version")
     },
     "overview": "figures",
     "render": "document",

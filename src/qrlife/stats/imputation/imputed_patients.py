@@ -2,45 +2,28 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
-from qrlife.stats.design import Covariate
+from qrlife.stats.design import Covariate, EventByLandmark
 from qrlife.stats.patients import Patients
 
 # One data set: for each incomplete variable, the values of the patients who lack it, in the order of the patients.
 Draw = tuple[NDArray[Any], ...]
 
 
-@dataclass(frozen=True)
-class StoredDraws(Sequence[Draw]):
-    """The data sets in a folder of the work directory, one to a file."""
-
-    folder: Path
-
-    def __len__(self) -> int:
-        return len(list(self.folder.glob("dataset-*.npz")))
-
-    def __getitem__(self, index: Any) -> Any:
-        with np.load(self._path(range(len(self))[index])) as arrays:
-            return tuple(arrays[f"arr_{place}"] for place in range(len(arrays.files)))
-
-    def write(self, index: int, draw: Draw) -> None:
-        np.savez(self._path(index), *draw)
-
-    def _path(self, index: int) -> Path:
-        return self.folder / f"dataset-{index + 1}.npz"
+def incomplete_covariates(patients: Patients) -> list[Covariate]:
+    """Those with missing values, in the order of a `Draw`. The status of an event is never imputed."""
+    variables = {variable.name: variable for variable in (*patients.covariates, *patients.standardised)}
+    return [one for one in variables.values() if one.missing.any() and not isinstance(one, EventByLandmark)]
 
 
 @dataclass(frozen=True)
 class ImputedPatients(Sequence[Patients]):
-    """`incomplete` has the missing values of the variables `names`, which each of the `draws` fills in."""
+    """`incomplete` has missing covariates, which each of the `draws` fills in."""
 
     incomplete: Patients
-    names: tuple[str, ...]
     draws: Sequence[Draw]
 
     def __len__(self) -> int:
@@ -49,7 +32,8 @@ class ImputedPatients(Sequence[Patients]):
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
             raise TypeError("Imputed data sets are taken one at a time. Use itertools.islice.")
-        drawn = dict(zip(self.names, self.draws[index], strict=True))
+        names = [variable.name for variable in incomplete_covariates(self.incomplete)]
+        drawn = dict(zip(names, self.draws[index], strict=True))
 
         def completed(variable: Covariate) -> Covariate:
             if variable.name not in drawn:
