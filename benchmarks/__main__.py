@@ -10,7 +10,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 
 def main(names: list[str]) -> int:
-    from benchmarks import kernels, reading, reports, risk_factors, solvers
+    from benchmarks import imputation, kernels, reading, reports, risk_factors, solvers
 
     both = (True, False)
     benchmarks = {
@@ -19,6 +19,7 @@ def main(names: list[str]) -> int:
         "hazards": map(kernels.hazards, both),
         "cox": map(risk_factors.cox, both),
         "cox-million": [risk_factors.cox_in_a_report(False)],
+        "imputation": [imputation.against_mice(), imputation.memory()],
         "standardised": map(kernels.standardised, both),
         "regression": map(kernels.regression, both),
         "population": [kernels.population(True), reports.population(False)],

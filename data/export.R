@@ -34,6 +34,11 @@ save_as(with(survival::myeloma, data.frame(
   patient = id, year = year, days_to_referral = entry, days_followed = futime, died = death
 )), "myeloma")
 
+save_as(with(survival::pbc, data.frame(
+  patient = id, age = round(age, 2), sex = sex, edema = edema, bilirubin = bili, albumin = albumin, enlarged_liver = hepato,
+  copper = copper, stage = stage, days_followed = time, status = status
+)), "pbc")
+
 # Ages are in days there and the rates per day. Here they are in years and per person-year.
 data(colrec, slopop, package = "relsurv")
 save_as(with(colrec, data.frame(

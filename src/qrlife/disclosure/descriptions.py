@@ -54,7 +54,8 @@ def characteristics(rows: list[Row], support: Support, rounding: Rounding) -> li
     """The rows of `baseline` or `survivors` with their counts as they may be shown."""
     study, shared = support.study, [dict(row) for row in rows]
     # No patient of the analysis lacks these, as its methods say. Every fine table must take the same view of that.
-    complete = next(iter(study.analyses.values())).variable_names
+    leading = next(iter(study.analyses.values()))
+    complete = set(leading.variable_names) - set(leading.imputable if study.imputes else ())
     # A second variable on one column, such as another set of bands, has sums in common with the first.
     columns = [study.variables[support.analysis.group].column] if support.analysis.group else []
     for variable in distinct(shared, "variable"):

@@ -172,6 +172,8 @@ class Support:
         )
         within_centres = getattr(self.analysis, "inference", None) == "within-centres"
         by_centre = within_centres or bool(self.analysis.standardise_cluster)
+        for variable in patients.standardised:
+            rows = rows & ~variable.missing
         kept, _ = common_ground(patients.subset(rows), within_centres=by_centre)
         is_kept = ~self._everyone
         is_kept[kept.row] = True
@@ -233,8 +235,8 @@ class Support:
         column = self.cohort.variables[variable]
         if column.levels is not None:
             return [self.of_level(row, variable, level) for level in self.levels(variable)]
-        values, counts = np.unique(column.values[self.at_risk(row)], return_counts=True)
-        return [column.values != values[counts.argmax()] if len(values) else ~self._everyone]
+        values, counts = np.unique(column.values[self.at_risk(row) & ~column.missing], return_counts=True)
+        return [(column.values != values[counts.argmax()]) & ~column.missing if len(values) else ~self._everyone]
 
     def _count(self, table: str, row: Row, rows: Bools) -> int:
         basis = ALL_LISTS[table].sharing.basis

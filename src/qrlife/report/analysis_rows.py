@@ -69,7 +69,7 @@ def rows_in_words(study: Study, name: str, results: Tables) -> Tables:
     """Reasons and warnings are put into words here, from their codes and with the study's labels."""
     tables = {table: matching(rows, analysis=name) for table, rows in results.items() if isinstance(rows, list)}
     tables["warnings"] = [
-        _with_link_advice(row, tables)
+        _with_remedy(_with_link_advice(row, tables), study, name, tables)
         for row in tables.get("warnings", [])
         if not is_expected(study, row["code"], json.loads(row.get("fields", "{}")))
     ]
@@ -85,6 +85,15 @@ def _in_words(row: Row, study: Study) -> Row:
     if "fields" in row:
         words["message"] = caution_in_words(row["code"], json.loads(row["fields"]), study.label, for_reader=True)
     return row | words
+
+
+def _with_remedy(warning: Row, study: Study, name: str, tables: Tables) -> Row:
+    """Imputation is advised only where it would keep some of the patients who were left out."""
+    if warning["code"] not in ("many-missing", "missing-by-outcome") or "fields" not in warning or study.imputes:
+        return warning
+    reasons = {f"{study.label(variable)} missing" for variable in study.analyses[name].imputable}
+    imputable = any(row["reason"] in reasons for row in tables.get("flow", []))
+    return warning | {"fields": json.dumps(json.loads(warning["fields"]) | {"imputable": imputable})}
 
 
 def _with_link_advice(warning: Row, tables: Tables) -> Row:

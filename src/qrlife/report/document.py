@@ -12,7 +12,7 @@ from qrlife.report.section import Section
 from qrlife.report.sentences.cautions import cautions, further_cautions, leading
 from qrlife.report.sentences.findings import findings, general_warnings, placed_warnings
 from qrlife.report.sentences.limitations import limitations
-from qrlife.report.tables import changes, cohort
+from qrlife.report.tables import changes, cohort, imputation
 from qrlife.report.tables.characteristics import characteristics
 from qrlife.report.tables.provenance import inputs_table, software, what_was_run
 from qrlife.report.tables.summary import KeyTable
@@ -116,6 +116,7 @@ def _analysis(view: Section, folder: Path, patients: list[Table]) -> dict[str, A
         "findings": findings(view),
         "warnings": general_warnings(view),
         "placed_warnings": placed_warnings(view),
+        "imputation": imputation.contents(view),
         **contents,
         "details": list(filter(None, [*patients, *contents.get("details", [])])),
     }

@@ -63,6 +63,10 @@ _MEASURE_UNITS = {
 
 def measure_unit(row: Mapping[str, Any]) -> str:
     """The unit of an estimate on a row that has a `measure`. Without one, it is a probability."""
+    if row.get("list") == "coefficients":
+        return "log ratio"
+    if row.get("list") and "measure" not in row:
+        return "ratio" if "term" in row else "time"
     return "ratio" if row.get("scale") == "ratio" else _MEASURE_UNITS.get(row.get("measure", ""), "probability")
 
 
@@ -144,4 +148,4 @@ class ResultList:
     def unit(self, name: str, row: Mapping[str, Any] | None = None) -> str | None:
         """The unit "measure" depends on the row, and is resolved if one is given."""
         unit = self.fields[name].unit
-        return measure_unit(row) if unit == "measure" and row is not None and "measure" in row else unit
+        return measure_unit(row) if unit == "measure" and row is not None and row.keys() & {"measure", "list"} else unit

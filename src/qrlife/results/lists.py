@@ -220,6 +220,13 @@ LISTS = {
     "excess_ratios": ResultList(
         ("landmark", "term"), _HAZARD_RATIO, _TERM, subject="The excess hazard ratio", sharing=Sharing(RowsFor.TERMS)
     ),
+    # The copy has none of these rows: beside the pooled ones, they could describe the few with missing values.
+    "complete_cases": ResultList(
+        ("list", *CONDITIONS, *_EFFECT_KEYS, "group", "estimator", "cause", "model", "term", "from"),
+        {withheld("measure"): _INTERVAL, withheld("ratio"): "ratio ratio_lower ratio_upper", **_REASONS},
+        {withheld("probability"): "p_value", withheld("count"): "patients"},
+        sharing=Sharing(RowsFor.REMADE),
+    ),
     "associations": ResultList(
         ("group",),
         {RATIO: "cross_ratio cross_ratio_lower cross_ratio_upper"},

@@ -14,6 +14,7 @@ from qrlife.stats.arrays import renumber
 from qrlife.stats.design import Covariate
 from qrlife.stats.imputation.imputed_patients import Draw, ImputedPatients
 from qrlife.stats.patients import Patients, everyone
+from qrlife.steps.complete_cases import complete_case_rows
 from qrlife.steps.job_files import COHORT, JobFiles
 from qrlife.steps.stored_draws import StoredDraws
 from qrlife.study.analysis import Analysis
@@ -52,11 +53,16 @@ def method_tables(
         period_analysis=study.cohort.window is not None,
         prepared=prepared,
     )
+    complete: Tables = {}
+    if incomplete and not any(note.code == "no-original-rows" for note in cohort.notes):
+        cases = patients_of(select(cohort.without_imputation(), settings).cohort, settings)
+        tables = tabulate(name, settings.part("analyse").analyse(cases, settings, options))
+        complete = {"complete_cases": list(complete_case_rows(tables, len(cases)))}
     del cohort, selected  # A job holds no other reference, so the unused columns are freed before the fits.
     if incomplete:
         imputed = ImputedPatients(patients, draws)
         patients, options = imputed[0], replace(options, imputed=imputed, prepared=None)
-    return tabulate(name, settings.part("analyse").analyse(patients, settings, options), study.label)
+    return tabulate(name, settings.part("analyse").analyse(patients, settings, options), study.label) | complete
 
 
 def settings_of(study: Study, name: str) -> Analysis:

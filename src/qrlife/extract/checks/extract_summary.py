@@ -13,7 +13,7 @@ from qrlife.extract.columns.categories import UNDECLARED, Codebook, match
 from qrlife.extract.columns.identifiers import look_alike
 from qrlife.extract.endpoints.recorded_endpoint import OTHER_CODES, status_meanings
 from qrlife.extract.ingest import Ingested
-from qrlife.extract.selection import cohort_row, select
+from qrlife.extract.selection import cohort_row, imputed_names, select
 from qrlife.stats.population.life_table import AGE, DATE
 from qrlife.study.codes import listed, printable, shown
 from qrlife.study.model import Study
@@ -60,10 +60,16 @@ def _lines(study: Study, ingested: Ingested) -> Iterator[str]:
             counts.insert(
                 2, ("Events whose cause is missing, which count as Unknown", int(without_cause.sum()) or None)
             )
+        for variable in imputed_names(selection.cohort, analysis):
+            column = selection.cohort.variables[variable]
+            counts.append((f"Kept by imputation: {column.label} missing", int(column.missing.sum())))
         left_out = [(f"Left out: {reason}", count) for reason, count in selection.excluded]
         yield from _block(f"Analysis {name}", [pair for pair in (*counts, *left_out) if pair[1] is not None])
         warnings: list[Note | Mistake] = [*losses(cohort, analysis), *mistakes(study, analysis, selection.cohort)]
         yield from (f"{WARNING}{printable(warning.sentence)}" for warning in warnings)
+        imputable = {f"{study.label(variable)} missing" for variable in analysis.imputable}
+        if not study.imputes and imputable.intersection(reason for reason, _ in selection.excluded):
+            yield "  To keep the patients who lack only a covariate, add `imputation: {datasets: 20}` to the study."
         yield from forecast(selection.cohort, analysis, study.time_unit)
         yield from advice(selection.cohort, analysis)
         if not row["events"]:

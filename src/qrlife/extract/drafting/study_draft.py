@@ -24,6 +24,9 @@ from qrlife.study.source import Source
 
 _MOST_CODES = 20
 _MOST_CELLS = 5_000_000
+# What mice, PROC MI and Stata call the number of the imputation.
+_IMPUTATION_COLUMNS = (".imp", "_imputation_", "_mi_m", "_mj")
+_STACKED = "  imputed: {} # this column numbers the imputed data sets that the file holds"
 
 _REST = """\
   # Say what each status code means. The label names the event, as the report's sentences are built on it.
@@ -57,6 +60,7 @@ def draft(source: Source) -> str:
             "title: # of the report",
             "time_unit: # of landmarks and results: days, weeks, months or years",
             "cox_ties: efron # for tied event times in Cox models, as in R; SAS uses breslow",
+            "# imputation: {datasets: 20} # keeps the patients whose covariates are missing",
             "",
             "data: # paths are relative to this file",
             *(f"  {key}: {_yaml(value)}" for key, value in declared.items()),
@@ -64,6 +68,7 @@ def draft(source: Source) -> str:
             "  # cluster: COLUMN # the centre",
             "  # time_unit: days # of the time columns",
             "  # missing: [CODE] # codes that mean missing",
+            *(_STACKED.format(_yaml(name)) for name in table.columns if name.lower() in _IMPUTATION_COLUMNS),
             "  # These were detected. Set one only to change it.",
             *(f"  # {key}: {_yaml(value)}" for key, value in detected.items() if key not in declared),
             "",

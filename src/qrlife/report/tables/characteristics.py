@@ -56,6 +56,8 @@ def _tables(same: list[View], *, named: bool) -> list[Table]:
     note = "Numbers are n (% of known values), or median (first quartile, third quartile)."
     if any(other.weighted for other in same):
         note += " They are not weighted, and include any patients whom the weights leave out."
+    if any(other.rows("imputation") for other in same):
+        note += " No imputed value is counted."
     parts = -(-len(groups) // _COLUMNS_ACROSS)
     tables = []
     for part in range(parts):

@@ -44,7 +44,10 @@ class KeyBlock:
 
     @property
     def outcome(self) -> Cell:
-        return Cell(self.result.outcome, self.result.adjustment)
+        notes = [self.result.adjustment]
+        if rows := self.section.rows("imputation"):
+            notes.append(f"Missing covariates were imputed, and {rows[0]['datasets']} data sets pooled")
+        return Cell(self.result.outcome, ". ".join(filter(None, notes)))
 
     def plot_name(self, row: KeyRow) -> str | None:
         effect = row.line and row.line.effect

@@ -8,6 +8,7 @@ from statsmodels.discrete.discrete_model import Logit, MNLogit
 from statsmodels.regression.linear_model import OLS
 
 from qrlife.stats.arrays import Floats, Ints
+from qrlife.stats.design import redundant_columns
 
 DONORS = 5
 # Of the normal prior on each slope of a logistic model. Without it, a level that the predictors separate has no
@@ -36,6 +37,10 @@ def match_means(known: Floats, values: Floats, unknown: Floats, generator: Gener
     van Buuren (2018), Flexible Imputation of Missing Data, algorithm 3.3.
     """
     response = (values - values.mean()) / (values.std() or 1.0)
+    # Terms of the outcome often repeat each other, as when nobody is censored before a landmark.
+    gram = known.T @ known
+    if redundant := list(redundant_columns(gram, np.full(len(gram), float(len(known))))):
+        known, unknown = np.delete(known, redundant, axis=1), np.delete(unknown, redundant, axis=1)
     fit = OLS(response, known, hasconst=True).fit()
     variance = fit.ssr / generator.chisquare(max(fit.df_resid, 1))
     drawn = fit.params + np.sqrt(variance) * (fit.model.pinv_wexog @ generator.standard_normal(len(values)))
