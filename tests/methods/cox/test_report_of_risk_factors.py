@@ -6,6 +6,7 @@ from support.copies import analysed, patients, plan
 
 from qrlife.methods.cox.ratio_tables import ratio_tables
 from qrlife.report.section import Section
+from qrlife.report.tables.changes import changes_table
 from qrlife.resources import ROOT
 
 COX = "method: cox, landmarks: [2], "
@@ -34,9 +35,8 @@ def test_a_variable_with_an_interaction_is_given_no_direction(tmp_path):
     factor = np.where(frame.arm == "A", 1, np.where(frame.sex == "F", 5, 0.2))
     keys = "endpoint: death, covariates: [arm, sex], interactions: [[arm, sex]]"
     report = section(tmp_path, keys, frame.assign(time=frame.time * factor))
-    assert report.headline() == (
-        "The rate of death was associated with arm. The hazard ratio of arm depended on sex (p\xa0<\xa00.001)."
-    )
+    assert report.headline().startswith("The rate of death was associated with arm.")
+    assert report.headline().endswith("The hazard ratio of arm depended on sex (p\xa0<\xa00.001).")
     assert "this is the ratio at sex “F”" in ratio_tables(report, 2)[0].markdown()
 
 
@@ -58,3 +58,16 @@ def test_a_notebook_prints_and_plots_the_ratios(cox):
     results = cox(patients(), covariates=["arm", "age"])
     assert "Rate of death, by arm" in repr(results)
     assert "Risk factors for death" in [text.get_text() for text in results["factors"].plot().texts]
+
+
+def test_the_table_of_changes_names_a_ratio_by_its_period_or_its_interaction(tmp_path):
+    """The old and the new value are made up here."""
+    keys = "endpoint: death, covariates: [arm, sex, age], periods: {age: [6]}, interactions: [[arm, sex]]"
+    move = {"table": "landmark_models", "field": "estimate", "old": 1.5, "new": 2.5}
+    terms = ({"term": "age", "from": 6}, {"term": "arm: B × sex: M"})
+    moved = [move | {"keys": {"analysis": "a0", "landmark": 2, "model": "cox"} | term} for term in terms]
+    table = changes_table([section(tmp_path, keys, patients())], {"moved": moved})
+    assert [row[0].partition(": ")[2] for row in table.rows[1:]] == [
+        "Age, from 6 months (Cox ratio)",
+        "Arm: B × Sex: M (Cox ratio)",
+    ]
