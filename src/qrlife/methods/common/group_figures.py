@@ -1,7 +1,9 @@
 """The points behind the figures of the groups' curves: from each landmark, and over the whole of follow-up."""
 
+from collections.abc import Hashable, Iterable, Sequence
 from contextlib import suppress
 from itertools import product
+from typing import Protocol
 
 import numpy as np
 
@@ -10,13 +12,25 @@ from qrlife.methods.common.figure_data import FigureData, curve_rows, risk_rows,
 from qrlife.methods.common.group_estimates import GroupResults
 from qrlife.methods.common.landmark_curves import CohortCurves, LandmarkCurves
 from qrlife.methods.common.study_options import StudyOptions
-from qrlife.stats.curves.group_curves import GroupCurves
+from qrlife.stats.curves.curve import Estimate
+from qrlife.stats.curves.pooled_curve import PooledCurve
+from qrlife.stats.curves.residual_curve import ResidualCurve
 from qrlife.stats.design import EventByLandmark
+from qrlife.stats.patients import Patients
+
+
+class Drawn(Protocol):
+    """The groups' curves by one estimator, from one data set or pooled over several."""
+
+    estimator: str
+    patients: Patients
+
+    def curve(self, code: int, landmark: float) -> ResidualCurve | PooledCurve: ...
 
 
 def landmark_figure(curves: LandmarkCurves, estimates: GroupResults, options: StudyOptions) -> FigureData:
-    end = _far_enough(estimates, curves.settings.horizons)
-    figure = _figure(curves.for_quantiles, "residual", curves.time, options, end)
+    by_group = [by_group for by_estimator in estimates.quantiles.values() for by_group in by_estimator]
+    figure = residual_figure(curves.for_quantiles, curves.time, by_group, curves.settings.horizons, options)
     if weighted := curves.weighted:
         # Whether a weighted estimate is fragile depends on the patients whom the weights keep.
         for group, members in zip(weighted.patients.levels, weighted.patients.members, strict=True):
@@ -42,15 +56,20 @@ def cohort_figures(cohort: CohortCurves, options: StudyOptions) -> list[FigureDa
     return figures
 
 
-def _far_enough(estimates: GroupResults, horizons: tuple[float, ...]) -> float:
+def residual_figure(
+    fits: Sequence[Drawn],
+    landmark: float,
+    estimates: Iterable[dict[Hashable, Estimate]],
+    horizons: tuple[float, ...],
+    options: StudyOptions,
+) -> FigureData:
+    """The curves from a landmark, drawn far enough to show these estimates of quantiles and these horizons."""
+    return _figure(fits, "residual", landmark, options, _far_enough(estimates, horizons))
+
+
+def _far_enough(estimates: Iterable[dict[Hashable, Estimate]], horizons: tuple[float, ...]) -> float:
     """Where all quantiles are reached early, the rest of follow-up would squeeze them into a corner."""
-    quantiles = [
-        quantile
-        for by_estimator in estimates.quantiles.values()
-        for by_group in by_estimator
-        for quantile in by_group.values()
-        if quantile.at_risk
-    ]
+    quantiles = [quantile for by_group in estimates for quantile in by_group.values() if quantile.at_risk]
     if not all(quantile.estimate for quantile in quantiles):
         return np.inf
     ends = [max(1.5 * (quantile.estimate or 0), quantile.upper or 0) for quantile in quantiles]
@@ -58,7 +77,7 @@ def _far_enough(estimates: GroupResults, horizons: tuple[float, ...]) -> float:
 
 
 def _figure(
-    fits: list[GroupCurves], name: str, landmark: float, options: StudyOptions, end: float = np.inf
+    fits: Sequence[Drawn], name: str, landmark: float, options: StudyOptions, end: float = np.inf
 ) -> FigureData:
     """A group that has no curve is left out, and its estimates give the reason."""
     curves, figure = {}, FigureData()

@@ -9,7 +9,8 @@ from qrlife.methods.common.landmark_curves import LandmarkCurves
 from qrlife.methods.common.study_options import StudyOptions
 from qrlife.results.tabulation import PlacedCaution, Rows, placed
 from qrlife.stats.curves.group_curves import GroupCurves
-from qrlife.stats.curves.horizons import MEASURES, HorizonEstimate, limits_at, measure_at, upper_bound
+from qrlife.stats.curves.horizons import MEASURES, HorizonEstimate, limits_at, logit_fit, measure_at, upper_bound
+from qrlife.stats.inference.fitted import remember
 from qrlife.stats.patients import Patients
 from qrlife.stats.timeline import ROUND_OFF
 
@@ -92,9 +93,12 @@ def estimate_horizon(
         return replace(counts, status=error.reason, limits=error.reason)
     if value.no_limits:
         return replace(counts, estimate=value.estimate, limits=value.no_limits)
-    lower, upper = limits_at(value, upper_bound(measure, horizon), confidence)
-    standard_error = None if value.at_end else value.standard_error
-    return replace(counts, estimate=value.estimate, standard_error=standard_error, lower=lower, upper=upper)
+    most = upper_bound(measure, horizon)
+    lower, upper = limits_at(value, most, confidence)
+    if value.at_end:
+        return replace(counts, estimate=value.estimate, lower=lower, upper=upper)
+    estimate = remember(value.estimate, logit_fit(value, most), most)
+    return replace(counts, estimate=estimate, standard_error=value.standard_error, lower=lower, upper=upper)
 
 
 def _models_contradict(estimates: Sequence[HorizonEstimates]) -> bool:

@@ -1,5 +1,6 @@
 """From patients to all the results of a `compare` or `one-sample` analysis."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,11 +10,14 @@ from qrlife.methods.common.group_estimates import GroupResults, estimate_groups
 from qrlife.methods.common.group_figures import cohort_figures, landmark_figure
 from qrlife.methods.common.landmark_curves import CohortCurves, LandmarkCurves
 from qrlife.methods.common.model_checks import VariableChecks
+from qrlife.methods.common.pooling.pooled_quantiles import pool_group_quantiles
+from qrlife.methods.common.pooling.pooled_results import PooledResults
 from qrlife.methods.common.study_options import StudyOptions
 from qrlife.methods.compare.curve_tests import CurveTests, compare_whole_curves
 from qrlife.methods.compare.effects import Measure, MeasureEffects, compare_groups, planned_measures
 from qrlife.methods.compare.hazard_ratios import ModelRatios, landmark_hazard_ratios, overall_hazard_ratios
 from qrlife.methods.compare.plan_checks import check_cohort_censoring, landmark_centre_cautions, plan_warnings
+from qrlife.methods.compare.pooled_effects import pool_quantile_effects, pooled_disagreements
 from qrlife.methods.compare.pseudo_file import read_outcomes, write_outcomes
 from qrlife.methods.compare.quantile_cautions import disagreement_cautions
 from qrlife.methods.compare.quantile_tests import (
@@ -95,6 +99,15 @@ def analyse(patients: Patients, settings: PseudoValueAnalysis, options: StudyOpt
     for cell in (*tests, *(cell for results in landmarks.values() for cell in results.tests)):
         warnings += _disagreements(cell, landmarks[cell.landmark], settings, options.confidence)
     return ComparisonResults(landmarks, tests, censoring, hazard_ratios, cohort_figures(cohort, options), warnings)
+
+
+def pool_curves(
+    results: PooledResults, imputed: Sequence[Patients], settings: PseudoValueAnalysis, options: StudyOptions
+) -> None:
+    """With imputed data sets, read the quantiles, their effects and the figures from the pooled curves."""
+    pooled = pool_group_quantiles(results, imputed, settings, options)
+    pool_quantile_effects(results, pooled, imputed, settings, options)
+    results.warnings += pooled_disagreements(results, pooled[0].estimator, settings, options.confidence)
 
 
 def _at_landmark(

@@ -68,7 +68,7 @@ def compare_subgroups(curves: LandmarkCurves, options: StudyOptions) -> list[Sub
     results = []
     for variable in patients.subgroups if measures else ():
         by_level = {
-            level: CohortCurves(_within(patients, variable, code), settings, competing=bool(options.causes)).at(
+            level: CohortCurves(within_level(patients, variable, code), settings, competing=bool(options.causes)).at(
                 curves.time
             )
             for code, level in enumerate(variable.levels or ())
@@ -122,7 +122,7 @@ def _on_scale(values: MeasureByGroup, group: Hashable, scale: str) -> GroupEstim
     return estimate.logged()
 
 
-def _within(patients: Patients, variable: Covariate, code: int) -> Patients:
+def within_level(patients: Patients, variable: Covariate, code: int) -> Patients:
     """The patients of one level. The variable is constant among them, so it is no longer adjusted for."""
     part = patients.subset(variable.codes == code)
     others = tuple(covariate for covariate in part.covariates if covariate.name != variable.name)

@@ -1,5 +1,6 @@
 """From patients to each group's estimates."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from qrlife.methods.common.data_cautions import centre_cautions
@@ -8,6 +9,8 @@ from qrlife.methods.common.group_estimates import GroupResults, estimate_groups
 from qrlife.methods.common.group_figures import cohort_figures, landmark_figure
 from qrlife.methods.common.group_settings import GroupAnalysis
 from qrlife.methods.common.landmark_curves import CohortCurves
+from qrlife.methods.common.pooling.pooled_quantiles import pool_group_quantiles
+from qrlife.methods.common.pooling.pooled_results import PooledResults
 from qrlife.methods.common.study_options import StudyOptions
 from qrlife.results.tabulation import PlacedCaution, Rows, placed_or_shared, rows_of
 from qrlife.stats.patients import Patients
@@ -37,3 +40,10 @@ def analyse(patients: Patients, settings: GroupAnalysis, options: StudyOptions) 
     return EstimateResults(
         landmarks, figures + cohort_figures(cohort, options), warnings + placed_or_shared(about_centres)
     )
+
+
+def pool_curves(
+    results: PooledResults, imputed: Sequence[Patients], settings: GroupAnalysis, options: StudyOptions
+) -> None:
+    """With imputed data sets, read the quantiles and the figures from the pooled curves."""
+    pool_group_quantiles(results, imputed, settings, options)

@@ -1,6 +1,6 @@
 """How much two groups differ: the difference and the ratio of a measure at a horizon, or of a quantile."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +11,7 @@ from qrlife.messages import OK, Reason
 from qrlife.results.display import Displayed, single_values
 from qrlife.results.rows import Row
 from qrlife.stats.arrays import Floats
-from qrlife.stats.curves.curve import Limits, open_ends
+from qrlife.stats.curves.curve import Curve, Limits, open_ends
 from qrlife.stats.curves.residual_curve import ResidualCurve
 from qrlife.stats.inference.fit import Fit, critical, fit_or_reason, required
 from qrlife.stats.inference.group_estimate import GroupEstimate, against_first, contrast_groups
@@ -140,6 +140,8 @@ def _effects_at_an_end(first: GroupEstimate, second: GroupEstimate, most: float,
 class GroupQuantile:
     """One group's quantile, whose limits can be had at any critical value. Raises NotEstimable without a curve."""
 
+    curve: Curve
+
     def __init__(self, curve: ResidualCurve, quantile: float) -> None:
         step = curve.step(quantile)
         self.curve, self.quantile = (curve := curve.up_to(step)), quantile
@@ -156,7 +158,9 @@ class GroupQuantile:
         curve, margin = self.curve, critical(confidence, df) * self.error
         if self.estimate is not None or curve.step(self.quantile, curve.values + margin) is not None:
             return curve.crossings(curve.values - margin, curve.values + margin, self.quantile, confidence)
-        at_risk = curve.timeline.at_risk[curve.steps :][: len(curve.times) - 1]
+        timeline = curve.timeline
+        steps = np.searchsorted(timeline.times, (curve.landmark + curve.times[1:]) * (1 - ROUND_OFF / 2))
+        at_risk = np.append(timeline.at_risk, 0)[steps]
         chance_of_no_event = (1 - self.quantile) / (1 - curve.values[1:])
         enough = np.flatnonzero(chance_of_no_event**at_risk <= (1 - confidence) / 2)
         return float(curve.times[enough[-1] + 1]) if len(enough) else None, None
@@ -179,7 +183,19 @@ class GroupQuantile:
         return self.risk.transformed(self.estimate, -error / self.risk.standard_error)
 
 
-def quantile_effects(first: GroupQuantile, second: GroupQuantile, confidence: float, *, tested: bool = True) -> Effects:
+def joint_risks(risks: Sequence[GroupEstimate]) -> Fit:
+    """Two groups' risks with their covariance, and the degrees of freedom of their difference."""
+    return replace(contrast_groups(risks, np.eye(2)), df=contrast_groups(risks, against_first(2)).df)
+
+
+def quantile_effects(
+    first: GroupQuantile,
+    second: GroupQuantile,
+    confidence: float,
+    *,
+    tested: bool = True,
+    risks: Fit | Reason | None = None,
+) -> Effects:
     """Estimate the difference and the ratio of two groups' quantiles, from each group's own limits.
 
     No density is needed. Let r be the correlation of the two curves, each at its quantile. For an angle t, the first
@@ -198,6 +214,8 @@ def quantile_effects(first: GroupQuantile, second: GroupQuantile, confidence: fl
         The level of the intervals, such as 0.95.
     tested
         Whether to search for the p-value, which takes most of the time.
+    risks
+        For pooled curves, the pooled `joint_risks` at the two quantiles.
 
     References
     ----------
@@ -210,7 +228,7 @@ def quantile_effects(first: GroupQuantile, second: GroupQuantile, confidence: fl
         difference = Effect(estimate=second.estimate - first.estimate)
         ratio = Effect(estimate=second.estimate / first.estimate) if first.estimate else Effect()
     try:
-        pair = _QuantilePair(first, second)
+        pair = _QuantilePair(first, second, required(risks or joint_risks([first.risk, second.risk])))
         p_value = pair.p_value(confidence) if tested else None
         difference, ratio = (
             replace(effect, lower=lower, upper=upper, limits=open_ends(lower, upper))
@@ -228,10 +246,9 @@ def _has_limit(effect: Effect) -> bool:
 
 
 class _QuantilePair:
-    def __init__(self, first: GroupQuantile, second: GroupQuantile) -> None:
+    def __init__(self, first: GroupQuantile, second: GroupQuantile, risks: Fit) -> None:
         self.first, self.second = first, second
-        risks = [first.risk, second.risk]
-        self.df, covariance = contrast_groups(risks, against_first(2)).df, contrast_groups(risks, np.eye(2)).covariance
+        self.df, covariance = risks.df, risks.covariance
         spread = np.sqrt(np.diag(covariance).prod())
         correlation = np.clip(covariance[0, 1] / spread, -1, 1) if spread > 1e-18 else 0.0
         self.correlated, self.uncorrelated = _circle(correlation), _circle(0.0)

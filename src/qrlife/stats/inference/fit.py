@@ -10,6 +10,7 @@ from qrlife.errors import NotEstimable
 from qrlife.messages import OK, Reason
 from qrlife.results.display import Displayed
 from qrlife.stats.arrays import Floats
+from qrlife.stats.inference.fitted import remember
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,7 +77,8 @@ class Fit:
         """Wald's test that every estimate is zero."""
         spread = self.standard_errors
         scaled, correlation = self.estimate / spread, self.covariance / np.outer(spread, spread)
-        return quadratic_test(float(scaled @ np.linalg.solve(correlation, scaled)), len(scaled), self.df)
+        test = quadratic_test(float(scaled @ np.linalg.solve(correlation, scaled)), len(scaled), self.df)
+        return replace(test, p_value=remember(test.p_value, self))
 
     def interval(self, confidence: float) -> tuple[float, float]:
         """Return the confidence limits of a fit that holds one estimate."""

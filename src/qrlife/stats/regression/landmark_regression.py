@@ -12,6 +12,7 @@ from qrlife.stats.arrays import Floats
 from qrlife.stats.curves.curve import Estimate, open_ends
 from qrlife.stats.design import Covariate, Design, Term
 from qrlife.stats.inference.fit import Fit, Test, fit_or_reason, required
+from qrlife.stats.inference.fitted import remember
 from qrlife.stats.patients import Patients
 from qrlife.stats.regression.coefficients import INTERCEPT, Regression, empty_coefficients
 from qrlife.stats.regression.event_model import EventModel
@@ -95,7 +96,8 @@ def regression_results(fits: RegressionFits, design: Design, at_risk: int, confi
     for (name, empty), estimate, fit in zip(terms, fits.estimates, fits.coefficients, strict=True):
         try:
             test = Test() if name == INTERCEPT else required(fit).test()
-            coefficients[name] = empty.fitted(estimate, *required(fit).interval(confidence), OK, test)
+            coefficient = empty.fitted(estimate, *required(fit).interval(confidence), OK, test)
+            coefficients[name] = replace(coefficient, estimate=remember(estimate, required(fit)))
         except NotEstimable as error:
             coefficients[name] = empty.fitted(estimate, None, None, error.reason, Test())
     for name, fit in fits.factors.items():
@@ -152,7 +154,8 @@ def fitted_quantile(log_time: float, fit: Fit | Reason, follow_up: float, at_ris
         lower, upper = map(time, required(fit).interval(confidence))
     except NotEstimable as error:
         return replace(result, limits=error.reason)
-    return replace(result, lower=lower, upper=upper, limits=open_ends(lower, upper))
+    estimate = remember(result.estimate, required(fit), follow_up)
+    return replace(result, estimate=estimate, lower=lower, upper=upper, limits=open_ends(lower, upper))
 
 
 def _values(covariates: Sequence[Covariate], design: Design, profile: Mapping[str, Any]) -> Floats:
