@@ -9,6 +9,7 @@ CASES = ["bmt", "lung", "gvhd", "lung-adjusted", "bladder-adjusted", "colon-semi
 FROM_THE_LANDMARK = ["effects-colon", "effects-gvhd", "standardised-bladder", "within-centres-bmt", "entry-myeloma"]
 FROM_THE_LANDMARK += ["regression-colon", "population-colorectal"]
 FROM_THE_LANDMARK += ["free-of-colon", "causes-melanoma", "excess-colorectal", "cox-colon", "cox-bladder"]
+FROM_THE_LANDMARK += ["imputed-pbc"]
 
 
 def test_no_case_is_left_out(reference):

@@ -86,6 +86,7 @@ CAUTION_RULES = {
     **_cautions("poor-overlap uneven-weights beyond-follow-up", Given.IF_GROUPS_LARGE, plan="groups"),
     **_cautions("fragile-horizon", Given.IF_GROUPS_LARGE, plan="groups handful"),
     **_cautions("interval-and-test-disagree", Given.IF_GROUPS_LARGE, plan="how groups terms"),
+    **_cautions("few-data-sets", Given.IF_GROUPS_LARGE, plan="datasets needed"),
     **_cautions("link-fit", Given.IF_GROUPS_LARGE, plan="link other"),
     **_cautions("coarse-times", Given.IF_GROUPS_LARGE, plan="at"),
     **_cautions("heavy-ties", Given.IF_GROUPS_LARGE, plan="model"),
@@ -98,6 +99,8 @@ CAUTION_RULES = {
     **_cautions("beyond-life-table", Given.IF_GROUPS_LARGE, plan="unit", never="time share"),
     # Checks of the levels within each group
     **_cautions("profile-outside-data", Given.IF_CELLS_LARGE, never="variables values groups"),
+    **_cautions("fails-in-some-data-sets", Given.IF_CELLS_LARGE, plan="datasets failed"),
+    **_cautions("widest-of-data-sets", Given.IF_CELLS_LARGE),
     **_cautions("profile-unlike-patients", Given.IF_CELLS_LARGE, plan="profile"),
     **_cautions("few-units", Given.IF_CELLS_LARGE, plan="terms centres"),
     **_cautions(

@@ -295,6 +295,22 @@ CAUTIONS = {
         "{variable} is missing for {count:,} of {patients:,} patients, which is over half. What is said of it rests "
         "largely on the imputation model, and on the assumption that it is missing at random.",
     ),
+    "fails-in-some-data-sets": Wording(
+        "Some imputed data sets gave no result",
+        "At least one result could not be estimated in as many as {failed} of the {datasets} imputed data sets. If at "
+        "least half of them give a result, it is pooled over those alone, and may be biased. Otherwise it is not "
+        "given. The usual causes are a rare level and a quantile near the end of follow-up.",
+    ),
+    "widest-of-data-sets": Wording(
+        "Some results could not be pooled by Rubin’s rules",
+        "A risk is 0 or 1 in a group, so Rubin’s rules do not apply to it or to its comparisons. They are given with "
+        "the mean estimate, the widest limits and the largest p-value of the imputed data sets.",
+    ),
+    "few-data-sets": Wording(
+        "More imputed data sets are needed",
+        "With {datasets} imputed data sets, the Monte Carlo error of at least one result is over a tenth of its "
+        "standard error, so imputing again could change it visibly. About {needed} data sets would be enough.",
+    ),
     "no-original-rows": Wording(
         "The stacked file lacks the original data",
         "The extract has no imputation 0, so a value counts as missing only if it differs between the imputations. "

@@ -22,6 +22,7 @@ CONSEQUENCES = (
         "missing-by-outcome many-missing not-known-to-be-free status-not-known",
     ),
     Consequence("The result depends heavily on the model that filled in the missing values.", "mostly-missing"),
+    Consequence("A result that rests on only some of the data sets may be biased.", "fails-in-some-data-sets"),
     Consequence("Part of a difference may come from the case mix, and not from the groups.", "imbalance level-lacking"),
     Consequence(
         "The result may be biased in either direction.",
@@ -59,6 +60,8 @@ CONSEQUENCES = (
     ),
     Consequence("The result is biased if it ended because of their health.", "nonterminal-follow-up-ends-early"),
     Consequence("The ratios are not adjusted for it.", "covariate-left-out"),
+    Consequence("A result near the border of significance could fall on its other side.", "few-data-sets"),
+    Consequence("Those intervals are approximate.", "widest-of-data-sets"),
     Consequence("The conclusion does not cover that group.", "empty-group"),
     Consequence("It may be chance, or a sign of deaths that were not recorded.", "net-above-one"),
     Consequence(

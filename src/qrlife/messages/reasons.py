@@ -127,6 +127,8 @@ REASONS = {
     "quantile-zero-in": "the quantile is 0 in {where}, which has no logarithm",
     "one-event-time": "the patients at risk have fewer than two distinct times of death",
     "no-root": "the estimating equation has no root that could be found",
+    # Imputed data sets
+    "fails-in-most-data-sets": "too few of the imputed data sets give this result",
     # The general population
     "none-expected": "the life table expects no deaths",
     "nobody-in-period": "nobody is followed in this period",

@@ -243,6 +243,16 @@ LISTS = {
     ),
 }
 
+# A row of these lists that is pooled over imputed data sets has two more fields.
+POOLED_FIELDS = {"missing_information": withheld(), "monte_carlo_error": withheld()}
+POOLED_LISTS = (
+    *("estimates", "horizons", "causes", "effects", "subgroups", "coefficients", "fitted_quantiles"),
+    *("hazard_ratios", "landmark_models", "unadjusted_ratios", "excess_ratios"),
+    *("tests", "horizon_tests", "variable_tests", "factor_tests", "link_checks"),
+)
+for _name in POOLED_LISTS:
+    LISTS[_name].fields |= POOLED_FIELDS
+
 _REMADE = Sharing(RowsFor.REMADE, weighted=True)
 # The points of the figures. A version keeps them beside each figure, and not in results.json. The shareable copy has
 # none of the last five, which hold the centres' sizes or the times of single patients.

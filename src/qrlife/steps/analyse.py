@@ -1,12 +1,12 @@
 """The steps of every method: select the patients, call the method, and write its results."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from qrlife.extract.at_risk import free_until
 from qrlife.extract.cohort import Cohort
 from qrlife.extract.selection import imputed_names, select
+from qrlife.methods.common.pooling.analyse_imputed import analyse_imputed
 from qrlife.methods.common.study_options import StudyOptions
 from qrlife.results.rows import Tables
 from qrlife.results.tabulation import tabulate
@@ -60,9 +60,9 @@ def method_tables(
         complete = {"complete_cases": list(complete_case_rows(tables, len(cases)))}
     del cohort, selected  # A job holds no other reference, so the unused columns are freed before the fits.
     if incomplete:
-        imputed = ImputedPatients(patients, draws)
-        patients, options = imputed[0], replace(options, imputed=imputed, prepared=None)
-    return tabulate(name, settings.part("analyse").analyse(patients, settings, options), study.label) | complete
+        pooled = analyse_imputed(ImputedPatients(patients, draws), settings, options)
+        return tabulate(name, pooled, study.label) | complete
+    return tabulate(name, settings.part("analyse").analyse(patients, settings, options), study.label)
 
 
 def settings_of(study: Study, name: str) -> Analysis:

@@ -33,6 +33,8 @@ class RegressionAnalysis(Analysis):
         if published and (study.delayed_entry or study.landmark_variables(self)):
             entry = study.delayed_entry or "data.entry"
             yield "equation", f"`published` uses the whole cohort, so it takes no `{entry}` and no `had` variable."
+        if published and study.imputes and self.imputable:
+            yield "equation", "`published` gives no covariance, so imputed data sets cannot be pooled. Remove it."
         for label, profile in self.profiles.items():
             if self.covariates and set(profile) != set(self.covariates):
                 yield "profiles", f"{shown(label)} must give one value for each of: {', '.join(self.covariates)}."

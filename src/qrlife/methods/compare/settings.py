@@ -69,6 +69,11 @@ class Compare(PseudoValueAnalysis):
     resamples: Resamples = 500
     """Bootstrap resamples of the Lin-Zhang-Zhou test."""
 
+    def faults(self, study: Any) -> Iterator[tuple[str, str]]:
+        yield from super().faults(study)
+        if self.comparators and study.imputes and self.imputable:
+            yield "comparators", "The older tests cannot be pooled over imputed data sets. Remove `comparators`."
+
 
 class OneSample(PseudoValueAnalysis):
     method: Annotated[Literal["one-sample"], spelled()] = "one-sample"
