@@ -7,7 +7,7 @@ import pytest
 from support.copies import analysed, patients, plan
 
 from qrlife.resources import ROOT
-from qrlife.results.lists import ALL_LISTS, LISTS
+from qrlife.results.lists import ALL_LISTS, LISTS, POOLED_FIELDS
 
 COMPARE = "method: compare, endpoint: death, group: arm, landmarks: [6], quantiles: [0.25], horizons: [24]"
 # The words that the page defines above its table.
@@ -62,7 +62,7 @@ def test_the_page_gives_every_list_in_order_with_its_keys_and_fields():
     for name, keys, fields in rows:
         declared = LISTS[name]
         assert ("analysis", *names_in(keys)) == declared.keys, name
-        assert set(names_in(fields)) == declared.fields.keys() - set(declared.keys), name
+        assert set(names_in(fields)) == declared.fields.keys() - {*declared.keys, *POOLED_FIELDS}, name
 
 
 @pytest.mark.parametrize(

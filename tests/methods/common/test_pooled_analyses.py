@@ -133,7 +133,7 @@ def test_no_result_that_varies_is_that_of_one_data_set(pooled, apart):
         keys = [key for key in LISTS[name].keys if key in pooled.table(name)]
         both = pooled.table(name).merge(apart[0].table(name), on=keys).merge(apart[1].table(name), on=keys)
         varies = both[(both.p_value_y - both.p_value).abs() > 1e-9]
-        assert len(varies) and varies.missing_information.notna().all(), name
+        assert len(varies) and varies.missing_information_x.notna().all(), name
         assert not (varies.p_value_x == varies.p_value_y).all(), name
 
 

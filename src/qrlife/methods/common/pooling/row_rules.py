@@ -70,7 +70,9 @@ def estimated(reading: Reading) -> Rule:
         error = monte_carlo_error(estimates) if all(map(_is_number, estimates)) else None
         fits = [number.fit for number in map(_fitted, worked) if number is not None]
         if len(fits) < len(worked):
-            return Pooled(fields | _envelope(worked) | {"monte_carlo_error": error}, len(worked), enveloped=True)
+            # A risk that is 0 in every data set, such as that of an unused cause, calls for no warning.
+            fields |= _envelope(worked) | {"monte_carlo_error": error}
+            return Pooled(fields, len(worked), enveloped=len(set(estimates)) > 1)
         fit = pool(fits)
         about = {"missing_information": fit.missing_information, "monte_carlo_error": error}
         return Pooled(fields | reading(fit, worked, confidence) | about, len(worked))
