@@ -64,6 +64,15 @@ peers <- list(
     fit <- rsadd(Surv(followed, died) ~ x1 + x2 + x3 + x4 + x5, d, slopop, int = c(0, 2, 5, 10), method = "max.lik")
     coef(fit)[1:5]
   },
+  "mice::mice" = function() {
+    for (name in paste0("x", 7:10)) d[[name]] <- factor(d[[name]])
+    d$hazard <- nelsonaalen(d, followed, died)
+    predictors <- make.predictorMatrix(d)
+    predictors[, "followed"] <- 0
+    imputed <- mice(d, m = 2, predictorMatrix = predictors, printFlag = FALSE, seed = 1)
+    fits <- with(imputed, coxph(Surv(followed, died) ~ x1 + x2 + x3 + x4 + x5 + x6 + x7 + x8 + x9 + x10))
+    pool(fits)$pooled$estimate
+  },
   "mets::phreg" = function() {
     fit <- phreg(Surv(time, status > 0) ~ x1 + x2 + x3 + x4 + x5 + cluster(centre), d)
     c(coef(fit), sqrt(diag(vcov(fit))))

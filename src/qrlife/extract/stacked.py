@@ -85,7 +85,7 @@ def read_stack(columns: TypedColumns, name: str, id_column: str | None) -> Stack
     columns.problems.raise_if_any()
     labels, dataset = np.unique(numbers, return_inverse=True)
     if not 2 <= (count := int((labels > 0).sum())) <= limits.IMPUTED_DATASETS:
-        what = f"numbers {count:,} imputations, where pooling takes from 2 to {limits.IMPUTED_DATASETS}"
+        what = f"numbers {count:,} {'imputation' if count == 1 else 'imputations'}, where pooling takes from 2 to {limits.IMPUTED_DATASETS}"
         columns.report(name, what, np.ones(columns.size, dtype=bool), fix)
         columns.problems.raise_if_any()
     patient = _by_id(columns, id_column, dataset) if id_column else _by_order(dataset)

@@ -39,7 +39,7 @@ class Covariate:
         return self.values.astype(np.int64, copy=False)
 
     def present(self) -> list[int]:
-        return [int(code) for code in np.flatnonzero(np.bincount(self.codes))]
+        return [int(code) for code in np.flatnonzero(np.bincount(self.codes + 1)[1:])]
 
 
 @dataclass(frozen=True, kw_only=True)

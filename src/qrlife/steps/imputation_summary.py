@@ -8,7 +8,7 @@ from qrlife.messages import caution
 from qrlife.results.rows import Row
 from qrlife.results.tabulation import PlacedCaution, Rows, placed
 from qrlife.stats.arrays import Floats
-from qrlife.stats.design import Covariate
+from qrlife.stats.design import Covariate, Term
 from qrlife.stats.imputation.imputed_patients import Draw
 
 _SUMMARIES = ("mean", "lower_quartile", "median", "upper_quartile")
@@ -30,7 +30,7 @@ class ImputationSummary:
     @property
     def warnings(self) -> list[PlacedCaution]:
         return placed(
-            caution("mostly-missing", variable=one.name, count=int(one.missing.sum()), patients=len(one.values))
+            caution("mostly-missing", variable=Term(one.name), count=int(one.missing.sum()), patients=len(one.values))
             for one in self.variables
             if one.missing.mean() > 0.5
         )

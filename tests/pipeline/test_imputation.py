@@ -1,0 +1,105 @@
+"""Imputation through the whole product, on the example pbc. The counts are taken from its extract with pandas."""
+
+import json
+
+import pandas as pd
+import pytest
+from ruamel.yaml import YAML
+from support.runs import run
+
+import qrlife
+from qrlife.report.analysis_rows import rows_in_words
+from qrlife.resources import EXAMPLES
+from qrlife.study.load import study_from_mapping
+
+EXTRACT = pd.read_csv(EXAMPLES / "pbc.csv")
+
+
+def study(**changes):
+    content = YAML(typ="safe").load(EXAMPLES / "pbc.yaml")
+    content["data"]["path"] = str(EXAMPLES / "pbc.csv")
+    content["imputation"]["datasets"] = 3
+    return {key: value for key, value in (content | changes).items() if value is not None}
+
+
+@pytest.fixture(scope="module")
+def imputed():
+    return qrlife.analyse(study(), EXTRACT)
+
+
+@pytest.fixture(scope="module")
+def version(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("pbc")
+    content = study(formats=["html"], disclosure={})
+    content["variables"]["stage"]["unknown"] = "Not staged"
+    YAML(typ="safe").dump(content, folder / "study.yaml")
+    run(folder / "study.yaml", folder / "out")
+    return folder / "out/v001"
+
+
+def test_every_patient_stays_and_table_1_has_only_observed_values(imputed):
+    assert set(imputed.table("cohorts").patients) == {418}
+    assert set(imputed.table("at_risk").patients) == {(EXTRACT.days_followed > 365.25).sum()}
+    for name, median in (("baseline", "median"), ("imputation", "observed_median")):
+        row = imputed["risk_factors"].table(name).query("variable == 'copper'").iloc[0]
+        assert (row.missing, row[median]) == (EXTRACT.copper.isna().sum(), EXTRACT.copper.median())
+
+
+def test_the_complete_cases_are_the_analysis_without_imputation(imputed):
+    plain, complete = qrlife.analyse(study(imputation=None), EXTRACT), imputed.table("complete_cases")
+    for name in ("effects", "landmark_models"):
+        assert complete[complete.list == name].estimate.tolist() == plain.table(name).estimate.tolist()
+    assert set(complete.patients) == {len(EXTRACT.dropna())}
+
+
+@pytest.mark.parametrize(("column", "is_advised"), [("copper", True), ("edema", False)])
+def test_imputation_is_advised_only_where_it_would_keep_patients(column, is_advised):
+    extract = EXTRACT.dropna().assign(**{column: EXTRACT[column].where(EXTRACT.patient > 100)})
+    plan = study(imputation=None)
+    del plan["analyses"]["risk_factors"]
+    results = qrlife.analyse(plan, extract)
+    tables = {name: results.table(name).to_dict("records") for name in ("flow", "warnings")}
+    tables["warnings"] = [row for row in tables["warnings"] if row["code"] == "many-missing"]
+    (warning,) = rows_in_words(study_from_mapping(plan), "by_edema", tables)["warnings"]
+    assert ("Multiple imputation" in warning["message"]) == is_advised
+
+
+def test_the_order_of_the_rows_changes_nothing(imputed):
+    shuffled = qrlife.analyse(study(), EXTRACT.sample(frac=1, random_state=1))
+    for name in ("imputation", "effects", "landmark_models"):
+        assert shuffled.table(name).equals(imputed.table(name))
+
+
+def test_with_nothing_missing_imputation_changes_nothing():
+    with_key, without = (qrlife.analyse(plan, EXTRACT.dropna()) for plan in (study(), study(imputation=None)))
+    assert with_key.table("imputation").empty
+    assert all(with_key.table(name).equals(without.table(name)) for name in ("effects", "landmark_models"))
+
+
+def test_a_variable_that_is_mostly_missing_draws_a_warning():
+    warnings = qrlife.analyse(study(), EXTRACT.assign(copper=EXTRACT.copper.where(EXTRACT.patient <= 100)))
+    messages = warnings.table("warnings").query("code == 'mostly-missing'").message
+    assert messages.str.startswith("Urine copper is missing for 318 of 418").tolist() == [True, True]
+
+
+def test_a_variable_that_nobody_has_is_not_imputed():
+    results = qrlife.analyse(study(), EXTRACT.assign(copper=float("nan")))
+    assert set(results.table("flow").query("reason == 'Urine copper missing'").removed) == {418}
+
+
+def test_the_rules_give_the_numbers_of_one_process_and_keep_the_imputed_rows(version):
+    stored, direct = qrlife.read_version(version), qrlife.analyse(version / "study.yaml")
+    assert all(stored.table(name).equals(direct.table(name)) for name in ("imputation", "effects", "complete_cases"))
+    assert not list(version.rglob("*.npz"))
+
+
+def test_the_report_says_what_a_reviewer_asks(version):
+    text = (version / "report.qmd").read_text()
+    for words in ("missing at random", "Complete cases", "Missing information", "108 (26%)", "level “Not staged”"):
+        assert words in text
+
+
+def test_the_copy_has_no_imputed_values_and_no_complete_cases(version):
+    shared = json.loads((version / "share/results.json").read_text())
+    assert shared["imputation"] == shared["complete_cases"] == []
+    assert any(row["estimate"] for row in shared["effects"])
