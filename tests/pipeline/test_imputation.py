@@ -83,8 +83,8 @@ def test_a_variable_that_is_mostly_missing_draws_a_warning():
 
 
 def test_a_variable_that_nobody_has_is_not_imputed():
-    results = qrlife.analyse(study(), EXTRACT.assign(copper=float("nan")))
-    assert set(results.table("flow").query("reason == 'Urine copper missing'").removed) == {418}
+    with pytest.raises(qrlife.InputError, match="Urine copper missing: 418"):
+        qrlife.analyse(study(), EXTRACT.assign(copper=float("nan")))
 
 
 def test_the_rules_give_the_numbers_of_one_process_and_keep_the_imputed_rows(version):

@@ -44,7 +44,7 @@ class Stack:
     def require_the_same(self, name: str) -> None:
         """Report the cells of a column that are not the same in every data set."""
         values = self.columns.comparable(name).index[self.rows]
-        self._report(name, "differs between imputations", self.rows, values != values[0], ONLY_COVARIATES)
+        self._report(name, "differs between imputations", self.rows, values != values[0], ONLY_COVARIATES, self.rows[0])
 
     def variable(self, name: str, stacked: Column, may_differ: bool) -> Column:
         """A variable's original values with its imputed ones, from its values in all the rows of the column `name`."""
@@ -54,25 +54,31 @@ class Stack:
         differs = (imputed != imputed[0]) & ~(absent[rows] & absent[rows[0]])
         missing = absent[self.rows[0]] if self.has_original else absent[rows[0]] | differs.any(axis=0)
         if not may_differ:
-            self._report(name, "differs between imputations", rows, differs, ONLY_COVARIATES)
+            self._report(name, "differs between imputations", rows, differs, ONLY_COVARIATES, rows[0])
         elif self.has_original:
             fix = "An observed value must be the same in every imputation. Stack the data sets again."
-            self._report(name, "differs from its value in imputation 0", rows, (imputed != values[0]) & ~missing, fix)
+            self._report(
+                name,
+                "differs from its value in imputation 0",
+                rows,
+                (imputed != values[0]) & ~missing,
+                fix,
+                self.rows[0],
+            )
         filled = missing & ~absent[rows].all(axis=0)
         fix = "Impute it in every data set, or in none."
-        self._report(name, "is missing in only some of the imputations", rows, absent[rows] & filled, fix)
+        with_a_value = rows[absent[rows].argmin(axis=0), np.arange(rows.shape[1])]
+        self._report(name, "is missing in only some of the imputations", rows, absent[rows] & filled, fix, with_a_value)
         original = np.where(missing, np.nan if stacked.levels is None else stacked.unknown, values[0])
         if stacked.unknown != MISSING or not filled.any():
             return replace(stacked, values=original)
         return replace(stacked, values=original, filled=filled, imputed=imputed.T)
 
-    def _report(self, name: str, what: str, rows: Ints, faulty: Bools, fix: str) -> None:
+    def _report(self, name: str, what: str, rows: Ints, faulty: Bools, fix: str, compared: Ints) -> None:
+        """`faulty` marks some of the `rows`, and `compared` holds the row of each patient from which these differ."""
         if not (faulty := faulty & self.columns.problems.scope[rows]).any():
             return
-        dataset, patient = np.argwhere(faulty)[0]
-        table, other = self.columns.table, self.rows[0, patient]
-        if other == rows[dataset, patient] or (rows is not self.rows and what.endswith("between imputations")):
-            other = self.imputed_rows[int(dataset == 0), patient]
+        table, other = self.columns.table, compared[np.argmin(np.where(faulty, rows, np.inf).min(axis=0))]
         example = f"The first of these patients has {shown(self.columns.cell(name)(other))} in {table.row_word}"
         self.columns.report(name, what, _marked(self.columns, rows[faulty]), f"{example} {table.rows[other]}. {fix}")
 
@@ -85,7 +91,8 @@ def read_stack(columns: TypedColumns, name: str, id_column: str | None) -> Stack
     columns.problems.raise_if_any()
     labels, dataset = np.unique(numbers, return_inverse=True)
     if not 2 <= (count := int((labels > 0).sum())) <= limits.IMPUTED_DATASETS:
-        what = f"numbers {count:,} {'imputation' if count == 1 else 'imputations'}, where pooling takes from 2 to {limits.IMPUTED_DATASETS}"
+        noun = "imputation" if count == 1 else "imputations"
+        what = f"numbers {count:,} {noun}, where pooling takes from 2 to {limits.IMPUTED_DATASETS}"
         columns.report(name, what, np.ones(columns.size, dtype=bool), fix)
         columns.problems.raise_if_any()
     patient = _by_id(columns, id_column, dataset) if id_column else _by_order(dataset)

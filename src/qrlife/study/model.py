@@ -75,7 +75,7 @@ class Study(Section):
     confidence: Annotated[float, Field(ge=0.5, lt=1)] = 0.95
     """The level of every interval."""
     seed: Annotated[int, Field(ge=0, lt=2**64)] = 1
-    """The seed of every bootstrap."""
+    """The seed of every bootstrap and imputation."""
     cox_ties: Annotated[Literal["breslow", "efron"], spelled()] = "breslow"
     """How the Cox models behind the hazard ratios handle tied event times. R uses `efron`, and SAS `breslow`."""
     formats: Annotated[Many[ReportFormat], Field(min_length=1), AfterValidator(distinct)] = ("html", "pdf")
