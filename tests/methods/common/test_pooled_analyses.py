@@ -7,6 +7,7 @@ from scipy import special, stats
 
 import qrlife
 from qrlife.errors import QrlifeError
+from qrlife.resources import EXAMPLES
 from qrlife.results.lists import LISTS
 
 DATASETS, SIZE = 4, 240
@@ -187,3 +188,26 @@ def test_a_group_without_events_takes_the_widest_limits():
 def test_an_option_that_cannot_be_pooled_is_an_error(name, option):
     with pytest.raises(QrlifeError, match="cannot be pooled"):
         analyse_stacked(synthetic_datasets(), {name: ANALYSES[name] | option})
+
+
+def test_the_excess_hazard_is_pooled():
+    """Expected: the geometric mean of the separate analyses' ratios."""
+    original = pd.read_csv(EXAMPLES / "colorectal.csv").head(1500).assign(id=range(1500))
+    original["site"] = original.site.mask(original.id % 4 == 0)
+    generator = np.random.default_rng(5)
+    imputed = [original.fillna({"site": pd.Series(generator.choice(["colon", "rectum"], 1500))}) for _ in range(2)]
+    table = {"path": str(EXAMPLES / "slovenia-life-table.csv"), "age": "age", "sex": "sex", "date": "diagnosed"}
+    asked = {"method": "population", "endpoint": "death", "landmarks": [1], "horizons": [2], "covariates": ["site"]}
+    plan = {
+        "time_unit": "years",
+        "data": {"time_unit": "days", "id": "id"},
+        "population": table,
+        "variables": {"sex": {"levels": {1: "Male", 2: "Female"}}, "site": {"levels": ["colon", "rectum"]}},
+        "endpoints": {"death": {"status": "died", "event": [1], "censored": [0], "time": "days_followed"}},
+        "analyses": {"excess": asked},
+    }
+    stacked = pd.concat([frame.assign(imp=k) for k, frame in enumerate([original, *imputed])], ignore_index=True)
+    results = qrlife.analyse(plan | {"data": plan["data"] | {"imputed": "imp"}}, stacked)
+    ratios = [row(qrlife.analyse(plan, frame), "excess_ratios")["estimate"] for frame in imputed]
+    assert row(results, "excess_ratios")["estimate"] == pytest.approx(stats.gmean(ratios))
+    assert row(results, "factor_tests")["p_value"] == pytest.approx(row(results, "excess_ratios")["p_value"])

@@ -75,11 +75,9 @@ class PooledResults:
         return (row for (list_name, _), row in self._pooled.items() if list_name == name)
 
     def set_quantile(self, name: str, keys: Row, fields: Row, missing_information: float | None) -> None:
-        """Give a row the numbers that were read from the pooled curves, unless all data sets agree on it."""
+        """Give a row the numbers that were read from the pooled curves."""
         place = name, _key(name, keys)
-        if place not in self._awaiting_curves:
-            return
-        self._awaiting_curves.remove(place)
+        self._awaiting_curves.discard(place)
         estimates = [row["estimate"] for row in self._versions[place]]
         error = None if None in (*estimates, fields["estimate"]) else monte_carlo_error(estimates)
         self._pooled[place] |= fields | {"missing_information": missing_information, "monte_carlo_error": error}
