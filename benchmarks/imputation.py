@@ -20,7 +20,7 @@ from qrlife.steps.stored_draws import StoredDraws
 from qrlife.study.load import study_from_mapping
 
 _DATASETS = 20
-# mice makes only so many, as twenty take it about a minute or more. Each of its data sets costs the same.
+# mice makes only so many, as twenty take it about two minutes. Each of its data sets costs the same.
 _DATASETS_OF_MICE = 2
 _CUTS = {"x7": [0.0], "x8": [0.0], "x9": [-0.6, 0.6], "x10": [-0.6, 0.6]}
 _NAMES = [f"x{number}" for number in range(1, 11)]
@@ -44,10 +44,11 @@ def against_mice() -> Iterator[Line]:
 
 
 def memory() -> Iterator[Line]:
-    cohort = _cohort(2000)
-    _, few, many = (_peak_megabytes(cohort, datasets) for datasets in (2, 4, 20))
+    cohort = _cohort(20_000)
+    _peak_megabytes(cohort[:200], 2)  # The imports are not counted.
+    few, many = (_peak_megabytes(cohort, datasets) for datasets in (4, 20))
     measured = f"{many:.1f} MB; with 4 data sets {few:.1f} MB"
-    yield Line("Memory allocated by the two steps, 20 data sets of 2,000", "", measured, many / few, 1.2)
+    yield Line("Memory allocated by the two steps, 20 data sets of 20,000", "", measured, many / few, 1.2)
 
 
 def _peak_megabytes(cohort: pd.DataFrame, datasets: int) -> float:

@@ -55,9 +55,17 @@ def _values(view: View, rows: list[Row]) -> Table:
             continue
         table.add(*opening, "", "")
         for level in levels:
-            shares = (f"{numbers.fixed(100 * level[key], 0)}%" for key in ("observed_share", "imputed_share"))
+            shares = (_per_cent(level[key]) for key in ("observed_share", "imputed_share"))
             table.add(_INDENT + level["level"], "", "", *shares)
     return table
+
+
+def _per_cent(share: float | None) -> str:
+    if share is None:
+        return numbers.MISSING
+    if 0 < share < 0.01 or 0.99 < share < 1:
+        return "<1%" if share < 0.5 else ">99%"
+    return f"{numbers.fixed(100 * share, 0)}%"
 
 
 def _quartiles(row: Row, side: str) -> str:
@@ -83,8 +91,7 @@ def _comparison(view: View) -> Table:
         estimates = [row and _estimate(view, name, row) for row in ([pooled, complete] if has_complete else [pooled])]
         precision = Precision.of([estimate for estimate in estimates if estimate])
         cells = [_cell(table, estimate or None, precision, name == "effects") for estimate in estimates]
-        share = pooled.get("missing_information")
-        table.add(_INDENT + label, *cells, numbers.MISSING if share is None else f"{numbers.fixed(100 * share, 0)}%")
+        table.add(_INDENT + label, *cells, _per_cent(pooled.get("missing_information")))
     return table
 
 
@@ -103,7 +110,9 @@ def _leading_results(view: View) -> Iterator[tuple[str, str, str, Row]]:
 def _group_results(view: View, cell: Row) -> Iterator[tuple[str, str, str, Row]]:
     if "horizon" in cell:
         within = numbers.duration(cell["horizon"], view.unit)
-        heading = f"Free of {view.event} after {within}" if view.shows_survival else f"Risk within {within}"
+        heading = (
+            f"Free of {view.event} for a further {within}" if view.shows_survival else f"Risk in a further {within}"
+        )
         name, estimates = "horizons", view.leading("horizons", measure=view.shown_measure, **cell)
         measure = view.shown_measure if view.competing else "risk"
     else:
@@ -119,7 +128,9 @@ def _term(view: View, row: Row) -> str:
     label = view.term(row)
     if row.get("by_variable"):
         label += f" × {view.term({key: row[f'by_{key}'] for key in ('variable', 'level', 'reference')})}"
-    return label if row.get("from") is None else f"{label}, from {numbers.duration(row['from'], view.unit)}"
+    return (
+        label if row.get("from") is None else f"{label}, in the period from {numbers.duration(row['from'], view.unit)}"
+    )
 
 
 def _estimate(view: View, name: str, row: Row) -> Estimate:
