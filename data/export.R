@@ -56,3 +56,9 @@ save_as(with(samples[!duplicated(substr(samples$sample, 1, 12)), ], data.frame(
   patient = seq_along(sample), site = substr(sample, 6, 7), age = age_at_initial_pathologic_diagnosis, sex = gender,
   stage = ajcc_pathologic_tumor_stage, days_to_progression = PFI.time, progressed = PFI, days_followed = OS.time, died = OS
 )), "tcga")
+
+data(Dialysis, package = "RcmdrPlugin.survival")
+save_as(with(Dialysis, data.frame(
+  patient = seq_along(center), clinic = center, age = age, disease = disease, month_started = begin,
+  months_followed = time, died = event
+)), "dialysis")

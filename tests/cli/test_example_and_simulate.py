@@ -14,7 +14,9 @@ from qrlife.validation.registry import extract_csv
 from qrlife.validation.registry_truth import true_values
 
 
-@pytest.mark.parametrize("name", ["bmt", "colon", "colorectal", "ears", "lung", "myeloma", "pbc", "registry", "tcga"])
+@pytest.mark.parametrize(
+    "name", ["bmt", "colon", "colorectal", "dialysis", "ears", "lung", "myeloma", "pbc", "registry", "tcga"]
+)
 def test_each_example_is_listed_copied_and_sound(qrlife, name):
     assert name in qrlife("example")[1]
     assert qrlife("example", name, "a folder")[0] == qrlife("check", f"a folder/{name}.yaml")[0] == 0

@@ -10,6 +10,7 @@ FROM_THE_LANDMARK = ["effects-colon", "effects-gvhd", "standardised-bladder", "w
 FROM_THE_LANDMARK += ["regression-colon", "population-colorectal"]
 FROM_THE_LANDMARK += ["free-of-colon", "causes-melanoma", "excess-colorectal", "cox-colon", "cox-bladder"]
 FROM_THE_LANDMARK += ["imputed-pbc"]
+FROM_THE_LANDMARK += ["centres-kidney"]
 
 
 def test_no_case_is_left_out(reference):

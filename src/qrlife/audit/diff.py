@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from qrlife.audit.causes import Cause, causes
+from qrlife.audit.centre_flags import with_matched_centres
 from qrlife.audit.conclusions import conclusions
 from qrlife.audit.corrections import corrections_between, explaining
 from qrlife.audit.recorded import changed_numbers
@@ -64,6 +65,7 @@ def check_tolerance(tolerance: float) -> None:
 
 def compare_results(old: Results, new: Results, tolerance: float = TOLERANCE) -> Difference:
     check_tolerance(tolerance)
+    old, new, about_centres = with_matched_centres(old, new)
     moved = _moved(RowPlace("settings", {}, "all analyses"), old.settings, new.settings, 0)
     added, removed = [], []
     for table in old.tables | new.tables:
@@ -77,7 +79,7 @@ def compare_results(old: Results, new: Results, tolerance: float = TOLERANCE) ->
     reasons = causes(old.manifest, new.manifest) if old.manifest and new.manifest else None
     if reasons and all(cause.kind == "software" for cause in reasons):
         reasons += _corrected(old, new, tolerance)
-    sentences = [conclusion.sentence for conclusion in conclusions(old, new)]
+    sentences = [conclusion.sentence for conclusion in conclusions(old, new)] + about_centres
     return Difference(old.name, new.name, tolerance, reasons, sentences, moved, added, removed)
 
 

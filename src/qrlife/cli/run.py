@@ -1,6 +1,7 @@
 """`qrlife run`."""
 
 import json
+import os
 import shlex
 import sys
 from pathlib import Path
@@ -40,6 +41,7 @@ def run(
     from qrlife.audit.results_file import read_results
     from qrlife.pipeline.run import build
     from qrlife.pipeline.runner import to_terminal
+    from qrlife.steps.workspace import centre_key_path
 
     if tolerance is not None and baseline is None:
         raise InputError("--tolerance applies only with --baseline.")
@@ -59,6 +61,8 @@ def run(
         for report in sorted(made.path.glob("report.*")):
             if report.suffix != ".qmd":
                 print(f"  {report.relative_to(Path.cwd()) if report.is_relative_to(Path.cwd()) else report}")
+        if os.path.exists(key := centre_key_path(made.path)):  # noqa: PTH110 (it is false where Path's would raise)
+            print(f"The key from number to centre is no part of the version. Keep it private: {key}")
     print(_key_results(study, made.path), file=sys.stderr if as_json else sys.stdout)
     if expected:
         difference = compare_results(expected, read_results(made.path), tolerance)

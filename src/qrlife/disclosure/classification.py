@@ -109,12 +109,13 @@ CAUTION_RULES = {
         plan="variables",
     ),
     **_cautions("few-events-per-term", Given.IF_CELLS_LARGE, count="events", plan="terms fewer"),
+    **_cautions("incomplete-follow-up", Given.IF_GROUPS_LARGE, never="centres"),
     **_cautions("few-events-at-level", Given.IF_CELLS_LARGE, never="levels fewer"),
     **_cautions("faint-excess", Given.IF_CELLS_LARGE, never="levels"),
     **_cautions("fragile-subgroup", Given.IF_CELLS_LARGE, never="subgroups why"),
     **_cautions(
         "empty-group level-lacking level-separates covariate-left-out code-not-seen unmatched-rule-values index-order "
-        "status-one-and-two",
+        "status-one-and-two case-mix-level-without-events",
         Given.NEVER,
     ),
 }

@@ -75,7 +75,7 @@ def _terms(table: str, block: list[Row], support: Support) -> list[Row]:
     analysis, variables = support.analysis, [*support.analysis.covariates]
     if table == "excess_ratios":
         variables = [*filter(None, [analysis.group]), *variables]
-    elif table != "coefficients":
+    elif table not in ("coefficients", "case_mix_ratios"):
         variables = [*filter(None, [analysis.group]), *analysis.adjust, *analysis.standardise]
         if len(variables) == 1 and support.withheld_groups and len(support.groups) - len(support.withheld_groups) < 2:
             return []

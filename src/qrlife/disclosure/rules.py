@@ -6,6 +6,7 @@ from typing import Any
 
 from qrlife.disclosure import descriptions
 from qrlife.disclosure.cautions import shared_cautions
+from qrlife.disclosure.centre_comparison import centre_lists
 from qrlife.disclosure.centres import centre_variables
 from qrlife.disclosure.classification import REASONS_GIVEN
 from qrlife.disclosure.counts import Rounding
@@ -69,6 +70,8 @@ class AnalysisCopy:
         flow = descriptions.flow(results["flow"], support, size["patients"], roundings)
         shared["flow"] = [self.row("flow", row, row) for row in flow]
         shared["warnings"] = shared_cautions(analysis, results["warnings"], support, self.rounding, self.centres)
+        shared |= centre_lists(results, support, self.rounding)
+        shared["centre_summary"] = [row | {"named": False} for row in shared["centre_summary"]]
         shared["curves"] = list(coarse_curves(results, support))
         # Some methods draw curves without counts beneath them.
         beneath = risk_tables(shared["curves"], support) if results["risk_tables"] else ()

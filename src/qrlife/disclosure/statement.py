@@ -11,7 +11,7 @@ from qrlife.results.rows import Row, Tables
 from qrlife.study.model import Disclosure, Study
 
 
-def rules_in_words(settings: Disclosure, unit: str) -> list[str]:
+def rules_in_words(settings: Disclosure, unit: str, *, lists_centres: bool = False) -> list[str]:
     most, multiple = settings.redact_up_to, settings.round_to
     others = "The other counts are exact" if multiple == 1 else f"The others are rounded to a multiple of {multiple}"
     rules = [f"Counts from 0 to {most} are withheld: they show as ≤{most}, and are empty in the data files."]
@@ -39,9 +39,20 @@ def rules_in_words(settings: Disclosure, unit: str) -> list[str]:
         f"A curve is read at round times. Each step holds more than {most} events, and it ends while more than {most} "
         "patients are at risk.",
         f"A caution or a note that concerns {most} or fewer patients is left out, so its absence shows nothing.",
-        "No centre’s size, no minimum or maximum, and no change since an earlier version is given.",
+        *_about_centres(most, lists_centres),
         "Images in the authors’ own text are left out, because no rule can check them. Their captions, the rest of "
         "that text and any logo are copied as they are.",
+    ]
+
+
+def _about_centres(most: int, lists_centres: bool) -> list[str]:
+    if not lists_centres:
+        return ["No centre’s size, no minimum or maximum, and no change since an earlier version is given."]
+    return [
+        f"Centres are numbered, and their counts are rounded. A centre with {most} or fewer events, or that few "
+        "patients without one, has no ratio, flag or point. The other ratios come from the rounded counts, and have no "
+        "interval or p-value. A reader who knows a centre’s size may still recognise it.",
+        "No minimum or maximum, and no change since an earlier version is given.",
     ]
 
 

@@ -1,4 +1,4 @@
-"""The checked, typed cohort that every analysis starts from. It holds no patient or centre id."""
+"""The checked, typed cohort that every analysis starts from. It holds no patient's id."""
 
 import json
 from dataclasses import dataclass, field, replace
@@ -122,6 +122,8 @@ class Cohort:
     `criteria` says by key who meets a rule of an analysis (1), who does not (0), and of whom it is not known (-1).
     `weights` holds each column of the user's own weights, with NaN for missing.
     `auxiliary` names the variables that serve as further predictors in the imputation.
+    `centre_number` is set if an analysis lists the centres, and counts from 0. Only if one has `name_centres` does
+    `centre_ids` hold the id of each number.
     """
 
     size: int
@@ -138,6 +140,8 @@ class Cohort:
     known_from: tuple[KnownFrom, ...] = ()
     weights: dict[str, Floats] = field(default_factory=dict)
     auxiliary: tuple[str, ...] = ()
+    centre_number: Ints | None = None
+    centre_ids: tuple[str, ...] = ()
 
     def subset(self, rows: Bools | Ints) -> "Cohort":
         # Indices are quicker than a mask, which every column would have to scan again.
@@ -148,6 +152,7 @@ class Cohort:
             endpoints={name: outcome.subset(rows) for name, outcome in self.endpoints.items()},
             variables={name: column.subset(rows) for name, column in self.variables.items()},
             cluster=None if self.cluster is None else self.cluster[rows],
+            centre_number=None if self.centre_number is None else self.centre_number[rows],
             positions={name: codes[rows] for name, codes in self.positions.items()},
             demography=None if self.demography is None else self.demography[rows],
             criteria={key: met[rows] for key, met in self.criteria.items()},
@@ -206,6 +211,7 @@ class Cohort:
             "criteria": list(self.criteria),
             "weights": list(self.weights),
             "auxiliary": self.auxiliary,
+            "centre_ids": self.centre_ids,
             "first_year": self.life_table and self.life_table.first_year,
             "life_table_by": self.life_table and self.life_table.by,
             "flow": self.flow,
@@ -223,6 +229,8 @@ class Cohort:
         arrays |= {f"weight{index}": values for index, values in enumerate(self.weights.values())}
         if self.cluster is not None:
             arrays["cluster"] = self.cluster
+        if self.centre_number is not None:
+            arrays["centre_number"] = self.centre_number
         if self.life_table is not None:
             arrays |= {"demography": self.demography, "rates": self.life_table.rates}
         with Path(path).open("wb") as file:
@@ -255,6 +263,8 @@ class Cohort:
                     for index, (name, (levels, *others)) in enumerate(described["variables"].items())
                 },
                 cluster=arrays.get("cluster"),
+                centre_number=arrays.get("centre_number"),
+                centre_ids=tuple(described["centre_ids"]),
                 positions={name: arrays[f"position{index}"] for index, name in enumerate(described["positions"])},
                 criteria={key: arrays[f"criterion{index}"] for index, key in enumerate(described["criteria"])},
                 weights={name: arrays[f"weight{index}"] for index, name in enumerate(described["weights"])},

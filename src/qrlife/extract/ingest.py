@@ -8,6 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from qrlife.errors import InputError
+from qrlife.extract.centre_numbers import with_centre_numbers
 from qrlife.extract.checks import misreading_signs as guards
 from qrlife.extract.checks.doubtful_dates import check_dates
 from qrlife.extract.checks.hindsight import known_from
@@ -60,13 +61,17 @@ class HowRead:
 
 @dataclass(frozen=True)
 class Ingested:
-    """The cohort, with the raw columns and centre ids that only `qrlife check` may show."""
+    """The cohort, with the raw columns and centre ids that only `qrlife check` may show.
+
+    `centre_key` holds the id of each `centre_number`, and is empty unless an analysis lists the centres.
+    """
 
     cohort: Cohort
     reading: HowRead
     columns: TypedColumns
     centre_ids: list[str]
     kept: Bools
+    centre_key: list[str]
 
 
 def read_cohort(study: Study, extract_path: Path, study_folder: Path | None = None) -> tuple[Cohort, HowRead]:
@@ -125,7 +130,8 @@ def ingest(study: Study, extract_path: Path, study_folder: Path | None = None, r
     cohort = replace(cohort, known_from=tuple(known_from(study, columns, cohort, flow.keep)))
     cohort = cohort if flow.keep.all() else cohort.subset(flow.keep)
     guards.require_patients(study, cohort, extract_path)
-    return Ingested(cohort, reading, columns, centre_ids, flow.keep)
+    cohort, centre_key = with_centre_numbers(study, cohort, centre_ids)
+    return Ingested(cohort, reading, columns, centre_ids, flow.keep, centre_key)
 
 
 def _to_impute(column: Column) -> Column:

@@ -24,6 +24,11 @@ def cohort_settings(study: Study) -> dict[str, Any]:
         "variables of causes": cause_variables(study),
         "auxiliary": study.imputation and study.imputation.auxiliary,
         "never imputed": study.data.imputed and dividing_variables(study),
+        "lists of centres": [
+            analysis.model_dump(mode="json", exclude={"title", "description"})
+            for analysis in study.analyses.values()
+            if analysis.lists_centres
+        ],
         "nested": nested_endpoints(study),
         "causes": [study.competing(name) for name in study.endpoints],
         "criteria": [rule.model_dump(mode="json") for rule in analysis_rules(study)],

@@ -518,6 +518,15 @@ CAUTIONS = {
             else "A few patients decide the ratio of {terms:and}. Look for extreme values or a rare level."
         ),
     ),
+    "incomplete-follow-up": Wording(
+        "Follow-up is incomplete in some centres",
+        "In {centres:,} of the centres, the state at the horizon is known for under 90% of the patients. They are "
+        "marked in the funnel plot and the tables.",
+    ),
+    "case-mix-level-without-events": Wording(
+        "A level of the case mix has no events",
+        "There are no events in {levels:and}, so the case-mix model expects none among those patients.",
+    ),
     "covariate-left-out": Wording(
         "A covariate could not enter the regression",
         "The regression leaves out {variables:and}, on which all patients at risk are alike.",

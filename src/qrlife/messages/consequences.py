@@ -23,6 +23,7 @@ CONSEQUENCES = (
     ),
     Consequence("The result depends heavily on the model that filled in the missing values.", "mostly-missing"),
     Consequence("A result that rests on only some of the data sets may be biased.", "fails-in-some-data-sets"),
+    Consequence("Their ratios are biased if the patients who were lost fared differently.", "incomplete-follow-up"),
     Consequence("Part of a difference may come from the case mix, and not from the groups.", "imbalance level-lacking"),
     Consequence(
         "The result may be biased in either direction.",
@@ -42,7 +43,7 @@ CONSEQUENCES = (
     Consequence(
         "A few more events could change the conclusion.",
         "few-at-risk fragile-horizon few-events few-events-by-quantile few-events-at-level small-effective-size "
-        "thin-start uneven-weights few-events-per-term",
+        "case-mix-level-without-events thin-start uneven-weights few-events-per-term",
     ),
     Consequence("Treat that difference as not settled.", "interval-and-test-disagree"),
     Consequence("The intervals may be too narrow, and a large p-value says little.", "few-centres"),

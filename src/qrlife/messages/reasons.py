@@ -129,6 +129,8 @@ REASONS = {
     "no-root": "the estimating equation has no root that could be found",
     # Imputed data sets
     "fails-in-most-data-sets": "too few of the imputed data sets give this result",
+    # Centres
+    "no-expected-events": "no events are expected among these patients",
     # The general population
     "none-expected": "the life table expects no deaths",
     "nobody-in-period": "nobody is followed in this period",

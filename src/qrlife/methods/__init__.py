@@ -1,5 +1,6 @@
 """The one list of methods. The schema of the study file and the jobs come from it."""
 
+from qrlife.methods.centres.settings import CentreComparison
 from qrlife.methods.compare.settings import Compare, OneSample
 from qrlife.methods.cox.settings import Cox
 from qrlife.methods.estimate.settings import EstimateOnly
@@ -10,5 +11,15 @@ from qrlife.methods.semicompeting.settings import Semicompeting
 
 METHODS = {
     settings.model_fields["method"].default: settings
-    for settings in (Compare, OneSample, EstimateOnly, QuantileRegression, Cox, BesidePopulation, Semicompeting, Paired)
+    for settings in (
+        Compare,
+        OneSample,
+        EstimateOnly,
+        QuantileRegression,
+        Cox,
+        BesidePopulation,
+        Semicompeting,
+        Paired,
+        CentreComparison,
+    )
 }

@@ -24,6 +24,8 @@ class Kind(Enum):
     P_VALUE = auto()
     SUMMARY = auto()
     """A quartile of a covariate."""
+    FINDING = auto()
+    """A word about one centre, such as its flag. The copy gives it only with that centre's ratio."""
     REASON = auto()
     NEVER = auto()
 

@@ -227,6 +227,34 @@ LISTS = {
         {withheld("probability"): "p_value", withheld("count"): "patients"},
         sharing=Sharing(RowsFor.REMADE),
     ),
+    "centres": ResultList(
+        ("landmark", "horizon", "centre"),
+        {COUNT: "at_risk observed", withheld("probability"): "complete", Field("count", Kind.TOTAL): "expected"},
+        {
+            RATIO: "ratio",
+            withheld("ratio"): "lower upper shrunken_ratio",
+            withheld("probability"): "p_value p_adjusted",
+        },
+        {Field(None, Kind.FINDING): "flag incomplete", REASON: "status"},
+        {withheld("probability"): "missing_information", withheld("ratio"): "monte_carlo_error"},
+        sharing=Sharing(RowsFor.REMADE),
+    ),
+    "centre_summary": ResultList(
+        ("landmark", "horizon"),
+        {LABEL: "named", COUNT: "at_risk events", Field("count", Kind.TOTAL): "chance_flags chance_outer_flags"},
+        {STATISTIC: "variance z", P_VALUE: "p_value", Field("probability", Kind.MEASURE): "concordance"},
+        {REASON: "status test_status"},
+        subject="The centre test",
+        sharing=Sharing(),
+    ),
+    "case_mix_ratios": ResultList(
+        ("landmark", "horizon", "term"), _HAZARD_RATIO, _TERM, sharing=Sharing(RowsFor.TERMS)
+    ),
+    "case_mix_calibration": ResultList(
+        ("landmark", "horizon", "risk_group"),
+        {COUNT: "at_risk observed", Field("count", Kind.TOTAL): "expected", RATIO: "ratio", REASON: "status"},
+        sharing=Sharing(RowsFor.REMADE),
+    ),
     "associations": ResultList(
         ("group",),
         {RATIO: "cross_ratio cross_ratio_lower cross_ratio_upper"},

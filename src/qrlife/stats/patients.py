@@ -24,6 +24,7 @@ class Patients:
     `free_until` is when a patient stops being known to be free of other events, and so counts at no later landmark.
     `cause` says which kind each event was. `own_weight` is the user's weight, which only weighted curves apply.
     `model_strata` are the variables whose levels each have a baseline hazard in a model of risk factors.
+    `centre_number` stands for the centre in a report, and is the same in every analysis and subset.
     A subset numbers its centres afresh, and keeps in `row` and `centre` the numbers that they had in the whole.
     """
 
@@ -46,6 +47,7 @@ class Patients:
     cause: Covariate | None = None
     own_weight: Floats | None = None
     model_strata: tuple[Covariate, ...] = ()
+    centre_number: Ints | None = None
     row: Ints | None = None
     centre: Ints | None = None
 

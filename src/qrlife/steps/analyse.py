@@ -1,6 +1,7 @@
 """The steps of every method: select the patients, call the method, and write its results."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from qrlife.extract.at_risk import free_until
@@ -51,8 +52,13 @@ def method_tables(
         causes=study.competing(settings.endpoint_names[-1]),
         life_table=cohort.life_table,
         period_analysis=study.cohort.window is not None,
+        centre_ids=cohort.centre_ids,
         prepared=prepared,
     )
+    if incomplete and settings.lists_centres:
+        # A centre's test needs its pooled expected count, so this method pools before it makes its rows.
+        options = replace(options, imputed=ImputedPatients(patients, draws))
+        return tabulate(name, settings.part("analyse").analyse(patients, settings, options), study.label)
     complete: Tables = {}
     if incomplete and not any(note.code == "no-original-rows" for note in cohort.notes):
         cases = patients_of(select(cohort.without_imputation(), settings).cohort, settings)
@@ -86,6 +92,7 @@ def patients_of(cohort: Cohort, settings: Analysis) -> Patients:
         last.status_by_cause,
         group=variables([settings.group])[0] if settings.group else everyone(cohort.size),
         cluster=cohort.cluster,
+        centre_number=cohort.centre_number if settings.lists_centres else None,
         covariates=variables(settings.adjust or settings.covariates),
         profile=settings.adjust,
         strata=variables(settings.censoring_strata),

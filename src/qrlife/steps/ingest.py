@@ -4,8 +4,9 @@ from pathlib import Path
 
 from qrlife.audit.files import write_json
 from qrlife.audit.versions import is_data
-from qrlife.extract.ingest import read_cohort
-from qrlife.steps.job_files import COHORT, JobFiles
+from qrlife.extract.ingest import ingest as read_extract
+from qrlife.results.rows import write_csv
+from qrlife.steps.job_files import CENTRE_KEY, COHORT, JobFiles
 from qrlife.steps.plan import InputFile
 
 
@@ -25,15 +26,18 @@ def ingest(files: JobFiles) -> None:
         population = study.population.model_copy(update={"path": paths})
         study = study.model_copy(update={"population": population})
     try:
-        cohort, reading = read_cohort(study, Path(plan.source("extract").path), Path(plan.source("study").path).parent)
+        ingested = read_extract(study, Path(plan.source("extract").path), Path(plan.source("study").path).parent)
     finally:
         # Also after an error, which a half-written extract would explain.
         for source, state in zip(sources, before, strict=True):
             source.check()
             if _state(source) != state:
                 raise source.changed()
-    cohort.save(files.out / COHORT)
-    write_json(files.out / "reading.json", reading.as_json())
+    ingested.cohort.save(files.out / COHORT)
+    write_json(files.out / "reading.json", ingested.reading.as_json())
+    if ingested.centre_key:
+        key = [{"number": number, "centre": centre} for number, centre in enumerate(ingested.centre_key, 1)]
+        write_csv(files.out / CENTRE_KEY, key)
 
 
 def _state(source: InputFile) -> tuple[int, ...]:

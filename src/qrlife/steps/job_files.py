@@ -16,6 +16,7 @@ RECORD = "step.json"
 TABLES = "tables.json"
 POINTS = "points.json"
 COHORT = "cohort.npz"
+CENTRE_KEY = "centre-key.csv"
 
 # Each of these steps is the function of its name in this module. Any other is a method's, and runs `analyse`.
 _MODULES = {

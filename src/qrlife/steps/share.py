@@ -30,7 +30,8 @@ def share(files: JobFiles) -> None:
         draw_figures(study, name, tables, folder / "figures")
     # A note on the version may quote an exact count.
     origin = provenance(plan, None) | {"previous": None, "note": None}
-    shared = {"rules": rules_in_words(study.disclosure, study.time_unit), "files": FILES}
+    lists_centres = any(analysis.lists_centres for analysis in study.analyses.values())
+    shared = {"rules": rules_in_words(study.disclosure, study.time_unit, lists_centres=lists_centres), "files": FILES}
     # No rule can tell what an image gives away.
     prose = place_material(plan, folder, with_images=False)
     write_report(study, Path(plan.source("study").path), about | tables, origin, folder, shared, prose)

@@ -14,9 +14,9 @@ from qrlife.audit.team import open_to_group
 from qrlife.audit.verify import seal_of
 from qrlife.audit.versions import COPIES, MANIFEST, MANIFEST_FORMAT, SEAL, Manifest
 from qrlife.resources import ROOT, SNAKEFILE, WORKFLOW
-from qrlife.steps.job_files import POINTS, RECORD, JobFiles
+from qrlife.steps.job_files import CENTRE_KEY, POINTS, RECORD, JobFiles
 from qrlife.steps.plan import Job
-from qrlife.steps.workspace import user_name
+from qrlife.steps.workspace import centre_key_path, user_name
 
 
 def version(files: JobFiles) -> None:
@@ -44,10 +44,27 @@ def version(files: JobFiles) -> None:
     for path in (*staged.rglob("*"), staged):
         open_to_group(path, plan.version.parent)
         flush(path)
+    _keep_centre_key(files)
     # One atomic step, which fails rather than replace a version.
     staged.rename(plan.version)
     flush(plan.version.parent)
     write_index(plan.version.parent, files.out)
+
+
+def _keep_centre_key(files: JobFiles) -> None:
+    """The key lies beside the versions, where git ignores it and only its owner, or a team's group, can read it."""
+    source, key = files.made_by("ingest")[0] / CENTRE_KEY, centre_key_path(files.plan.version)
+    if not source.exists():
+        return
+    if not key.parent.exists():
+        key.parent.mkdir(mode=0o700)
+        open_to_group(key.parent, files.plan.version.parent, writable=True)
+        (key.parent / ".gitignore").write_text("*\n", encoding="utf-8")
+    key.unlink(missing_ok=True)
+    key.touch(mode=0o600)
+    key.write_bytes(source.read_bytes())
+    open_to_group(key, files.plan.version.parent)
+    flush(key)
 
 
 def _manifest(files: JobFiles, outputs: dict[str, str]) -> Manifest:

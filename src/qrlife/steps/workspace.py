@@ -44,6 +44,11 @@ def work_folder(out: Path) -> Path:
     return work
 
 
+def centre_key_path(version: Path) -> Path:
+    """The file that gives the centre of each number in a version. It is no part of the version."""
+    return version.parent / "centre-keys" / f"{version.name}.csv"
+
+
 def shared_lock(out: Path) -> Path:
     """The file by which all users of an output folder take turns, so that its versions form one chain."""
     try:

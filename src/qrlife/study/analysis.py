@@ -34,6 +34,7 @@ _NOT_SET: dict[str, Any] = {
     **dict.fromkeys(("group", "position", "restart", "causes", "weights", "standardise_cluster")),
     **dict.fromkeys(("covariates", "censoring_strata", "horizons", "standardise", "subgroups", "free_of"), ()),
     "strata": (),
+    "name_centres": False,
     "adjust": {},
     "profiles": {},
 }
@@ -90,6 +91,8 @@ class Analysis(Section):
     """Whether a covariate may change during follow-up, as one declared with `after` does."""
     tests_quantiles: ClassVar[bool] = False
     """Whether it tests the quantiles, besides estimating them."""
+    lists_centres: ClassVar[bool] = False
+    """Whether it gives a result for each centre, which must then have a number or a name."""
     needs_life_table: ClassVar[bool] = False
     """Whether its patients must have a sex, an age and a date."""
     steps: ClassVar[tuple[str, ...]] = ("analyse",)
@@ -122,6 +125,7 @@ class Analysis(Section):
         subgroups: tuple[str, ...] = ()
         standardise: tuple[str, ...] = ()
         strata: tuple[str, ...] = ()
+        name_centres: bool = False
         free_of: tuple[str, ...] = ()
         restart: bool | None = None
         causes: str | None = None

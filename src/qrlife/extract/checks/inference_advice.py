@@ -16,7 +16,7 @@ _MOST_PATIENTS = 0.75
 
 
 def advice(cohort: Cohort, analysis: Analysis) -> Iterator[str]:
-    if cohort.cluster is None or not cohort.size:
+    if cohort.cluster is None or not cohort.size or analysis.lists_centres:
         return
     fixed = analysis.group and not cohort.variables[analysis.group].had
     group = cohort.covariate(str(analysis.group)) if fixed else everyone(cohort.size)

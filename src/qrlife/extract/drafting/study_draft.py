@@ -40,6 +40,7 @@ analyses:
   # `weights: {column: COLUMN}` to make the groups alike, and `causes: VARIABLE` with `horizons` for causes of death.
   # With a life table, `method: population` takes `periods` and `covariates`: see `qrlife example colorectal`.
   # risk_factors: {method: cox, endpoint: death, covariates: [VARIABLE, VARIABLE], landmarks: [12]}
+  # With `data.cluster`, `method: centres` says which centres differ: see `qrlife example dialysis`.
   # `qrlife example registry` shows the other methods, and the rules that define a cohort."""
 
 

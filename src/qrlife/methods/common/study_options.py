@@ -23,4 +23,5 @@ class StudyOptions:
     life_table: LifeTable | None = None
     period_analysis: bool = False
     prepared: Path | None = None
+    centre_ids: tuple[str, ...] = ()
     imputed: Sequence[Patients] | None = None

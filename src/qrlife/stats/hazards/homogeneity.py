@@ -53,14 +53,23 @@ def centre_test(timeline: Timeline, design: Design, cluster: Ints) -> Homogeneit
             raise NotEstimable("needs-no-entry")
         if cluster.min() == cluster.max():
             raise NotEstimable("one-centre")
-        score = _Score(fit_hazards(timeline.with_events(timeline.status == 1), design), cluster)
-        z = score.z(ties=True)
+        return centre_test_of_model(fit_hazards(timeline.with_events(timeline.status == 1), design), cluster)
     except NotEstimable as error:
         return Homogeneity(status=error.reason)
+
+
+def centre_test_of_model(model: HazardModel, cluster: Ints) -> Homogeneity:
+    """The same test, for a Cox model that has been fitted without strata or delayed entry."""
+    score = _Score(model, cluster)
+    z = score.z(ties=True)
     if z is None:
         return Homogeneity(status=Reason("centres-are-covariates"))
+    return with_p_values(z, score.z(ties=False))
+
+
+def with_p_values(z: float, z_uncorrected: float | None = None) -> Homogeneity:
     two_sided = 2 * float(special.ndtr(-abs(z)))
-    return Homogeneity(z=z, p_value=float(special.ndtr(-z)), p_two_sided=two_sided, z_uncorrected=score.z(ties=False))
+    return Homogeneity(z=z, p_value=float(special.ndtr(-z)), p_two_sided=two_sided, z_uncorrected=z_uncorrected)
 
 
 class _Score:

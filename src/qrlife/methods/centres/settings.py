@@ -1,0 +1,32 @@
+"""The keys of `method: centres`."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import Field
+
+from qrlife.study.analysis import EndpointAnalysis, Grid
+from qrlife.study.base import Names, spelled
+from qrlife.study.codes import shown
+
+
+class CentreComparison(EndpointAnalysis):
+    lists_centres = True
+    quantiles: ClassVar[tuple[float, ...]] = ()  # type: ignore[misc]  # A class variable is no key of the study file.
+
+    method: Annotated[Literal["centres"], spelled(centers="centres")] = "centres"
+    covariates: Annotated[Names, Field(min_length=1)]
+    """The case mix, from which each centre's expected events are predicted."""
+    horizons: Grid[Annotated[float, Field(gt=0, le=1e9)]]
+    """The times after the landmark by which events are counted."""
+    name_centres: bool = False
+    """Whether the results give each centre's id. Otherwise the centres are numbered, and no id enters a version."""
+
+    def faults(self, study: Any) -> Iterator[tuple[str, str]]:
+        if not study.data.cluster:
+            yield "method", "Comparing centres needs each patient's centre. Name its column as `cluster` under `data`."
+        for name in self.covariates:
+            if name in study.variables and study.variables[name].column == study.data.cluster:
+                yield "covariates", f"{shown(name)} is the centre, so it would explain every difference. Remove it."
+        if self.primary and self.primary.quantile is not None:
+            yield "primary", "Centres are compared at a horizon. Give a `horizon` in place of the `quantile`."

@@ -1,0 +1,1 @@
+"""Each centre's observed events beside those that its case mix predicts."""
