@@ -10,7 +10,7 @@ os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 
 def main(names: list[str]) -> int:
-    from benchmarks import imputation, kernels, reading, reports, risk_factors, solvers
+    from benchmarks import centres, imputation, kernels, reading, reports, risk_factors, solvers
 
     both = (True, False)
     benchmarks = {
@@ -25,6 +25,7 @@ def main(names: list[str]) -> int:
         "population": [kernels.population(True), reports.population(False)],
         "excess": [kernels.excess_hazard(True)],
         "centres": map(kernels.centre_test, both),
+        "which-centres": map(centres.which_centres, both),
         "semicompeting": map(kernels.semicompeting, both),
         "solvers": map(solvers.solvers, both),
         "reading": [reading.reading(), reading.joining()],

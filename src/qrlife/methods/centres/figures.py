@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -21,7 +22,8 @@ _SIDES = {None: ("o", GREY), "high": ("^", "#d55e00"), "low": ("v", "#0072b2")}
 _LIMITS = ((INNER_LEVEL, (0, (4, 2)), "95% limits"), (OUTER_LEVEL, "-", "99.8% limits"))
 _ALL_LABELLED, _MOST_LABELS = 15, 40
 _LABEL_SIZE, _LABEL_HEIGHT = 6.5, 0.1
-_HIGHEST_RATIO = 6.0
+_HIGHEST_RATIO = 10.0
+_RATIO_TICKS = (0, 0.25, 0.5, 1, 1.5, 2, 3, 4, 6, 8, 10)
 
 _Box = tuple[float, float, float, float]
 
@@ -46,7 +48,11 @@ def _page(funnel: Funnel) -> Page:
     is_wide = expected.max() > 30 * expected.min()
     left = max(expected.min(), expected.max() / 1e5) / 1.3 if is_wide else 0.0
     right = expected.max() * (1.5 if is_wide else 1.12)
-    axes.set(xscale="log" if is_wide else "linear", xlim=(left, right), ylim=(-0.025 * highest, highest))
+    # The square root gives the low side room, and unlike a logarithm it can show a centre without events.
+    axes.set_yscale("function", functions=(_signed_root, lambda root: root * np.abs(root)))
+    ticks = [tick for tick in _RATIO_TICKS if tick <= highest]
+    axes.set_yticks(ticks, [numbers.given(tick) for tick in ticks])
+    axes.set(xscale="log" if is_wide else "linear", xlim=(left, right), ylim=(-0.001 * highest, highest))
     if is_wide:
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if right < 2000 * left else (1,), numticks=20))
         axes.xaxis.set_minor_locator(NullLocator())
@@ -64,10 +70,14 @@ def _page(funnel: Funnel) -> Page:
     _label_points(page, rows, inches.tolist())
     axes.set_xlabel("Expected events in the centre" + (" (log scale)" if is_wide else ""), size=7.5, labelpad=2)
     axes.tick_params(labelsize=7)
-    at_edge = f" (a ratio over {highest:.1f} is drawn at the top)" if ratios.max() > highest else ""
-    label_vertical_axis(axes, f"Observed / expected events{at_edge}", _HIGH)
+    at_edge = f"; ratios over {highest:.3g} are drawn at the top" if ratios.max() > highest else ""
+    label_vertical_axis(axes, f"Observed / expected events (square-root scale{at_edge})", _HIGH)
     _draw_key(page)
     return page
+
+
+def _signed_root(ratio: Any) -> Any:
+    return np.sign(ratio) * np.sqrt(np.abs(ratio))
 
 
 def _side(row: Row) -> str | None:
@@ -101,7 +111,7 @@ def _label_points(page: Page, rows: list[Row], places: list[list[float]]) -> Non
             box = (start, middle - _LABEL_HEIGHT / 2, start + width, middle + _LABEL_HEIGHT / 2)
             if start > _LEFT and box[2] < WIDTH and not any(_overlap(box, other) for other in taken):
                 page.text(start, middle, label, size=_LABEL_SIZE)
-                taken.append(box)
+                taken.append((box[0] - 0.06, box[1], box[2] + 0.06, box[3]))
                 break
 
 
