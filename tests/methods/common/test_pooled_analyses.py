@@ -192,7 +192,9 @@ def test_an_option_that_cannot_be_pooled_is_an_error(name, option):
 
 def test_the_excess_hazard_is_pooled():
     """Expected: the geometric mean of the separate analyses' ratios."""
-    original = pd.read_csv(EXAMPLES / "colorectal.csv").head(1500).assign(id=range(1500))
+    original = (
+        pd.read_csv(EXAMPLES / "colorectal.csv").sample(1500, random_state=1, ignore_index=True).assign(id=range(1500))
+    )
     original["site"] = original.site.mask(original.id % 4 == 0)
     generator = np.random.default_rng(5)
     imputed = [original.fillna({"site": pd.Series(generator.choice(["colon", "rectum"], 1500))}) for _ in range(2)]

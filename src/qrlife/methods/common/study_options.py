@@ -1,19 +1,14 @@
 """What a method is told about the study, besides its own settings."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from qrlife.stats.patients import Patients
 from qrlife.stats.population.life_table import LifeTable
 
 
 @dataclass(frozen=True, kw_only=True)
 class StudyOptions:
-    """`causes` are the competing events that the study file declares. `prepared` holds what an earlier step wrote.
-
-    `imputed` is None unless a covariate is incomplete. It then gives the patients of each imputed data set in turn.
-    """
+    """`causes` are the competing events that the study file declares. `prepared` holds what an earlier step wrote."""
 
     confidence: float = 0.95
     seed: int = 1
@@ -24,4 +19,3 @@ class StudyOptions:
     period_analysis: bool = False
     prepared: Path | None = None
     centre_ids: tuple[str, ...] = ()
-    imputed: Sequence[Patients] | None = None

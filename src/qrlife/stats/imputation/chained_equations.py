@@ -18,7 +18,7 @@ CYCLES = 5
 def impute(
     patients: Patients, landmarks: Sequence[float], datasets: int, seed: int, auxiliary: Sequence[Covariate] = ()
 ) -> ImputedPatients:
-    """The imputed data sets, as `StudyOptions.imputed` takes them. The arguments are those of `chained_draws`."""
+    """The imputed data sets, as `analyse_imputed` takes them. The arguments are those of `chained_draws`."""
     return ImputedPatients(patients, list(chained_draws(patients, landmarks, datasets, seed, auxiliary)))
 
 

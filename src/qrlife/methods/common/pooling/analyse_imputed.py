@@ -18,7 +18,7 @@ def analyse_imputed(imputed: Sequence[Patients], settings: Analysis, options: St
     """
     method, results, warnings = settings.part("analyse"), PooledResults(), []
     # What an earlier step prepared belongs to one data set.
-    options = replace(options, imputed=None, prepared=None)
+    options = replace(options, prepared=None)
     with remembering_fits():
         for patients in imputed:
             one_dataset = method.analyse(patients, settings, options)

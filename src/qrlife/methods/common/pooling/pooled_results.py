@@ -41,7 +41,8 @@ class PooledResults:
         self._enveloped: dict[float | None, None] = {}
 
     def add(self, rows: Rows) -> None:
-        points, residual_points = [], []
+        points: list[tuple[str, Row]] = []
+        residual_points: list[tuple[str, Row]] = []
         cause_curves: dict[Key, tuple[list[float], list[float]]] = {}
         for name, row in rows:
             if name == "cause_curves":

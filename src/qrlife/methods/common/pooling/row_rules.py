@@ -65,7 +65,7 @@ def estimated(reading: Reading) -> Rule:
             return _without_limits(versions, datasets)
         if not enough_worked(len(worked), datasets):
             return Pooled(_withheld(versions[0]), len(worked))
-        fields = {name: OK for name in ("status", "limits") if name in worked[0]}
+        fields: Row = {name: OK for name in ("status", "limits") if name in worked[0]}
         estimates = [row["estimate"] for row in worked]
         error = monte_carlo_error(estimates) if all(map(_is_number, estimates)) else None
         fits = [number.fit for number in map(_fitted, worked) if number is not None]
@@ -175,7 +175,7 @@ def _without_limits(versions: Sequence[Row], datasets: int) -> Pooled:
         return Pooled({}, 0)
     if not enough_worked(len(worked), datasets):
         return Pooled(_withheld(versions[0]), len(worked))
-    fields = {name: typical([row[name] for row in worked]) for name in ("status", "limits") if name in worked[0]}
+    fields: Row = {name: typical([row[name] for row in worked]) for name in ("status", "limits") if name in worked[0]}
     fields["estimate"] = _mean(worked, "estimate")
     if "ratio" in worked[0]:
         fields["ratio"] = Coefficient().fitted(fields["estimate"], None, None, OK, Test()).ratio
