@@ -5,12 +5,10 @@ from dataclasses import dataclass
 
 from qrlife.messages import caution_in_words, reason_in_words
 from qrlife.report.rows import matching
-from qrlife.results.rows import Row, Tables
+from qrlife.results.rows import ADJUSTED, Row, Tables
 from qrlife.study.analysis import Analysis
 from qrlife.study.model import Study
 from qrlife.study.outcomes import is_expected
-
-ADJUSTED = ("cox", "fine-gray", "weighted")
 
 
 @dataclass(frozen=True)

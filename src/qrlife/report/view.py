@@ -6,11 +6,11 @@ from functools import cached_property
 from typing import ClassVar
 
 from qrlife.report import numbers, wording
-from qrlife.report.analysis_rows import ADJUSTED, AnalysisRows
+from qrlife.report.analysis_rows import AnalysisRows
 from qrlife.report.names import slug
 from qrlife.report.reading import read_result
 from qrlife.report.values import LandmarkResult
-from qrlife.results.rows import Row
+from qrlife.results.rows import ADJUSTED, Row
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,8 @@ from qrlife.messages import Reason
 Row = dict[str, Any]
 Tables = dict[str, list[Row]]
 
+# The estimators that use the covariates.
+ADJUSTED = ("cox", "fine-gray", "weighted")
 FORMAT = 1
 # An estimate is flagged when no more than this many patients are still at risk at its time.
 HANDFUL = 5

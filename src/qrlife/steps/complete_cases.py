@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from qrlife.report.analysis_rows import ADJUSTED
 from qrlife.results.lists import LISTS
-from qrlife.results.rows import Row, Tables
+from qrlife.results.rows import ADJUSTED, Row, Tables
 
 # Every row of these comes from a model of the covariates. The others also hold unadjusted estimates.
 _MODELS = ("landmark_models", "coefficients", "excess_ratios")

@@ -73,7 +73,9 @@ class _Chain:
         self.variables = variables
         self.known = [np.flatnonzero(~variable.missing) for variable in variables]
         self.unknown = [np.flatnonzero(variable.missing) for variable in variables]
-        self.observed = [variable.values[rows] for variable, rows in zip(variables, self.known, strict=True)]
+        self.observed: list[np.ndarray] = [
+            variable.values[rows] for variable, rows in zip(variables, self.known, strict=True)
+        ]
         blocks = [self._columns(place, variable.values) for place, variable in enumerate(variables)]
         ends = np.cumsum([fixed.shape[1], *(block.shape[1] for block in blocks)])
         self.places = [slice(ends[place], ends[place + 1]) for place in range(len(variables))]

@@ -55,7 +55,8 @@ def nearest_donors(fitted: Floats, wanted: Floats, generator: Generator) -> Ints
     # A run of donors is the nearest until the wanted mean passes the midpoint of its first and of the next after it.
     midpoints = (ranked[: len(ranked) - donors] + ranked[donors:]) / 2
     chosen = ranked[np.searchsorted(midpoints, wanted) + generator.integers(donors, size=len(wanted))]
-    return order[generator.integers(np.searchsorted(ranked, chosen), np.searchsorted(ranked, chosen, side="right"))]
+    first, after_last = np.searchsorted(ranked, chosen), np.searchsorted(ranked, chosen, side="right")
+    return np.asarray(order[generator.integers(first, after_last)])
 
 
 def draw_levels(
