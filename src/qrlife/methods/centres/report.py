@@ -76,21 +76,22 @@ class Report(Section):
         centres = numbers.counted(sum(bool(row["at_risk"]) for row in funnel.centres), "centre")
         sentences = [*funnel.flag_sentences(), *funnel.outer_sentences()]
         if funnel.flagged():
+            sentences += funnel.follow_up_sentences()
             sentences.append(NO_PROOF)
-        flag_lines = self._flag_lines(funnel)
         return [
             KeyResult(
                 analysis=self.name,
                 cell=cell,
                 among=among(self, cell, summary["at_risk"]),
                 outcome=f"{wording.raised(funnel.outcome)}, by centre",
-                lines=[KeyLine(f"All {centres}", summary["at_risk"], summary["events"]), *flag_lines],
+                lines=[KeyLine(f"All {centres}", summary["at_risk"], summary["events"]), *self._flag_lines(funnel)],
                 conclusion=Conclusion.of(*sentences),
-                effect_name="Observed-to-expected ratio" if any(line.effect for line in flag_lines) else "",
+                effect_name="Observed-to-expected ratio",
                 null=1,
                 test=Test(summary["p_value"], None, None, summary["test_status"], is_withheld(summary)),
                 what_is_tested="The p-value tests whether all the centres are alike, given their case mix",
-                adjustment=f"Expected events allow for {wording.listed(self.labels(self.analysis.covariates))}",
+                adjustment=f"Expected events allow for {wording.listed(self.labels(self.analysis.covariates))}. A centre "
+                "is high or low beyond the 95% limits, and very high or very low beyond the 99.8% limits",
             )
         ]
 
@@ -101,8 +102,8 @@ class Report(Section):
                 for row in funnel.flagged()
             ]
         lines = []
-        for flag, words in FLAGS.items():
+        for flag in FLAGS:
             if rows := funnel.flagged(flag):
-                label = f"{len(rows)} {words.lower()}" + ("" if flag.startswith("very") else " only")
+                label = f"{len(rows)} {flag.replace('-', ' ')}"
                 lines.append(KeyLine(label, *(total([row[key] for row in rows]) for key in ("at_risk", "observed"))))
         return lines

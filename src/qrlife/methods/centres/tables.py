@@ -136,7 +136,7 @@ def model_table(view: View, cells: list[Row], key: str) -> Table:
             table.heading(wording.cell_name(cell, view.unit))
         for row in rows:
             ratio = read_estimate(view, row | {"scale": "ratio", "limits": row["status"]})
-            table.add(view.term(row), with_limits(table, ratio), table.test("regression", row))
+            table.add(view.term(row), with_limits(table, ratio), table.number(row, "p_value", numbers.p_value))
     return table
 
 

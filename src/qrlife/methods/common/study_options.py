@@ -1,8 +1,10 @@
 """What a method is told about the study, besides its own settings."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from qrlife.stats.patients import Patients
 from qrlife.stats.population.life_table import LifeTable
 
 
@@ -19,3 +21,5 @@ class StudyOptions:
     period_analysis: bool = False
     prepared: Path | None = None
     centre_ids: tuple[str, ...] = ()
+    imputed: Sequence[Patients] | None = None
+    """The imputed data sets, for a method that lists the centres. Any other is run on one data set at a time."""

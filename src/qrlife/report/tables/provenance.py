@@ -36,7 +36,7 @@ def what_was_run(views: list[View]) -> dict[str, Any]:
         "regression": any(settings("covariates")),
         "estimators": list(dict.fromkeys(used("estimates", "estimator") + used("horizons", "estimator"))),
         "quantiles": any(view.rows("estimates") for view in views if hasattr(view.analysis, "inference")),
-        "horizons": any(settings("horizons")),
+        "horizons": any(view.analysis.horizons for view in views if not view.analysis.lists_centres),
         "pseudo_values": False in restarts,
         "restarted": True in restarts,
         "link_checked": bool(used("link_checks", "link")),

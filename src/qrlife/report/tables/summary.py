@@ -143,7 +143,7 @@ class KeyTable:
             estimate = _estimate_cell(line.estimate, precision, with_limits=not result.effects)
             effect = Cell("Reference") if line.is_reference else _estimate_cell(line.effect, precision)
             # Where the heading does not name the kind of effect, the cell does, or else the first line.
-            if result.effect_name not in (self.effect_name, "Difference"):
+            if result.effects and result.effect_name not in (self.effect_name, "Difference"):
                 if line.effect and line.estimate:
                     effect = effect._replace(text=f"{result.effect_name} {effect.text}")
                 elif line is shown[0] and effect.text:
