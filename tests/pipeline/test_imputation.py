@@ -8,8 +8,15 @@ from ruamel.yaml import YAML
 from support.runs import run
 
 import qrlife
+from qrlife.disclosure.rules import protect
+from qrlife.extract.ingest import read_cohort
 from qrlife.report.analysis_rows import rows_in_words
+from qrlife.report.numbers import AtLeast, Withheld
+from qrlife.report.rows import matching
 from qrlife.resources import EXAMPLES
+from qrlife.steps.describe import description_tables
+from qrlife.steps.job_files import as_stored
+from qrlife.steps.results import joined_tables
 from qrlife.study.load import study_from_mapping
 
 EXTRACT = pd.read_csv(EXAMPLES / "pbc.csv")
@@ -103,3 +110,17 @@ def test_the_copy_has_no_imputed_values_and_no_complete_cases(version):
     shared = json.loads((version / "share/results.json").read_text())
     assert shared["imputation"] == shared["complete_cases"] == []
     assert any(row["estimate"] for row in shared["effects"])
+
+
+def test_a_few_missing_values_cannot_be_worked_out_from_the_copy(tmp_path):
+    """Three patients of one group lack a level. With exact counts, another count must be withheld beside theirs."""
+    extract = EXTRACT.dropna().copy()
+    extract.loc[extract.index[extract.edema == 0][:3], "enlarged_liver"] = None
+    extract.to_csv(tmp_path / "pbc.csv", index=False)
+    plan = study_from_mapping(study(disclosure={"round_to": 1}))
+    cohort = read_cohort(plan, tmp_path / "pbc.csv")[0]
+    tables = joined_tables(as_stored(description_tables(plan, name, cohort)) for name in plan.analyses)
+    shared = protect(plan, tables, cohort)
+    rows = matching(shared["baseline"], analysis="by_edema", variable="enlarged_liver", group="Absent")
+    assert isinstance(rows[0]["missing"], Withheld)
+    assert any(isinstance(row["count"], Withheld | AtLeast) for row in rows)
