@@ -90,8 +90,8 @@ class Report(Section):
                 null=1,
                 test=Test(summary["p_value"], None, None, summary["test_status"], is_withheld(summary)),
                 what_is_tested="The p-value tests whether all the centres are alike, given their case mix",
-                adjustment=f"Expected events allow for {wording.listed(self.labels(self.analysis.covariates))}. A centre "
-                "is high or low beyond the 95% limits, and very high or very low beyond the 99.8% limits",
+                adjustment=f"Expected events allow for {wording.listed(self.labels(self.analysis.covariates))}. "
+                "A centre is high or low beyond the 95% limits, and very high or very low beyond the 99.8% limits",
             )
         ]
 
