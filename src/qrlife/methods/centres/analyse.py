@@ -52,7 +52,7 @@ class CentreList:
     @classmethod
     def of(cls, numbers: Ints, ids: Sequence[str] | None) -> "CentreList":
         sizes = np.bincount(numbers)
-        names = {int(number): ids[number] if ids else str(number + 1) for number in np.flatnonzero(sizes)}
+        names = {number: ids[number] if ids else str(number + 1) for number in np.flatnonzero(sizes).tolist()}
         order = sorted(names, key=lambda number: _in_natural_order(names[number]))
         place = np.zeros(len(sizes), dtype=np.int64)
         place[order] = np.arange(len(order))

@@ -64,7 +64,11 @@ def _page(funnel: Funnel) -> Page:
         for incomplete in (False, True):
             chosen = [_side(row) == side and bool(row["incomplete"]) == incomplete for row in rows]
             if any(chosen):
-                style = {"mec": colour, "mfc": "white" if incomplete else colour, "mew": 0.8 if side else 0.6}
+                style: dict[str, Any] = {
+                    "mec": colour,
+                    "mfc": "white" if incomplete else colour,
+                    "mew": 0.8 if side else 0.6,
+                }
                 axes.plot(*points[chosen].T, shape, ms=size + (1 if side else -0.6), clip_on=False, **style)
     inches = (axes.transScale + axes.transLimits).transform(points) * [_WIDE, -_HIGH] + [_LEFT, _TOP + _HIGH]
     _label_points(page, rows, inches.tolist())

@@ -65,6 +65,7 @@ class Report(Section):
         )
         if funnel.is_rounded:
             caption += " The points come from rounded counts and the flags from exact ones, so the two can disagree."
+            caption += " Incomplete follow-up is not marked where it concerns only a few patients."
         if funnel.withheld:
             caption += f" This copy leaves out {numbers.counted(funnel.withheld, 'centre')} with small counts."
         number = self.analysis.cells.index(funnel.cell) + 1
@@ -105,5 +106,6 @@ class Report(Section):
         for flag in FLAGS:
             if rows := funnel.flagged(flag):
                 label = f"{len(rows)} {flag.replace('-', ' ')}"
-                lines.append(KeyLine(label, *(total([row[key] for row in rows]) for key in ("at_risk", "observed"))))
+                patients, events = (total([row[key] for row in rows]) for key in ("at_risk", "observed"))
+                lines.append(KeyLine(label, patients, events))
         return lines

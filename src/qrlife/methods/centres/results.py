@@ -103,8 +103,8 @@ def compared_centres(
     counted: Sequence[CentreResult], expected: Floats, variance: float, confidence: float
 ) -> list[CentreResult]:
     """Give each centre that has expected events its ratio, test and flag."""
-    places = np.flatnonzero(expected > 0)
-    observed, expected = np.array([counted[place].observed for place in places], dtype=float), expected[places]
+    places = np.flatnonzero(expected > 0).tolist()
+    observed, expected = np.array([counted[place].observed for place in places], dtype=np.float64), expected[places]
     events = int(observed.sum())
     p_values = mid_p_values(observed, expected, events)
     lower, upper = ratio_limits(observed, expected, events, confidence)
