@@ -31,7 +31,7 @@ def centre_lists(results: Tables, support: Support, rounding: Rounding) -> Table
 
 def _shared(table: str, row: Row, support: Support, rounding: Rounding) -> Row:
     declared, most = LISTS[table], rounding.most
-    shared = {name: row.get(name) if field.kind is Kind.PLAN else None for name, field in declared.fields.items()}
+    shared: Row = {name: row.get(name) if field.kind is Kind.PLAN else None for name, field in declared.fields.items()}
     shared["at_risk"] = rounding.count(row["at_risk"])
     without_event = row["at_risk"] - row["observed"]
     # Where nearly all had the event, the two counts together would show how few did not.
