@@ -84,6 +84,7 @@ SCENARIOS = [
     ("The same, 50 to 199", "centre-flags", "", "50 to.*", "flagged high", ""),
     ("The same, 200 or more", "centre-flags", "", "200 or.*", "flagged high", ""),
     ("A centre flagged very high, at any size", "centre-flags", "", "", "flagged very high", ""),
+    ("Missing covariates, imputed and pooled", "imputation", "", "", ".*", ".*"),
     ("Regression of remaining time", "regression", "", "", "events", "events"),
     ("Net survival and the mortality ratio", "population", "", "", "", "net survival|mortality ratio"),
     ("The time lost beside the general population", "population", "", "", "", "time lost"),

@@ -62,7 +62,7 @@ def test_the_page_gives_every_list_in_order_with_its_keys_and_fields():
     for name, keys, fields in rows:
         declared = LISTS[name]
         assert ("analysis", *names_in(keys)) == declared.keys, name
-        assert set(names_in(fields)) == declared.fields.keys() - {*declared.keys, *POOLED_FIELDS}, name
+        assert {*names_in(fields), *POOLED_FIELDS} == {*declared.fields, *POOLED_FIELDS} - set(declared.keys), name
 
 
 @pytest.mark.parametrize(

@@ -18,3 +18,6 @@ columns: [method, effect]
 rows:
   - [cox, 0.4]
   - [compare, 0.0]
+remarks: >-
+  With 300 replicates, a rate has a Monte Carlo error of about 1 point. The test of three levels rejects far less often
+  than it should.
