@@ -30,6 +30,7 @@ rule all:
 
 
 include: "workflow/rules/ingest.smk"
+include: "workflow/rules/impute.smk"
 include: "workflow/rules/dependence.smk"
 include: "workflow/rules/compare.smk"
 include: "workflow/rules/semicompeting.smk"

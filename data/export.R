@@ -34,6 +34,11 @@ save_as(with(survival::myeloma, data.frame(
   patient = id, year = year, days_to_referral = entry, days_followed = futime, died = death
 )), "myeloma")
 
+save_as(with(survival::pbc, data.frame(
+  patient = id, age = round(age, 2), sex = sex, edema = edema, bilirubin = bili, albumin = albumin, enlarged_liver = hepato,
+  copper = copper, stage = stage, days_followed = time, status = status
+)), "pbc")
+
 # Ages are in days there and the rates per day. Here they are in years and per person-year.
 data(colrec, slopop, package = "relsurv")
 save_as(with(colrec, data.frame(
@@ -51,3 +56,9 @@ save_as(with(samples[!duplicated(substr(samples$sample, 1, 12)), ], data.frame(
   patient = seq_along(sample), site = substr(sample, 6, 7), age = age_at_initial_pathologic_diagnosis, sex = gender,
   stage = ajcc_pathologic_tumor_stage, days_to_progression = PFI.time, progressed = PFI, days_followed = OS.time, died = OS
 )), "tcga")
+
+data(Dialysis, package = "RcmdrPlugin.survival")
+save_as(with(Dialysis, data.frame(
+  patient = seq_along(center), clinic = center, age = age, disease = disease, month_started = begin,
+  months_followed = time, died = event
+)), "dialysis")

@@ -2,6 +2,7 @@ rule analyse:
     """Any method that declares no rules of its own."""
     input:
         cohort=CHAIN.needs("ingest"),
+        imputed=CHAIN.needs("impute"),
     output:
         directory("steps/analyse-{key}"),
     log:

@@ -21,6 +21,7 @@ rule compare:
     """GEE tests of residual quantiles, and the estimates of each group."""
     input:
         cohort=CHAIN.needs("ingest"),
+        imputed=CHAIN.needs("impute"),
         pseudo_values=CHAIN.needs("pseudo"),
     output:
         directory("steps/compare-{key}"),

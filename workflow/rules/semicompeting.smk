@@ -2,6 +2,7 @@ rule semicompeting:
     """Residual life given freedom from a non-terminal event, and its regression."""
     input:
         cohort=CHAIN.needs("ingest"),
+        imputed=CHAIN.needs("impute"),
     output:
         directory("steps/semicompeting-{key}"),
     log:

@@ -40,6 +40,7 @@ CURVES_GIVEN = ("incidence", "competing", "residual", "observed")
 CAUTION_RULES = {
     # The plan, and the extract as a whole
     **_cautions("centres-ignored strata-not-in-comparator catalogue-not-read checks-withheld", Given.ALWAYS),
+    **_cautions("no-original-rows", Given.ALWAYS),
     **_cautions("small-sample-not-applicable", Given.ALWAYS, plan="correlation"),
     **_cautions("unused-option", Given.ALWAYS, plan="option needs"),
     **_cautions("strata-not-in-model", Given.ALWAYS, plan="variables"),
@@ -68,6 +69,7 @@ CAUTION_RULES = {
         "many-missing nonterminal-follow-up-ends-early events-on-same-day", Given.IF_MANY, count="count patients"
     ),
     **_cautions("missing-by-outcome", Given.IF_MANY, count="lost of", plan="event"),
+    **_cautions("mostly-missing", Given.IF_MANY, count="count patients", plan="variable"),
     **_cautions("status-of-one-outcome", Given.IF_MANY, count="count", plan="event", never="censored"),
     **_cautions("fitted-beyond-follow-up quantile-beyond-follow-up", Given.IF_MANY, count="beyond at_risk"),
     # Checks of each group
@@ -84,6 +86,7 @@ CAUTION_RULES = {
     **_cautions("poor-overlap uneven-weights beyond-follow-up", Given.IF_GROUPS_LARGE, plan="groups"),
     **_cautions("fragile-horizon", Given.IF_GROUPS_LARGE, plan="groups handful"),
     **_cautions("interval-and-test-disagree", Given.IF_GROUPS_LARGE, plan="how groups terms"),
+    **_cautions("few-data-sets", Given.IF_GROUPS_LARGE, plan="datasets needed"),
     **_cautions("link-fit", Given.IF_GROUPS_LARGE, plan="link other"),
     **_cautions("coarse-times", Given.IF_GROUPS_LARGE, plan="at"),
     **_cautions("heavy-ties", Given.IF_GROUPS_LARGE, plan="model"),
@@ -96,6 +99,8 @@ CAUTION_RULES = {
     **_cautions("beyond-life-table", Given.IF_GROUPS_LARGE, plan="unit", never="time share"),
     # Checks of the levels within each group
     **_cautions("profile-outside-data", Given.IF_CELLS_LARGE, never="variables values groups"),
+    **_cautions("fails-in-some-data-sets", Given.IF_CELLS_LARGE, plan="datasets failed"),
+    **_cautions("widest-of-data-sets", Given.IF_CELLS_LARGE),
     **_cautions("profile-unlike-patients", Given.IF_CELLS_LARGE, plan="profile"),
     **_cautions("few-units", Given.IF_CELLS_LARGE, plan="terms centres"),
     **_cautions(
@@ -104,12 +109,13 @@ CAUTION_RULES = {
         plan="variables",
     ),
     **_cautions("few-events-per-term", Given.IF_CELLS_LARGE, count="events", plan="terms fewer"),
+    **_cautions("incomplete-follow-up", Given.IF_GROUPS_LARGE, never="centres"),
     **_cautions("few-events-at-level", Given.IF_CELLS_LARGE, never="levels fewer"),
     **_cautions("faint-excess", Given.IF_CELLS_LARGE, never="levels"),
     **_cautions("fragile-subgroup", Given.IF_CELLS_LARGE, never="subgroups why"),
     **_cautions(
         "empty-group level-lacking level-separates covariate-left-out code-not-seen unmatched-rule-values index-order "
-        "status-one-and-two ambiguous-rule-value",
+        "status-one-and-two case-mix-level-without-events ambiguous-rule-value",
         Given.NEVER,
     ),
 }

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 _Fields = Mapping[str, Any]
 
 _READ_THE_OTHER_LINK = "Read it beside the result with the {other} link."
+_IMPUTE = "Multiple imputation (“imputation” in the study file) keeps the patients who lack only a covariate."
 _RATIOS_BY_PERIOD = "A hazard ratio for each period of follow-up (“periods” in the method “cox”) shows how it changes."
 
 
@@ -32,6 +33,23 @@ def _few_centres(fields: _Fields) -> str:
         + ("any test has" if fields["for_reader"] else "tests have")
         + " little power to find a real difference."
     )
+
+
+def _many_missing(fields: _Fields) -> str:
+    loss = (
+        "Missing values leave out {count:,} of {patients:,} patients. The results are biased if those "
+        "fare differently from the rest."
+    )
+    return f"{loss} {_IMPUTE}" if fields.get("imputable") else loss
+
+
+def _missing_by_outcome(fields: _Fields) -> str:
+    loss = (
+        "Missing values leave out {lost[0]:,} of the {of[0]:,} patients whose follow-up for “{event}” ended in an "
+        "event, and {lost[1]:,} of the {of[1]:,} who were censored. A loss that depends on the outcome biases every "
+        "result."
+    )
+    return f"{loss} {_IMPUTE}" if fields.get("imputable") else loss
 
 
 def _dependent_censoring(fields: _Fields) -> str:
@@ -267,16 +285,37 @@ CAUTIONS = {
         "An endpoint censors a terminal event, so its risks are too high", _terminal_event_censored
     ),
     "status-of-one-outcome": Wording("Missing values fall mostly on one outcome", _status_of_one_outcome),
-    "missing-by-outcome": Wording(
-        "Missing values fall mostly on one outcome",
-        "Missing values leave out {lost[0]:,} of the {of[0]:,} patients whose follow-up for “{event}” ended in an "
-        "event, and {lost[1]:,} of the {of[1]:,} who were censored. A loss that depends on the outcome biases every "
-        "result.",
-    ),
+    "missing-by-outcome": Wording("Missing values fall mostly on one outcome", _missing_by_outcome),
     "many-missing": Wording(
         "Many patients were left out for missing values",
-        "Missing values leave out {count:,} of {patients:,} patients. The results are biased if those "
-        "fare differently from the rest.",
+        _many_missing,
+    ),
+    "mostly-missing": Wording(
+        "Over half of a variable was imputed",
+        "{variable} is missing for {count:,} of {patients:,} patients, which is over half. What is said of it rests "
+        "largely on the imputation model, and on the assumption that it is missing at random.",
+    ),
+    "fails-in-some-data-sets": Wording(
+        "Some imputed data sets gave no result",
+        "At least one result could not be estimated in as many as {failed} of the {datasets} imputed data sets. If at "
+        "least half of them give a result, it is pooled over those alone, and may be biased. Otherwise it is not "
+        "given. The usual causes are a rare level and a quantile near the end of follow-up.",
+    ),
+    "widest-of-data-sets": Wording(
+        "Some results could not be pooled by Rubin’s rules",
+        "A risk is 0 or 1 in a group, so Rubin’s rules do not apply to it or to its comparisons. They are given with "
+        "the mean estimate, the widest limits and the largest p-value of the imputed data sets.",
+    ),
+    "few-data-sets": Wording(
+        "More imputed data sets are needed",
+        "With {datasets} imputed data sets, the Monte Carlo error of at least one result is over a tenth of its "
+        "standard error, so imputing again could change it visibly. About {needed} data sets would be enough.",
+    ),
+    "no-original-rows": Wording(
+        "The stacked file lacks the original data",
+        "The extract has no imputation 0, so a value counts as missing only if it differs between the imputations. "
+        "The counts of missing values may be too low, and no complete-case result is given. Export the original "
+        "rows too.",
     ),
     "beyond-a-life": Wording(
         "Follow-up is longer than a human life",
@@ -478,6 +517,15 @@ CAUTIONS = {
             if fields["centres"]
             else "A few patients decide the ratio of {terms:and}. Look for extreme values or a rare level."
         ),
+    ),
+    "incomplete-follow-up": Wording(
+        "Follow-up is incomplete in some centres",
+        "In {centres:,} of the centres, the state at the horizon is known for under 90% of the patients. They are "
+        "marked in the funnel plot and the tables.",
+    ),
+    "case-mix-level-without-events": Wording(
+        "A level of the case mix has no events",
+        "There are no events in {levels:and}, so the case-mix model expects none among those patients.",
     ),
     "covariate-left-out": Wording(
         "A covariate could not enter the regression",

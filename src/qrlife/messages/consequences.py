@@ -21,6 +21,9 @@ CONSEQUENCES = (
         "The result is biased if those left out fare differently.",
         "missing-by-outcome many-missing not-known-to-be-free status-not-known",
     ),
+    Consequence("The result depends heavily on the model that filled in the missing values.", "mostly-missing"),
+    Consequence("A result that rests on only some of the data sets may be biased.", "fails-in-some-data-sets"),
+    Consequence("Their ratios are biased if the patients who were lost fared differently.", "incomplete-follow-up"),
     Consequence("Part of a difference may come from the case mix, and not from the groups.", "imbalance level-lacking"),
     Consequence(
         "The result may be biased in either direction.",
@@ -40,7 +43,7 @@ CONSEQUENCES = (
     Consequence(
         "A few more events could change the conclusion.",
         "few-at-risk fragile-horizon few-events few-events-by-quantile few-events-at-level small-effective-size "
-        "thin-start uneven-weights few-events-per-term",
+        "case-mix-level-without-events thin-start uneven-weights few-events-per-term",
     ),
     Consequence("Treat that difference as not settled.", "interval-and-test-disagree"),
     Consequence("The intervals may be too narrow, and a large p-value says little.", "few-centres"),
@@ -58,6 +61,8 @@ CONSEQUENCES = (
     ),
     Consequence("The result is biased if it ended because of their health.", "nonterminal-follow-up-ends-early"),
     Consequence("The ratios are not adjusted for it.", "covariate-left-out"),
+    Consequence("A result near the border of significance could fall on its other side.", "few-data-sets"),
+    Consequence("Those intervals are approximate.", "widest-of-data-sets"),
     Consequence("The conclusion does not cover that group.", "empty-group"),
     Consequence("It may be chance, or a sign of deaths that were not recorded.", "net-above-one"),
     Consequence(
@@ -73,6 +78,7 @@ ASIDE = frozenset(
     (
         "fragile-subgroup",
         "heavy-ties",
+        "no-original-rows",
         "strata-not-in-comparator",
         "profile-unlike-patients",
         "unused-option",

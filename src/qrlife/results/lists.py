@@ -29,6 +29,7 @@ _CURVE_KEYS = (*_CELL, "curve", "estimator", "group")
 
 _INTERVAL = "estimate lower upper"
 _QUARTILES = "lower_quartile median upper_quartile"
+_SUMMARIES = ("mean", *_QUARTILES.split())
 _REASONS = {REASON: "status limits"}
 # Degrees of freedom follow the numbers of patients or the centres' sizes, so the copy gives only a test's p-value.
 _TEST = {withheld(): "statistic df df_denominator", P_VALUE: "p_value", REASON: "status"}
@@ -110,6 +111,13 @@ LISTS = {
     ),
     "baseline": ResultList(("variable", "level", "group"), _CHARACTERISTIC, sharing=Sharing()),
     "survivors": ResultList(("landmark", "variable", "level", "group"), _CHARACTERISTIC, sharing=Sharing()),
+    "imputation": ResultList(
+        ("variable", "level"),
+        {COUNT: "patients missing", LABEL: "datasets model"},
+        {withheld("probability"): "observed_share imputed_share"},
+        {withheld("variable"): " ".join(f"{of}_{name}" for of in ("observed", "imputed") for name in _SUMMARIES)},
+        sharing=Sharing(RowsFor.REMADE),
+    ),
     "follow_up": ResultList(
         ("endpoint", "group"),
         {COUNT: "patients events competing censored", TIME: _QUARTILES},
@@ -212,6 +220,41 @@ LISTS = {
     "excess_ratios": ResultList(
         ("landmark", "term"), _HAZARD_RATIO, _TERM, subject="The excess hazard ratio", sharing=Sharing(RowsFor.TERMS)
     ),
+    # The copy has none of these rows: beside the pooled ones, they could describe the few with missing values.
+    "complete_cases": ResultList(
+        ("list", *CONDITIONS, *_EFFECT_KEYS, "group", "estimator", "cause", "model", "term", "from"),
+        {withheld("measure"): _INTERVAL, withheld("ratio"): "ratio ratio_lower ratio_upper", **_REASONS},
+        {withheld("probability"): "p_value", withheld("count"): "patients"},
+        sharing=Sharing(RowsFor.REMADE),
+    ),
+    "centres": ResultList(
+        ("landmark", "horizon", "centre"),
+        {COUNT: "at_risk observed", withheld("probability"): "complete", Field("count", Kind.TOTAL): "expected"},
+        {
+            RATIO: "ratio",
+            withheld("ratio"): "lower upper shrunken_ratio",
+            withheld("probability"): "p_value p_adjusted",
+        },
+        {Field(None, Kind.FINDING): "flag incomplete", REASON: "status"},
+        {withheld("probability"): "missing_information", withheld("ratio"): "monte_carlo_error"},
+        sharing=Sharing(RowsFor.REMADE),
+    ),
+    "centre_summary": ResultList(
+        ("landmark", "horizon"),
+        {LABEL: "named", COUNT: "at_risk events", Field("count", Kind.TOTAL): "chance_flags chance_outer_flags"},
+        {STATISTIC: "variance z", P_VALUE: "p_value", Field("probability", Kind.MEASURE): "concordance"},
+        {REASON: "status test_status"},
+        subject="The centre test",
+        sharing=Sharing(),
+    ),
+    "case_mix_ratios": ResultList(
+        ("landmark", "horizon", "term"), _HAZARD_RATIO, _TERM, sharing=Sharing(RowsFor.TERMS)
+    ),
+    "case_mix_calibration": ResultList(
+        ("landmark", "horizon", "risk_group"),
+        {COUNT: "at_risk observed", Field("count", Kind.TOTAL): "expected", RATIO: "ratio", REASON: "status"},
+        sharing=Sharing(RowsFor.REMADE),
+    ),
     "associations": ResultList(
         ("group",),
         {RATIO: "cross_ratio cross_ratio_lower cross_ratio_upper"},
@@ -227,6 +270,16 @@ LISTS = {
         sharing=Sharing(),
     ),
 }
+
+# A row of these lists that is pooled over imputed data sets has two more fields.
+POOLED_FIELDS = {"missing_information": withheld(), "monte_carlo_error": withheld()}
+POOLED_LISTS = (
+    *("estimates", "horizons", "causes", "effects", "subgroups", "coefficients", "fitted_quantiles"),
+    *("hazard_ratios", "landmark_models", "unadjusted_ratios", "excess_ratios"),
+    *("tests", "horizon_tests", "variable_tests", "factor_tests", "link_checks"),
+)
+for _name in POOLED_LISTS:
+    LISTS[_name].fields |= POOLED_FIELDS
 
 _REMADE = Sharing(RowsFor.REMADE, weighted=True)
 # The points of the figures. A version keeps them beside each figure, and not in results.json. The shareable copy has

@@ -23,6 +23,10 @@ class Covariate:
     levels: tuple[Hashable, ...] | None = None
     per: float = 1.0
 
+    @property
+    def missing(self) -> Bools:
+        return np.asarray(np.isnan(self.values) if self.levels is None else self.values < 0)
+
     def subset(self, rows: Bools | Ints) -> "Covariate":
         return replace(self, values=self.values[rows])
 
@@ -35,7 +39,7 @@ class Covariate:
         return self.values.astype(np.int64, copy=False)
 
     def present(self) -> list[int]:
-        return [int(code) for code in np.flatnonzero(np.bincount(self.codes))]
+        return [int(code) for code in np.flatnonzero(np.bincount(self.codes + 1)[1:])]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,18 +1,23 @@
 """The steps of every method: select the patients, call the method, and write its results."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from qrlife.extract.at_risk import free_until
 from qrlife.extract.cohort import Cohort
-from qrlife.extract.selection import select
+from qrlife.extract.selection import imputed_names, select
+from qrlife.methods.common.pooling.analyse_imputed import analyse_imputed
 from qrlife.methods.common.study_options import StudyOptions
 from qrlife.results.rows import Tables
 from qrlife.results.tabulation import tabulate
 from qrlife.stats.arrays import renumber
 from qrlife.stats.design import Covariate
+from qrlife.stats.imputation.imputed_patients import Draw, ImputedPatients
 from qrlife.stats.patients import Patients, everyone
+from qrlife.steps.complete_cases import complete_case_rows
 from qrlife.steps.job_files import COHORT, JobFiles
+from qrlife.steps.stored_draws import StoredDraws
 from qrlife.study.analysis import Analysis
 from qrlife.study.model import Study
 
@@ -22,16 +27,23 @@ def analyse(files: JobFiles) -> None:
     settings = settings_of(study, name)
     if files.job.step == settings.steps[-1]:
         prepared = next(iter(files.made_by(*settings.steps)), None)
-        files.write_tables(method_tables(study, name, load_cohort(files), files.plan.seeds[name], prepared))
+        draws = next(map(StoredDraws, files.made_by("impute")), ())
+        files.write_tables(method_tables(study, name, load_cohort(files), files.plan.seeds[name], prepared, draws))
     else:
-        patients = patients_of(select(load_cohort(files), settings).cohort, settings)
+        patients = patients_of(select(load_cohort(files).without_imputation(), settings).cohort, settings)
         getattr(settings.part("analyse"), files.job.step)(patients, settings, files.out)
 
 
-def method_tables(study: Study, name: str, cohort: Cohort, seed: int, prepared: Path | None = None) -> Tables:
-    """The results of one analysis. Without the folder that an earlier step `prepared`, the method does that work."""
+def method_tables(
+    study: Study, name: str, cohort: Cohort, seed: int, prepared: Path | None = None, draws: Sequence[Draw] = ()
+) -> Tables:
+    """The results of one analysis. Without the folder that an earlier step `prepared`, the method does that work.
+
+    If a covariate is incomplete, the results are pooled over the `draws`. What was `prepared` is of complete cases.
+    """
     settings = settings_of(study, name)
-    patients = patients_of(select(cohort, settings).cohort, settings)
+    selected = select(cohort, settings).cohort
+    patients, incomplete = patients_of(selected, settings), imputed_names(selected, settings)
     options = StudyOptions(
         confidence=study.confidence,
         seed=seed,
@@ -40,9 +52,22 @@ def method_tables(study: Study, name: str, cohort: Cohort, seed: int, prepared: 
         causes=study.competing(settings.endpoint_names[-1]),
         life_table=cohort.life_table,
         period_analysis=study.cohort.window is not None,
+        centre_ids=cohort.centre_ids,
         prepared=prepared,
     )
-    del cohort  # A job holds no other reference, so the unused columns are freed before the fits.
+    if incomplete and settings.lists_centres:
+        # A centre's test needs its pooled expected count, so this method pools before it makes its rows.
+        options = replace(options, imputed=ImputedPatients(patients, draws))
+        return tabulate(name, settings.part("analyse").analyse(patients, settings, options), study.label)
+    complete: Tables = {}
+    if incomplete and not any(note.code == "no-original-rows" for note in cohort.notes):
+        cases = patients_of(select(cohort.without_imputation(), settings).cohort, settings)
+        tables = tabulate(name, settings.part("analyse").analyse(cases, settings, options))
+        complete = {"complete_cases": list(complete_case_rows(tables, len(cases)))}
+    del cohort, selected  # A job holds no other reference, so the unused columns are freed before the fits.
+    if incomplete:
+        pooled = analyse_imputed(ImputedPatients(patients, draws), settings, options)
+        return tabulate(name, pooled, study.label) | complete
     return tabulate(name, settings.part("analyse").analyse(patients, settings, options), study.label)
 
 
@@ -56,7 +81,7 @@ def load_cohort(files: JobFiles) -> Cohort:
 
 
 def patients_of(cohort: Cohort, settings: Analysis) -> Patients:
-    """From the rows that are complete for the analysis."""
+    """From the rows that are selected for the analysis. Only a covariate that is to be imputed has missing values."""
 
     def variables(names: Iterable[str]) -> tuple[Covariate, ...]:
         return tuple(map(cohort.covariate, names))
@@ -67,6 +92,7 @@ def patients_of(cohort: Cohort, settings: Analysis) -> Patients:
         last.status_by_cause,
         group=variables([settings.group])[0] if settings.group else everyone(cohort.size),
         cluster=cohort.cluster,
+        centre_number=cohort.centre_number if settings.lists_centres else None,
         covariates=variables(settings.adjust or settings.covariates),
         profile=settings.adjust,
         strata=variables(settings.censoring_strata),

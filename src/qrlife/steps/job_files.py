@@ -16,12 +16,13 @@ RECORD = "step.json"
 TABLES = "tables.json"
 POINTS = "points.json"
 COHORT = "cohort.npz"
+CENTRE_KEY = "centre-key.csv"
 
 # Each of these steps is the function of its name in this module. Any other is a method's, and runs `analyse`.
 _MODULES = {
     **{
         step: step
-        for step in ("ingest", "describe", "dependence", "results", "figures", "document", "share", "version")
+        for step in ("ingest", "impute", "describe", "dependence", "results", "figures", "document", "share", "version")
     },
     "overview": "figures",
     "render": "document",

@@ -34,9 +34,11 @@ _NOT_SET: dict[str, Any] = {
     **dict.fromkeys(("group", "position", "restart", "causes", "weights", "standardise_cluster")),
     **dict.fromkeys(("covariates", "censoring_strata", "horizons", "standardise", "subgroups", "free_of"), ()),
     "strata": (),
+    "name_centres": False,
     "adjust": {},
     "profiles": {},
 }
+_DIVIDING = ("group", "subgroups", "strata", "censoring_strata")
 
 
 def _has_a_profile(given: Any) -> Any:
@@ -89,6 +91,8 @@ class Analysis(Section):
     """Whether a covariate may change during follow-up, as one declared with `after` does."""
     tests_quantiles: ClassVar[bool] = False
     """Whether it tests the quantiles, besides estimating them."""
+    lists_centres: ClassVar[bool] = False
+    """Whether it gives a result for each centre, which must then have a number or a name."""
     needs_life_table: ClassVar[bool] = False
     """Whether its patients must have a sex, an age and a date."""
     steps: ClassVar[tuple[str, ...]] = ("analyse",)
@@ -121,6 +125,7 @@ class Analysis(Section):
         subgroups: tuple[str, ...] = ()
         standardise: tuple[str, ...] = ()
         strata: tuple[str, ...] = ()
+        name_centres: bool = False
         free_of: tuple[str, ...] = ()
         restart: bool | None = None
         causes: str | None = None
@@ -185,6 +190,13 @@ class Analysis(Section):
     def variable_names(self) -> tuple[str, ...]:
         """Those that a patient must have. One who lacks a subgroup is still in the analysis."""
         return tuple(dict.fromkeys(name for place, name in self.uses() if place[0] != "subgroups"))
+
+    @property
+    def imputable(self) -> tuple[str, ...]:
+        """The variables that it uses only as covariates. One that also divides the patients is never imputed."""
+        dividing = {self.causes, *(name for place, name in self.uses() if place[0] in _DIVIDING)}
+        covariates = (*self.adjust, *self.covariates, *self.standardise)
+        return tuple(dict.fromkeys(name for name in covariates if name not in dividing))
 
     @property
     def weighted(self) -> bool:

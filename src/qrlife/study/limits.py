@@ -24,6 +24,7 @@ GROUPS = 50
 POSITIONS = 50
 MODEL_TERMS = 200
 GRID_POINTS = 200
+IMPUTED_DATASETS = 200
 # Each cut gives every patient who passes it one more row in a model.
 PERIOD_CUTS = 10
 

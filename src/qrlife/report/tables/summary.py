@@ -45,7 +45,10 @@ class KeyBlock:
 
     @property
     def outcome(self) -> Cell:
-        return Cell(self.result.outcome, self.result.adjustment)
+        notes = [self.result.adjustment]
+        if rows := self.section.rows("imputation"):
+            notes.append(f"Missing covariates were imputed, and {rows[0]['datasets']} data sets pooled")
+        return Cell(self.result.outcome, ". ".join(filter(None, notes)))
 
     def plot_name(self, row: KeyRow) -> str | None:
         effect = row.line.effect if row.line else None
@@ -143,7 +146,7 @@ class KeyTable:
             estimate = _estimate_cell(line.estimate, precision, with_limits=not result.effects)
             effect = Cell("Reference") if line.is_reference else _estimate_cell(line.effect, precision)
             # Where the heading does not name the kind of effect, the cell does, or else the first line.
-            if result.effect_name not in (self.effect_name, "Difference"):
+            if result.effects and result.effect_name not in (self.effect_name, "Difference"):
                 if line.effect and line.estimate:
                     effect = effect._replace(text=f"{result.effect_name} {effect.text}")
                 elif line is shown[0] and effect.text:
