@@ -222,3 +222,16 @@ def test_diff_follows_named_centres_and_not_numbered_ones(tmp_path):
         assert "Clinic" not in json.dumps(difference.as_json())
         assert not [moved for moved in difference.moved if moved.table == "centres"]
     assert not compare_results(numbered, numbered).different
+
+
+def page_one(frame):
+    return " ".join(repr(qrlife.analyse(study(), frame)).split())
+
+
+def test_page_one_says_when_flags_are_the_rule():
+    """Five of the ten large clinics have every time cut to a fifth. One such clinic is an exception."""
+    frame = registry()
+    frame.loc[:299, "time"] /= 5
+    frame["ill_at"] = frame.time / 2
+    assert "a flagged centre need not be unusual" in page_one(frame)
+    assert "need not be unusual" not in page_one(registry("Clinic3"))

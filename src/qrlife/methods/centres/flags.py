@@ -15,6 +15,7 @@ FLAGS = {
 }
 INCOMPLETE = "The state at the horizon is known for under 90% of this centre’s patients"
 NO_PROOF = "A flag is a reason to look at a centre’s data and practice, and is no proof of poor or good care."
+_MANY_FLAGS = 4
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,17 @@ class Funnel:
         case_mix = wording.listed(self.view.labels(self.view.analysis.covariates))
         explained = case_mix if len(case_mix.split()) <= 12 else "the recorded case mix"
         return [f"The centres as a whole differ by more than chance, allowing for {explained} {test}.", spread]
+
+    def wide_variation_sentences(self) -> list[str]:
+        """Where flags are the rule, a reader must not take a flagged centre for an exception."""
+        flags, p_value = len(self.flagged()), self.summary["p_value"]
+        if flags < max(_MANY_FLAGS, len(self.compared) / 4) or p_value is None or not self.view.is_small(p_value):
+            return []
+        return [
+            "With so many flags, differences between centres are widespread, and a flagged centre need not be unusual. "
+            "The limits allow only for chance, and the data cannot tell whether the centres differ in their care, "
+            "their patients or their records."
+        ]
 
     def follow_up_sentences(self) -> list[str]:
         if not (count := sum(bool(row["incomplete"]) for row in self.flagged())):

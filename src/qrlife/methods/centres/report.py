@@ -33,6 +33,7 @@ class Report(Section):
             *funnel.outer_sentences(),
             *funnel.follow_up_sentences(),
             *funnel.variation_sentences(),
+            *funnel.wide_variation_sentences(),
         ]
 
     def contents(self, folder: Path) -> dict[str, Any]:
@@ -75,7 +76,7 @@ class Report(Section):
         funnel = Funnel.of(self, cell)
         summary = funnel.summary
         centres = numbers.counted(sum(bool(row["at_risk"]) for row in funnel.centres), "centre")
-        sentences = [*funnel.flag_sentences(), *funnel.outer_sentences()]
+        sentences = [*funnel.flag_sentences(), *funnel.outer_sentences(), *funnel.wide_variation_sentences()]
         if funnel.flagged():
             sentences += funnel.follow_up_sentences()
             sentences.append(NO_PROOF)
