@@ -235,3 +235,15 @@ def test_page_one_says_when_flags_are_the_rule():
     frame["ill_at"] = frame.time / 2
     assert "a flagged centre need not be unusual" in page_one(frame)
     assert "need not be unusual" not in page_one(registry("Clinic3"))
+
+
+def test_page_one_accounts_for_an_untested_centre_and_for_a_huge_one():
+    """One clinic's patients leave before any event. Then 480 of the 606 patients share a clinic."""
+    frame = registry()
+    frame.loc[frame.centre == "Clinic10", ["time", "died", "ill_at"]] = 1e-5, 0, 1e-5
+    said = page_one(frame)
+    assert "Of 10 centres" in said
+    assert "That leaves out 1 centre with no expected events." in said
+    assert "most of the standard" not in said
+    frame.loc[:479, "centre"] = "Huge"
+    assert "most of the standard" in page_one(frame)

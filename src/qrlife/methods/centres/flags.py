@@ -69,14 +69,25 @@ class Funnel:
         chance = f"chance alone would put {about(self.summary['chance_flags'])} there"
         if self.withheld:
             chance += f" among all {len(self.centres):,}"
-        return [f"{counts}, beyond the 95% limits; {chance}."]
+        sentences = [f"{counts}, beyond the 95% limits; {chance}."]
+        if others := sum(row.get("status_code") == "no-expected-events" for row in self.centres):
+            sentences.append(f"That leaves out {numbers.counted(others, 'centre')} with no expected events.")
+        return sentences
+
+    def large_centre_sentences(self) -> list[str]:
+        if self.is_rounded or not any(row["expected"] > self.summary["events"] / 2 for row in self.compared):
+            return []
+        return [
+            "One centre has over half of the expected events. It is itself most of the standard, so its ratio "
+            "understates how far it differs from the others."
+        ]
 
     def outer_sentences(self) -> list[str]:
         if not self.flagged():
             return []
         high, low = len(self.flagged("very-high")), len(self.flagged("very-low"))
         if not high + low:
-            return ["None lay beyond the stricter 99.8% limits."]
+            return [f"None{' of those shown' if self.withheld else ''} lay beyond the stricter 99.8% limits."]
         return [
             f"Beyond the stricter 99.8% limits, {high or 'none'} had more and {low or 'none'} had fewer, where chance "
             f"would put {about(self.summary['chance_outer_flags'])}."

@@ -31,6 +31,7 @@ class Report(Section):
             f"The outcome is {funnel.outcome}, among {patients} {self.who(funnel.cell)} ({events}).",
             *funnel.flag_sentences(),
             *funnel.outer_sentences(),
+            *funnel.large_centre_sentences(),
             *funnel.follow_up_sentences(),
             *funnel.variation_sentences(),
             *funnel.wide_variation_sentences(),
@@ -77,6 +78,7 @@ class Report(Section):
         summary = funnel.summary
         centres = numbers.counted(sum(bool(row["at_risk"]) for row in funnel.centres), "centre")
         sentences = [*funnel.flag_sentences(), *funnel.outer_sentences(), *funnel.wide_variation_sentences()]
+        sentences += funnel.large_centre_sentences()
         if funnel.flagged():
             sentences += funnel.follow_up_sentences()
             sentences.append(NO_PROOF)
