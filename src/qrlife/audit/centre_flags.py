@@ -64,6 +64,12 @@ def _changed_flags(old_rows: list[Row], new_rows: list[Row]) -> list[str]:
         if was is None or now is None:
             change = f"lost the flag {was}" if was else f"gained the flag {now}"
         where = in_words({name: row[name] for name in ("analysis", "landmark", "horizon")})
-        old_ratio, new_ratio = (shown(side.get(key, {}).get("ratio"), 3) for side in (before, after))
-        sentences.append(f"Centre {row['centre']} ({where}) {change}. Its ratio was {old_ratio} and is {new_ratio}.")
+        old_ratio, new_ratio = (side.get(key, {}).get("ratio") for side in (before, after))
+        if new_ratio is None:
+            change = f"had the flag {was}, and is no longer compared"
+        elif old_ratio is None:
+            change = f"was not compared before, and has the flag {now}"
+        else:
+            change += f". Its ratio was {shown(old_ratio, 3)} and is {shown(new_ratio, 3)}"
+        sentences.append(f"Centre {row['centre']} ({where}) {change}.")
     return sentences

@@ -247,3 +247,15 @@ def test_page_one_accounts_for_an_untested_centre_and_for_a_huge_one():
     assert "most of the standard" not in said
     frame.loc[:479, "centre"] = "Huge"
     assert "most of the standard" in page_one(frame)
+
+
+def test_diff_does_not_clear_a_flagged_centre_that_stopped_reporting(tmp_path):
+    plan, frame = copies.plan(f"{AS_TEXT}, name_centres: true"), registry("Clinic3")
+    whole, without = (
+        Results("v", copies.analysed(tmp_path, plan, data)[1]) for data in (frame, frame[frame.centre != "Clinic3"])
+    )
+    place = "Centre Clinic3 (a0, landmark 0, horizon 24)"
+    assert f"{place} had the flag very-high, and is no longer compared." in compare_results(whole, without).conclusions
+    assert (
+        f"{place} was not compared before, and has the flag very-high." in compare_results(without, whole).conclusions
+    )
