@@ -109,7 +109,7 @@ CAUTION_RULES = {
         plan="variables",
     ),
     **_cautions("few-events-per-term", Given.IF_CELLS_LARGE, count="events", plan="terms fewer"),
-    **_cautions("incomplete-follow-up", Given.IF_GROUPS_LARGE, never="centres"),
+    **_cautions("incomplete-follow-up centres-without-patients", Given.IF_GROUPS_LARGE, never="centres"),
     **_cautions("few-events-at-level", Given.IF_CELLS_LARGE, never="levels fewer"),
     **_cautions("faint-excess", Given.IF_CELLS_LARGE, never="levels"),
     **_cautions("fragile-subgroup", Given.IF_CELLS_LARGE, never="subgroups why"),

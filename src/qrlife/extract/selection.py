@@ -61,6 +61,13 @@ def meeting_rules(cohort: Cohort, analysis: Analysis) -> Flow:
     return flow
 
 
+def eligible_centres(cohort: Cohort, analysis: Analysis) -> int:
+    """Count the centres with a patient who meets the rules, however incomplete that patient's data are."""
+    assert cohort.cluster is not None
+    eligible = meeting_rules(cohort, analysis).keep & (cohort.cluster != MISSING)
+    return int(np.count_nonzero(np.bincount(cohort.cluster[eligible])))
+
+
 def imputed_names(selected: Cohort, analysis: Analysis) -> tuple[str, ...]:
     """The covariates that some of the selected patients lack, and that are therefore imputed."""
     return tuple(name for name in analysis.imputable if selected.variables[name].missing.any())

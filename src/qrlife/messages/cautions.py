@@ -523,6 +523,11 @@ CAUTIONS = {
         "In {centres:,} of the centres, the state at the horizon is known for under 90% of the patients. They are "
         "marked in the funnel plot and the tables.",
     ),
+    "centres-without-patients": Wording(
+        "Some centres are not in the comparison",
+        "In {centres:,} of the centres, every patient is left out, for a missing value or another reason in the flow "
+        "of patients. Those centres are neither listed nor compared.",
+    ),
     "case-mix-level-without-events": Wording(
         "A level of the case mix has no events",
         "There are no events in {levels:and}, so the case-mix model expects none among those patients.",

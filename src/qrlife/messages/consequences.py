@@ -64,6 +64,7 @@ CONSEQUENCES = (
     Consequence("A result near the border of significance could fall on its other side.", "few-data-sets"),
     Consequence("Those intervals are approximate.", "widest-of-data-sets"),
     Consequence("The conclusion does not cover that group.", "empty-group"),
+    Consequence("The results say nothing about those centres.", "centres-without-patients"),
     Consequence("It may be chance, or a sign of deaths that were not recorded.", "net-above-one"),
     Consequence(
         "The expected survival may be slightly off.",

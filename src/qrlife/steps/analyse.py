@@ -6,7 +6,7 @@ from pathlib import Path
 
 from qrlife.extract.at_risk import free_until
 from qrlife.extract.cohort import Cohort
-from qrlife.extract.selection import imputed_names, select
+from qrlife.extract.selection import eligible_centres, imputed_names, select
 from qrlife.methods.common.pooling.analyse_imputed import analyse_imputed
 from qrlife.methods.common.study_options import StudyOptions
 from qrlife.results.rows import Tables
@@ -53,6 +53,7 @@ def method_tables(
         life_table=cohort.life_table,
         period_analysis=study.cohort.window is not None,
         centre_ids=cohort.centre_ids,
+        eligible_centres=eligible_centres(cohort, settings) if settings.lists_centres else 0,
         prepared=prepared,
     )
     if incomplete and settings.lists_centres:

@@ -259,3 +259,11 @@ def test_diff_does_not_clear_a_flagged_centre_that_stopped_reporting(tmp_path):
     assert (
         f"{place} was not compared before, and has the flag very-high." in compare_results(without, whole).conclusions
     )
+
+
+def test_a_centre_that_never_records_a_covariate_does_not_vanish_unsaid():
+    frame = registry()
+    assert "not in the comparison" not in page_one(frame)
+    frame.loc[frame.centre == "Clinic2", "age"] = np.nan
+    warnings = qrlife.analyse(study(), frame).table("warnings").set_index("code")
+    assert warnings.message["centres-without-patients"].startswith("In 1 of the centres, every patient is left out")

@@ -21,5 +21,7 @@ class StudyOptions:
     period_analysis: bool = False
     prepared: Path | None = None
     centre_ids: tuple[str, ...] = ()
+    eligible_centres: int = 0
+    """How many centres have a patient who meets the rules, for a method that lists the centres."""
     imputed: Sequence[Patients] | None = None
     """The imputed data sets, for a method that lists the centres. Any other is run on one data set at a time."""
