@@ -47,6 +47,7 @@ CAUTION_RULES = {
     **_cautions("constant-excess", Given.ALWAYS),
     **_cautions("gap-in-life-table unusual-life-table sexes-look-swapped", Given.ALWAYS, plan="what other first last"),
     **_cautions("variable-from-the-future rule-on-the-future", Given.ALWAYS, plan="variable rule event which how"),
+    **_cautions("case-mix-ties", Given.ALWAYS),
     **_cautions("identical-rows", Given.ALWAYS, never="share"),
     # Counts of patients
     **_cautions(

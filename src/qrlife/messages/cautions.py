@@ -528,6 +528,11 @@ CAUTIONS = {
         "In {centres:,} of the centres, every patient is left out, for a missing value or another reason in the flow "
         "of patients. Those centres are neither listed nor compared.",
     ),
+    "case-mix-ties": Wording(
+        "An option does not apply to the comparison of centres",
+        "The study asks for Efron’s method for tied times (cox_ties: efron). Centres are compared with Breslow’s, on "
+        "which their expected events and the score test rest.",
+    ),
     "case-mix-level-without-events": Wording(
         "A level of the case mix has no events",
         "There are no events in {levels:and}, so the case-mix model expects none among those patients.",

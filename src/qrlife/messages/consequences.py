@@ -79,6 +79,7 @@ ASIDE = frozenset(
     (
         "fragile-subgroup",
         "heavy-ties",
+        "case-mix-ties",
         "no-original-rows",
         "strata-not-in-comparator",
         "profile-unlike-patients",

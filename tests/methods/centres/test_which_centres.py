@@ -267,3 +267,9 @@ def test_a_centre_that_never_records_a_covariate_does_not_vanish_unsaid():
     frame.loc[frame.centre == "Clinic2", "age"] = np.nan
     warnings = qrlife.analyse(study(), frame).table("warnings").set_index("code")
     assert warnings.message["centres-without-patients"].startswith("In 1 of the centres, every patient is left out")
+
+
+def test_efrons_ties_are_not_ignored_without_a_word():
+    plain, efron = (qrlife.analyse(study(top={"cox_ties": ties}), registry()) for ties in ("breslow", "efron"))
+    assert set(efron.table("warnings").code) - set(plain.table("warnings").code) == {"case-mix-ties"}
+    assert efron.table("centres").equals(plain.table("centres"))

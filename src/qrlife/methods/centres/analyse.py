@@ -64,6 +64,8 @@ def analyse(patients: Patients, settings: CentreComparison, options: StudyOption
     listed = CentreList.of(patients.centre_number, options.centre_ids if settings.name_centres else None)
     first = patients if options.imputed is None else options.imputed[0]
     results, warnings = [], []
+    if options.cox_ties == "efron":
+        warnings += placed([caution("case-mix-ties")])
     if options.eligible_centres > len(listed.names):
         warnings += placed([caution("centres-without-patients", centres=options.eligible_centres - len(listed.names))])
     for landmark in settings.landmarks:
