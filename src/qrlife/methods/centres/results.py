@@ -16,6 +16,7 @@ from qrlife.stats.hazards.hazard_inference import HazardRatio
 # The CIBMTR judges a centre only if its follow-up is at least this complete.
 COMPLETE_ENOUGH = 0.9
 RISK_GROUPS = 5
+_NONE_EXPECTED, _NOBODY_AT_RISK = Reason("no-expected-events"), Reason("nobody-at-risk")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,7 +96,7 @@ def counted_centre(name: str, at_risk: int, known: int, observed: int) -> Centre
         complete=known / at_risk if at_risk else None,
         incomplete=known < COMPLETE_ENOUGH * at_risk - 1e-9,
         observed=observed,
-        status=Reason("no-expected-events" if at_risk else "nobody-at-risk"),
+        status=_NONE_EXPECTED if at_risk else _NOBODY_AT_RISK,
     )
 
 
@@ -109,7 +110,8 @@ def compared_centres(
     p_values = mid_p_values(observed, expected, events)
     lower, upper = ratio_limits(observed, expected, events, confidence)
     adjusted, shrunken = benjamini_hochberg(p_values), shrunken_ratios(observed, expected, variance)
-    centres = [replace(centre, expected=0.0) for centre in counted]
+    compared = set(places)
+    centres = [centre if place in compared else replace(centre, expected=0.0) for place, centre in enumerate(counted)]
     for number, place in enumerate(places):
         ratio = observed[number] / expected[number]
         centres[place] = replace(
@@ -157,7 +159,7 @@ def calibration(score: Floats, is_event: Bools, expected: Floats) -> list[RiskGr
             observed=int(observed[number]),
             expected=expected[number],
             ratio=observed[number] / expected[number] if expected[number] else None,
-            status=OK if expected[number] else Reason("no-expected-events"),
+            status=OK if expected[number] else _NONE_EXPECTED,
         )
         for number in range(len(at_risk))
     ]
