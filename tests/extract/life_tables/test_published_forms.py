@@ -367,3 +367,40 @@ def test_downloads_with_both_codes_and_labels(tmp_path):
             for year, age, sex, value in rows
         ]
         assert_right(written(tmp_path, eurostat), where={"geo": "SI"})
+
+
+@pytest.mark.parametrize("renamed", [{"rate": "force"}, {"age": "alter"}])
+def test_a_sheet_with_an_unknown_column_is_refused_and_notes_are_not(tmp_path, renamed):
+    def rows(frame):
+        return [list(frame.columns), *frame.to_numpy().tolist()]
+
+    notes = [["Age", "Note"], [0, "Infants"], [1, "Children"], [90, "The oldest"]]
+    later = long(years=[2003]).rename(columns=renamed)
+    path = workbook(tmp_path, {"Notes": notes, "Early": rows(long()), "Late": rows(later)})
+    message = refused(path)
+    assert "Late" in message and "`population.sheet`" in message
+    assert_right(workbook(tmp_path, {"Notes": notes, "Early": rows(long())}))
+
+
+@pytest.mark.parametrize("label", [str, lambda age: f"{age}-{age + 4}"])
+def test_a_missing_band_of_ages_is_warned_of(tmp_path, label):
+    def gaps(frame):
+        return read_life_table(written(tmp_path, frame.assign(age=frame.age.map(label)))).gaps
+
+    whole = long(ages=range(0, 90, 5))
+    assert gaps(whole) == []
+    (gap,) = gaps(whole[(whole.age != 60) | (whole.year != 2001)])
+    assert (gap["first"], gap["last"]) == (60, 64)
+
+
+def test_a_table_of_zeros_is_refused(tmp_path):
+    assert "Every rate" in refused(written(tmp_path, long().assign(rate=0.0)))
+
+
+def test_a_table_need_only_start_with_the_window(tmp_path):
+    """From 1 January 1997 there are 1,095 days to 2000, which is less than three years of 365.25 days."""
+    written(tmp_path, long())
+    rows = "time,status,sex,age,day\n1500,1,female,60.5,1997-01-01\n"
+    top = POPULATION.format(path="table.csv", keys="") + "\ncohort: {window: {from: 2000-01-01, to: 2002-12-31}}"
+    assert read(tmp_path, rows, top=top)[0].endpoints["death"].entry.tolist() == [1095]
+    assert "before the life table's first year" in refusal(tmp_path, rows, top=top.replace("2000-01-01", "1999-12-01"))

@@ -72,12 +72,17 @@ def read_demography(
     else:
         age = _ages(study, names[key], columns, flow)
     exits = np.fmax.reduce([date + endpoints[name].time * year for name in used or endpoints])
-    first_entry = np.fmin.reduce(date + entry, where=flow.keep, initial=np.inf)
+    entry_date = date + entry
+    if window := study.cohort.window:
+        # Durations count 365.25 days to the year, so their sum with a date can miss the calendar by a day.
+        entry_date = np.maximum(entry_date, window.first.year)
+        exits = np.minimum(exits, np.nextafter(window.last.year + 1, 0))
+    first_entry = np.fmin.reduce(entry_date, where=flow.keep, initial=np.inf)
     last_exit = np.fmax.reduce(exits, where=flow.keep, initial=0)
     life_table = read_life_table(paths, study.population, (first_entry, last_exit))
     first_year = life_table.table.first_year
     fix = "Use a table that starts earlier, or leave them out by a rule under `cohort`."
-    too_early = date + entry < first_year
+    too_early = entry_date < first_year
     columns.report(names["date"], f"is before the life table's first year, {first_year}", too_early, fix)
     too_young = (age >= 0) & (age + entry < life_table.first_age)
     columns.report(names[key], f"gives an age below the life table's first, {life_table.first_age}", too_young, fix)
@@ -91,7 +96,7 @@ def read_demography(
         too_old = age + endpoints[name].time * year > OLDEST
         columns.report(names[key], f"gives an age above {OLDEST} at the end of {shown(name)}", too_old, fix)
     population, sexes = match_populations(study, columns, life_table, variables, flow)
-    starts_known = (date + entry)[flow.keep & ~np.isnan(date + entry)]
+    starts_known = entry_date[flow.keep & ~np.isnan(entry_date)]
     typical_year = int(np.median(starts_known)) if len(starts_known) else first_year
     columns.settings["life table"] = summary = summarise(life_table, study.population, typical_year, sexes)
     flow.notes += _doubts(life_table, summary["life_expectancy"]["years"])

@@ -15,11 +15,15 @@ from qrlife.extract.life_tables.rate_grid import filled_table, gaps, gathered, u
 from qrlife.extract.life_tables.scale import check_scale
 from qrlife.extract.life_tables.sheets import read_sheets
 from qrlife.extract.readers.sheet import Sheet
-from qrlife.extract.readers.table import Request
+from qrlife.extract.readers.table import Request, code_text
 from qrlife.stats.population.life_table import LifeTable
 from qrlife.study.codes import Spellings, listed, shown, suggestion
 from qrlife.study.population import TableReading
 from qrlife.study.source import Source
+
+_CHOOSE_SHEETS = "To read only some of the sheets, list them under `population.sheet`."
+_WITH_DECIMALS = re.compile(r"\d*[.,]\d+|[\d.,]+[eE]-\d+")
+_FEWEST_ROWS = 3
 
 
 @dataclass(frozen=True)
@@ -55,6 +59,11 @@ def read_life_table(
     entries, left_out = usable(gathered(parts, settings), needed)
     if not len(entries.rate):
         raise InputError(f"The life table {place} has no usable rate. Give deaths per person-year as `rate`.")
+    if not entries.rate.any():
+        raise InputError(
+            f"Every rate in the life table {place} is 0. Check that the rates were not rounded when the file was "
+            "saved, and name the right column under `population.columns`, as {rate: NAME}."
+        )
     unusual_level = check_scale(place, entries.line, entries.age, entries.rate)
     wide_gaps = list(gaps(entries, needed[0]))
     # An expected curve runs on past the end of follow-up, and so may reach a year that was left out.
@@ -86,7 +95,7 @@ def _read_file(path: Path, settings: TableReading) -> list[Entries]:
         )
     source = Source(path=path.name, encoding=settings.encoding, decimal=settings.decimal, table=settings.table)
     request = Request(path, source)
-    parts, passed_over = [], []
+    parts, passed_over, unread = [], [], []
     sheets = _chosen(read_sheets(request, settings), settings)
     for sheet in sheets:
         try:
@@ -95,15 +104,26 @@ def _read_file(path: Path, settings: TableReading) -> list[Entries]:
             named_as_part = labels.period(sheet.name) or labels.sex_named(sheet.name) or settings.sheet
             if isinstance(error, NoTable) and not named_as_part:
                 passed_over.append((len(sheet.rows), str(error)))
+                if _has_values_by_age(sheet):
+                    unread.append(error)
             elif len(sheets) > 1:
-                raise InputError(
-                    f"{error}\nTo read only some of the sheets, list them under `population.sheet`."
-                ) from None
+                raise InputError(f"{error}\n{_CHOOSE_SHEETS}") from None
             else:
                 raise
     if not parts:
         raise InputError(max(passed_over, default=(0, f"There is nothing in the life table {path}."))[1])
+    if unread:
+        raise InputError(f"{unread[0]}\n{_CHOOSE_SHEETS}")
     return parts
+
+
+def _has_values_by_age(sheet: Sheet) -> bool:
+    """Whether several rows hold an age and a number with decimals, which contents and notes do not."""
+    rows = (
+        any(map(labels.age_band, cells)) and any(_WITH_DECIMALS.fullmatch(code_text(cell)) for cell in cells[1:])
+        for cells in sheet.rows
+    )
+    return sum(rows) >= _FEWEST_ROWS
 
 
 def _chosen(sheets: list[Sheet], settings: TableReading) -> list[Sheet]:

@@ -210,7 +210,10 @@ def _reach(band: Band) -> int:
 
 
 def gaps(entries: Listed, from_year: float) -> Iterator[dict[str, object]]:
-    """The widest gap in the years and in the ages, if too wide. Many tables end at 100, which is no gap."""
+    """The widest gap in the years and in the ages, if too wide, or else the first band of ages that is missing.
+
+    Many tables end at 100, which is no gap.
+    """
     for what, other, values, line in (
         ("the years", "sex", entries.year, entries.population),
         ("the ages", "sex and year", np.minimum(entries.age, 100), entries.line),
@@ -224,3 +227,23 @@ def gaps(entries: Listed, from_year: float) -> Iterator[dict[str, object]]:
         if widths.max() > WIDEST_STEP:
             at = np.argmax(widths)
             yield {"what": what, "other": other, "first": int(start[at]) + 1, "last": int(end[at]) - 1}
+        elif what == "the ages":
+            for first, last in _missing_bands(entries)[:1]:
+                yield {"what": what, "other": other, "first": first, "last": last}
+
+
+def _missing_bands(entries: Listed) -> list[tuple[int, int]]:
+    """The ages between the end of a band and the start of the next one.
+
+    Where bands are given only by their starts, a step of ten years between two steps of five has lost a band.
+    """
+    order = np.lexsort((entries.age, entries.line))
+    start, is_last = entries.age[order], np.append(np.diff(entries.line[order]) != 0, True)
+    stated_end = np.array([entry.ages.last for _, entry in entries.sources])[entries.origin[order]]
+    is_open = np.array([entry.ages.is_open for _, entry in entries.sources])[entries.origin[order]]
+    following = np.where(is_last, start.max() + 1, np.roll(start, -1))
+    step = np.where(is_last, 0, following - start)
+    skips_five = (step == 10) & (np.roll(step, 1) == 5) & (np.roll(step, -1) == 5) & (stated_end == start)
+    end = np.where(skips_five, start + 4, stated_end)
+    missing = (end > start) & ~is_open & (following > end + 1) & (end + 1 < _SPARSE_AGE)
+    return [(int(end[at]) + 1, int(following[at]) - 1) for at in np.flatnonzero(missing)]
