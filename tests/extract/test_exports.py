@@ -139,3 +139,15 @@ def test_a_data_lock_does_not_turn_a_stand_in_for_no_death_into_follow_up(tmp_pa
     assert times(tmp_path, content, endpoints=BY_DEATH, top="data_lock: 2010-01-21") == [10, 20]
     parts = {"data": "missing: [2099-12-31]", "top": "data_lock: 2012-01-01"}
     assert times(tmp_path, content, endpoints=BY_DEATH, **parts) == [10, 20]
+
+
+def test_a_code_for_missing_does_not_hide_an_earlier_value(tmp_path):
+    rows = "id,visit,time,status\n1,1,10,0\n1,2,-99,0\n2,1,5,0\n2,2,8,1\n"
+    assert times(tmp_path, rows, data="id: id, repeated_rows: {latest: visit}, missing: {time: [-99]}") == [10, 8]
+
+
+def test_a_status_from_an_earlier_row_than_the_time_is_counted(tmp_path):
+    """Patients 1 and 2 have no status at their last visit."""
+    rows = "id,visit,time,status\n1,1,10,1\n1,2,20,\n2,1,5,0\n2,2,8,9\n3,1,4,0\n3,2,6,1\n4,1,7,0\n"
+    data = "id: id, repeated_rows: {latest: visit}, missing: {status: [9]}"
+    assert notes(tmp_path, rows, data=data) == {"status-from-another-row": 2}

@@ -55,7 +55,7 @@ CAUTION_RULES = {
         "partial-date-before-event stamps-without-zone dates-by-period stamps-before-midnight partly-excluded "
         "not-in-joined-table missing-ids event-time-from-fall-back not-censored-at-data-lock hidden-events "
         "event-after-competing tie-is-event tie-is-competing entry-before-start never-observed whole-ages "
-        "sex-by-code stand-in-date contact-after-death unordered-row "
+        "sex-by-code stand-in-date contact-after-death unordered-row status-from-another-row "
         "middle-of-year no-subgroup event-after-follow-up competing-as-censoring not-in-extract look-alike-centres "
         "beyond-a-life later-entrants-unweighted later-entrants-left-out status-not-known expected-beyond-life-table "
         "not-known-to-be-free zero-weight after-follow-up-ends",

@@ -24,7 +24,7 @@ from qrlife.extract.joins import UnmatchedRows, read_joined
 from qrlife.extract.life_tables.demography import holds_dates, read_demography, time_columns
 from qrlife.extract.readers.formats import Reader, read_table
 from qrlife.extract.readers.table import Request
-from qrlife.extract.repeats import REPEATED, further_rows, partly_removed, spread_patient_facts
+from qrlife.extract.repeats import REPEATED, StatusAndTime, further_rows, partly_removed, spread_patient_facts
 from qrlife.extract.settings import (
     analysis_rules,
     catalogue_path,
@@ -163,7 +163,14 @@ def _merged_columns(study: Study) -> list[str]:
 
 def _one_row_each(study: Study, name: str, columns: TypedColumns, flow: Flow) -> None:
     how_else = "Leave one row a patient with a rule under `cohort`, check `data.id`"
-    flow.remove(REPEATED, further_rows(columns, name, _merged_columns(study), how_else))
+    endpoints = [
+        StatusAndTime(
+            endpoint.label, endpoint.status, endpoint.time.to if isinstance(endpoint.time, Dates) else endpoint.time
+        )
+        for endpoint in study.endpoints.values()
+        if endpoint.status and endpoint.time
+    ]
+    flow.remove(REPEATED, further_rows(columns, name, _merged_columns(study), how_else, endpoints))
     if study.cohort.exclude and not identifiers.all_different(columns, name):
         met = [criterion(study, columns, rule, Flow(flow.keep)) == 1 for rule in study.cohort.exclude]
         flow.note("partly-excluded", None, partly_removed(columns, name, np.logical_or.reduce(met)))

@@ -1,11 +1,12 @@
 """Patients with several rows: refused, or made one where the rows agree or have an order."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from qrlife.extract.columns.identifiers import all_different, patient_ids
-from qrlife.extract.columns.missing_cells import MARKER
+from qrlife.extract.columns.missing_cells import MARKER, with_decimal_point
 from qrlife.extract.columns.raw_columns import Columns
 from qrlife.extract.columns.typed_columns import TypedColumns
 from qrlife.stats.arrays import Bools, Floats, Ints
@@ -13,6 +14,14 @@ from qrlife.study.codes import loose, shown
 from qrlife.study.source import RowOrder
 
 REPEATED = "Further row of the same patient"
+
+
+class StatusAndTime(NamedTuple):
+    """An endpoint's columns that belong in one row. The first of `times` that is filled gives the time."""
+
+    event: str
+    status: str
+    times: Sequence[str]
 
 
 def spread_patient_facts(columns: TypedColumns, name: str, ruled: list[str], used: list[str]) -> None:
@@ -33,13 +42,17 @@ def spread_patient_facts(columns: TypedColumns, name: str, ruled: list[str], use
     rows = np.arange(columns.size)
     columns.copy_cells(
         {
-            column: np.where(_filled(columns, column) | np.isin(first, first[picks[column][1]]), rows, picks[column][0])
+            column: np.where(
+                _has_value(columns, column, first) | np.isin(first, first[picks[column][1]]), rows, picks[column][0]
+            )
             for column in ruled
         }
     )
 
 
-def further_rows(columns: TypedColumns, name: str, used: Iterable[str], how_else: str) -> Bools:
+def further_rows(
+    columns: TypedColumns, name: str, used: Iterable[str], how_else: str, endpoints: Iterable[StatusAndTime] = ()
+) -> Bools:
     """Of the rows in scope, those that repeat an earlier row's id. Unless they can be merged, that is a problem.
 
     The first row of each patient is given the merged values.
@@ -74,7 +87,7 @@ def further_rows(columns: TypedColumns, name: str, used: Iterable[str], how_else
             what = f"differs between rows of one patient that {shown(rule.column)} does not put in order"
             fix = "Correct them, or name another column under `data.repeated_rows`."
             values = columns.comparable(other).index
-            overruled = np.isinf(rank) & _filled(columns, other) & (values != values[picked])
+            overruled = np.isinf(rank) & _has_value(columns, other, first) & (values != values[picked])
             patients = np.isin(np.arange(columns.size), first[overruled & columns.problems.scope])
             columns.remarks.append(("unordered-row", patients, {"variable": rule.column}))
         else:
@@ -82,8 +95,22 @@ def further_rows(columns: TypedColumns, name: str, used: Iterable[str], how_else
             fix = f"{how_else}, or take the last value with `data.repeated_rows: {{latest: COLUMN}}`."
         if conflicts.any():
             columns.report(other, what, conflicts, f"{example(conflicts, picked)} {fix}")
+    for endpoint in endpoints if isinstance(rule, RowOrder) else ():
+        apart = _status_from_another_row(columns, endpoint, sources, rank) & ~further
+        columns.remarks.append(("status-from-another-row", apart, {"event": endpoint.event}))
     columns.copy_cells(sources)
     return further
+
+
+def _status_from_another_row(
+    columns: Columns, endpoint: StatusAndTime, sources: dict[str, Ints], rank: Floats
+) -> Bools:
+    """The patients whose time comes from a row of a greater rank than any that has a status."""
+    time_rank = np.full(columns.size, -np.inf)
+    for name in reversed(endpoint.times):
+        time_rank = np.where(_filled(columns, name)[sources[name]], rank[sources[name]], time_rank)
+    status_row = sources[endpoint.status]
+    return np.asarray(_filled(columns, endpoint.status)[status_row] & (rank[status_row] < time_rank))
 
 
 def _first_rows(columns: Columns, name: str) -> Ints:
@@ -113,9 +140,25 @@ def _filled(columns: Columns, name: str) -> Bools:
     return distinct.by_row(~empty)
 
 
-def _pick(columns: Columns, name: str, first: Ints, rank: Floats) -> tuple[Ints, Bools]:
+def _has_value(columns: TypedColumns, name: str, first: Ints) -> Bools:
+    """Among ordered rows, a code for missing gives way to a real value in any other row of the patient."""
+    filled, missing = _filled(columns, name), columns.missing(name)
+    if not missing.codes or not isinstance(columns.source.repeated_rows, RowOrder):
+        return filled
+    # A code for all columns yields to a level or a status that the study file spells the same way.
+    meaningful = set() if name in (*columns.numeric, *columns.dated) else set(map(loose, columns.words))
+    codes = set(map(loose, missing.of_column or ())) | (set(map(loose, missing.shared)) - meaningful)
+    distinct = columns.distinct(name)
+    is_code = np.array([loose(with_decimal_point(text or "")) in codes for text in distinct.texts], dtype=bool)
+    real = filled & ~distinct.by_row(is_code)
+    if missing.days and name in columns.dated:
+        real &= ~np.isnan(columns.days(name))
+    return np.asarray(real | (filled & ~np.isin(first, first[real])))
+
+
+def _pick(columns: TypedColumns, name: str, first: Ints, rank: Floats) -> tuple[Ints, Bools]:
     """For each row, its patient's filled row of the greatest rank. Also the rows that tie with it and differ."""
-    filled, values = _filled(columns, name), columns.comparable(name).index
+    filled, values = _has_value(columns, name, first), columns.comparable(name).index
     best = np.full(columns.size, -np.inf)
     np.maximum.at(best, first[filled], rank[filled])
     leading = filled & (rank == best[first])

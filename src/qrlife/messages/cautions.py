@@ -271,6 +271,8 @@ _NOTES = {
     "wrong, or belong to another patient. The date of the event is used.",
     "unordered-row": "a row has no value in {variable}, so it cannot be put in order, and it disagrees with a row "
     "that has one. The row that has one is used.",
+    "status-from-another-row": "the row that gives the time of “{event}” has no status, so the status comes from "
+    "another row. If it changed between those rows, or the event came before that time, the results are wrong.",
     "middle-of-year": "only the year of {what} is known, so its middle is used for the life table.",
     "no-subgroup": "{variable} is missing, so they are in none of its subgroups.",
     "event-after-follow-up": "“{event}” is recorded after follow-up for “{end}” ends, and is censored there.",
