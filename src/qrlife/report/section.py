@@ -25,6 +25,9 @@ class Section(View, ABC):
         section: Section = study.analyses[name].part("report").Report(study, name, rows_in_words(study, name, results))
         return section
 
+    def shows_figure(self, name: str) -> bool:
+        return name not in self.unshown_figures
+
     @abstractmethod
     def contents(self, folder: Path) -> dict[str, Any]:
         """The tables and figures of its template, with those of the appendix as `details`.

@@ -23,6 +23,11 @@ class Report(Section):
     template = "semicompeting"
     unshown_figures = ("forest",)
 
+    def shows_figure(self, name: str) -> bool:
+        """A figure with a single point says no more than the table."""
+        has_one_point = len(self.leading()) == 1
+        return super().shows_figure(name) and not (name == "quantiles" and has_one_point)
+
     def subject(self, label: str, by: str) -> str:
         return f"{label} among patients free of {self.first_event}{',' if by else ''}{by}"
 

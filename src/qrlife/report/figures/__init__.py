@@ -34,7 +34,7 @@ def draw_figures(study: Study, name: str, tables: Tables, folder: Path) -> None:
     """Write the figures of one analysis. Of those that no page shows, only the numbers are written."""
     section = Section.of(study, name, tables)
     for drawing in _drawings(section):
-        if drawing.name.rstrip("-0123456789") in section.unshown_figures:
+        if not section.shows_figure(drawing.name.rstrip("-0123456789")):
             write_csv(folder / f"{slug(name)}-{drawing.name}.csv", drawing.rows)
         else:
             drawing.save(folder, slug(name))
