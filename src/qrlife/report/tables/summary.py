@@ -85,14 +85,24 @@ class KeyTable:
     @property
     def choice(self) -> str:
         """How the results were chosen where the plan names none; empty if it names them all."""
-        unnamed = [str(section.number) for section in self.sections if section.primary is None]
+        unnamed = [section for section in self.sections if section.primary is None]
         if not unnamed:
             return ""
-        which = f"{'Analysis' if len(unnamed) == 1 else 'Analyses'} {wording.listed(unnamed)}"
-        return (
-            f"{which}: the plan names no primary result, so the first landmark is shown, at the first horizon or else "
-            "the first quantile."
+        listed = wording.listed(str(section.number) for section in unnamed)
+        which = f"{'Analysis' if len(unnamed) == 1 else 'Analyses'} {listed}"
+        cells = [section.analysis.leading_cell for section in unnamed]
+        measures = [measure for measure in ("horizon", "quantile") if any(measure in cell for cell in cells)]
+        # A landmark before the time of the first condition has no result under that condition.
+        is_later = any(
+            section.analysis.leading_cell["landmark"] != section.analysis.landmarks[0] for section in unnamed
         )
+        landmark = "the first landmark that fits the first condition" if is_later else "the first landmark"
+        choice = f"{which}: the plan names no primary result, so {landmark} is shown"
+        if measures:
+            choice += ", at " + " or else ".join(f"the first {measure}" for measure in measures)
+            if not all(cell.keys() & set(measures) for cell in cells):
+                choice += ", if the analysis has one"
+        return f"{choice}."
 
     def among(self, block: KeyBlock) -> str:
         first = next(other for other in self.blocks if other.section is block.section)
