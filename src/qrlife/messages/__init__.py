@@ -14,6 +14,8 @@ from qrlife.messages.cautions import CAUTIONS
 from qrlife.messages.reasons import REASONS
 
 OK = "ok"
+# A sentence of the report has at most 35 words, and a caution follows the names of its analysis, landmark and group.
+_LONGEST_UNCUT = 25
 
 Fields = Mapping[str, Any]
 # What to call a variable, given its name.
@@ -60,7 +62,15 @@ def caution_in_words(code: str, fields: Fields, label: Label = str, *, for_reade
     text = wording if isinstance(wording, str) else wording({**fields, "for_reader": for_reader})
     if for_reader:
         text = re.sub(r" \(\w+(_\w+|: true)\)", "", text).replace("published inference", "large-sample inference")
+        return " ".join(_shortened(part, fields, label) for part in re.split(r"(?<=\.) (?=[A-Z])", text))
     return _Words(label).vformat(text, (), fields)
+
+
+def _shortened(sentence: str, fields: Fields, label: Label) -> str:
+    """A long sentence is cut before its consequence. The cut is made in the wording, and never in a user's label."""
+    if len(_Words(label).vformat(sentence, (), fields).split()) > _LONGEST_UNCUT:
+        sentence = sentence.replace(", so ", ". So ", 1).replace(", which can ", ". That can ", 1)
+    return _Words(label).vformat(sentence, (), fields)
 
 
 class _Words(Formatter):

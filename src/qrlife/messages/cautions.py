@@ -77,6 +77,18 @@ def _heavy_ties(fields: _Fields) -> str:
     )
 
 
+def _ratio_changes(fields: _Fields) -> str:
+    """Where two models were fitted, the report adds the variables that fail in each."""
+    by_model = {
+        "cause_specific": "In the cause-specific model, the hazards are not proportional for {cause_specific:and}.",
+        "fine_gray": "In Fine and Gray’s model, the hazards are not proportional for {fine_gray:and}.",
+    }
+    failures = " ".join(sentence for model, sentence in by_model.items() if fields.get(model))
+    return (
+        failures or "The hazards are not proportional for {variables:and}."
+    ) + f" Such a ratio is an average that depends on the length of follow-up. {_RATIOS_BY_PERIOD}"
+
+
 def _lacking(fields: _Fields) -> str:
     said = "No patient at risk in {groups:or} has the level {term}, so nothing shows how that group would fare with it."
     if fields["left_out"]:
@@ -378,9 +390,15 @@ CAUTIONS = {
     ),
     "small-centres": Wording(
         "The centres are small for a comparison of several groups within them",
-        "With only {size:.0f} patients at risk in the average centre, a comparison of three or more groups within "
-        "centres can give intervals that are too narrow and p-values that are too small. The default inference "
-        "suits many small centres.",
+        lambda fields: (
+            (
+                "The average centre has only {size:.0f} patients at risk. A"
+                if fields["for_reader"]
+                else "With only {size:.0f} patients at risk in the average centre, a"
+            )
+            + " comparison of three or more groups within centres can give intervals that are too narrow and p-values "
+            "that are too small. The default inference suits many small centres."
+        ),
     ),
     "later-entrants-unweighted": Wording(
         "Weighted results leave out patients who entered after the landmark",
@@ -421,11 +439,7 @@ CAUTIONS = {
             + (f" {_RATIOS_BY_PERIOD}" if fields["for_reader"] else "")
         ),
     ),
-    "ratio-changes-with-time": Wording(
-        "A hazard ratio changes with time",
-        "The hazards are not proportional for {variables:and}. Such a ratio is an average that depends on the length "
-        f"of follow-up. {_RATIOS_BY_PERIOD}",
-    ),
+    "ratio-changes-with-time": Wording("A hazard ratio changes with time", _ratio_changes),
     "level-separates": Wording(
         "A level of a covariate has no events",
         "There are no events in {levels:or}. The hazard ratios that involve such a level are zero or infinite, and "

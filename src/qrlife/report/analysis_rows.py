@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from qrlife.messages import caution_in_words, reason_in_words
 from qrlife.report.rows import matching
-from qrlife.results.rows import ADJUSTED, Row, Tables
+from qrlife.report.wording import needs_its_variable
+from qrlife.results.rows import ADJUSTED, CHECK_LEVEL, Row, Tables
 from qrlife.study.analysis import Analysis
 from qrlife.study.model import Study
 from qrlife.study.outcomes import is_expected
@@ -67,7 +68,9 @@ def rows_in_words(study: Study, name: str, results: Tables) -> Tables:
     """Reasons and warnings are put into words here, from their codes and with the study's labels."""
     tables = {table: matching(rows, analysis=name) for table, rows in results.items() if isinstance(rows, list)}
     tables["warnings"] = [
-        _with_remedy(_with_link_advice(row, tables), study, name, tables)
+        _with_groups_named(
+            _with_remedy(_with_models(_with_link_advice(row, tables), tables), study, name, tables), study, name
+        )
         for row in tables.get("warnings", [])
         if not is_expected(study, row["code"], json.loads(row.get("fields", "{}")))
     ]
@@ -83,6 +86,48 @@ def _in_words(row: Row, study: Study) -> Row:
     if "fields" in row:
         words["message"] = caution_in_words(row["code"], json.loads(row["fields"]), study.label, for_reader=True)
     return row | words
+
+
+def _with_groups_named(warning: Row, study: Study, name: str) -> Row:
+    """A group whose label alone would say nothing, such as 0 or No, is given with its variable."""
+    variable = study.analyses[name].group
+    levels = (study.variables[variable].labels or ()) if variable else ()
+    if not variable or "fields" not in warning or not any(map(needs_its_variable, levels)):
+        return warning
+
+    def named(group: object) -> object:
+        if isinstance(group, list):
+            return [named(one) for one in group]
+        return f"“{study.label(variable)}: {group}”" if group in levels else group
+
+    fields = json.loads(warning["fields"])
+    return warning | {
+        "fields": json.dumps(fields | {key: named(fields[key]) for key in ("group", "groups") if key in fields})
+    }
+
+
+def _with_models(warning: Row, tables: Tables) -> Row:
+    """Where two hazard models were checked, the caution says which of them fails for each variable."""
+    if warning["code"] != "ratio-changes-with-time" or "fields" not in warning:
+        return warning
+    checks = matching(tables.get("proportional_hazards", []), landmark=warning.get("landmark"))
+    if not matching(checks, model="fine-gray"):
+        return warning
+    fields = json.loads(warning["fields"])
+    failed = {
+        (row["model"], row["variable"])
+        for row in checks
+        if row.get("p_holm") is not None and row["p_holm"] < CHECK_LEVEL
+    }
+    terms = fields.get("variables", [])
+    cause_specific, fine_gray = (
+        [term for term in terms if (model, term["variable"]) in failed] for model in ("cox", "fine-gray")
+    )
+    # A pooled or withheld p-value may not show which model failed. The caution then names neither.
+    if not terms or any(term not in cause_specific + fine_gray for term in terms):
+        return warning
+    fields |= {"cause_specific": cause_specific, "fine_gray": fine_gray}
+    return warning | {"fields": json.dumps(fields), "only_fine_gray": not cause_specific}
 
 
 def _with_remedy(warning: Row, study: Study, name: str, tables: Tables) -> Row:

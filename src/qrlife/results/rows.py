@@ -14,6 +14,8 @@ Tables = dict[str, list[Row]]
 
 # The estimators that use the covariates.
 ADJUSTED = ("cox", "fine-gray", "weighted")
+# The level at which a check of an assumption raises a warning.
+CHECK_LEVEL = 0.05
 FORMAT = 1
 # An estimate is flagged when no more than this many patients are still at risk at its time.
 HANDFUL = 5

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from qrlife.messages import Reason, caution
-from qrlife.results.rows import Row
+from qrlife.results.rows import CHECK_LEVEL, Row
 from qrlife.results.tabulation import PlacedCaution, Rows, placed
 from qrlife.stats.curves.group_curves import GroupCurves
 from qrlife.stats.design import Covariate, Term
@@ -13,9 +13,6 @@ from qrlife.stats.hazards.hazard_inference import censoring_test
 from qrlife.stats.hazards.proportionality import proportionality
 from qrlife.stats.inference.fit import Test, holm
 from qrlife.stats.patients import Patients
-
-# The level at which a check of an assumption raises a warning.
-CHECK_LEVEL = 0.05
 
 
 @dataclass(frozen=True)

@@ -82,7 +82,8 @@ def further_cautions(ranked: list[Caution]) -> str:
 
 def _concerns_key_result(view: View, warning: Row) -> bool:
     at_key_cell = all(warning.get(key) in (None, view.analysis.leading_cell.get(key)) for key in PLACE)
-    return at_key_cell and warning["code"] not in ASIDE
+    # Page one shows the cause-specific ratios.
+    return at_key_cell and warning["code"] not in ASIDE and not warning.get("only_fine_gray")
 
 
 def _views(rows: list[Row]) -> list[View]:
