@@ -93,3 +93,15 @@ def test_more_data_sets_leave_the_first_ones_alone_even_with_few_patients():
     two, nine = (impute(patients, [2.0], count, seed=3) for count in (2, 9))
     assert (two[1].covariates[0].values == nine[1].covariates[0].values).all()
     assert {value for dataset in nine for value in dataset.covariates[0].values} == {1, 2, 4}
+
+
+@pytest.mark.parametrize("rare", [0, 2])
+def test_a_level_seen_once_stays_rare(rare):
+    """Expected: about its observed share of 1%, because the predictors are noise and the same for both sets."""
+    generator, shares = np.random.default_rng(0), []
+    for _ in range(60):
+        predictors = np.column_stack([np.ones(200), generator.normal(size=(200, 12))])
+        codes = generator.choice([code for code in range(3) if code != rare], 100)
+        codes[0] = rare
+        shares.append(np.mean(draw_levels(predictors[:100], codes, predictors[100:], generator)[0] == rare))
+    assert 0.003 < np.mean(shares) < 0.03

@@ -16,6 +16,9 @@ DONORS = 5
 PRIOR_SD = 2.5
 _INTERCEPT_SD = 10.0
 _NEWTON_STEPS = 100
+# A level that is observed in fewer patients than this has a posterior that is far from normal.
+RARE_BELOW = 30
+_SCALING_STEPS = 200
 
 
 def match_means(known: Floats, values: Floats, unknown: Floats, generator: Generator) -> Floats:
@@ -88,10 +91,27 @@ def draw_levels(
         return np.full(len(unknown), present[0]), np.zeros(0)
     mode, root = posterior_mode(known, response, start)
     drawn = mode + solve_triangular(root, generator.standard_normal(len(mode)))
-    predictor = unknown @ drawn.reshape(len(present) - 1, -1).T
-    chances = softmax(np.column_stack([np.zeros(len(unknown)), predictor]), axis=1)
+    coefficients = np.column_stack([np.zeros(known.shape[1]), drawn.reshape(len(present) - 1, -1).T])
+    shifts = _shifts_of_rare_levels(known @ coefficients, np.bincount(response), generator)
+    chances = softmax(unknown @ coefficients + shifts, axis=1)
     passed = generator.random(len(unknown))[:, None] > np.cumsum(chances, axis=1)[:, :-1]
     return present[passed.sum(axis=1)], mode
+
+
+def _shifts_of_rare_levels(predictor: Floats, counts: Ints, generator: Generator) -> Floats:
+    """Move each rare level's intercept until its mean chance among the observed patients is a draw of its share.
+
+    The normal approximation draws a rare level's slopes widely, without the lower intercept that such slopes need.
+    """
+    shifts, rare = np.zeros(len(counts)), counts < RARE_BELOW
+    if rare.any():
+        shares = generator.dirichlet(counts)
+        for _ in range(_SCALING_STEPS):
+            step = np.log(shares / softmax(predictor + shifts, axis=1).mean(axis=0))[rare]
+            shifts[rare] += step
+            if np.abs(step).max() < 0.01:
+                break
+    return shifts
 
 
 def posterior_mode(predictors: Floats, response: Ints, start: Floats | None = None) -> tuple[Floats, Floats]:
