@@ -115,6 +115,7 @@ CAUTION_RULES = {
     **_cautions("faint-excess", Given.IF_CELLS_LARGE, never="levels"),
     **_cautions("fragile-subgroup", Given.IF_CELLS_LARGE, never="subgroups why"),
     **_cautions(
+        "level-separates-in-some "
         "empty-group level-lacking level-separates covariate-left-out code-not-seen unmatched-rule-values index-order "
         "status-one-and-two case-mix-level-without-events ambiguous-rule-value",
         Given.NEVER,

@@ -445,6 +445,11 @@ CAUTIONS = {
         "There are no events in {levels:or}. The hazard ratios that involve such a level are zero or infinite, and "
         "the others are estimated without it. Merge it with another level, or use longer periods.",
     ),
+    "level-separates-in-some": Wording(
+        "A level of a covariate has no events in some imputed data sets",
+        "In some of the imputed data sets there are no events in {levels:or}. Those data sets give no hazard ratio "
+        "for such a level. Merge it with another level, or use longer periods.",
+    ),
     "few-events-per-term": Wording(
         "A model has few events for its terms",
         "The model has {events:,} events for {terms} terms, which is under {fewer} for each. Its ratios may be too "

@@ -22,7 +22,10 @@ CONSEQUENCES = (
         "missing-by-outcome many-missing not-known-to-be-free status-not-known",
     ),
     Consequence("The result depends heavily on the model that filled in the missing values.", "mostly-missing"),
-    Consequence("A result that rests on only some of the data sets may be biased.", "fails-in-some-data-sets"),
+    Consequence(
+        "A result that rests on only some of the data sets may be biased.",
+        "fails-in-some-data-sets level-separates-in-some",
+    ),
     Consequence("Their ratios are biased if the patients who were lost fared differently.", "incomplete-follow-up"),
     Consequence("Part of a difference may come from the case mix, and not from the groups.", "imbalance level-lacking"),
     Consequence(

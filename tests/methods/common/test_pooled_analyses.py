@@ -168,6 +168,25 @@ def test_a_fit_that_fails_in_some_data_sets_is_reported(failing, is_given):
     ratio = row(results, "landmark_models", model="cox", term="stage: III")
     assert pd.notna(ratio["estimate"]) == is_given == (ratio["status"] == "ok")
     assert f"{failing} of the 4" in row(results, "warnings", code="fails-in-some-data-sets")["message"]
+    assert "level-separates" not in set(results.table("warnings").code)
+    message = row(results, "warnings", code="level-separates-in-some")["message"]
+    assert message.startswith("In some of the imputed data sets there are no events in stage: III.")
+
+
+def test_a_level_without_events_in_any_data_set_draws_the_usual_warning():
+    datasets = [frame.assign(sex=frame.sex.mask(frame.status == 1, "F")) for frame in synthetic_datasets()]
+    results = analyse_stacked(datasets, {"factors": ANALYSES["factors"]})
+    assert row(results, "warnings", code="level-separates")["message"].startswith("There are no events in sex: M.")
+    assert "level-separates-in-some" not in set(results.table("warnings").code)
+
+
+def test_identical_data_sets_give_the_case_mix_its_unpooled_standard_errors():
+    """Expected: the analysis of that one data set, because there is no variance between them."""
+    original, complete = synthetic_datasets()[:2]
+    analyses = {"centres": COMMON | {"method": "centres", "covariates": ["marker", "stage"], "horizons": [10]}}
+    ours = analyse_stacked([original, complete, complete], analyses).table("case_mix_ratios")
+    plain = qrlife.analyse(study(analyses), complete).table("case_mix_ratios")
+    assert ours.standard_error.tolist() == pytest.approx(plain.standard_error.tolist())
 
 
 def test_a_group_without_events_takes_the_widest_limits():

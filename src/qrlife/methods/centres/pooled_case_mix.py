@@ -80,6 +80,8 @@ def _pooled(log_ratios: list[LogHazardRatio]) -> LogHazardRatio:
             return LogHazardRatio(term, estimate, log_ratio.fit)
     try:
         fit = pool([log_ratio.fit for log_ratio in log_ratios if isinstance(log_ratio.fit, Fit)])
-        return LogHazardRatio(term, estimate, fit, float(fit.standard_errors[0]))
+        # The fit's variance has the correction for few centres, which the reported standard error lacks.
+        reported = pool([Fit.single(one.estimate, (one.standard_error or 0.0) ** 2) for one in log_ratios])
+        return LogHazardRatio(term, estimate, fit, float(np.sqrt(reported.covariance[0, 0])))
     except NotEstimable as error:
         return LogHazardRatio(term, estimate, error.reason)

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
-from qrlife.messages import caution
+from qrlife.messages import Caution, caution
 from qrlife.results.tabulation import PlacedCaution
 
 # These follow from a check whose row gives the median or the mean of the data sets.
@@ -17,6 +17,7 @@ _BY_MAJORITY = frozenset(
 )
 # This one compares two pooled results, so its method makes it again from those.
 _MADE_AGAIN = "interval-and-test-disagree"
+_NO_EVENTS = "level-separates"
 
 
 def combine_warnings(by_dataset: Sequence[Sequence[PlacedCaution]]) -> list[PlacedCaution]:
@@ -34,6 +35,8 @@ def combine_warnings(by_dataset: Sequence[Sequence[PlacedCaution]]) -> list[Plac
             if variables := [json.loads(name) for name, count in named.items() if count > len(by_dataset) / 2]:
                 fields = {**commonest.fields, "variables": variables}
                 combined.append(PlacedCaution(caution(commonest.code, **fields), place))
+        elif commonest.code == _NO_EVENTS:
+            combined += [PlacedCaution(one, place) for one in _levels_without_events(cautions, len(by_dataset))]
         elif commonest.code in _BY_MAJORITY:
             if len(versions) > len(by_dataset) / 2:
                 combined.append(PlacedCaution(commonest, place))
@@ -42,10 +45,20 @@ def combine_warnings(by_dataset: Sequence[Sequence[PlacedCaution]]) -> list[Plac
     return combined
 
 
+def _levels_without_events(cautions: Sequence[Caution], datasets: int) -> list[Caution]:
+    """One warning for the levels that have no events in any data set, and one for those that have none in some."""
+    named = Counter(json.dumps(level) for one in cautions for level in one.fields["levels"])
+    by_code: dict[str, list[Any]] = {}
+    for level, count in named.items():
+        by_code.setdefault(_NO_EVENTS if count == datasets else "level-separates-in-some", []).append(json.loads(level))
+    return [caution(code, levels=levels) for code, levels in by_code.items()]
+
+
 def _identity(warning: PlacedCaution) -> str:
     """What makes two data sets' warnings the same one: the code, the place, and what they name."""
     code, fields = warning.caution.code, warning.caution.fields
-    names = {} if code in _BY_MAJORITY else {name: value for name, value in fields.items() if not _is_numeric(value)}
+    is_merged = code in _BY_MAJORITY or code == _NO_EVENTS
+    names = {} if is_merged else {name: value for name, value in fields.items() if not _is_numeric(value)}
     return json.dumps([code, warning.place, names], default=str)
 
 
