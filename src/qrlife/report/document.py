@@ -77,6 +77,7 @@ def write_report(
 
 def _filled(values: dict[str, Any], user_templates: Path | None) -> str:
     text = fill("report.qmd.j2", values, user_templates)
+    text += _omitted_imputation(text, values, user_templates) if user_templates else ""
     # A user's own order of sections may know nothing of these, to which the others refer.
     for name, mention in (("sharing", ""), ("cautions", r"\(#(sec-)?caution"), ("appendix", r"(@|\(#)sec-appendix")):
         if f"{{#sec-{name}}}" not in text and re.search(mention, text):
@@ -84,6 +85,18 @@ def _filled(values: dict[str, Any], user_templates: Path | None) -> str:
     if (works := values["prose"]["references"]) not in text:
         text += f"\n# Works cited\n\n::: {{.references}}\n{works}:::\n"
     return text
+
+
+def _omitted_imputation(text: str, values: dict[str, Any], user_templates: Path) -> str:
+    """Each analysis's section on imputation, if the user's order of sections lacks it."""
+    omitted = ""
+    for section in values["analyses"]:
+        view = section["view"]
+        about = values | {"section": section, "view": view, "analysis": view.analysis}
+        lines = fill("sections/imputation.qmd.j2", about, user_templates).strip().splitlines()
+        if lines and lines[0] not in text:
+            omitted += "\n".join(["", f"# Imputation in analysis {view.number}", "", *lines, ""])
+    return omitted
 
 
 def _tables(analyses: list[dict[str, Any]], parts: tuple[str, ...] | None = None) -> list[Table]:

@@ -48,6 +48,8 @@ class KeyBlock:
         notes = [self.result.adjustment]
         if rows := self.section.rows("imputation"):
             notes.append(f"Missing covariates were imputed, and {rows[0]['datasets']} data sets pooled")
+            if self.section.analysis.method == "cox":
+                notes.append("Counts at the levels of an imputed variable are means over them")
         return Cell(self.result.outcome, ". ".join(filter(None, notes)))
 
     def plot_name(self, row: KeyRow) -> str | None:
