@@ -87,8 +87,8 @@ def test_stored_versions_open(version):
     for name in LISTS:
         assert rows_of(results, name) == filled(expected.get(name, []))
     assert version.name in str(results) and "<table>" in results._repr_html_()
-    for name in results:
-        assert name in str(results)
+    for number, name in enumerate(results, 1):
+        assert f"\n{number}. " in str(results)
         assert results[name].plot().axes
 
 

@@ -329,8 +329,8 @@ def test_codes_and_their_fields_are_never_listed_as_moved(tmp_path):
 
 def test_scopes_name_no_method_and_the_manual_names_every_correction():
     source = Path(corrections.__file__).read_text(encoding="utf-8")
-    # The one is a column too, and the other a list.
-    assert {method for method in METHODS if method in source} == {"estimate", "population"}
+    # These three are also a column, a list and an estimator.
+    assert {method for method in METHODS if f'"{method}"' in source} == {"estimate", "population", "cox"}
     page = (Path(__file__).parents[2] / "docs" / "upgrading.md").read_text(encoding="utf-8")
     assert [each.name for each in corrections.CORRECTIONS if f"`{each.name}`" not in page] == []
 

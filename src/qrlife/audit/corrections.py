@@ -218,6 +218,11 @@ def _flow_unknown_status(change: Change) -> bool:
     return any(landmark < change.old["landmark"] for landmark in unknown_at)
 
 
+def _separation_reason(change: Change) -> bool:
+    code = f"{change.field}_code"
+    return change.old.get(code) == (change.new or {}).get(code) == "hazard-separates"
+
+
 def _is_within_centres(change: Change) -> bool:
     return change.settings.get("inference") == "within-centres"
 
@@ -332,6 +337,13 @@ CORRECTIONS = (
         "The flow removed a patient whose status was not known again at each later landmark, which could give "
         "negative counts; each patient now leaves once.",
         _flow_unknown_status,
+    ),
+    Correction(
+        "separation-reason",
+        "0.3.0",
+        "The reason for a hazard ratio of zero or infinity seemed to blame a level that did have events; it is "
+        "reworded, and no number moves.",
+        _separation_reason,
     ),
 )
 

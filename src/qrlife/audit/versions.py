@@ -6,7 +6,7 @@ from typing import Any
 
 from qrlife.audit.files import read_json
 from qrlife.errors import InputError
-from qrlife.report.names import stored_image
+from qrlife.study.image_names import stored_image
 
 MANIFEST = "manifest.json"
 SEAL = "manifest.sha256"

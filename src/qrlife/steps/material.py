@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from qrlife.report.material import read_material
-from qrlife.report.names import stored_image
 from qrlife.steps.plan import Plan
+from qrlife.study.image_names import stored_image
 
 
 def place_material(plan: Plan, folder: Path, *, with_images: bool = True) -> dict[str, str] | None:

@@ -13,9 +13,9 @@ from qrlife.audit.files import sha256_file
 from qrlife.errors import InputError
 from qrlife.report.material import read_material
 from qrlife.report.material.paths import file_in_folder
-from qrlife.report.names import stored_image
 from qrlife.report.prose import safe_markdown
 from qrlife.report.render import FORMATS, quarto, render
+from qrlife.study.image_names import stored_image
 from qrlife.study.load import load_study
 
 STUDY = """\

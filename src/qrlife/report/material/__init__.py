@@ -12,8 +12,8 @@ from qrlife.report.material.figures import OwnFigure, split_at_images
 from qrlife.report.material.image_files import check_image
 from qrlife.report.material.paths import name_in_folder
 from qrlife.report.material.tree import read_tree
-from qrlife.report.names import stored_image
 from qrlife.report.prose import written
+from qrlife.study.image_names import stored_image
 from qrlife.study.model import Study
 
 # From the role of a file and its name in the study's folder, to where it is read.
