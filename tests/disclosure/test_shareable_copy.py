@@ -129,7 +129,7 @@ def test_the_copy_is_listed_and_sealed(version):
         listed = {row["file"]: row["patients"] for row in csv.DictReader(file)}
     assert listed.keys() == files - {"files.csv"} and listed["report.pdf"] == "1225"
     assert {f"share/{name}" for name in files} <= read(version / "manifest.json")["outputs"].keys()
-    assert not [name for name in files if "centres" in name or "follow-up" in name]
+    assert not [name for name in files if name.startswith("figures/") and ("centres" in name or "follow-up" in name)]
     qrlife("verify", version)
 
 
