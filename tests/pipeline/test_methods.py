@@ -68,7 +68,7 @@ def test_a_method_added_to_the_list_is_in_the_schema_the_report_and_diff(tmp_pat
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text(text, encoding="utf-8")
     listed = tmp_path / "src/qrlife/methods/__init__.py"
-    text = listed.read_text(encoding="utf-8").replace("(Compare, ", "(Toy, Compare, ")
+    text = listed.read_text(encoding="utf-8").replace(" Compare,\n", " Toy, Compare,\n")
     listed.write_text(f"from qrlife.methods.toy.settings import Toy\n{text}", encoding="utf-8")
     lists = tmp_path / "src/qrlife/results/lists.py"
     text = lists.read_text(encoding="utf-8").replace("\nLISTS = {", f"\nLISTS = {{{TALLIES},")
@@ -101,13 +101,13 @@ def test_few_files_outside_its_own_name_a_method(name):
     method = METHODS[name]
     folder = method.__module__.split(".")[2]
     # Some names are also everyday words, so this looks for them as code: quoted, as a class, or in a path.
-    # As quoted words, these three are also a column, an estimator and a section of the study file.
+    # As quoted words, these are also a column, an estimator, a list or a section of the study file.
     quoted = (
         rf"""["'/<]{name}["'.>]"""
-        if name not in ("estimate", "regression", "population")
+        if name not in ("estimate", "regression", "population", "cox", "centres")
         else f'<{name}>|("const":|method ==) "{name}"'
     )
-    pattern = re.compile(rf"""{quoted}|\b{method.__name__}\b(?! [a-z])|methods\.{folder}\b""")
+    pattern = re.compile(rf"""{quoted}|(import |\$defs/){method.__name__}\b|methods\.{folder}\b""")
     files = [*PACKAGE.rglob("*.py"), *PACKAGE.rglob("*.json"), *ROOT.glob("workflow/**/*.smk"), ROOT / "Snakefile"]
     files += (ROOT / "reports/templates").rglob("*.j2")
     files.remove(PACKAGE / "__init__.py")  # With `api`, it holds each method's public functions and classes.

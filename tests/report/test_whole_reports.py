@@ -112,7 +112,7 @@ def test_where_nothing_can_be_estimated_every_row_and_the_report_give_a_reason(v
     rows = results["estimates"] + results["tests"] + results["coefficients"]
     assert rows
     assert all(row["status"] != "ok" and row.get("estimate") is None and row.get("p_value") is None for row in rows)
-    assert squeezed("nobody is at risk at the landmark") in shown(version("barren"), "pdf")
+    assert squeezed("Nobody is at risk at the landmark") in shown(version("barren"), "pdf")
 
 
 @pytest.mark.parametrize("label", hard_studies.HOSTILE)
@@ -169,9 +169,9 @@ def test_a_caution_that_holds_for_many_results_is_explained_once(version):
 
 def test_the_readme_quotes_the_plan_and_the_answer_of_the_first_example(version):
     readme = (EXAMPLES.parent / "README.md").read_text(encoding="utf-8")
-    quoted = "".join(line[1:] for line in readme.splitlines() if line.startswith(">"))
+    quoted = "".join(line[1:] for line in readme.splitlines() if line.startswith("> ") and "|" not in line)
     assert len(quoted) > 100 and squeezed(quoted) in shown(version("tcga"), "html")
-    cells = [cell for line in readme.splitlines() if line.startswith("| Progression") for cell in line.split("|")]
+    cells = [cell for line in readme.splitlines() if line.startswith("> | Progression") for cell in line[1:].split("|")]
     assert cells and all(squeezed(cell) in shown(version("tcga"), "html") for cell in cells)
     plan = readme.partition("```yaml\n")[2].partition("```")[0]
-    assert all(line in (EXAMPLES / "bmt.yaml").read_text(encoding="utf-8") for line in plan.splitlines())
+    assert all(line in (EXAMPLES / "tcga.yaml").read_text(encoding="utf-8") for line in plan.splitlines())

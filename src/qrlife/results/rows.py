@@ -19,6 +19,8 @@ CHECK_LEVEL = 0.05
 FORMAT = 1
 # An estimate is flagged when no more than this many patients are still at risk at its time.
 HANDFUL = 5
+# With fewer events than this in a group, a robust variance is often far too small.
+FEW_EVENTS = 10
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 

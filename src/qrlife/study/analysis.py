@@ -89,6 +89,8 @@ class Analysis(Section):
     """Whether it can work from those at risk alone, as delayed entry and variables with `had` need."""
     takes_after: ClassVar[bool] = False
     """Whether a covariate may change during follow-up, as one declared with `after` does."""
+    models_hazards: ClassVar[bool] = False
+    """Whether its results are the hazard ratios of its covariates, and not quantiles or risks."""
     tests_quantiles: ClassVar[bool] = False
     """Whether it tests the quantiles, besides estimating them."""
     lists_centres: ClassVar[bool] = False

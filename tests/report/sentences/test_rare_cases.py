@@ -9,7 +9,7 @@ from qrlife.disclosure.statement import rules_in_words
 from qrlife.messages import Reason
 from qrlife.methods.compare import hazard_report
 from qrlife.report.numbers import AtLeast, Withheld, share_among
-from qrlife.stats.hazards.hazard_inference import FEW_EVENTS
+from qrlife.results.rows import FEW_EVENTS
 from qrlife.study.model import Disclosure
 
 

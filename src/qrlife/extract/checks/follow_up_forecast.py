@@ -28,7 +28,7 @@ def forecast(cohort: Cohort, analysis: Analysis, unit: str) -> Iterator[str]:
         if not row["patients"]:
             yield f"{WARNING}nobody is at risk at {where}."
             continue
-        if analysis.method == "cox":
+        if analysis.models_hazards:
             yield from _events_for_terms(cohort.subset(rows), analysis, landmark, row["patients"])
             continue
         followed = outcome.subset(rows)

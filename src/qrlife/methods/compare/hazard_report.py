@@ -10,7 +10,7 @@ from qrlife.report.tables.answer import hazard_cells
 from qrlife.report.tables.checks import Check, add_checks
 from qrlife.report.tables.estimates import IN_MAIN_TABLE, statistic
 from qrlife.report.view import View
-from qrlife.stats.hazards.hazard_inference import FEW_EVENTS
+from qrlife.results.rows import FEW_EVENTS
 
 
 def contents(view: View) -> dict[str, Any]:

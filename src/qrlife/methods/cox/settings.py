@@ -38,6 +38,7 @@ class LeadingRatio(Section):
 
 class Cox(EndpointAnalysis):
     takes_after = True
+    models_hazards = True
     quantiles: ClassVar[tuple[float, ...]] = ()  # type: ignore[misc]  # A class variable is no key of the study file.
 
     method: Annotated[Literal["cox"], spelled()] = "cox"

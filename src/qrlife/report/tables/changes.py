@@ -80,7 +80,7 @@ def _lines(view: View, moved: list[Row]) -> Iterator[tuple[str, str, str]]:
         (term,) = matching(view.rows("coefficients"), **row["keys"])
         if term["variable"] is not None:
             yield f"{wording.cell_name(term, view.unit)}: {view.term(term)} (ratio)", *_both(row, numbers.significant)
-    for row in matching(moved, table="landmark_models", field="estimate") if view.analysis.method == "cox" else ():
+    for row in matching(moved, table="landmark_models", field="estimate") if view.analysis.models_hazards else ():
         (term,) = matching(view.rows("landmark_models"), **row["keys"])
         period = "" if term["from"] is None else f", from {numbers.duration(term['from'], view.unit)}"
         name = f"{_factors(view, term)}{period} ({wording.ESTIMATORS[term['model']]} ratio)"

@@ -51,7 +51,7 @@ def what_was_run(views: list[View]) -> dict[str, Any]:
         "effects": used("effects", "measure"),
         "subgroups": any(settings("subgroups")),
         "models": distinct([row for view in comparisons for row in view.rows("landmark_models")], "model"),
-        "risk_factors": _risk_factors([view for view in views if view.analysis.method == "cox"]),
+        "risk_factors": _risk_factors([view for view in views if view.analysis.models_hazards]),
         "curve_tests": used("curve_tests", "test"),
         "inferences": used("tests", "inference"),
         "primary": [

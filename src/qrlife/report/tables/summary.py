@@ -48,7 +48,7 @@ class KeyBlock:
         notes = [self.result.adjustment]
         if rows := self.section.rows("imputation"):
             notes.append(f"Missing covariates were imputed, and {rows[0]['datasets']} data sets pooled")
-            if self.section.analysis.method == "cox":
+            if self.section.analysis.models_hazards:
                 notes.append("Counts at the levels of an imputed variable are means over them")
         return Cell(self.result.outcome, ". ".join(filter(None, notes)))
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import OK, Reason
+from qrlife.results.rows import FEW_EVENTS
 from qrlife.stats.arrays import Bools, Floats, Ints, ratio, renumber
 from qrlife.stats.design import Covariate, Design, Term
 from qrlife.stats.hazards.hazard_model import HazardModel, null_model
@@ -16,8 +17,6 @@ from qrlife.stats.timeline import Timeline
 
 # With fewer degrees of freedom than this, a centre-robust test would miss nearly any dependence.
 _ENOUGH_DF = 4
-# With fewer events than this in a group, a robust variance is often far too small.
-FEW_EVENTS = 10
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,9 +4,9 @@ import numpy as np
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
+from qrlife.results.rows import FEW_EVENTS
 from qrlife.stats.arrays import Floats, Ints, members_of, ratio, sum_by
 from qrlife.stats.design import Design
-from qrlife.stats.hazards.hazard_inference import FEW_EVENTS
 from qrlife.stats.hazards.hazard_model import null_model
 from qrlife.stats.inference.centres import Centres, lone_unit
 from qrlife.stats.inference.fit import Fit, Test

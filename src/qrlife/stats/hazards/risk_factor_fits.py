@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from qrlife.errors import NotEstimable
+from qrlife.results.rows import FEW_EVENTS
 from qrlife.stats.arrays import Floats, sum_by
 from qrlife.stats.hazards.cells import Cell
-from qrlife.stats.hazards.hazard_inference import FEW_EVENTS, LogHazardRatio
+from qrlife.stats.hazards.hazard_inference import LogHazardRatio
 from qrlife.stats.hazards.model_terms import ModelTerm
 from qrlife.stats.hazards.risk_factor_model import ModelPlan, RiskFactorModel
 from qrlife.stats.inference.centres import Centres

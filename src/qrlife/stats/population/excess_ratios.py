@@ -7,9 +7,10 @@ import numpy as np
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import Reason
+from qrlife.results.rows import FEW_EVENTS
 from qrlife.stats.arrays import Bools, Floats, Ints, sum_by
 from qrlife.stats.design import Covariate, Design, Term
-from qrlife.stats.hazards.hazard_inference import FEW_EVENTS, LogHazardRatio
+from qrlife.stats.hazards.hazard_inference import LogHazardRatio
 from qrlife.stats.inference.centres import Centres
 from qrlife.stats.inference.fit import Fit, fit_or_reason
 from qrlife.stats.population.excess_hazard import ExcessModel, Exposure, LevelWithoutExcess, fit_excess_hazard

@@ -10,8 +10,8 @@ from scipy import special
 
 from qrlife.errors import NotEstimable
 from qrlife.messages import OK, Reason
+from qrlife.results.rows import FEW_EVENTS
 from qrlife.stats.arrays import Floats, ratio
-from qrlife.stats.hazards.hazard_inference import FEW_EVENTS
 from qrlife.stats.inference.centres import Centres, lone_unit
 from qrlife.stats.inference.fit import critical
 from qrlife.stats.inference.no_events import wilson_limits

@@ -11,6 +11,8 @@ common: {centres: 30}
 targets:
   - {measure: size, methods: [restarted], low: 0.035, high: 0.065}
   - {measure: coverage, methods: [risk difference, quantile], low: 0.93}
+remarks: >-
+  The test rejects a little too seldom in one cell, by less than the Monte Carlo error of that rate.
 quick:
   registry-entry_2_true_months: 200
 columns: [groups, competing, times]

@@ -13,7 +13,8 @@ targets:
   - {measure: coverage, methods: [time lost], low: 0.93}
 remarks: >-
   With a large excess the observed median is early and precise. Most of the error in the time lost then comes from the
-  expected median, which depends on the ages that were sampled.
+  expected median, which depends on the ages that were sampled. With a large excess that varies between centres, the
+  interval of the mortality ratio covers a little too seldom at the late landmark.
 quick:
   registry-population_30_0: 200
 columns: [centres, excess]
