@@ -1,12 +1,8 @@
 """The table, the forest plot and the sentences of the regression of the excess hazard."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from qrlife.report import wording
-from qrlife.report.figures.forest import forest_drawings
-from qrlife.report.figures.headings import landmark_heading
-from qrlife.report.figures.style import Drawing
 from qrlife.report.markup import Table
 from qrlife.report.reading import read_estimate
 from qrlife.report.rows import first
@@ -62,13 +58,3 @@ def excess_table(view: View) -> Table:
                 ratio = with_limits(table, excess_ratio(view, row))
                 table.add(view.term(row), ratio, table.test("regression", row), overall)
     return table
-
-
-def excess_drawings(view: View) -> Iterator[Drawing]:
-    blocks: dict[str, list[tuple[str, Row | None]]] = {}
-    for row in view.rows("excess_ratios"):
-        ratio = {"ratio": row["estimate"], "ratio_lower": row["lower"], "ratio_upper": row["upper"]}
-        blocks.setdefault(wording.cell_name(row, view.unit), []).append((view.term(row), row | ratio))
-    heading = landmark_heading(view, subject="What changes the excess of deaths over the general population")
-    for drawing in forest_drawings("excess", blocks, "Excess hazard ratio (log scale)", view.interval):
-        yield replace(drawing, heading=heading)
