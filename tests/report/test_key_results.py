@@ -1,9 +1,12 @@
 """The key results and the figures that a notebook gets. The rows are written by hand, so each number is known."""
 
 import matplotlib as mpl
+import numpy as np
+import pandas as pd
 import pytest
 from support.extracts import study_text
 
+import qrlife
 from qrlife.messages.cautions import CAUTIONS
 from qrlife.messages.consequences import ASIDE, CONSEQUENCES
 from qrlife.report.figures import analysis_figures
@@ -117,3 +120,21 @@ def test_the_count_says_how_many_patients_the_weights_leave_out():
     tables["weighting"] = [counts | {"group": group} for group in ("Old", "New")]
     (result,) = key_results(study, tables)
     assert result.among == "1,176 of the 1,200 patients alive at 12 months"
+
+
+def test_a_result_chosen_by_the_rule_does_not_hide_a_difference_at_another_landmark():
+    # The groups have the same times for a year. After it nobody in Old dies, so only the last landmark differs.
+    time, group = np.repeat(np.linspace(0.5, 40, 300), 2), np.arange(600) % 2
+    spared = (group == 0) & (time > 12)
+    data = pd.DataFrame({"time": np.where(spared, 50, time), "died": 1 - spared, "group": group})
+    analysis = {"method": "compare", "endpoint": "death", "group": "group", "landmarks": [0, 6, 13], "horizons": [6]}
+    study = {
+        "time_unit": "months",
+        "variables": {"group": {"levels": {0: "Old", 1: "New"}}},
+        "endpoints": {"death": {"label": "Death", "time": "time", "status": "died", "event": [1], "censored": [0]}},
+        "analyses": {"survival": analysis},
+    }
+    said = "Of this analysis’s 2 other results, 1 gives evidence of a difference (smallest p < 0.001"
+    assert said in " ".join(str(qrlife.analyse(study, data)).split())
+    analysis["primary"] = {"landmark": 0, "horizon": 6}
+    assert "other results" not in str(qrlife.analyse(study, data))

@@ -49,7 +49,25 @@ class Section(View, ABC):
         sentences = []
         for number, result in enumerate(self.key_results(self.analysis.leading_cell)):
             sentences += result.conclusion.sentences(None if brief or number else result.among)
-        return " ".join(sentences)
+        return " ".join([*sentences, *self._elsewhere()])
+
+    def _elsewhere(self) -> list[str]:
+        """A result that only a rule has chosen must not hide the differences that the rest of the plan shows."""
+        analysis = self.analysis
+        if analysis.primary or not analysis.tests_quantiles:
+            return []
+        shown = self.shown_result(analysis.leading_cell).p_value
+        others = [self.shown_result(cell).p_value for cell in analysis.cells if cell != analysis.leading_cell]
+        small = [p_value for p_value in others if p_value is not None and self.is_small(p_value)]
+        if not small or (shown is not None and self.is_small(shown)):
+            return []
+        if len(others) == 1:
+            return [f"This analysis’s other result gives evidence of a difference ({numbers.p_clause(small[0])})."]
+        verb = "gives" if len(small) == 1 else "give"
+        return [
+            f"Of this analysis’s {len(others)} other results, {len(small)} {verb} evidence of a difference "
+            f"(smallest {numbers.p_clause(min(small))}, not adjusted for their number)."
+        ]
 
     @property
     def withheld(self) -> str:

@@ -30,7 +30,7 @@ def headline(p_values):
 
 
 def test_a_test_at_another_landmark_does_not_stand_in_for_the_one_that_is_missing():
-    assert headline({0: None, 6: 0.001}) == "No test could be made, so no conclusion is drawn."
+    assert headline({0: None, 6: 0.001}).startswith("No test could be made, so no conclusion is drawn. This analysis’s")
     assert "could be made" not in headline({0: 0.4, 6: None})
 
 

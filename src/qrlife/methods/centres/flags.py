@@ -113,9 +113,9 @@ class Funnel:
         if flags < max(_MANY_FLAGS, len(self.compared) / 4) or p_value is None or not self.view.is_small(p_value):
             return []
         return [
-            "With so many flags, differences between centres are widespread, and a flagged centre need not be unusual. "
+            "With so many flags, differences between centres are widespread, and a flagged centre need not be unusual.",
             "The limits allow only for chance, and the data cannot tell whether the centres differ in their care, "
-            "their patients or their records."
+            "their patients or their records.",
         ]
 
     def follow_up_sentences(self) -> list[str]:
