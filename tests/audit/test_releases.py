@@ -92,7 +92,8 @@ def test_a_version_of_the_second_release_reruns_from_its_extract():
 def test_a_rerun_puts_every_difference_from_the_second_release_down_to_a_correction(name, followed):
     problems = compare_versions(STORED / name, followed(name), TOLERANCE).problems
     corrections = {pin["correction"] for pin in read(CORRECTED).get(name, {}).values()}
-    assert {getattr(problem, "correction", None) for problem in problems} == corrections
+    # A rerun compares numbers, and this correction moves only words.
+    assert {getattr(problem, "correction", None) for problem in problems} == corrections - {"separation-reason"}
 
 
 @pytest.mark.parametrize("name", [f"{release.name}/ample/v001" for release in RELEASES])

@@ -61,7 +61,7 @@ def test_an_unstructured_fit_leads_with_the_published_inference_and_says_so(vers
 
 def test_an_empty_group_has_a_reason_and_the_others_are_still_compared(version):
     assert rows(version, "estimates", "matched", group="Absent")[0]["status"] == "there are no patients"
-    assert "The group Absent has no patients" in Html(version / "report.html").text
+    assert "The group “group: Absent” has no patients" in Html(version / "report.html").text
 
 
 def test_strata_comparators_and_a_profile_outside_the_data(version):
