@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from qrlife.methods.population.period_report import last_period, mortality_ratio, period_claims, period_name
+from qrlife.methods.population.period_report import for_groups, last_period, mortality_ratio, period_claims, period_name
 from qrlife.report import wording
 from qrlife.report.key_lines import among, groups_result, terms_result
 from qrlife.report.reading import read_estimate, read_term
@@ -12,7 +12,6 @@ from qrlife.report.values import Conclusion, KeyLine, KeyResult
 from qrlife.report.view import View
 from qrlife.results.rows import Row
 
-_MOST_NAMED = 4
 _NET_SURVIVAL = "Net survival removes the general population’s mortality, so 100% means no excess deaths"
 _TIME_LOST = "The time lost is that expected in the general population, less that observed"
 _LAST_PERIOD = (
@@ -94,12 +93,12 @@ def beside_population(view: View, cell: Row) -> KeyResult:
     measured, claims, further = quantity(view, observed), [], []
     for side, word in ((worse, measured.less), (-worse, measured.more)):
         if groups := [group for group in sides if sides[group] == side]:
-            claims.append(f"was {word} than in the general population{_for(view, groups)}")
+            claims.append(f"was {word} than in the general population{for_groups(view, groups)}")
     further += [f"It {claim}." for claim in claims[1:]]
     if groups := [group for group in sides if not sides[group]]:
-        further.append(f"An excess of deaths is neither shown nor ruled out{_for(view, groups)}.")
+        further.append(f"An excess of deaths is neither shown nor ruled out{for_groups(view, groups)}.")
     if groups := [group for group in excess if group not in sides]:
-        further.append(f"No comparison with the general population is given{_for(view, groups)}.")
+        further.append(f"No comparison with the general population is given{for_groups(view, groups)}.")
     conclusion = Conclusion.of(*further)
     if claims:
         conclusion = Conclusion.claiming(f"{measured.name} {claims[0]}", f"{measured.brief} {claims[0]}", *further)
@@ -112,13 +111,3 @@ def beside_population(view: View, cell: Row) -> KeyResult:
         null=null,
         adjustment=_NET_SURVIVAL if at_horizon else _TIME_LOST,
     )
-
-
-def _for(view: View, groups: list[str]) -> str:
-    if not view.analysis.group:
-        return ""
-    if len(groups) == len(view.groups):
-        return " in every group"
-    if len(groups) > _MOST_NAMED:
-        return f" in {len(groups)} of the {len(view.groups)} groups"
-    return f" for {wording.listed(f'“{view.named(group)}”' for group in groups)}"

@@ -60,17 +60,18 @@ def period_claims(view: View, landmark: float) -> list[str]:
             until = numbers.duration(clear[-1]["to"], view.unit)
             claim = f"a clear excess of deaths was seen within {further}{until} but not later"
         groups_by_claim.setdefault(claim, []).append(group)
-    return [claim + _for_groups(view, groups) for claim, groups in groups_by_claim.items()]
+    return [claim + for_groups(view, groups, after=",") for claim, groups in groups_by_claim.items()]
 
 
-def _for_groups(view: View, groups: list[str]) -> str:
+def for_groups(view: View, groups: list[str], *, after: str = "") -> str:
+    """The end of a sentence that says in which groups it holds. `after` is the punctuation that comes before it."""
     if not view.analysis.group:
         return ""
     if len(groups) == len(view.groups):
-        return ", in every group"
+        return f"{after} in every group"
     if len(groups) > NAMED_GROUPS:
-        return f", in {len(groups)} of the {len(view.groups)} groups"
-    return f", for {wording.listed(f'“{view.named(group)}”' for group in groups)}"
+        return f"{after} in {len(groups)} of the {len(view.groups)} groups"
+    return f"{after} for {wording.listed(f'“{view.named(group)}”' for group in groups)}"
 
 
 def periods_table(view: View) -> Table:
